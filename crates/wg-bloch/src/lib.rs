@@ -1,0 +1,1 @@
+//! Bloch modes and bands of a finite element cell.

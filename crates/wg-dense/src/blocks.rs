@@ -1,0 +1,47 @@
+//! Cutting matrices apart and putting them together.
+
+use crate::{CMat, Scalar, worst};
+use faer::{Mat, MatRef};
+
+/// The blocks side by side. There must be at least one.
+pub fn hstack<T: Scalar>(blocks: &[MatRef<'_, T>]) -> Mat<T> {
+    let mut out = Mat::zeros(blocks[0].nrows(), blocks.iter().map(|block| block.ncols()).sum());
+    let mut start = 0;
+    for block in blocks {
+        out.as_mut().subcols_mut(start, block.ncols()).copy_from(block);
+        start += block.ncols();
+    }
+    out
+}
+
+/// The blocks one above the other. There must be at least one.
+pub fn vstack<T: Scalar>(blocks: &[MatRef<'_, T>]) -> Mat<T> {
+    let mut out = Mat::zeros(blocks.iter().map(|block| block.nrows()).sum(), blocks[0].ncols());
+    let mut start = 0;
+    for block in blocks {
+        out.as_mut().subrows_mut(start, block.nrows()).copy_from(block);
+        start += block.nrows();
+    }
+    out
+}
+
+/// The given rows and columns, in the given order.
+pub fn pick<T: Scalar>(matrix: MatRef<'_, T>, rows: &[usize], columns: &[usize]) -> Mat<T> {
+    Mat::from_fn(rows.len(), columns.len(), |i, j| matrix[(rows[i], columns[j])])
+}
+
+/// The given columns, in the given order.
+pub fn pick_columns<T: Scalar>(matrix: MatRef<'_, T>, columns: &[usize]) -> Mat<T> {
+    Mat::from_fn(matrix.nrows(), columns.len(), |i, j| matrix[(i, columns[j])])
+}
+
+/// A complex copy.
+pub fn complexify<T: Scalar>(matrix: MatRef<'_, T>) -> CMat {
+    Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)].to_complex())
+}
+
+/// The largest modulus of an entry; NaN if any is NaN.
+pub fn norm_max<T: Scalar>(matrix: MatRef<'_, T>) -> f64 {
+    let squares = matrix.col_iter().flat_map(|column| column.iter()).map(|entry| entry.to_complex().norm_sqr());
+    squares.fold(0.0, worst).sqrt()
+}

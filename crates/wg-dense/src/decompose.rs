@@ -1,0 +1,201 @@
+//! Linear systems, null spaces and eigenproblems.
+
+use crate::{CMat, CRef, Scalar, mul, mul_adjoint, pick_columns};
+use faer::linalg::solvers::{PartialPivLu, Solve};
+use faer::linalg::triangular_solve::{solve_unit_upper_triangular_in_place, solve_upper_triangular_in_place};
+use faer::{Mat, MatRef, Par, c64};
+
+/// Why a dense computation gave no answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Breakdown {
+    /// The input holds NaN or infinity.
+    #[error("a matrix holds NaN or infinity")]
+    NotFinite,
+    /// A linear system has no unique solution.
+    #[error("a linear system is singular")]
+    Singular,
+    /// A matrix that should be positive definite is not.
+    #[error("a matrix that should be positive definite is not")]
+    Indefinite,
+    /// An iteration ran out of steps.
+    #[error("an eigenvalue iteration did not converge")]
+    NoConvergence,
+}
+
+impl Breakdown {
+    /// Fails if the matrix holds NaN or infinity.
+    pub fn unless_finite<T: Scalar>(matrix: MatRef<'_, T>) -> Result<(), Self> {
+        let finite = matrix.col_iter().all(|column| column.iter().all(|entry| entry.size().is_finite()));
+        if finite { Ok(()) } else { Err(Self::NotFinite) }
+    }
+}
+
+/// An LU decomposition with row pivoting.
+#[derive(Debug, Clone)]
+pub struct Lu(PartialPivLu<c64>);
+
+impl Lu {
+    /// Factors a square matrix.
+    pub fn new(matrix: CRef<'_>) -> Self {
+        Self(matrix.partial_piv_lu())
+    }
+
+    /// A⁻¹ `rhs`.
+    pub fn solve(&self, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
+        let mut out = rhs.to_owned();
+        if rhs.nrows() * rhs.nrows() * rhs.ncols() > 8_000_000 {
+            let (first, second) = out.as_mut().split_at_col_mut(rhs.ncols() / 2);
+            rayon::join(|| self.0.solve_in_place(first), || self.0.solve_in_place(second));
+        } else if rhs.nrows() > 0 && rhs.ncols() > 0 {
+            self.0.solve_in_place(out.as_mut());
+        }
+        Breakdown::unless_finite(out.as_ref()).map_err(|_| Breakdown::Singular)?;
+        Ok(out)
+    }
+
+    /// The argument of the determinant, up to whole turns.
+    pub fn phase(&self) -> f64 {
+        let (order, mut swaps) = (self.0.P().arrays().0, 0);
+        let mut seen = vec![false; order.len()];
+        for start in 0..order.len() {
+            let mut at = start;
+            while !std::mem::replace(&mut seen[at], true) {
+                at = order[at];
+                swaps += usize::from(at != start);
+            }
+        }
+        (0..order.len()).map(|i| self.0.U()[(i, i)].arg()).sum::<f64>() + std::f64::consts::PI * (swaps % 2) as f64
+    }
+}
+
+/// `matrix⁻¹ · rhs`.
+pub fn solve(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
+    Lu::new(matrix).solve(rhs)
+}
+
+/// The x that minimises |`matrix` x − `rhs`|, for a tall matrix of full rank.
+pub fn least_squares(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
+    let (q, r) = c64::qr(matrix);
+    let mut out = mul_adjoint(q.as_ref(), rhs);
+    solve_upper_triangular_in_place(r.as_ref(), out.as_mut(), Par::Seq);
+    Breakdown::unless_finite(out.as_ref()).map_err(|_| Breakdown::Singular)?;
+    Ok(out)
+}
+
+/// A basis of the null space of a wide matrix of full rank, by elimination with column pivoting.
+pub fn null_space(matrix: CRef<'_>) -> Result<CMat, Breakdown> {
+    let (rank, size) = (matrix.nrows(), matrix.ncols());
+    if rank == 0 {
+        return Ok(Mat::identity(size, size));
+    }
+    // P Aᵀ = [L₁; L₂] U, so A x = 0 means L₁ᵀ y₁ + L₂ᵀ y₂ = 0 for y = P x.
+    let factors = matrix.transpose().partial_piv_lu();
+    let (square, rest) = factors.L().split_at_row(rank);
+    let mut bound = rest.transpose().to_owned();
+    solve_unit_upper_triangular_in_place(square.transpose(), bound.as_mut(), Par::Seq);
+    let mut basis = Mat::zeros(size, size - rank);
+    let order = factors.P().arrays().0;
+    for free in 0..size - rank {
+        for row in 0..rank {
+            basis[(order[row], free)] = -bound[(row, free)];
+        }
+        basis[(order[rank + free], free)] = crate::ONE;
+    }
+    Breakdown::unless_finite(basis.as_ref()).map_err(|_| Breakdown::Singular)?;
+    Ok(basis)
+}
+
+/// A thin singular value decomposition, `left · diag(values) · rightᴴ`.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Svd {
+    /// The left singular vectors.
+    pub left: CMat,
+    /// The singular values, falling.
+    pub values: Vec<f64>,
+    /// The right singular vectors.
+    pub right: CMat,
+}
+
+impl Svd {
+    /// Decomposes a matrix of any shape.
+    pub fn new(matrix: CRef<'_>) -> Result<Self, Breakdown> {
+        if matrix.nrows() == 0 || matrix.ncols() == 0 {
+            let (left, right) = (Mat::zeros(matrix.nrows(), 0), Mat::zeros(matrix.ncols(), 0));
+            return Ok(Self { left, values: Vec::new(), right });
+        }
+        Breakdown::unless_finite(matrix)?;
+        let found = matrix.thin_svd().map_err(|_| Breakdown::NoConvergence)?;
+        let values = found.S().column_vector().iter().map(|value| value.re).collect();
+        Ok(Self { left: found.U().to_owned(), values, right: found.V().to_owned() })
+    }
+}
+
+/// The eigenvalues of a square matrix, in no order.
+pub fn eigenvalues(matrix: CRef<'_>) -> Result<Vec<c64>, Breakdown> {
+    if matrix.nrows() == 0 {
+        return Ok(Vec::new());
+    }
+    Breakdown::unless_finite(matrix)?;
+    matrix.eigenvalues().map_err(|_| Breakdown::NoConvergence)
+}
+
+/// Eigenvalues and unit eigenvectors of a square matrix, by falling modulus.
+pub fn eig(matrix: CRef<'_>) -> Result<(Vec<c64>, CMat), Breakdown> {
+    if matrix.nrows() == 0 {
+        return Ok((Vec::new(), Mat::new()));
+    }
+    Breakdown::unless_finite(matrix)?;
+    let found = matrix.eigen().map_err(|_| Breakdown::NoConvergence)?;
+    let values = found.S().column_vector();
+    let mut order: Vec<usize> = (0..matrix.nrows()).collect();
+    order.sort_by(|&i, &j| values[j].norm().total_cmp(&values[i].norm()));
+    let mut vectors = pick_columns(found.U(), &order);
+    for column in vectors.col_iter_mut() {
+        let length = column.norm_l2();
+        column.iter_mut().for_each(|entry| *entry /= length);
+    }
+    Ok((order.iter().map(|&i| values[i]).collect(), vectors))
+}
+
+/// Rising λ and vectors with `matrix` x = λ `weight` x and xᴴ `weight` x = 1. Both are Hermitian, `weight` definite.
+pub fn eigh_general<T: Scalar>(matrix: MatRef<'_, T>, weight: MatRef<'_, T>) -> Result<(Vec<f64>, Mat<T>), Breakdown> {
+    if matrix.nrows() == 0 {
+        return Ok((Vec::new(), Mat::new()));
+    }
+    let inverse = T::inverse_cholesky(weight)?;
+    let back = inverse.adjoint().to_owned();
+    let (values, vectors) = T::eigh(mul(inverse.as_ref(), mul(matrix, back.as_ref()).as_ref()).as_ref())?;
+    Ok((values, mul(back.as_ref(), vectors.as_ref())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::norm_max;
+
+    fn scattered(rows: usize, columns: usize) -> CMat {
+        Mat::from_fn(rows, columns, |i, j| c64::cis(((1 + i) * (3 + j * j + i)) as f64))
+    }
+
+    #[test]
+    fn a_null_space_is_annihilated_and_has_full_rank() {
+        let matrix = scattered(5, 9);
+        let basis = null_space(matrix.as_ref()).unwrap();
+        assert!(norm_max(mul(matrix.as_ref(), basis.as_ref()).as_ref()) < 1e-13);
+        assert!(Svd::new(basis.as_ref()).unwrap().values[3] >= 1.0 - 1e-12);
+    }
+
+    #[test]
+    fn a_singular_system_is_an_error() {
+        assert_eq!(solve(CMat::zeros(3, 3).as_ref(), scattered(3, 1).as_ref()), Err(Breakdown::Singular));
+    }
+
+    #[test]
+    fn the_phase_of_a_determinant_is_that_of_its_eigenvalues() {
+        let matrix = scattered(7, 7);
+        let expected: f64 = eigenvalues(matrix.as_ref()).unwrap().iter().map(|value| value.arg()).sum();
+        assert!((c64::cis(Lu::new(matrix.as_ref()).phase()) - c64::cis(expected)).norm() < 1e-10);
+    }
+}

@@ -1,0 +1,30 @@
+//! The dense linear algebra that the other crates need, on top of `faer`.
+//!
+//! `faer` is generic, and each crate that calls its decompositions compiles them again. Here they are compiled once,
+//! for `f64` and `c64`. A wrong shape is a panic; a numerical failure is a [`Breakdown`].
+
+mod blocks;
+mod decompose;
+mod scalar;
+
+pub use blocks::{complexify, hstack, norm_max, pick, pick_columns, vstack};
+pub use decompose::{Breakdown, Lu, Svd, eig, eigh_general, eigenvalues, least_squares, null_space, solve};
+pub use faer::{Mat, MatMut, MatRef, c64};
+pub use scalar::{Scalar, mul, mul_adjoint, mul_transpose};
+
+/// A dense complex matrix.
+pub type CMat = Mat<c64>;
+/// A view of a dense complex matrix.
+pub type CRef<'a> = MatRef<'a, c64>;
+
+/// The complex number 0.
+pub const ZERO: c64 = c64::new(0.0, 0.0);
+/// The complex number 1.
+pub const ONE: c64 = c64::new(1.0, 0.0);
+/// The imaginary unit.
+pub const I: c64 = c64::new(0.0, 1.0);
+
+/// The larger of two errors, where NaN is larger than any number. `f64::max` would drop it.
+pub fn worst(a: f64, b: f64) -> f64 {
+    if a.is_nan() || a > b { a } else { b }
+}

@@ -1,0 +1,166 @@
+//! The two scalar types, and the kernels that are compiled for each.
+
+use crate::Breakdown;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::{matmul, triangular_solve};
+use faer::{Accum, Conj, Mat, MatMut, MatRef, Par, Side, c64};
+use std::ops::{AddAssign, DivAssign, MulAssign, SubAssign};
+
+/// Products with more multiplications than this are split over threads.
+const PARALLEL_WORK: usize = 8_000_000;
+
+/// `f64` or `c64`. Lossless problems stay in real arithmetic, at a quarter of the cost.
+pub trait Scalar:
+    faer::traits::ComplexField<Real = f64>
+    + Copy
+    + std::ops::Div<Output = Self>
+    + std::ops::Mul<f64, Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+    + DivAssign
+    + 'static
+{
+    /// Whether there is an imaginary part.
+    const COMPLEX: bool;
+    /// Zero.
+    const ZERO: Self;
+    /// One.
+    const ONE: Self;
+
+    /// Converts, dropping the imaginary part if the type has none.
+    fn from_complex(value: c64) -> Self;
+    /// The same number, as a complex one.
+    fn to_complex(self) -> c64;
+    /// |re| + |im|: within √2 of the modulus, and much cheaper.
+    fn size(self) -> f64;
+    /// `out = (out +) factor · left · right`, on one thread. `left` is conjugated if asked.
+    fn gemm(out: MatMut<'_, Self>, add: bool, left: MatRef<'_, Self>, conj: bool, right: MatRef<'_, Self>, factor: f64);
+    /// As [`Scalar::gemm`], but only the lower triangle of `out` is computed.
+    fn gemm_lower(out: MatMut<'_, Self>, add: bool, left: MatRef<'_, Self>, right: MatRef<'_, Self>, factor: f64);
+    /// Overwrites `rhs` with L⁻¹ `rhs`, where L is the lower triangle of `lower` with ones on its diagonal.
+    fn solve_unit_lower(lower: MatRef<'_, Self>, rhs: MatMut<'_, Self>);
+    /// Overwrites `rhs` with U⁻¹ `rhs`, where U is the upper triangle of `upper` with ones on its diagonal.
+    fn solve_unit_upper(upper: MatRef<'_, Self>, rhs: MatMut<'_, Self>);
+    /// Rising eigenvalues and orthonormal eigenvectors of a Hermitian matrix, of which the lower triangle is read.
+    fn eigh(matrix: MatRef<'_, Self>) -> Result<(Vec<f64>, Mat<Self>), Breakdown>;
+    /// Rising eigenvalues of a Hermitian matrix.
+    fn eigh_values(matrix: MatRef<'_, Self>) -> Result<Vec<f64>, Breakdown>;
+    /// L⁻¹, where L Lᴴ is the given positive definite matrix.
+    fn inverse_cholesky(matrix: MatRef<'_, Self>) -> Result<Mat<Self>, Breakdown>;
+    /// The thin QR decomposition.
+    fn qr(matrix: MatRef<'_, Self>) -> (Mat<Self>, Mat<Self>);
+}
+
+macro_rules! implement_scalar {
+    ($type:ty, $complex:expr, $zero:expr, $one:expr, $from:expr, $to:expr, $size:expr) => {
+        impl Scalar for $type {
+            const COMPLEX: bool = $complex;
+            const ZERO: Self = $zero;
+            const ONE: Self = $one;
+
+            #[inline(always)]
+            fn from_complex(value: c64) -> Self {
+                $from(value)
+            }
+
+            #[inline(always)]
+            fn to_complex(self) -> c64 {
+                $to(self)
+            }
+
+            #[inline(always)]
+            fn size(self) -> f64 {
+                $size(self)
+            }
+
+            fn gemm(out: MatMut<Self>, add: bool, left: MatRef<Self>, conj: bool, right: MatRef<Self>, factor: f64) {
+                let conj = if conj { Conj::Yes } else { Conj::No };
+                matmul::matmul_with_conj(out, accum(add), left, conj, right, Conj::No, $one * factor, Par::Seq);
+            }
+
+            fn gemm_lower(out: MatMut<Self>, add: bool, left: MatRef<Self>, right: MatRef<Self>, factor: f64) {
+                let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+                triangular::matmul(out, lower, accum(add), left, full, right, full, $one * factor, Par::Seq);
+            }
+
+            fn solve_unit_lower(lower: MatRef<Self>, rhs: MatMut<Self>) {
+                triangular_solve::solve_unit_lower_triangular_in_place(lower, rhs, Par::Seq);
+            }
+
+            fn solve_unit_upper(upper: MatRef<Self>, rhs: MatMut<Self>) {
+                triangular_solve::solve_unit_upper_triangular_in_place(upper, rhs, Par::Seq);
+            }
+
+            fn eigh(matrix: MatRef<Self>) -> Result<(Vec<f64>, Mat<Self>), Breakdown> {
+                if matrix.nrows() == 0 {
+                    return Ok((Vec::new(), Mat::new()));
+                }
+                Breakdown::unless_finite(matrix)?;
+                let found = matrix.self_adjoint_eigen(Side::Lower).map_err(|_| Breakdown::NoConvergence)?;
+                Ok((found.S().column_vector().iter().map(|v| v.to_complex().re).collect(), found.U().to_owned()))
+            }
+
+            fn eigh_values(matrix: MatRef<Self>) -> Result<Vec<f64>, Breakdown> {
+                if matrix.nrows() == 0 {
+                    return Ok(Vec::new());
+                }
+                Breakdown::unless_finite(matrix)?;
+                matrix.self_adjoint_eigenvalues(Side::Lower).map_err(|_| Breakdown::NoConvergence)
+            }
+
+            fn inverse_cholesky(matrix: MatRef<Self>) -> Result<Mat<Self>, Breakdown> {
+                let factors = matrix.llt(Side::Lower).map_err(|_| Breakdown::Indefinite)?;
+                let mut inverse = Mat::identity(matrix.nrows(), matrix.nrows());
+                triangular_solve::solve_lower_triangular_in_place(factors.L(), inverse.as_mut(), Par::Seq);
+                Ok(inverse)
+            }
+
+            fn qr(matrix: MatRef<Self>) -> (Mat<Self>, Mat<Self>) {
+                if matrix.nrows() == 0 || matrix.ncols() == 0 {
+                    return (Mat::zeros(matrix.nrows(), 0), Mat::zeros(0, matrix.ncols()));
+                }
+                let factors = matrix.qr();
+                (factors.compute_thin_Q(), factors.thin_R().to_owned())
+            }
+        }
+    };
+}
+
+implement_scalar!(f64, false, 0.0, 1.0, |v: c64| v.re, |v| c64::new(v, 0.0), f64::abs);
+implement_scalar!(c64, true, crate::ZERO, crate::ONE, |v| v, |v| v, |v: c64| v.re.abs() + v.im.abs());
+
+/// `left · right`.
+pub fn mul<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
+    product(left, false, right)
+}
+
+/// `leftᴴ · right`.
+pub fn mul_adjoint<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
+    product(left.transpose(), true, right)
+}
+
+/// `leftᵀ · right`.
+pub fn mul_transpose<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
+    product(left.transpose(), false, right)
+}
+
+fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> Mat<T> {
+    let mut out = Mat::zeros(left.nrows(), right.ncols());
+    if left.nrows() * left.ncols() * right.ncols() < PARALLEL_WORK {
+        T::gemm(out.as_mut(), false, left, conj, right, 1.0);
+    } else if left.nrows() > right.ncols() {
+        let (top, bottom) = out.as_mut().split_at_row_mut(left.nrows() / 2);
+        let (upper, lower) = left.split_at_row(left.nrows() / 2);
+        rayon::join(|| T::gemm(top, false, upper, conj, right, 1.0), || T::gemm(bottom, false, lower, conj, right, 1.0));
+    } else {
+        let (first, second) = out.as_mut().split_at_col_mut(right.ncols() / 2);
+        let (early, late) = right.split_at_col(right.ncols() / 2);
+        rayon::join(|| T::gemm(first, false, left, conj, early, 1.0), || T::gemm(second, false, left, conj, late, 1.0));
+    }
+    out
+}
+
+fn accum(add: bool) -> Accum {
+    if add { Accum::Add } else { Accum::Replace }
+}

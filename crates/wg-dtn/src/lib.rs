@@ -1,0 +1,1 @@
+//! Closures of semi-infinite leads: outgoing modes, channels and DtN maps.

@@ -1,0 +1,1 @@
+//! Lagrange elements of any order, condensed to ports.

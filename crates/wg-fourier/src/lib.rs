@@ -1,0 +1,1 @@
+//! Fourier matrices of a periodic waveguide cell.

@@ -1,0 +1,1 @@
+//! Curved triangle meshes of painted shapes, graded at corners.

@@ -1,0 +1,1 @@
+//! Tables, Touchstone, VTU and pictures for the waveguide solver.

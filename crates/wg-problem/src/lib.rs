@@ -1,0 +1,1 @@
+//! Waveguide problem files and their expressions.

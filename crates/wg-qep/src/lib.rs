@@ -1,0 +1,1 @@
+//! Eigenvalues and invariant subspaces of quadratic eigenproblems.

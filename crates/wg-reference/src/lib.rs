@@ -1,0 +1,1 @@
+//! A lead closure by recursive doubling with absorption and extrapolation.

@@ -1,0 +1,1 @@
+//! Scattering matrices and fields of waveguide junctions, to a tolerance.

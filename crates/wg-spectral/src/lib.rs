@@ -1,0 +1,1 @@
+//! The modes of a smooth periodic lead.

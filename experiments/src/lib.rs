@@ -1,0 +1,1 @@
+//! Recomputes the tables and figures of Zhang's spectral decomposition paper.
