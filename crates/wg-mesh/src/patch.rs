@@ -1,0 +1,83 @@
+//! The maps from the reference triangle: straight or blended, and their restrictions to sub-triangles.
+
+use crate::bend::Bend;
+use crate::plane::{Point, Vector};
+
+/// The corners of the reference triangle.
+pub(crate) const REFERENCE: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
+
+/// The image of a reference point.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mapped {
+    /// Where it lies.
+    pub point: Point,
+    /// `jacobian[i][j]` is ∂xᵢ/∂ξⱼ.
+    pub jacobian: [[f64; 2]; 2],
+}
+
+impl Mapped {
+    /// The determinant of the Jacobian.
+    pub fn determinant(&self) -> f64 {
+        self.jacobian[0].cross(self.jacobian[1])
+    }
+}
+
+/// ξ ↦ origin + ξ₀ axes₀ + ξ₁ axes₁. The axes are stored since differences of corners would round away when tiny.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Affine {
+    pub origin: Point,
+    pub axes: [Point; 2],
+}
+
+impl Affine {
+    pub fn through(corners: [Point; 3]) -> Self {
+        Self { origin: corners[0], axes: [corners[1].minus(corners[0]), corners[2].minus(corners[0])] }
+    }
+
+    pub fn vector(&self, reference: Point) -> Point {
+        self.axes[0].times(reference[0]).plus(self.axes[1].times(reference[1]))
+    }
+
+    pub fn at(&self, reference: Point) -> Mapped {
+        let [first, second] = self.axes;
+        Mapped {
+            point: self.origin.plus(self.vector(reference)),
+            jacobian: [[first[0], second[0]], [first[1], second[1]]],
+        }
+    }
+}
+
+/// A triangle of the ungraded mesh.
+#[derive(Clone, Debug)]
+pub(crate) struct Patch {
+    pub chords: Affine,
+    /// The curved sides, by their number.
+    pub bends: Vec<(usize, Bend)>,
+}
+
+impl Patch {
+    /// A side from corner a to corner b adds λₐ λ_b g(λ_b − λₐ). That is a polynomial whose terms of degree n are
+    /// O(hⁿ), which is what elements of high order need to converge at their full rate.
+    pub fn at(&self, reference: Point) -> Mapped {
+        const GRADIENTS: [Point; 3] = [[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]];
+        let weights = [1.0 - reference[0] - reference[1], reference[0], reference[1]];
+        let mut mapped = self.chords.at(reference);
+        for (side, bend) in &self.bends {
+            let (a, b) = (*side, (side + 1) % 3);
+            let (value, slope) = bend.kernel(weights[b] - weights[a]);
+            let bubble = weights[a] * weights[b];
+            let gradient = GRADIENTS[a]
+                .times(weights[b] * value - bubble * slope)
+                .plus(GRADIENTS[b].times(weights[a] * value + bubble * slope));
+            mapped.point = mapped.point.plus(bend.normal.times(bubble * value));
+            mapped.jacobian = [0, 1].map(|row| mapped.jacobian[row].plus(gradient.times(bend.normal[row])));
+        }
+        mapped
+    }
+
+    /// The map of the sub-triangle that is `part` in reference coordinates.
+    pub fn part_at(&self, part: &Affine, reference: Point) -> Mapped {
+        let Mapped { point, jacobian } = self.at(part.at(reference).point);
+        Mapped { point, jacobian: jacobian.map(|row| part.axes.map(|axis| row.dot(axis))) }
+    }
+}
