@@ -1,1 +1,47 @@
-//! Waveguide problem files and their expressions.
+//! Problem files and their expressions, read into a checked [`Problem`].
+//!
+//! Everything that can be checked without geometry or sampling is checked here. The code that finds the other
+//! mistakes points at their lines with [`Problem::error_at`].
+//!
+//! ```
+//! # fn main() -> Result<(), wg_problem::Error> {
+//! let text = r#"
+//!     version = 1
+//!     k = "2*pi*frequency"
+//!     parameters = { frequency = 0.5 }
+//!
+//!     [[junction.shape]]
+//!     rectangle = [[0, 0], [1, 1]]
+//!
+//!     [[lead]]
+//!     name = "east"
+//!     port = [[1, 0], [1, 1]]
+//! "#;
+//! let problem = wg_problem::Problem::parse("stub.toml", text)?.with("frequency", 1.0)?;
+//! assert_eq!(problem.k(), std::f64::consts::TAU);
+//! # Ok(())
+//! # }
+//! ```
+
+// A file passes through these in turn: `text` (bytes to TOML), `syntax` and `read` (TOML to a `document` of
+// expressions), then `constants` and `build` (expressions to a `model` of numbers). A new parameter value repeats
+// only the last two.
+mod build;
+mod constants;
+mod document;
+mod error;
+mod expression;
+mod fingerprint;
+mod formula;
+pub mod limits;
+mod model;
+mod problem;
+mod read;
+mod syntax;
+mod text;
+mod warnings;
+
+pub use error::{Error, Place};
+pub use formula::{Curve, Formula};
+pub use model::{Lead, Outline, Part, Piece, Point, Probe, Shape, Wall};
+pub use problem::Problem;

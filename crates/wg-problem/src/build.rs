@@ -1,0 +1,194 @@
+//! Evaluates a document with one set of constants, and checks the values.
+
+use num_complex::Complex64;
+
+use crate::constants::Constants;
+use crate::document::{self, Document, Pair};
+use crate::error::{Fault, shown};
+use crate::expression::Expression;
+use crate::{Curve, Formula, Lead, Outline, Part, Piece, Place, Point, Probe, Shape, limits};
+
+/// Coordinates that agree to this fraction of their size differ only by rounding.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
+pub(crate) fn build(document: &Document, constants: &Constants) -> Result<(Part, Vec<Lead>, Vec<Probe>), Fault> {
+    let mut builder = Builder { constants, copies: 0, copied_pieces: 0 };
+    let junction = builder.part(&document.junction)?;
+    let lead = |lead: &document::Lead| {
+        builder.lead(lead).map_err(|fault| fault.within(format_args!("lead \"{}\"", lead.name)))
+    };
+    let leads = document.leads.iter().map(lead).collect::<Result<_, _>>()?;
+    let probes = document.probes.iter().map(|(point, place)| Ok(Probe { point: builder.point(point)?, place: *place }));
+    Ok((junction, leads, probes.collect::<Result<_, _>>()?))
+}
+
+struct Builder<'a> {
+    constants: &'a Constants,
+    copies: usize,
+    copied_pieces: usize,
+}
+
+impl Builder<'_> {
+    fn lead(&mut self, lead: &document::Lead) -> Result<Lead, Fault> {
+        let port = [self.point(&lead.port[0])?, self.point(&lead.port[1])?];
+        if coincide(port[0], port[1], magnitude(&port)) {
+            return Err(lead.port_place.fault("the port's two points are the same"));
+        }
+        Ok(Lead {
+            name: lead.name.clone(),
+            port,
+            period: lead.period.as_ref().map(|period| self.constants.positive(period, "the period")).transpose()?,
+            part: self.part(&lead.part)?,
+            place: lead.part.place,
+            port_place: lead.port_place,
+            period_place: lead.period.as_ref().map_or(lead.part.place, |period| period.place),
+        })
+    }
+
+    fn part(&mut self, part: &document::Part) -> Result<Part, Fault> {
+        Ok(Part {
+            q: self.constants.formula(&part.q)?,
+            a: self.nonzero_a(&part.a)?,
+            f: self.constants.formula(&part.f)?,
+            wall: part.wall,
+            shapes: part.shapes.iter().map(|shape| self.shape(shape)).collect::<Result<_, _>>()?,
+            place: part.place,
+        })
+    }
+
+    fn shape(&mut self, shape: &document::Shape) -> Result<Shape, Fault> {
+        let outline = self.outline(&shape.outline, shape.outline_place)?;
+        let offsets = self.offsets(shape, if let Outline::Path(pieces) = &outline { pieces.len() } else { 1 })?;
+        let formula =
+            |given: &Option<Expression>| given.as_ref().map(|given| self.constants.formula(given)).transpose();
+        Ok(Shape {
+            outline,
+            offsets,
+            q: formula(&shape.q)?,
+            a: shape.a.as_ref().map(|a| self.nonzero_a(a)).transpose()?,
+            f: formula(&shape.f)?,
+            value: formula(&shape.value)?,
+            hole: shape.hole,
+            wall: shape.wall,
+            place: shape.place,
+        })
+    }
+
+    fn nonzero_a(&self, a: &Expression) -> Result<Formula, Fault> {
+        let formula = self.constants.formula(a)?;
+        if formula.constant() == Some(Complex64::ZERO) {
+            let help = "a region that the wave cannot enter is a shape with hole = true";
+            return Err(a.place.fault("`a` must not be zero").help(help));
+        }
+        Ok(formula)
+    }
+
+    fn outline(&self, outline: &document::Outline, place: Place) -> Result<Outline, Fault> {
+        match outline {
+            document::Outline::Circle { center, radius } => Ok(Outline::Circle {
+                center: self.point(center)?,
+                radius: self.constants.positive(radius, "the radius")?,
+            }),
+            document::Outline::Rectangle([first, second]) => rectangle(self.point(first)?, self.point(second)?, place),
+            document::Outline::Path(pieces) => {
+                path(pieces.iter().map(|piece| self.piece(piece)).collect::<Result<_, _>>()?, place)
+            }
+        }
+    }
+
+    fn piece(&self, piece: &document::Piece) -> Result<Piece, Fault> {
+        const SAMPLES: u32 = 16;
+        let (t, [x, y], place) = match piece {
+            document::Piece::Point(point) => return self.point(point).map(Piece::Point),
+            document::Piece::Curve { t, coordinates, place } => (t, coordinates, place),
+        };
+        let t = [self.constants.real(&t[0], "t")?, self.constants.real(&t[1], "t")?];
+        if t[0] == t[1] {
+            return Err(place.fault(format!("this curve starts and ends at t = {}", shown(t[0]))));
+        }
+        let curve = Curve::new([self.constants.program(x)?, self.constants.program(y)?], t);
+        match (0..=SAMPLES).map(|n| f64::from(n) / f64::from(SAMPLES)).find(|&s| curve.at(s)[0].is_nan()) {
+            Some(s) => {
+                Err(place.fault(format!("this curve is not real and finite at t = {}", shown(curve.parameter(s)))))
+            }
+            None => Ok(Piece::Curve(curve)),
+        }
+    }
+
+    fn offsets(&mut self, shape: &document::Shape, pieces: usize) -> Result<Vec<Point>, Fault> {
+        let mut offsets = vec![[0.0; 2]];
+        self.check_room(1.0, pieces, shape.place)?;
+        for rule in &shape.repeat {
+            let (given, step) = (self.constants.real(&rule.count, "count")?, self.point(&rule.step)?);
+            let (count, place) = (given.round(), rule.count.place);
+            if !(count >= 1.0 && (given - count).abs() <= 1e-9) {
+                return Err(place.fault(format!("count must be a whole number from 1 up, but it is {}", shown(given))));
+            }
+            if count > 1.0 && step == [0.0; 2] {
+                return Err(rule.step[0].place.fault("this step is zero, so the copies would lie on one another"));
+            }
+            self.check_room(count * offsets.len() as f64, pieces, place)?;
+            let moved = |n: f64| offsets.iter().map(move |&[x, y]: &Point| [x + n * step[0], y + n * step[1]]);
+            offsets = (0..count as u32).map(f64::from).flat_map(moved).collect();
+            if !magnitude(&offsets).is_finite() {
+                return Err(rule.step[0].place.fault("this step is so long that the copies' positions overflow"));
+            }
+        }
+        self.copies += offsets.len();
+        self.copied_pieces += offsets.len() * pieces;
+        Ok(offsets)
+    }
+
+    /// Counts in floating point, which cannot wrap around.
+    fn check_room(&self, copies: f64, pieces: usize, place: Place) -> Result<(), Fault> {
+        let totals = [
+            (self.copies as f64 + copies, limits::COPIES, "shapes"),
+            (self.copied_pieces as f64 + copies * pieces as f64, limits::COPIED_PIECES, "points and curves"),
+        ];
+        match totals.into_iter().find(|&(total, limit, _)| total > limit as f64) {
+            Some((total, limit, what)) => {
+                Err(place
+                    .fault(format!("with its copies the file has {} {what}, and the limit is {limit}", shown(total))))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn point(&self, [x, y]: &Pair) -> Result<Point, Fault> {
+        Ok([self.constants.real(x, "a coordinate")?, self.constants.real(y, "a coordinate")?])
+    }
+}
+
+fn rectangle(first: Point, second: Point, place: Place) -> Result<Outline, Fault> {
+    let [[left, right], [bottom, top]] = [0, 1].map(|n| [first[n].min(second[n]), first[n].max(second[n])]);
+    for (low, high, axis) in [(left, right, "x"), (bottom, top, "y")] {
+        if high - low <= ROUNDING * low.abs().max(high.abs()) {
+            let fault = place.fault(format!("this rectangle has no area: both corners have {axis} = {}", shown(low)));
+            return Err(fault.help("give two opposite corners"));
+        }
+    }
+    Ok(Outline::Path([[left, bottom], [right, bottom], [right, top], [left, top]].map(Piece::Point).to_vec()))
+}
+
+fn path(mut pieces: Vec<Piece>, place: Place) -> Result<Outline, Fault> {
+    let corners: Vec<Point> =
+        pieces.iter().filter_map(|piece| if let Piece::Point(point) = piece { Some(*point) } else { None }).collect();
+    let (has_curves, size) = (corners.len() < pieces.len(), magnitude(&corners));
+    let repeats = |a: &Piece, b: &Piece| matches!((a, b), (Piece::Point(a), Piece::Point(b)) if coincide(*a, *b, size));
+    pieces.dedup_by(|later, earlier| repeats(later, earlier));
+    if matches!(&pieces[..], [first, .., last] if repeats(first, last)) {
+        pieces.pop();
+    }
+    if !has_curves && pieces.len() < 3 {
+        return Err(place.fault("this outline has no area: it needs three different points"));
+    }
+    Ok(Outline::Path(pieces))
+}
+
+fn magnitude(points: &[Point]) -> f64 {
+    points.iter().flatten().fold(0.0, |largest, coordinate| coordinate.abs().max(largest))
+}
+
+fn coincide(a: Point, b: Point, size: f64) -> bool {
+    (a[0] - b[0]).hypot(a[1] - b[1]) <= ROUNDING * size
+}

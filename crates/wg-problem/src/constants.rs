@@ -1,0 +1,84 @@
+//! The values of `k` and the parameters, and of expressions made from them.
+
+use num_complex::Complex64;
+
+use crate::Formula;
+use crate::error::{Fault, shown};
+use crate::expression::{Expression, Names, Program};
+
+#[derive(Debug)]
+pub(crate) struct Constants {
+    values: Vec<Complex64>,
+    depends_on_k: Vec<bool>,
+}
+
+impl Constants {
+    /// Evaluates each definition after those that it uses, whatever their order in the file.
+    pub fn resolve(names: &Names, definitions: &[&Expression]) -> Result<Constants, Fault> {
+        let count = definitions.len();
+        let mut constants = Constants { values: vec![Complex64::ZERO; count], depends_on_k: vec![false; count] };
+        let mut is_known = vec![false; count];
+        // Each constant on this path waits for the next one.
+        let mut path = Vec::new();
+        for first in 0..count {
+            if !is_known[first] {
+                path.push((first, definitions[first].constants()));
+            }
+            while let Some((position, uses)) = path.last_mut() {
+                let position = *position;
+                if let Some(needed) = uses.find(|&used| !is_known[used]) {
+                    if let Some(start) = path.iter().position(|waiting| waiting.0 == needed) {
+                        return Err(cycle(names, definitions, path[start..].iter().map(|waiting| waiting.0).collect()));
+                    }
+                    path.push((needed, definitions[needed].constants()));
+                } else {
+                    let value = constants.complex(definitions[position]);
+                    constants.values[position] = value.map_err(|fault| fault.within(names.name(position)))?;
+                    constants.depends_on_k[position] = position == Names::K || constants.uses_k(definitions[position]);
+                    is_known[position] = true;
+                    path.pop();
+                }
+            }
+        }
+        Ok(constants)
+    }
+
+    pub fn program(&self, expression: &Expression) -> Result<Program, Fault> {
+        Program::compile(expression, &self.values)
+    }
+
+    pub fn formula(&self, expression: &Expression) -> Result<Formula, Fault> {
+        Ok(Formula::new(self.program(expression)?, self.uses_k(expression), expression.place))
+    }
+
+    pub fn real(&self, expression: &Expression, what: &str) -> Result<f64, Fault> {
+        let value = self.complex(expression)?;
+        if !(value.im.abs() <= 1e-14 * value.re.abs()) {
+            let sign = if value.im < 0.0 { '-' } else { '+' };
+            let value = format!("{} {sign} {}i", shown(value.re), shown(value.im.abs()));
+            return Err(expression.place.fault(format!("{what} must be real, but it is {value}")));
+        }
+        Ok(value.re)
+    }
+
+    pub fn positive(&self, expression: &Expression, what: &str) -> Result<f64, Fault> {
+        match self.real(expression, what)? {
+            value if value > 0.0 => Ok(value),
+            value => Err(expression.place.fault(format!("{what} must be positive, but it is {}", shown(value)))),
+        }
+    }
+
+    fn complex(&self, expression: &Expression) -> Result<Complex64, Fault> {
+        Ok(self.program(expression)?.constant().expect("the parser allows no variable in a constant"))
+    }
+
+    fn uses_k(&self, expression: &Expression) -> bool {
+        expression.constants().any(|used| self.depends_on_k[used])
+    }
+}
+
+fn cycle(names: &Names, definitions: &[&Expression], members: Vec<usize>) -> Fault {
+    let chain: Vec<&str> = members.iter().chain(&members[..1]).map(|&member| names.name(member)).collect();
+    let fault = definitions[members[0]].place.fault(format!("`{}` is defined in terms of itself", chain[0]));
+    fault.help(format!("each of these uses the next: {}", chain.join(" → ")))
+}

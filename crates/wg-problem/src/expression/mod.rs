@@ -1,0 +1,48 @@
+//! Expressions: text to postfix terms, terms to a program, and three ways to run a program.
+
+mod batch;
+mod interval;
+mod lexer;
+mod operation;
+mod parser;
+mod program;
+#[cfg(test)]
+mod tests;
+mod trig;
+
+use num_complex::Complex64;
+
+pub(crate) use lexer::is_name;
+pub(crate) use operation::Operation;
+pub(crate) use parser::{Names, Variables, parse};
+pub(crate) use program::Program;
+
+use crate::Place;
+
+/// An expression whose names are all known. Postfix order lets a sum of any length be walked without recursion.
+#[derive(Clone, Debug)]
+pub(crate) struct Expression {
+    pub terms: Vec<Term>,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Term {
+    Number(Complex64),
+    /// `x` or `t` (0), or `y` (1).
+    Variable(usize),
+    /// `k` or a parameter, by its position in [`Names`].
+    Constant(usize),
+    Apply(Operation),
+}
+
+impl Expression {
+    pub fn number(value: f64, place: Place) -> Expression {
+        Expression { terms: vec![Term::Number(value.into())], place }
+    }
+
+    /// The constants that it names.
+    pub fn constants(&self) -> impl Iterator<Item = usize> + '_ {
+        self.terms.iter().filter_map(|term| if let Term::Constant(index) = term { Some(*index) } else { None })
+    }
+}

@@ -1,0 +1,164 @@
+//! Compiles an expression to straight-line code, folding constants and sharing repeated parts.
+
+use std::collections::HashMap;
+
+use num_complex::Complex64;
+
+use super::{Expression, Operation, Term};
+use crate::Point;
+use crate::error::{Fault, shown};
+
+/// Step n writes register n and reads only earlier ones. The last step gives the result.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Program {
+    pub(super) steps: Vec<Step>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Step {
+    /// The bits of the real and imaginary parts, which unlike floats can be hashed.
+    Number([u64; 2]),
+    Variable(usize),
+    /// Registers beyond the operation's arity repeat the last argument.
+    Apply(Operation, [usize; 3]),
+}
+
+pub(super) fn number_from(bits: [u64; 2]) -> Complex64 {
+    Complex64::new(f64::from_bits(bits[0]), f64::from_bits(bits[1]))
+}
+
+impl Program {
+    /// `constants` holds the value of each name that the expression uses.
+    pub fn compile(expression: &Expression, constants: &[Complex64]) -> Result<Program, Fault> {
+        let mut compiler = Compiler::default();
+        let mut stack = Vec::new();
+        for term in &expression.terms {
+            let value = match *term {
+                Term::Number(value) => Value::Known(value),
+                Term::Constant(position) => Value::Known(constants[position]),
+                Term::Variable(axis) => Value::Register(compiler.emit(Step::Variable(axis))),
+                Term::Apply(operation) => {
+                    let first = stack.len() - operation.arity();
+                    let arguments = [0, 1, 2].map(|n| stack[(first + n).min(stack.len() - 1)]);
+                    stack.truncate(first);
+                    check(operation, arguments).map_err(|message| expression.place.fault(message))?;
+                    compiler.apply(operation, arguments)
+                }
+            };
+            if matches!(value, Value::Known(value) if value.is_nan()) {
+                let fault = expression.place.fault("this is not a number (NaN)");
+                return Err(fault.help("look for 0/0, or a complex argument to a function such as min or zeta"));
+            }
+            stack.push(value);
+        }
+        match stack[0] {
+            Value::Known(value) if value.is_finite() => Ok(Program { steps: vec![number_step(value)] }),
+            Value::Known(_) => {
+                Err(expression.place.fault("this is infinite").help("look for a division by zero, or an overflow"))
+            }
+            Value::Register(result) => {
+                compiler.steps.truncate(result + 1);
+                Ok(Program { steps: compiler.steps })
+            }
+        }
+    }
+
+    pub fn constant(&self) -> Option<Complex64> {
+        if let [Step::Number(bits)] = self.steps[..] { Some(number_from(bits)) } else { None }
+    }
+
+    pub fn at(&self, point: Point) -> Complex64 {
+        const ON_STACK: usize = 64;
+        match self.steps.len() {
+            0..=ON_STACK => self.run(point, &mut [Complex64::ZERO; ON_STACK]),
+            count => self.run(point, &mut vec![Complex64::ZERO; count]),
+        }
+    }
+
+    fn run(&self, point: Point, registers: &mut [Complex64]) -> Complex64 {
+        for (target, step) in self.steps.iter().enumerate() {
+            registers[target] = match *step {
+                Step::Number(bits) => number_from(bits),
+                Step::Variable(axis) => point[axis].into(),
+                Step::Apply(operation, arguments) => operation.apply(arguments.map(|n| registers[n])),
+            };
+        }
+        registers[self.steps.len() - 1] + Complex64::ZERO
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Value {
+    Known(Complex64),
+    Register(usize),
+}
+
+#[derive(Default)]
+struct Compiler {
+    steps: Vec<Step>,
+    registers: HashMap<Step, usize>,
+}
+
+impl Compiler {
+    fn apply(&mut self, operation: Operation, arguments: [Value; 3]) -> Value {
+        use Value::Known;
+        match (operation, arguments) {
+            (_, [Known(a), Known(b), Known(c)]) => Known(operation.apply([a, b, c])),
+            (Operation::Multiply, [a, b, _]) if a == b => self.apply(Operation::Square, [a; 3]),
+            (Operation::Power, [base, Known(power), _]) if power == Complex64::from(0.5) => {
+                self.apply(Operation::Sqrt, [base; 3])
+            }
+            (Operation::Power, [base, Known(power), _]) if is_small_whole_number(power) => {
+                let product = self.whole_power(base, power.re.abs() as u32);
+                if power.re > 0.0 {
+                    product
+                } else {
+                    self.apply(Operation::Divide, [Known(1.0.into()), product, product])
+                }
+            }
+            _ => {
+                let registers = arguments.map(|argument| match argument {
+                    Known(value) => self.emit(number_step(value)),
+                    Value::Register(register) => register,
+                });
+                Value::Register(self.emit(Step::Apply(operation, registers)))
+            }
+        }
+    }
+
+    fn whole_power(&mut self, base: Value, power: u32) -> Value {
+        if power == 1 {
+            return base;
+        }
+        let half = self.whole_power(base, power / 2);
+        let even = self.apply(Operation::Square, [half; 3]);
+        if power.is_multiple_of(2) { even } else { self.apply(Operation::Multiply, [even, base, base]) }
+    }
+
+    fn emit(&mut self, step: Step) -> usize {
+        *self.registers.entry(step).or_insert_with(|| {
+            self.steps.push(step);
+            self.steps.len() - 1
+        })
+    }
+}
+
+fn number_step(value: Complex64) -> Step {
+    // Adding zero gives −0 the bits of +0.
+    Step::Number([value.re, value.im].map(|part| (part + 0.0).to_bits()))
+}
+
+fn is_small_whole_number(power: Complex64) -> bool {
+    power.im == 0.0 && power.re.fract() == 0.0 && (1.0..=16.0).contains(&power.re.abs())
+}
+
+fn check(operation: Operation, arguments: [Value; 3]) -> Result<(), String> {
+    match (operation, arguments) {
+        (Operation::Zeta, [_, Value::Known(from), Value::Known(to)]) if from.re > to.re => Err(format!(
+            "zeta(t, a, b) needs a ≤ b, not {} and {}; a rising step is 1 - zeta(t, a, b)",
+            shown(from.re),
+            shown(to.re)
+        )),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,100 @@
+//! The canonical text of a problem.
+//!
+//! Stored results are matched against this text by later releases, so it must never change for a file that is
+//! valid today. It is made from the expressions as written, in postfix order, and not from compiled programs or
+//! computed values, which may change with the compiler or the platform. A new key may add to it only where it is used.
+
+use crate::Wall;
+use crate::document::{Document, Outline, Part, Piece, Shape};
+use crate::expression::{Expression, Names, Term};
+
+pub(crate) fn fingerprint(document: &Document, definitions: &[&Expression]) -> String {
+    let mut writer = Writer { names: &document.names, text: "waveguide problem 1\n".to_owned() };
+    let mut constants: Vec<(&str, &Expression)> = document.names.all().zip(definitions.iter().copied()).collect();
+    constants.sort_by_key(|constant| constant.0);
+    for (name, definition) in constants {
+        writer.line(&format!("let {name}"), [definition]);
+    }
+    writer.line("junction", []);
+    writer.part(&document.junction);
+    for lead in &document.leads {
+        writer.line(&format!("lead {}", lead.name), []);
+        writer.line("port", lead.port.iter().flatten());
+        writer.optional("period", &lead.period);
+        writer.part(&lead.part);
+    }
+    for (point, _) in &document.probes {
+        writer.line("probe", point);
+    }
+    writer.text
+}
+
+struct Writer<'a> {
+    names: &'a Names,
+    text: String,
+}
+
+impl Writer<'_> {
+    fn part(&mut self, part: &Part) {
+        self.line("q a f", [&part.q, &part.a, &part.f]);
+        self.wall(part.wall);
+        part.shapes.iter().for_each(|shape| self.shape(shape));
+    }
+
+    fn shape(&mut self, shape: &Shape) {
+        self.line(if shape.hole { "hole" } else { "shape" }, []);
+        match &shape.outline {
+            Outline::Rectangle(corners) => self.line("rectangle", corners.iter().flatten()),
+            Outline::Circle { center, radius } => self.line("circle", center.iter().chain([radius])),
+            Outline::Path(pieces) => {
+                for piece in pieces {
+                    match piece {
+                        Piece::Point(point) => self.line("point", point),
+                        Piece::Curve { t, coordinates, .. } => self.line("curve", t.iter().chain(coordinates)),
+                    }
+                }
+            }
+        }
+        for rule in &shape.repeat {
+            self.line("repeat", [&rule.count].into_iter().chain(&rule.step));
+        }
+        for (key, given) in [("q", &shape.q), ("a", &shape.a), ("f", &shape.f), ("value", &shape.value)] {
+            self.optional(key, given);
+        }
+        shape.wall.into_iter().for_each(|wall| self.wall(wall));
+    }
+
+    fn wall(&mut self, wall: Wall) {
+        let word = match wall {
+            Wall::Dirichlet => "dirichlet",
+            Wall::Neumann => "neumann",
+        };
+        self.line(word, []);
+    }
+
+    fn optional(&mut self, key: &str, given: &Option<Expression>) {
+        if given.is_some() {
+            self.line(key, given);
+        }
+    }
+
+    fn line<'e>(&mut self, key: &str, expressions: impl IntoIterator<Item = &'e Expression>) {
+        self.text += key;
+        for expression in expressions {
+            let terms: Vec<String> = expression.terms.iter().map(|term| self.term(term)).collect();
+            self.text += &format!(" [{}]", terms.join(" "));
+        }
+        self.text.push('\n');
+    }
+
+    fn term(&self, term: &Term) -> String {
+        match *term {
+            // A literal is either real or imaginary. Adding zero turns −0 into 0.
+            Term::Number(value) if value.im == 0.0 => format!("{:e}", value.re + 0.0),
+            Term::Number(value) => format!("{:e}i", value.im),
+            Term::Variable(axis) => format!("#{axis}"),
+            Term::Constant(position) => format!("${}", self.names.name(position)),
+            Term::Apply(operation) => operation.name().to_owned(),
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! The most that a problem file may hold. Each limit is checked before the memory for it is allocated.
+
+/// The newest `version` of the file format that this release reads.
+pub const VERSION: u32 = 1;
+/// Bytes in a file.
+pub const FILE_BYTES: usize = 4 << 20;
+/// Bytes in one expression.
+pub const EXPRESSION_BYTES: usize = 100_000;
+/// Brackets, calls, signs and powers nested in one expression.
+pub const EXPRESSION_DEPTH: usize = 100;
+/// Entries in `[parameters]`.
+pub const PARAMETERS: usize = 1_000;
+/// Shapes in the junction, or in one lead, before `repeat`.
+pub const SHAPES: usize = 10_000;
+/// Rules in one `repeat`.
+pub const REPEAT_RULES: usize = 8;
+/// Shapes in the whole file, with every copy that `repeat` makes.
+pub const COPIES: usize = 100_000;
+/// Points and curves in one polygon or path.
+pub const PIECES: usize = 100_000;
+/// Points and curves of all outlines, with every copy that `repeat` makes. A circle counts as one.
+pub const COPIED_PIECES: usize = 1_000_000;
+/// Leads.
+pub const LEADS: usize = 100;
+/// Probes.
+pub const PROBES: usize = 100_000;

@@ -1,0 +1,200 @@
+//! The checked problem, and the ways to change its parameters.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::constants::Constants;
+use crate::document::Document;
+use crate::error::{Fault, Source, shortened, suggestion};
+use crate::expression::{self, Expression, Names, Variables};
+use crate::{Error, Lead, Part, Place, Probe, build, fingerprint, read, text, warnings};
+
+/// A problem file with values for `k` and every parameter. It never changes, and clones share their data.
+#[derive(Clone)]
+pub struct Problem {
+    file: Arc<File>,
+    values: Arc<Values>,
+}
+
+struct File {
+    source: Source,
+    document: Document,
+}
+
+/// Definitions that replace the file's, by position in [`Names`].
+type Settings = BTreeMap<usize, Expression>;
+
+struct Values {
+    settings: Settings,
+    constants: Constants,
+    k: f64,
+    junction: Part,
+    leads: Vec<Lead>,
+    probes: Vec<Probe>,
+    warnings: Vec<String>,
+}
+
+impl Problem {
+    /// Reads a file in UTF-8, UTF-16 or UTF-32.
+    pub fn read(path: impl AsRef<Path>) -> Result<Problem, Error> {
+        let path = path.as_ref();
+        Problem::parse(&path.display().to_string(), &text::read_file(path)?)
+    }
+
+    /// Reads a file's text. `name` stands for the file in messages.
+    pub fn parse(name: &str, text: &str) -> Result<Problem, Error> {
+        text::check_size(name, text.len())?;
+        let (text, undecodable) = text::plain_toml(text);
+        let source = Source { name: name.to_owned(), text };
+        let document = undecodable.map_or_else(|| read::document(&source.text), Err);
+        let document = document.map_err(|fault| source.error(fault))?;
+        Problem::new(Arc::new(File { source, document }), Settings::new())
+    }
+
+    /// The same problem with another value of `k` or a parameter. Whatever is defined through it follows.
+    /// Nothing is parsed again, so this is cheap enough for every point of a sweep.
+    pub fn with(&self, name: &str, value: f64) -> Result<Problem, Error> {
+        let mut settings = self.values.settings.clone();
+        settings.insert(self.position(name)?, Expression::number(value, Place::NOWHERE));
+        Problem::new(self.file.clone(), settings)
+    }
+
+    /// Like [`Problem::with`], for an expression in `k` and the other parameters. It follows their later changes.
+    pub fn with_expression(&self, name: &str, expression: &str) -> Result<Problem, Error> {
+        self.with_settings(&[(name.to_owned(), expression.to_owned())])
+    }
+
+    /// Replaces several definitions, given as names and expressions, and checks only the result.
+    /// Of two for one name, the later holds.
+    pub fn with_settings(&self, settings: &[(String, String)]) -> Result<Problem, Error> {
+        let mut all = self.values.settings.clone();
+        for (name, text) in settings {
+            let within = |fault: Fault| self.error(fault.within(format_args!("{name}={}", shortened(text, 60))));
+            all.insert(self.position(name)?, self.parse_constant(text).map_err(within)?);
+        }
+        Problem::new(self.file.clone(), all)
+    }
+
+    /// The value of a real expression in `k` and the parameters, such as a number on a command line.
+    pub fn evaluate(&self, expression: &str) -> Result<f64, Error> {
+        let value = self.parse_constant(expression).and_then(|parsed| self.values.constants.real(&parsed, "this"));
+        value.map_err(|fault| self.error(fault.within(format_args!("\"{}\"", shortened(expression, 60)))))
+    }
+
+    /// The wavenumber, which is positive and finite.
+    pub fn k(&self) -> f64 {
+        self.values.k
+    }
+
+    /// The junction, which has at least one shape that is not a hole.
+    pub fn junction(&self) -> &Part {
+        &self.values.junction
+    }
+
+    /// The leads, in the file's order. There is at least one.
+    pub fn leads(&self) -> &[Lead] {
+        &self.values.leads
+    }
+
+    /// The position in [`Problem::leads`] of the lead with exactly this name.
+    pub fn lead_index(&self, name: &str) -> Result<usize, Error> {
+        let names = || self.leads().iter().map(|lead| lead.name.as_str());
+        names().position(|known| known == name).ok_or_else(|| {
+            Error::new(format!("{} has no lead called \"{name}\"", self.name())).with_help(suggestion(name, names()))
+        })
+    }
+
+    /// The points at which the field is to be reported.
+    pub fn probes(&self) -> &[Probe] {
+        &self.values.probes
+    }
+
+    /// What is allowed but probably not meant: constant gain, and settings that do less than they seem to.
+    pub fn warnings(&self) -> &[String] {
+        &self.values.warnings
+    }
+
+    /// The file's path or name, as it was given.
+    pub fn name(&self) -> &str {
+        &self.file.source.name
+    }
+
+    /// Where `k` is given. If a setting has replaced it, that is nowhere in the file.
+    pub fn k_place(&self) -> Place {
+        self.values.settings.get(&Names::K).unwrap_or(&self.file.document.constants[Names::K]).place
+    }
+
+    /// An error that shows the line at `place`.
+    pub fn error_at(&self, place: Place, message: impl Into<String>) -> Error {
+        self.error(place.fault(message))
+    }
+
+    /// The number of the line at `place`, counted from 1, if the place is in the file.
+    pub fn line_of(&self, place: Place) -> Option<usize> {
+        self.file.source.line_of(place)
+    }
+
+    /// A canonical text of the problem with its settings, which stays the same in later releases.
+    ///
+    /// Comments, spacing, the file's name, the order and case of keys and the spelling of numbers do not affect it.
+    /// Expressions are compared as written: `2*x` and `x*2` differ.
+    pub fn fingerprint(&self) -> String {
+        fingerprint::fingerprint(&self.file.document, &self.file.definitions(&self.values.settings))
+    }
+
+    fn new(file: Arc<File>, settings: Settings) -> Result<Problem, Error> {
+        let values = file.values(settings).map_err(|fault| file.source.error(fault))?;
+        Ok(Problem { file, values: Arc::new(values) })
+    }
+
+    fn position(&self, name: &str) -> Result<usize, Error> {
+        let names = &self.file.document.names;
+        names.position(name.trim()).ok_or_else(|| {
+            Error::new(format!("{} has no parameter `{name}`", self.name())).with_help(suggestion(name, names.all()))
+        })
+    }
+
+    fn parse_constant(&self, text: &str) -> Result<Expression, Fault> {
+        // A shell leaves curly quotes in place, and some leave straight ones too.
+        let text = text.trim().trim_matches(['"', '\'', '“', '”', '‘', '’']);
+        expression::parse(text, Place::NOWHERE, &self.file.document.names, Variables::None)
+    }
+
+    fn error(&self, fault: Fault) -> Error {
+        self.file.source.error(fault)
+    }
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Problem")
+            .field("name", &self.name())
+            .field("k", &self.k())
+            .field("junction", self.junction())
+            .field("leads", &self.leads())
+            .field("probes", &self.probes())
+            .finish_non_exhaustive()
+    }
+}
+
+impl File {
+    fn definitions<'a>(&'a self, settings: &'a Settings) -> Vec<&'a Expression> {
+        let written = self.document.constants.iter().enumerate();
+        written.map(|(position, definition)| settings.get(&position).unwrap_or(definition)).collect()
+    }
+
+    fn values(&self, settings: Settings) -> Result<Values, Fault> {
+        let definitions = self.definitions(&settings);
+        let constants = Constants::resolve(&self.document.names, &definitions)?;
+        let k = constants.positive(definitions[Names::K], "k")?;
+        let (junction, leads, probes) = build::build(&self.document, &constants)?;
+
+        let set: Vec<usize> = settings.keys().copied().collect();
+        let mut warnings = warnings::settings(&self.document, &definitions, &set);
+        warnings
+            .extend(warnings::gain(&self.source, [&junction].into_iter().chain(leads.iter().map(|lead| &lead.part))));
+        Ok(Values { settings, constants, k, junction, leads, probes, warnings })
+    }
+}

@@ -1,0 +1,286 @@
+//! Reads TOML into a [`Document`], checking its structure and its names.
+
+use toml::de::DeValue;
+
+use crate::document::{Document, Lead, Outline, Pair, Part, Piece, Repeat, Shape};
+use crate::error::{Fault, shortened, shown, suggestion};
+use crate::expression::{self, Expression, Names, Variables, is_name};
+use crate::syntax::{self, Table, Value, entries, find_decimal_comma, list, mismatch, place};
+use crate::{Place, Wall, limits};
+
+const OUTLINES: [&str; 4] = ["rectangle", "circle", "polygon", "path"];
+
+pub(crate) fn document(text: &str) -> Result<Document, Fault> {
+    let root = syntax::parse(text)?;
+    // A newer version may have keys unknown to this one, so it is checked first.
+    check_version(&root)?;
+    let file = Table::new(&root, "the file", &["version", "k", "parameters", "junction", "lead", "output"])?;
+    let parameters = file.get("parameters").map_or(Ok(Vec::new()), parameters)?;
+    let names = Names::new(parameters.iter().map(|(name, _)| (*name).to_owned()));
+    let reader = Reader { text, names: &names };
+
+    let k = file.require("k", "4.5, above every [header]")?;
+    let definitions = [k].into_iter().chain(parameters.iter().map(|(_, value)| *value));
+    let constants = definitions.map(|value| reader.constant(value)).collect::<Result<_, _>>()?;
+    let junction = reader.junction(&file)?;
+    let leads = reader.leads(&file, junction.wall)?;
+    let probes = reader.probes(&file)?;
+    Ok(Document { names, constants, junction, leads, probes })
+}
+
+fn check_version(root: &Value) -> Result<(), Fault> {
+    let Some((_, value)) =
+        entries(root, "the file")?.iter().find(|(key, _)| key.get_ref().eq_ignore_ascii_case("version"))
+    else {
+        return Err(Place::at(0).fault("the file has no `version`").help("start the file with the line version = 1"));
+    };
+    let newest = limits::VERSION;
+    match number(value).or_else(|| value.get_ref().as_str()?.trim().parse().ok()) {
+        Some(version) if version == f64::from(newest) => Ok(()),
+        Some(version) if version > f64::from(newest) => Err(place(value)
+            .fault(format!("this file has version {}, and this release reads up to version {newest}", shown(version)))
+            .help("install a newer release")),
+        _ => Err(place(value).fault("this is not a version of the file format").help("write version = 1")),
+    }
+}
+
+fn parameters<'a>(table: &'a Value<'a>) -> Result<Vec<(&'a str, &'a Value<'a>)>, Fault> {
+    let entries = entries(table, "[parameters]")?;
+    if entries.len() > limits::PARAMETERS {
+        let message = format!("there are {} parameters, and the limit is {}", entries.len(), limits::PARAMETERS);
+        return Err(place(table).fault(message));
+    }
+    let mut parameters = Vec::new();
+    for (key, value) in entries {
+        let name: &str = key.get_ref();
+        let help = match name {
+            "k" => "the wavenumber belongs at the top of the file, above every [header]",
+            "x" | "y" | "t" | "i" | "pi" | "π" => "x, y, t, i, pi and k have their own meanings: choose another name",
+            _ if !is_name(name) => "a name is a letter followed by letters, digits and underscores",
+            _ => {
+                parameters.push((name, value));
+                continue;
+            }
+        };
+        return Err(Place::of(key.span()).fault(format!("a parameter cannot be called `{name}`")).help(help));
+    }
+    Ok(parameters)
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    names: &'a Names,
+}
+
+impl Reader<'_> {
+    fn junction(&self, file: &Table) -> Result<Part, Fault> {
+        let empty = |place: Place| {
+            place.fault("the junction has no shape").help("add [[junction.shape]] with rectangle = [[0, 0], [1, 1]]")
+        };
+        let value = file.get("junction").ok_or_else(|| empty(file.place))?;
+        let table = Table::new(value, "[junction]", &["q", "a", "f", "wall", "shape"])?;
+        let junction = self.part(&table, Wall::Dirichlet)?;
+        match junction.shapes.first() {
+            None => Err(empty(table.place)),
+            Some(first) if junction.shapes.iter().all(|shape| shape.hole) => {
+                Err(first.place.fault("the junction is empty: every shape of it is a hole"))
+            }
+            Some(_) => Ok(junction),
+        }
+    }
+
+    fn leads(&self, file: &Table, wall: Wall) -> Result<Vec<Lead>, Fault> {
+        let mut leads: Vec<Lead> = Vec::new();
+        for value in file.tables("lead", limits::LEADS)? {
+            let table = Table::new(value, "[[lead]]", &["name", "port", "period", "q", "a", "f", "wall", "shape"])?;
+            let written = table.require("name", "\"input\"")?;
+            let name = match written.get_ref() {
+                DeValue::String(name) => name.trim().to_owned(),
+                DeValue::Integer(number) => number.to_string(),
+                _ => return Err(mismatch(written, "a name in quotes")),
+            };
+            if name.is_empty() || name.contains(char::is_control) {
+                return Err(place(written).fault("a lead's name must be one line of text, and not empty"));
+            }
+            if leads.iter().any(|lead| lead.name == name) {
+                return Err(place(written).fault(format!("two leads are called \"{name}\"")));
+            }
+            leads.push(self.lead(&table, &name, wall).map_err(|fault| fault.within(format_args!("lead \"{name}\"")))?);
+        }
+        if leads.is_empty() {
+            return Err(file.place.fault("the file has no lead").help("add [[lead]] with a name and a port"));
+        }
+        Ok(leads)
+    }
+
+    fn lead(&self, table: &Table, name: &str, wall: Wall) -> Result<Lead, Fault> {
+        let port = table.require("port", "[[0, 0], [0, 1]]")?;
+        let part = self.part(table, wall)?;
+        let in_shapes = part.shapes.iter().flat_map(|shape| [&shape.f, &shape.value]).flatten();
+        if let Some(place) = table.get("f").map(place).into_iter().chain(in_shapes.map(|source| source.place)).next() {
+            let fault = place.fault("a lead cannot hold a source (`f` or `value`)");
+            return Err(fault.help("move the port outwards, so that the source lies in the junction"));
+        }
+        let period = table.get("period").map(|value| self.constant(value)).transpose()?;
+        Ok(Lead { name: name.to_owned(), port: self.two_points(port)?, port_place: place(port), period, part })
+    }
+
+    fn probes(&self, file: &Table) -> Result<Vec<(Pair, Place)>, Fault> {
+        let output = file.get("output").map(|value| Table::new(value, "[output]", &["probes"])).transpose()?;
+        let Some(probes) = output.and_then(|table| table.get("probes")) else { return Ok(Vec::new()) };
+        list(probes, "probes", limits::PROBES)?.iter().map(|probe| Ok((self.point(probe)?, place(probe)))).collect()
+    }
+
+    fn part(&self, table: &Table, default_wall: Wall) -> Result<Part, Fault> {
+        let field = |key, default| Ok(self.field(table, key)?.unwrap_or(Expression::number(default, table.place)));
+        let shapes = table.tables("shape", limits::SHAPES)?;
+        Ok(Part {
+            q: field("q", 1.0)?,
+            a: field("a", 1.0)?,
+            f: field("f", 0.0)?,
+            wall: table.get("wall").map_or(Ok(default_wall), wall)?,
+            shapes: shapes.iter().map(|shape| self.shape(shape)).collect::<Result<_, _>>()?,
+            place: table.place,
+        })
+    }
+
+    fn shape(&self, value: &Value) -> Result<Shape, Fault> {
+        let keys = [&OUTLINES[..], &["q", "a", "f", "value", "hole", "wall", "repeat"]].concat();
+        let table = Table::new(value, "a shape", &keys)?;
+        let mut outlines = OUTLINES.into_iter().filter_map(|kind| Some((kind, table.get(kind)?)));
+        let Some((kind, outline)) = outlines.next() else {
+            return Err(table
+                .place
+                .fault("this shape has no outline")
+                .help("give it a rectangle, circle, polygon or path"));
+        };
+        if let Some((other, second)) = outlines.next() {
+            let fault = place(second).fault(format!("this shape has both a {kind} and a {other}"));
+            return Err(fault.help("each outline needs a [[…shape]] header of its own"));
+        }
+        let hole = table.get("hole").map_or(Ok(false), boolean)?;
+        if let Some((key, value)) = ["q", "a", "f"].into_iter().find_map(|key| Some((key, table.get(key)?)))
+            && hole
+        {
+            let fault = place(value).fault(format!("a hole has no inside, so it cannot have `{key}`"));
+            return Err(fault.help("remove `hole = true` to fill the shape with a material"));
+        }
+        let rules = table.tables("repeat", limits::REPEAT_RULES)?;
+        Ok(Shape {
+            outline: self.outline(kind, outline)?,
+            outline_place: place(outline),
+            repeat: rules.iter().map(|rule| self.repeat(rule)).collect::<Result<_, _>>()?,
+            q: self.field(&table, "q")?,
+            a: self.field(&table, "a")?,
+            f: self.field(&table, "f")?,
+            value: self.field(&table, "value")?,
+            hole,
+            wall: table.get("wall").map(wall).transpose()?,
+            place: table.place,
+        })
+    }
+
+    fn outline(&self, kind: &str, value: &Value) -> Result<Outline, Fault> {
+        match kind {
+            "rectangle" => Ok(Outline::Rectangle(self.two_points(value)?)),
+            "circle" => {
+                let table = Table::new(value, "a circle", &["center", "radius"])?;
+                let center = self.point(table.require("center", "[0, 0]")?)?;
+                Ok(Outline::Circle { center, radius: self.constant(table.require("radius", "0.5")?)? })
+            }
+            _ => {
+                let piece = |piece: &Value| match kind == "path" && piece.get_ref().is_table() {
+                    true => self.curve(piece),
+                    false => self.point(piece).map(Piece::Point),
+                };
+                list(value, kind, limits::PIECES)?.iter().map(piece).collect::<Result<_, _>>().map(Outline::Path)
+            }
+        }
+    }
+
+    fn curve(&self, value: &Value) -> Result<Piece, Fault> {
+        let table = Table::new(value, "a curve", &["t", "x", "y"])?;
+        let [from, to] = self.two(table.require("t", "[0, \"pi\"]")?, "a range [t0, t1]")?;
+        let coordinate = |key| self.expression(table.require(key, "\"cos(t)\"")?, Variables::Curve);
+        let t = [self.constant(from)?, self.constant(to)?];
+        Ok(Piece::Curve { t, coordinates: [coordinate("x")?, coordinate("y")?], place: table.place })
+    }
+
+    fn repeat(&self, value: &Value) -> Result<Repeat, Fault> {
+        let table = Table::new(value, "a `repeat` rule", &["count", "step"])?;
+        let count = self.constant(table.require("count", "5")?)?;
+        Ok(Repeat { count, step: self.point(table.require("step", "[1, 0]")?)? })
+    }
+
+    fn two_points(&self, value: &Value) -> Result<[Pair; 2], Fault> {
+        let [first, second] = self.two(value, "two points [[x0, y0], [x1, y1]]")?;
+        Ok([self.point(first)?, self.point(second)?])
+    }
+
+    fn point(&self, value: &Value) -> Result<Pair, Fault> {
+        let [x, y] = self.two(value, "a pair [x, y]")?;
+        Ok([self.constant(x)?, self.constant(y)?])
+    }
+
+    fn two<'v>(&self, value: &'v Value<'v>, expected: &str) -> Result<[&'v Value<'v>; 2], Fault> {
+        match value.get_ref().as_array().map(|items| &items[..]) {
+            Some([first, second]) => Ok([first, second]),
+            Some([first, _, _, ..]) if !first.get_ref().is_array() => {
+                let help = self.text.get(value.span()).and_then(find_decimal_comma);
+                Err(help.into_iter().fold(mismatch(value, expected), Fault::help))
+            }
+            _ => Err(mismatch(value, expected)),
+        }
+    }
+
+    fn field(&self, table: &Table, key: &str) -> Result<Option<Expression>, Fault> {
+        table.get(key).map(|value| self.expression(value, Variables::Plane)).transpose()
+    }
+
+    fn constant(&self, value: &Value) -> Result<Expression, Fault> {
+        self.expression(value, Variables::None)
+    }
+
+    fn expression(&self, value: &Value, variables: Variables) -> Result<Expression, Fault> {
+        if let Some(text) = value.get_ref().as_str() {
+            // Escapes make the text differ from the file, and then only the string's start can be pointed at.
+            let offset = self.text.get(value.span()).and_then(|written| written.find(text));
+            let origin = offset.map_or(Place::NOWHERE, |offset| place(value).advanced(offset));
+            return match expression::parse(text, origin, self.names, variables) {
+                Ok(parsed) => Ok(Expression { place: place(value), ..parsed }),
+                Err(fault) => Err(fault.or_at(place(value))),
+            };
+        }
+        match number(value) {
+            Some(number) if number.is_finite() => Ok(Expression::number(number, place(value))),
+            Some(_) => Err(place(value).fault("this is not a finite number")),
+            None => Err(mismatch(value, "a number, or an expression in quotes")),
+        }
+    }
+}
+
+fn number(value: &Value) -> Option<f64> {
+    match value.get_ref() {
+        DeValue::Float(number) => number.as_str().parse().ok(),
+        DeValue::Integer(number) if number.radix() == 10 => number.as_str().parse().ok(),
+        DeValue::Integer(number) => u64::from_str_radix(number.as_str(), number.radix()).ok().map(|n| n as f64),
+        _ => None,
+    }
+}
+
+fn boolean(value: &Value) -> Result<bool, Fault> {
+    let quoted = || value.get_ref().as_str()?.trim().to_lowercase().parse().ok();
+    value.get_ref().as_bool().or_else(quoted).ok_or_else(|| mismatch(value, "true or false"))
+}
+
+fn wall(value: &Value) -> Result<Wall, Fault> {
+    let word = value.get_ref().as_str().ok_or_else(|| mismatch(value, "\"dirichlet\" or \"neumann\""))?;
+    match word.trim().to_lowercase().as_str() {
+        "dirichlet" => Ok(Wall::Dirichlet),
+        "neumann" => Ok(Wall::Neumann),
+        _ => {
+            let fault = place(value).fault(format!("unknown wall \"{}\"", shortened(word, 60)));
+            Err(fault.help(suggestion(word, ["dirichlet", "neumann"])))
+        }
+    }
+}

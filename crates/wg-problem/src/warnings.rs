@@ -1,0 +1,71 @@
+//! Things that are allowed, but probably not meant.
+
+use crate::document::Document;
+use crate::error::{Source, shown};
+use crate::expression::{Expression, Names};
+use crate::{Formula, Part};
+
+/// Constant coefficients that amplify. One that varies has to be sampled, which is the solver's job.
+pub(crate) fn gain<'a>(source: &Source, parts: impl Iterator<Item = &'a Part>) -> Vec<String> {
+    // Each warning scans the file for its line, and a few make the point.
+    const MOST: usize = 10;
+    let mut coefficients: Vec<(&str, f64, &Formula)> = Vec::new();
+    for part in parts {
+        let in_shapes = part.shapes.iter().map(|shape| (shape.q.as_ref(), shape.a.as_ref()));
+        for (q, a) in [(Some(&part.q), Some(&part.a))].into_iter().chain(in_shapes) {
+            coefficients.extend(q.map(|q| ("q", 1.0, q)).into_iter().chain(a.map(|a| ("a", -1.0, a))));
+        }
+    }
+    let warning = |(name, sign_of_loss, formula): (&str, f64, &Formula)| {
+        let value = formula.constant().filter(|value| sign_of_loss * value.im < -1e-14 * value.re.abs())?;
+        Some(format!(
+            "{}:{}: Im {name} = {} is gain. Time goes as exp(-iωt) here, so loss is Im q > 0 or Im a < 0; \
+             conjugate a value that was given for exp(+jωt)",
+            source.name,
+            source.line_of(formula.place())?,
+            shown(value.im)
+        ))
+    };
+    coefficients.into_iter().filter_map(warning).take(MOST).collect()
+}
+
+/// Settings that do less than they seem to. `definitions` are those in force, and `set` are the replaced ones.
+pub(crate) fn settings(document: &Document, definitions: &[&Expression], set: &[usize]) -> Vec<String> {
+    if set.is_empty() {
+        return Vec::new();
+    }
+    let name = |position| document.names.name(position);
+    let in_coefficients = used_by(document.coefficients(), definitions);
+    let elsewhere = used_by([document.geometry(), vec![definitions[Names::K]]].concat(), definitions);
+    let idle =
+        set.iter().filter(|&&position| position != Names::K && !in_coefficients[position] && !elsewhere[position]);
+    let mut warnings: Vec<String> = idle
+        .map(|&position| format!("setting `{}` changes nothing, because nothing uses it", name(position)))
+        .collect();
+    if set.contains(&Names::K) {
+        let behind_k = used_by(vec![&document.constants[Names::K]], definitions);
+        let left_behind =
+            |&position: &usize| behind_k[position] && in_coefficients[position] && !set.contains(&position);
+        warnings.extend((0..definitions.len()).filter(left_behind).map(|position| {
+            format!(
+                "k is set directly, so `{}`, which the file computes k from and a coefficient uses, keeps its value; \
+                 if that coefficient should follow the frequency, write it in terms of k",
+                name(position)
+            )
+        }));
+    }
+    warnings
+}
+
+/// Marks the constants that the expressions use, directly or through others.
+fn used_by<'a>(mut pending: Vec<&'a Expression>, definitions: &[&'a Expression]) -> Vec<bool> {
+    let mut used = vec![false; definitions.len()];
+    while let Some(expression) = pending.pop() {
+        for position in expression.constants() {
+            if !std::mem::replace(&mut used[position], true) {
+                pending.push(definitions[position]);
+            }
+        }
+    }
+    used
+}
