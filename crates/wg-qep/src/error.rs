@@ -15,4 +15,10 @@ pub enum QepError {
     /// No finite matrix describes the action on an infinite eigenvalue's vector.
     #[error("an invariant subspace was asked for an infinite eigenvalue")]
     InfiniteValue,
+    /// Too many unknowns are strongly coupled for the iteration to converge.
+    #[error("more than {limit} unknowns are strongly coupled in the region searched, too many to solve densely")]
+    CoreTooLarge {
+        /// The most unknowns that were allowed.
+        limit: usize,
+    },
 }

@@ -1,0 +1,30 @@
+//! The exponential of a triangular matrix.
+
+use wg_dense::{CMat, CRef, c64, mul};
+
+/// Terms of the Taylor series that reach rounding level at norm 1/4.
+const TERMS: usize = 12;
+
+/// exp(`factor` · `upper`) by scaling and squaring, which close eigenvalues do not disturb.
+pub(crate) fn exp_upper(upper: CRef<'_>, factor: c64) -> CMat {
+    let size = upper.nrows();
+    let sums = upper.col_iter().map(|column| column.iter().map(|entry| entry.norm()).sum::<f64>());
+    let norm = sums.fold(0.0, f64::max) * factor.norm();
+    let mut out = CMat::identity(size, size);
+    if norm == 0.0 {
+        return out;
+    }
+    let squarings = (4.0 * norm).log2().ceil().clamp(0.0, 1000.0) as i32;
+    let mut factor = factor * 0.5_f64.powi(squarings);
+    for term in (1..=TERMS).rev() {
+        let (product, weight) = (mul(upper, out.as_ref()), factor / term as f64);
+        out = CMat::from_fn(size, size, |i, j| product[(i, j)] * weight + f64::from(i == j));
+    }
+    for _ in 0..squarings {
+        out = mul(out.as_ref(), out.as_ref());
+        factor *= 2.0;
+        // Squaring doubles the diagonal's error, and its exact value is at hand.
+        (0..size).for_each(|i| out[(i, i)] = (upper[(i, i)] * factor).exp());
+    }
+    out
+}

@@ -1,0 +1,121 @@
+//! The modes of a lead.
+
+use crate::count::{self, Census, Disc};
+use crate::exponential::exp_upper;
+use crate::{SpectralError, window};
+use std::f64::consts::{PI, TAU};
+use wg_dense::{CMat, I, c64, mul};
+use wg_fourier::{Cell, Convolution, Series};
+use wg_qep::{Eigensolver, InvariantPair, Operator, Pencil, Quadratic};
+
+/// With more entries in a column than this, B is applied by FFT instead of being stored.
+const SPARSE: usize = 64;
+
+/// Every Bloch mode with −0.05 < Im α < [`Modes::top`], each once modulo 2π. Propagating modes of both directions are
+/// among them.
+///
+/// The basis fields are the columns of u = Σ v e^{i(2πj + Λ) depth/period} φ_l(across), with Λ upper triangular. They
+/// are combinations of modes, and any number of leading ones spans the modes of the leading exponents.
+#[derive(Debug, Clone)]
+pub struct Modes {
+    series: Series,
+    pair: InvariantPair,
+    exponents: Vec<c64>,
+    period: f64,
+    spacing: f64,
+    top: f64,
+}
+
+impl Modes {
+    /// Solves the problem truncated at N = `harmonics`, up to the height M = `height`, and checks the count.
+    ///
+    /// The truncated problem has no modes with more than N half waves across, so M should stay below N.
+    pub fn new(
+        cell: &Cell<'_>,
+        harmonics: usize,
+        height: usize,
+        solver: &dyn Eigensolver,
+    ) -> Result<Self, SpectralError> {
+        let series = Series::new(cell, harmonics)?;
+        let spacing = PI * cell.period / cell.width;
+        let needed = least_harmonics(&series, spacing);
+        if harmonics < needed {
+            return Err(SpectralError::TooFewHarmonics { harmonics, needed });
+        }
+        let top = height as f64 * spacing;
+        let Census { line, expected } = Census::above(&series, window::DEPTH.max(top * (1.0 + 1e-4)));
+
+        let b: Box<dyn Operator> = match (series.entries_per_column() <= SPARSE).then(|| series.b()) {
+            Some(Ok(matrix)) => Box::new(matrix),
+            _ => Box::new(Unstored { series: &series, product: series.b_operator() }),
+        };
+        let a = series.a();
+        let is_complete = |values: &[c64]| window::count_in_strip(values) == expected;
+        let pair = solver.solve(&Quadratic { b: b.as_ref(), a: a.data() }, window::region(line), &is_complete)?;
+        drop(b);
+
+        let pencil = Pencil::of_matrix(pair.action.as_ref())?;
+        let found = window::count_in_strip(pencil.values());
+        if found != expected {
+            return Err(SpectralError::Miscount { found, expected, line, harmonics });
+        }
+        let kept = pencil.subspace(&window::select(pencil.values(), top))?;
+        let pair = InvariantPair::new(pair.support, mul(pair.vectors.as_ref(), kept.basis.as_ref()), kept.action);
+        let exponents = pair.values().into_iter().map(window::reduce).collect();
+        Ok(Self { series, pair, exponents, period: cell.period, spacing, top })
+    }
+
+    /// The diagonal of Λ, per period, by rising Im α and with Re α reduced to (−π, π].
+    pub fn exponents(&self) -> &[c64] {
+        &self.exponents
+    }
+
+    /// exp(iΛ), upper triangular: the fields one period on are the fields times this.
+    pub fn step(&self) -> CMat {
+        exp_upper(self.pair.action.as_ref(), I)
+    }
+
+    /// The basis fields and their derivatives in depth: a row for each point, a column for each mode.
+    pub fn evaluate(&self, depth: f64, across: &[f64]) -> (CMat, CMat) {
+        let InvariantPair { support, vectors, action, .. } = &self.pair;
+        let (values, slopes) = self.series.traces(support, vectors.as_ref(), depth, across);
+        let rate = CMat::from_fn(action.nrows(), action.ncols(), |i, j| action[(i, j)] * I / self.period);
+        let slopes = slopes + mul(values.as_ref(), rate.as_ref());
+        let advance = exp_upper(rate.as_ref(), depth.into());
+        (mul(values.as_ref(), advance.as_ref()), mul(slopes.as_ref(), advance.as_ref()))
+    }
+
+    /// The discs of the classical theorem up to [`Modes::top`], for a figure. The count uses a sharper bound.
+    pub fn discs(&self) -> Vec<Disc> {
+        count::discs(&self.series, self.spacing, self.top)
+    }
+
+    /// M π period / width. An exponent that equals it to rounding is kept.
+    pub fn top(&self) -> f64 {
+        self.top
+    }
+}
+
+/// The least N that holds every propagating mode of the mean of q.
+fn least_harmonics(series: &Series, spacing: f64) -> usize {
+    let (square, lowest) = (series.mean().re, series.transverse(0));
+    let along = ((square - lowest * lowest).max(0.0).sqrt() / TAU).round();
+    let shapes = ((square.max(0.0).sqrt() - lowest) / spacing).ceil();
+    // Between two Neumann walls there is one shape more than N.
+    along.max(shapes - f64::from(lowest == 0.0)) as usize
+}
+
+struct Unstored<'a> {
+    series: &'a Series,
+    product: Convolution,
+}
+
+impl Operator for Unstored<'_> {
+    fn entry(&self, row: usize, column: usize) -> c64 {
+        self.series.b_entry(row, column)
+    }
+
+    fn apply(&self, vector: &[c64], image: &mut [c64]) {
+        self.product.apply(vector, image);
+    }
+}
