@@ -1,1 +1,7 @@
-//! Bloch modes and bands of a finite element cell.
+//! The modes of a lead from its finite element cell: any periodic lead, and a short cut for uniform ones.
+
+mod periodic;
+mod uniform;
+
+pub use periodic::Bloch;
+pub use uniform::CrossSection;

@@ -25,6 +25,23 @@ pub fn vstack<T: Scalar>(blocks: &[MatRef<'_, T>]) -> Mat<T> {
     out
 }
 
+/// The blocks along the diagonal, with zeros elsewhere.
+pub fn block_diagonal<T: Scalar>(blocks: &[MatRef<'_, T>]) -> Mat<T> {
+    let mut out = Mat::zeros(blocks.iter().map(|b| b.nrows()).sum(), blocks.iter().map(|b| b.ncols()).sum());
+    let (mut row, mut column) = (0, 0);
+    for block in blocks {
+        out.as_mut().submatrix_mut(row, column, block.nrows(), block.ncols()).copy_from(block);
+        (row, column) = (row + block.nrows(), column + block.ncols());
+    }
+    out
+}
+
+/// The diagonal matrix with these entries.
+pub fn diagonal<T: Scalar>(entries: impl IntoIterator<Item = T>) -> Mat<T> {
+    let entries: Vec<T> = entries.into_iter().collect();
+    Mat::from_fn(entries.len(), entries.len(), |i, j| if i == j { entries[i] } else { T::ZERO })
+}
+
 /// The given rows and columns, in the given order.
 pub fn pick<T: Scalar>(matrix: MatRef<'_, T>, rows: &[usize], columns: &[usize]) -> Mat<T> {
     Mat::from_fn(rows.len(), columns.len(), |i, j| matrix[(rows[i], columns[j])])

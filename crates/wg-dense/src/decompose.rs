@@ -1,8 +1,10 @@
 //! Linear systems, null spaces and eigenproblems.
 
-use crate::{CMat, CRef, Scalar, mul, mul_adjoint, pick_columns};
+use crate::{CMat, CRef, Scalar, hstack, mul, mul_adjoint, pick_columns};
 use faer::linalg::solvers::{PartialPivLu, Solve};
-use faer::linalg::triangular_solve::{solve_unit_upper_triangular_in_place, solve_upper_triangular_in_place};
+use faer::linalg::triangular_solve::{
+    solve_lower_triangular_in_place, solve_unit_upper_triangular_in_place, solve_upper_triangular_in_place,
+};
 use faer::{Mat, MatRef, Par, c64};
 
 /// Why a dense computation gave no answer.
@@ -83,27 +85,34 @@ pub fn least_squares(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdown>
     Ok(out)
 }
 
-/// A basis of the null space of a wide matrix of full rank, by elimination with column pivoting.
-pub fn null_space(matrix: CRef<'_>) -> Result<CMat, Breakdown> {
+/// All solutions of `matrix` x = `rhs`, for a wide matrix of full rank, by elimination with column pivoting.
+///
+/// The columns are a basis of the null space, and then one solution for each column of `rhs`.
+pub fn underdetermined(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
     let (rank, size) = (matrix.nrows(), matrix.ncols());
+    let free = size - rank;
     if rank == 0 {
-        return Ok(Mat::identity(size, size));
+        return Ok(Mat::identity(size, free + rhs.ncols()));
     }
-    // P Aᵀ = [L₁; L₂] U, so A x = 0 means L₁ᵀ y₁ + L₂ᵀ y₂ = 0 for y = P x.
+    // P Aᵀ = [L₁; L₂] U, so A x = b means L₁ᵀ y₁ + L₂ᵀ y₂ = U⁻ᵀ b for y = P x.
     let factors = matrix.transpose().partial_piv_lu();
     let (square, rest) = factors.L().split_at_row(rank);
-    let mut bound = rest.transpose().to_owned();
+    let mut bound = hstack(&[(-rest.transpose()).as_ref(), rhs]);
+    solve_lower_triangular_in_place(factors.U().transpose(), bound.as_mut().subcols_mut(free, rhs.ncols()), Par::Seq);
     solve_unit_upper_triangular_in_place(square.transpose(), bound.as_mut(), Par::Seq);
-    let mut basis = Mat::zeros(size, size - rank);
+    let mut solutions = Mat::zeros(size, bound.ncols());
     let order = factors.P().arrays().0;
-    for free in 0..size - rank {
-        for row in 0..rank {
-            basis[(order[row], free)] = -bound[(row, free)];
-        }
-        basis[(order[rank + free], free)] = crate::ONE;
+    for column in 0..bound.ncols() {
+        (0..rank).for_each(|row| solutions[(order[row], column)] = bound[(row, column)]);
     }
-    Breakdown::unless_finite(basis.as_ref()).map_err(|_| Breakdown::Singular)?;
-    Ok(basis)
+    (0..free).for_each(|column| solutions[(order[rank + column], column)] = crate::ONE);
+    Breakdown::unless_finite(solutions.as_ref()).map_err(|_| Breakdown::Singular)?;
+    Ok(solutions)
+}
+
+/// A basis of the null space of a wide matrix of full rank.
+pub fn null_space(matrix: CRef<'_>) -> Result<CMat, Breakdown> {
+    underdetermined(matrix, Mat::zeros(matrix.nrows(), 0).as_ref())
 }
 
 /// A thin singular value decomposition, `left · diag(values) · rightᴴ`.
@@ -185,6 +194,13 @@ mod tests {
         let basis = null_space(matrix.as_ref()).unwrap();
         assert!(norm_max(mul(matrix.as_ref(), basis.as_ref()).as_ref()) < 1e-13);
         assert!(Svd::new(basis.as_ref()).unwrap().values[3] >= 1.0 - 1e-12);
+    }
+
+    #[test]
+    fn an_underdetermined_system_gets_a_solution() {
+        let (matrix, rhs) = (scattered(5, 9), scattered(5, 2));
+        let solutions = underdetermined(matrix.as_ref(), rhs.as_ref()).unwrap();
+        assert!(norm_max((mul(matrix.as_ref(), solutions.subcols(4, 2)) - rhs).as_ref()) < 1e-13);
     }
 
     #[test]

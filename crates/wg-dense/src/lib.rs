@@ -7,8 +7,10 @@ mod blocks;
 mod decompose;
 mod scalar;
 
-pub use blocks::{complexify, hstack, norm_max, pick, pick_columns, vstack};
-pub use decompose::{Breakdown, Lu, Svd, eig, eigh_general, eigenvalues, least_squares, null_space, solve};
+pub use blocks::{block_diagonal, complexify, diagonal, hstack, norm_max, pick, pick_columns, vstack};
+pub use decompose::{
+    Breakdown, Lu, Svd, eig, eigenvalues, eigh_general, least_squares, null_space, solve, underdetermined,
+};
 pub use faer::{Mat, MatMut, MatRef, c64};
 pub use scalar::{Scalar, mul, mul_adjoint, mul_transpose};
 

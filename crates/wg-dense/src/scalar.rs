@@ -152,7 +152,10 @@ fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> 
     } else if left.nrows() > right.ncols() {
         let (top, bottom) = out.as_mut().split_at_row_mut(left.nrows() / 2);
         let (upper, lower) = left.split_at_row(left.nrows() / 2);
-        rayon::join(|| T::gemm(top, false, upper, conj, right, 1.0), || T::gemm(bottom, false, lower, conj, right, 1.0));
+        rayon::join(
+            || T::gemm(top, false, upper, conj, right, 1.0),
+            || T::gemm(bottom, false, lower, conj, right, 1.0),
+        );
     } else {
         let (first, second) = out.as_mut().split_at_col_mut(right.ncols() / 2);
         let (early, late) = right.split_at_col(right.ncols() / 2);

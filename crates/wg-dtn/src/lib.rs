@@ -1,1 +1,19 @@
-//! Closures of semi-infinite leads: outgoing modes, channels and DtN maps.
+//! How a semi-infinite lead is closed: the outgoing solutions on one cross-section, and the channels among them.
+//!
+//! A solution on a cross-section is a pair: its *trace* u, and its *flux* g = ∫ a ∂u/∂s φᵢ, where s runs away from the
+//! junction. It carries the power Im(uᴴg). A [`Closure`] is a basis of outgoing pairs. Unlike the Dirichlet-to-Neumann
+//! matrix g u⁻¹, that has no poles.
+//!
+//! To try another method, implement [`LeadClosure`].
+
+mod cell;
+mod channels;
+mod closure;
+mod half_guide;
+mod select;
+mod waves;
+
+pub use cell::LeadCell;
+pub use closure::{Closure, ClosureError, LeadClosure};
+pub use half_guide::HalfGuide;
+pub use waves::Waves;

@@ -1,1 +1,23 @@
-//! Lagrange elements of any order, condensed to ports.
+//! Lagrange finite elements of any order for ∇·(a∇u) + b u = f, condensed to the ports of a mesh.
+//!
+//! A [`Space`] numbers the unknowns. [`condense`] eliminates all that are not on a port, and leaves a small dense
+//! matrix. Given the values on the ports, [`Condensed::recover`] gives back the [`Field`] inside.
+
+mod assemble;
+mod condense;
+mod dissect;
+mod element;
+mod equation;
+mod field;
+mod front;
+mod quadrature;
+mod section;
+mod space;
+
+pub use condense::{Condensed, Keep, Port, condense};
+pub use element::MAX_ORDER;
+pub use equation::{Coefficient, Equation, FemError, Medium, Wall};
+pub use field::Field;
+pub use quadrature::gauss;
+pub use section::{Samples, Section};
+pub use space::Space;

@@ -1,1 +1,98 @@
-//! A lead closure by recursive doubling with absorption and extrapolation.
+//! The reference closure: recursive doubling with absorption, extrapolated to none.
+//!
+//! With a little absorption every wave dies, so a long enough piece of lead is as good as an infinite one. Joining a
+//! piece to a copy of itself doubles its length. No mode is computed on the way.
+
+mod chain;
+
+use chain::Chain;
+use rayon::prelude::*;
+use wg_dense::{CMat, I, Lu, c64, eig, mul, norm_max, pick_columns, worst};
+use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, Waves};
+
+/// The first absorption, as a share of k².
+const FIRST_ABSORPTION: f64 = 1e-3;
+/// Below this absorption, rounding outweighs what extrapolation gains.
+const LEAST_ABSORPTION: f64 = 1e-11;
+/// Lagrange's weights for the value at 0 of the cubic through ε, ε/2, ε/4 and ε/8.
+const CUBIC: [f64; 4] = [-1.0 / 21.0, 2.0 / 3.0, -8.0 / 3.0, 64.0 / 21.0];
+/// The same for the parabola through the last three.
+const PARABOLA: [f64; 4] = [0.0, 1.0 / 3.0, -2.0, 8.0 / 3.0];
+/// A wave that loses less than this in a period is a channel.
+const UNDAMPED: f64 = 2e-6;
+
+/// Closes any lead by recursive doubling.
+#[derive(Debug, Clone, Copy)]
+pub struct Doubling {
+    tolerance: f64,
+}
+
+impl Doubling {
+    /// The absorption is lowered until the cubic and the parabola through it agree to `tolerance`.
+    pub fn new(tolerance: f64) -> Self {
+        Self { tolerance }
+    }
+}
+
+impl LeadClosure for Doubling {
+    fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
+        let impedance = impedance(cell);
+        let (mut absorption, mut best) = (FIRST_ABSORPTION, f64::INFINITY);
+        while absorption > LEAST_ABSORPTION {
+            let shares = [1.0, 0.5, 0.25, 0.125].par_iter();
+            let samples = shares.map(|share| absorbing(cell, &impedance, share * absorption));
+            let samples: Vec<[CMat; 2]> = samples.collect::<Result<_, _>>()?;
+            let limit = |weights: [f64; 4], part: usize| {
+                let size = impedance.nrows();
+                CMat::from_fn(size, size, |i, j| samples.iter().zip(weights).map(|(s, w)| s[part][(i, j)] * w).sum())
+            };
+            let [traces, step] = [0, 1].map(|part| limit(CUBIC, part));
+            let change =
+                |part: usize, cubic: &CMat| (cubic - limit(PARABOLA, part)).norm_l2() / cubic.norm_l2().max(1.0);
+            let error = worst(change(0, &traces), change(1, &step));
+            if error <= self.tolerance {
+                let scaled = mul(impedance.as_ref(), traces.as_ref());
+                let fluxes = CMat::identity(step.nrows(), step.nrows()) - scaled;
+                return with_channels(Waves::new(traces, fluxes, step), cell.condensed()?.is_real());
+            }
+            best = best.min(error);
+            absorption *= (0.5 * (self.tolerance / error).cbrt()).clamp(0.02, 0.25);
+        }
+        Err(ClosureError::Failed(format!(
+            "doubling settles only to {best:.0e} as its absorption vanishes, so k is at or very near a cut-off or a band edge"
+        )))
+    }
+}
+
+/// i times a positive matrix of about the size of the lead's own Dirichlet-to-Neumann map.
+fn impedance(cell: &LeadCell) -> CMat {
+    let norm = cell.trace_norm();
+    let mass = cell.section().mass(|medium| cell.equation().media[medium].b.clone());
+    let waves_across = (cell.width() * norm_max(mass.as_ref()) / norm_max(norm.as_ref())).sqrt();
+    CMat::from_fn(norm.nrows(), norm.ncols(), |i, j| I * (1.0 + waves_across) * norm[(i, j)])
+}
+
+/// The traces and the step of the outgoing solutions for which flux + `impedance` · trace is a unit vector.
+///
+/// These are what is extrapolated, because the Dirichlet-to-Neumann map itself can have a pole at no absorption.
+fn absorbing(cell: &LeadCell, impedance: &CMat, absorption: f64) -> Result<[CMat; 2], ClosureError> {
+    let mut equation = cell.equation().clone();
+    for (medium, weight) in equation.media.iter_mut().zip(cell.energy_weight()) {
+        medium.b = medium.b.zip(weight, move |b, weight| b + I * absorption * weight.re.abs());
+    }
+    let one = Chain::of_cell(cell.condensed_with(&equation)?.matrix(), cell.section().len())?;
+    let endless = one.endless()?;
+    let robin = impedance - &endless;
+    let traces = Lu::new(robin.as_ref()).solve(CMat::identity(robin.nrows(), robin.nrows()).as_ref())?;
+    let step = mul(robin.as_ref(), one.far_traces(&endless, &traces)?.as_ref());
+    Ok([traces, step])
+}
+
+/// The channels are the outgoing solutions that a period leaves as large as they were.
+fn with_channels(outgoing: Waves, lossless: bool) -> Result<Closure, ClosureError> {
+    let (multipliers, vectors) = eig(outgoing.step.as_ref())?;
+    let undamped = |z: &&c64| lossless && z.norm() > 1.0 - UNDAMPED;
+    let open: Vec<usize> = (0..multipliers.iter().take_while(undamped).count()).collect();
+    let channels = outgoing.combined(pick_columns(vectors.as_ref(), &open).as_ref())?.with_unit_power()?;
+    Ok(Closure::new(outgoing, channels, lossless).with_multipliers(&multipliers))
+}

@@ -1,0 +1,51 @@
+//! Bloch modes of a condensed cell.
+
+use wg_dense::{CMat, CRef, ONE, mul};
+use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, Waves};
+use wg_qep::Pencil;
+
+/// Modes are handed on up to this |e^{iα}|, so that those near the unit circle come with their opposites.
+const LARGEST_MULTIPLIER: f64 = 1.001;
+
+/// Closes a lead with every Bloch mode of its cell. That is exact for the discrete lead, so no buffer is needed.
+#[derive(Debug, Clone, Copy)]
+pub struct Bloch {
+    resolution: f64,
+}
+
+impl Bloch {
+    /// Multipliers that are closer than `resolution` count as equal.
+    pub fn new(resolution: f64) -> Self {
+        Self { resolution }
+    }
+}
+
+impl LeadClosure for Bloch {
+    fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
+        let condensed = cell.condensed()?;
+        let modes = modes(condensed.matrix(), cell.section().len())?;
+        Closure::from_modes(cell, &modes, condensed.is_real(), self.resolution)
+    }
+}
+
+/// The solutions with u₁ = z u₀ and g₁ = z g₀ that do not grow, for a cell with `n` unknowns on a face.
+///
+/// The eigenvector holds both traces and the inner unknowns, so a cell that resonates needs no special care.
+fn modes(cell: CRef<'_>, n: usize) -> Result<Waves, ClosureError> {
+    let size = cell.nrows();
+    // Scaled so that a contrast in `a` or a thin element does not swamp the rest.
+    let largest = |i: usize| cell.col(i).norm_max();
+    let strength = |i: usize| if i < 2 * n { largest(i % n).max(largest(n + i % n)) } else { largest(i) };
+    let scale: Vec<f64> = (0..size).map(|i| strength(i).sqrt().recip()).collect();
+    let (mut left, mut right) = (CMat::zeros(size, size), CMat::zeros(size, size));
+    for j in 0..size {
+        (n..size).for_each(|i| left[(i, j)] = cell[(i, j)] * scale[i] * scale[j]);
+        (0..n).for_each(|i| right[(n + i, j)] = -cell[(i, j)] * scale[i] * scale[j]);
+    }
+    (0..n).for_each(|i| (left[(i, n + i)], right[(i, i)]) = (ONE, ONE));
+    let pencil = Pencil::new(left.as_ref(), right.as_ref())?;
+    let bounded: Vec<usize> = (0..size).filter(|&i| pencil.values()[i].norm() < LARGEST_MULTIPLIER).collect();
+    let subspace = pencil.span(&bounded)?;
+    let vectors = CMat::from_fn(size, bounded.len(), |i, j| subspace.basis[(i, j)] * scale[i]);
+    Ok(Waves::new(vectors.subrows(0, n).to_owned(), -mul(cell.subrows(0, n), vectors.as_ref()), subspace.action))
+}

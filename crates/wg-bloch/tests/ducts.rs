@@ -1,0 +1,50 @@
+//! Empty ducts, whose modes are known.
+
+use std::f64::consts::PI;
+use wg_bloch::{Bloch, CrossSection};
+use wg_dense::{I, c64};
+use wg_dtn::{ClosureError, LeadCell, LeadClosure};
+use wg_fem::{Medium, Wall};
+
+#[test]
+fn both_closures_give_the_exponents_of_an_empty_guide() {
+    for b in [
+        c64::new(20.0, 0.0),
+        c64::new(2.0 * PI * PI, 0.0),
+        c64::new(50.0, 3.0),
+        c64::new(20.0, 1e-9),
+        c64::new(-4.0, 0.0),
+    ] {
+        let cell = LeadCell::unit_square(Medium::uniform(1.0, b), Wall::dirichlet(), 10, 3);
+        for method in [&Bloch::new(1e-7) as &dyn LeadClosure, &CrossSection::new(1e-7)] {
+            let closure = method.close(&cell).unwrap();
+            assert_eq!(closure.channels.count(), usize::from(b.im == 0.0 && b.re > 0.0));
+            for m in 0..3 {
+                let beta = (b - ((m + 1) as f64 * PI).powi(2)).sqrt();
+                assert!(((I * (closure.exponents[m] - beta)).exp() - 1.0).norm() < 1e-7, "b = {b}, mode {m}");
+            }
+        }
+    }
+}
+
+#[test]
+fn where_bands_cross_the_outgoing_mode_is_the_pure_travelling_wave() {
+    for turns in [1.0, 2.0] {
+        let beta: f64 = turns * PI;
+        let cell = LeadCell::unit_square(Medium::uniform(1.0, beta * beta + PI * PI), Wall::dirichlet(), 12, 3);
+        let closure = Bloch::new(1e-7).close(&cell).unwrap();
+        assert!(closure.crossing);
+        let (channels, norm) = (&closure.channels, cell.trace_norm());
+        let pure = (0..channels.count()).any(|j| {
+            let expected = &norm * channels.traces.col(j);
+            (0..norm.nrows()).all(|i| (channels.fluxes[(i, j)] - I * beta * expected[i]).norm() < 1e-8)
+        });
+        assert!(pure, "β = {beta}");
+    }
+}
+
+#[test]
+fn a_cut_off_is_a_standing_wave() {
+    let cell = LeadCell::unit_square(Medium::uniform(1.0, PI * PI), Wall::dirichlet(), 10, 3);
+    assert!(matches!(CrossSection::new(1e-7).close(&cell), Err(ClosureError::StandingWave)));
+}

@@ -1,0 +1,138 @@
+//! One period of a lead, as finite elements.
+
+use crate::{ClosureError, Waves};
+use std::sync::{Arc, OnceLock};
+use wg_dense::{CMat, CRef, least_squares, mul, vstack};
+use wg_fem::{Coefficient, Condensed, Equation, FemError, Field, Keep, Medium, Port, Section, Space, Wall, condense};
+use wg_mesh::Mesh;
+
+/// A lead's cell. Its mesh has the near face first and the far face second.
+///
+/// It is condensed when that is first asked for, and only once.
+pub struct LeadCell {
+    space: Arc<Space>,
+    equation: Equation,
+    section: Section,
+    period: f64,
+    width: f64,
+    energy: Vec<Coefficient>,
+    keep: Keep,
+    condensed: OnceLock<Condensed>,
+    whole: OnceLock<Condensed>,
+}
+
+impl LeadCell {
+    /// A cell of this length and this width at the port, whose `b` is proportional to k².
+    pub fn new(space: Arc<Space>, equation: Equation, period: f64, width: f64) -> Self {
+        let energy = equation.media.iter().map(|medium| medium.b.clone()).collect();
+        let (section, condensed, whole) = (Section::of_cell(&space), OnceLock::new(), OnceLock::new());
+        Self { space, equation, section, period, width, energy, keep: Keep::Everywhere, condensed, whole }
+    }
+
+    /// The unit square with one medium and one kind of wall, on a regular mesh: a cell to try a closure on.
+    pub fn unit_square(medium: Medium, wall: Wall, order: usize, divisions: usize) -> Self {
+        let equation = Equation::new(vec![medium], vec![wall]);
+        let mesh = Mesh::rectangle(1.0, 1.0, divisions, divisions, [0, 0]);
+        Self::new(Arc::new(Space::new(Arc::new(mesh), order, &equation)), equation, 1.0, 1.0)
+    }
+
+    /// Sets the weight of the stored energy in each medium, k² ∂b/∂(k²).
+    pub fn with_energy(self, energy: Vec<Coefficient>) -> Self {
+        Self { energy, ..self }
+    }
+
+    /// Sets where fields will be wanted.
+    pub fn keeping(self, keep: Keep) -> Self {
+        Self { keep, ..self }
+    }
+
+    /// The elements.
+    pub fn space(&self) -> &Arc<Space> {
+        &self.space
+    }
+
+    /// The coefficients.
+    pub fn equation(&self) -> &Equation {
+        &self.equation
+    }
+
+    /// The unknowns on a face.
+    pub fn section(&self) -> &Section {
+        &self.section
+    }
+
+    /// The length along the lead.
+    pub fn period(&self) -> f64 {
+        self.period
+    }
+
+    /// The width of the port.
+    pub fn width(&self) -> f64 {
+        self.width
+    }
+
+    /// The weight of the stored energy in each medium.
+    pub fn energy_weight(&self) -> &[Coefficient] {
+        &self.energy
+    }
+
+    /// The cell reduced to the near face, the far face, and perhaps a few inner unknowns, in that order.
+    ///
+    /// Its matrix takes those to (−g on the near face, g on the far face, 0).
+    pub fn condensed(&self) -> Result<&Condensed, FemError> {
+        self.cached(&self.condensed, &self.keep)
+    }
+
+    /// The same for other coefficients, such as with absorption added. No field can be recovered from it.
+    pub fn condensed_with(&self, equation: &Equation) -> Result<Condensed, FemError> {
+        condense(&self.space, equation, &[Port::new(&self.section, false); 2], &Keep::Triangles(Vec::new()))
+    }
+
+    /// The field of each of the waves in the whole first cell.
+    pub fn fields(&self, waves: &Waves) -> Result<Vec<Field>, ClosureError> {
+        let whole = if self.keep == Keep::Everywhere { &self.condensed } else { &self.whole };
+        let far = [&waves.traces, &waves.fluxes].map(|near| mul(near.as_ref(), waves.step.as_ref()));
+        let near = [waves.traces.as_ref(), waves.fluxes.as_ref()];
+        fields_between(self.cached(whole, &Keep::Everywhere)?, near, [far[0].as_ref(), far[1].as_ref()])
+    }
+
+    /// The Hermitian form of the energy that the waves store in a cell.
+    pub fn energy(&self, waves: &Waves) -> Result<CMat, ClosureError> {
+        let form = Field::gram(&self.fields(waves)?, Some(&self.energy));
+        Ok(CMat::from_fn(form.nrows(), form.ncols(), |i, j| 0.5 * (form[(i, j)] + form[(j, i)].conj())))
+    }
+
+    /// ∫ |a| φᵢ φⱼ / width on a face: a dimensionless norm of traces that is comparable with fluxes.
+    pub fn trace_norm(&self) -> CMat {
+        self.section.mass(|medium| {
+            let width = self.width;
+            self.equation.media[medium].a.map(move |a| (a.norm() / width).into())
+        })
+    }
+
+    /// Condenses outside the lock: a thread that waits takes up other work, which may ask for this cell.
+    fn cached<'a>(&self, slot: &'a OnceLock<Condensed>, keep: &Keep) -> Result<&'a Condensed, FemError> {
+        if let Some(condensed) = slot.get() {
+            return Ok(condensed);
+        }
+        let condensed = condense(&self.space, &self.equation, &[Port::new(&self.section, false); 2], keep)?;
+        Ok(slot.get_or_init(|| condensed))
+    }
+}
+
+/// The fields in a cell that have these traces and fluxes on its two faces.
+pub(crate) fn fields_between(
+    cell: &Condensed,
+    [near_trace, near_flux]: [CRef<'_>; 2],
+    [far_trace, far_flux]: [CRef<'_>; 2],
+) -> Result<Vec<Field>, ClosureError> {
+    let mut values = vstack(&[near_trace, far_trace]);
+    let (on_faces, on_inner) = cell.matrix().split_at_col(values.nrows());
+    if on_inner.ncols() > 0 {
+        // Where the cell resonates, the traces leave the resonance undecided, and the fluxes decide it.
+        let zeros = CMat::zeros(on_inner.ncols(), values.ncols());
+        let rest = vstack(&[(-near_flux).as_ref(), far_flux, zeros.as_ref()]) - mul(on_faces, values.as_ref());
+        values = vstack(&[values.as_ref(), least_squares(on_inner, rest.as_ref())?.as_ref()]);
+    }
+    Ok((0..values.ncols()).map(|column| cell.recover(values.col_as_slice(column), false)).collect())
+}

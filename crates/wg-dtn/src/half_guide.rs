@@ -1,0 +1,132 @@
+//! A whole lead as the junction sees it: some buffer cells, and then the closure.
+
+use crate::cell::fields_between;
+use crate::channels::conventional;
+use crate::{Closure, ClosureError, LeadCell, Waves};
+use std::sync::Arc;
+use wg_dense::{CMat, CRef, block_diagonal, hstack, mul, underdetermined, vstack};
+use wg_fem::Field;
+
+/// The solutions of a lead on the face where it meets the junction's mesh.
+///
+/// A *state* is a column of coefficients of these: one for each outgoing solution, then the amplitude of each incoming
+/// channel at the port.
+pub struct HalfGuide {
+    cell: Arc<LeadCell>,
+    channels: Waves,
+    /// The near faces of the buffer cells, from the junction outwards. Each `step` leads to the next face's state.
+    buffer: Vec<Waves>,
+    /// The solutions where the closure stands.
+    end: Waves,
+    /// Takes outgoing amplitudes from the closure's face back to the port.
+    to_port: CMat,
+}
+
+impl HalfGuide {
+    /// A lead of which the junction's mesh holds `inside` cells, with `buffer` more cells before the closure.
+    ///
+    /// `flipped` says that the lead's port runs against the cell's section. Channels whose multipliers are closer than
+    /// `tie` count as degenerate.
+    pub fn new(
+        cell: Arc<LeadCell>,
+        closure: &Closure,
+        [inside, buffer]: [usize; 2],
+        flipped: bool,
+        tie: f64,
+    ) -> Result<Self, ClosureError> {
+        let channels = conventional(&cell, &closure.channels, flipped, tie)?;
+        let along = power(channels.step.as_ref(), (inside + buffer) as u64);
+        let arrived = channels.restricted(along.as_ref(), channels.step.clone());
+        let end = closure.outgoing.joined(&arrived.conjugate());
+        let mut faces: Vec<Waves> = Vec::new();
+        for _ in 0..buffer {
+            faces.insert(0, pull_back(cell.condensed()?.matrix(), faces.first().unwrap_or(&end))?);
+        }
+        Ok(Self { cell, channels, buffer: faces, end, to_port: along.adjoint().to_owned() })
+    }
+
+    /// The cell.
+    pub fn cell(&self) -> &Arc<LeadCell> {
+        &self.cell
+    }
+
+    /// The outgoing channels on the port, each of unit power.
+    ///
+    /// They are in falling order of ∫ b|u|² − a|u′|² over ∫ |a||u|² on the port, which in a uniform lead is β².
+    /// Degenerate ones are localised, and ordered from the port's first point. The phase makes ∫u² real and positive,
+    /// and the sign makes the real part of ∫ u e^{−3t/width} positive, where t runs from the port's first point.
+    pub fn channels(&self) -> &Waves {
+        &self.channels
+    }
+
+    /// The trace of each coefficient of a state, on the junction's face.
+    pub fn traces(&self) -> CRef<'_> {
+        self.face(0).traces.as_ref()
+    }
+
+    /// The flux of each coefficient of a state, on the junction's face.
+    pub fn fluxes(&self) -> CRef<'_> {
+        self.face(0).fluxes.as_ref()
+    }
+
+    /// The outgoing amplitudes, referred to the port, of each column of states.
+    pub fn amplitudes(&self, states: CRef<'_>) -> CMat {
+        let outgoing = self.cell.section().len();
+        let at_end = self.advance(states, self.buffer.len() as u64);
+        let [traces, fluxes] = [&self.end.traces, &self.end.fluxes]
+            .map(|part| mul(part.subcols(0, outgoing), at_end.subrows(0, outgoing)));
+        mul(self.to_port.as_ref(), self.channels.power_with(traces.as_ref(), fluxes.as_ref()).as_ref())
+    }
+
+    /// The field of each state in a cell, counted from 0 at the junction's face.
+    pub fn fields(&self, states: CRef<'_>, cell: u64) -> Result<Vec<Field>, ClosureError> {
+        let near = self.advance(states, cell);
+        let far = mul(self.face(cell).step.as_ref(), near.as_ref());
+        let pair =
+            |face: &Waves, states: &CMat| [&face.traces, &face.fluxes].map(|part| mul(part.as_ref(), states.as_ref()));
+        let (near, far) = (pair(self.face(cell), &near), pair(self.face(cell + 1), &far));
+        fields_between(self.cell.condensed()?, near.each_ref().map(CMat::as_ref), far.each_ref().map(CMat::as_ref))
+    }
+
+    fn face(&self, index: u64) -> &Waves {
+        usize::try_from(index).ok().and_then(|index| self.buffer.get(index)).unwrap_or(&self.end)
+    }
+
+    fn advance(&self, states: CRef<'_>, cells: u64) -> CMat {
+        let stepped = cells.min((self.buffer.len() + self.end.count()) as u64);
+        let states =
+            (0..stepped).fold(states.to_owned(), |states, at| mul(self.face(at).step.as_ref(), states.as_ref()));
+        if stepped == cells {
+            states
+        } else {
+            mul(power(self.end.step.as_ref(), cells - stepped).as_ref(), states.as_ref())
+        }
+    }
+}
+
+/// The solutions one cell nearer to the junction that continue as the given ones.
+fn pull_back(cell: CRef<'_>, far: &Waves) -> Result<Waves, ClosureError> {
+    let (n, inner) = (far.traces.nrows(), cell.nrows() - 2 * far.traces.nrows());
+    let incoming = far.count() - n;
+    let mut on_far = mul(cell.subcols(n, n), far.traces.as_ref());
+    let mut far_rows = on_far.as_mut().subrows_mut(n, n);
+    far_rows -= &far.fluxes;
+    // The columns are the near trace, the inner unknowns, and the far state.
+    let whole = hstack(&[cell.subcols(0, n), cell.subcols(2 * n, inner), on_far.as_ref()]);
+    let (near_rows, balance) = whole.as_ref().split_at_row(n);
+    let (unknown, given) = balance.split_at_col(2 * n + inner);
+    let found = underdetermined(unknown, (-given).as_ref())?;
+    let amplitudes = block_diagonal(&[CMat::zeros(0, n).as_ref(), CMat::identity(incoming, incoming).as_ref()]);
+    let found = vstack(&[found.as_ref(), amplitudes.as_ref()]);
+    let step = found.subrows(n + inner, n + incoming).to_owned();
+    Ok(Waves::new(found.subrows(0, n).to_owned(), -mul(near_rows, found.as_ref()), step))
+}
+
+fn power(matrix: CRef<'_>, exponent: u64) -> CMat {
+    if exponent == 0 {
+        return CMat::identity(matrix.nrows(), matrix.nrows());
+    }
+    let half = power(matrix, exponent / 2);
+    let even = mul(half.as_ref(), half.as_ref());
+    if exponent % 2 == 1 { mul(even.as_ref(), matrix) } else { even }
+}

@@ -1,0 +1,269 @@
+//! Element matrices and loads, summed into the front of a leaf of the dissection tree.
+
+use crate::front::Front;
+use crate::quadrature::gauss;
+use crate::{Coefficient, Equation, FemError, Space};
+use std::collections::HashMap;
+use wg_dense::{Mat, MatMut, MatRef, Scalar, ZERO, c64};
+use wg_mesh::{Mapped, Point};
+
+const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
+
+/// Why assembly stopped.
+pub(crate) enum Halt {
+    /// Real arithmetic was tried, and a coefficient is complex.
+    Complex,
+    Error(FemError),
+}
+
+impl From<FemError> for Halt {
+    fn from(error: FemError) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// What the walls contribute.
+pub(crate) struct WallData {
+    /// u at the nodes on Dirichlet walls.
+    pub fixed: Vec<c64>,
+    /// The load from the Neumann values, by triangle.
+    loads: HashMap<u32, Vec<c64>>,
+    /// Whether there is any source or wall value.
+    pub driven: bool,
+}
+
+impl WallData {
+    pub fn new(space: &Space, equation: &Equation) -> Result<Self, FemError> {
+        let (mesh, element) = (space.mesh(), space.element);
+        let driven = (0..mesh.triangles().len()).any(|t| !equation.media[mesh.medium(t)].f.is_zero());
+        let mut data = Self { fixed: vec![ZERO; (space.nodes - space.free) as usize], loads: HashMap::new(), driven };
+        let mut rule = Vec::new();
+        for wall in mesh.walls() {
+            let (triangle, side, id) = (wall.triangle as usize, usize::from(wall.side), wall.wall as usize);
+            let condition = &equation.walls[id];
+            if condition.value.is_zero() {
+                continue;
+            }
+            data.driven = true;
+            let sample = |reference: &[Point]| {
+                let mut mapped = vec![Mapped::default(); reference.len()];
+                mesh.map(triangle, reference, &mut mapped);
+                let points: Vec<Point> = mapped.iter().map(|at| at.point).collect();
+                condition.value.sample_finite(&points, "value", id).map(|values| (mapped, values))
+            };
+            if condition.fixed {
+                let nodes = space.nodes_of(triangle);
+                let reference: Vec<Point> = element.side(side).map(|local| element.nodes[local]).collect();
+                for (local, value) in element.side(side).zip(sample(&reference)?.1) {
+                    data.fixed[(nodes[local] - space.free) as usize] = value;
+                }
+                continue;
+            }
+            if rule.is_empty() {
+                rule = gauss(element.order + 4);
+            }
+            let (from, to) = (CORNERS[side], CORNERS[(side + 1) % 3]);
+            let step = [to[0] - from[0], to[1] - from[1]];
+            let reference: Vec<Point> =
+                rule.iter().map(|(s, _)| [from[0] + s * step[0], from[1] + s * step[1]]).collect();
+            let ((mapped, values), basis) = (sample(&reference)?, element.values(&reference));
+            let load = data.loads.entry(wall.triangle).or_insert_with(|| vec![ZERO; element.size()]);
+            for (i, (_, weight)) in rule.iter().enumerate() {
+                let [dx, dy] = mapped[i].jacobian.map(|row| row[0] * step[0] + row[1] * step[1]);
+                element
+                    .side(side)
+                    .for_each(|local| load[local] += values[i] * weight * dx.hypot(dy) * basis[(i, local)]);
+            }
+        }
+        Ok(data)
+    }
+}
+
+pub(crate) struct Assembler<'a, T> {
+    space: &'a Space,
+    equation: &'a Equation,
+    walls: &'a WallData,
+    /// The element's table, transposed and in the working precision.
+    basis: Mat<T>,
+}
+
+/// A coefficient at the quadrature points of some triangles.
+enum Sampled<T> {
+    Constant(T),
+    Varying(Vec<T>),
+}
+
+impl<T: Scalar> Sampled<T> {
+    #[inline(always)]
+    fn at(&self, point: usize) -> T {
+        match self {
+            Self::Constant(value) => *value,
+            Self::Varying(values) => values[point],
+        }
+    }
+}
+
+impl<'a, T: Scalar> Assembler<'a, T> {
+    pub fn new(space: &'a Space, equation: &'a Equation, walls: &'a WallData) -> Self {
+        let table = &space.element.table;
+        let basis = Mat::from_fn(table.ncols(), table.nrows(), |i, j| T::ONE * table[(j, i)]);
+        Self { space, equation, walls, basis }
+    }
+
+    /// The front of these triangles. The load's real and imaginary parts are two more rows, after all nodes.
+    pub fn leaf(&self, triangles: &[u32]) -> Result<Front<T>, Halt> {
+        let (space, mesh) = (self.space, self.space.mesh());
+        let (size, count) = (space.element.size(), space.element.points.len());
+        let mut nodes = Vec::with_capacity(size * triangles.len());
+        triangles.iter().for_each(|&t| space.push_nodes(t as usize, &mut nodes));
+        let mut rows: Vec<u32> = nodes.iter().copied().filter(|&node| node < space.free).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        if self.walls.driven {
+            rows.extend([space.nodes, space.nodes + 1]);
+        }
+        let mut front = Front::zeros(rows);
+        let mut nodes = nodes.chunks_exact(size);
+        let (mut matrix, mut scratch, mut load) = (vec![T::ZERO; size * size], Vec::new(), vec![ZERO; size]);
+        let mut places = Vec::with_capacity(size);
+        for group in triangles.chunk_by(|&a, &b| mesh.medium(a as usize) == mesh.medium(b as usize)) {
+            let id = mesh.medium(group[0] as usize);
+            let medium = &self.equation.media[id];
+            let mut mapped = vec![Mapped::default(); count * group.len()];
+            for (&t, out) in group.iter().zip(mapped.chunks_exact_mut(count)) {
+                mesh.map(t as usize, &space.element.points, out);
+            }
+            let points: Vec<Point> = mapped.iter().map(|at| at.point).collect();
+            let (a, b) = (sample(&medium.a, &points, "a", id)?, sample(&medium.b, &points, "b", id)?);
+            let source = if medium.f.is_zero() { Vec::new() } else { medium.f.sample_finite(&points, "f", id)? };
+            for (index, (&t, nodes)) in group.iter().zip(&mut nodes).enumerate() {
+                let span = index * count..(index + 1) * count;
+                self.element_matrix(t, &mapped[span.clone()], [&a, &b], span.start, &mut matrix, &mut scratch)?;
+                places.clear();
+                let free = nodes.iter().enumerate().filter(|&(_, &node)| node < space.free);
+                places.extend(free.map(|(local, node)| (local, front.rows.partition_point(|row| row < node))));
+                for (at, &(j, column)) in places.iter().enumerate() {
+                    places[at..].iter().for_each(|&(i, row)| front.add(row, column, matrix[j * size + i]));
+                }
+                if self.walls.driven {
+                    self.element_load(t, nodes, &mapped[span.clone()], source.get(span), &matrix, &mut load);
+                    let last = front.rows.len() - 1;
+                    for &(local, row) in &places {
+                        front.add(last - 1, row, T::ONE * load[local].re);
+                        front.add(last, row, T::ONE * load[local].im);
+                    }
+                }
+            }
+        }
+        Ok(front)
+    }
+
+    /// The lower triangle of ∫ a ∇φᵢ·∇φⱼ − b φᵢ φⱼ.
+    fn element_matrix(
+        &self,
+        triangle: u32,
+        mapped: &[Mapped],
+        [a, b]: [&Sampled<T>; 2],
+        first: usize,
+        matrix: &mut [T],
+        scratch: &mut Vec<T>,
+    ) -> Result<(), FemError> {
+        let element = self.space.element;
+        let (size, count) = (element.size(), mapped.len());
+        let affine = self.space.mesh().is_affine(triangle as usize);
+        // A constant coefficient on a straight triangle needs no quadrature.
+        let exact = |sampled: &Sampled<T>| affine && matches!(sampled, Sampled::Constant(_));
+        let (area, metric) = geometry(&mapped[0])?;
+        let mass = if exact(b) { -b.at(0) * area } else { T::ZERO };
+        let stiffness = metric.map(|entry| if exact(a) { a.at(0) * entry } else { T::ZERO });
+        let [m, xx, xy, yy] = &element.products;
+        for ((((entry, &m), &xx), &xy), &yy) in matrix.iter_mut().zip(m).zip(xx).zip(xy).zip(yy) {
+            *entry = mass * m + stiffness[0] * xx + stiffness[1] * xy + stiffness[2] * yy;
+        }
+        let columns = if exact(b) { count } else { 0 }..if exact(a) { count } else { 3 * count };
+        if columns.is_empty() {
+            return Ok(());
+        }
+        scratch.resize(3 * count * size, T::ZERO);
+        let (values, slopes) = scratch.split_at_mut(count * size);
+        let (along_xi, along_eta) = slopes.split_at_mut(count * size);
+        for (i, at) in mapped.iter().enumerate() {
+            let (area, metric) = if affine { (area, metric) } else { geometry(at)? };
+            let span = i * size..(i + 1) * size;
+            if !exact(b) {
+                let weight = -b.at(first + i) * (area * element.weights[i]);
+                let basis = self.basis.col_as_slice(i);
+                values[span.clone()].iter_mut().zip(basis).for_each(|(out, &value)| *out = weight * value);
+            }
+            if !exact(a) {
+                let [xx, xy, yy] = metric.map(|entry| a.at(first + i) * (entry * element.weights[i]));
+                let basis = self.basis.col_as_slice(count + i).iter().zip(self.basis.col_as_slice(2 * count + i));
+                for ((x, y), (&xi, &eta)) in along_xi[span.clone()].iter_mut().zip(&mut along_eta[span]).zip(basis) {
+                    (*x, *y) = (xx * xi + xy * eta, xy * xi + yy * eta);
+                }
+            }
+        }
+        let weighted = MatRef::from_column_major_slice(scratch, size, 3 * count).subcols(columns.start, columns.len());
+        let out = MatMut::from_column_major_slice_mut(matrix, size, size);
+        let basis = self.basis.subcols(columns.start, columns.len());
+        if size <= 32 {
+            T::gemm(out, true, basis, false, weighted.transpose(), 1.0);
+        } else {
+            T::gemm_lower(out, true, basis, weighted.transpose(), 1.0);
+        }
+        Ok(())
+    }
+
+    /// −∫ f φᵢ, plus the Neumann values, less the matrix times the Dirichlet values.
+    fn element_load(
+        &self,
+        t: u32,
+        nodes: &[u32],
+        mapped: &[Mapped],
+        f: Option<&[c64]>,
+        matrix: &[T],
+        load: &mut [c64],
+    ) {
+        let (element, size) = (self.space.element, nodes.len());
+        match self.walls.loads.get(&t) {
+            Some(given) => load.copy_from_slice(given),
+            None => load.fill(ZERO),
+        }
+        for (i, value) in f.into_iter().flatten().enumerate().filter(|(_, value)| **value != ZERO) {
+            let weight = value * element.weights[i] * determinant(&mapped[i]);
+            let basis = self.basis.col_as_slice(i);
+            load.iter_mut().zip(basis).for_each(|(entry, value)| *entry -= weight * value.to_complex().re);
+        }
+        for (j, node) in nodes.iter().enumerate().filter(|&(_, &node)| node >= self.space.free) {
+            let value = self.walls.fixed[(node - self.space.free) as usize];
+            (0..size).for_each(|i| load[i] -= matrix[i.min(j) * size + i.max(j)].to_complex() * value);
+        }
+    }
+}
+
+pub(crate) fn determinant(at: &Mapped) -> f64 {
+    at.jacobian[0][0] * at.jacobian[1][1] - at.jacobian[0][1] * at.jacobian[1][0]
+}
+
+/// det J, and the entries ξξ, ξη, ηη of det J · J⁻¹ J⁻ᵀ.
+#[inline(always)]
+fn geometry(at: &Mapped) -> Result<(f64, [f64; 3]), FemError> {
+    let ([[xa, xb], [ya, yb]], area) = (at.jacobian, determinant(at));
+    if !(area > 0.0) {
+        return Err(FemError::Inverted(at.point));
+    }
+    Ok((area, [xb * xb + yb * yb, -(xa * xb + ya * yb), xa * xa + ya * ya].map(|entry| entry / area)))
+}
+
+fn sample<T: Scalar>(of: &Coefficient, points: &[Point], name: &'static str, id: usize) -> Result<Sampled<T>, Halt> {
+    let constant = of.as_constant().is_some();
+    let values = of.sample_finite(if constant { &points[..1] } else { points }, name, id)?;
+    if !T::COMPLEX && values.iter().any(|value| value.im != 0.0) {
+        return Err(Halt::Complex);
+    }
+    Ok(if constant {
+        Sampled::Constant(T::from_complex(values[0]))
+    } else {
+        Sampled::Varying(values.into_iter().map(T::from_complex).collect())
+    })
+}

@@ -1,0 +1,129 @@
+//! Nested dissection of a mesh's triangles: the order in which the unknowns are eliminated.
+
+use std::ops::Range;
+use wg_mesh::Mesh;
+
+/// Above this many triangles a mesh is nearly uniform, and a cut at the median is as good as a searched one.
+const SEARCHED_UP_TO: usize = 30_000;
+
+/// A binary tree over the triangles. Children come before their parents, so the root is last.
+pub(crate) struct Tree {
+    pub triangles: Vec<u32>,
+    pub nodes: Vec<Node>,
+}
+
+pub(crate) struct Node {
+    /// Its part of [`Tree::triangles`].
+    pub span: Range<usize>,
+    pub children: Option<[usize; 2]>,
+}
+
+#[derive(Clone, Copy)]
+struct Item {
+    /// Cutting by the lowest corner, not the centre, leaves a separator that does not zigzag.
+    low: [f64; 2],
+    triangle: u32,
+}
+
+impl Tree {
+    /// `edges` gives each triangle's edges. A leaf has at most `leaf_size` triangles.
+    pub fn new(mesh: &Mesh, edges: &[[u32; 3]], edge_count: usize, leaf_size: usize) -> Self {
+        let lowest = |corners: &[u32; 3], axis: usize| {
+            corners.iter().map(|&corner| mesh.vertices()[corner as usize][axis]).fold(f64::INFINITY, f64::min)
+        };
+        let item = |(t, corners)| Item { low: [lowest(corners, 0), lowest(corners, 1)], triangle: t as u32 };
+        let mut items: Vec<Item> = mesh.triangles().iter().enumerate().map(item).collect();
+        let searched = items.len() <= SEARCHED_UP_TO;
+        let mut cutter = Cutter { edges, counts: vec![[0; 2]; if searched { edge_count } else { 0 }] };
+        let mut nodes = Vec::new();
+        cutter.split(&mut items, 0, leaf_size, &mut nodes);
+        Self { triangles: items.iter().map(|item| item.triangle).collect(), nodes }
+    }
+
+    /// The smallest node that holds both of these positions in [`Tree::triangles`].
+    pub fn spanning(&self, first: usize, last: usize) -> usize {
+        let mut at = self.nodes.len() - 1;
+        while let Some([left, right]) = self.nodes[at].children {
+            match self.nodes[left].span.end {
+                middle if last < middle => at = left,
+                middle if first >= middle => at = right,
+                _ => break,
+            }
+        }
+        at
+    }
+}
+
+struct Cutter<'a> {
+    edges: &'a [[u32; 3]],
+    /// For each edge, its triangles in the piece being cut, and those of them that the sweep has passed.
+    counts: Vec<[u8; 2]>,
+}
+
+impl Cutter<'_> {
+    fn split(&mut self, items: &mut [Item], start: usize, leaf_size: usize, nodes: &mut Vec<Node>) -> usize {
+        let span = start..start + items.len();
+        let children = (items.len() > leaf_size).then(|| {
+            let middle = if self.counts.is_empty() { cut_at_median(items) } else { self.cut_where_shortest(items) };
+            let (left, right) = items.split_at_mut(middle);
+            [self.split(left, start, leaf_size, nodes), self.split(right, start + middle, leaf_size, nodes)]
+        });
+        nodes.push(Node { span, children });
+        nodes.len() - 1
+    }
+
+    /// Sweeps along each axis for the cut with the fewest edges for its balance. It avoids graded corners.
+    fn cut_where_shortest(&mut self, items: &mut [Item]) -> usize {
+        let count = items.len();
+        let edges = self.edges;
+        let edges_of = |item: &Item| edges[item.triangle as usize].map(|edge| edge as usize);
+        let sort = |items: &mut [Item], axis: usize| {
+            items.sort_unstable_by(|a, b| {
+                a.low[axis].total_cmp(&b.low[axis]).then(a.low[1 - axis].total_cmp(&b.low[1 - axis]))
+            });
+        };
+        let mut best = (f64::INFINITY, 1, count / 2);
+        for axis in 0..2 {
+            sort(items, axis);
+            items.iter().flat_map(edges_of).for_each(|edge| self.counts[edge][0] += 1);
+            let mut cut = 0;
+            for (passed, item) in (1..count).zip(items.iter()) {
+                for edge in edges_of(item) {
+                    let [inside, seen] = &mut self.counts[edge];
+                    *seen += 1;
+                    cut += if *inside < 2 { 0 } else { 3 - 2 * i32::from(*seen) };
+                }
+                let cost = (f64::from(cut) + 0.5) / (passed * (count - passed)) as f64;
+                if 5 * passed.min(count - passed) >= count && cost < best.0 {
+                    best = (cost, axis, passed);
+                }
+            }
+            items.iter().flat_map(edges_of).for_each(|edge| self.counts[edge] = [0; 2]);
+        }
+        if best.1 == 0 {
+            sort(items, 0);
+        }
+        best.2
+    }
+}
+
+fn cut_at_median(items: &mut [Item]) -> usize {
+    let mut bounds = [[f64::INFINITY, f64::NEG_INFINITY]; 2];
+    for item in items.iter() {
+        for axis in 0..2 {
+            bounds[axis] = [bounds[axis][0].min(item.low[axis]), bounds[axis][1].max(item.low[axis])];
+        }
+    }
+    let axis = usize::from(bounds[1][1] - bounds[1][0] > bounds[0][1] - bounds[0][0]);
+    let middle = items.len() / 2;
+    let pivot = items.select_nth_unstable_by(middle, |a, b| a.low[axis].total_cmp(&b.low[axis])).1.low[axis];
+    // Triangles that tie with the median stay together: they lie along one row.
+    let mut below = 0;
+    for at in 0..middle {
+        if items[at].low[axis] < pivot {
+            items.swap(at, below);
+            below += 1;
+        }
+    }
+    if 5 * below >= items.len() { below } else { middle }
+}

@@ -1,0 +1,109 @@
+//! A finite element function: its values and its integrals.
+
+use crate::assemble::determinant;
+use crate::{Coefficient, Space};
+use rayon::prelude::*;
+use std::sync::Arc;
+use wg_dense::{CMat, Mat, c64, mul, mul_adjoint};
+use wg_mesh::{Mapped, Point};
+
+/// Integrals are summed in blocks of this many triangles, so that the sum does not depend on the threads.
+const BLOCK: usize = 256;
+
+/// A function in a [`Space`].
+#[derive(Clone)]
+pub struct Field {
+    space: Arc<Space>,
+    values: Vec<c64>,
+}
+
+impl Field {
+    pub(crate) fn new(space: Arc<Space>, values: Vec<c64>) -> Self {
+        Self { space, values }
+    }
+
+    /// The space that it lives in.
+    pub fn space(&self) -> &Arc<Space> {
+        &self.space
+    }
+
+    /// The values at points of one triangle, given in reference coordinates.
+    pub fn at(&self, triangle: usize, reference: &[Point]) -> Vec<c64> {
+        let nodes = self.space.nodes_of(triangle);
+        let parts = Mat::from_fn(nodes.len(), 2, |i, part| self.part(nodes[i], part));
+        let found = self.space.element.interpolate(reference, parts.as_ref());
+        (0..reference.len()).map(|i| c64::new(found[(i, 0)], found[(i, 1)])).collect()
+    }
+
+    /// This field less another in the same space.
+    pub fn minus(&self, other: &Self) -> Self {
+        assert_eq!(self.values.len(), other.values.len(), "the fields live in different spaces");
+        Self::new(self.space.clone(), self.values.iter().zip(&other.values).map(|(a, b)| a - b).collect())
+    }
+
+    /// ∫ |u|².
+    pub fn norm_squared(&self) -> f64 {
+        Self::gram(std::slice::from_ref(self), None)[(0, 0)].re
+    }
+
+    /// ∫ |u − other|², where `other` is any function.
+    pub fn distance_squared(&self, other: &Coefficient) -> f64 {
+        let block = |triangles: &[u32]| {
+            let (points, weights) = self.quadrature(triangles);
+            let pairs = self.at_quadrature(triangles).into_iter().zip(other.sample(&points));
+            pairs.zip(weights).map(|((ours, theirs), weight)| weight * (ours - theirs).norm_sqr()).sum()
+        };
+        self.space.tree.triangles.par_chunks(BLOCK).map(block).collect::<Vec<f64>>().iter().sum()
+    }
+
+    /// ∫ w ūᵢ uⱼ for fields in one space, with a weight w for each medium, or else 1.
+    pub fn gram(fields: &[Self], weight: Option<&[Coefficient]>) -> CMat {
+        let space = &fields[0].space;
+        let block = |triangles: &[u32]| {
+            let (points, weights) = fields[0].quadrature(triangles);
+            let mut weights: Vec<c64> = weights.into_iter().map(c64::from).collect();
+            if let Some(weight) = weight {
+                let count = space.element.points.len();
+                for ((&t, points), weights) in triangles.iter().zip(points.chunks(count)).zip(weights.chunks_mut(count))
+                {
+                    let values = weight[space.mesh().medium(t as usize)].sample(points);
+                    weights.iter_mut().zip(values).for_each(|(weight, value)| *weight *= value);
+                }
+            }
+            let values: Vec<_> = fields.iter().map(|field| field.at_quadrature(triangles)).collect();
+            let plain = CMat::from_fn(points.len(), fields.len(), |i, j| values[j][i]);
+            let weighted = CMat::from_fn(points.len(), fields.len(), |i, j| weights[i] * values[j][i]);
+            mul_adjoint(plain.as_ref(), weighted.as_ref())
+        };
+        let blocks: Vec<CMat> = space.tree.triangles.par_chunks(BLOCK).map(block).collect();
+        blocks.iter().fold(CMat::zeros(fields.len(), fields.len()), |sum, block| sum + block)
+    }
+
+    fn part(&self, node: u32, part: usize) -> f64 {
+        let value = self.values[node as usize];
+        if part == 0 { value.re } else { value.im }
+    }
+
+    fn quadrature(&self, triangles: &[u32]) -> (Vec<Point>, Vec<f64>) {
+        let element = self.space.element;
+        let mut mapped = vec![Mapped::default(); element.points.len()];
+        let (mut points, mut weights) = (Vec::new(), Vec::new());
+        for &t in triangles {
+            self.space.mesh().map(t as usize, &element.points, &mut mapped);
+            points.extend(mapped.iter().map(|at| at.point));
+            weights.extend(mapped.iter().zip(&element.weights).map(|(at, weight)| weight * determinant(at)));
+        }
+        (points, weights)
+    }
+
+    fn at_quadrature(&self, triangles: &[u32]) -> Vec<c64> {
+        let element = self.space.element;
+        let (size, count) = (element.size(), element.points.len());
+        let mut nodes = Vec::new();
+        triangles.iter().for_each(|&t| self.space.push_nodes(t as usize, &mut nodes));
+        let parts = Mat::from_fn(size, 2 * triangles.len(), |i, j| self.part(nodes[j / 2 * size + i], j % 2));
+        let found = &mul(element.table.subrows(0, count), parts.as_ref());
+        let values = |t: usize| (0..count).map(move |i| c64::new(found[(i, 2 * t)], found[(i, 2 * t + 1)]));
+        (0..triangles.len()).flat_map(values).collect()
+    }
+}

@@ -1,0 +1,154 @@
+//! The numbering of the unknowns.
+
+use crate::dissect::Tree;
+use crate::element::Element;
+use crate::{Equation, MAX_ORDER};
+use std::sync::Arc;
+use wg_mesh::{FaceSegment, Mesh};
+
+/// Continuous Lagrange elements of one order on a mesh.
+///
+/// Nodes are numbered in the order of their elimination. Those on faces follow, and those on Dirichlet walls are last.
+pub struct Space {
+    mesh: Arc<Mesh>,
+    pub(crate) element: &'static Element,
+    pub(crate) tree: Tree,
+    /// For each tree node, the end of the unknowns that may be eliminated there.
+    pub(crate) ends: Vec<u32>,
+    pub(crate) free: u32,
+    pub(crate) nodes: u32,
+    edges: Vec<[u32; 3]>,
+    /// The first node of each vertex, then of each edge, then of each triangle's inside.
+    starts: Vec<u32>,
+}
+
+impl Space {
+    /// Of `equation`, only the kinds of the walls matter.
+    ///
+    /// # Panics
+    /// If the order is not in `1..=MAX_ORDER`.
+    pub fn new(mesh: Arc<Mesh>, order: usize, equation: &Equation) -> Self {
+        assert!((1..=MAX_ORDER).contains(&order), "the order must be between 1 and {MAX_ORDER}");
+        let (edges, edge_count) = number_edges(&mesh);
+        let (vertex_count, triangle_count) = (mesh.vertices().len(), edges.len());
+        let tree = Tree::new(&mesh, &edges, edge_count, (110 / (order * order)).max(1));
+        let inside = vertex_count + edge_count;
+        let mut spans = vec![[u32::MAX, 0]; inside + triangle_count];
+        for (position, &t) in (0..).zip(&tree.triangles) {
+            let t = t as usize;
+            let vertices = mesh.triangles()[t].map(|vertex| vertex as usize);
+            let sides = edges[t].map(|edge| vertex_count + edge as usize);
+            for entity in vertices.into_iter().chain(sides).chain([inside + t]) {
+                spans[entity] = [spans[entity][0].min(position), position];
+            }
+        }
+        let (on_face, on_wall) = (tree.nodes.len(), tree.nodes.len() + 1);
+        let owner = |&[first, last]: &[u32; 2]| {
+            if first > last { on_wall } else { tree.spanning(first as usize, last as usize) }
+        };
+        let mut owners: Vec<usize> = spans.iter().map(owner).collect();
+        let mut assign = |triangle: u32, side: u8, owner: usize| {
+            let (t, side) = (triangle as usize, usize::from(side));
+            owners[mesh.triangles()[t][side] as usize] = owner;
+            owners[mesh.triangles()[t][(side + 1) % 3] as usize] = owner;
+            owners[vertex_count + edges[t][side] as usize] = owner;
+        };
+        for segment in mesh.faces().iter().flat_map(|face| &face.segments) {
+            assign(segment.triangle, segment.side, on_face);
+        }
+        for wall in mesh.walls().iter().filter(|wall| equation.walls[wall.wall as usize].fixed) {
+            assign(wall.triangle, wall.side, on_wall);
+        }
+        let inner = order as u32 - 1;
+        let size = |entity: usize| match entity {
+            _ if entity < vertex_count => 1,
+            _ if entity < inside => inner,
+            _ => inner * inner.saturating_sub(1) / 2,
+        };
+        let mut next = vec![0; on_wall + 2];
+        owners.iter().enumerate().for_each(|(entity, &owner)| next[owner + 1] += size(entity));
+        (1..next.len()).for_each(|at| next[at] += next[at - 1]);
+        let mut starts = Vec::with_capacity(owners.len());
+        for (entity, &owner) in owners.iter().enumerate() {
+            starts.push(next[owner]);
+            next[owner] += size(entity);
+        }
+        let (free, nodes) = (next[on_face], next[on_wall]);
+        next.truncate(on_face);
+        Self { mesh, element: Element::of_order(order), tree, ends: next, free, nodes, edges, starts }
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> &Arc<Mesh> {
+        &self.mesh
+    }
+
+    /// The polynomial order.
+    pub fn order(&self) -> usize {
+        self.element.order
+    }
+
+    /// The number of nodes that are not on a Dirichlet wall.
+    pub fn unknowns(&self) -> usize {
+        self.free as usize
+    }
+
+    /// Appends a triangle's nodes, in the element's order.
+    pub(crate) fn push_nodes(&self, triangle: usize, out: &mut Vec<u32>) {
+        let corners = self.mesh.triangles()[triangle];
+        let inner = self.element.order as u32 - 1;
+        out.extend(corners.map(|vertex| self.starts[vertex as usize]));
+        for side in 0..3 {
+            let start = self.starts[self.mesh.vertices().len() + self.edges[triangle][side] as usize];
+            if corners[side] < corners[(side + 1) % 3] {
+                out.extend(start..start + inner);
+            } else {
+                out.extend((start..start + inner).rev());
+            }
+        }
+        let start = self.starts[self.starts.len() - self.edges.len() + triangle];
+        out.extend(start..start + inner * inner.saturating_sub(1) / 2);
+    }
+
+    pub(crate) fn nodes_of(&self, triangle: usize) -> Vec<u32> {
+        let mut nodes = Vec::with_capacity(self.element.size());
+        self.push_nodes(triangle, &mut nodes);
+        nodes
+    }
+
+    /// The `order + 1` nodes of each segment of a face, by rising position across it.
+    pub(crate) fn face_nodes(&self, face: usize) -> Vec<u32> {
+        let along = |segment: &FaceSegment| {
+            let (triangle, side) = (segment.triangle as usize, usize::from(segment.side));
+            let nodes = self.nodes_of(triangle);
+            let mut along: Vec<u32> = self.element.side(side).map(|local| nodes[local]).collect();
+            if self.mesh.triangles()[triangle][side] != segment.vertices[0] {
+                along.reverse();
+            }
+            along
+        };
+        self.mesh.faces()[face].segments.iter().flat_map(along).collect()
+    }
+}
+
+/// Each triangle's three edges, and how many edges there are.
+fn number_edges(mesh: &Mesh) -> (Vec<[u32; 3]>, usize) {
+    // Each vertex heads a linked list of its edges to higher vertices.
+    let mut heads = vec![u32::MAX; mesh.vertices().len()];
+    let mut links: Vec<(u32, u32)> = Vec::with_capacity(2 * mesh.triangles().len());
+    let mut edge = |a: u32, b: u32| {
+        let (low, high) = (a.min(b) as usize, a.max(b));
+        let mut at = heads[low];
+        while at != u32::MAX && links[at as usize].0 != high {
+            at = links[at as usize].1;
+        }
+        if at == u32::MAX {
+            at = links.len() as u32;
+            links.push((high, heads[low]));
+            heads[low] = at;
+        }
+        at
+    };
+    let edges = mesh.triangles().iter().map(|&[a, b, c]| [edge(a, b), edge(b, c), edge(c, a)]).collect();
+    (edges, links.len())
+}
