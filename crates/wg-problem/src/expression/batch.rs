@@ -104,7 +104,7 @@ impl Register {
     #[inline(always)]
     fn apply(&mut self, operation: Operation, [a, b, c]: [&Register; 3], count: usize) {
         self.is_real = true;
-        if a.is_real && b.is_real && c.is_real && vectorised(operation, &mut self.re, &a.re, &b.re, &c.re) {
+        if a.is_real && b.is_real && c.is_real && vectorised(operation, &mut self.re, &a.re, &b.re, &c.re, count) {
             return;
         }
         self.apply_by_lane(operation, [a, b, c], count);
@@ -123,7 +123,7 @@ impl Register {
 
 /// Applies an operation to real lanes. Returns false if it has no fast form that is right for all of them.
 #[inline(always)]
-fn vectorised(operation: Operation, out: &mut Lanes, a: &Lanes, b: &Lanes, c: &Lanes) -> bool {
+fn vectorised(operation: Operation, out: &mut Lanes, a: &Lanes, b: &Lanes, c: &Lanes, count: usize) -> bool {
     // Naming the operation in each arm gives each its own loop, free of the match in `real`.
     match operation {
         Operation::Add => each_lane(Operation::Add, out, a, b, c),
@@ -139,9 +139,13 @@ fn vectorised(operation: Operation, out: &mut Lanes, a: &Lanes, b: &Lanes, c: &L
         Operation::Sqrt if all_within(a, 0.0, f64::INFINITY) => each_lane(Operation::Sqrt, out, a, b, c),
         Operation::Sin | Operation::Cos if all_within(a, -LARGEST_ARGUMENT, LARGEST_ARGUMENT) => {
             let quarter_turns = u64::from(operation == Operation::Cos);
-            for lane in 0..LANES {
+            // This is the dearest operation, so it skips the spare lanes of a short batch.
+            let used = count.next_multiple_of(8).min(LANES);
+            for lane in 0..used {
                 out[lane] = shifted_sine(a[lane], quarter_turns);
             }
+            let first = out[0];
+            out[used..].fill(first);
         }
         Operation::Hypot => {
             for lane in 0..LANES {

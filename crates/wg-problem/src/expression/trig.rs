@@ -26,7 +26,7 @@ const TAYLOR: [f64; 18] = {
     table
 };
 
-/// sin(x + `quarter_turns`·π/2), within two units in the last place.
+/// sin(x + `quarter_turns`·π/2), with a relative error of at most 2ε.
 #[inline(always)]
 pub(super) fn shifted_sine(x: f64, quarter_turns: u64) -> f64 {
     let rounded = x * FRAC_2_PI + ROUNDER;
@@ -35,11 +35,15 @@ pub(super) fn shifted_sine(x: f64, quarter_turns: u64) -> f64 {
     let quadrant = rounded.to_bits().wrapping_add(quarter_turns);
 
     let square = r * r;
-    let (mut odd, mut even) = (TAYLOR[17], TAYLOR[16]);
-    for n in [14, 12, 10, 8, 6, 4, 2] {
-        odd = odd * square + TAYLOR[n + 1];
-        even = even * square + TAYLOR[n];
-    }
+    let (odd, even) = (series(3, square), series(2, square));
     let value = if quadrant & 1 == 0 { r + r * square * odd } else { 1.0 + square * even };
     f64::from_bits(value.to_bits() ^ ((quadrant & 2) << 62))
+}
+
+/// Σ `TAYLOR[first + 2n]`·zⁿ for n < 8. Estrin's order of operations waits on far fewer results than Horner's.
+#[inline(always)]
+fn series(first: usize, z: f64) -> f64 {
+    let pair = |n: usize| TAYLOR[first + 4 * n] + TAYLOR[first + 4 * n + 2] * z;
+    let square = z * z;
+    (pair(0) + pair(1) * square) + (pair(2) + pair(3) * square) * (square * square)
 }
