@@ -1,0 +1,209 @@
+//! Pictures of a field or a geometry, as PNG.
+
+use crate::draw::{
+    self, Anchor, Canvas, Colour, FONT_SIZE, Frame, INK, Key, Legend, Lettering, Pen, Raster, Scale, WHITE,
+};
+use crate::{Grid, Point};
+
+/// The most and the least that the frame measures, in pixels.
+const LARGEST: [f64; 2] = [1000.0, 720.0];
+const SMALLEST: [f64; 2] = [200.0, 150.0];
+/// Steps of a colour map. The count is odd, so that zero is in the middle of a step.
+const LEVELS: usize = 101;
+const REGION_COLOURS: [u32; 10] =
+    [0xdeebf7, 0xfdd0a2, 0xc7e9c0, 0xdadaeb, 0xfcbba1, 0xfff3b0, 0x9ecae1, 0xe5d8bd, 0xfddaec, 0xd9d9d9];
+
+/// A view of the plane with equal aspect, which spans everything that is added to it.
+#[derive(Clone, Debug)]
+pub struct Picture {
+    title: String,
+    field: Option<Field>,
+    regions: Vec<(String, Vec<Vec<Point>>)>,
+    lines: Vec<(Line, Vec<Point>)>,
+    labels: Vec<(Point, String)>,
+    markers: Vec<Point>,
+}
+
+/// How values become colours.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Colours {
+    /// For signed values: blue, through nearly white at zero, to red.
+    Diverging,
+    /// For magnitudes: from pale at zero, or at the least value if that is negative, to dark blue.
+    Sequential,
+}
+
+/// What a line stands for. Later kinds are drawn over earlier ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Line {
+    /// An edge of the mesh: a hairline.
+    Mesh,
+    /// Where two materials meet: thin.
+    Interface,
+    /// A wall: thick.
+    Wall,
+    /// A port: dashed and coloured.
+    Port,
+}
+
+#[derive(Clone, Debug)]
+struct Field {
+    label: String,
+    grid: Grid<f64>,
+    colours: Colours,
+}
+
+impl Picture {
+    /// An empty picture.
+    pub fn new(title: impl Into<String>) -> Picture {
+        let (regions, lines, labels, markers) = Default::default();
+        Picture { title: title.into(), field: None, regions, lines, labels, markers }
+    }
+
+    /// Shows a field with a colour bar, in place of any earlier one. The frame is at most 1000 by 720 pixels,
+    /// so a finer grid adds nothing.
+    pub fn field(&mut self, label: impl Into<String>, grid: Grid<f64>, colours: Colours) -> &mut Picture {
+        self.field = Some(Field { label: label.into(), grid, colours });
+        self
+    }
+
+    /// Fills a polygon, under the field and the lines. Polygons with one label share a colour and a legend entry,
+    /// and those that share an edge leave no seam.
+    pub fn region(&mut self, label: &str, outline: impl IntoIterator<Item = Point>) -> &mut Picture {
+        let outline = outline.into_iter().collect();
+        match self.regions.iter_mut().find(|region| region.0 == label) {
+            Some(region) => region.1.push(outline),
+            None => self.regions.push((label.to_owned(), vec![outline])),
+        }
+        self
+    }
+
+    /// Draws a line through the points.
+    pub fn line(&mut self, kind: Line, points: impl IntoIterator<Item = Point>) -> &mut Picture {
+        self.lines.push((kind, points.into_iter().collect()));
+        self
+    }
+
+    /// Writes text on a pale patch, centred on a point or moved as far as it takes to stay in the frame.
+    pub fn label(&mut self, text: impl Into<String>, at: Point) -> &mut Picture {
+        self.labels.push((at, text.into()));
+        self
+    }
+
+    /// Marks a point, such as a probe.
+    pub fn marker(&mut self, at: Point) -> &mut Picture {
+        self.markers.push(at);
+        self
+    }
+
+    /// The picture as a PNG file.
+    pub fn png(&self) -> Vec<u8> {
+        let frame = self.frame();
+        let bar = self.field.as_ref().map(|field| {
+            let scales = [frame.scales[0], field.scale()];
+            (field, Frame { left: frame.right + 16.0, right: frame.right + 32.0, scales, ..frame })
+        });
+        let mut legend = Legend::default();
+        for (index, (label, _)) in self.regions.iter().enumerate() {
+            legend.add(label, Key { fill: Some(region_colour(index)), ..Key::default() });
+        }
+        let legend_corner = [bar.as_ref().map_or(frame.right + 16.0, |(_, bar)| bar.bar_end()), frame.top];
+
+        let mut raster = Raster::new(frame.canvas_size(&self.title, legend.end(legend_corner)));
+        for (index, (_, outlines)) in self.regions.iter().enumerate() {
+            outlines.iter().for_each(|outline| raster.tile(&frame.pixels(outline), region_colour(index)));
+        }
+        if let Some((field, bar)) = &bar {
+            let levels = field.colours.levels();
+            let colour = |value| levels[((bar.scales[1].fraction(value) * LEVELS as f64) as usize).min(LEVELS - 1)];
+            raster.shade(&frame, |point| field.grid.interpolate(point).map(colour));
+            raster.shade(bar, |[_, value]| Some(colour(value)));
+            bar.draw_as_bar(&mut raster, &field.label);
+        }
+        self.draw_overlay(&mut raster, &frame);
+        frame.draw(&mut raster, &self.title, ["x", "y"]);
+        legend.draw(&mut raster, legend_corner);
+        raster.png()
+    }
+
+    fn frame(&self) -> Frame {
+        let corners = self.field.iter().flat_map(|field| field.grid.corners());
+        let outlines = self.regions.iter().flat_map(|region| &region.1).chain(self.lines.iter().map(|line| &line.1));
+        let placed = self.labels.iter().map(|label| label.0).chain(self.markers.iter().copied());
+        let points = corners.chain(outlines.flatten().copied()).chain(placed);
+        let extents = [0, 1].map(|axis| draw::extent(points.clone().map(|point| point[axis])).unwrap_or([0.0, 1.0]));
+
+        // A margin in proportion to the longer side keeps walls off the frame, and gives a flat drawing a height.
+        let margin = 0.015 * extents.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+        let scales = extents.map(|[low, high]| Scale::new(Some([low - margin, high + margin]), false));
+        let pixel = (scales[0].span() / LARGEST[0]).max(scales[1].span() / LARGEST[1]);
+        let size = [0, 1].map(|axis| (scales[axis].span() / pixel).round().max(SMALLEST[axis]));
+        Frame::new([0, 1].map(|axis| scales[axis].widened(size[axis] * pixel / scales[axis].span())), size)
+    }
+
+    fn draw_overlay(&self, raster: &mut Raster, frame: &Frame) {
+        let mut lines: Vec<_> = self.lines.iter().collect();
+        lines.sort_by_key(|line| line.0);
+        for (kind, points) in lines {
+            raster.stroke(&frame.pixels(points), kind.pen());
+        }
+        for point in frame.pixels(&self.markers) {
+            raster.marker(point, 0, 5.0, INK);
+            raster.marker(point, 0, 3.2, WHITE);
+        }
+        for ([x, y], text) in self.labels.iter().filter(|(at, _)| at[0].is_finite() && at[1].is_finite()) {
+            let text = draw::fitted(text, FONT_SIZE, SMALLEST[0] - 20.0);
+            let (half_width, half_height) = (0.5 * draw::text_width(&text, FONT_SIZE) + 4.0, 9.0);
+            let x = frame.x(*x).clamp(frame.left + half_width + 2.0, frame.right - half_width - 2.0);
+            let y = frame.y(*y).clamp(frame.top + half_height + 2.0, frame.bottom - half_height - 2.0);
+            let patch = draw::rectangle([x - half_width, y - half_height], [x + half_width, y + half_height]);
+            raster.tile(&patch, [255, 255, 255, 225]);
+            raster.text([x, y], &text, Lettering::level(Anchor::Middle));
+        }
+    }
+}
+
+impl Field {
+    fn scale(&self) -> Scale {
+        let [least, greatest] = draw::extent(self.grid.finite_values()).unwrap_or([0.0; 2]);
+        let largest = greatest.max(-least);
+        let range = match self.colours {
+            Colours::Diverging => [-largest, largest],
+            Colours::Sequential if largest == 0.0 => [0.0, 1.0],
+            Colours::Sequential => [least.min(0.0), greatest],
+        };
+        Scale::new(Some(range), false)
+    }
+}
+
+impl Colours {
+    /// Both maps stop short of their darkest colours, so that walls stay visible.
+    fn levels(self) -> [Colour; LEVELS] {
+        std::array::from_fn(|level| {
+            let fraction = level as f64 / (LEVELS - 1) as f64;
+            let colour = match self {
+                Colours::Diverging => colorous::RED_BLUE.eval_continuous(0.95 - 0.9 * fraction),
+                Colours::Sequential => colorous::YELLOW_GREEN_BLUE.eval_continuous(0.9 * fraction),
+            };
+            [colour.r, colour.g, colour.b, 255]
+        })
+    }
+}
+
+impl Line {
+    fn pen(self) -> Pen {
+        match self {
+            Line::Mesh => Pen::solid([70, 70, 70, 255], 0.4),
+            Line::Interface => Pen::solid(INK, 1.0),
+            Line::Wall => Pen::solid([0, 0, 0, 255], 2.5),
+            Line::Port => Pen { colour: [214, 0, 170, 255], width: 2.2, dashed: true },
+        }
+    }
+}
+
+fn region_colour(index: usize) -> Colour {
+    let [_, red, green, blue] = REGION_COLOURS[index % REGION_COLOURS.len()].to_be_bytes();
+    [red, green, blue, 255]
+}

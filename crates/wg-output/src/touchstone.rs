@@ -1,0 +1,144 @@
+//! Scattering matrices as a Touchstone 1.x file.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+use num_complex::Complex64;
+
+use crate::table::exact;
+use crate::{Error, write_file};
+
+/// A network's scattering matrices at several frequencies.
+#[derive(Clone, Debug)]
+pub struct Touchstone {
+    unit: FrequencyUnit,
+    port_names: Vec<String>,
+    /// Each frequency with its matrix, row by row, in the file's time convention.
+    points: Vec<(f64, Vec<Complex64>)>,
+}
+
+/// A unit that Touchstone knows. It parses from its symbol in any letter case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FrequencyUnit {
+    /// Hz.
+    Hertz,
+    /// kHz.
+    Kilohertz,
+    /// MHz.
+    Megahertz,
+    /// GHz.
+    Gigahertz,
+}
+
+impl Touchstone {
+    /// A network with these ports and no frequencies yet.
+    pub fn new(unit: FrequencyUnit, port_names: impl IntoIterator<Item = impl Into<String>>) -> Touchstone {
+        Touchstone { unit, port_names: port_names.into_iter().map(Into::into).collect(), points: Vec::new() }
+    }
+
+    /// Adds the matrix at one frequency, in any order. `s(out, in)` counts ports from 0, and its time goes as
+    /// e^{−iωt}. It is conjugated here, because Touchstone's goes as e^{+jωt}.
+    pub fn push(&mut self, frequency: f64, s: impl Fn(usize, usize) -> Complex64) -> &mut Touchstone {
+        let ports = self.port_names.len();
+        self.points.push((frequency, (0..ports * ports).map(|n| s(n / ports, n % ports).conj()).collect()));
+        self
+    }
+
+    /// Checks that `path` ends in `.sNp` for this many ports. Call it early, to refuse before a long sweep.
+    pub fn check_extension(path: impl AsRef<Path>, ports: usize) -> Result<(), Error> {
+        let path = path.as_ref();
+        match path.extension() {
+            _ if ports == 0 => Err(no_ports()),
+            Some(extension) if extension.eq_ignore_ascii_case(format!("s{ports}p")) => Ok(()),
+            _ => Err(Error::Extension { path: path.to_owned(), ports }),
+        }
+    }
+
+    /// Checks the extension, and writes the file whole or not at all.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        Touchstone::check_extension(&path, self.port_names.len())?;
+        write_file(path, self.text()?)
+    }
+
+    /// The file's text. Fails without ports or frequencies, on a negative or repeated frequency, and on NaN.
+    pub fn text(&self) -> Result<String, Error> {
+        let points = self.checked_points()?;
+        let mut text = "! Waves are guided modes of unit power, so the reference resistance is nominal.\n\
+                        ! Time goes as exp(+j omega t).\n"
+            .to_owned();
+        for (index, name) in self.port_names.iter().enumerate() {
+            text += &format!("! Port[{}] = {}\n", index + 1, printable_ascii(name));
+        }
+        text += &format!("# {} S RI R 50\n", self.unit);
+
+        let entries = |values: &[Complex64]| -> String {
+            values.iter().map(|z| format!(" {:e} {:e}", z.re + 0.0, z.im + 0.0)).collect()
+        };
+        for (frequency, matrix) in points {
+            let lines: Vec<String> = match matrix[..] {
+                // Two-ports alone go column by column, on one line.
+                [s11, s12, s21, s22] => vec![entries(&[s11, s21, s12, s22])],
+                _ => matrix.chunks(self.port_names.len()).flat_map(|row| row.chunks(4)).map(entries).collect(),
+            };
+            text += &format!("{}{}\n", exact(*frequency), lines.join("\n"));
+        }
+        Ok(text)
+    }
+
+    /// The points by rising frequency: in a two-port file, a frequency that does not rise starts the noise data.
+    fn checked_points(&self) -> Result<Vec<&(f64, Vec<Complex64>)>, Error> {
+        if self.port_names.is_empty() {
+            return Err(no_ports());
+        }
+        if self.points.is_empty() {
+            return Err(Error::Network("there is no frequency with an answer".to_owned()));
+        }
+        let mut points: Vec<_> = self.points.iter().collect();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (index, (frequency, matrix)) in points.iter().enumerate() {
+            let complaint = if !(frequency.is_finite() && *frequency >= 0.0) {
+                "is not a frequency"
+            } else if index > 0 && points[index - 1].0 == *frequency {
+                "comes twice"
+            } else if !matrix.iter().all(|entry| entry.is_finite()) {
+                "has a matrix that is not finite"
+            } else {
+                continue;
+            };
+            return Err(Error::Network(format!("{} {} {complaint}", exact(*frequency), self.unit)));
+        }
+        Ok(points)
+    }
+}
+
+impl fmt::Display for FrequencyUnit {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            FrequencyUnit::Hertz => "Hz",
+            FrequencyUnit::Kilohertz => "kHz",
+            FrequencyUnit::Megahertz => "MHz",
+            FrequencyUnit::Gigahertz => "GHz",
+        })
+    }
+}
+
+impl FromStr for FrequencyUnit {
+    type Err = Error;
+
+    fn from_str(symbol: &str) -> Result<FrequencyUnit, Error> {
+        use FrequencyUnit::*;
+        let matches = |unit: &FrequencyUnit| unit.to_string().eq_ignore_ascii_case(symbol.trim());
+        [Hertz, Kilohertz, Megahertz, Gigahertz].into_iter().find(matches).ok_or_else(|| Error::Unit(symbol.to_owned()))
+    }
+}
+
+fn no_ports() -> Error {
+    Error::Network("there is no open channel, and so no port".to_owned())
+}
+
+/// The format allows only ASCII, and a line break would end the comment.
+fn printable_ascii(name: &str) -> String {
+    name.chars().map(|c| if matches!(c, ' '..='~') { c.to_string() } else { c.escape_unicode().to_string() }).collect()
+}
