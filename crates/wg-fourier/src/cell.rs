@@ -30,7 +30,7 @@ impl Cell<'_> {
     /// period² k² q at points given as fractions of the period and the width.
     pub(crate) fn sample(&self, fractions: impl Iterator<Item = [f64; 2]>) -> Result<Vec<c64>, FourierError> {
         let Self { period, width, .. } = *self;
-        if !(period > 0.0 && width > 0.0 && (period / width).is_normal()) {
+        if !(period > 0.0 && width > 0.0 && (1e-9..=1e9).contains(&(period / width))) {
             return Err(FourierError::BadSize { period, width });
         }
         let points: Vec<_> = fractions.map(|[x, y]| [x * period, y * width]).collect();

@@ -4,8 +4,8 @@
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum FourierError {
-    /// The cell is not a rectangle.
-    #[error("a cell needs a positive, finite period and width, not {period} and {width}")]
+    /// The period or the width makes no sense.
+    #[error("a cell needs a positive period and width within a factor 1e9 of each other, not {period} and {width}")]
     BadSize {
         /// The period given.
         period: f64,

@@ -52,21 +52,22 @@ impl Eigensolver for Davidson {
         }
         let margin = (region.high - region.low) * MARGIN;
         let padded = Rectangle { low: region.low - margin, high: region.high + margin };
-        let least: Vec<_> = (0..size).map(|i| least_modulus(diagonal[i], problem.a[i], padded)).collect();
+        let least: Vec<_> = (0..size).map(|i| weakest_point(diagonal[i], problem.a[i], padded).1).collect();
         let mut order: Vec<_> = (0..size).collect();
         order.sort_by(|&i, &j| least[i].total_cmp(&least[j]));
         let resonant = order.partition_point(|&i| least[i] == 0.0);
-        if resonant > self.largest_core {
-            return Err(QepError::CoreTooLarge { limit: self.largest_core });
-        }
         let coupling = coupling(problem, &order[..size.min(resonant + 1)]);
         let limit = size.min(self.largest_core);
-        let mut count = order.partition_point(|&i| least[i] <= DOMINANCE * coupling).max(resonant + 1).min(limit);
+        let mut count = order.partition_point(|&i| least[i] <= DOMINANCE * coupling).max(resonant + 1).min(size);
+        if count > limit {
+            return Err(QepError::CoreTooLarge { limit });
+        }
 
         let mut searches = 0;
         loop {
             // The floor keeps the linearisation scaled where a diagonal entry has a double root.
-            let core = Core::new(problem, &order[..count], coupling + margin.re.min(margin.im).powi(2));
+            let floor = coupling + margin.re.min(margin.im).powi(2);
+            let core = Core::new(problem, &diagonal, &order[..count], region, floor);
             match self.iterate(problem, &diagonal, &core, region, padded)? {
                 Some(pair) if count == limit || searches == SEARCHES || is_complete(&pair.values()) => return Ok(pair),
                 Some(_) => searches += 1,
@@ -130,12 +131,13 @@ impl Davidson {
     }
 }
 
-/// Roughly the least |b + αa − α²| in the region, and exactly zero if it has a root there.
-fn least_modulus(b: c64, a: c64, region: Rectangle) -> f64 {
+/// Roughly where in the region |b + αa − α²| is least, and that value, which is exactly zero at a root.
+fn weakest_point(b: c64, a: c64, region: Rectangle) -> (c64, f64) {
     let half_gap = (b + a * a * 0.25).sqrt();
     let roots = [a * 0.5 + half_gap, a * 0.5 - half_gap];
-    let [first, second] = roots.map(|root| region.nearest(root)).map(|at| ((at - roots[0]) * (at - roots[1])).norm());
-    first.min(second)
+    let modulus = |at: c64| ((at - roots[0]) * (at - roots[1])).norm_sqr().sqrt();
+    let [first, second] = roots.map(|root| region.nearest(root)).map(|at| (at, modulus(at)));
+    if first.1 <= second.1 { first } else { second }
 }
 
 /// The largest norm of a column of B without its diagonal entry, over a few of the given columns.
