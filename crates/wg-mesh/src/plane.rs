@@ -96,8 +96,39 @@ impl Bounds {
         self.low.towards(self.high, 0.5)
     }
 
+    /// The distance to another box; zero if they meet.
+    pub fn gap(&self, other: &Self) -> f64 {
+        [0, 1].map(|axis| (self.low[axis] - other.high[axis]).max(other.low[axis] - self.high[axis]).max(0.0)).length()
+    }
+
     /// The longer side.
     pub fn size(&self) -> f64 {
         (self.high[0] - self.low[0]).max(self.high[1] - self.low[1])
     }
+}
+
+/// The distance from `point` to the segment from `start` to `end`.
+pub(crate) fn distance_to_segment(point: Point, start: Point, end: Point) -> f64 {
+    let fraction = if start == end { 0.0 } else { foot(point, start, end).clamp(0.0, 1.0) };
+    point.distance(start.towards(end, fraction))
+}
+
+/// The value that is `fraction` of the way through `range`, exact at both ends.
+pub(crate) fn between(range: [f64; 2], fraction: f64) -> f64 {
+    if fraction == 1.0 { range[1] } else { range[0] + (range[1] - range[0]) * fraction }
+}
+
+/// A zero of `function` between two arguments at which it has the given values of opposite sign (the Illinois method).
+pub(crate) fn zero_between(mut ends: [(f64, f64); 2], small: f64, mut function: impl FnMut(f64) -> f64) -> f64 {
+    for _ in 0..100 {
+        let [(a, at_a), (b, at_b)] = ends;
+        let secant = b - at_b * (b - a) / (at_b - at_a);
+        let next = if secant >= a.min(b) && secant <= a.max(b) { secant } else { 0.5 * (a + b) };
+        let value = function(next);
+        if !(value.abs() > small) || next == a || next == b {
+            return next;
+        }
+        ends = [if (value > 0.0) == (at_b > 0.0) { (a, 0.5 * at_a) } else { (b, at_b) }, (next, value)];
+    }
+    ends[1].0
 }

@@ -53,6 +53,37 @@ impl BoxTree {
         self.nodes[0].bounds
     }
 
+    /// The least `value` of any item, or `limit` if that is less. No item in a box has a value below its `floor`.
+    pub fn least(&self, limit: f64, floor: &impl Fn(&Bounds) -> f64, value: &impl Fn(usize) -> f64) -> f64 {
+        if self.items.is_empty() || floor(&self.bounds()) >= limit {
+            limit
+        } else {
+            self.descend(0, limit, floor, value)
+        }
+    }
+
+    fn descend(&self, index: usize, limit: f64, floor: &impl Fn(&Bounds) -> f64, value: &impl Fn(usize) -> f64) -> f64 {
+        let items = &self.nodes[index].items;
+        if !items.is_empty() {
+            let items = &self.items[items.start as usize..items.end as usize];
+            let lower = |least: f64, item: &(Bounds, u32)| {
+                if floor(&item.0) < least { least.min(value(item.1 as usize)) } else { least }
+            };
+            return items.iter().fold(limit, lower);
+        }
+        let children = [index + 1, self.nodes[index + 1].skip as usize];
+        let mut children = children.map(|child| (floor(&self.nodes[child].bounds), child));
+        if children[1].0 < children[0].0 {
+            children.reverse();
+        }
+        children.into_iter().fold(
+            limit,
+            |least, (lowest, child)| {
+                if lowest < least { self.descend(child, least, floor, value) } else { least }
+            },
+        )
+    }
+
     /// The items whose boxes meet `region`.
     pub fn meeting(&self, region: Bounds) -> impl Iterator<Item = usize> {
         self.passing(move |bounds| bounds.meets(&region))

@@ -1,0 +1,215 @@
+//! Gluing filled sheets into the junction's mesh and the cells' meshes.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::boundary::Boundary;
+use crate::corner::find_fans;
+use crate::error::MeshError;
+use crate::filling::{Filling, NONE, next};
+use crate::geometry::Geometry;
+use crate::grading::{BaseMesh, BaseMeshes};
+use crate::mesh::{Face, FaceSegment, Mesh, PLAIN, Part, Wall};
+use crate::patch::{Affine, REFERENCE};
+use crate::plan::{LeadPlan, Plan};
+use crate::plane::between;
+use crate::sheet::Role;
+
+/// A mesh in which every corner of every triangle is still a vertex of its own. Sides and corners are numbered alike.
+struct Loose {
+    mesh: Mesh,
+    neighbours: Vec<u32>,
+    /// The corners at the vertices of sheets.
+    landmarks: Vec<usize>,
+    /// By owner (a job, or after those a direct port), whether far, division and place in it: the side,
+    /// and whether it runs against the division.
+    seams: HashMap<(usize, bool, usize, usize), (usize, bool)>,
+    /// A forest over the corners, in which those of one vertex share a root.
+    parents: Vec<u32>,
+}
+
+pub(crate) fn assemble(
+    geometry: &Geometry,
+    plan: &Plan,
+    sheets: &[(Boundary, Filling)],
+) -> Result<BaseMeshes, MeshError> {
+    let mut cells = Vec::new();
+    for lead in &plan.leads {
+        cells.push(lead.cell.map(|job| {
+            let mut cell = Loose::new(plan, sheets, [job]);
+            cell.mesh.faces = [false, true].map(|is_far| cell.face(plan, lead, job, is_far, None)).to_vec();
+            cell
+        }));
+    }
+    let adapters = plan.leads.iter().filter_map(|lead| lead.adapter);
+    let mut junction = Loose::new(plan, sheets, [0].into_iter().chain(adapters));
+    for (index, lead) in plan.leads.iter().enumerate() {
+        let mirror = lead.twin.filter(|twin| twin.flipped).map(|twin| geometry.frame(twin.of).width);
+        let face =
+            junction.face(plan, lead, lead.adapter.unwrap_or(plan.jobs.len() + index), lead.adapter.is_some(), mirror);
+        junction.mesh.faces.push(face);
+    }
+    junction.join_corners();
+    cells.iter_mut().flatten().for_each(Loose::join_corners);
+    // A hole may touch one face in a point and leave the other whole. Linked faces must agree on that vertex.
+    for (index, lead) in plan.leads.iter().enumerate() {
+        let Some(cell) = &mut cells[lead.twin.map_or(index, |twin| twin.of)] else { continue };
+        let count = cell.mesh.faces[0].segments.len();
+        for after in 1..count {
+            if cell.is_joined(0, after) || cell.is_joined(1, after) {
+                (0..2).for_each(|face| cell.join_segments(face, after));
+                junction.join_segments(
+                    index,
+                    if lead.twin.is_some_and(|twin| twin.flipped) { count - after } else { after },
+                );
+            }
+        }
+    }
+    let cells = cells.into_iter().map(|cell| cell.map(|cell| cell.finish(true)).transpose());
+    let twins = plan.leads.iter().map(|lead| lead.twin).collect();
+    Ok(BaseMeshes { cells: cells.collect::<Result<_, _>>()?, junction: junction.finish(false)?, twins })
+}
+
+impl Loose {
+    fn new(plan: &Plan, sheets: &[(Boundary, Filling)], jobs: impl IntoIterator<Item = usize>) -> Self {
+        let mut mesh = Mesh::straight(Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut neighbours, mut landmarks, mut seams) = (Vec::new(), Vec::new(), HashMap::new());
+        let mut ports = HashMap::new();
+        for job in jobs {
+            let ((boundary, filling), sheet) = (&sheets[job], plan.jobs[job].sheet);
+            let (first_vertex, first_side) = (mesh.vertices.len() as u32, neighbours.len());
+            let triangles = &filling.triangulation.triangles;
+            mesh.vertices.extend(&filling.triangulation.vertices);
+            mesh.triangles.extend(triangles.iter().map(|corners| corners.map(|vertex| vertex + first_vertex)));
+            mesh.media.extend(filling.triangulation.media.iter().map(|&medium| medium as u32));
+            mesh.part_of.resize(mesh.triangles.len(), PLAIN);
+            for (triangle, patch) in &filling.patches {
+                mesh.part_of[first_side / 3 + triangle] = mesh.parts.len() as u32;
+                mesh.parts.push(Part { patch: mesh.patches.len() as u32, place: Affine::through(REFERENCE) });
+                mesh.patches.push(patch.clone());
+            }
+            neighbours.extend(
+                filling.neighbours.iter().map(|&side| if side == NONE { NONE } else { side + first_side as u32 }),
+            );
+            let corners = triangles.as_flattened().iter().zip(first_side..);
+            landmarks
+                .extend(corners.filter(|corner| (*corner.0 as usize) < sheet.vertices.len()).map(|corner| corner.1));
+            for (origin, sides) in boundary.origins.iter().zip(&filling.sides) {
+                let (edge, side) = (&sheet.edges[origin.edge], first_side + sides[0] as usize);
+                match edge.role {
+                    Role::Interface => {}
+                    Role::Wall => mesh.walls.push(Wall {
+                        triangle: side as u32 / 3,
+                        side: (side % 3) as u8,
+                        wall: edge.wall as u32,
+                    }),
+                    Role::Port(lead) if plan.leads[lead].adapter.is_some() => {
+                        ports.insert((origin.division, origin.index), side);
+                    }
+                    role => match ports.remove(&(origin.division, origin.index)) {
+                        Some(port) => (neighbours[side], neighbours[port]) = (port as u32, side as u32),
+                        None => {
+                            // The junction may have several direct ports with one division, if they are twins.
+                            let owner = if let Role::Port(lead) = role { plan.jobs.len() + lead } else { job };
+                            let reversed = origin.fractions[0] > origin.fractions[1];
+                            seams.insert((owner, role == Role::Far, origin.division, origin.index), (side, reversed));
+                        }
+                    },
+                }
+            }
+        }
+        let parents = (0..neighbours.len() as u32).collect();
+        Self { mesh, neighbours, landmarks, seams, parents }
+    }
+
+    /// A lead's face on the seam of `owner`, mirrored within a width if one is given. Its vertices are still corners.
+    fn face(&self, plan: &Plan, lead: &LeadPlan, owner: usize, is_far: bool, mirror: Option<f64>) -> Face {
+        let mut segments = Vec::new();
+        for &(division, range) in &lead.face {
+            for (index, pair) in plan.divisions[division].fractions.windows(2).enumerate() {
+                let (side, reversed) = self.seams[&(owner, is_far, division, index)];
+                let mut vertices = [side as u32, next(side) as u32];
+                let mut across = [between(range, pair[0]), between(range, pair[1])];
+                if reversed != mirror.is_some() {
+                    vertices.reverse();
+                }
+                if let Some(width) = mirror {
+                    across = [width - across[1], width - across[0]];
+                }
+                segments.push(FaceSegment { triangle: side as u32 / 3, side: (side % 3) as u8, vertices, across });
+            }
+        }
+        if mirror.is_some() {
+            segments.reverse();
+        }
+        Face { segments }
+    }
+
+    fn root(&mut self, mut corner: u32) -> u32 {
+        while self.parents[corner as usize] != corner {
+            let grandparent = self.parents[self.parents[corner as usize] as usize];
+            (self.parents[corner as usize], corner) = (grandparent, grandparent);
+        }
+        corner
+    }
+
+    fn join(&mut self, first: u32, second: u32) {
+        let (first, second) = (self.root(first), self.root(second));
+        self.parents[first.max(second) as usize] = first.min(second);
+    }
+
+    /// Corners are one vertex only if joined through edges, so regions that touch in a point stay apart.
+    fn join_corners(&mut self) {
+        for side in 0..self.neighbours.len() {
+            if self.neighbours[side] != NONE {
+                self.join(side as u32, next(self.neighbours[side] as usize) as u32);
+            }
+        }
+    }
+
+    fn corners_before(&self, face: usize, segment: usize) -> [u32; 2] {
+        let segments = &self.mesh.faces[face].segments;
+        [segments[segment - 1].vertices[1], segments[segment].vertices[0]]
+    }
+
+    fn is_joined(&mut self, face: usize, after: usize) -> bool {
+        let [first, second] = self.corners_before(face, after);
+        self.root(first) == self.root(second)
+    }
+
+    fn join_segments(&mut self, face: usize, after: usize) {
+        let [first, second] = self.corners_before(face, after);
+        self.join(first, second);
+    }
+
+    fn finish(mut self, is_cell: bool) -> Result<BaseMesh, MeshError> {
+        let points = std::mem::take(&mut self.mesh.vertices);
+        for corner in 0..self.parents.len() {
+            // A root is the first corner of its vertex, so it has been renumbered already.
+            let root = self.root(corner as u32) as usize;
+            let corners = self.mesh.triangles.as_flattened_mut();
+            if root == corner {
+                self.mesh.vertices.push(points[corners[corner] as usize]);
+            }
+            corners[corner] = if root == corner { self.mesh.vertices.len() as u32 - 1 } else { corners[root] };
+        }
+        let Self { mut mesh, mut neighbours, landmarks, .. } = self;
+        let corners = mesh.triangles.as_flattened();
+        for segment in mesh.faces.iter_mut().flat_map(|face| &mut face.segments) {
+            segment.vertices = segment.vertices.map(|corner| corners[corner as usize]);
+        }
+        let mut outer = HashSet::new();
+        for side in (0..corners.len()).filter(|&side| neighbours[side] == NONE) {
+            let (start, end) = (corners[side], corners[next(side)]);
+            if start == end || !outer.insert((start.min(end), start.max(end))) {
+                return Err(MeshError::unresolved(mesh.vertices[start as usize]));
+            }
+        }
+        if is_cell {
+            for (near, far) in mesh.faces[0].segments.iter().zip(&mesh.faces[1].segments) {
+                let [near, far] = [near, far].map(|segment| 3 * segment.triangle + u32::from(segment.side));
+                (neighbours[near as usize], neighbours[far as usize]) = (far, near);
+            }
+        }
+        Ok(BaseMesh { fans: find_fans(&mesh, &neighbours, &landmarks), mesh })
+    }
+}

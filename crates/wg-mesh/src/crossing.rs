@@ -1,0 +1,119 @@
+//! Where two strokes cross or touch.
+
+use crate::plane::{Point, Vector, foot, zero_between};
+use crate::stroke::{Stroke, summit};
+
+const SAMPLES: usize = 32;
+
+/// The crossings and tangent points of two strokes. Ends and shared stretches may be left out.
+pub(crate) fn crossings(first: &Stroke, second: &Stroke, touch: f64) -> Vec<Point> {
+    let mut points = match (first, second) {
+        (Stroke::Line(a), Stroke::Line(b)) => return lines(*a, *b, touch).into_iter().collect(),
+        (Stroke::Line(line), Stroke::Arc { center, radius, .. })
+        | (Stroke::Arc { center, radius, .. }, Stroke::Line(line)) => line_and_circle(*line, *center, *radius, touch),
+        (Stroke::Arc { center: a, radius: r, .. }, Stroke::Arc { center: b, radius: s, .. }) => {
+            if r <= s {
+                circles((*a, *r), (*b, *s), touch)
+            } else {
+                circles((*b, *s), (*a, *r), touch)
+            }
+        }
+        (Stroke::Fitted { .. }, Stroke::Fitted { .. }) if second.length() < first.length() => {
+            sampled(second, first, touch)
+        }
+        (Stroke::Fitted { .. }, _) => sampled(first, second, touch),
+        (_, Stroke::Fitted { .. }) => sampled(second, first, touch),
+    };
+    points.retain(|&point| first.distance(point) <= 1.5 * touch && second.distance(point) <= 1.5 * touch);
+    points
+}
+
+/// The point where two segments cross, if the ends of each lie more than `margin` to either side of the other.
+pub(crate) fn lines(a: [Point; 2], b: [Point; 2], margin: f64) -> Option<Point> {
+    let straddle = |line: [Point; 2], ends: [Point; 2]| {
+        let direction = line[1].minus(line[0]).unit();
+        let [start, end] = ends.map(|point| direction.cross(point.minus(line[0])));
+        (start.min(end) < 0.0 && start.max(end) > 0.0).then(|| (start / (start - end), start.abs().min(end.abs())))
+    };
+    let ((on_b, clear_b), (on_a, clear_a)) = (straddle(a, b)?, straddle(b, a)?);
+    let shorter_is_a = a[0].distance(a[1]) < b[0].distance(b[1]);
+    let point = if shorter_is_a { a[0].towards(a[1], on_a) } else { b[0].towards(b[1], on_b) };
+    (clear_a.min(clear_b) > margin).then_some(point)
+}
+
+fn line_and_circle([start, end]: [Point; 2], center: Point, radius: f64, touch: f64) -> Vec<Point> {
+    let nearest = start.towards(end, foot(center, start, end));
+    let distance = nearest.distance(center);
+    if distance >= radius - touch {
+        return if distance <= radius + touch { vec![nearest] } else { Vec::new() };
+    }
+    let half_chord = end.minus(start).unit().times(((radius - distance) * (radius + distance)).sqrt());
+    vec![nearest.minus(half_chord), nearest.plus(half_chord)]
+}
+
+fn circles((center, radius): (Point, f64), (other, larger): (Point, f64), touch: f64) -> Vec<Point> {
+    let distance = center.distance(other);
+    let (apart, nested) = (distance - radius - larger, larger - radius - distance);
+    if distance <= touch || apart > touch || nested > touch {
+        return Vec::new();
+    }
+    let direction = other.minus(center).unit();
+    if apart >= -touch || nested >= -touch {
+        return vec![center.plus(direction.times(if apart >= -touch { radius } else { -radius }))];
+    }
+    let along = ((distance - larger) * (distance + larger) + radius * radius) / (2.0 * distance);
+    let half_chord = direction.left().times(((radius - along) * (radius + along)).max(0.0).sqrt());
+    let middle = center.plus(direction.times(along));
+    vec![middle.minus(half_chord), middle.plus(half_chord)]
+}
+
+/// Follows the signed distance from `other` along `curve`, through its extrema.
+fn sampled(curve: &Stroke, other: &Stroke, touch: f64) -> Vec<Point> {
+    let gap = |fraction: f64| {
+        let point = curve.at(fraction);
+        match other {
+            Stroke::Line([start, end]) => end.minus(*start).unit().cross(point.minus(*start)),
+            Stroke::Arc { center, radius, .. } => point.distance(*center) - radius,
+            Stroke::Fitted { .. } => {
+                let nearest = other.nearest(point);
+                other.velocity(nearest).unit().cross(point.minus(other.at(nearest)))
+            }
+        }
+    };
+    let knot = |fraction: f64| (fraction, gap(fraction));
+    let mut knots: Vec<(f64, f64)> = (0..=SAMPLES).map(|sample| knot(sample as f64 / SAMPLES as f64)).collect();
+    for index in 0..=SAMPLES {
+        let [before, here, after] = [index.saturating_sub(1), index, (index + 1).min(SAMPLES)].map(|i| knots[i]);
+        let rise = (before.1 - here.1) + (after.1 - here.1);
+        let turns = (before.1 - here.1) * (after.1 - here.1) >= 0.0;
+        if turns && rise.abs() > touch && here.1.abs() <= 2.0 * rise.abs() {
+            let extremum = summit([before.0, after.0], |fraction| -rise.signum() * gap(fraction));
+            knots.push(knot(sharpen(extremum, &gap)));
+        }
+    }
+    knots.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let clear: Vec<usize> = (0..knots.len()).filter(|&index| knots[index].1.abs() > touch).collect();
+    let ends = [other.at(0.0), other.at(1.0)];
+    let meeting = |pair: &[usize]| {
+        let (before, after) = (knots[pair[0]], knots[pair[1]]);
+        let close = &knots[pair[0] + 1..pair[1]];
+        // A stretch that stays this close up to an end of the other stroke is marked by that end.
+        let marks = |end: &Point| (before.0..after.0).contains(&curve.nearest(*end)) && curve.distance(*end) <= touch;
+        if !close.is_empty() && !other.is_closed() && ends.iter().any(marks) {
+            None
+        } else if before.1 * after.1 < 0.0 {
+            Some(zero_between([before, after], 1e-7 * touch, gap))
+        } else {
+            close.iter().min_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map(|knot| knot.0)
+        }
+    };
+    clear.windows(2).filter_map(meeting).map(|fraction| curve.at(fraction)).collect()
+}
+
+/// Comparing values finds an extremum to half the digits only; a parabola through three of them finds the rest.
+fn sharpen(extremum: f64, function: &impl Fn(f64) -> f64) -> f64 {
+    const STEP: f64 = 1e-5;
+    let [before, here, after] = [-STEP, 0.0, STEP].map(|step| function(extremum + step));
+    let shift = 0.5 * STEP * (before - after) / (before - 2.0 * here + after);
+    if shift.abs() < STEP { (extremum + shift).clamp(0.0, 1.0) } else { extremum }
+}

@@ -1,0 +1,90 @@
+//! The loop that splits segments until every sheet can be filled with valid triangles.
+
+use rayon::prelude::*;
+
+use crate::assembly::assemble;
+use crate::boundary::{Boundary, Split};
+use crate::error::MeshError;
+use crate::filling::Filling;
+use crate::geometry::Geometry;
+use crate::grading::BaseMeshes;
+use crate::plan::{Job, Plan};
+use crate::sizing::Sizing;
+use crate::source::{MeshSource, Region};
+
+/// A split crosses one thin layer per round, so this is far more than halving alone would need.
+const MAX_ROUNDS: usize = 400;
+
+/// How far one sheet has got since its divisions last changed.
+#[derive(Default)]
+struct Progress {
+    boundary: Option<Boundary>,
+    filling: Option<Filling>,
+}
+
+pub(crate) fn mesh(geometry: &Geometry, sizing: &Sizing, source: &dyn MeshSource) -> Result<BaseMeshes, MeshError> {
+    let mut plan = Plan::new(geometry, sizing)?;
+    let touch = geometry.precision.touch;
+    // Sides are numbered in 32 bits.
+    let limit = sizing.max_triangles.min(1 << 30);
+    let mut progress: Vec<Progress> = plan.jobs.iter().map(|_| Progress::default()).collect();
+    let segments = |plan: &Plan| plan.divisions.iter().map(|division| division.fractions.len() - 1).sum::<usize>();
+    // Outlines that run very close together for long could otherwise be halved until memory runs out.
+    let budget = 200_000 + 30 * segments(&plan);
+    for round in 0.. {
+        let mut splits = for_each_sheet(&plan, &mut progress, |job, progress| {
+            if progress.boundary.is_some() {
+                return Ok(Vec::new());
+            }
+            progress.boundary.insert(Boundary::new(job, &plan.divisions)).splits(touch)
+        })?;
+        if splits.is_empty() {
+            splits = for_each_sheet(&plan, &mut progress, |job, progress| {
+                let (Some(boundary), None) = (&progress.boundary, &progress.filling) else { return Ok(Vec::new()) };
+                let region = Region {
+                    points: &boundary.points,
+                    segments: &boundary.segments,
+                    max_triangles: limit,
+                    field: &job.field,
+                };
+                let filling = Filling::new(source.triangulate(&region)?, boundary)?;
+                Ok(progress.filling.insert(filling).bend(boundary))
+            })?;
+        }
+        let Some(tightest) = splits.iter().min_by(|a, b| a.shorter.total_cmp(&b.shorter)) else { break };
+        if !(tightest.shorter > 0.1 * touch) || round == MAX_ROUNDS || segments(&plan) > budget {
+            return Err(MeshError::unresolved(tightest.point));
+        }
+        if segments(&plan) > limit {
+            return Err(MeshError::too_many_triangles(limit));
+        }
+        apply(splits, &mut plan, &mut progress);
+    }
+    let sheets: Vec<_> = progress.into_iter().filter_map(|progress| progress.boundary.zip(progress.filling)).collect();
+    if sheets.iter().map(|sheet| sheet.1.triangulation.triangles.len()).sum::<usize>() > limit {
+        return Err(MeshError::too_many_triangles(limit));
+    }
+    assemble(geometry, &plan, &sheets)
+}
+
+fn for_each_sheet(
+    plan: &Plan,
+    progress: &mut [Progress],
+    step: impl Fn(&Job, &mut Progress) -> Result<Vec<Split>, MeshError> + Sync,
+) -> Result<Vec<Split>, MeshError> {
+    let results: Vec<_> = plan.jobs.par_iter().zip(progress).map(|(job, progress)| step(job, progress)).collect();
+    Ok(results.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
+}
+
+/// Makes one split per segment, since two that nearly agree would leave a sliver.
+fn apply(mut splits: Vec<Split>, plan: &mut Plan, progress: &mut [Progress]) {
+    let key = |split: &Split| (split.division, split.index);
+    splits.sort_by(|a, b| key(a).cmp(&key(b)).then(b.shorter.total_cmp(&a.shorter)));
+    splits.dedup_by_key(|split| key(split));
+    for group in splits.chunk_by(|a, b| a.division == b.division) {
+        let division = &mut plan.divisions[group[0].division];
+        division.fractions.extend(group.iter().map(|split| split.fraction));
+        division.fractions.sort_by(f64::total_cmp);
+        division.users.iter().for_each(|user| progress[user.0] = Progress::default());
+    }
+}

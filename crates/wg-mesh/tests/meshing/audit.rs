@@ -1,0 +1,160 @@
+//! The invariants of every mesh, checked through the public interface alone.
+
+use std::collections::HashMap;
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use wg_mesh::{Face, Geometry, Layout, Mapped, Mesh, Meshes, Point, Sizing};
+
+const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
+const ORDER: usize = 14;
+
+/// Gauss–Legendre nodes and weights on 0..1.
+static GAUSS: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
+    let node = |index: usize| {
+        let (mut x, mut slope) = ((PI * (index as f64 + 0.75) / (ORDER as f64 + 0.5)).cos(), 0.0);
+        for _ in 0..10 {
+            let step = |(a, b): (f64, f64), n: f64| (b, ((2.0 * n - 1.0) * x * b - (n - 1.0) * a) / n);
+            let (lower, value) = (2..=ORDER).map(|n| n as f64).fold((1.0, x), step);
+            slope = ORDER as f64 * (x * value - lower) / (x * x - 1.0);
+            x -= value / slope;
+        }
+        (0.5 * (1.0 + x), 1.0 / ((1.0 - x * x) * slope * slope))
+    };
+    (0..ORDER).map(node).collect()
+});
+
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "found {found}, expected {expected}");
+}
+
+pub fn distance(a: Point, b: Point) -> f64 {
+    (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
+pub fn map(mesh: &Mesh, triangle: usize, reference: Point) -> Mapped {
+    let mut out = [Mapped::default()];
+    mesh.map(triangle, &[reference], &mut out);
+    out[0]
+}
+
+/// A point of a side, and the speed there.
+pub fn on_side(mesh: &Mesh, triangle: usize, side: usize, fraction: f64) -> (Point, f64) {
+    let (start, end) = (CORNERS[side], CORNERS[(side + 1) % 3]);
+    let step = [end[0] - start[0], end[1] - start[1]];
+    let mapped = map(mesh, triangle, [0, 1].map(|axis| start[axis] + fraction * step[axis]));
+    (mapped.point, distance(mapped.jacobian.map(|row| row[0] * step[0] + row[1] * step[1]), [0.0; 2]))
+}
+
+/// Also checks that the Jacobian is positive at every node.
+fn triangle_area(mesh: &Mesh, triangle: usize) -> f64 {
+    let rule = if mesh.is_affine(triangle) { &[(0.5, 1.0)][..] } else { &GAUSS[..] };
+    let nodes = rule.iter().flat_map(|&(x, u)| rule.iter().map(move |&(y, v)| ([x, y * (1.0 - x)], u * v * (1.0 - x))));
+    let term = |(node, weight): (Point, f64)| {
+        let mapped = map(mesh, triangle, node);
+        assert!(mapped.determinant() > 0.0, "the Jacobian is {} at {:?}", mapped.determinant(), mapped.point);
+        weight * mapped.determinant()
+    };
+    nodes.map(term).sum()
+}
+
+pub fn area(mesh: &Mesh, medium: usize) -> f64 {
+    let triangles = (0..mesh.triangles().len()).filter(|&triangle| mesh.medium(triangle) == medium);
+    triangles.map(|triangle| triangle_area(mesh, triangle)).sum()
+}
+
+pub fn side_length(mesh: &Mesh, triangle: usize, side: u8) -> f64 {
+    GAUSS.iter().map(|&(node, weight)| weight * on_side(mesh, triangle, side.into(), node).1).sum()
+}
+
+pub fn wall_length(mesh: &Mesh, id: u32) -> f64 {
+    let walls = mesh.walls().iter().filter(|wall| wall.wall == id);
+    walls.map(|wall| side_length(mesh, wall.triangle as usize, wall.side)).sum()
+}
+
+/// Meshes a layout, grades every corner, and checks the result.
+#[track_caller]
+pub fn meshed(layout: &Layout, sizing: &Sizing, levels: usize) -> Meshes {
+    let geometry = Geometry::new(layout).unwrap();
+    let meshes = geometry.mesh(sizing).unwrap().graded(&|_| levels);
+    audit(&geometry, sizing, &meshes);
+    meshes
+}
+
+pub fn audit(geometry: &Geometry, sizing: &Sizing, meshes: &Meshes) {
+    let [low, high] = geometry.bounds(None);
+    let tolerance = 1e-8 * distance(low, high) + 1e-12 * distance(low, [0.0; 2]);
+    meshes.cells.iter().flatten().chain([&meshes.junction]).for_each(|mesh| audit_conformity(mesh, tolerance));
+    assert_eq!(meshes.junction.faces().len(), meshes.cells.len());
+    for (lead, face) in meshes.junction.faces().iter().enumerate() {
+        let frame = geometry.frame(lead);
+        let twin = sizing.twins.get(lead).copied().flatten();
+        let original = twin.map_or(lead, |twin| twin.of);
+        let cell = meshes.cells[original].as_ref().unwrap();
+        assert_eq!(meshes.cells[lead].is_none(), twin.is_some());
+        let depth = if geometry.has_adapter(lead) { frame.period } else { 0.0 };
+        audit_face(&meshes.junction, face, |across| frame.to_global([depth, across]), tolerance);
+        let mut expected = profile(face);
+        if twin.is_some_and(|twin| twin.flipped) {
+            expected = expected.iter().rev().map(|&(across, joined)| (frame.width - across, joined)).collect();
+        }
+        let frame = geometry.frame(original);
+        for (face, depth) in cell.faces().iter().zip([0.0, frame.period]) {
+            audit_face(cell, face, |across| frame.to_global([depth, across]), tolerance);
+            assert_eq!(profile(face).len(), expected.len());
+            for (found, expected) in profile(face).iter().zip(&expected) {
+                assert_close(found.0, expected.0, if twin.is_some() { 1e-14 * frame.width } else { 0.0 });
+                assert_eq!(found.1, expected.1);
+            }
+        }
+    }
+}
+
+/// The ends of a face's segments, and how many segments share each.
+fn profile(face: &Face) -> Vec<(f64, usize)> {
+    let ends: Vec<_> =
+        face.segments.iter().flat_map(|segment| segment.across.into_iter().zip(segment.vertices)).collect();
+    ends.chunk_by(|a, b| a.1 == b.1).map(|same| (same[0].0, same.len())).collect()
+}
+
+fn audit_face(mesh: &Mesh, face: &Face, point_at: impl Fn(f64) -> Point, tolerance: f64) {
+    assert!(face.segments.len() >= 2);
+    assert!(face.segments.windows(2).all(|pair| pair[0].across[1] <= pair[1].across[0]));
+    for segment in &face.segments {
+        assert!(segment.across[0] < segment.across[1]);
+        let (triangle, side) = (segment.triangle as usize, usize::from(segment.side));
+        let ends = [side, (side + 1) % 3].map(|corner| mesh.triangles()[triangle][corner]);
+        assert!(ends == segment.vertices || ends == [segment.vertices[1], segment.vertices[0]]);
+        let point = on_side(mesh, triangle, side, if ends == segment.vertices { 0.3 } else { 0.7 }).0;
+        assert_close(distance(point, point_at(0.7 * segment.across[0] + 0.3 * segment.across[1])), 0.0, tolerance);
+    }
+}
+
+/// Every side is a wall, a face or the exact reverse of one other side.
+fn audit_conformity(mesh: &Mesh, tolerance: f64) {
+    let mut sides = HashMap::new();
+    for (triangle, corners) in mesh.triangles().iter().enumerate() {
+        triangle_area(mesh, triangle);
+        for side in 0..3 {
+            assert!(sides.insert([corners[side], corners[(side + 1) % 3]], (triangle, side)).is_none());
+            let vertex = mesh.vertices()[corners[side] as usize];
+            assert_close(distance(on_side(mesh, triangle, side, 0.0).0, vertex), 0.0, tolerance);
+        }
+    }
+    let mut outer: Vec<_> = mesh.walls().iter().map(|wall| (wall.triangle, wall.side)).collect();
+    outer.extend(mesh.faces().iter().flat_map(|face| &face.segments).map(|segment| (segment.triangle, segment.side)));
+    let mut unpaired = Vec::new();
+    for (&[start, end], &(triangle, side)) in &sides {
+        match sides.get(&[end, start]) {
+            Some(&(other, its_side)) => {
+                let gap = distance(on_side(mesh, triangle, side, 0.3).0, on_side(mesh, other, its_side, 0.7).0);
+                assert_close(gap, 0.0, tolerance);
+            }
+            None => unpaired.push((triangle as u32, side as u8)),
+        }
+    }
+    outer.sort_unstable();
+    unpaired.sort_unstable();
+    assert_eq!(outer, unpaired);
+}

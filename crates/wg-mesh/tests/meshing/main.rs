@@ -1,0 +1,10 @@
+//! Meshes are held against closed forms, and against the invariants that a solver relies on.
+
+mod audit;
+mod build;
+mod devices;
+mod mistakes;
+mod ports;
+mod random;
+mod shapes;
+mod sizes;
