@@ -1,7 +1,9 @@
 //! The modes of a lead from its finite element cell: any periodic lead, and a short cut for uniform ones.
 
+mod count;
 mod periodic;
 mod uniform;
 
+pub use count::bands_below;
 pub use periodic::Bloch;
 pub use uniform::CrossSection;

@@ -35,6 +35,11 @@ impl Field {
         (0..reference.len()).map(|i| c64::new(found[(i, 0)], found[(i, 1)])).collect()
     }
 
+    /// This field times a number.
+    pub fn times(&self, factor: c64) -> Self {
+        Self::new(self.space.clone(), self.values.iter().map(|value| value * factor).collect())
+    }
+
     /// This field less another in the same space.
     pub fn minus(&self, other: &Self) -> Self {
         assert_eq!(self.values.len(), other.values.len(), "the fields live in different spaces");

@@ -1,0 +1,68 @@
+//! `waveguide check`.
+
+use crate::arguments::Common;
+use crate::report::significant;
+use crate::{Failure, pictures};
+use serde_json::{Value, json};
+use wg_output::{Line, Picture, Table};
+
+/// Validate a file without solving; with --out, draw its geometry, ports and mesh
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  waveguide check iris.toml --out out")]
+pub struct Check {
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Check {
+    pub fn run(self) -> Result<(), Failure> {
+        let (problem, mut options) = self.common.start()?;
+        options.fields = false;
+        let (preview, leads) = (wg_solve::check(&problem, &options)?, problem.leads());
+        let mut table = Table::new(["lead", "width", "period", "kind", "same as"]);
+        let mut rows = Vec::new();
+        for (index, lead) in leads.iter().enumerate() {
+            let width = (lead.port[1][0] - lead.port[0][0]).hypot(lead.port[1][1] - lead.port[0][1]);
+            let kind = if preview.uniform[index] { "uniform" } else { "periodic" };
+            let same_as = preview.same_as[index].map(|original| leads[original].name.as_str());
+            table.push([lead.name.as_str().into(), width.into(), lead.period.into(), kind.into(), same_as.into()]);
+            rows.push(
+                json!({ "name": lead.name, "width": width, "period": lead.period, "kind": kind, "same_as": same_as }),
+            );
+        }
+        let json = json!({
+            "k": problem.k(),
+            "leads": Value::from(rows),
+            "triangles": preview.triangles,
+            "order": preview.order,
+            "unknowns": preview.unknowns,
+            "warnings": preview.warnings,
+        });
+        self.common.publish("check", &preview.warnings, &json, || {
+            format!(
+                "{} is valid. k = {}\nThe first solve would have {} triangles of order {}: {} unknowns.\n\n{}{}",
+                problem.name(),
+                significant(problem.k(), 10),
+                preview.triangles,
+                preview.order,
+                preview.unknowns,
+                table.aligned(),
+                if self.common.out.is_none() {
+                    "\nAdd --out DIR for pictures of the geometry and the mesh.\n"
+                } else {
+                    ""
+                }
+            )
+        })?;
+        let draw = |title: &str, edges: &[Vec<wg_solve::Point>]| {
+            let mut picture = Picture::new(title);
+            for edge in edges {
+                picture.line(Line::Mesh, edge.iter().copied());
+            }
+            pictures::outline(&mut picture, &preview.drawing);
+            picture.png()
+        };
+        self.common.write("geometry.png", || draw("Walls, material edges, ports and probes", &[]))?;
+        self.common.write("mesh.png", || draw("The mesh of the junction and of one cell of each lead", &preview.edges))
+    }
+}

@@ -1,0 +1,107 @@
+//! `waveguide modes`.
+
+use crate::arguments::{Common, lead_named};
+use crate::report::{estimate_in_words, note_timings, pair, significant};
+use crate::{Failure, pictures};
+use serde_json::{Value, json};
+use wg_output::{Cell, Table};
+use wg_solve::{Closed, LeadModes, Mode};
+
+/// A lead's outgoing and decaying modes, slowest decay first
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  waveguide modes grooves.toml --lead grooved --count 3 --out modes")]
+pub struct Modes {
+    /// The lead's name
+    #[arg(long, value_name = "NAME")]
+    lead: Option<String>,
+    /// How many modes
+    #[arg(long, value_name = "N", default_value = "4")]
+    count: usize,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Modes {
+    pub fn run(self) -> Result<(), Failure> {
+        let start = std::time::Instant::now();
+        let (problem, options) = self.common.start()?;
+        let index = lead_named(&problem, self.lead.as_deref())?;
+        let (found, lead) = (wg_solve::modes(&problem, index, self.count, &options)?, &problem.leads()[index]);
+        let each = |value: &dyn Fn(&Mode) -> Value| found.modes.iter().map(value).collect::<Value>();
+        let json = json!({
+            "k": problem.k(),
+            "lead": lead.name,
+            "period": lead.period,
+            "method": found.method.to_string(),
+            "open_channels": found.open_channels,
+            "closed": found.closed.map(|reason| reason.to_string()),
+            "alpha": each(&|mode| pair(mode.alpha)),
+            "alpha_error": each(&|mode| mode.error.into()),
+            "direction": each(&|mode| direction(&found, mode).into()),
+            "group_velocity": each(&|mode| mode.group_velocity.into()),
+            "decay": each(&|mode| (-mode.alpha.im).exp().into()),
+            "error_estimate": found.error_estimate,
+            "warnings": found.warnings,
+        });
+        let table = table(&found);
+        self.common.publish("modes", &found.warnings, &json, || {
+            let open = found.closed.map_or(found.open_channels.to_string(), |reason| format!("none ({reason})"));
+            let unit = if lead.period.is_some() { "period" } else { "unit of length" };
+            format!(
+                "lead {} at k = {}, method {}, {}\nopen channels: {open}\nA mode is multiplied by e^(iα) in each {unit}.\n\n{}",
+                lead.name,
+                significant(problem.k(), 10),
+                found.method,
+                estimate_in_words(found.error_estimate),
+                table.aligned()
+            )
+        })?;
+        self.common.write("modes.csv", || table.csv())?;
+        for (number, mode) in (1..).zip(&found.modes) {
+            let Some(wave) = &mode.wave else { continue };
+            let [re, im] = shown(mode).map(|part| significant(part, 5));
+            let title = format!("{}, mode {number}: α = {re} + {im}i", lead.name);
+            pictures::write_picture(&self.common, &format!("mode_{number}"), &title, wave)?;
+        }
+        if self.common.timings {
+            note_timings(&found.timings, start);
+        }
+        Failure::unless_none(found.shortfall.as_ref())
+    }
+}
+
+fn direction(found: &LeadModes, mode: &Mode) -> &'static str {
+    match mode.group_velocity {
+        Some(_) => "outgoing",
+        None if found.closed == Some(Closed::Lossy) => "damped",
+        None => "evanescent",
+    }
+}
+
+/// The parts of α, with what is only rounding set to zero.
+fn shown(mode: &Mode) -> [f64; 2] {
+    let noise = (1e-13 * mode.alpha.norm()).max(if mode.error.is_finite() { 0.1 * mode.error } else { 0.0 });
+    [mode.alpha.re, mode.alpha.im].map(|part| if part.abs() < noise { 0.0 } else { part })
+}
+
+fn table(found: &LeadModes) -> Table {
+    let mut table = Table::new(["mode", "re_alpha", "im_alpha", "error", "direction", "group_velocity", "decay"]);
+    for (number, mode) in (1_usize..).zip(&found.modes) {
+        let part = |exact: f64, shown: f64| Cell::number_shown_as(exact, significant(shown, 8));
+        let error = if mode.error.is_finite() {
+            Cell::number_shown_as(mode.error, format!("{:.0e}", mode.error))
+        } else {
+            "".into()
+        };
+        table.push([
+            number.into(),
+            part(mode.alpha.re, shown(mode)[0]),
+            part(mode.alpha.im, shown(mode)[1]),
+            error,
+            direction(found, mode).into(),
+            mode.group_velocity.into(),
+            (-mode.alpha.im).exp().into(),
+        ]);
+    }
+    table
+}

@@ -1,0 +1,54 @@
+//! The two output streams, and how numbers are shown on them.
+
+use crate::Failure;
+use serde_json::{Value, json};
+use std::io::Write;
+use wg_solve::Complex;
+
+/// Writes to standard output. A closed pipe or a full disk is an error, not a panic.
+pub fn print(text: &str) -> Result<(), Failure> {
+    let mut out = std::io::stdout().lock();
+    let written = out.write_all(text.as_bytes()).and_then(|()| out.flush());
+    written.map_err(|error| Failure::input(format!("cannot write to standard output: {error}")))
+}
+
+/// Writes a line to standard error. If that fails there is nobody left to tell.
+pub fn note(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// The phases of a run, and its whole time.
+pub fn note_timings(phases: &[(&str, f64)], start: std::time::Instant) {
+    for (phase, seconds) in phases.iter().copied().chain([("whole run", start.elapsed().as_secs_f64())]) {
+        note(&format!("{seconds:10.4} s  {phase}"));
+    }
+}
+
+pub fn pair(value: Complex) -> Value {
+    json!([value.re, value.im])
+}
+
+/// The decimals that an error estimate supports, and one more.
+pub fn decimals(estimate: f64) -> usize {
+    if estimate.is_finite() { (1.0 - estimate.log10()).clamp(3.0, 12.0) as usize } else { 6 }
+}
+
+/// A number to so many decimals, with no sign on a zero.
+pub fn fixed(value: f64, decimals: usize) -> String {
+    let text = format!("{:.decimals$}", value.abs());
+    if value < 0.0 && text.bytes().any(|digit| digit > b'0') { format!("-{text}") } else { text }
+}
+
+pub fn estimate_in_words(estimate: f64) -> String {
+    if estimate.is_finite() {
+        format!("error estimate {estimate:.1e}")
+    } else {
+        "no error estimate: the elements were fixed".into()
+    }
+}
+
+/// A number rounded to so many significant digits, without trailing zeros.
+pub fn significant(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+}

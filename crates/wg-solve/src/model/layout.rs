@@ -1,0 +1,71 @@
+//! A problem's shapes as the mesher takes them.
+
+use super::materials::{Materials, Numbers};
+use super::sizes::refuse_if_too_many_waves;
+use crate::{Error, Point, Problem};
+use std::sync::Arc;
+use wg_mesh::{Layout, LeadLayout, Outline, Paint, Piece};
+use wg_problem::{Part, Place};
+
+/// The layout, and the place of each paint of the junction and then of each lead.
+pub(super) fn layout(problem: &Problem, materials: &Materials) -> Result<(Layout, Vec<Vec<Place>>), Error> {
+    let (junction, places) = paints(problem.junction(), &materials.parts[0]);
+    let (mut leads, mut places) = (Vec::new(), vec![places]);
+    for (index, (lead, numbers)) in problem.leads().iter().zip(&materials.parts[1..]).enumerate() {
+        let (paints, own_places) = paints(&lead.part, numbers);
+        let period = lead.period.map_or_else(|| pseudo_period(problem, materials, index), Ok)?;
+        let (name, uniform) = (lead.name.clone(), lead.period.is_none());
+        leads.push(LeadLayout {
+            name,
+            port: lead.port,
+            period,
+            uniform,
+            medium: numbers.medium,
+            wall: numbers.wall,
+            paints,
+        });
+        places.push(own_places);
+    }
+    Ok((Layout { junction, leads }, places))
+}
+
+/// A cell length for a lead that has none: so short that no mode turns by as much as π along it.
+fn pseudo_period(problem: &Problem, materials: &Materials, lead: usize) -> Result<f64, Error> {
+    let [from, to] = problem.leads()[lead].port;
+    let width = (to[0] - from[0]).hypot(to[1] - from[1]);
+    let across = |i: i32| [0, 1].map(|c| from[c] + (to[c] - from[c]) * (f64::from(i) + 0.5) / 256.0);
+    let points: Vec<Point> = (0..256).map(across).collect();
+    let mut wavenumber: f64 = 0.0;
+    for (_, medium) in materials.media.iter().zip(&materials.equation.media).filter(|(m, _)| m.lead == Some(lead)) {
+        // Evanescent media do not turn a mode.
+        let local = medium.b.sample(&points).into_iter().zip(medium.a.sample(&points)).map(|(b, a)| (b / a).sqrt().re);
+        wavenumber = local.filter(|local| local.is_finite()).fold(wavenumber, f64::max);
+    }
+    refuse_if_too_many_waves(problem, wavenumber * width)?;
+    Ok((0.5 * width).min(2.5 / wavenumber))
+}
+
+fn paints(part: &Part, numbers: &Numbers) -> (Vec<Paint>, Vec<Place>) {
+    let copies = part.shapes.iter().zip(&numbers.shapes).flat_map(|(shape, &(medium, wall))| {
+        shape
+            .offsets
+            .iter()
+            .map(move |&offset| (Paint { outline: moved(&shape.outline, offset), medium, wall }, shape.place))
+    });
+    copies.unzip()
+}
+
+fn moved(outline: &wg_problem::Outline, [dx, dy]: Point) -> Outline {
+    let shift = move |[x, y]: Point| [x + dx, y + dy];
+    let piece = |piece: &wg_problem::Piece| match piece {
+        wg_problem::Piece::Point(point) => Piece::Point(shift(*point)),
+        wg_problem::Piece::Curve(curve) => {
+            let curve = curve.clone();
+            Piece::Curve(Arc::new(move |s| shift(curve.at(s))))
+        }
+    };
+    match outline {
+        wg_problem::Outline::Circle { center, radius } => Outline::Circle { center: shift(*center), radius: *radius },
+        wg_problem::Outline::Path(pieces) => Outline::Path(pieces.iter().map(piece).collect()),
+    }
+}

@@ -1,0 +1,138 @@
+//! The media and walls of a problem, numbered for the mesh, and the equation that they make.
+
+use super::show;
+use crate::{Error, Point, Problem};
+use wg_dense::c64;
+use wg_fem::{Coefficient, Equation, FemError};
+use wg_problem::{Formula, Part, Wall};
+
+/// The relative step in k over which a dispersive q is differentiated.
+const STEP_IN_K: f64 = 1e-6;
+
+/// The numbering depends on the file alone, and not on its parameters' values.
+pub(crate) struct Materials {
+    pub media: Vec<Medium>,
+    /// The first two are the plain Dirichlet and Neumann walls.
+    pub walls: Vec<(Wall, Option<Formula>)>,
+    /// The junction's numbers, then each lead's.
+    pub parts: Vec<Numbers>,
+    pub equation: Equation,
+    /// k² ∂b/∂(k²) in each medium.
+    pub energy: Vec<Coefficient>,
+}
+
+pub(crate) struct Medium {
+    /// The lead that it belongs to, if any.
+    pub lead: Option<usize>,
+    pub q: Formula,
+    pub a: Formula,
+    pub f: Formula,
+}
+
+pub(crate) struct Numbers {
+    pub medium: usize,
+    pub wall: usize,
+    /// The medium and the wall of each shape.
+    pub shapes: Vec<(Option<usize>, usize)>,
+}
+
+impl Materials {
+    pub fn new(problem: &Problem) -> Result<Self, Error> {
+        let mut materials = Self::undispersed(problem);
+        if materials.media.iter().any(|medium| medium.lead.is_some() && medium.q.depends_on_k()) {
+            let nearby = Self::undispersed(&problem.with("k", problem.k() * (1.0 + STEP_IN_K))?);
+            let slope =
+                |(here, there): (&Coefficient, &Coefficient)| here.zip(there, |a, b| (b - a) / (2.0 * STEP_IN_K));
+            materials.energy = materials.energy.iter().zip(&nearby.energy).map(slope).collect();
+        }
+        Ok(materials)
+    }
+
+    /// Whether there is a source or a wall value.
+    pub fn driven(&self) -> bool {
+        let is_set = |formula: &Formula| formula.constant() != Some(wg_dense::ZERO);
+        self.media.iter().any(|medium| is_set(&medium.f)) || self.walls.iter().any(|wall| wall.1.iter().any(is_set))
+    }
+
+    /// The error of an assembly, pointing at the expression that caused it.
+    pub fn explain(&self, problem: &Problem, error: &FemError) -> Error {
+        let FemError::NotFinite { name, owner, point } = *error else { return Error::no_answer(error) };
+        match name {
+            "a" => not_finite(problem, "a", &self.media[owner].a, point),
+            "b" => not_finite(problem, "q", &self.media[owner].q, point),
+            "f" => not_finite(problem, "f", &self.media[owner].f, point),
+            _ => self.walls[owner]
+                .1
+                .as_ref()
+                .map_or(Error::input(error), |value| not_finite(problem, name, value, point)),
+        }
+    }
+
+    fn undispersed(problem: &Problem) -> Self {
+        let mut materials = Self {
+            media: Vec::new(),
+            walls: vec![(Wall::Dirichlet, None), (Wall::Neumann, None)],
+            parts: Vec::new(),
+            equation: Equation::new(Vec::new(), Vec::new()),
+            energy: Vec::new(),
+        };
+        materials.number(problem.junction(), None);
+        problem.leads().iter().enumerate().for_each(|(index, lead)| materials.number(&lead.part, Some(index)));
+        let square = problem.k().powi(2);
+        for Medium { q, a, f, .. } in &materials.media {
+            materials.equation.media.push(wg_fem::Medium::new(scaled(a, 1.0), scaled(q, square), scaled(f, 1.0)));
+            materials.energy.push(scaled(q, square));
+        }
+        for (wall, value) in &materials.walls {
+            let value = value.as_ref().map_or(Coefficient::constant(0.0), |value| scaled(value, 1.0));
+            materials.equation.walls.push(wg_fem::Wall::new(*wall == Wall::Dirichlet, value));
+        }
+        materials
+    }
+
+    fn number(&mut self, part: &Part, lead: Option<usize>) {
+        let plain = |wall: Wall| usize::from(wall != Wall::Dirichlet);
+        let mut numbers = Numbers { medium: self.media.len(), wall: plain(part.wall), shapes: Vec::new() };
+        self.media.push(Medium { lead, q: part.q.clone(), a: part.a.clone(), f: part.f.clone() });
+        for shape in &part.shapes {
+            let mut medium = numbers.medium;
+            if shape.q.is_some() || shape.a.is_some() || shape.f.is_some() {
+                let own = |own: &Option<Formula>, default: &Formula| own.as_ref().unwrap_or(default).clone();
+                medium = self.media.len();
+                self.media.push(Medium {
+                    lead,
+                    q: own(&shape.q, &part.q),
+                    a: own(&shape.a, &part.a),
+                    f: own(&shape.f, &part.f),
+                });
+            }
+            let kind = shape.wall.unwrap_or(part.wall);
+            let wall = if shape.value.is_some() { self.walls.len() } else { plain(kind) };
+            self.walls.extend(shape.value.clone().map(|value| (kind, Some(value))));
+            numbers.shapes.push(((!shape.hole).then_some(medium), wall));
+        }
+        self.parts.push(numbers);
+    }
+}
+
+pub(super) fn not_finite(problem: &Problem, name: &str, formula: &Formula, point: Point) -> Error {
+    let what = if formula.at(point).is_nan() { "not a number" } else { "infinite" };
+    problem.error_at(formula.place(), format!("{name} is {what} at {}", show(point))).into()
+}
+
+pub(super) fn values(formula: &Formula, points: &[Point]) -> Vec<c64> {
+    let mut values = vec![wg_dense::ZERO; points.len()];
+    formula.evaluate(points, &mut values);
+    values
+}
+
+fn scaled(formula: &Formula, factor: f64) -> Coefficient {
+    if let Some(value) = formula.constant() {
+        return Coefficient::constant(value * factor);
+    }
+    let formula = formula.clone();
+    Coefficient::batched(move |points, out| {
+        formula.evaluate(points, out);
+        out.iter_mut().for_each(|value| *value *= factor);
+    })
+}

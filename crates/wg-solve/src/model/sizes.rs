@@ -1,0 +1,81 @@
+//! How large the triangles may be.
+
+use super::survey::Survey;
+use super::{Model, base_sizing};
+use crate::{Error, ErrorKind, Options, Problem, limits};
+use std::f64::consts::TAU;
+use wg_mesh::{Locator, Sizing, Spot};
+
+/// The phase that a wave gains along an edge. High orders on large triangles are the cheapest way to accuracy.
+const RADIANS_PER_EDGE: f64 = 4.0;
+
+pub(super) fn sizing(model: &Model, survey: &Survey, options: &Options) -> Result<Sizing, Error> {
+    let media = &model.materials.media;
+    let mut edges = Vec::new();
+    for (medium, wavenumber) in media.iter().zip(&survey.wavenumbers) {
+        // Evanescent modes vary over a lead's width, however long the wave is.
+        let largest = medium.lead.map_or(0.5 * extent(model, None), |lead| 0.7 * model.geometry.frame(lead).width);
+        edges.push(options.edge.unwrap_or(largest.min(RADIANS_PER_EDGE / wavenumber)));
+    }
+    for (part, numbers) in model.materials.parts.iter().enumerate() {
+        refuse_if_too_many_waves(
+            &model.problem,
+            survey.wavenumbers[numbers.medium] * extent(model, part.checked_sub(1)),
+        )?;
+    }
+    let mut sizing = base_sizing(edges);
+    sizing.twins.clone_from(&model.twins);
+    sizing.max_triangles = sizing.max_triangles.min(usize::try_from(options.memory / 400).unwrap_or(usize::MAX));
+    if options.edge.is_none() {
+        for (medium, spot, wavenumber) in &survey.spots {
+            let size = spot.size.min(1.5 * RADIANS_PER_EDGE / wavenumber);
+            sizing.spots.extend((size < sizing.edge[*medium]).then_some(Spot { size, ..*spot }));
+        }
+        sizing.spots.extend(round_probes(model, survey, &sizing.edge));
+    }
+    Ok(sizing)
+}
+
+/// The diagonal of the box round the junction, or round a lead's cell.
+pub(super) fn extent(model: &Model, lead: Option<usize>) -> f64 {
+    let [low, high] = model.geometry.bounds(lead);
+    (high[0] - low[0]).hypot(high[1] - low[1])
+}
+
+pub(super) fn refuse_if_too_many_waves(problem: &Problem, radians: f64) -> Result<(), Error> {
+    let waves = radians / TAU;
+    if waves <= limits::WAVELENGTHS {
+        return Ok(());
+    }
+    let help =
+        format!("k is in radians per unit of the file's lengths; the limit is {} wavelengths", limits::WAVELENGTHS);
+    let error = problem.error_at(problem.k_place(), format!("this is {waves:.0e} wavelengths across: check the units"));
+    Err(Error::new(ErrorKind::TooLarge, error.with_help(help)))
+}
+
+/// A value at a point converges half as fast as S does, so the triangles there are made smaller.
+fn round_probes(model: &Model, survey: &Survey, edges: &[f64]) -> Vec<Spot> {
+    let Some(meshes) = survey.meshes.as_ref().filter(|_| model.materials.driven()) else { return Vec::new() };
+    let mut spots = Vec::new();
+    let parts = [(None, Some(&meshes.junction))].into_iter();
+    for (lead, mesh) in parts.chain(meshes.cells.iter().enumerate().map(|(lead, mesh)| (Some(lead), mesh.as_ref()))) {
+        let Some(mesh) = mesh else { continue };
+        let locator = Locator::new(mesh);
+        for probe in model.problem.probes() {
+            let mut point = probe.point;
+            if let Some(frame) = lead.map(|lead| model.geometry.frame(lead)) {
+                let [depth, across] = frame.to_local(point);
+                point = frame.to_global([if depth > 0.0 { depth % frame.period } else { depth }, across]);
+            }
+            let Some((triangle, _)) = locator.find(mesh, point) else { continue };
+            let corners = mesh.triangles()[triangle].map(|corner| mesh.vertices()[corner as usize]);
+            let farthest = corners.iter().map(|c| (c[0] - point[0]).hypot(c[1] - point[1])).fold(0.0, f64::max);
+            let size = 0.35 * farthest.min(edges[mesh.medium(triangle)]);
+            spots.push(Spot { part: lead, point, size });
+            if let Some(lead) = lead.filter(|&lead| model.twins[lead].is_some()) {
+                spots.push(Spot { part: Some(model.original(lead).0), point: model.to_cell(lead, 0, point), size });
+            }
+        }
+    }
+    spots
+}

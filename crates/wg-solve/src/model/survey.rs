@@ -1,0 +1,276 @@
+//! Sampling the coefficients that vary, to learn how small the triangles must be to resolve them.
+//!
+//! The triangles of the coarsest mesh are split in four until a polynomial fits, so every sample lies in the domain.
+
+use super::materials::{not_finite, values};
+use super::{Model, base_sizing};
+use crate::{Error, Options, Point};
+use rayon::prelude::*;
+use wg_dense::c64;
+use wg_mesh::{Mapped, Mesh, Meshes, Spot};
+use wg_problem::{Formula, Place, Wall};
+
+/// Samples along each direction of a patch. The last two degrees that they determine are the fit's tail.
+const SAMPLES: usize = 10;
+/// How often a triangle may be split.
+const DEEPEST: usize = 22;
+/// Splitting stops at this many patches more than the mesh has triangles.
+const MOST_PATCHES: usize = 20_000;
+/// Patches that may be spent on looking for a bump that the interval bounds allow and the samples do not show.
+const SEARCH_PATCHES: usize = 1_500;
+const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
+
+pub(super) struct Survey {
+    /// The coarsest meshes, if anything needed them.
+    pub meshes: Option<Meshes>,
+    /// For each medium whose coefficients vary, points all over it.
+    pub points: Vec<Vec<Point>>,
+    /// For each medium, the root mean square of its local wavenumber.
+    pub wavenumbers: Vec<f64>,
+    /// Places that need small triangles, each with its medium and its largest local wavenumber.
+    pub spots: Vec<(usize, Spot, f64)>,
+    /// An expression that no splitting resolved, and where.
+    pub rough: Option<(Place, Point)>,
+}
+
+/// A part of a triangle, or of a wall's side if two of its corners are the same.
+#[derive(Clone, Copy)]
+struct Patch<'a> {
+    mesh: &'a Mesh,
+    triangle: usize,
+    corners: [Point; 3],
+    wall: Option<usize>,
+    depth: usize,
+}
+
+struct Sampled<'a> {
+    patch: Patch<'a>,
+    points: Vec<Point>,
+    diameter: f64,
+    area: f64,
+    /// The largest and the mean of |b/a|.
+    squares: [f64; 2],
+    fits: Vec<Fit>,
+}
+
+/// How well one expression is resolved on a patch. Its error in the field is `tail · weight`.
+struct Fit {
+    place: Place,
+    tail: f64,
+    /// By how much the interval bounds exceed what the samples show, if that is a lot.
+    hidden: f64,
+    /// Whether the tail is as large a share of the variation as a jump's or a kink's.
+    jumps: bool,
+    weight: f64,
+    /// For a source or a wall value, what it contributes to the field, against which its error counts.
+    drive: Option<f64>,
+}
+
+impl Survey {
+    pub fn new(model: &Model, options: &Options) -> Result<Self, Error> {
+        let materials = &model.materials;
+        let constant =
+            |medium: &wg_fem::Medium| Some((medium.b.as_constant()? / medium.a.as_constant()?).norm().sqrt());
+        let mut survey = Self {
+            meshes: None,
+            points: vec![Vec::new(); materials.media.len()],
+            wavenumbers: materials.equation.media.iter().map(|medium| constant(medium).unwrap_or(0.0)).collect(),
+            spots: Vec::new(),
+            rough: None,
+        };
+        let varies = |formula: &Formula| formula.constant().is_none();
+        let media: Vec<bool> = materials.media.iter().map(|m| [&m.q, &m.a, &m.f].into_iter().any(varies)).collect();
+        let walls: Vec<bool> = materials.walls.iter().map(|wall| wall.1.iter().any(varies)).collect();
+        if !media.contains(&true) && !walls.contains(&true) && model.problem.probes().is_empty() {
+            return Ok(survey);
+        }
+        let sizing =
+            base_sizing(materials.media.iter().map(|medium| super::sizes::extent(model, medium.lead)).collect());
+        let meshes = model.geometry.mesh(&sizing).map_err(|error| model.mesh_error(&error))?.graded(&|_| 0);
+        let mut patches = Vec::new();
+        for mesh in [&meshes.junction].into_iter().chain(meshes.cells.iter().flatten()) {
+            let whole = |triangle| Patch { mesh, triangle, corners: CORNERS, wall: None, depth: 0 };
+            patches.extend((0..mesh.triangles().len()).filter(|&t| media[mesh.medium(t)]).map(whole));
+            for wall in mesh.walls().iter().filter(|wall| walls[wall.wall as usize]) {
+                let [from, to] = [0, 1].map(|next| CORNERS[(usize::from(wall.side) + next) % 3]);
+                patches.push(Patch {
+                    corners: [from, to, to],
+                    wall: Some(wall.wall as usize),
+                    ..whole(wall.triangle as usize)
+                });
+            }
+        }
+        // The order rises as the tolerance falls, and takes half of the burden.
+        survey.refine(model, patches, 0.03 * options.tolerance.max(1e-12).sqrt())?;
+        survey.meshes = Some(meshes);
+        Ok(survey)
+    }
+
+    fn refine(&mut self, model: &Model, mut fresh: Vec<Patch<'_>>, allowed: f64) -> Result<(), Error> {
+        let (rule, most) = (Rule::new(), fresh.len() + MOST_PATCHES);
+        let (mut leaves, mut searches, mut drive) = (Vec::new(), 0, 0.0);
+        while !fresh.is_empty() {
+            let sampled: Vec<_> = fresh.par_iter().map(|&patch| patch.sample(model, &rule)).collect();
+            leaves.extend(sampled.into_iter().collect::<Result<Vec<_>, _>>()?);
+            drive = leaves.iter().flat_map(|leaf| &leaf.fits).filter_map(|fit| fit.drive).sum();
+            let unresolved = |leaf: &Sampled<'_>| leaf.error(drive, |fit| fit.tail).0 > 3.0 * allowed;
+            let room = leaves.len() + 3 * leaves.iter().filter(|leaf| unresolved(leaf)).count() <= most;
+            let split = leaves.extract_if(.., |leaf| {
+                let suspect = searches < SEARCH_PATCHES && leaf.error(drive, |fit| fit.hidden).0 > allowed;
+                searches += 4 * usize::from(suspect && !unresolved(leaf));
+                room && leaf.patch.depth < DEEPEST && (suspect || unresolved(leaf))
+            });
+            fresh = split.flat_map(|leaf| leaf.patch.children()).collect();
+        }
+        let mut sums = vec![[0.0; 2]; self.points.len()];
+        for leaf in &leaves {
+            let (medium, centre) = (leaf.patch.mesh.medium(leaf.patch.triangle), leaf.centre());
+            let (error, place) = leaf.error(drive, |fit| fit.tail);
+            // A smooth function's tail falls as the eighth power of the size, and its weight as the square.
+            let size = 0.8 * leaf.diameter * (allowed / error).powf(0.1).clamp(0.5, 1e3);
+            self.spots.push((
+                medium,
+                Spot { part: model.materials.media[medium].lead, point: centre, size },
+                leaf.squares[0].sqrt(),
+            ));
+            if error > 3.0 * allowed || leaf.has_jump(allowed, error) {
+                self.rough = self.rough.or(place.map(|place| (place, centre)));
+            }
+            if leaf.patch.wall.is_none() {
+                sums[medium] = [sums[medium][0] + leaf.area * leaf.squares[1], sums[medium][1] + leaf.area];
+                self.points[medium].extend(leaf.points.iter().step_by(if leaves.len() > 300 { 7 } else { 1 }));
+            }
+        }
+        for (wavenumber, [sum, area]) in self.wavenumbers.iter_mut().zip(sums).filter(|(_, sums)| sums[1] > 0.0) {
+            *wavenumber = (sum / area).sqrt();
+        }
+        Ok(())
+    }
+}
+
+impl Sampled<'_> {
+    fn centre(&self) -> Point {
+        self.points[SAMPLES * (SAMPLES / 2 - 1) + SAMPLES / 2]
+    }
+
+    /// The largest relative error in the field that `measure` of an expression makes, and that expression.
+    fn error(&self, drive: f64, measure: impl Fn(&Fit) -> f64) -> (f64, Option<Place>) {
+        let error = |fit: &Fit| measure(fit) * fit.weight / fit.drive.map_or(1.0, |_| drive.max(f64::MIN_POSITIVE));
+        self.fits
+            .iter()
+            .map(|fit| (error(fit), Some(fit.place)))
+            .fold((0.0, None), |a, b| if b.0 > a.0 { b } else { a })
+    }
+
+    /// Whether the patch passed only because it is small, with a fit as bad as a jump's or a kink's.
+    fn has_jump(&self, allowed: f64, error: f64) -> bool {
+        error > 0.1 * allowed && self.patch.depth >= 3 && self.fits.iter().any(|fit| fit.jumps)
+    }
+}
+
+impl<'a> Patch<'a> {
+    fn children(self) -> Vec<Self> {
+        let [a, b, c] = self.corners;
+        let middle = |p: Point, q: Point| [0.5 * (p[0] + q[0]), 0.5 * (p[1] + q[1])];
+        let (ab, bc, ca) = (middle(a, b), middle(b, c), middle(c, a));
+        let parts = match self.wall {
+            Some(_) => vec![[a, ab, ab], [ab, b, b]],
+            None => vec![[a, ab, ca], [ab, b, bc], [ca, bc, c], [bc, ca, ab]],
+        };
+        parts.into_iter().map(|corners| Self { corners, depth: self.depth + 1, ..self }).collect()
+    }
+
+    fn sample(self, model: &Model, rule: &Rule) -> Result<Sampled<'a>, Error> {
+        let [a, b, c] = self.corners;
+        let within = |&[x, y]: &Point| [0, 1].map(|i| a[i] + x * (b[i] - a[i]) + y * (c[i] - a[i]));
+        let reference: Vec<Point> = rule.points.iter().chain(&CORNERS).map(within).collect();
+        let mut mapped = vec![Mapped::default(); reference.len()];
+        self.mesh.map(self.triangle, &reference, &mut mapped);
+        let mut points: Vec<Point> = mapped.iter().map(|at| at.point).collect();
+        let low = points.iter().fold([f64::INFINITY; 2], |low, p| [low[0].min(p[0]), low[1].min(p[1])]);
+        let high = points.iter().fold([f64::NEG_INFINITY; 2], |high, p| [high[0].max(p[0]), high[1].max(p[1])]);
+        let ends = points.split_off(rule.points.len());
+        let side = |i: usize| [0, 1].map(|c| ends[(i + 1) % 3][c] - ends[i][c]);
+        let diameter = (0..3).map(|i| side(i)[0].hypot(side(i)[1])).fold(0.0, f64::max);
+        let area = 0.5 * (side(0)[0] * side(1)[1] - side(0)[1] * side(1)[0]).abs();
+
+        let checked = |name: &str, formula: &Formula| {
+            let values = values(formula, &points);
+            let bad = values.iter().position(|value| !value.is_finite());
+            bad.map_or(Ok(values), |at| Err(not_finite(&model.problem, name, formula, points[at])))
+        };
+        let medium = &model.materials.media[self.mesh.medium(self.triangle)];
+        let (q, a) = (checked("q", &medium.q)?, checked("a", &medium.a)?);
+        let mean = |values: &[c64]| values.iter().map(|value| value.norm()).sum::<f64>() / values.len() as f64;
+        let (strength, square) = (mean(&a).max(f64::MIN_POSITIVE), model.problem.k().powi(2));
+        let squares = [q.iter().map(|q| q.norm()).fold(0.0, f64::max), mean(&q)].map(|q| square * q / strength);
+        // The scale of what a polynomial of the fit's degree leaves out.
+        let fine = diameter / 8.0;
+        let mut fits = Vec::new();
+        let mut fit = |formula: &Formula, values: &[c64], weight: f64, drive: Option<f64>| {
+            if formula.constant().is_none() {
+                let (tail, hidden) = (rule.tail(values), hidden(formula, values, [low, high]));
+                let jumps = tail > 3e-3 * spread(values) && spread(values) > 0.2 * mean(values);
+                fits.push(Fit { place: formula.place(), tail, hidden, jumps, weight, drive });
+            }
+        };
+        if let Some((kind, Some(formula))) = self.wall.map(|wall| &model.materials.walls[wall]) {
+            let (value, share) = (checked("value", formula)?, diameter / super::sizes::extent(model, None));
+            let reach = if *kind == Wall::Dirichlet { share } else { diameter / strength };
+            fit(formula, &value, reach / 8.0, Some(mean(&value) * reach));
+        } else {
+            let (f, share) = (checked("f", &medium.f)?, diameter / super::sizes::extent(model, medium.lead));
+            fit(&medium.q, &q, square * fine * fine / strength, None);
+            fit(&medium.a, &a, 0.1 * share / strength, None);
+            fit(&medium.f, &f, fine * fine / strength, Some(mean(&f) * area / strength));
+        }
+        Ok(Sampled { patch: self, points, diameter, area, squares, fits })
+    }
+}
+
+fn spread(values: &[c64]) -> f64 {
+    values.iter().map(|value| (value - values[0]).norm()).fold(0.0, f64::max)
+}
+
+fn hidden(formula: &Formula, values: &[c64], [low, high]: [Point; 2]) -> f64 {
+    let Some([re, im]) = formula.range(low, high) else { return 0.0 };
+    let allowed = (re[1] - re[0]).hypot(im[1] - im[0]);
+    if allowed.is_finite() && allowed > 12.0 * spread(values) { allowed } else { 0.0 }
+}
+
+/// Gauss points on a square that is collapsed into the triangle, and the Legendre transform on them.
+struct Rule {
+    points: Vec<Point>,
+    transform: [[f64; SAMPLES]; SAMPLES],
+}
+
+impl Rule {
+    fn new() -> Self {
+        let gauss = wg_fem::gauss(SAMPLES);
+        let points = gauss.iter().flat_map(|&(y, _)| gauss.iter().map(move |&(x, _)| [x * (1.0 - y), y])).collect();
+        let mut transform = [[0.0; SAMPLES]; SAMPLES];
+        for (i, &(x, weight)) in gauss.iter().enumerate() {
+            let (mut before, mut legendre) = (0.0, 1.0);
+            for degree in 0..SAMPLES {
+                let n = degree as f64;
+                transform[degree][i] = (2.0 * n + 1.0).sqrt() * weight * legendre;
+                (before, legendre) =
+                    (legendre, ((2.0 * n + 1.0) * (2.0 * x - 1.0) * legendre - n * before) / (n + 1.0));
+            }
+        }
+        Self { points, transform }
+    }
+
+    /// The root mean square of the two highest degrees in either direction.
+    fn tail(&self, values: &[c64]) -> f64 {
+        let mut sum = 0.0;
+        for row in &self.transform[SAMPLES - 2..] {
+            for (line, first) in self.transform[0].iter().zip(0..) {
+                let along =
+                    |start: usize, step: usize| (0..SAMPLES).map(|i| values[start + i * step] * row[i]).sum::<c64>();
+                sum += line * (along(first * SAMPLES, 1).norm_sqr() + along(first, SAMPLES).norm_sqr());
+            }
+        }
+        sum.sqrt()
+    }
+}

@@ -1,0 +1,141 @@
+//! The modes of one lead.
+
+use crate::discrete::Discretisation;
+use crate::ladder::{Gap, climb, first_order};
+use crate::leads::{Case, ClosedLead, doubt_about_channels};
+use crate::model::Model;
+use crate::solve::reduced;
+use crate::{Closed, Complex, Error, LeadMethod, Options, Problem, Wave, limits};
+use std::sync::Arc;
+use wg_dense::{CMat, I, eig, mul, pick_columns, worst};
+use wg_dtn::{ClosureError, Waves};
+
+/// Past this decay a period, the tolerance is eased in step with the mode's size after one period.
+const FAST_DECAY: f64 = 8.0;
+/// No exponent is reported as within the tolerance unless it is known this well.
+const LOOSEST: f64 = 1e-2;
+
+/// A lead's outgoing and decaying modes, slowest decay first.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct LeadModes {
+    /// The modes. The open channels come first, in the order that S has them.
+    pub modes: Vec<Mode>,
+    /// How many channels are open.
+    pub open_channels: usize,
+    /// Why none is.
+    pub closed: Option<Closed>,
+    /// How the modes were found.
+    pub method: LeadMethod,
+    /// The largest error of an exponent, eased for modes with Im α > 8 a period. Infinite if the elements were fixed.
+    pub error_estimate: f64,
+    /// Why the tolerance was not reached. Each mode's own error then says how far it can be trusted.
+    pub shortfall: Option<String>,
+    /// What the user should know, though it stopped nothing.
+    pub warnings: Vec<String>,
+    /// Seconds by phase.
+    pub timings: Vec<(&'static str, f64)>,
+}
+
+/// A mode that is e^{iα} times as large one period further out.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Mode {
+    /// The exponent for a period, with Re α in (−π, π]; in a lead with no period, for a unit of length.
+    pub alpha: Complex,
+    /// The exponent's difference from a coarser solve.
+    pub error: f64,
+    /// For an open channel, dk/dβ, where β is the phase gained in a unit of length. It is positive: the mode goes out.
+    pub group_velocity: Option<f64>,
+    /// A few periods of its field, if [`Options::fields`] was set.
+    pub wave: Option<Wave>,
+}
+
+/// The first `count` modes of a lead, given by its index.
+pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) -> Result<LeadModes, Error> {
+    if lead >= problem.leads().len() || !(1..=limits::MODES).contains(&count) {
+        let leads = problem.leads().len();
+        return Err(Error::input(format!(
+            "the lead must be one of {leads}, and the count from 1 to {}",
+            limits::MODES
+        )));
+    }
+    let model = Arc::new(Model::for_modes(problem, options, lead, count)?);
+    let (case, name) = (Case::new(&model, options), &problem.leads()[lead].name);
+    let attempt = |spaces: Arc<Discretisation>| {
+        let cell = Arc::new(spaces.cell(&model, &model.materials, lead, true));
+        case.close(lead, &cell, spaces.rung, count)
+    };
+    let compare = |coarse: &ClosedLead, fine: &ClosedLead| {
+        let state = |closed: &ClosedLead| (closed.closure.channels.count(), closed.closure.margin);
+        let eased = |alpha: &Complex| {
+            let decay = if fine.method == LeadMethod::Uniform { 0.0 } else { alpha.im };
+            error_of(*alpha, coarse) * (FAST_DECAY - decay).exp().max(options.tolerance / LOOSEST).min(1.0)
+                / alpha.norm().max(1.0)
+        };
+        let missing = if fine.closure.exponents.len() < count { 1.0 } else { 0.0 };
+        let size = fine.closure.exponents.iter().take(count).map(eased).fold(missing, worst);
+        doubt_about_channels(name, state(coarse), state(fine)).unwrap_or(Gap::Size(size, "the exponents"))
+    };
+    let climbed = climb(&model, options, first_order(&model, options), attempt, compare)?;
+    let (closed, scale) = (&climbed.answer, model.exponent_scale(lead));
+    let channels = case.half_guide(lead, closed, 0)?.channels().clone();
+    let open = channels.count();
+    let speeds = group_velocities(closed, &channels, problem.k()).map_err(|error| case.blame(lead, error))?;
+    let travelling = channels.multipliers().into_iter().map(|z| Complex::from(z.arg()));
+    let exponents: Vec<Complex> =
+        travelling.chain(closed.closure.exponents.iter().skip(open).copied()).take(count).collect();
+    let shapes = options.fields.then(|| shapes(closed, &channels, &exponents)).transpose();
+    let shapes = shapes.map_err(|error| case.blame(lead, error))?;
+    let mut modes = Vec::new();
+    for (index, &alpha) in exponents.iter().enumerate() {
+        let error = climbed.coarser.as_ref().map_or(f64::INFINITY, |coarse| error_of(alpha, coarse)) * scale;
+        let wave = shapes.as_ref().map(|fields| Wave::of_mode(&model, lead, &fields[index], (I * alpha).exp()));
+        modes.push(Mode { alpha: reduced(alpha) * scale, error, group_velocity: speeds.get(index).copied(), wave });
+    }
+    Ok(LeadModes {
+        modes,
+        open_channels: open,
+        closed: case.why_closed(lead, closed)?,
+        method: closed.method,
+        error_estimate: climbed.estimate,
+        shortfall: climbed.shortfall,
+        warnings: model.warnings.clone(),
+        timings: model.timings.phases(),
+    })
+}
+
+/// The distance to the nearest of a lead's exponents, up to whole turns.
+fn error_of(alpha: Complex, other: &ClosedLead) -> f64 {
+    other.closure.exponents.iter().map(|known| reduced(known - alpha).norm()).fold(f64::INFINITY, f64::min)
+}
+
+/// The power, which is 1, over the energy in a unit of length.
+fn group_velocities(closed: &ClosedLead, channels: &Waves, k: f64) -> Result<Vec<f64>, ClosureError> {
+    if channels.count() == 0 {
+        return Ok(Vec::new());
+    }
+    let energy = closed.cell.energy(channels)?;
+    Ok((0..channels.count()).map(|i| k * closed.cell.period() / energy[(i, i)].re).collect())
+}
+
+/// The field in one cell of the mode with each exponent.
+fn shapes(closed: &ClosedLead, channels: &Waves, exponents: &[Complex]) -> Result<Vec<wg_fem::Field>, ClosureError> {
+    let outgoing = &closed.closure.outgoing;
+    let (multipliers, vectors) = eig(outgoing.step.as_ref())?;
+    let mut chosen = Vec::new();
+    for alpha in exponents.iter().skip(channels.count()) {
+        let distance = |i: &usize| (multipliers[*i] - (I * alpha).exp()).norm();
+        let unused = (0..multipliers.len()).filter(|i| !chosen.contains(i));
+        chosen.extend(unused.min_by(|a, b| distance(a).total_cmp(&distance(b))));
+    }
+    let mut decaying = outgoing.combined(pick_columns(vectors.as_ref(), &chosen).as_ref())?;
+    // Each is scaled to be 1 where its trace is largest.
+    let peak = |j: usize| {
+        decaying.traces.col(j).iter().copied().fold(wg_dense::ZERO, |a, b| if b.norm() > a.norm() { b } else { a })
+    };
+    let scaling: CMat = wg_dense::diagonal((0..chosen.len()).map(|j| peak(j).inv()));
+    (decaying.traces, decaying.fluxes) =
+        (mul(decaying.traces.as_ref(), scaling.as_ref()), mul(decaying.fluxes.as_ref(), scaling.as_ref()));
+    Ok([closed.cell.fields(channels)?, closed.cell.fields(&decaying)?].concat())
+}

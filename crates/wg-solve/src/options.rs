@@ -1,0 +1,104 @@
+//! What the caller may choose.
+
+use crate::{Error, limits};
+
+/// How leads are closed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Method {
+    /// The cross-section's modes for a uniform lead, and [`Method::Cell`] for any other.
+    #[default]
+    Auto,
+    /// The paper's Fourier modes and truncated map. It takes only straight, smooth leads.
+    Fourier,
+    /// All Bloch modes of the finite element cell.
+    Cell,
+    /// Recursive doubling with absorption: slow, and independent of the others.
+    Doubling,
+}
+
+/// The accuracy wanted, and whatever is not to be left to the solver.
+///
+/// ```
+/// let mut options = wg_solve::Options::default();
+/// options.tolerance = 1e-8;
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The bound on the error of each entry of S, and of each probe relative to the largest.
+    pub tolerance: f64,
+    /// How leads are closed.
+    pub method: Method,
+    /// The polynomial order. If `edge` is fixed too, there is one solve and no estimate.
+    pub order: Option<usize>,
+    /// The length of the triangles' edges, h.
+    pub edge: Option<f64>,
+    /// The Fourier method's N.
+    pub harmonics: Option<usize>,
+    /// The Fourier method's M: modes are kept up to Im α = M π period / width.
+    pub modes: Option<usize>,
+    /// The cells of each lead between the junction and the closure.
+    pub buffer: Option<usize>,
+    /// Whether to keep what [`crate::Solution::wave`] needs. That is most of a solve's memory.
+    pub fields: bool,
+    /// A solve that is estimated to need more bytes than this is refused.
+    pub memory: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            tolerance: 1e-6,
+            method: Method::Auto,
+            order: None,
+            edge: None,
+            harmonics: None,
+            modes: None,
+            buffer: None,
+            fields: false,
+            memory: 8 << 30,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
+            return Err(Error::input(format!("the tolerance must lie between 0 and 1, not {}", self.tolerance)));
+        }
+        if let Some(edge) = self.edge.filter(|edge| !(*edge > 0.0 && edge.is_finite())) {
+            return Err(Error::input(format!("the edge length h must be positive, not {edge}")));
+        }
+        let ranges = [
+            ("the order", self.order, 1, limits::ORDER),
+            ("the number of Fourier harmonics", self.harmonics, 1, limits::HARMONICS),
+            ("the number of modes", self.modes, 1, limits::MODES),
+            ("the number of buffer cells", self.buffer, 0, limits::BUFFER_CELLS),
+        ];
+        for (name, value, least, most) in ranges {
+            if let Some(value) = value.filter(|value| !(least..=most).contains(value)) {
+                return Err(Error::input(format!("{name} must be from {least} to {most}, not {value}")));
+            }
+        }
+        if !matches!(self.method, Method::Fourier | Method::Auto) && self.harmonics.or(self.modes).is_some() {
+            return Err(Error::input("the numbers of harmonics and of modes belong to the method `fourier`"));
+        }
+        Ok(())
+    }
+
+    /// Fixing one of the Fourier method's numbers asks for that method.
+    pub(crate) fn effective_method(&self) -> Method {
+        if self.harmonics.or(self.modes).is_some() { Method::Fourier } else { self.method }
+    }
+
+    /// Multipliers that are closer than this count as equal.
+    pub(crate) fn resolution(&self) -> f64 {
+        (0.1 * self.tolerance).clamp(1e-9, 1e-7)
+    }
+
+    /// Channels whose multipliers are closer than this are reported as degenerate.
+    pub(crate) fn tie(&self) -> f64 {
+        self.tolerance.clamp(1e-8, 1e-5)
+    }
+}

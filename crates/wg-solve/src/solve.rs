@@ -1,0 +1,208 @@
+//! One junction at one k, to a tolerance.
+
+use crate::discrete::{Discretisation, Site};
+use crate::ladder::{Gap, climb, first_order};
+use crate::leads::{Case, ClosedLead, doubt_about_channels};
+use crate::model::Model;
+use crate::picture::Kept;
+use crate::ports::{Joined, trapped};
+use crate::{Channel, Complex, Error, ErrorKind, LeadReport, Options, Problem, Solution};
+use rayon::prelude::*;
+use std::f64::consts::PI;
+use std::sync::Arc;
+use wg_dense::{ZERO, norm_max, worst};
+use wg_fem::Condensed;
+
+/// With an eigenvalue of the port system below this, k is that of a trapped mode.
+const TRAPPED: f64 = 1e-7;
+/// Below this, two resolutions must agree on that eigenvalue.
+const NEARLY_TRAPPED: f64 = 1e-3;
+
+/// Solves a problem to the tolerance of the options.
+///
+/// If that is out of reach the error says why, and [`Error::best`] has the best solution found.
+pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
+    let model = Arc::new(Model::new(problem, options)?);
+    let case = Case::new(&model, options);
+    let attempt = |spaces: Arc<Discretisation>| {
+        let (mut attempt, joined) = Attempt::new(case, problem.k(), &spaces)?;
+        attempt.solution.kept = options.fields.then(|| Arc::new(Kept { model: model.clone(), joined }));
+        Ok(attempt)
+    };
+    let compare = |coarse: &Attempt, fine: &Attempt| coarse.gap_to(fine, options.tolerance);
+    let climbed = climb(&model, options, first_order(&model, options), attempt, compare)?;
+    let solution =
+        Solution { error_estimate: climbed.estimate, timings: model.timings.phases(), ..climbed.answer.solution };
+    match climbed.shortfall {
+        None => Ok(solution),
+        Some(shortfall) => Err(Error::new(ErrorKind::Inaccurate, shortfall).with_best(solution)),
+    }
+}
+
+/// A solution at one resolution, with what is needed to compare it with another.
+#[derive(Clone)]
+pub(crate) struct Attempt {
+    pub solution: Solution,
+    /// Each lead's distance from a band edge.
+    pub margins: Vec<f64>,
+    nearest_eigenvalue: f64,
+    /// The size of the field round the probes.
+    nearby: f64,
+}
+
+impl Attempt {
+    pub fn new(case: Case<'_>, k: f64, spaces: &Discretisation) -> Result<(Self, Joined), Error> {
+        let (model, fields) = (case.model, case.options.fields);
+        let cells = spaces.lead_cells(model, case.materials, fields);
+        let (leads, junction) = rayon::join(
+            || case.close_all(|lead| case.close(lead, &cells[lead], spaces.rung, 0)),
+            || spaces.condense(model, case.materials, &cells, fields),
+        );
+        let junction = junction.map_err(|error| case.materials.explain(&model.problem, &error))?;
+        Self::join(case, k, spaces, Arc::new(junction), &leads?, case.buffer())
+    }
+
+    /// Joins a condensed junction to closed leads.
+    pub fn join(
+        case: Case<'_>,
+        k: f64,
+        spaces: &Discretisation,
+        junction: Arc<Condensed>,
+        leads: &[ClosedLead],
+        buffer: usize,
+    ) -> Result<(Self, Joined), Error> {
+        let model = case.model;
+        let guides: Vec<_> =
+            leads.par_iter().enumerate().map(|(lead, closed)| case.half_guide(lead, closed, buffer)).collect();
+        let guides = guides.into_iter().collect::<Result<_, _>>()?;
+        let joined = model.timings.time("port system", || Joined::new(junction, guides))?;
+        // At long wavelengths a rigid duct's plane wave makes this eigenvalue as small as its own phase is.
+        let slowest = leads.iter().filter(|lead| lead.closure.channels.count() > 0).map(|lead| lead.closure.margin);
+        let nearest_eigenvalue = joined.nearest_eigenvalue / slowest.fold(1.0, f64::min);
+        if !(nearest_eigenvalue > TRAPPED) {
+            return Err(trapped());
+        }
+        let (probes, nearby) = model.timings.time("probes", || probes(case, &spaces.probes, &joined))?;
+        let mut solution = Solution {
+            k,
+            s: joined.amplitudes().subcols(0, joined.channels()).to_owned(),
+            channels: Vec::new(),
+            leads: Vec::new(),
+            probes,
+            lossless: joined.junction.is_real() && leads.iter().all(|lead| lead.closure.lossless),
+            driven: case.materials.driven(),
+            error_estimate: f64::INFINITY,
+            unknowns: spaces.junction.unknowns(),
+            order: spaces.rung.order,
+            warnings: model.warnings.clone(),
+            timings: Vec::new(),
+            kept: None,
+        };
+        for (lead, closed) in leads.iter().enumerate() {
+            describe_lead(case, lead, closed, &joined, &mut solution)?;
+            let cells = buffer.saturating_sub(model.cells_inside(lead));
+            solution.unknowns += cells * (closed.cell.space().unknowns() - closed.cell.section().len());
+        }
+        if !model.problem.probes().is_empty() && !solution.driven {
+            solution
+                .warnings
+                .push("the probes are 0: they show the field of `f` and `value`, and there is neither".into());
+        }
+        let margins = leads.iter().map(|lead| lead.closure.margin).collect();
+        Ok((Self { solution, margins, nearest_eigenvalue, nearby }, joined))
+    }
+
+    pub fn gap_to(&self, fine: &Self, tolerance: f64) -> Gap {
+        let (ours, theirs) = (&self.solution, &fine.solution);
+        for (lead, (coarse, report)) in ours.leads.iter().zip(&theirs.leads).enumerate() {
+            let states = [(coarse.open_channels, self.margins[lead]), (report.open_channels, fine.margins[lead])];
+            if let Some(doubt) = doubt_about_channels(&report.name, states[0], states[1]) {
+                return doubt;
+            }
+        }
+        let eigenvalues = [self.nearest_eigenvalue, fine.nearest_eigenvalue];
+        if eigenvalues[1] < NEARLY_TRAPPED && !((eigenvalues[0] / eigenvalues[1]).ln().abs() < 0.5) {
+            return Gap::Doubt(trapped().to_string());
+        }
+        let defect = worst(theirs.reciprocity_defect(), theirs.unitarity_defect().unwrap_or(0.0));
+        let in_s = worst(norm_max((&ours.s - &theirs.s).as_ref()), 0.5 * defect);
+        let in_probes = ours.probes.iter().zip(&theirs.probes).map(|(a, b)| (a - b).norm()).fold(0.0, worst);
+        let in_probes = in_probes / fine.probe_scale(tolerance);
+        if in_probes > in_s || in_probes.is_nan() { Gap::Size(in_probes, "the probes") } else { Gap::Size(in_s, "S") }
+    }
+
+    /// The largest probe. If all lie on walls or nodal lines they have no size of their own, and the field's is used.
+    pub fn probe_scale(&self, tolerance: f64) -> f64 {
+        let largest = self.solution.probes.iter().map(|probe| probe.norm()).fold(f64::MIN_POSITIVE, worst);
+        if largest < tolerance * self.nearby { self.nearby } else { largest }
+    }
+}
+
+/// An exponent with its real part in (−π, π], where rounding does not take π to −π.
+pub(crate) fn reduced(alpha: Complex) -> Complex {
+    let turns = ((alpha.re - 1e-9 - PI) / (2.0 * PI)).ceil();
+    Complex::new((alpha.re - 2.0 * PI * turns).min(PI), alpha.im)
+}
+
+fn describe_lead(
+    case: Case<'_>,
+    lead: usize,
+    closed: &ClosedLead,
+    joined: &Joined,
+    solution: &mut Solution,
+) -> Result<(), Error> {
+    let (model, multipliers) = (case.model, joined.leads[lead].channels().multipliers());
+    let name = model.problem.leads()[lead].name.clone();
+    for (number, multiplier) in (1..).zip(&multipliers) {
+        let alpha = reduced(multiplier.arg().into()).re * model.exponent_scale(lead);
+        solution.channels.push(Channel { lead, name: format!("{name}:{number}"), alpha });
+    }
+    if closed.closure.crossing && !model.uniform[lead] {
+        solution.warnings.push(format!(
+            "lead \"{name}\": two bands meet at this k, and are taken to cross; a gap in which waves decay by less than \
+             {:.0e} a period would not be seen",
+            case.options.resolution()
+        ));
+    }
+    let same_as = model.twins[lead].as_ref().map(|twin| twin.of);
+    let why = match same_as {
+        Some(original) => solution.leads[original].closed,
+        None => case.why_closed(lead, closed)?,
+    };
+    solution.leads.push(LeadReport {
+        name,
+        method: closed.method,
+        open_channels: multipliers.len(),
+        closed: why,
+        same_as,
+    });
+    Ok(())
+}
+
+/// The sources' field at each site, and its largest size at the corners of their triangles.
+fn probes(case: Case<'_>, sites: &[Site], joined: &Joined) -> Result<(Vec<Complex>, f64), Error> {
+    let (mut values, mut nearby) = (vec![ZERO; sites.len()], 0.0);
+    let mut order: Vec<usize> = (0..sites.len()).filter(|_| case.materials.driven()).collect();
+    order.sort_by_key(|&probe| sites[probe].cell);
+    for group in order.chunk_by(|&a, &b| sites[a].cell == sites[b].cell) {
+        let field = match sites[group[0]].cell {
+            None => joined.junction_field(joined.channels()),
+            Some((lead, cell)) => {
+                let state = joined.states[lead].subcols(joined.channels(), 1);
+                let fields = joined.leads[lead].fields(state, cell - case.model.cells_inside(lead) as u64);
+                fields.map_err(|error| case.blame(lead, error))?.remove(0)
+            }
+        };
+        for &probe in group {
+            let found = field
+                .at(sites[probe].triangle, &[sites[probe].reference, [0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.3, 0.3]]);
+            values[probe] = found[0];
+            nearby = found.iter().map(|value| value.norm()).fold(nearby, worst);
+        }
+    }
+    if nearby.is_finite() {
+        Ok((values, nearby))
+    } else {
+        Err(Error::no_answer("the solve failed: a probe is not a number"))
+    }
+}
