@@ -4,6 +4,6 @@ mod count;
 mod periodic;
 mod uniform;
 
-pub use count::bands_below;
-pub use periodic::Bloch;
+pub use count::{bands_below, joined_spectrum};
+pub use periodic::{Bloch, multipliers};
 pub use uniform::CrossSection;

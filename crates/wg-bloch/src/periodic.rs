@@ -1,6 +1,6 @@
 //! Bloch modes of a condensed cell.
 
-use wg_dense::{CMat, CRef, ONE, mul};
+use wg_dense::{CMat, CRef, ONE, c64, mul};
 use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, Waves};
 use wg_qep::Pencil;
 
@@ -28,10 +28,24 @@ impl LeadClosure for Bloch {
     }
 }
 
-/// The solutions with u₁ = z u₀ and g₁ = z g₀ that do not grow, for a cell with `n` unknowns on a face.
-///
-/// The eigenvector holds both traces and the inner unknowns, so a cell that resonates needs no special care.
+/// The multipliers e^{iα} of all of a cell's modes, in no order and with no regard to their direction.
+pub fn multipliers(cell: &LeadCell) -> Result<Vec<c64>, ClosureError> {
+    Ok(pencil(cell.condensed()?.matrix(), cell.section().len())?.0.values().to_vec())
+}
+
+/// The modes that do not grow, for a cell with `n` unknowns on a face.
 fn modes(cell: CRef<'_>, n: usize) -> Result<Waves, ClosureError> {
+    let (pencil, scale) = pencil(cell, n)?;
+    let bounded: Vec<usize> = (0..cell.nrows()).filter(|&i| pencil.values()[i].norm() < LARGEST_MULTIPLIER).collect();
+    let subspace = pencil.span(&bounded)?;
+    let vectors = CMat::from_fn(cell.nrows(), bounded.len(), |i, j| subspace.basis[(i, j)] * scale[i]);
+    Ok(Waves::new(vectors.subrows(0, n).to_owned(), -mul(cell.subrows(0, n), vectors.as_ref()), subspace.action))
+}
+
+/// The eigenproblem u₁ = z u₀, g₁ = z g₀, and the factors that its vectors' entries must be multiplied by.
+///
+/// A vector holds both traces and the inner unknowns, so a cell that resonates needs no special care.
+fn pencil(cell: CRef<'_>, n: usize) -> Result<(Pencil, Vec<f64>), ClosureError> {
     let size = cell.nrows();
     // Scaled so that a contrast in `a` or a thin element does not swamp the rest.
     let largest = |i: usize| cell.col(i).norm_max();
@@ -43,9 +57,5 @@ fn modes(cell: CRef<'_>, n: usize) -> Result<Waves, ClosureError> {
         (0..n).for_each(|i| right[(n + i, j)] = -cell[(i, j)] * scale[i] * scale[j]);
     }
     (0..n).for_each(|i| (left[(i, n + i)], right[(i, i)]) = (ONE, ONE));
-    let pencil = Pencil::new(left.as_ref(), right.as_ref())?;
-    let bounded: Vec<usize> = (0..size).filter(|&i| pencil.values()[i].norm() < LARGEST_MULTIPLIER).collect();
-    let subspace = pencil.span(&bounded)?;
-    let vectors = CMat::from_fn(size, bounded.len(), |i, j| subspace.basis[(i, j)] * scale[i]);
-    Ok(Waves::new(vectors.subrows(0, n).to_owned(), -mul(cell.subrows(0, n), vectors.as_ref()), subspace.action))
+    Ok((Pencil::new(left.as_ref(), right.as_ref())?, scale))
 }

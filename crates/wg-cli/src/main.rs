@@ -1,6 +1,7 @@
 //! The `waveguide` command.
 
 mod arguments;
+mod bands;
 mod check;
 mod example;
 mod failure;
@@ -9,6 +10,7 @@ mod modes;
 mod pictures;
 mod report;
 mod solve;
+mod trapped;
 
 use clap::{Parser, Subcommand};
 use failure::Failure;
@@ -39,6 +41,8 @@ Exit status: 0 for an answer within the tolerance; 2 for bad input, or output th
 enum Command {
     Solve(solve::Solve),
     Modes(modes::Modes),
+    Bands(bands::Bands),
+    Trapped(trapped::Trapped),
     Check(check::Check),
     Example(example::Example),
 }
@@ -47,6 +51,8 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Solve(command) => command.run(),
         Command::Modes(command) => command.run(),
+        Command::Bands(command) => command.run(),
+        Command::Trapped(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Example(command) => command.run(),
     };

@@ -3,6 +3,7 @@
 use crate::Failure;
 use serde_json::{Value, json};
 use std::io::Write;
+use wg_output::{Cell, Table};
 use wg_solve::Complex;
 
 /// Writes to standard output. A closed pipe or a full disk is an error, not a panic.
@@ -51,4 +52,18 @@ pub fn estimate_in_words(estimate: f64) -> String {
 pub fn significant(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+}
+
+/// A wavenumber, to the digits that a relative error estimate supports.
+pub fn wavenumber(k: f64, estimate: f64) -> Cell {
+    Cell::number_shown_as(k, significant(k, decimals(estimate) + 1))
+}
+
+/// A numbered table of intervals of k.
+pub fn intervals(name: &str, list: &[[f64; 2]], estimate: f64) -> Table {
+    let mut table = Table::new([name, "from", "to"]);
+    for (number, interval) in (1_usize..).zip(list) {
+        table.push([number.into(), wavenumber(interval[0], estimate), wavenumber(interval[1], estimate)]);
+    }
+    table
 }

@@ -35,6 +35,11 @@ impl Field {
         (0..reference.len()).map(|i| c64::new(found[(i, 0)], found[(i, 1)])).collect()
     }
 
+    /// The nodal value of the largest modulus.
+    pub fn peak(&self) -> c64 {
+        self.values.iter().copied().max_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr())).unwrap_or_default()
+    }
+
     /// This field times a number.
     pub fn times(&self, factor: c64) -> Self {
         Self::new(self.space.clone(), self.values.iter().map(|value| value * factor).collect())

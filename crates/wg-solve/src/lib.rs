@@ -29,6 +29,7 @@ mod picture;
 mod ports;
 mod solution;
 mod solve;
+mod spectrum;
 mod study;
 mod timings;
 
@@ -40,6 +41,7 @@ pub use options::{Method, Options};
 pub use picture::{Drawing, Grid, Preview, Surface, Wave, check};
 pub use solution::{Channel, Closed, LeadReport, Solution};
 pub use solve::solve;
+pub use spectrum::{Band, Bands, Trapped, TrappedMode, bands, trapped};
 pub use study::{Closures, Study};
 pub use wg_dense::c64 as Complex;
 pub use wg_problem::{Error as ProblemError, Point, Problem};

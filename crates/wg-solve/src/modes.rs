@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::solve::reduced;
 use crate::{Closed, Complex, Error, LeadMethod, Options, Problem, Wave, limits};
 use std::sync::Arc;
-use wg_dense::{CMat, I, eig, mul, pick_columns, worst};
+use wg_dense::{I, eig, pick_columns, worst};
 use wg_dtn::{ClosureError, Waves};
 
 /// Past this decay a period, the tolerance is eased in step with the mode's size after one period.
@@ -119,7 +119,7 @@ fn group_velocities(closed: &ClosedLead, channels: &Waves, k: f64) -> Result<Vec
     Ok((0..channels.count()).map(|i| k * closed.cell.period() / energy[(i, i)].re).collect())
 }
 
-/// The field in one cell of the mode with each exponent.
+/// The field in one cell of the mode with each exponent. A channel has unit power; any other peaks at 1.
 fn shapes(closed: &ClosedLead, channels: &Waves, exponents: &[Complex]) -> Result<Vec<wg_fem::Field>, ClosureError> {
     let outgoing = &closed.closure.outgoing;
     let (multipliers, vectors) = eig(outgoing.step.as_ref())?;
@@ -129,13 +129,7 @@ fn shapes(closed: &ClosedLead, channels: &Waves, exponents: &[Complex]) -> Resul
         let unused = (0..multipliers.len()).filter(|i| !chosen.contains(i));
         chosen.extend(unused.min_by(|a, b| distance(a).total_cmp(&distance(b))));
     }
-    let mut decaying = outgoing.combined(pick_columns(vectors.as_ref(), &chosen).as_ref())?;
-    // Each is scaled to be 1 where its trace is largest.
-    let peak = |j: usize| {
-        decaying.traces.col(j).iter().copied().fold(wg_dense::ZERO, |a, b| if b.norm() > a.norm() { b } else { a })
-    };
-    let scaling: CMat = wg_dense::diagonal((0..chosen.len()).map(|j| peak(j).inv()));
-    (decaying.traces, decaying.fluxes) =
-        (mul(decaying.traces.as_ref(), scaling.as_ref()), mul(decaying.fluxes.as_ref(), scaling.as_ref()));
-    Ok([closed.cell.fields(channels)?, closed.cell.fields(&decaying)?].concat())
+    let decaying = closed.cell.fields(&outgoing.combined(pick_columns(vectors.as_ref(), &chosen).as_ref())?)?;
+    let scaled = decaying.iter().map(|field| field.times(field.peak().inv()));
+    Ok(closed.cell.fields(channels)?.into_iter().chain(scaled).collect())
 }

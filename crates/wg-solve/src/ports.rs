@@ -2,7 +2,7 @@
 
 use crate::Error;
 use std::sync::Arc;
-use wg_dense::{CMat, CRef, Lu, block_diagonal, c64, hstack, mul, mul_adjoint, norm_max, vstack};
+use wg_dense::{CMat, CRef, Lu, block_diagonal, c64, diagonal, hstack, mul, mul_adjoint, norm_max, vstack};
 use wg_dtn::HalfGuide;
 use wg_fem::{Condensed, Field};
 
@@ -19,10 +19,30 @@ pub(crate) struct Joined {
     pub nearest_eigenvalue: f64,
     /// The junction's unknowns, with a column for each solution.
     values: CMat,
+    /// Whether the last solution is that of the sources.
+    driven: bool,
 }
 
 impl Joined {
     pub fn new(junction: Arc<Condensed>, leads: Vec<HalfGuide>) -> Result<Self, Error> {
+        let load = junction.load().to_vec();
+        Self::loaded(junction, leads, &load, true)
+    }
+
+    /// At a trapped mode's k, that mode: the response to any load is nearly all of it. `seed` varies the load.
+    pub fn resonance(junction: Arc<Condensed>, leads: Vec<HalfGuide>, seed: usize) -> Result<Self, Error> {
+        let load: Vec<c64> = (1..=junction.load().len()).map(|i| ((i * (i + seed)) as f64).sin().into()).collect();
+        let mut joined = Self::loaded(junction, leads, &load, false)?;
+        let scale = diagonal([joined.junction_field(0).peak().inv()]);
+        joined
+            .states
+            .iter_mut()
+            .chain([&mut joined.values])
+            .for_each(|part| *part = mul(part.as_ref(), scale.as_ref()));
+        Ok(joined)
+    }
+
+    fn loaded(junction: Arc<Condensed>, leads: Vec<HalfGuide>, load: &[c64], driven: bool) -> Result<Self, Error> {
         let (size, sections) = (junction.load().len(), leads.iter().map(|lead| lead.traces().nrows()));
         let starts: Vec<usize> = sections.scan(0, |end, count| Some(std::mem::replace(end, *end + count))).collect();
         let (mut outgoing, mut incoming) = (Vec::new(), Vec::new());
@@ -35,7 +55,7 @@ impl Joined {
         }
         let on_ports: usize = outgoing.iter().map(|block| block.ncols()).sum();
         outgoing.push(junction.matrix().subcols(on_ports, size - on_ports));
-        let load = CMat::from_fn(size, 1, |i, _| junction.load()[i]);
+        let load = CMat::from_fn(size, 1, |i, _| load[i]);
         let (matrix, rhs) = (hstack(&outgoing), hstack(&[(-hstack(&incoming)).as_ref(), load.as_ref()]));
         let factors = Lu::new(matrix.as_ref());
         let found = factors.solve(rhs.as_ref()).map_err(|_| trapped())?;
@@ -60,7 +80,7 @@ impl Joined {
         traces.push(found.subrows(on_ports, size - on_ports).to_owned());
         let values = vstack(&traces.iter().map(CMat::as_ref).collect::<Vec<_>>());
         let nearest_eigenvalue = nearest_eigenvalue(&factors, &leads, size)?;
-        Ok(Self { junction, leads, states, nearest_eigenvalue, values })
+        Ok(Self { junction, leads, states, nearest_eigenvalue, values, driven })
     }
 
     /// The number of open channels, which is also the column of the sources' solution.
@@ -77,7 +97,7 @@ impl Joined {
 
     /// One solution's field in the junction's mesh.
     pub fn junction_field(&self, solution: usize) -> Field {
-        self.junction.recover(self.values.col_as_slice(solution), solution == self.channels())
+        self.junction.recover(self.values.col_as_slice(solution), self.driven && solution == self.channels())
     }
 }
 

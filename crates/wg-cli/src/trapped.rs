@@ -1,0 +1,65 @@
+//! `waveguide trapped`.
+
+use crate::arguments::Common;
+use crate::report::{estimate_in_words, intervals, note_timings, significant, wavenumber};
+use crate::{Failure, pictures};
+use serde_json::{Value, json};
+use wg_output::Table;
+
+/// The modes that are trapped in the junction, wherever no lead has an open channel
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  waveguide trapped corner.toml --between 2 pi --out trapped")]
+pub struct Trapped {
+    /// The range of k
+    #[arg(long, num_args = 2, value_names = ["K0", "K1"], required = true, allow_negative_numbers = true, action = clap::ArgAction::Set)]
+    between: Vec<String>,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Trapped {
+    pub fn run(self) -> Result<(), Failure> {
+        let start = std::time::Instant::now();
+        let (problem, options) = self.common.start()?;
+        let between = [problem.evaluate(&self.between[0])?, problem.evaluate(&self.between[1])?];
+        let found = wg_solve::trapped(&problem, between, &options)?;
+        let json = json!({
+            "k": found.modes.iter().map(|mode| mode.k).collect::<Value>(),
+            "multiplicity": found.modes.iter().map(|mode| mode.multiplicity).collect::<Value>(),
+            "searched": found.searched,
+            "not_searched": found.open,
+            "error_estimate": found.error_estimate,
+            "warnings": found.warnings,
+        });
+        let mut table = Table::new(["mode", "k", "multiplicity"]);
+        for (number, mode) in (1_usize..).zip(&found.modes) {
+            table.push([number.into(), wavenumber(mode.k, found.error_estimate), mode.multiplicity.into()]);
+        }
+        self.common.publish("trapped", &found.warnings, &json, || {
+            let [from, to] = between.map(|k| significant(k, 10));
+            let mut parts = vec![format!("k from {from} to {to}, {}\n", estimate_in_words(found.error_estimate))];
+            if !found.searched.is_empty() {
+                parts.push(if found.modes.is_empty() {
+                    "No mode is trapped where no channel is open.\n".into()
+                } else {
+                    table.aligned()
+                });
+            }
+            if !found.open.is_empty() {
+                let open = intervals("part", &found.open, found.error_estimate).aligned();
+                parts.push(format!("Not searched, because a channel is open:\n{open}"));
+            }
+            parts.join("\n")
+        })?;
+        self.common.write("trapped.csv", || table.csv())?;
+        for (number, mode) in (1..).zip(&found.modes) {
+            let Some(wave) = &mode.wave else { continue };
+            let title = format!("Trapped mode {number}: k = {}", significant(mode.k, 7));
+            pictures::write_picture(&self.common, &format!("trapped_{number}"), &title, wave)?;
+        }
+        if self.common.timings {
+            note_timings(&found.timings, start);
+        }
+        Failure::unless_none(found.shortfall.as_ref())
+    }
+}

@@ -1,0 +1,142 @@
+//! A lead's band diagram and its gaps.
+
+use super::edges::{Dispersion, Extent, uncovered};
+use super::range::Range;
+use crate::discrete::Discretisation;
+use crate::ladder::{Gap, climb, first_order};
+use crate::model::number;
+use crate::{Error, Options, Problem};
+use rayon::prelude::*;
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+/// A gap below this share of the range is rounding.
+const NARROWEST: f64 = 2e-10;
+/// Points of a curve between each two band ends, and over the whole range besides.
+const POINTS_BETWEEN: usize = 10;
+const POINTS_OVER_ALL: usize = 80;
+
+/// The bands of a lead up to some k.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Bands {
+    /// The bands, lowest first.
+    pub bands: Vec<Band>,
+    /// The intervals of k with no open channel. One that reaches the end of the range ends there.
+    pub gaps: Vec<[f64; 2]>,
+    /// The largest error of a band's end, relative to the end of the range. Infinite if the elements were fixed.
+    pub error_estimate: f64,
+    /// Why the tolerance was not reached.
+    pub shortfall: Option<String>,
+    /// What the user should know, though it stopped nothing.
+    pub warnings: Vec<String>,
+    /// Seconds by phase.
+    pub timings: Vec<(&'static str, f64)>,
+}
+
+/// The n-th lowest k at each exponent.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Band {
+    /// Its lowest and its highest k within the range.
+    pub range: [f64; 2],
+    /// Points `[α, k]` by rising α from 0 to π, if [`Options::fields`] was set. With no period, α is per unit length.
+    pub curve: Vec<[f64; 2]>,
+}
+
+/// The bands and gaps of a lossless lead, given by its index, for k from 0 to `up_to`.
+pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> Result<Bands, Error> {
+    if lead >= problem.leads().len() {
+        return Err(Error::input(format!("there is no lead {lead}")));
+    }
+    let range = Range::new(problem, [0.0, up_to], options)?;
+    let model = &range.model;
+    let attempt = |spaces: Arc<Discretisation>| {
+        range.check_countable(&spaces, Some(lead))?;
+        let extents =
+            model.timings.time("band edges", || Dispersion { range: &range, spaces: &spaces, lead }.extents())?;
+        Ok((extents, spaces))
+    };
+    let compare = |coarse: &(Vec<Extent>, _), fine: &(Vec<Extent>, _)| {
+        Gap::Size(difference(&coarse.0, &fine.0, range.ends) / up_to, "the band edges")
+    };
+    let climbed = climb(model, options, first_order(model, options), attempt, compare)?;
+    let (extents, spaces) = &climbed.answer;
+    let mut warnings = model.warnings.clone();
+    let mut gaps = Vec::new();
+    for gap in uncovered(range.ends, extents.iter().map(|extent| extent.ends)) {
+        // Where two bands cross, the elements open a gap as wide as their error. It does not last through refinement.
+        let above = extents.iter().find(|extent| extent.ends[0] == gap[1]).map(|extent| extent.number);
+        let coarse = climbed.coarser.as_ref().zip(above.filter(|_| gap[0] > range.ends[0]));
+        let before =
+            coarse.map(|((coarse, _), n)| ends_of(coarse, n, range.ends)[0] - ends_of(coarse, n - 1, range.ends)[1]);
+        let width = gap[1] - gap[0];
+        if before.is_some_and(|before| (before - width).abs() > 0.5 * width) && width > NARROWEST * up_to {
+            warnings.push(format!(
+                "two bands meet at k = {} to within {width:.0e}, and are taken to cross",
+                number(gap[0])
+            ));
+        } else if width > NARROWEST * up_to && gap[1] > 3.0 * range.ends[0] {
+            gaps.push([if gap[0] == range.ends[0] { 0.0 } else { gap[0] }, gap[1]]);
+        }
+    }
+    let from_zero = |k: f64| if k <= 3.0 * range.ends[0] { 0.0 } else { k };
+    let mut bands: Vec<Band> =
+        extents.iter().map(|extent| Band { range: extent.ends.map(from_zero), curve: Vec::new() }).collect();
+    if options.fields {
+        let curves = model.timings.time("curves", || curves(&Dispersion { range: &range, spaces, lead }, extents))?;
+        bands.iter_mut().zip(curves).for_each(|(band, curve)| band.curve = curve);
+    }
+    Ok(Bands {
+        bands,
+        gaps,
+        error_estimate: climbed.estimate,
+        shortfall: climbed.shortfall,
+        warnings,
+        timings: model.timings.phases(),
+    })
+}
+
+/// A band that one resolution lacks lies outside the range there, and so at its end.
+fn ends_of(extents: &[Extent], number: usize, [from, to]: [f64; 2]) -> [f64; 2] {
+    let outside = if extents.first().is_some_and(|first| number < first.number) { from } else { to };
+    extents.iter().find(|extent| extent.number == number).map_or([outside; 2], |extent| extent.ends)
+}
+
+fn difference(coarse: &[Extent], fine: &[Extent], ends: [f64; 2]) -> f64 {
+    let apart = |extent: &Extent| {
+        let [ours, theirs] = [coarse, fine].map(|extents| ends_of(extents, extent.number, ends));
+        (ours[0] - theirs[0]).abs().max((ours[1] - theirs[1]).abs())
+    };
+    coarse.iter().chain(fine).map(apart).fold(0.0, f64::max)
+}
+
+/// Samples crowd towards each band's ends, where it is flat, so even the flattest band gets a whole curve.
+fn curves(dispersion: &Dispersion<'_>, extents: &[Extent]) -> Result<Vec<Vec<[f64; 2]>>, Error> {
+    let [from, to] = dispersion.range.ends;
+    let mut breaks: Vec<f64> =
+        extents.iter().flat_map(|extent| extent.ends.into_iter().chain(extent.at_symmetry_points)).collect();
+    breaks.sort_by(f64::total_cmp);
+    breaks.dedup_by(|later, earlier| *later - *earlier < 1e-7 * to);
+    let mut samples = vec![to];
+    for pair in breaks.windows(2) {
+        let (middle, half) = (0.5 * (pair[0] + pair[1]), 0.5 * (pair[1] - pair[0]));
+        if extents.iter().any(|extent| (extent.ends[0]..extent.ends[1]).contains(&middle)) {
+            let count = POINTS_BETWEEN + (POINTS_OVER_ALL as f64 * 2.0 * half / to) as usize;
+            samples.extend((0..count).map(|i| middle - half * (PI * (i as f64 + 0.5) / count as f64).cos()));
+        }
+    }
+    let levels: Vec<_> = samples.par_iter().map(|&k| dispersion.level(k)).collect::<Result<_, _>>()?;
+    let scale = dispersion.range.model.exponent_scale(dispersion.lead);
+    let curve = |extent: &Extent| {
+        let inside = [0.0, PI].into_iter().zip(extent.at_symmetry_points).filter(|&(_, k)| from < k && k < to);
+        let mut points: Vec<[f64; 2]> = inside.map(|(alpha, k)| [alpha * scale, k]).collect();
+        for (&k, level) in samples.iter().zip(&levels) {
+            let crosses = |&i: &usize| (level.counts[i - 1] < extent.number) != (level.counts[i] < extent.number);
+            points.extend((1..level.counts.len()).filter(crosses).map(|i| [level.cuts[i] * scale, k]));
+        }
+        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        points
+    };
+    Ok(extents.iter().map(curve).collect())
+}

@@ -1,0 +1,140 @@
+//! The lowest and the highest k of each band of a lead, at one resolution.
+
+use super::count::{Count, step_up};
+use super::range::Range;
+use crate::discrete::Discretisation;
+use crate::leads::Case;
+use crate::{Error, Options};
+use rayon::prelude::*;
+use std::f64::consts::PI;
+use wg_bloch::{bands_below, joined_spectrum, multipliers};
+use wg_dtn::{ClosureError, LeadCell};
+
+/// A band is tested for going on this share of the range beyond its supposed end.
+const BEYOND: f64 = 1e-9;
+/// Each round squares the error, so this many mean that something is wrong.
+const MOST_ROUNDS: usize = 40;
+
+/// One lead over a range of k.
+pub(super) struct Dispersion<'a> {
+    pub range: &'a Range,
+    pub spaces: &'a Discretisation,
+    pub lead: usize,
+}
+
+/// The part of a band that lies in the range.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    /// The band's number, from 1.
+    pub number: usize,
+    /// The lowest and the highest k.
+    pub ends: [f64; 2],
+    /// Its k at α = 0 and at α = π, each held within the range.
+    pub at_symmetry_points: [f64; 2],
+}
+
+/// At one k, the stretches of α from 0 to π, and how many bands lie below k on each.
+pub(super) struct Level {
+    pub cuts: Vec<f64>,
+    pub counts: Vec<usize>,
+}
+
+impl Dispersion<'_> {
+    pub fn extents(&self) -> Result<Vec<Extent>, Error> {
+        let [from, to] = self.range.ends;
+        let (low, high) = (self.level(from)?, self.level(to)?);
+        let (first, last) =
+            (low.counts.iter().min().map_or(1, |least| least + 1), high.counts.iter().max().map_or(0, |&most| most));
+        // One scan brackets every band at both symmetry points.
+        let steps = (last + 1).saturating_sub(first).max(1);
+        let scan = (0..=steps).into_par_iter().map(|step| {
+            let k = if step == steps { to } else { from + (to - from) * step as f64 / steps as f64 };
+            let cell = self.cell(k)?;
+            Ok([self.count_in(&cell, k, 0.0)?, self.count_in(&cell, k, PI)?])
+        });
+        let scan: Vec<[Count; 2]> = scan.collect::<Result<_, Error>>()?;
+        let extent = |number: usize| {
+            let at = |side: usize| {
+                self.wavenumber(number, PI * side as f64, &scan.iter().map(|both| &both[side]).collect::<Vec<_>>())
+            };
+            let (centre, edge) = rayon::join(|| at(0), || at(1));
+            let (centre, edge) = (centre?, edge?);
+            let ends = [self.extreme(number, centre.min(edge), false)?, self.extreme(number, centre.max(edge), true)?];
+            Ok(Extent { number, ends, at_symmetry_points: [centre, edge] })
+        };
+        (first..last + 1).into_par_iter().map(extent).collect()
+    }
+
+    /// The bands that cross `k` do so at the real exponents there, which cut the zone into stretches.
+    pub fn level(&self, k: f64) -> Result<Level, Error> {
+        let cell = self.cell(k)?;
+        // A cut too many does no harm, so the test for a real exponent can be loose.
+        let nearly_real =
+            multipliers(&cell).map_err(|error| self.blame(error))?.into_iter().filter(|z| z.norm().ln().abs() < 1e-6);
+        let mut cuts: Vec<f64> = nearly_real.map(|z| z.arg().abs()).chain([0.0, PI]).collect();
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup_by(|later, earlier| *later - *earlier < 1e-7);
+        let counts = cuts
+            .windows(2)
+            .map(|pair| bands_below(&cell, 0.5 * (pair[0] + pair[1])).map_err(|error| self.blame(error)));
+        Ok(Level { counts: counts.collect::<Result<_, _>>()?, cuts })
+    }
+
+    /// The top or the bottom of a band that reaches `start`. It may lie inside the zone.
+    ///
+    /// If the band goes on just past the best k so far, it does so between two cuts, and is taken at their middle.
+    fn extreme(&self, number: usize, start: f64, top: bool) -> Result<f64, Error> {
+        let ([from, to], mut best) = (self.range.ends, start);
+        for _ in 0..MOST_ROUNDS {
+            let past = best + if top { BEYOND } else { -BEYOND } * to;
+            if !(from..to).contains(&past) {
+                return Ok(best);
+            }
+            let level = self.level(past)?;
+            let Some(stretch) = level.counts.iter().position(|&count| (count < number) == top) else { return Ok(best) };
+            let alpha = 0.5 * (level.cuts[stretch] + level.cuts[stretch + 1]);
+            let bracket = if top { [past, to] } else { [from, past] }.map(|k| self.count(k, alpha));
+            let [low, high] = bracket;
+            best = self.wavenumber(number, alpha, &[&low?, &high?])?;
+        }
+        Err(self.blame(ClosureError::Failed(format!("the end of band {number} was not found"))))
+    }
+
+    /// A band's k at `alpha`, held within the scan of rising k.
+    fn wavenumber(&self, number: usize, alpha: f64, scan: &[&Count]) -> Result<f64, Error> {
+        match scan.iter().position(|count| count.total() >= number) {
+            None => Ok(scan[scan.len() - 1].k),
+            Some(0) => Ok(scan[0].k),
+            Some(at) => step_up(number, [scan[at - 1], scan[at]], self.range.precision(), |k| self.count(k, alpha)),
+        }
+    }
+
+    fn cell(&self, k: f64) -> Result<LeadCell, Error> {
+        Ok(self.spaces.cell(&self.range.model, &self.range.materials(k)?, self.lead, false))
+    }
+
+    fn count(&self, k: f64, alpha: f64) -> Result<Count, Error> {
+        self.count_in(&self.cell(k)?, k, alpha)
+    }
+
+    fn count_in(&self, cell: &LeadCell, k: f64, alpha: f64) -> Result<Count, Error> {
+        let hidden = cell.condensed().map_err(|error| self.blame(error.into()))?.negative_pivots();
+        Ok(Count { k, hidden, values: joined_spectrum(cell, alpha).map_err(|error| self.blame(error))? })
+    }
+
+    fn blame(&self, error: ClosureError) -> Error {
+        Case::new(&self.range.model, &Options::default()).blame(self.lead, error)
+    }
+}
+
+/// The parts of `[from, to]` that none of the intervals covers.
+pub(super) fn uncovered([from, to]: [f64; 2], intervals: impl IntoIterator<Item = [f64; 2]>) -> Vec<[f64; 2]> {
+    let mut intervals: Vec<[f64; 2]> = intervals.into_iter().chain([[to, to]]).collect();
+    intervals.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    let (mut gaps, mut reached) = (Vec::new(), from);
+    for [start, end] in intervals {
+        gaps.extend((start > reached).then_some([reached, start]));
+        reached = reached.max(end);
+    }
+    gaps
+}

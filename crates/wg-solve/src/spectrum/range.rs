@@ -1,0 +1,105 @@
+//! A problem over a range of k, on one mesh.
+
+use crate::discrete::Discretisation;
+use crate::model::{Materials, Model, number, show};
+use crate::{Error, Options, Point, Problem};
+use std::sync::Arc;
+use wg_mesh::Mapped;
+use wg_problem::{Formula, Part};
+
+/// A range that starts at 0 starts at this share of its end, where k² is still well above rounding.
+const LOWEST: f64 = 2e-5;
+/// A dispersive q is checked at this many wavenumbers.
+const DISPERSION_SAMPLES: usize = 200;
+
+/// The model is that of the highest k, which needs the finest mesh.
+pub(super) struct Range {
+    pub model: Arc<Model>,
+    pub ends: [f64; 2],
+}
+
+impl Range {
+    pub fn new(problem: &Problem, [from, to]: [f64; 2], options: &Options) -> Result<Self, Error> {
+        if !(0.0 <= from && from < to && to.is_finite()) {
+            return Err(Error::input(format!(
+                "k must rise from 0 or more, not go from {} to {}",
+                number(from),
+                number(to)
+            )));
+        }
+        let (highest, ends) = (problem.with("k", to)?, [from.max(LOWEST * to), to]);
+        if !same_shapes(&highest, &problem.with("k", ends[0])?) {
+            return Err(Error::input("the geometry depends on k, so k cannot be searched on one mesh"));
+        }
+        Ok(Self { model: Arc::new(Model::new(&highest, options)?), ends })
+    }
+
+    pub fn materials(&self, k: f64) -> Result<Materials, Error> {
+        Materials::new(&self.model.problem.with("k", k)?)
+    }
+
+    /// How closely a wavenumber is found at one resolution.
+    pub fn precision(&self) -> f64 {
+        1e-12 * self.ends[1]
+    }
+
+    /// Counting needs real coefficients, a positive `a`, and eigenvalues that only fall as k rises.
+    pub fn check_countable(&self, spaces: &Discretisation, lead: Option<usize>) -> Result<(), Error> {
+        let (model, mesh) = (&self.model, lead.map_or(&spaces.junction, |lead| &spaces.cells[lead]).mesh());
+        let mut points: Vec<Vec<Point>> = vec![Vec::new(); model.materials.media.len()];
+        let mut mapped = [Mapped::default(); 3];
+        for triangle in 0..mesh.triangles().len() {
+            mesh.map(triangle, &[[0.2, 0.15], [0.65, 0.2], [0.15, 0.65]], &mut mapped);
+            points[mesh.medium(triangle)].extend(mapped.map(|at| at.point));
+        }
+        let refuse = |formula: &Formula, message: String| Err(model.problem.error_at(formula.place(), message).into());
+        for (id, points) in points.iter().enumerate().filter(|(_, points)| !points.is_empty()) {
+            let (medium, sampled) = (&model.materials.media[id], &model.materials.equation.media[id]);
+            if let Some(at) = sampled.b.sample(points).iter().position(|b| b.im != 0.0) {
+                let at = show(points[at]);
+                return refuse(
+                    &medium.q,
+                    format!("q is complex at {at}: with loss there are no bands, and nothing is trapped"),
+                );
+            }
+            if let Some(at) = sampled.a.sample(points).iter().position(|a| a.im != 0.0 || a.re <= 0.0) {
+                return refuse(
+                    &medium.a,
+                    format!("a is not positive at {}, so modes cannot be counted", show(points[at])),
+                );
+            }
+            if medium.a.depends_on_k() {
+                return refuse(&medium.a, "a depends on k, so modes cannot be counted; `sweep` can vary k".into());
+            }
+            if let Some(k) = medium.q.depends_on_k().then(|| self.falls_at(id, points)).transpose()?.flatten() {
+                let cause = format!("k² q falls, or is complex, near k = {}", number(k));
+                return refuse(&medium.q, format!("{cause}, so modes cannot be counted; `sweep` can vary k"));
+            }
+        }
+        Ok(())
+    }
+
+    fn falls_at(&self, medium: usize, points: &[Point]) -> Result<Option<f64>, Error> {
+        let mut before = Vec::new();
+        for step in 0..=DISPERSION_SAMPLES {
+            let k = self.ends[0] + (self.ends[1] - self.ends[0]) * step as f64 / DISPERSION_SAMPLES as f64;
+            let now = self.materials(k)?.equation.media[medium].b.sample(points);
+            let rises =
+                |(now, before): (&crate::Complex, &crate::Complex)| now.re >= before.re - 1e-12 * before.re.abs();
+            if now.iter().any(|b| b.im != 0.0) || !now.iter().zip(&before).all(rises) {
+                return Ok(Some(k));
+            }
+            before = now;
+        }
+        Ok(None)
+    }
+}
+
+fn same_shapes(one: &Problem, other: &Problem) -> bool {
+    let same = |a: &Part, b: &Part| {
+        a.shapes.iter().zip(&b.shapes).all(|(a, b)| a.outline == b.outline && a.offsets == b.offsets)
+    };
+    let mut leads = one.leads().iter().zip(other.leads());
+    same(one.junction(), other.junction())
+        && leads.all(|(a, b)| a.port == b.port && a.period == b.period && same(&a.part, &b.part))
+}

@@ -1,0 +1,236 @@
+//! Modes that are trapped in the junction, at wavenumbers where no lead has an open channel.
+
+use super::count::{Count, step_up};
+use super::edges::{Dispersion, uncovered};
+use super::range::Range;
+use crate::discrete::Discretisation;
+use crate::ladder::{Gap, climb, first_order};
+use crate::leads::{Case, ClosedLead};
+use crate::picture::Kept;
+use crate::ports::Joined;
+use crate::{Error, Method, Options, Problem, Wave};
+use rayon::prelude::*;
+use std::f64::consts::PI;
+use std::sync::Arc;
+use wg_dense::{CMat, Scalar, c64, solve};
+use wg_fem::Condensed;
+
+/// The search stops this share of the range short of a band edge, where a mode would not decay.
+const EDGE_MARGIN: f64 = 2e-8;
+/// A closure's angle may rise by this much between two samples. It must stay well below π for poles to be counted.
+const LARGEST_TURN: f64 = 0.6;
+
+/// The trapped modes in a range of k.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Trapped {
+    /// The modes by rising k. A degenerate k appears once for each of its modes.
+    pub modes: Vec<TrappedMode>,
+    /// The parts of the range that were searched.
+    pub searched: Vec<[f64; 2]>,
+    /// The parts that were not, because a channel is open.
+    pub open: Vec<[f64; 2]>,
+    /// The largest error of a mode's k, relative to the end of the range. Infinite if the elements were fixed.
+    pub error_estimate: f64,
+    /// Why the tolerance was not reached.
+    pub shortfall: Option<String>,
+    /// What the user should know, though it stopped nothing.
+    pub warnings: Vec<String>,
+    /// Seconds by phase.
+    pub timings: Vec<(&'static str, f64)>,
+}
+
+/// A solution that decays down every lead, with nothing driving it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct TrappedMode {
+    /// Its wavenumber.
+    pub k: f64,
+    /// How many modes share that k, as far as the accuracy reached can tell.
+    pub multiplicity: usize,
+    /// Its field, 1 at its peak, if [`Options::fields`] was set.
+    pub wave: Option<Wave>,
+}
+
+/// All trapped modes of a lossless problem with k between the given two, where no lead has an open channel.
+pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Result<Trapped, Error> {
+    if !matches!(options.effective_method(), Method::Auto | Method::Cell) {
+        return Err(Error::input("the search for trapped modes needs an exact closure: the method `auto` or `cell`"));
+    }
+    let range = Range::new(problem, between, options)?;
+    let mut searching = options.clone();
+    // The closure must tell a decaying mode from a channel right up to the margin.
+    (searching.fields, searching.tolerance) = (false, 1e-8);
+    let attempt = |spaces: Arc<Discretisation>| {
+        let found = range
+            .model
+            .timings
+            .time("search", || Search { range: &range, spaces: &spaces, options: &searching }.all())?;
+        Ok((found, spaces))
+    };
+    let compare = |(coarse, _): &(Found, _), (fine, _): &(Found, _)| {
+        if coarse.modes.len() != fine.modes.len() {
+            return Gap::Doubt(
+                "a mode is too near a band edge, or an end of the range, to tell whether it is inside".into(),
+            );
+        }
+        let apart = coarse.modes.iter().zip(&fine.modes).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+        let ends = |found: &Found| found.gaps.iter().flatten().copied().collect::<Vec<f64>>();
+        let nearest = |end: &f64| ends(coarse).iter().map(|other| (other - end).abs()).fold(f64::INFINITY, f64::min);
+        let moved =
+            if coarse.gaps.len() == fine.gaps.len() { ends(fine).iter().map(nearest).fold(0.0, f64::max) } else { 0.0 };
+        Gap::Size(apart.max(moved) / between[1], "the wavenumbers")
+    };
+    let climbed = climb(&range.model, options, first_order(&range.model, options), attempt, compare)?;
+    let (found, spaces) = &climbed.answer;
+    let same = between[1] * if climbed.estimate.is_finite() { climbed.estimate.max(1e-10) } else { 1e-7 };
+    searching.fields = true;
+    let mut modes = Vec::new();
+    for (seed, &k) in found.modes.iter().enumerate() {
+        let wave =
+            options.fields.then(|| Search { range: &range, spaces, options: &searching }.wave(k, seed)).transpose()?;
+        modes.push(TrappedMode {
+            k,
+            multiplicity: found.modes.iter().filter(|&other| (other - k).abs() <= same).count(),
+            wave,
+        });
+    }
+    let as_asked = |k: f64| if k == range.ends[0] { between[0] } else { k };
+    let searched: Vec<[f64; 2]> = found.gaps.iter().map(|gap| gap.map(as_asked)).collect();
+    Ok(Trapped {
+        modes,
+        open: uncovered(between, searched.iter().copied()),
+        searched,
+        error_estimate: climbed.estimate,
+        shortfall: climbed.shortfall,
+        warnings: range.model.warnings.clone(),
+        timings: range.model.timings.phases(),
+    })
+}
+
+#[derive(Clone)]
+struct Found {
+    modes: Vec<f64>,
+    gaps: Vec<[f64; 2]>,
+}
+
+/// The junction with its leads' Dirichlet-to-Neumann maps, at one k.
+#[derive(Clone)]
+struct Sample {
+    count: Count,
+    /// For each lead, the sum of the arctangents of its map's eigenvalues. It rises with k, and drops by π at a pole.
+    angles: Vec<f64>,
+}
+
+impl Sample {
+    /// The poles of the leads' maps since an earlier sample, and by how much an angle has truly risen.
+    fn since(&self, earlier: &Self) -> (usize, f64) {
+        let changes = self.angles.iter().zip(&earlier.angles).map(|(now, then)| now - then);
+        changes.fold((0, 0.0), |(poles, turn), change| {
+            let own = ((-change - 1e-3) / PI).ceil().max(0.0);
+            (poles + own as usize, f64::max(turn, change + PI * own))
+        })
+    }
+
+    /// A pole is a mode of a lead that is held at zero on its port. It takes one from the count, which is put back.
+    fn count_since(&self, earlier: &Self) -> Count {
+        Count { hidden: self.count.hidden + self.since(earlier).0, ..self.count.clone() }
+    }
+}
+
+struct Search<'a> {
+    range: &'a Range,
+    spaces: &'a Discretisation,
+    options: &'a Options,
+}
+
+impl Search<'_> {
+    fn all(&self) -> Result<Found, Error> {
+        let (range, spaces, [from, to]) = (self.range, self.spaces, self.range.ends);
+        range.check_countable(spaces, None)?;
+        let mut bands = Vec::new();
+        for lead in (0..spaces.cells.len()).filter(|&lead| range.model.twins[lead].is_none()) {
+            range.check_countable(spaces, Some(lead))?;
+            bands.extend(Dispersion { range, spaces, lead }.extents()?.iter().map(|extent| extent.ends));
+        }
+        let margin = EDGE_MARGIN * to;
+        let mut gaps = uncovered(range.ends, bands);
+        gaps.retain(|gap| gap[1] - gap[0] > 50.0 * margin && gap[1] > (3.0 * from).min(1e-4 * to));
+        let mut modes = Vec::new();
+        for gap in &gaps {
+            let scan = self.scan([gap[0] + margin, gap[1] - margin])?;
+            let found: Vec<Vec<f64>> =
+                scan.par_windows(2).map(|pair| self.between(&pair[0], &pair[1])).collect::<Result<_, _>>()?;
+            modes.extend(found.into_iter().flatten());
+        }
+        Ok(Found { modes, gaps })
+    }
+
+    /// A uniform lead's map has no pole. A periodic one's may have narrow ones beside a flat band, so near the ends.
+    fn scan(&self, [from, to]: [f64; 2]) -> Result<Vec<Sample>, Error> {
+        let mut shares = vec![0.0, 1.0];
+        if self.range.model.uniform.contains(&false) {
+            let near_ends = (2..9).flat_map(|level| [0.25_f64.powi(level), 1.0 - 0.25_f64.powi(level)]);
+            shares.extend((1..8).map(|i| f64::from(i) / 8.0).chain(near_ends));
+            shares.sort_by(f64::total_cmp);
+        }
+        shares.par_iter().map(|share| self.sample(from + share * (to - from))).collect()
+    }
+
+    fn between(&self, low: &Sample, high: &Sample) -> Result<Vec<f64>, Error> {
+        let (precision, middle) = (self.range.precision(), 0.5 * (low.count.k + high.count.k));
+        let last = high.count_since(low);
+        if high.since(low).1 > LARGEST_TURN || last.total() < low.count.total() {
+            if high.count.k - low.count.k < 10.0 * precision {
+                return Err(Error::no_answer(format!("the modes could not be counted near k = {middle}")));
+            }
+            let middle = self.sample(middle)?;
+            let (lower, upper) = rayon::join(|| self.between(low, &middle), || self.between(&middle, high));
+            return Ok([lower?, upper?].concat());
+        }
+        let root = |number| step_up(number, [&low.count, &last], precision, |k| Ok(self.sample(k)?.count_since(low)));
+        (low.count.total() + 1..last.total() + 1).into_par_iter().map(root).collect()
+    }
+
+    fn pieces(&self, k: f64) -> Result<(Condensed, Vec<ClosedLead>), Error> {
+        let (model, materials) = (&self.range.model, &self.range.materials(k)?);
+        let case = Case { model, materials, options: self.options };
+        let cells = self.spaces.lead_cells(model, materials, self.options.fields);
+        let leads = case.close_all(|lead| case.close(lead, &cells[lead], self.spaces.rung, 0))?;
+        let junction = self.spaces.condense(model, materials, &cells, self.options.fields);
+        Ok((junction.map_err(|error| materials.explain(&model.problem, &error))?, leads))
+    }
+
+    fn sample(&self, k: f64) -> Result<Sample, Error> {
+        let (junction, leads) = self.pieces(k)?;
+        let (mut matrix, mut start, mut angles) = (junction.matrix().to_owned(), 0, Vec::new());
+        for (lead, closed) in leads.iter().enumerate() {
+            let (outgoing, size) = (&closed.closure.outgoing, closed.cell.section().len());
+            if closed.closure.channels.count() > 0 {
+                return Err(Error::no_answer(format!("a channel is open at k = {k}, which was taken to be in a gap")));
+            }
+            let map = solve(outgoing.traces.transpose(), outgoing.fluxes.transpose())?;
+            let map = CMat::from_fn(size, size, |i, j| (0.5 * (map[(i, j)] + map[(j, i)]).re).into());
+            let mut block = matrix.as_mut().submatrix_mut(start, start, size, size);
+            block -= &map;
+            start += size;
+            if !self.range.model.uniform[lead] {
+                // About the size of the map's eigenvalues for the smoothest traces.
+                let norm = closed.cell.trace_norm();
+                let scale = 3.0 * (0..size).map(|i| norm[(i, i)].re).sum::<f64>() / size as f64;
+                angles.push(c64::eigh_values(map.as_ref())?.iter().map(|value| (value / scale).atan()).sum());
+            }
+        }
+        Ok(Sample {
+            count: Count { k, hidden: junction.negative_pivots(), values: c64::eigh_values(matrix.as_ref())? },
+            angles,
+        })
+    }
+
+    fn wave(&self, k: f64, seed: usize) -> Result<Wave, Error> {
+        let ((junction, leads), case) = (self.pieces(k)?, Case::new(&self.range.model, self.options));
+        let guides = leads.iter().enumerate().map(|(lead, closed)| case.half_guide(lead, closed, 0));
+        let joined = Joined::resonance(Arc::new(junction), guides.collect::<Result<_, _>>()?, seed)?;
+        Kept { model: self.range.model.clone(), joined }.wave(None, None)
+    }
+}
