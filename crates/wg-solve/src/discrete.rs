@@ -88,6 +88,14 @@ impl Discretisation {
         })
     }
 
+    /// The unknowns of the junction and of `buffer` of each of these cells.
+    pub fn unknowns(&self, model: &Model, cells: &[Arc<LeadCell>], buffer: usize) -> usize {
+        let own = |(lead, cell): (usize, &Arc<LeadCell>)| {
+            buffer.saturating_sub(model.cells_inside(lead)) * (cell.space().unknowns() - cell.section().len())
+        };
+        self.junction.unknowns() + cells.iter().enumerate().map(own).sum::<usize>()
+    }
+
     fn keep(&self, fields: bool, is_ours: impl Fn(Option<(usize, u64)>) -> bool) -> Keep {
         let probed = self.probes.iter().filter(|site| is_ours(site.cell)).map(|site| site.triangle);
         if fields { Keep::Everywhere } else { Keep::Triangles(probed.collect()) }

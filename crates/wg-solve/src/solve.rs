@@ -92,7 +92,7 @@ impl Attempt {
             lossless: joined.junction.is_real() && leads.iter().all(|lead| lead.closure.lossless),
             driven: case.materials.driven(),
             error_estimate: f64::INFINITY,
-            unknowns: spaces.junction.unknowns(),
+            unknowns: spaces.unknowns(model, &leads.iter().map(|lead| lead.cell.clone()).collect::<Vec<_>>(), buffer),
             order: spaces.rung.order,
             warnings: model.warnings.clone(),
             timings: Vec::new(),
@@ -100,8 +100,6 @@ impl Attempt {
         };
         for (lead, closed) in leads.iter().enumerate() {
             describe_lead(case, lead, closed, &joined, &mut solution)?;
-            let cells = buffer.saturating_sub(model.cells_inside(lead));
-            solution.unknowns += cells * (closed.cell.space().unknowns() - closed.cell.section().len());
         }
         if !model.problem.probes().is_empty() && !solution.driven {
             solution

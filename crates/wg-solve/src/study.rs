@@ -50,6 +50,11 @@ impl Study {
         &self.cells
     }
 
+    /// The unknowns of the junction and of `buffer` cells of each lead.
+    pub fn unknowns(&self, buffer: usize) -> usize {
+        self.spaces.unknowns(&self.model, &self.cells, buffer)
+    }
+
     /// Closes every lead.
     pub fn close(&self, closure: &dyn LeadClosure) -> Result<Closures, Error> {
         let case = Case::new(&self.model, &self.options);

@@ -1,0 +1,178 @@
+//! The solves behind the tables and figures.
+
+use crate::{Outcome, figures};
+use experiments::{BUFFERS, Case, Fields};
+use indicatif::ProgressBar;
+use wg_solve::{Complex, Fourier, Point, Study, Wave};
+
+/// The paper's elements are cubic.
+const ORDER: usize = 3;
+/// The M that Table 2 takes for exact.
+pub const LARGEST_M: usize = 10;
+/// Fields on different meshes are compared at this many points.
+const SAMPLE_POINTS: usize = 100_000;
+
+pub struct Settings {
+    pub quick: bool,
+    /// The paper's N.
+    pub harmonics: usize,
+    fewer_harmonics: &'static [usize],
+    /// Falling edge lengths, ending with that of the tables.
+    edges: &'static [f64],
+    /// The order and edge length that the error in h is measured against.
+    exact: (usize, f64),
+}
+
+impl Settings {
+    pub const FULL: Self = Self {
+        quick: false,
+        harmonics: 128,
+        fewer_harmonics: &[4, 8, 12, 16, 24, 32, 48],
+        edges: &[0.04, 0.02, 0.01, 0.005],
+        exact: (9, 0.02),
+    };
+    pub const QUICK: Self = Self {
+        quick: true,
+        harmonics: 32,
+        fewer_harmonics: &[4, 8, 16],
+        edges: &[0.04, 0.028, 0.02],
+        exact: (7, 0.05),
+    };
+
+    pub fn edge(&self) -> f64 {
+        self.edges[self.edges.len() - 1]
+    }
+
+    pub fn steps(&self) -> usize {
+        2 + LARGEST_M + self.fewer_harmonics.len() + self.edges.len()
+    }
+
+    pub fn describe(&self) -> String {
+        let kind = if self.quick {
+            "A quick, coarse run, not at the paper's size"
+        } else {
+            "The full run, at the paper's size"
+        };
+        format!("{kind}: cubic elements, h = {}, N = {}.", self.edge(), self.harmonics)
+    }
+}
+
+/// Everything that is measured on one case. Errors are listed for each of the [`BUFFERS`].
+pub struct Measured {
+    pub case: Case,
+    pub unknowns: usize,
+    /// For M from 1: the errors against the reference, and against the largest M.
+    pub by_modes: Vec<[Vec<f64>; 2]>,
+    /// For each smaller N, the errors against the largest.
+    pub by_harmonics: Vec<(usize, Vec<f64>)>,
+    /// For each h, the error with the most buffer cells.
+    pub by_edge: Vec<(f64, f64)>,
+    pub leads: Vec<Spectrum>,
+    pub pictures: Vec<(String, Vec<u8>)>,
+}
+
+/// A lead's exponents in the largest rectangle, and the discs of the paper's theorem.
+pub struct Spectrum {
+    pub name: String,
+    pub exponents: Vec<Complex>,
+    /// Each disc's centre and radius, and whether the theorem's hypothesis holds for it.
+    pub discs: Vec<(Complex, f64, bool)>,
+    pub top: f64,
+}
+
+impl Measured {
+    /// The least-squares slope of the error against h, over the three finest meshes.
+    pub fn order_in_h(&self) -> f64 {
+        let logs: Vec<[f64; 2]> =
+            self.by_edge.iter().rev().take(3).map(|(edge, error)| [edge.ln(), error.ln()]).collect();
+        let mean = logs.iter().map(|point| point[0]).sum::<f64>() / logs.len() as f64;
+        let moment = |c: usize| logs.iter().map(|point| (point[0] - mean) * point[c]).sum::<f64>();
+        moment(1) / moment(0)
+    }
+}
+
+pub fn measure(case: Case, settings: &Settings, progress: &ProgressBar) -> Outcome<Measured> {
+    let step = |what: String| {
+        progress.set_message(what);
+        progress.inc(1);
+    };
+    let (paper, buffer) = (Fourier::new(settings.harmonics, LARGEST_M), BUFFERS[BUFFERS.len() - 1]);
+    let field_at = |order: usize, edge: f64| -> Outcome<Wave> {
+        step(format!("order {order}, h = {edge}"));
+        let study = case.study(order, edge)?;
+        Ok(study.solve(&study.close(&paper)?, buffer)?.wave_with_cells(None, buffer)?)
+    };
+    let exact = Sampled::new(&field_at(settings.exact.0, settings.exact.1)?);
+    let mut by_edge = Vec::new();
+    for &edge in &settings.edges[..settings.edges.len() - 1] {
+        by_edge.push((edge, exact.error_of(&field_at(ORDER, edge)?)));
+    }
+
+    step(format!("condensing at h = {}", settings.edge()));
+    let study = case.study(ORDER, settings.edge())?;
+    step("recursive doubling".into());
+    let reference = Fields::reference(&study)?;
+    step(format!("M = {LARGEST_M}"));
+    let largest = Fields::new(&study, &paper)?;
+    by_edge.push((settings.edge(), exact.error_of(largest.longest())));
+    let mut by_modes = Vec::new();
+    for modes in 1..LARGEST_M {
+        step(format!("M = {modes}"));
+        let fields = Fields::new(&study, &Fourier::new(settings.harmonics, modes))?;
+        by_modes.push([fields.errors(&reference)?, fields.errors(&largest)?]);
+    }
+    by_modes.push([largest.errors(&reference)?, Vec::new()]);
+    let mut by_harmonics = Vec::new();
+    for &harmonics in settings.fewer_harmonics {
+        step(format!("N = {harmonics}"));
+        by_harmonics.push((harmonics, Fields::new(&study, &Fourier::new(harmonics, LARGEST_M))?.errors(&largest)?));
+    }
+    Ok(Measured {
+        case,
+        unknowns: study.unknowns(buffer),
+        by_modes,
+        by_harmonics,
+        by_edge,
+        leads: spectra(case, &study, &paper)?,
+        pictures: figures::pictures(case, largest.longest())?,
+    })
+}
+
+fn spectra(case: Case, study: &Study, method: &Fourier) -> Outcome<Vec<Spectrum>> {
+    let mut spectra = Vec::new();
+    for (lead, cell) in case.problem()?.leads().iter().zip(study.cells()) {
+        let modes = method.modes(cell)?;
+        let discs = modes.discs().iter().map(|disc| (disc.center, disc.radius, disc.proven)).collect();
+        spectra.push(Spectrum {
+            name: lead.name.clone(),
+            exponents: modes.exponents().to_vec(),
+            discs,
+            top: modes.top(),
+        });
+    }
+    Ok(spectra)
+}
+
+/// A field at points that are spread evenly, and in step with no mesh.
+struct Sampled {
+    points: Vec<Point>,
+    values: Vec<Complex>,
+}
+
+impl Sampled {
+    fn new(wave: &Wave) -> Self {
+        // Multiples of the plastic number's inverse powers fill a square evenly.
+        let (steps, [low, high]) = ([0.754_877_666_246_692_7, 0.569_840_290_998_053_2], wave.drawing().bounds);
+        let point = |i: usize| [0, 1].map(|c| low[c] + (high[c] - low[c]) * (i as f64 * steps[c]).fract());
+        let points: Vec<Point> = (1..=SAMPLE_POINTS).map(point).collect();
+        let (points, values) =
+            points.iter().copied().zip(wave.sample(&points)).filter(|(_, value)| !value.is_nan()).unzip();
+        Self { points, values }
+    }
+
+    /// The relative root-mean-square distance of another field from this one.
+    fn error_of(&self, wave: &Wave) -> f64 {
+        let distance: f64 = wave.sample(&self.points).iter().zip(&self.values).map(|(a, b)| (a - b).norm_sqr()).sum();
+        (distance / self.values.iter().map(Complex::norm_sqr).sum::<f64>()).sqrt()
+    }
+}
