@@ -19,6 +19,10 @@ const MAX_RADIUS: f64 = 0.72;
 const MAX_ANGLE: f64 = 122.0 * PI / 180.0;
 /// No new vertex sees a segment under a wider angle.
 const MAX_VIEW: f64 = 115.0 * PI / 180.0;
+/// Except one that splits a flat corner, which no curved triangle could fill.
+const MAX_VIEW_FROM_EAR: f64 = 155.0 * PI / 180.0;
+/// Looking for room visits a few faces, or all those within a circle. More than this on average is a runaway.
+const MAX_VISITS: usize = 500;
 /// How far lattice points keep from the segments, in sizes.
 const CLEARANCE: f64 = 0.5;
 /// A medium with room for fewer triangles gets no lattice.
@@ -120,6 +124,9 @@ struct Refiner<'a> {
     bulges: HashMap<[usize; 2], f64>,
     /// Largest first: the bits of the circumradius, the face, its vertices at the time, and its medium.
     queue: BinaryHeap<(u64, FaceId, [usize; 3], usize)>,
+    /// The last circumcentre for which there was no room.
+    refused: Point,
+    visits: usize,
 }
 
 impl<'a> Refiner<'a> {
@@ -128,7 +135,14 @@ impl<'a> Refiner<'a> {
             let [start, end] = segment.ends.map(|end| end as usize);
             [([start, end], segment.bulge[0]), ([end, start], segment.bulge[1])]
         });
-        Self { region, cdt, bulges: sides.filter(|side| side.1 > 0.0).collect(), queue: BinaryHeap::new() }
+        Self {
+            region,
+            cdt,
+            bulges: sides.filter(|side| side.1 > 0.0).collect(),
+            queue: BinaryHeap::new(),
+            refused: [f64::INFINITY; 2],
+            visits: 0,
+        }
     }
 
     fn refine(&mut self, media: &[Option<usize>]) -> Result<(), MeshError> {
@@ -138,6 +152,9 @@ impl<'a> Refiner<'a> {
         while let Some((_, face, vertices, medium)) = self.queue.pop() {
             if self.vertices(face) != vertices {
                 continue;
+            }
+            if self.visits > MAX_VISITS * self.cdt.num_vertices() {
+                return Err(MeshError::unresolved(self.corners(face)[0]));
             }
             let Some(point) = self.new_vertex(face) else { continue };
             if 2 * self.cdt.num_vertices() > self.region.max_triangles.saturating_add(self.region.points.len()) {
@@ -181,11 +198,15 @@ impl<'a> Refiner<'a> {
     }
 
     /// The circumcentre if there is room for it. A flat corner between two segments must be split even if there is not.
-    fn new_vertex(&self, face: FaceId) -> Option<Point> {
+    fn new_vertex(&mut self, face: FaceId) -> Option<Point> {
         let corners = self.corners(face);
         let center = circumcenter(corners);
-        if self.has_room(face, center) {
-            return Some(center);
+        // All the faces within a finely divided arc have the same circumcentre.
+        if !(center.distance(self.refused) <= 1e-6 * center.distance(corners[0])) {
+            if self.has_room(face, center, MAX_VIEW) {
+                return Some(center);
+            }
+            self.refused = center;
         }
         let edges = self.cdt.face(face).adjacent_edges();
         let ear = (0..3).find(|&side| edges[side].is_constraint_edge() && edges[side].prev().is_constraint_edge())?;
@@ -199,13 +220,14 @@ impl<'a> Refiner<'a> {
         [0.8, 0.4, 0.2]
             .into_iter()
             .map(|step| tip.plus(inward.times(step * depth)))
-            .find(|&point| self.has_room(face, point))
+            .find(|&point| self.has_room(face, point, MAX_VIEW_FROM_EAR))
     }
 
     /// Whether `point` lies among the faces that it would replace, and clear of the segments round them.
-    fn has_room(&self, face: FaceId, point: Point) -> bool {
+    fn has_room(&mut self, face: FaceId, point: Point, max_view: f64) -> bool {
         let mut pending = self.cdt.face(face).adjacent_edges().to_vec();
-        let mut visited = vec![face];
+        // Those faces form a tree, so only rounding could lead to one of them twice.
+        let limit = self.visits + self.cdt.num_inner_faces();
         while let Some(edge) = pending.pop() {
             let [start, end] = edge.positions().map(from_spade);
             let view = start.minus(point).angle_to(end.minus(point));
@@ -216,12 +238,12 @@ impl<'a> Refiner<'a> {
                 center.distance(point) < center.distance(corners[0])
             };
             match beyond.filter(is_replaced) {
-                Some(face) if visited.contains(&face) => {}
-                Some(face) => {
-                    visited.push(face);
+                Some(_) if self.visits > limit => return false,
+                Some(_) => {
+                    self.visits += 1;
                     pending.extend([edge.rev().next(), edge.rev().prev()]);
                 }
-                None if view > 0.0 && (view <= MAX_VIEW || beyond.is_some()) => {}
+                None if view > 0.0 && (view <= max_view || beyond.is_some()) => {}
                 None => return false,
             }
         }

@@ -9,6 +9,8 @@ use crate::tree::BoxTree;
 
 /// The size beside a curve, in units of its longest allowed segment.
 const BESIDE_CURVE: f64 = 3.0;
+/// The size at a corner, in units of the distance to the next feature. Grading leaves larger ratios than this.
+const AT_CORNER: f64 = 2.0;
 /// A smaller departure from a straight or a right angle, in radians, makes no corner worth smaller elements.
 const ANGLE_TOLERANCE: f64 = 1e-3;
 
@@ -37,7 +39,7 @@ pub(crate) fn feature_spots(sheet: &Sheet) -> Vec<(Point, f64)> {
         let distance = |edge: usize| {
             if sheet.edges[edge].ends.contains(&vertex) { f64::INFINITY } else { strokes[edge].distance(point) }
         };
-        spots.push((point, tree.least(shortest, &|bounds| bounds.gap(&Bounds::at(point)), &distance)));
+        spots.push((point, AT_CORNER * tree.least(shortest, &|bounds| bounds.gap(&Bounds::at(point)), &distance)));
     }
     spots
 }

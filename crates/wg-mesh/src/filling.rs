@@ -92,38 +92,72 @@ impl Filling {
     }
 
     /// Bends the triangles on curves, and returns the splits needed by those that fold or come close to it.
-    pub fn bend(&mut self, boundary: &Boundary) -> Vec<Split> {
-        let mut bordering: Vec<(usize, usize, bool)> = Vec::new();
+    pub fn bend(&mut self, boundary: &mut Boundary, touch: f64) -> Vec<Split> {
+        let mut rims = Vec::new();
         for (segment, pair) in self.sides.iter().enumerate() {
             let present = pair.iter().zip([false, true]).filter(|side| *side.0 != NONE);
-            bordering.extend(present.map(|(&side, reversed)| (side as usize, segment, reversed)));
+            rims.extend(present.map(|(&side, reversed)| Rim {
+                triangle: side as usize / 3,
+                side: side as usize % 3,
+                segment,
+                reversed,
+            }));
         }
-        bordering.sort_unstable();
-        let mut splits = Vec::new();
-        for group in bordering.chunk_by(|a, b| a.0 / 3 == b.0 / 3) {
-            let curved = || group.iter().filter_map(|side| Some((side, boundary.origins[side.1].bend.as_ref()?)));
-            let bends: Vec<_> = curved()
-                .map(|(&(side, _, reversed), bend)| (side % 3, if reversed { bend.reversed() } else { bend.clone() }))
-                .collect();
-            if bends.is_empty() {
-                continue;
+        rims.sort_unstable_by_key(|rim| (rim.triangle, rim.side));
+        let by_triangle = || rims.chunk_by(|a, b| a.triangle == b.triangle);
+        // Where two curves part more slowly than rounding can tell, they are eased apart by the tolerance.
+        for rims in by_triangle().filter(|rims| rims.len() > 1) {
+            if self.patch(rims, boundary).is_some_and(|patch| !is_open_at_cusp(&patch)) {
+                for rim in rims {
+                    let bend = boundary.origins[rim.segment].bend.as_mut();
+                    if let Some(mean) = bend.and_then(|bend| bend.coefficients.first_mut()) {
+                        *mean += if rim.reversed { 4.0 * touch } else { -4.0 * touch };
+                    }
+                }
             }
-            let triangle = group[0].0 / 3;
-            let corners =
-                self.triangulation.triangles[triangle].map(|vertex| self.triangulation.vertices[vertex as usize]);
-            let mut patch = Patch { chords: Affine::through(corners), bends, cusp: None };
-            let is_segment = |side: usize| group.iter().any(|other| other.0 % 3 == side % 3);
-            patch.cusp = (0..3).find(|&corner| is_segment(corner) && is_segment(corner + 2) && is_cusp(&patch, corner));
-            if !is_sound(&patch) {
-                splits.extend(curved().map(|(&(side, segment, _), _)| {
-                    let across = boundary.origins[segment].stroke.nearest(corners[(side + 2) % 3]);
-                    boundary.split_at(segment, if (0.25..0.75).contains(&across) { across } else { 0.5 })
+        }
+        let mut splits = Vec::new();
+        for rims in by_triangle() {
+            let Some(patch) = self.patch(rims, boundary) else { continue };
+            if !(is_sound(&patch) && is_open_at_cusp(&patch)) {
+                splits.extend(rims.iter().filter(|rim| boundary.origins[rim.segment].bend.is_some()).map(|rim| {
+                    let across =
+                        boundary.origins[rim.segment].stroke.nearest(self.corners(rim.triangle)[(rim.side + 2) % 3]);
+                    boundary.split_at(rim.segment, if (0.25..0.75).contains(&across) { across } else { 0.5 })
                 }));
             }
-            self.patches.push((triangle, patch));
+            self.patches.push((rims[0].triangle, patch));
         }
         splits
     }
+
+    fn corners(&self, triangle: usize) -> [Point; 3] {
+        self.triangulation.triangles[triangle].map(|vertex| self.triangulation.vertices[vertex as usize])
+    }
+
+    /// The map of the triangle that has these rims, if one of them is curved.
+    fn patch(&self, rims: &[Rim], boundary: &Boundary) -> Option<Patch> {
+        let bend = |rim: &Rim| {
+            let bend = boundary.origins[rim.segment].bend.as_ref()?;
+            Some((rim.side, if rim.reversed { bend.reversed() } else { bend.clone() }))
+        };
+        let bends: Vec<_> = rims.iter().filter_map(bend).collect();
+        if bends.is_empty() {
+            return None;
+        }
+        let mut patch = Patch { chords: Affine::through(self.corners(rims[0].triangle)), bends, cusp: None };
+        let is_rim = |side: usize| rims.iter().any(|rim| rim.side == side % 3);
+        patch.cusp = (0..3).find(|&corner| is_rim(corner) && is_rim(corner + 2) && is_cusp(&patch, corner));
+        Some(patch)
+    }
+}
+
+/// A triangle's side on a segment.
+struct Rim {
+    triangle: usize,
+    side: usize,
+    segment: usize,
+    reversed: bool,
 }
 
 fn relative_jacobian(patch: &Patch, reference: Point) -> f64 {
@@ -137,12 +171,12 @@ fn is_cusp(patch: &Patch, corner: usize) -> bool {
 
 fn is_sound(patch: &Patch) -> bool {
     let lattice = (0..=CHECK_ORDER).flat_map(|i| (0..=CHECK_ORDER - i).map(move |j| [CHECK_ORDER - i - j, i, j]));
-    let is_open = lattice.map(|steps| steps.map(|step| step as f64 / CHECK_ORDER as f64)).all(|weights| {
+    lattice.map(|steps| steps.map(|step| step as f64 / CHECK_ORDER as f64)).all(|weights| {
         let from_cusp = patch.cusp.map_or(1.0, |corner| 1.0 - weights[corner]);
         from_cusp == 0.0 || relative_jacobian(patch, [weights[1], weights[2]]) >= MIN_JACOBIAN * from_cusp.powi(6)
-    });
-    is_open
-        && patch
-            .cusp
-            .is_none_or(|corner| [1e-2, 1e-3, 1e-4].iter().all(|&distance| patch.is_open_near(corner, distance)))
+    })
+}
+
+fn is_open_at_cusp(patch: &Patch) -> bool {
+    patch.cusp.is_none_or(|corner| [1e-2, 1e-3, 1e-4].iter().all(|&distance| patch.is_open_near(corner, distance)))
 }

@@ -17,6 +17,8 @@ const SURVEY: usize = 1024;
 const SAMPLES: usize = 24;
 const MAX_PIECES: usize = 10_000;
 const MAX_DEPTH: u32 = 52;
+/// A piece this much shorter than a neighbour is worth getting rid of.
+const SLIVER: f64 = 0.1;
 /// A little over 45 degrees, so that a circle takes eight pieces.
 const MAX_TURN: f64 = 0.8;
 
@@ -26,9 +28,7 @@ pub(crate) fn fit(curve: &dyn Fn(f64) -> Point, precision: Precision) -> Result<
     fitter.survey = (0..=SURVEY).map(|sample| fitter.at(sample as f64 / SURVEY as f64)).collect();
     let mut pieces = Vec::new();
     fitter.bisect([0.0, 1.0], 0, &mut pieces)?;
-    let pieces = fitter.join(pieces, 3.0, 1.0);
-    // Where only the curvature jumps, a sliver is left that fits neither neighbour quite as well.
-    let pieces = fitter.join(pieces, 100.0, 0.01);
+    let pieces = fitter.dissolve_slivers(fitter.join(pieces));
     fitter.check_finite()?;
     Ok(pieces.into_iter().map(|piece| piece.1).collect())
 }
@@ -83,23 +83,45 @@ impl Fitter<'_> {
         Ok(())
     }
 
-    /// Joins the neighbours whose lengths are at most in the given ratio and which fit together within `slack`.
-    fn join(&self, pieces: Vec<Fitted>, slack: f64, ratio: f64) -> Vec<Fitted> {
+    fn join(&self, pieces: Vec<Fitted>) -> Vec<Fitted> {
         let mut joined: Vec<Fitted> = Vec::new();
         for mut piece in pieces {
-            while let Some(last) = joined.last() {
-                let (a, b) = (last.1.chord().length(), piece.1.chord().length());
-                let range = [last.0[0], piece.0[1]];
-                let wanted = a.min(b) <= ratio * a.max(b);
-                let Some(graph) = wanted.then(|| self.attempt(range, slack * self.precision.fit)).flatten() else {
-                    break;
-                };
+            while let Some(union) = joined.last().and_then(|last| self.loosely([last.0[0], piece.0[1]])) {
                 joined.pop();
-                piece = (range, graph);
+                piece = union;
             }
             joined.push(piece);
         }
         joined
+    }
+
+    /// A jump in a higher derivative is left inside a sliver. The piece before it is stretched as far as it fits,
+    /// which is just past the jump, and the piece after it takes the rest.
+    fn dissolve_slivers(&self, mut pieces: Vec<Fitted>) -> Vec<Fitted> {
+        let mut index = 1;
+        while let Some([before, sliver, after]) = pieces.get(index - 1..index + 2) {
+            let (mut stretched, mut beyond) = (before.clone(), sliver.0[1]);
+            if sliver.1.chord().length() < SLIVER * before.1.chord().length().max(after.1.chord().length()) {
+                for _ in 0..10 {
+                    let middle = 0.5 * (stretched.0[1] + beyond);
+                    match self.loosely([before.0[0], middle]) {
+                        Some(piece) => stretched = piece,
+                        None => beyond = middle,
+                    }
+                }
+                if let Some(rest) = self.loosely([stretched.0[1], after.0[1]]) {
+                    pieces.splice(index - 1..index + 2, [stretched, rest]);
+                    continue;
+                }
+            }
+            index += 1;
+        }
+        pieces
+    }
+
+    /// With some slack, so that a piece that only just fitted does not stop its neighbours from joining it.
+    fn loosely(&self, range: [f64; 2]) -> Option<Fitted> {
+        self.attempt(range, 3.0 * self.precision.fit).map(|graph| (range, graph))
     }
 
     fn attempt(&self, range: [f64; 2], accuracy: f64) -> Option<Graph> {

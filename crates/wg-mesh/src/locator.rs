@@ -1,13 +1,15 @@
 //! Finding the triangle that holds a point.
 
 use crate::mesh::Mesh;
-use crate::patch::REFERENCE;
+use crate::patch::{Affine, Mapped, Patch, REFERENCE};
 use crate::plane::{Bounds, Point, Vector, foot};
 use crate::tree::BoxTree;
 
 /// How far outside a mesh a point is still found, relative to the mesh's size.
 const WALL_TOLERANCE: f64 = 1e-7;
-const NEWTON_STEPS: usize = 40;
+const NEWTON_STEPS: usize = 30;
+/// In a thin curved triangle Newton's iteration may stall at a side, and is then started elsewhere.
+const STARTS: [Point; 4] = [[1.0 / 3.0; 2], [0.1, 0.1], [0.8, 0.1], [0.1, 0.8]];
 
 /// A search structure for one mesh.
 #[derive(Clone, Debug)]
@@ -27,20 +29,32 @@ impl Locator {
     ///
     /// A point within 1e-7 of the mesh's size outside a wall is moved onto that wall.
     pub fn find(&self, mesh: &Mesh, point: Point) -> Option<(usize, Point)> {
+        // Nearly always it is the triangle whose corners surround the point.
+        for triangle in self.tree.meeting(Bounds::at(point)) {
+            let guess = preimage(&Affine::through(mesh.corners(triangle)), point);
+            if is_inside(guess) {
+                let (reference, is_exact) = invert(mesh, triangle, point, guess);
+                if is_exact && is_inside(reference) {
+                    return Some((triangle, reference));
+                }
+            }
+        }
         let mut nearest = (self.tolerance, None);
-        for triangle in self.tree.meeting(Bounds::at(point).padded(self.tolerance)) {
-            let reference = invert(mesh, triangle, point);
-            let inside = is_inside(reference);
-            if inside && mesh.is_affine(triangle) {
-                return Some((triangle, reference));
+        for start in STARTS {
+            for triangle in self.tree.meeting(Bounds::at(point).padded(self.tolerance)) {
+                let (reference, is_exact) = invert(mesh, triangle, point, start);
+                let inside = is_inside(reference);
+                if is_exact && inside {
+                    return Some((triangle, reference));
+                }
+                let reference = if inside { reference } else { nearest_on_sides(mesh, triangle, reference, point) };
+                let distance = mesh.map_one(triangle, reference).point.distance(point);
+                if distance <= nearest.0 {
+                    nearest = (distance, Some((triangle, reference)));
+                }
             }
-            let reference = if inside { reference } else { nearest_on_sides(mesh, triangle, reference, point) };
-            let distance = mesh.map_one(triangle, reference).point.distance(point);
-            if inside && distance <= 1e-6 * self.tolerance {
-                return Some((triangle, reference));
-            }
-            if distance <= nearest.0 {
-                nearest = (distance, Some((triangle, reference)));
+            if nearest.1.is_some() {
+                break;
             }
         }
         nearest.1
@@ -51,26 +65,45 @@ fn is_inside(reference: Point) -> bool {
     reference[0] >= 0.0 && reference[1] >= 0.0 && reference[0] + reference[1] <= 1.0
 }
 
-/// Newton's iteration, which starts each step inside the triangle since the map may fold outside it.
-fn invert(mesh: &Mesh, triangle: usize, point: Point) -> Point {
-    let mut start = [1.0 / 3.0; 2];
+/// The change of reference coordinates that leads from `mapped` to `point`, to first order.
+fn step_to(mapped: Mapped, point: Point) -> Point {
+    let ([[a, b], [c, d]], [x, y]) = (mapped.jacobian, point.minus(mapped.point));
+    [d * x - b * y, a * y - c * x].times(1.0 / mapped.determinant())
+}
+
+fn preimage(affine: &Affine, point: Point) -> Point {
+    step_to(affine.at([0.0; 2]), point)
+}
+
+/// The reference coordinates of `point`, and whether they have converged.
+fn invert(mesh: &Mesh, triangle: usize, point: Point, start: Point) -> (Point, bool) {
+    let Some((patch, place)) = mesh.part(triangle) else {
+        return (preimage(&Affine::through(mesh.corners(triangle)), point), true);
+    };
+    let (in_patch, is_exact) = newton(patch, point, place.at(start).point);
+    (preimage(place, in_patch), is_exact)
+}
+
+/// Each step starts inside the patch, since its map may fold outside.
+fn newton(patch: &Patch, point: Point, mut start: Point) -> (Point, bool) {
     let mut reference = start;
-    for _ in 0..if mesh.is_affine(triangle) { 1 } else { NEWTON_STEPS } {
-        let mapped = mesh.map_one(triangle, start);
-        let ([[a, b], [c, d]], [x, y]) = (mapped.jacobian, point.minus(mapped.point));
-        let step = [d * x - b * y, a * y - c * x].times(1.0 / mapped.determinant());
+    for _ in 0..NEWTON_STEPS {
+        let step = step_to(patch.at(start), point);
         if !step.length().is_finite() {
             break;
         }
         reference = start.plus(step);
+        if step.length() <= 1e-8 {
+            return (reference, true);
+        }
         let clamped = reference.map(|x| x.max(0.0));
         let next = clamped.times(1.0 / (clamped[0] + clamped[1]).max(1.0));
-        if next.distance(start) <= if next == reference { 1e-10 } else { 1e-6 } {
+        if next.distance(start) <= 1e-4 * step.length() {
             break;
         }
         start = next;
     }
-    reference
+    (reference, false)
 }
 
 /// The point of the triangle's sides that is nearest to `point`, if that is close; `reference` is its preimage.

@@ -30,7 +30,7 @@ pub(crate) fn mesh(geometry: &Geometry, sizing: &Sizing, source: &dyn MeshSource
     let mut progress: Vec<Progress> = plan.jobs.iter().map(|_| Progress::default()).collect();
     let segments = |plan: &Plan| plan.divisions.iter().map(|division| division.fractions.len() - 1).sum::<usize>();
     // Outlines that run very close together for long could otherwise be halved until memory runs out.
-    let budget = 200_000 + 30 * segments(&plan);
+    let budget = 50_000 + 50 * segments(&plan);
     for round in 0.. {
         let mut splits = for_each_sheet(&plan, &mut progress, |job, progress| {
             if progress.boundary.is_some() {
@@ -40,7 +40,7 @@ pub(crate) fn mesh(geometry: &Geometry, sizing: &Sizing, source: &dyn MeshSource
         })?;
         if splits.is_empty() {
             splits = for_each_sheet(&plan, &mut progress, |job, progress| {
-                let (Some(boundary), None) = (&progress.boundary, &progress.filling) else { return Ok(Vec::new()) };
+                let (Some(boundary), None) = (&mut progress.boundary, &progress.filling) else { return Ok(Vec::new()) };
                 let region = Region {
                     points: &boundary.points,
                     segments: &boundary.segments,
@@ -48,7 +48,7 @@ pub(crate) fn mesh(geometry: &Geometry, sizing: &Sizing, source: &dyn MeshSource
                     field: &job.field,
                 };
                 let filling = Filling::new(source.triangulate(&region)?, boundary)?;
-                Ok(progress.filling.insert(filling).bend(boundary))
+                Ok(progress.filling.insert(filling).bend(boundary, touch))
             })?;
         }
         let Some(tightest) = splits.iter().min_by(|a, b| a.shorter.total_cmp(&b.shorter)) else { break };

@@ -118,7 +118,7 @@ fn profile(face: &Face) -> Vec<(f64, usize)> {
     ends.chunk_by(|a, b| a.1 == b.1).map(|same| (same[0].0, same.len())).collect()
 }
 
-fn audit_face(mesh: &Mesh, face: &Face, point_at: impl Fn(f64) -> Point, tolerance: f64) {
+pub fn audit_face(mesh: &Mesh, face: &Face, point_at: impl Fn(f64) -> Point, tolerance: f64) {
     assert!(face.segments.len() >= 2);
     assert!(face.segments.windows(2).all(|pair| pair[0].across[1] <= pair[1].across[0]));
     for segment in &face.segments {
@@ -132,7 +132,7 @@ fn audit_face(mesh: &Mesh, face: &Face, point_at: impl Fn(f64) -> Point, toleran
 }
 
 /// Every side is a wall, a face or the exact reverse of one other side.
-fn audit_conformity(mesh: &Mesh, tolerance: f64) {
+pub fn audit_conformity(mesh: &Mesh, tolerance: f64) {
     let mut sides = HashMap::new();
     for (triangle, corners) in mesh.triangles().iter().enumerate() {
         triangle_area(mesh, triangle);

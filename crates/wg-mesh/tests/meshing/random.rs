@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use wg_mesh::{Geometry, Layout, Locator, Outline, Paint, Piece, Point, Sizing};
+use wg_mesh::{Geometry, Layout, Locator, Outline, Paint, Piece, Point, Sizing, Spot};
 
 use crate::audit::{audit, distance, map};
 use crate::build::*;
@@ -11,6 +11,8 @@ pub struct Dice {
     state: u64,
     /// Lengths are multiples of this, if it is not zero, so that shapes touch and are tangent.
     grid: f64,
+    /// And then off by up to this, so that shapes very nearly touch.
+    jitter: f64,
 }
 
 /// A paint, and an independent test for its inside.
@@ -30,14 +32,14 @@ impl Dice {
 
     fn length(&mut self, low: f64, high: f64) -> f64 {
         let value = low + (high - low) * self.unit();
-        if self.grid > 0.0 { (value / self.grid).ceil() * self.grid } else { value }
+        if self.grid > 0.0 { (value / self.grid).ceil() * self.grid + self.jitter * (self.unit() - 0.5) } else { value }
     }
 
     fn paint(&mut self, shift: f64) -> Sample {
         let [x, y] = [shift + self.length(-0.1, 1.0), self.length(-0.1, 1.0)];
         let [a, b] = [self.length(0.02, 0.4), self.length(0.02, 0.4)];
         let local = move |point: Point| [(point[0] - x) / a, (point[1] - y) / b];
-        let (outline, inside): (Outline, fn(Point) -> bool) = match self.below(9) {
+        let (outline, inside): (Outline, fn(Point) -> bool) = match self.below(10) {
             0..=2 => return self.finish(circle([x, y], a), move |point| distance(point, [x, y]) < a),
             3..=5 => (rectangle([x - a, y - b], [x + a, y + b]), |[u, v]| u.abs().max(v.abs()) < 1.0),
             6 => (polygon(&[[x - a, y], [x, y + b], [x + a, y - b]]), |[u, v]| {
@@ -46,6 +48,10 @@ impl Dice {
             7 => (Outline::Path(vec![curve([0.0, TAU], move |t| [x + a * t.cos(), y + b * t.sin()])]), |[u, v]| {
                 u.hypot(v) < 1.0
             }),
+            8 => {
+                let bump = curve([-1.0, 1.0], move |t| [x + a * t, y + b * zeta(t.abs(), 0.0, 1.0)]);
+                (Outline::Path(vec![bump]), |[u, v]| v > 0.0 && v < zeta(u.abs(), 0.0, 1.0))
+            }
             _ => {
                 let bump = curve([-1.0, 1.0], move |t| [x + a * t, y + b * (0.5 * PI * t).cos().powi(2)]);
                 (Outline::Path(vec![Piece::Point([x - a, y]), bump]), |[u, v]| {
@@ -63,7 +69,14 @@ impl Dice {
 
 /// Whether the layout was accepted. It may be refused only for a fault of its own.
 pub fn try_seed(seed: u64) -> bool {
-    let mut dice = Dice { state: seed.wrapping_mul(0x2545_f491_4f6c_dd1d), grid: [0.0, 0.125, 0.1][seed as usize % 3] };
+    let mut dice = Dice {
+        state: seed.wrapping_mul(0x2545_f491_4f6c_dd1d),
+        grid: [0.0, 0.125, 0.1, 0.125][seed as usize % 4],
+        jitter: 0.0,
+    };
+    if seed % 4 == 3 {
+        dice.jitter = 10.0_f64.powf(-2.0 - 9.0 * dice.unit());
+    }
     let samples: Vec<Sample> = (0..dice.below(7)).map(|_| dice.paint(0.0)).collect();
     let mut layout = square(samples.iter().map(|sample| sample.0.clone()).collect(), Vec::new());
     if dice.below(2) == 0 {
@@ -75,6 +88,13 @@ pub fn try_seed(seed: u64) -> bool {
         let port = [EAST, [EAST[1], EAST[0]], [[1.0, 0.25], [1.0, 0.75]]][dice.below(3)];
         layout.leads.push(periodic(port, 1.0, paints.collect()));
     }
+    if dice.below(3) == 0 {
+        layout.junction.push(hole(rectangle([-2.0, -2.0], [0.0, 3.0]), 0));
+        let (low, thickness) = (dice.length(-0.2, 1.0), [1e-3, 0.25][dice.below(2)]);
+        let layer = dice.finish(rectangle([-1.0, low], [0.0, low + thickness]), |_| true).0;
+        layout.leads.push(uniform(WEST, vec![layer]));
+    }
+    let is_cut = layout.leads.iter().any(|lead| lead.uniform);
     let scale = [1.0, 1e-7, 1e3][dice.below(3)];
     let (angle, shift) = if dice.below(2) == 0 { (0.0, 0.0) } else { (TAU * dice.unit(), 30.0 * dice.unit()) };
     let place = similarity(angle, scale, [shift, -shift]);
@@ -87,13 +107,15 @@ pub fn try_seed(seed: u64) -> bool {
         }
     };
     let edges = (0..3).map(|_| scale * [2.0, 0.5, 0.15][dice.below(3)]).collect();
-    let sizing = Sizing { edge: edges, scale: [1.0, 1.0, 0.6][dice.below(3)], ..Sizing::default() };
+    let spot =
+        Spot { part: None, point: place([dice.unit(), dice.unit()]), size: scale * [1e-3, 1.0, 1.0][dice.below(3)] };
+    let sizing = Sizing { edge: edges, spots: vec![spot], scale: [1.0, 1.0, 0.6][dice.below(3)], ..Sizing::default() };
     let levels = [0, 0, 2, 20][dice.below(4)];
     let meshes = geometry.mesh(&sizing).unwrap().graded(&|corner| levels / corner.sectors.len());
     audit(&geometry, &sizing, &meshes);
     let (mesh, locator) = (&meshes.junction, Locator::new(&meshes.junction));
     for _ in 0..200 {
-        let point = [1.4 * dice.unit() - 0.4, 1.8 * dice.unit() - 0.4];
+        let point = [if is_cut { dice.unit() } else { 1.4 * dice.unit() - 0.4 }, 1.8 * dice.unit() - 0.4];
         let expected = |point: Point| match samples.iter().rfind(|sample| sample.1(point)) {
             Some(sample) => sample.0.medium,
             None => point.iter().all(|x| (0.0..1.0).contains(x)).then_some(0),
