@@ -10,6 +10,7 @@ mod modes;
 mod pictures;
 mod report;
 mod solve;
+mod sweep;
 mod trapped;
 
 use clap::{Parser, Subcommand};
@@ -40,6 +41,7 @@ Exit status: 0 for an answer within the tolerance; 2 for bad input, or output th
 #[derive(Subcommand)]
 enum Command {
     Solve(solve::Solve),
+    Sweep(sweep::Sweep),
     Modes(modes::Modes),
     Bands(bands::Bands),
     Trapped(trapped::Trapped),
@@ -50,6 +52,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Solve(command) => command.run(),
+        Command::Sweep(command) => command.run(),
         Command::Modes(command) => command.run(),
         Command::Bands(command) => command.run(),
         Command::Trapped(command) => command.run(),

@@ -31,6 +31,7 @@ mod solution;
 mod solve;
 mod spectrum;
 mod study;
+mod sweep;
 mod timings;
 
 pub use error::{Error, ErrorKind};
@@ -43,5 +44,6 @@ pub use solution::{Channel, Closed, LeadReport, Solution};
 pub use solve::solve;
 pub use spectrum::{Band, Bands, Trapped, TrappedMode, bands, trapped};
 pub use study::{Closures, Study};
+pub use sweep::{Sample, Sweep, SweepPoint, SweepProgress, SweepRange, SweepWatcher, resume_sweep, sweep};
 pub use wg_dense::c64 as Complex;
 pub use wg_problem::{Error as ProblemError, Point, Problem};

@@ -14,3 +14,5 @@ pub const HARMONICS: usize = 512;
 pub const MODES: usize = 1_000;
 /// The periods between a probe and its lead's port.
 pub const PROBE_PERIODS: f64 = 1e12;
+/// The points of a sweep.
+pub const SWEEP_POINTS: usize = 100_000;

@@ -15,6 +15,7 @@ pub struct Solution {
     pub(crate) k: f64,
     pub(crate) s: CMat,
     pub(crate) channels: Vec<Channel>,
+    pub(crate) profiles: Arc<[crate::sweep::Profile]>,
     pub(crate) leads: Vec<LeadReport>,
     pub(crate) probes: Vec<Complex>,
     pub(crate) lossless: bool,

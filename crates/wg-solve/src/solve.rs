@@ -45,9 +45,11 @@ pub(crate) struct Attempt {
     pub solution: Solution,
     /// Each lead's distance from a band edge.
     pub margins: Vec<f64>,
-    nearest_eigenvalue: f64,
+    pub nearest_eigenvalue: f64,
     /// The size of the field round the probes.
-    nearby: f64,
+    pub nearby: f64,
+    /// In a sweep, the bands below k at α = 0 and π in each periodic lead.
+    pub bands: Vec<usize>,
 }
 
 impl Attempt {
@@ -87,6 +89,7 @@ impl Attempt {
             k,
             s: joined.amplitudes().subcols(0, joined.channels()).to_owned(),
             channels: Vec::new(),
+            profiles: crate::sweep::Profile::of_channels(model, &joined),
             leads: Vec::new(),
             probes,
             lossless: joined.junction.is_real() && leads.iter().all(|lead| lead.closure.lossless),
@@ -107,7 +110,7 @@ impl Attempt {
                 .push("the probes are 0: they show the field of `f` and `value`, and there is neither".into());
         }
         let margins = leads.iter().map(|lead| lead.closure.margin).collect();
-        Ok((Self { solution, margins, nearest_eigenvalue, nearby }, joined))
+        Ok((Self { solution, margins, nearest_eigenvalue, nearby, bands: Vec::new() }, joined))
     }
 
     pub fn gap_to(&self, fine: &Self, tolerance: f64) -> Gap {

@@ -4,6 +4,7 @@ mod checks;
 mod corners;
 mod layout;
 mod materials;
+mod reuse;
 mod sizes;
 mod survey;
 mod twins;

@@ -1,0 +1,157 @@
+//! `waveguide sweep`.
+
+mod folder;
+mod network;
+mod plot;
+mod tables;
+
+use crate::Failure;
+use crate::arguments::Common;
+use crate::report::{note, note_timings, significant};
+use folder::Folder;
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Value, json};
+use std::path::PathBuf;
+use wg_output::FrequencyUnit;
+use wg_solve::{ErrorKind, Sample, SweepPoint, SweepProgress, SweepRange, SweepWatcher};
+
+/// Of the warnings of one sort, this many are printed. The JSON has them all.
+const WARNINGS_PRINTED: usize = 5;
+
+/// A spectrum: solve at many values of k or of a parameter. With --out it resumes if it was stopped
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  waveguide sweep iris.toml --vary ghz=8.2:12.4:201 --out spectrum \
+                        --touchstone iris.s2p --unit GHz")]
+pub struct Sweep {
+    /// k or a parameter, and its equally spaced values; FROM and TO may be expressions
+    #[arg(long, value_name = "NAME=FROM:TO:COUNT", value_parser = vary)]
+    vary: Vary,
+    /// Write S as a Touchstone file with a port for each channel. What is varied is then the frequency
+    #[arg(long, value_name = "FILE.sNp", requires = "unit")]
+    touchstone: Option<PathBuf>,
+    /// The unit of that frequency: Hz, kHz, MHz or GHz
+    #[arg(long, requires = "touchstone")]
+    unit: Option<FrequencyUnit>,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Clone)]
+struct Vary {
+    name: String,
+    ends: [String; 2],
+    count: usize,
+}
+
+struct Watcher {
+    bar: ProgressBar,
+    folder: Option<Folder>,
+}
+
+impl Sweep {
+    pub fn run(self) -> Result<(), Failure> {
+        let start = std::time::Instant::now();
+        let (problem, options) = self.common.start()?;
+        let [from, to] = self.vary.ends.each_ref().map(|end| problem.evaluate(end));
+        let range = SweepRange::new(&self.vary.name, from?, to?, self.vary.count)?;
+        let (name, touchstone) = (range.name(), self.touchstone.as_deref().zip(self.unit));
+        touchstone.map_or(Ok(()), |(path, _)| network::check(path, &range))?;
+        let opened = self.common.out.as_deref().map(|path| Folder::open(path, &problem, &range, &options));
+        let (folder, stored) = opened.transpose()?.unzip();
+        let stored = stored.unwrap_or_default();
+        if !stored.is_empty() {
+            note(&format!("resuming from {} stored solves", stored.len()));
+        }
+
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len} points, {elapsed}");
+        let bar = ProgressBar::new(range.values().len() as u64);
+        let watcher = Watcher { bar: bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())), folder };
+        let outcome = wg_solve::resume_sweep(&problem, &range, &options, stored, &watcher);
+        watcher.bar.finish_and_clear();
+        let wg_solve::Sweep { points, solves, .. } = outcome?;
+
+        let json =
+            json!({ "parameter": name, "solves": solves, "points": points.iter().map(to_json).collect::<Value>() });
+        self.common.write("sweep.csv", || tables::csv(name, &points))?;
+        self.common.write("sweep.svg", || plot::power(name, &points).svg())?;
+        self.common.publish("sweep", &warnings(name, &points), &json, || tables::summary(name, &points, solves))?;
+        if self.common.timings {
+            note_timings(&[], start);
+        }
+        let written = touchstone.map_or(Ok(()), |(path, unit)| network::write(path, unit, name, &points));
+        if points.iter().all(|point| point.solution.is_none()) {
+            return Err(Failure::no_answer("no point has an answer"));
+        }
+        written?;
+        let has_no_answer = |kind| matches!(kind, ErrorKind::NoAnswer | ErrorKind::Input);
+        match points.iter().flat_map(|point| &point.error).filter(|error| !has_no_answer(error.kind())).count() {
+            0 => Ok(()),
+            missed => Err(Failure::no_answer(format!("{missed} of {} points missed the tolerance", points.len()))),
+        }
+    }
+}
+
+impl SweepWatcher for Watcher {
+    fn store(&self, sample: &Sample) -> Result<(), String> {
+        self.folder.as_ref().map_or(Ok(()), |folder| folder.append(sample))
+    }
+
+    fn progress(&self, progress: SweepProgress) {
+        self.bar.set_length(progress.total as u64);
+        self.bar.set_position(progress.done as u64);
+        self.bar.set_message(progress.order.map_or("solving".into(), |order| format!("order {order}")));
+    }
+}
+
+fn vary(text: &str) -> Result<Vary, String> {
+    let form = "write NAME=FROM:TO:COUNT, as in k=3.5:6:101";
+    let (name, range) = text.split_once('=').ok_or(form)?;
+    let [from, to, count] = range.split(':').map(str::trim).collect::<Vec<_>>()[..] else { return Err(form.into()) };
+    let limit = wg_solve::limits::SWEEP_POINTS;
+    let count = count.parse().map_err(|_| format!("COUNT must be a whole number from 1 to {limit}; {form}"))?;
+    Ok(Vary { name: name.to_owned(), ends: [from, to].map(str::to_owned), count })
+}
+
+/// A point with no answer has only `value`, `tolerance_met` and `error`.
+fn to_json(point: &SweepPoint) -> Value {
+    let mut json = json!({ "value": point.value });
+    if let (Some(keys), Some(Value::Object(own))) =
+        (json.as_object_mut(), point.solution.as_ref().map(crate::solve::to_json))
+    {
+        keys.extend(own);
+    }
+    let is_judged = point.solution.as_ref().is_none_or(|solution| solution.error_estimate().is_finite());
+    json["tolerance_met"] = is_judged.then_some(point.error.is_none()).into();
+    json["error"] = point.error.as_ref().map(ToString::to_string).into();
+    json
+}
+
+fn place(name: &str, point: &SweepPoint) -> String {
+    format!("{name} = {}", significant(point.value, 12))
+}
+
+/// The points' warnings, each once, and their errors.
+fn warnings(name: &str, points: &[SweepPoint]) -> Vec<String> {
+    let mut seen: Vec<(&String, &SweepPoint, usize)> = Vec::new();
+    let answered = || points.iter().filter_map(|point| Some((point, point.solution.as_ref()?)));
+    for (point, warning) in answered().flat_map(|(point, solution)| solution.warnings().iter().map(move |w| (point, w)))
+    {
+        match seen.iter().position(|known| known.0 == warning) {
+            Some(known) => seen[known].2 += 1,
+            None if seen.len() < 2 * WARNINGS_PRINTED => seen.push((warning, point, 1)),
+            None => {}
+        }
+    }
+    let placed = |(warning, point, count): (&String, &SweepPoint, usize)| match count {
+        _ if count >= answered().count() => warning.clone(),
+        1 => format!("at {}: {warning}", place(name, point)),
+        _ => format!("at {count} points, from {}: {warning}", place(name, point)),
+    };
+    let mut warnings: Vec<String> = seen.into_iter().map(placed).collect();
+    let mut errors = points.iter().filter_map(|point| Some((point, point.error.as_ref()?)));
+    let shown = errors.by_ref().take(WARNINGS_PRINTED);
+    warnings.extend(shown.map(|(point, error)| format!("at {}: {}", place(name, point), error.to_string().trim_end())));
+    let more = errors.count();
+    warnings.extend((more > 0).then(|| format!("{more} more points are marked; --json gives each one's reason")));
+    warnings
+}

@@ -1,0 +1,38 @@
+//! Whether one model's meshes will do for another with the same shapes.
+
+use super::Model;
+use wg_mesh::{BaseMeshes, Spot};
+
+/// Sizes may be this much larger than asked for. The error estimate judges the rest.
+const SLACK: f64 = 1.2;
+
+impl Model {
+    /// Whether all that was decided from this model's coefficients holds for the other's too.
+    ///
+    /// Two resolutions can agree on a mesh that misses a narrow bump or a singular corner, so those are compared here.
+    pub fn serves(&self, other: &Self, base: &BaseMeshes, depth: f64) -> bool {
+        let lead_holds = |lead: usize| {
+            self.uniform[lead] == other.uniform[lead]
+                && (self.twins[lead].is_none() || self.twins[lead] == other.twins[lead])
+                // A lead with no period has a cell along which no mode turns by more than 2.5, and π is too much.
+                && self.geometry.frame(lead).period <= SLACK * other.geometry.frame(lead).period
+        };
+        let triangles = |model: &Self| {
+            let meshes = model.graded(base, depth);
+            meshes.cells.iter().flatten().chain([&meshes.junction]).map(|mesh| mesh.triangles().len()).sum::<usize>()
+        };
+        !other.rough
+            && (0..self.uniform.len()).all(lead_holds)
+            && self.sizing.edge.iter().zip(&other.sizing.edge).all(|(ours, theirs)| *ours <= SLACK * theirs)
+            && other.sizing.spots.iter().all(|spot| self.resolves(spot))
+            && triangles(other) as f64 <= SLACK * triangles(self) as f64
+    }
+
+    fn resolves(&self, spot: &Spot) -> bool {
+        let allowed = 2.0 * SLACK * spot.size;
+        let mut edges = self.materials.media.iter().zip(&self.sizing.edge).filter(|pair| pair.0.lead == spot.part);
+        let distance = |ours: &Spot| (ours.point[0] - spot.point[0]).hypot(ours.point[1] - spot.point[1]);
+        edges.all(|(_, &edge)| edge <= allowed)
+            || self.sizing.spots.iter().any(|ours| ours.part == spot.part && ours.size + distance(ours) <= allowed)
+    }
+}

@@ -1,0 +1,141 @@
+//! Keeping one set of meshes for a whole sweep, and raising the order where two resolutions disagree.
+
+use super::curve::{Estimate, curve};
+use super::runner::{Outcome, Runner, side_by_side};
+use super::sample::Elements;
+use crate::discrete::Discretisation;
+use crate::ladder::{Gap, NOISE, first_order, rungs};
+use crate::leads::Case;
+use crate::model::Model;
+use crate::solve::Attempt;
+use crate::{Error, Problem, Solution};
+use std::f64::consts::PI;
+use wg_bloch::bands_below;
+use wg_mesh::BaseMeshes;
+use wg_problem::Part;
+
+/// Fewer values than this are solved one by one.
+const FEWEST_VALUES: usize = 8;
+/// A generous bound on a solve's memory, to decide how many may run at once.
+const BYTES_PER_UNKNOWN: u64 = 2_000;
+
+/// The solution at each value that kept meshes bring within the tolerance.
+pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>>, Error> {
+    let (options, mut solutions) = (runner.options, vec![None; runner.values.len()]);
+    let Some((wavenumbers, mut pending)) = with_one_geometry(runner) else { return Ok(solutions) };
+    let Some((model, base)) = most_demanding(runner, &pending) else { return Ok(solutions) };
+    let mut rungs = rungs(first_order(&model, options), options);
+    rungs.retain(|rung| rung.scale == 1.0);
+    if rungs.len() < 2 {
+        return Ok(solutions);
+    }
+    let mut coarser: Vec<Option<Estimate>> = Vec::new();
+    for rung in rungs {
+        let Ok(spaces) = Discretisation::new(&model, &base, rung, options) else { break };
+        let unknowns = spaces.junction.unknowns() + spaces.cells.iter().map(|cell| cell.unknowns()).sum::<usize>();
+        let fitting = usize::try_from(options.memory / (BYTES_PER_UNKNOWN * unknowns.max(1) as u64));
+        let workers = fitting.unwrap_or(usize::MAX).clamp(1, rayon::current_num_threads());
+        let elements = Some(Elements { order: rung.order, unknowns });
+        let sample = |index| runner.sample(index, elements, || attempt(runner, &model, &base, &spaces, index));
+        let found = curve(runner, rung.order, &pending, &|indices| side_by_side(indices, workers, sample))?;
+
+        let mut earlier = std::mem::take(&mut coarser).into_iter();
+        for (index, fine) in std::mem::take(&mut pending).into_iter().zip(found) {
+            let (coarse, Some(fine)) = (earlier.next().flatten(), fine) else { continue };
+            match coarse.map_or(Some(f64::INFINITY), |coarse| error(coarse, &fine, options.tolerance)) {
+                Some(error_estimate) if error_estimate <= options.tolerance => {
+                    solutions[index] =
+                        Some(Solution { k: wavenumbers[index], error_estimate, ..fine.attempt.solution });
+                }
+                Some(_) => {
+                    pending.push(index);
+                    coarser.push(Some(fine));
+                }
+                None => {}
+            }
+        }
+        if pending.is_empty() {
+            break;
+        }
+    }
+    Ok(solutions)
+}
+
+/// The error estimate of the finer of two resolutions, unless they differ in kind.
+fn error(mut coarse: Estimate, fine: &Estimate, tolerance: f64) -> Option<f64> {
+    if coarse.interpolation.or(fine.interpolation).is_some() {
+        // These come from a neighbouring sample. A value at which they matter is itself a sample at both resolutions.
+        coarse.attempt.margins.clone_from(&fine.attempt.margins);
+        coarse.attempt.nearest_eigenvalue = fine.attempt.nearest_eigenvalue;
+    }
+    let Gap::Size(size, _) = coarse.attempt.gap_to(&fine.attempt, tolerance) else { return None };
+    let sum = size + coarse.interpolation.unwrap_or(0.0) + 2.0 * fine.interpolation.unwrap_or(0.0);
+    sum.is_finite().then(|| sum.max(NOISE))
+}
+
+/// One value on the kept meshes, if they serve it.
+fn attempt(runner: &Runner<'_>, model: &Model, base: &BaseMeshes, spaces: &Discretisation, index: usize) -> Outcome {
+    let own = Model::new(&runner.problem_at(index)?, runner.options)?;
+    if !model.serves(&own, base, spaces.rung.depth) {
+        return Err(Error::input("this value needs meshes of its own"));
+    }
+    let case = Case { materials: &own.materials, ..Case::new(model, runner.options) };
+    let (mut attempt, joined) = Attempt::new(case, own.problem.k(), spaces)?;
+    attempt.solution.warnings.splice(..model.warnings.len(), own.warnings.iter().cloned());
+    for (lead, guide) in joined.leads.iter().enumerate() {
+        let is_real = || guide.cell().condensed().is_ok_and(|cell| cell.is_real());
+        if !model.uniform[lead] && model.twins[lead].is_none() && is_real() {
+            for alpha in [0.0, PI] {
+                attempt.bands.push(bands_below(guide.cell(), alpha).map_err(|error| case.blame(lead, error))?);
+            }
+        }
+    }
+    Ok(attempt)
+}
+
+/// k at every value, and the values at which the file is valid, if they are many and have one geometry.
+fn with_one_geometry(runner: &Runner<'_>) -> Option<(Vec<f64>, Vec<usize>)> {
+    let (mut wavenumbers, mut valid, mut first) = (vec![0.0; runner.values.len()], Vec::new(), None);
+    for index in 0..runner.values.len() {
+        let Ok(problem) = runner.problem_at(index) else { continue };
+        if !same_geometry(first.get_or_insert_with(|| problem.clone()), &problem) {
+            return None;
+        }
+        wavenumbers[index] = problem.k();
+        valid.push(index);
+    }
+    (valid.len() >= FEWEST_VALUES).then_some((wavenumbers, valid))
+}
+
+fn same_geometry(one: &Problem, other: &Problem) -> bool {
+    let same_shapes = |one: &Part, other: &Part| {
+        one.shapes.len() == other.shapes.len()
+            && one.shapes.iter().zip(&other.shapes).all(|(a, b)| a.outline == b.outline && a.offsets == b.offsets)
+    };
+    let mut leads = one.leads().iter().zip(other.leads());
+    same_shapes(one.junction(), other.junction())
+        && leads.all(|(a, b)| a.port == b.port && a.period == b.period && same_shapes(&a.part, &b.part))
+        && one.probes().iter().zip(other.probes()).all(|(a, b)| a.point == b.point)
+}
+
+/// Of the models at the ends and at a value between, the one whose meshes serve most of them.
+fn most_demanding(runner: &Runner<'_>, indices: &[usize]) -> Option<(Model, BaseMeshes)> {
+    let model = |place: usize| Model::new(&runner.problem_at(indices[place]).ok()?, runner.options).ok();
+    let mut models: Vec<Model> = [0, 2 * indices.len() / 5, indices.len() - 1].into_iter().filter_map(model).collect();
+    // Across a jump that the mesh does not follow, two resolutions are not enough for an estimate.
+    models.retain(|model| !model.rough);
+    models.sort_by(|a, b| b.problem.k().total_cmp(&a.problem.k()));
+    let mut best: Option<(usize, usize, BaseMeshes)> = None;
+    for (place, model) in models.iter().enumerate() {
+        let Ok(base) = model.mesh(1.0) else { continue };
+        let depth = first_order(model, runner.options) as f64;
+        let served = models.iter().filter(|other| model.serves(other, &base, depth)).count();
+        if best.as_ref().is_none_or(|best| served > best.0) {
+            best = Some((served, place, base));
+        }
+        if served == models.len() {
+            break;
+        }
+    }
+    best.map(|(_, place, base)| (models.swap_remove(place), base))
+}

@@ -1,0 +1,112 @@
+//! Running a sweep's solves side by side, unless they are stored.
+
+use super::sample::{Elements, Sample};
+use super::{SweepProgress, SweepRange, SweepWatcher};
+use crate::solve::Attempt;
+use crate::{Error, ErrorKind, Options, Problem, Solution, solve};
+use rayon::prelude::*;
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// A solve's own result. An error outside this stops the sweep.
+pub(super) type Outcome = Result<Attempt, Error>;
+
+pub(super) struct Runner<'a> {
+    pub options: &'a Options,
+    pub values: &'a [f64],
+    pub watcher: &'a dyn SweepWatcher,
+    problem: &'a Problem,
+    name: &'a str,
+    stored: HashMap<(u64, Option<Elements>), Outcome>,
+    solves: AtomicUsize,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        range: &'a SweepRange,
+        options: &'a Options,
+        stored: Vec<Sample>,
+        watcher: &'a dyn SweepWatcher,
+    ) -> Self {
+        let stored = stored.into_iter().map(|sample| ((sample.value.to_bits(), sample.elements), sample.outcome));
+        let (name, values) = (range.name(), range.values());
+        Self { options, values, watcher, problem, name, stored: stored.collect(), solves: AtomicUsize::new(0) }
+    }
+
+    pub fn problem_at(&self, index: usize) -> Result<Problem, Error> {
+        Ok(self.problem.with(self.name, self.values[index])?)
+    }
+
+    pub fn solves(&self) -> usize {
+        self.solves.load(Relaxed)
+    }
+
+    /// The stored outcome, or else that of `work`, which is then stored.
+    pub fn sample(
+        &self,
+        index: usize,
+        elements: Option<Elements>,
+        work: impl FnOnce() -> Outcome,
+    ) -> Result<Outcome, Error> {
+        let value = self.values[index];
+        if let Some(outcome) = self.stored.get(&(value.to_bits(), elements)) {
+            self.solves.fetch_add(1, Relaxed);
+            return Ok(outcome.clone());
+        }
+        let sample = Sample { value, elements, outcome: work() };
+        // A refusal costs nothing to repeat, and may depend on the memory that is free.
+        if sample.outcome.as_ref().err().is_none_or(is_verdict) {
+            self.solves.fetch_add(1, Relaxed);
+            self.watcher.store(&sample).map_err(Error::input)?;
+        }
+        Ok(sample.outcome)
+    }
+
+    /// Leaves each of these values to [`solve`].
+    pub fn solve_each(&self, indices: &[usize]) -> Result<Vec<Result<Solution, Error>>, Error> {
+        let (workers, done) = (rayon::current_num_threads().min(indices.len()).max(1), AtomicUsize::new(0));
+        let attempt = |index: usize, share: usize| {
+            let options = Options { memory: self.options.memory / share as u64, ..self.options.clone() };
+            // Any failure may be for want of the others' shares of the memory.
+            let cramped = |error| if share > 1 { Error::new(ErrorKind::OutOfMemory, error) } else { error };
+            let work = || solve(&self.problem_at(index)?, &options).map(Sample::finished).map_err(cramped);
+            let outcome = self.sample(index, None, work)?.map(|attempt| attempt.solution);
+            if share > 1 && outcome.as_ref().is_err_and(|error| !is_verdict(error)) {
+                return Ok(None);
+            }
+            let done = done.fetch_add(1, Relaxed) + 1;
+            self.watcher.progress(SweepProgress { order: None, done, total: indices.len() });
+            Ok(Some(outcome))
+        };
+        let mut found = side_by_side(indices, workers, |index| attempt(index, workers))?;
+        for (&index, outcome) in indices.iter().zip(&mut found).filter(|pair| pair.1.is_none()) {
+            *outcome = attempt(index, 1)?;
+        }
+        Ok(found.into_iter().flatten().collect())
+    }
+}
+
+/// Whether an error is the result of solving, rather than a refusal to start.
+pub(super) fn is_verdict(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::NoAnswer | ErrorKind::Inaccurate)
+}
+
+/// Maps the indices with at most `workers` at work at once. A parallel iterator would start one inside another's wait,
+/// with no bound on the memory.
+pub(super) fn side_by_side<T: Send>(
+    indices: &[usize],
+    workers: usize,
+    work: impl Fn(usize) -> Result<T, Error> + Sync,
+) -> Result<Vec<T>, Error> {
+    let next = AtomicUsize::new(0);
+    let worker = |_| {
+        let places = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&place| place < indices.len());
+        let found: Result<Vec<_>, Error> = places.map(|place| Ok((place, work(indices[place])?))).collect();
+        found.inspect_err(|_| next.store(indices.len(), Relaxed))
+    };
+    let found: Vec<_> = (0..workers).into_par_iter().with_max_len(1).map(worker).collect::<Result<_, _>>()?;
+    let mut found: Vec<(usize, T)> = found.into_iter().flatten().collect();
+    found.sort_by_key(|pair| pair.0);
+    Ok(found.into_iter().map(|pair| pair.1).collect())
+}
