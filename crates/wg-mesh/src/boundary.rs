@@ -112,11 +112,12 @@ impl Boundary {
             let Origin { stroke, bend, .. } = &self.origins[segment];
             let bend = bend.as_ref()?;
             let (chord, ends) = (self.chord(segment), self.segments[segment].ends);
+            let rounding = 4.0 * f64::EPSILON * chord[0].length().max(chord[1].length());
             let is_passed = |point: Point| {
                 let along = foot(point, chord[0], chord[1]);
                 along > 0.0 && along < 1.0 && {
                     let (offset, height) = (point.minus(chord[0]).dot(bend.normal), bend.height(along).0);
-                    (height.min(0.0) - 0.01 * touch..=height.max(0.0) + 0.01 * touch).contains(&offset)
+                    (height.min(0.0) - rounding..=height.max(0.0) + rounding).contains(&offset)
                 }
             };
             let (mut passed, mut is_crossed) = (None::<f64>, false);
@@ -127,6 +128,8 @@ impl Boundary {
                     strangers += 1;
                     let point = self.points[end as usize];
                     let fraction = is_passed(point).then(|| stroke.nearest(point));
+                    // A point straight across from an end is as well lined up as it can be.
+                    let fraction = fraction.filter(|at| at.min(1.0 - at) * stroke.length() > touch);
                     if fraction.is_some_and(|new| passed.is_none_or(|old| (new - 0.5).abs() < (old - 0.5).abs())) {
                         passed = fraction;
                     }

@@ -91,9 +91,11 @@ fn sampled(curve: &Stroke, other: &Stroke, touch: f64) -> Vec<Point> {
             knots.push(knot(sharpen(extremum, &gap)));
         }
     }
+    let ends = [other.at(0.0), other.at(1.0)];
+    knots.extend(ends.iter().filter(|end| curve.distance(**end) <= touch).map(|end| knot(curve.nearest(*end))));
     knots.sort_by(|a, b| a.0.total_cmp(&b.0));
     let clear: Vec<usize> = (0..knots.len()).filter(|&index| knots[index].1.abs() > touch).collect();
-    let ends = [other.at(0.0), other.at(1.0)];
+
     let meeting = |pair: &[usize]| {
         let (before, after) = (knots[pair[0]], knots[pair[1]]);
         let close = &knots[pair[0] + 1..pair[1]];
@@ -107,7 +109,32 @@ fn sampled(curve: &Stroke, other: &Stroke, touch: f64) -> Vec<Point> {
             close.iter().min_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map(|knot| knot.0)
         }
     };
-    clear.windows(2).filter_map(meeting).map(|fraction| curve.at(fraction)).collect()
+    let partings =
+        partings(&knots, gap, touch, curve.length()).map(|fraction| other.at(other.nearest(curve.at(fraction))));
+    let partings = partings.filter(|&point| curve.distance(point) <= touch);
+    clear.windows(2).filter_map(meeting).map(|fraction| curve.at(fraction)).chain(partings).collect()
+}
+
+/// Where a curve parts from another after clinging to it for much longer than a tangent circle would.
+///
+/// Cutting both there makes that stretch one edge. The sliver between them would be thinner than rounding.
+fn partings(
+    knots: &[(f64, f64)],
+    gap: impl Fn(f64) -> f64 + Copy,
+    touch: f64,
+    length: f64,
+) -> impl Iterator<Item = f64> {
+    let excess = move |gap: f64| gap.abs() - 0.25 * touch;
+    let stretch = 10.0 * (touch / length).sqrt();
+    knots.windows(2).filter_map(move |pair| {
+        let ends = [pair[0], pair[1]].map(|knot| (knot.0, excess(knot.1)));
+        if ends[0].1 * ends[1].1 >= 0.0 {
+            return None;
+        }
+        let parting = zero_between(ends, 0.05 * touch, |fraction| excess(gap(fraction)));
+        let before = parting + stretch * ends[0].1.signum();
+        ((0.0..=1.0).contains(&before) && excess(gap(before)) < 0.0).then_some(parting)
+    })
 }
 
 /// Comparing values finds an extremum to half the digits only; a parabola through three of them finds the rest.

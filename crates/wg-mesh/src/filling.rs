@@ -178,5 +178,5 @@ fn is_sound(patch: &Patch) -> bool {
 }
 
 fn is_open_at_cusp(patch: &Patch) -> bool {
-    patch.cusp.is_none_or(|corner| [1e-2, 1e-3, 1e-4].iter().all(|&distance| patch.is_open_near(corner, distance)))
+    patch.cusp.is_none_or(|corner| (4..15).all(|halvings| patch.is_open_near(corner, 0.5_f64.powi(halvings))))
 }

@@ -119,10 +119,14 @@ impl<'a> Plan<'a> {
             }
             let agree = spans.iter().zip(pieces).all(|(span, piece)| span.across.distance(piece.1) <= slack);
             if spans.len() != pieces.len() || !agree {
-                return Err(MeshError::failure(format!(
-                    "the faces of lead {} and of its cell do not match",
-                    index + 1
-                )));
+                return Err(match twin {
+                    Some(twin) => MeshError::failure(format!(
+                        "lead {} is no twin of lead {}: their faces differ",
+                        index + 1,
+                        twin.of + 1
+                    )),
+                    None => MeshError::unresolved(lead.frame.to_global([0.0, 0.5 * lead.frame.width])),
+                });
             }
             for (span, &(division, _)) in spans.iter().zip(pieces) {
                 self.jobs[job].links[span.edge] = (division, sheet.edges[span.edge].ends != span.vertices);
