@@ -6,7 +6,7 @@
 use super::SweepProgress;
 use super::identity::same_channels;
 use super::runner::{Outcome, Runner};
-use super::stretch::{Step, Stretch};
+use super::stretch::{Known, Step, Stretch};
 use crate::Error;
 use crate::solve::Attempt;
 use std::collections::BTreeMap;
@@ -19,15 +19,18 @@ pub(super) struct Estimate {
     pub attempt: Attempt,
     /// The error of the interpolation, or none for a sample.
     pub interpolation: Option<f64>,
+    /// Whether a fit has shown that no resonance peaks here.
+    pub is_smooth: bool,
 }
 
 type Solver<'a> = &'a dyn Fn(&[usize]) -> Result<Vec<Outcome>, Error>;
 
-/// The answer at each of the indices, where there is one.
+/// The answer at each of the indices, where there is one. `coarser` is empty, or has one for each.
 pub(super) fn curve(
     runner: &Runner<'_>,
     order: usize,
     indices: &[usize],
+    coarser: &[Estimate],
     solve: Solver<'_>,
 ) -> Result<Vec<Option<Estimate>>, Error> {
     // From here on, a value is known by its place among the indices.
@@ -56,7 +59,7 @@ pub(super) fn curve(
                 own.windows(2).filter(|pair| !alike(pair[0].1, pair[1].1)).map(|pair| [pair[0].0, pair[1].0]).collect();
             if changes.is_empty() {
                 let own: Vec<(usize, &Attempt)> = own.iter().filter_map(|&(at, sample)| Some((at, sample?))).collect();
-                match stretch.step(&values, &own, runner.options.tolerance) {
+                match stretch.step(Known { values: &values, coarser, tolerance: runner.options.tolerance }, &own) {
                     Step::Sample(places) => {
                         wanted.extend(places);
                         stretches.push(stretch);
@@ -65,7 +68,7 @@ pub(super) fn curve(
                         stretches.extend([Stretch::new(stretch.first, at), Stretch::new(at, stretch.last)])
                     }
                     Step::Done(estimates) => {
-                        interpolated += estimates.len();
+                        interpolated += estimates.len() + 2 - own.len();
                         estimates.into_iter().for_each(|(place, estimate)| found[place] = Some(estimate));
                     }
                 }
@@ -79,7 +82,8 @@ pub(super) fn curve(
         }
     }
     for (place, sample) in samples {
-        found[place] = sample.map(|attempt| Estimate { attempt, interpolation: None });
+        found[place] =
+            found[place].take().or(sample.map(|attempt| Estimate { attempt, interpolation: None, is_smooth: false }));
     }
     Ok(found)
 }

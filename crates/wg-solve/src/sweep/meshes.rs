@@ -29,7 +29,7 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
     if rungs.len() < 2 {
         return Ok(solutions);
     }
-    let mut coarser: Vec<Option<Estimate>> = Vec::new();
+    let mut coarser: Vec<Estimate> = Vec::new();
     for rung in rungs {
         let Ok(spaces) = Discretisation::new(&model, &base, rung, options) else { break };
         let unknowns = spaces.junction.unknowns() + spaces.cells.iter().map(|cell| cell.unknowns()).sum::<usize>();
@@ -37,11 +37,11 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
         let workers = fitting.unwrap_or(usize::MAX).clamp(1, rayon::current_num_threads());
         let elements = Some(Elements { order: rung.order, unknowns });
         let sample = |index| runner.sample(index, elements, || attempt(runner, &model, &base, &spaces, index));
-        let found = curve(runner, rung.order, &pending, &|indices| side_by_side(indices, workers, sample))?;
+        let found = curve(runner, rung.order, &pending, &coarser, &|indices| side_by_side(indices, workers, sample))?;
 
         let mut earlier = std::mem::take(&mut coarser).into_iter();
         for (index, fine) in std::mem::take(&mut pending).into_iter().zip(found) {
-            let (coarse, Some(fine)) = (earlier.next().flatten(), fine) else { continue };
+            let (coarse, Some(fine)) = (earlier.next(), fine) else { continue };
             match coarse.map_or(Some(f64::INFINITY), |coarse| error(coarse, &fine, options.tolerance)) {
                 Some(error_estimate) if error_estimate <= options.tolerance => {
                     solutions[index] =
@@ -49,13 +49,17 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
                 }
                 Some(_) => {
                     pending.push(index);
-                    coarser.push(Some(fine));
+                    coarser.push(fine);
                 }
                 None => {}
             }
         }
         if pending.is_empty() {
             break;
+        }
+        // What lies between two values that are no longer neighbours is not known to be smooth.
+        for place in (1..pending.len()).filter(|&place| pending[place] - pending[place - 1] > 1) {
+            (coarser[place - 1].is_smooth, coarser[place].is_smooth) = (false, false);
         }
     }
     Ok(solutions)

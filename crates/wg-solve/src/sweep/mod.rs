@@ -6,6 +6,7 @@
 mod curve;
 mod identity;
 mod meshes;
+mod numbers;
 mod rational;
 mod runner;
 mod sample;

@@ -62,13 +62,6 @@ impl Rational {
         others + own.map_or_else(|| self.terms(x).sum(), |node| self.weights[node]).norm().ln()
     }
 
-    /// Whether a pole is about as near to the middle one of three values as they are to each other.
-    pub fn has_pole_near(&self, values: [f64; 3]) -> bool {
-        let step = (values[1] - values[0]).abs().min((values[2] - values[1]).abs());
-        let [before, here, after] = [-step, 0.0, step].map(|offset| self.log_denominator(values[1] + offset));
-        !((before + after - 2.0 * here).abs() < 0.5)
-    }
-
     fn terms(&self, x: f64) -> impl Iterator<Item = Complex> {
         self.nodes.iter().zip(&self.weights).map(move |(node, weight)| weight / (x - node))
     }

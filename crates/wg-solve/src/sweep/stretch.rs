@@ -1,37 +1,62 @@
 //! Interpolating between samples that have the same channels: where to sample next, and when to stop.
 
 use super::curve::Estimate;
+use super::numbers::{Measure, numbers, with_numbers};
 use super::rational::Rational;
 use crate::Complex;
-use crate::solve::{Attempt, reduced};
-use wg_dense::{CMat, worst};
+use crate::solve::Attempt;
+use wg_dense::worst;
 
 /// The share of the tolerance to which check samples must agree. It is this small so that they notice the faint tail
 /// of a narrow resonance.
 const SHARE: f64 = 3e-3;
+/// The same for a correction to a coarser resolution, which has already found the resonances.
+const CORRECTION_SHARE: f64 = 2e-2;
+/// The share of either to which the samples are fitted.
+const FIT_SHARE: f64 = 0.1;
 /// The solves' own rounding allows no closer agreement.
 const ROUNDING: f64 = 5e-12;
 /// A stretch that needs more samples than this is halved.
 const MOST_SAMPLES: usize = 56;
 /// A stretch with this few values left has them solved.
 const FEW: usize = 3;
-/// The tolerance does not bound exponents, so they count for less than S.
-const EXPONENT_WEIGHT: f64 = 0.1;
+/// Beyond this sharpness, a pole is about a step away.
+const BESIDE_A_POLE: f64 = 0.5;
+/// A resonance that is broader than this share of the stretch needs no sample of its own.
+const BROADEST_PEAK: f64 = 0.2;
+/// With more peaks than this, or a correction of more tolerances than this, a fresh fit is cheaper.
+const MOST_PEAKS: usize = 12;
+const LARGEST_CORRECTION: f64 = 100.0;
 
 /// The places from `first` to `last`, both of which are sampled.
 pub(super) struct Stretch {
     pub first: usize,
     pub last: usize,
     /// The last fit, and the places that were then chosen to check it.
-    trial: Option<(Rational, Vec<usize>)>,
+    trial: Option<(Fit, Vec<usize>)>,
 }
 
 pub(super) enum Step {
     Sample(Vec<usize>),
     /// At this sample.
     Split(usize),
-    /// The places that are not samples.
+    /// The places between the ends.
     Done(Vec<(usize, Estimate)>),
+}
+
+/// What is known at every place before a resolution is sampled.
+#[derive(Clone, Copy)]
+pub(super) struct Known<'a> {
+    pub values: &'a [f64],
+    /// The answers of the resolution before, if there is one.
+    pub coarser: &'a [Estimate],
+    pub tolerance: f64,
+}
+
+struct Fit {
+    rational: Rational,
+    /// Whether it is the difference from the coarser resolution. That is small, so few samples give enough digits.
+    is_correction: bool,
 }
 
 impl Stretch {
@@ -40,7 +65,7 @@ impl Stretch {
     }
 
     /// Fits the samples, which are in order, and judges the last fit by those that it did not know.
-    pub fn step(&mut self, values: &[f64], samples: &[(usize, &Attempt)], tolerance: f64) -> Step {
+    pub fn step(&mut self, known: Known<'_>, samples: &[(usize, &Attempt)]) -> Step {
         let find = |place: &usize| samples.binary_search_by_key(place, |sample| sample.0);
         let open: Vec<usize> = (self.first..self.last).filter(|place| find(place).is_err()).collect();
         if open.len() <= FEW {
@@ -49,36 +74,34 @@ impl Stretch {
         if samples.len() > MOST_SAMPLES {
             return Step::Split(samples[samples.len() / 2].0);
         }
-        let target = (SHARE * tolerance).max(ROUNDING);
-        let nodes: Vec<f64> = samples.iter().map(|sample| values[sample.0]).collect();
-        let rows: Vec<Vec<Complex>> = samples.iter().map(|sample| numbers(sample.1)).collect();
-        let probe_scale = samples.iter().map(|sample| sample.1.probe_scale(tolerance)).fold(f64::INFINITY, f64::min);
-        let weights = weights(samples, probe_scale);
-        let Some(fit) = Rational::fit(&nodes, &rows, &weights, 0.1 * target) else { return Step::Sample(open) };
-        let distance = |a: &[Complex], b: &[Complex]| {
-            a.iter().zip(b).zip(&weights).map(|((a, b), weight)| (a - b).norm() * weight).fold(0.0, worst)
+        let measure = Measure::new(samples, known.tolerance);
+        let is_correction = self.can_correct(known, samples, &measure);
+        if is_correction {
+            // A small shift of a resonance is a correction with a tall peak and almost no tail.
+            let peaks: Vec<usize> = open.iter().copied().filter(|&place| !known.coarser[place].is_smooth).collect();
+            if !peaks.is_empty() {
+                return Step::Sample(peaks);
+            }
+        }
+        let target = (known.tolerance * if is_correction { CORRECTION_SHARE } else { SHARE }).max(ROUNDING);
+        let Some(fit) = Fit::new(known, samples, is_correction, &measure, FIT_SHARE * target) else {
+            return Step::Sample(open);
         };
 
         let mut next = Vec::new();
         if let Some((earlier, checks)) = self.trial.take() {
-            let missed = checks.iter().filter_map(|place| find(place).ok());
-            let missed = missed.map(|at| distance(&earlier.at(nodes[at]), &rows[at])).fold(0.0, worst);
-            let moved: Vec<f64> =
-                open.iter().map(|&at| distance(&earlier.at(values[at]), &fit.at(values[at]))).collect();
+            let checks = checks.iter().filter_map(|place| Some(samples[find(place).ok()?]));
+            let missed = checks.map(|(place, check)| measure.distance(&earlier.at(known, place), &numbers(check)));
+            let missed = missed.fold(0.0, worst);
+            let moved = |&place: &usize| measure.distance(&earlier.at(known, place), &fit.at(known, place));
+            let moved: Vec<f64> = open.iter().map(moved).collect();
             let most = largest(moved.iter().copied());
             if missed <= target && moved[most] <= target {
                 // A pole between two values has its peak where no check would look.
-                next.extend(open.iter().filter(|&&at| fit.has_pole_near([at - 1, at, at + 1].map(|at| values[at]))));
+                next.extend(open.iter().filter(|&&place| !(fit.sharpness(known, place).abs() < BESIDE_A_POLE)));
                 if next.is_empty() {
-                    let estimate = |(&place, moved): (&usize, f64)| {
-                        let after = samples.partition_point(|sample| sample.0 < place);
-                        let is_later = samples[after].0 - place < place - samples[after - 1].0;
-                        let attempt =
-                            with_numbers(samples[after - 1 + usize::from(is_later)].1, &fit.at(values[place]));
-                        let magnified = (probe_scale / attempt.probe_scale(tolerance)).max(1.0);
-                        (place, Estimate { attempt, interpolation: Some(magnified * (missed + moved + 0.1 * target)) })
-                    };
-                    return Step::Done(open.iter().zip(moved).map(estimate).collect());
+                    let errors = moved.into_iter().map(|moved| missed + moved + FIT_SHARE * target);
+                    return Step::Done(self.estimates(known, samples, &fit, &measure, errors));
                 }
             } else {
                 next.push(open[most]);
@@ -86,12 +109,94 @@ impl Stretch {
         }
         // An interpolant's error has a zero at each sample, and grows where its denominator is small.
         while next.len() < 2 {
-            let known = || nodes.iter().copied().chain(next.iter().map(|&at| values[at]));
-            let exposure = |x: f64| known().map(|node| (x - node).abs().ln()).sum::<f64>() - fit.log_denominator(x);
-            next.push(open[largest(open.iter().map(|&at| exposure(values[at])))]);
+            let nodes = || samples.iter().map(|sample| &sample.0).chain(&next).map(|&place| known.values[place]);
+            let exposure =
+                |x: f64| nodes().map(|node| (x - node).abs().ln()).sum::<f64>() - fit.rational.log_denominator(x);
+            next.push(open[largest(open.iter().map(|&place| exposure(known.values[place])))]);
         }
         self.trial = Some((fit, next.clone()));
         Step::Sample(next)
+    }
+
+    fn can_correct(&self, known: Known<'_>, samples: &[(usize, &Attempt)], measure: &Measure) -> bool {
+        let Some(coarser) = known.coarser.get(self.first..=self.last) else { return false };
+        let is_close = |&(place, sample): &(usize, &Attempt)| {
+            let coarse = &known.coarser[place].attempt;
+            coarse.solution.leads == sample.solution.leads
+                && measure.distance(&numbers(coarse), &numbers(sample)) <= LARGEST_CORRECTION * known.tolerance
+        };
+        // Where the coarser one's channels change there is no smooth place, so both sides get sampled.
+        coarser.iter().filter(|coarse| !coarse.is_smooth).count() <= MOST_PEAKS
+            && coarser.iter().all(|coarse| coarse.attempt.solution.leads == samples[0].1.solution.leads)
+            && samples.iter().all(is_close)
+    }
+
+    /// `errors` has one for each place that is not a sample.
+    fn estimates(
+        &self,
+        known: Known<'_>,
+        samples: &[(usize, &Attempt)],
+        fit: &Fit,
+        measure: &Measure,
+        mut errors: impl Iterator<Item = f64>,
+    ) -> Vec<(usize, Estimate)> {
+        let inner = self.first + 1..self.last;
+        let sharpness: Vec<f64> = inner.clone().map(|place| fit.sharpness(known, place)).collect();
+        let broad = (BROADEST_PEAK * (self.last - self.first) as f64).powi(-2);
+        let estimate = |(at, place): (usize, usize)| {
+            let coarser = known.coarser.get(place).filter(|_| fit.is_correction);
+            let neighbours = &sharpness[at.saturating_sub(1)..sharpness.len().min(at + 2)];
+            let is_peak = sharpness[at] > broad && neighbours.iter().all(|&other| other <= sharpness[at]);
+            let is_smooth = !is_peak && sharpness[at].abs() < BESIDE_A_POLE && coarser.is_none_or(|c| c.is_smooth);
+            let after = samples.partition_point(|sample| sample.0 < place);
+            if samples[after].0 == place {
+                return (place, Estimate { attempt: samples[after].1.clone(), interpolation: None, is_smooth });
+            }
+            let is_later = samples[after].0 - place < place - samples[after - 1].0;
+            let attempt = with_numbers(samples[after - 1 + usize::from(is_later)].1, &fit.at(known, place));
+            let magnified = (measure.probe_scale / attempt.probe_scale(known.tolerance)).max(1.0);
+            let inherited = coarser.and_then(|coarse| coarse.interpolation).unwrap_or(0.0);
+            let interpolation = Some(inherited + magnified * errors.next().unwrap_or(f64::NAN));
+            (place, Estimate { attempt, interpolation, is_smooth })
+        };
+        inner.enumerate().map(estimate).collect()
+    }
+}
+
+impl Fit {
+    fn new(
+        known: Known<'_>,
+        samples: &[(usize, &Attempt)],
+        is_correction: bool,
+        measure: &Measure,
+        accuracy: f64,
+    ) -> Option<Self> {
+        let row = |&(place, sample): &(usize, &Attempt)| {
+            let mut row = numbers(sample);
+            if is_correction {
+                row.iter_mut().zip(numbers(&known.coarser[place].attempt)).for_each(|(fine, coarse)| *fine -= coarse);
+            }
+            row
+        };
+        let nodes: Vec<f64> = samples.iter().map(|sample| known.values[sample.0]).collect();
+        let rows: Vec<Vec<Complex>> = samples.iter().map(row).collect();
+        Some(Self { rational: Rational::fit(&nodes, &rows, &measure.weights, accuracy)?, is_correction })
+    }
+
+    fn at(&self, known: Known<'_>, place: usize) -> Vec<Complex> {
+        let mut found = self.rational.at(known.values[place]);
+        if self.is_correction {
+            found.iter_mut().zip(numbers(&known.coarser[place].attempt)).for_each(|(sum, coarse)| *sum += coarse);
+        }
+        found
+    }
+
+    /// The second difference of log |denominator|. Abreast of a pole that is n steps off the axis, it is 1/n².
+    fn sharpness(&self, known: Known<'_>, place: usize) -> f64 {
+        let [before, x, after] = [place - 1, place, place + 1].map(|place| known.values[place]);
+        let step = (x - before).abs().min((after - x).abs());
+        let [before, here, after] = [x - step, x, x + step].map(|x| self.rational.log_denominator(x));
+        before + after - 2.0 * here
     }
 }
 
@@ -99,39 +204,4 @@ impl Stretch {
 fn largest(sizes: impl Iterator<Item = f64>) -> usize {
     let sizes = sizes.map(|size| if size.is_nan() { f64::INFINITY } else { size });
     sizes.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |pair| pair.0)
-}
-
-/// What is interpolated: S, the probes, and for each channel its exponent, or its multiplier if that wraps round.
-fn numbers(attempt: &Attempt) -> Vec<Complex> {
-    let solution = &attempt.solution;
-    let exponents = solution.channels.iter().zip(solution.profiles.iter());
-    let exponents =
-        exponents.map(|(c, profile)| if profile.has_period { Complex::cis(c.alpha) } else { c.alpha.into() });
-    let s = solution.s.col_iter().flat_map(|column| column.iter().copied());
-    s.chain(solution.probes.iter().copied()).chain(exponents).collect()
-}
-
-/// The factors that put errors in the [`numbers`] into the measure of the tolerance.
-fn weights(samples: &[(usize, &Attempt)], probe_scale: f64) -> Vec<f64> {
-    let solution = &samples[0].1.solution;
-    let exponent = |(channel, profile): (usize, &super::Profile)| {
-        let sizes = samples.iter().map(|sample| sample.1.solution.channels[channel].alpha.abs());
-        EXPONENT_WEIGHT / if profile.has_period { 1.0 } else { sizes.fold(f64::MIN_POSITIVE, f64::max) }
-    };
-    let mut weights = vec![1.0; solution.channels.len().pow(2)];
-    weights.extend(solution.probes.iter().map(|_| probe_scale.recip()));
-    weights.extend(solution.profiles.iter().enumerate().map(exponent));
-    weights
-}
-
-fn with_numbers(neighbour: &Attempt, numbers: &[Complex]) -> Attempt {
-    let mut attempt = neighbour.clone();
-    let (solution, count) = (&mut attempt.solution, neighbour.solution.channels.len());
-    let (probes, exponents) = numbers[count * count..].split_at(solution.probes.len());
-    solution.s = CMat::from_fn(count, count, |i, j| numbers[j * count + i]);
-    solution.probes = probes.to_vec();
-    for ((channel, profile), number) in solution.channels.iter_mut().zip(solution.profiles.iter()).zip(exponents) {
-        channel.alpha = if profile.has_period { reduced(number.arg().into()).re } else { number.re };
-    }
-    attempt
 }

@@ -1,0 +1,58 @@
+//! A solution as a row of numbers that vary smoothly, and the distance between two rows.
+
+use super::Profile;
+use crate::Complex;
+use crate::solve::{Attempt, reduced};
+use wg_dense::{CMat, worst};
+
+/// The tolerance does not bound exponents, so they count for less than S.
+const EXPONENT_WEIGHT: f64 = 0.1;
+
+/// Puts errors in the [`numbers`] into the measure of the tolerance.
+pub(super) struct Measure {
+    pub weights: Vec<f64>,
+    /// The least of the samples' own.
+    pub probe_scale: f64,
+}
+
+impl Measure {
+    pub fn new(samples: &[(usize, &Attempt)], tolerance: f64) -> Self {
+        let probe_scale = samples.iter().map(|sample| sample.1.probe_scale(tolerance)).fold(f64::INFINITY, f64::min);
+        let solution = &samples[0].1.solution;
+        let exponent = |(channel, profile): (usize, &Profile)| {
+            let sizes = samples.iter().map(|sample| sample.1.solution.channels[channel].alpha.abs());
+            EXPONENT_WEIGHT / if profile.has_period { 1.0 } else { sizes.fold(f64::MIN_POSITIVE, f64::max) }
+        };
+        let mut weights = vec![1.0; solution.channels.len().pow(2)];
+        weights.extend(solution.probes.iter().map(|_| probe_scale.recip()));
+        weights.extend(solution.profiles.iter().enumerate().map(exponent));
+        Self { weights, probe_scale }
+    }
+
+    pub fn distance(&self, one: &[Complex], other: &[Complex]) -> f64 {
+        one.iter().zip(other).zip(&self.weights).map(|((a, b), weight)| (a - b).norm() * weight).fold(0.0, worst)
+    }
+}
+
+/// What is interpolated: S, the probes, and for each channel its exponent, or its multiplier if that wraps round.
+pub(super) fn numbers(attempt: &Attempt) -> Vec<Complex> {
+    let solution = &attempt.solution;
+    let exponents = solution.channels.iter().zip(solution.profiles.iter());
+    let exponents =
+        exponents.map(|(c, profile)| if profile.has_period { Complex::cis(c.alpha) } else { c.alpha.into() });
+    let s = solution.s.col_iter().flat_map(|column| column.iter().copied());
+    s.chain(solution.probes.iter().copied()).chain(exponents).collect()
+}
+
+/// The inverse of [`numbers`]. All else is taken from a neighbour.
+pub(super) fn with_numbers(neighbour: &Attempt, numbers: &[Complex]) -> Attempt {
+    let mut attempt = neighbour.clone();
+    let (solution, count) = (&mut attempt.solution, neighbour.solution.channels.len());
+    let (probes, exponents) = numbers[count * count..].split_at(solution.probes.len());
+    solution.s = CMat::from_fn(count, count, |i, j| numbers[j * count + i]);
+    solution.probes = probes.to_vec();
+    for ((channel, profile), number) in solution.channels.iter_mut().zip(solution.profiles.iter()).zip(exponents) {
+        channel.alpha = if profile.has_period { reduced(number.arg().into()).re } else { number.re };
+    }
+    attempt
+}
