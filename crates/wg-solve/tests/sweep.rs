@@ -51,16 +51,22 @@ const WELL: &str = r#"
     ]
 "#;
 
-/// Two separate ducts in one lead, each ending in a wall. The lower one's β overtakes the upper one's at k = 4.19.
+/// Two ducts in one lead, which open into one box. The lower one's β overtakes the upper one's at k = 4.19.
 const DUCTS: &str = r#"
     k = 4
-    [junction]
-    shape = [
-        { rectangle = [[-0.7, 0], [0, 0.6]], q = 2 },
-        { rectangle = [[-0.7, 1], [0, 2]] },
-        { rectangle = [[-0.1, 0], [0, 2]], q = 1 },
+    parameters = { ripple = 0 }
+    junction.shape = [
+        { rectangle = [[-0.4, 0], [0, 2]] },
         { rectangle = [[-0.1, 0], [0, 0.6]], q = 2 },
-        { rectangle = [[-1, 0.6], [-0.05, 1]], hole = true },
+        { rectangle = [[-0.1, 0.6], [0, 1]], hole = true },
+    ]
+    [[lead]]
+    name = "pair"
+    port = [[0, 0], [0, 2]]
+    period = 0.5
+    shape = [
+        { rectangle = [[0, 0], [0.5, 0.6]], q = "2 + ripple*cos(4*pi*x)" },
+        { rectangle = [[0, 0.6], [0.5, 1]], hole = true },
     ]
 "#;
 
@@ -213,31 +219,60 @@ fn probes_equal_solve_as_the_frequency_changes_and_as_a_narrow_source_moves() {
     assert_equals_solve(&problem, "at", &run(&problem, "at", [0.5, 2.0], 9), 3);
 }
 
-/// The lead of [`DUCTS`], with these keys added.
-fn ducts(keys: &str) -> Problem {
-    let shapes = "[{ rectangle = [[0, 0], [0.5, 0.6]], q = 2 }, { rectangle = [[0, 0.6], [0.5, 1]], hole = true }]";
-    parse(&format!("{DUCTS}\n[[lead]]\nname = \"pair\"\nport = [[0, 0], [0, 2]]\n{keys}\nshape = {shapes}"))
-}
-
 fn channel_named(solution: &Solution, name: &str) -> usize {
     solution.channels().iter().position(|channel| channel.name == name).unwrap()
 }
 
 #[test]
-fn channels_that_cross_keep_their_names() {
-    let problem = ducts("period = 0.5");
-    let found = run(&problem, "k", [3.9, 4.6], 71);
-    let answers = answers(&found);
-    for &(k, solution) in &answers {
-        let betas = [(k * k - PI * PI).sqrt(), (2.0 * k * k - (PI / 0.6).powi(2)).sqrt()];
-        for (name, beta) in ["pair:1", "pair:2"].into_iter().zip(betas) {
-            assert_near(solution.channels()[channel_named(solution, name)].alpha.into(), (0.5 * beta).into(), 1e-4, k);
+fn channels_that_cross_keep_their_names_and_phases() {
+    for ripple in [0.0, 0.01] {
+        let problem = parse(DUCTS).with("ripple", ripple).unwrap();
+        let found = run(&problem, "k", [3.9, 4.5], 61);
+        let answers = answers(&found);
+        for &(k, solution) in &answers {
+            let betas = [(k * k - PI * PI).sqrt(), (2.0 * k * k - (PI / 0.6).powi(2)).sqrt()];
+            for (name, beta) in ["pair:1", "pair:2"].into_iter().zip(betas) {
+                let alpha = solution.channels()[channel_named(solution, name)].alpha;
+                assert_near(alpha.into(), (0.5 * beta).into(), 1e-3, k);
+            }
+        }
+        for pair in answers.windows(2) {
+            let [before, after] =
+                [pair[0].1, pair[1].1].map(|s| s.s(channel_named(s, "pair:1"), channel_named(s, "pair:2")));
+            assert_near(after, before, 0.2 * before.norm(), pair[1].0);
+        }
+        // A uniform lead's rows swap as those of a single solve do.
+        assert_eq!(channel_named(answers[60].1, "pair:1"), usize::from(ripple == 0.0));
+        if ripple == 0.0 {
+            assert_equals_solve(&problem, "k", &found, 4);
         }
     }
-    for pair in answers.windows(2) {
-        let [before, after] =
-            [pair[0].1, pair[1].1].map(|s| s.s(channel_named(s, "pair:1"), channel_named(s, "pair:2")));
-        assert_near(after, before, 0.2 * before.norm(), pair[1].0);
+}
+
+#[test]
+fn where_solve_flips_a_sign_a_periodic_channel_keeps_it_and_a_uniform_one_follows() {
+    let problem = parse(
+        r#"
+        k = 4.2
+        parameters = { tilt = 0, ripple = 0.05 }
+        junction.shape = [{ rectangle = [[-0.5, 0], [0, 2]], q = "0.8 + 0.1*y" }]
+        [[lead]]
+        name = "wells"
+        port = [[0, 0], [0, 2]]
+        period = 0.5
+        q = "1 + tilt*(y - 1) - 3*exp(-20*(y - 1)^2) + ripple*cos(4*pi*x)"
+        "#,
+    );
+    for (ripple, sign_at_end) in [(0.05, -1.0), (0.0, 1.0)] {
+        let problem = problem.with("ripple", ripple).unwrap();
+        let found = run(&problem, "tilt", [-0.16, -0.06], 21);
+        let answers = answers(&found);
+        for ((tilt, ours), sign) in [(answers[0], 1.0), (answers[20], sign_at_end)] {
+            let theirs = solve(&problem.with("tilt", tilt).unwrap(), &Options::default()).unwrap();
+            assert_near(ours.s(1, 0), theirs.s(1, 0) * sign, TOLERANCE, tilt);
+        }
+        let jumps = answers.windows(2).filter(|pair| !((pair[1].1.s(1, 0) - pair[0].1.s(1, 0)).norm() < 0.05));
+        assert_eq!(jumps.count(), usize::from(ripple == 0.0));
     }
 }
 
