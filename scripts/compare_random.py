@@ -28,7 +28,7 @@ Result = dict[str, Any]
 Array = NDArray[Any]
 
 # NGSolve's order, edge length and levels of corner refinement.
-COARSE, FINE = (7, 0.25, 10), (8, 0.2, 12)
+COARSE, FINE = (8, 0.16, 10), (9, 0.14, 12)
 AGREEMENT = 0.2
 SECONDS = 300
 
