@@ -23,6 +23,11 @@ fail() {
     exit 1
 }
 
+# Cargo would take another copy's build of our own crates for this one's.
+forget_own_crates() {
+    (cd "$work/packages" && cargo clean --quiet --release --workspace)
+}
+
 # Runs the binaries under a root, with an empty environment.
 try_installed() (
     root=$1
@@ -66,11 +71,13 @@ grep -q 'fn main' packages/new-user/src/main.rs || fail "README.md has no librar
 (cd packages && cargo update --quiet --workspace)
 
 announce "installing from a git URL"
+forget_own_crates
 cargo install --locked --git "file://$work/source" --root from-git wg-cli experiments
 rm -rf source
 try_installed "$work/from-git"
 
 announce "installing from the packages"
+forget_own_crates
 cargo install --locked --path packages/wg-cli --root from-packages
 cargo install --locked --path packages/experiments --root from-packages
 try_installed "$work/from-packages"
