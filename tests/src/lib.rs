@@ -1,1 +1,67 @@
-//! Tests of the whole solver.
+//! What the tests of the whole solver share.
+
+pub mod random;
+
+use wg_solve::{Complex, Method, Options, Problem, Solution, solve};
+
+/// The problem with this k, whose text follows.
+pub fn problem(k: f64, text: &str) -> Problem {
+    let whole = format!("version = 1\nk = {k:?}\n{text}");
+    Problem::parse("test.toml", &whole).unwrap_or_else(|error| panic!("{error}\n{whole}"))
+}
+
+/// One of the example files.
+pub fn example(name: &str) -> Problem {
+    Problem::read(format!("{}/../experiments/problems/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// Options with this tolerance and method.
+pub fn options(tolerance: f64, method: Method) -> Options {
+    let mut options = Options::default();
+    (options.tolerance, options.method) = (tolerance, method);
+    options
+}
+
+/// The solution to this tolerance.
+#[track_caller]
+pub fn solved(problem: &Problem, tolerance: f64) -> Solution {
+    solve(problem, &options(tolerance, Method::Auto)).unwrap()
+}
+
+/// The unit square between two leads, `in` and `out`, which each have these further keys.
+pub fn straight(wall: &str, left: &str, right: &str) -> String {
+    format!(
+        "[junction]\nwall = '{wall}'\n[[junction.shape]]\nrectangle = [[0, 0], [1, 1]]\n\
+         [[lead]]\nname = 'in'\nport = [[0, 0], [0, 1]]\n{left}\n[[lead]]\nname = 'out'\nport = [[1, 0], [1, 1]]\n{right}\n"
+    )
+}
+
+/// The number of open channels of each lead.
+pub fn open_channels(solution: &Solution) -> Vec<usize> {
+    solution.leads().iter().map(|lead| lead.open_channels).collect()
+}
+
+/// Fails unless two numbers are within `allowed` of each other, and so on NaN.
+#[track_caller]
+pub fn assert_close(found: impl Into<Complex>, expected: impl Into<Complex>, allowed: f64) {
+    let (found, expected) = (found.into(), expected.into());
+    assert!((found - expected).norm() <= allowed, "found {found}, expected {expected} within {allowed:e}");
+}
+
+/// Fails unless the channels, S and the probes of two solutions agree.
+#[track_caller]
+pub fn assert_same(found: &Solution, expected: &Solution, allowed: f64) {
+    assert_eq!(open_channels(found), open_channels(expected));
+    for (i, j) in pairs(expected.channels().len()) {
+        assert_close(found.s(i, j), expected.s(i, j), allowed);
+    }
+    let largest = expected.probes().iter().map(|probe| probe.norm()).fold(0.0, f64::max);
+    for (found, expected) in found.probes().iter().zip(expected.probes()) {
+        assert_close(*found, *expected, allowed * largest);
+    }
+}
+
+/// Every row and column of a square matrix.
+pub fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..size).flat_map(move |i| (0..size).map(move |j| (i, j)))
+}

@@ -165,6 +165,6 @@ fn channel_index(solution: &Solution, lead: usize, number: usize) -> Result<usiz
     }
     let has = report
         .closed
-        .map_or(format!("channels 1 to {}", report.open_channels), |why| format!("no open channel ({why})"));
+        .map_or(format!("{} open, counted from 1", report.open_channels), |why| format!("no open channel ({why})"));
     Err(Failure::input(format!("--incoming: there is no channel {number}; lead \"{}\" has {has}", report.name)))
 }

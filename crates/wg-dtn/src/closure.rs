@@ -52,8 +52,8 @@ pub struct Closure {
     pub channels: Waves,
     /// The exponents α of the outgoing modes, as far as the method knows them, slowest decay first.
     pub exponents: Vec<c64>,
-    /// The least distance between the multipliers of an outgoing and an incoming mode. It vanishes at a band edge, so
-    /// the channels are not certain until two resolutions agree on it.
+    /// How far k is from a band edge, by any measure up to 1 that vanishes there, such as the least distance between the
+    /// multipliers of opposite modes. The channels are not certain until two resolutions agree on it.
     pub margin: f64,
     /// Whether opposite modes had one multiplier, and were taken for bands that cross rather than for a minute gap.
     pub crossing: bool,

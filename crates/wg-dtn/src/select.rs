@@ -11,6 +11,8 @@ const CLEAR_DECAY: f64 = 1e-4;
 const FAINT_DECAY: f64 = 1e-7;
 /// Modes of one multiplier are a Jordan chain if their step is further than this from a multiple of the identity.
 const CHAIN: f64 = 1e-5;
+/// Two multipliers that a change of this size to the step would merge into a chain are on a band edge.
+const AT_EDGE: f64 = 1e-10;
 
 /// The outgoing ones among the modes. There may be fewer of them than a closure needs.
 pub(crate) fn outgoing(
@@ -29,6 +31,17 @@ pub(crate) fn outgoing(
     let slow = (0..values.len()).filter(|&i| decay(values[i]).abs() < CLEAR_DECAY).collect();
     let groups = clusters(slow, |i, j| (values[i] - values[j]).norm() < resolution);
     let centres: Vec<c64> = groups.iter().map(|g| g.iter().map(|&i| values[i]).sum::<c64>() / g.len() as f64).collect();
+    for (i, j) in (0..groups.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
+        // Rounding splits a band edge's Jordan block by its square root, which no test for equality would catch.
+        let apart = (centres[i] - centres[j]).norm();
+        if apart < CLEAR_DECAY {
+            let step = part(&[&groups[i][..], &groups[j]].concat())?.step;
+            let (rows, columns) = (groups[i].len(), groups[j].len());
+            if apart * apart < AT_EDGE * norm_max(step.submatrix(0, rows, rows, columns)) {
+                return Err(ClosureError::StandingWave);
+            }
+        }
+    }
     let mut travelling = Waves::none(modes.traces.nrows());
     let (mut incoming, mut crossing, mut directions) = (0, false, Vec::new());
     for (group, &centre) in groups.iter().zip(&centres) {

@@ -7,7 +7,7 @@ mod chain;
 
 use chain::Chain;
 use rayon::prelude::*;
-use wg_dense::{CMat, I, Lu, c64, eig, mul, norm_max, pick_columns, worst};
+use wg_dense::{CMat, I, Lu, c64, eig, mul, mul_adjoint, norm_max, pick_columns, worst};
 use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, Waves};
 
 /// The first absorption, as a share of k².
@@ -53,7 +53,7 @@ impl LeadClosure for Doubling {
             if error <= self.tolerance {
                 let scaled = mul(impedance.as_ref(), traces.as_ref());
                 let fluxes = CMat::identity(step.nrows(), step.nrows()) - scaled;
-                return with_channels(Waves::new(traces, fluxes, step), cell.condensed()?.is_real());
+                return with_channels(cell, Waves::new(traces, fluxes, step), cell.condensed()?.is_real());
             }
             best = best.min(error);
             absorption *= (0.5 * (self.tolerance / error).cbrt()).clamp(0.02, 0.25);
@@ -89,10 +89,16 @@ fn absorbing(cell: &LeadCell, impedance: &CMat, absorption: f64) -> Result<[CMat
 }
 
 /// The channels are the outgoing solutions that a period leaves as large as they were.
-fn with_channels(outgoing: Waves, lossless: bool) -> Result<Closure, ClosureError> {
+fn with_channels(cell: &LeadCell, outgoing: Waves, lossless: bool) -> Result<Closure, ClosureError> {
     let (multipliers, vectors) = eig(outgoing.step.as_ref())?;
     let undamped = |z: &&c64| lossless && z.norm() > 1.0 - UNDAMPED;
     let open: Vec<usize> = (0..multipliers.iter().take_while(undamped).count()).collect();
     let channels = outgoing.combined(pick_columns(vectors.as_ref(), &open).as_ref())?.with_unit_power()?;
-    Ok(Closure::new(outgoing, channels, lossless).with_multipliers(&multipliers))
+    // Towards a band edge a channel needs an ever larger trace for its power, and a decaying wave decays ever less.
+    let sizes =
+        mul_adjoint(channels.traces.as_ref(), mul(cell.trace_norm().as_ref(), channels.traces.as_ref()).as_ref());
+    let decay = multipliers.get(open.len()).filter(|z| lossless || z.norm() < 1.0 - UNDAMPED).map(|z| -z.norm().ln());
+    let mut closure = Closure::new(outgoing, channels, lossless).with_multipliers(&multipliers);
+    closure.margin = open.iter().map(|&i| sizes[(i, i)].re.recip()).chain(decay).fold(1.0, f64::min);
+    Ok(closure)
 }

@@ -123,7 +123,10 @@ impl Discretisation {
                 let error = model
                     .problem
                     .error_at(probe.place, format!("the probe at {} is outside the domain", show(probe.point)));
-                error.with_help("a probe must lie in the junction or in a lead, and not in a hole")
+                let most = limits::PROBE_PERIODS;
+                error.with_help(format!(
+                    "a probe lies in the junction, or up to {most:e} periods down a lead, and in no hole"
+                ))
             };
             sites.push(site.ok_or_else(outside)?);
         }
@@ -131,16 +134,19 @@ impl Discretisation {
     }
 }
 
+/// The memory of a real solve that keeps no field.
+pub(crate) fn bytes_per_triangle(order: usize) -> f64 {
+    300.0 + 200.0 * (order * order) as f64
+}
+
 /// Estimates the peak memory from the meshes alone. The constants are fitted to measured runs, with room to spare.
 fn refuse_if_too_large(model: &Model, meshes: &Meshes, order: usize, options: &Options) -> Result<(), Error> {
     let unknowns = |mesh: &Mesh| 0.5 * (mesh.triangles().len() * order * order) as f64;
-    let real = model.materials.equation.media.iter().all(|medium| {
-        [&medium.a, &medium.b].iter().all(|coefficient| coefficient.as_constant().is_none_or(|value| value.im == 0.0))
-    });
+    let complex = |value: &wg_fem::Coefficient| value.as_constant().is_some_and(|value| value.im != 0.0);
+    let lossy = model.materials.equation.media.iter().any(|medium| complex(&medium.a) || complex(&medium.b));
     let sheet = |mesh: &Mesh| {
-        let factors = if options.fields { 6.0 * unknowns(mesh).log2() } else { 0.0 };
-        unknowns(mesh) * (if real { 8.0 } else { 16.0 } * (45.0 + factors) + 40.0)
-            + 300.0 * mesh.triangles().len() as f64
+        let factors = if options.fields { 48.0 * unknowns(mesh) * unknowns(mesh).log2() } else { 0.0 };
+        (bytes_per_triangle(order) * mesh.triangles().len() as f64 + factors) * if lossy { 2.0 } else { 1.0 }
     };
     let sheets = || [&meshes.junction].into_iter().chain(meshes.cells.iter().flatten());
     let ports: Vec<f64> = meshes.junction.faces().iter().map(|face| (face.segments.len() * order) as f64).collect();

@@ -53,12 +53,9 @@ pub struct Mode {
 
 /// The first `count` modes of a lead, given by its index.
 pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) -> Result<LeadModes, Error> {
-    if lead >= problem.leads().len() || !(1..=limits::MODES).contains(&count) {
-        let leads = problem.leads().len();
-        return Err(Error::input(format!(
-            "the lead must be one of {leads}, and the count from 1 to {}",
-            limits::MODES
-        )));
+    Model::check_lead(problem, lead)?;
+    if !(1..=limits::MODES).contains(&count) {
+        return Err(Error::input(format!("the count of modes must be from 1 to {}, not {count}", limits::MODES)));
     }
     let model = Arc::new(Model::for_modes(problem, options, lead, count)?);
     let (case, name) = (Case::new(&model, options), &problem.leads()[lead].name);

@@ -1,42 +1,76 @@
-//! Mistakes in the coefficients that only sampling shows.
+//! Mistakes that only sampling shows.
 
+use super::layout::points_along;
 use super::materials::values;
 use super::survey::Survey;
-use super::{Model, number, show};
+use super::{Model, at_line, number, show};
 use crate::{Error, Point};
 use wg_dense::{c64, worst};
-use wg_problem::Formula;
+use wg_mesh::{Layout, Outline, Paint};
+use wg_problem::{Formula, Part};
 
 /// Values that agree to this share of the largest are the same.
 const SAME: f64 = 1e-8;
 
-/// Refuses an `a` that vanishes, and warns of gain.
-pub(super) fn coefficients(model: &Model, survey: &Survey) -> Result<Vec<String>, Error> {
+/// Warns of gain in an expression. The reader has seen to constants.
+pub(super) fn gain(model: &Model, survey: &Survey) -> Vec<String> {
     let mut warnings = Vec::new();
     for (medium, points) in model.materials.media.iter().zip(&survey.points).filter(|pair| !pair.1.is_empty()) {
-        let a = values(&medium.a, points);
-        let least = (0..a.len()).min_by(|&i, &j| a[i].norm().total_cmp(&a[j].norm())).unwrap_or(0);
-        let changes_sign = a.iter().all(|a| a.im == 0.0) && a.iter().any(|other| other.re * a[0].re < 0.0);
-        if changes_sign || a[least].norm() <= 1e-14 * largest(&a) {
-            let error = model.problem.error_at(medium.a.place(), format!("a is 0 at or near {}", show(points[least])));
-            return Err(error
-                .with_help("the equation is singular there; a may change sign only at the edge of a shape")
-                .into());
-        }
         for (name, formula, sign) in [("q", &medium.q, -1.0), ("a", &medium.a, 1.0)] {
             let sampled = values(formula, points);
             let noise = 1e-13 * largest(&sampled);
             if let (None, Some(at)) = (formula.constant(), sampled.iter().position(|value| sign * value.im > noise)) {
-                warnings.push(format!(
-                    "line {}: {name} has gain at {}; time goes as e^(-iωt) here, so loss is Im q > 0 and Im a < 0",
-                    model.problem.line_of(formula.place()).unwrap_or_default(),
-                    show(points[at])
-                ));
+                let convention = "time goes as e^(-iωt) here, so loss is Im q > 0 and Im a < 0";
+                let warning = format!("{name} has gain at {}; {convention}", show(points[at]));
+                warnings.push(at_line(&model.problem, formula.place(), &warning));
             }
         }
     }
     warnings.dedup();
-    Ok(warnings)
+    warnings
+}
+
+/// Warns of shapes that lie wholly beyond a lead's first cell, and of holes that are wholly clear of the junction.
+pub(super) fn idle_shapes(model: &Model, layout: &Layout) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let mut check = |part: &Part, paints: &[Paint], reaches: &dyn Fn(&Paint) -> bool, warning: &str| {
+        let mut rest = paints;
+        for shape in &part.shapes {
+            let copies = rest.split_off(..shape.offsets.len()).unwrap_or_default();
+            if !copies.is_empty() && !copies.iter().any(reaches) {
+                warnings.push(at_line(&model.problem, shape.place, warning));
+            }
+        }
+    };
+    let [low, high] = model.geometry.bounds(None);
+    let in_junction =
+        |paint: &Paint| paint.medium.is_some() || (0..2).all(|c| spans(&paint.outline, |p| p[c], [low[c], high[c]]));
+    check(
+        model.problem.junction(),
+        &layout.junction,
+        &in_junction,
+        "this hole is outside the junction, and does nothing",
+    );
+    for (index, lead) in model.problem.leads().iter().enumerate() {
+        let frame = model.geometry.frame(index);
+        let length = lead.period.unwrap_or(f64::INFINITY);
+        let in_cell = |paint: &Paint| spans(&paint.outline, |p| frame.to_local(p)[0], [1e-9 * frame.period, length]);
+        let warning = format!(
+            "this shape is outside the first cell of lead \"{}\", and does nothing; shapes use the file's own x and y",
+            lead.name
+        );
+        check(&lead.part, &layout.leads[index].paints, &in_cell, &warning);
+    }
+    warnings
+}
+
+/// Whether an outline reaches into an interval of a coordinate.
+fn spans(outline: &Outline, coordinate: impl Fn(Point) -> f64, [from, to]: [f64; 2]) -> bool {
+    let along: Vec<f64> = match outline {
+        Outline::Circle { center, radius } => vec![coordinate(*center) - radius, coordinate(*center) + radius],
+        Outline::Path(pieces) => points_along(pieces).into_iter().map(coordinate).collect(),
+    };
+    along.iter().any(|&at| at >= from) && along.iter().any(|&at| at <= to)
 }
 
 /// Checks that a lead's coefficients repeat as it says. Tells whether they are constant along it, and any warning.

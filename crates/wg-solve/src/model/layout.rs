@@ -45,6 +45,15 @@ fn pseudo_period(problem: &Problem, materials: &Materials, lead: usize) -> Resul
     Ok((0.5 * width).min(2.5 / wavenumber))
 }
 
+/// A path's corners, and points along its curves.
+pub(super) fn points_along(pieces: &[Piece]) -> Vec<Point> {
+    let along = |piece: &Piece| match piece {
+        Piece::Point(point) => vec![*point],
+        Piece::Curve(curve) => (0..=257).map(|i| curve(f64::from(i) / 257.0)).collect(),
+    };
+    pieces.iter().flat_map(along).collect()
+}
+
 fn paints(part: &Part, numbers: &Numbers) -> (Vec<Paint>, Vec<Place>) {
     let copies = part.shapes.iter().zip(&numbers.shapes).flat_map(|(shape, &(medium, wall))| {
         shape

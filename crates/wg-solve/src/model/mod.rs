@@ -2,6 +2,7 @@
 
 mod checks;
 mod corners;
+mod extremes;
 mod layout;
 mod materials;
 mod reuse;
@@ -33,6 +34,8 @@ pub(crate) struct Model {
     /// The place in the file of each paint of the junction and then of each lead.
     places: Vec<Vec<Place>>,
     sizing: Sizing,
+    /// Whether the caller chose the size of the triangles.
+    fixed_edge: bool,
 }
 
 impl Model {
@@ -43,7 +46,16 @@ impl Model {
         Ok(Self { timings, ..model })
     }
 
-    /// The same, with a lead's mesh fine enough across for `count` modes.
+    pub fn check_lead(problem: &Problem, lead: usize) -> Result<(), Error> {
+        let count = problem.leads().len();
+        if lead < count {
+            Ok(())
+        } else {
+            Err(Error::input(format!("there is no lead {lead}: the problem has {count}")))
+        }
+    }
+
+    /// A model with a lead's mesh fine enough across for `count` modes.
     pub fn for_modes(problem: &Problem, options: &Options, lead: usize, count: usize) -> Result<Self, Error> {
         let mut model = Self::new(problem, options)?;
         let (original, edge) = (model.original(lead).0, 1.5 * model.geometry.frame(lead).width / count as f64);
@@ -56,7 +68,9 @@ impl Model {
     pub fn mesh(&self, scale: f64) -> Result<BaseMeshes, Error> {
         let mut sizing = self.sizing.clone();
         sizing.scale = scale;
-        self.timings.time("meshing", || self.geometry.mesh(&sizing)).map_err(|error| self.mesh_error(&error))
+        self.timings.time("meshing", || self.geometry.mesh(&sizing)).map_err(|error| {
+            if error.is_too_large() { sizes::too_fine(self, &sizing) } else { self.mesh_error(&error) }
+        })
     }
 
     /// The mesh with its corners graded as deep as elements of this order can make use of.
@@ -100,8 +114,8 @@ impl Model {
         let geometry = Geometry::new(&layout).map_err(|error| mesh_error(problem, &places, &error))?;
         let mut warnings = problem.warnings().to_vec();
         for (culprit, warning) in geometry.warnings() {
-            let line = problem.line_of(place_of(problem, &places, *culprit));
-            warnings.push(line.map_or(warning.clone(), |line| format!("line {line}: {warning}")));
+            let place = (!matches!(culprit, Culprit::Junction)).then(|| place_of(problem, &places, *culprit));
+            warnings.push(place.map_or(warning.clone(), |place| at_line(problem, place, warning)));
         }
         let leads = problem.leads().len();
         let mut model = Self {
@@ -115,6 +129,7 @@ impl Model {
             timings: Timings::default(),
             places,
             sizing: Sizing::default(),
+            fixed_edge: options.edge.is_some(),
         };
         model.inspect(&layout, options)?;
         Ok(model)
@@ -123,8 +138,7 @@ impl Model {
     /// Samples the coefficients, and decides all that depends on them.
     fn inspect(&mut self, layout: &Layout, options: &Options) -> Result<(), Error> {
         let survey = Survey::new(self, options)?;
-        let warnings = checks::coefficients(self, &survey)?;
-        self.warnings.extend(warnings);
+        self.warnings.extend([checks::gain(self, &survey), checks::idle_shapes(self, layout)].concat());
         for lead in 0..layout.leads.len() {
             let (uniform, warning) = checks::repetition(self, &survey, lead)?;
             self.uniform[lead] = uniform && self.geometry.is_straight(lead);
@@ -133,11 +147,9 @@ impl Model {
         self.twins = twins::find(self, layout, &survey);
         if let Some((place, point)) = survey.rough {
             self.rough = true;
-            self.warnings.push(format!(
-                "line {}: this expression is not smooth near {}, so the solve converges slowly; draw jumps as shapes",
-                self.problem.line_of(place).unwrap_or_default(),
-                show(point)
-            ));
+            let advice = "so the solve converges slowly; draw jumps as shapes";
+            let warning = format!("this expression is not smooth near {}, {advice}", show(point));
+            self.warnings.push(at_line(&self.problem, place, &warning));
         }
         self.sizing = sizes::sizing(self, &survey, options)?;
         Ok(())
@@ -151,8 +163,13 @@ impl Model {
 /// A point for a message.
 pub(crate) fn show(point: Point) -> String {
     let size = point[0].abs().max(point[1].abs());
-    let [x, y] = point.map(|value| number(if value.abs() < 1e-12 * size { 0.0 } else { value }));
+    let [x, y] = point.map(|value| number(if value.abs() < 1e-12 * size.min(1e6) { 0.0 } else { value }));
     format!("({x}, {y})")
+}
+
+/// A warning with the file and the line that it is about.
+fn at_line(problem: &Problem, place: Place, warning: &str) -> String {
+    problem.line_of(place).map_or(warning.to_owned(), |line| format!("{}:{line}: {warning}", problem.name()))
 }
 
 /// A number for a message, to six digits.

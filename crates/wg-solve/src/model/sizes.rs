@@ -2,6 +2,8 @@
 
 use super::survey::Survey;
 use super::{Model, base_sizing};
+use crate::discrete::bytes_per_triangle;
+use crate::ladder::first_order;
 use crate::{Error, ErrorKind, Options, Problem, limits};
 use std::f64::consts::TAU;
 use wg_mesh::{Locator, Sizing, Spot};
@@ -25,7 +27,9 @@ pub(super) fn sizing(model: &Model, survey: &Survey, options: &Options) -> Resul
     }
     let mut sizing = base_sizing(edges);
     sizing.twins.clone_from(&model.twins);
-    sizing.max_triangles = sizing.max_triangles.min(usize::try_from(options.memory / 400).unwrap_or(usize::MAX));
+    // So that a mesh which could never be solved on is refused before it is made.
+    let order = options.order.unwrap_or_else(|| first_order(model, options));
+    sizing.max_triangles = sizing.max_triangles.min((options.memory as f64 / bytes_per_triangle(order)) as usize);
     if options.edge.is_none() {
         for (medium, spot, wavenumber) in &survey.spots {
             let size = spot.size.min(1.5 * RADIANS_PER_EDGE / wavenumber);
@@ -51,6 +55,27 @@ pub(super) fn refuse_if_too_many_waves(problem: &Problem, radians: f64) -> Resul
         format!("k is in radians per unit of the file's lengths; the limit is {} wavelengths", limits::WAVELENGTHS);
     let error = problem.error_at(problem.k_place(), format!("this is {waves:.0e} wavelengths across: check the units"));
     Err(Error::new(ErrorKind::TooLarge, error.with_help(help)))
+}
+
+/// The error for a mesh with too many triangles. It points at the medium with the shortest wave.
+pub(super) fn too_fine(model: &Model, sizing: &Sizing) -> Error {
+    let (kind, limit) = match sizing.max_triangles {
+        limits::TRIANGLES => (ErrorKind::TooLarge, "the limit"),
+        _ => (ErrorKind::OutOfMemory, "what fits into the free memory"),
+    };
+    let message = format!("the mesh would have more than {} triangles, which is {limit}", sizing.max_triangles);
+    let finest = model.materials.media.iter().zip(&sizing.edge).min_by(|a, b| a.1.total_cmp(b.1));
+    let Some((medium, edge)) = finest.filter(|_| !model.fixed_edge && sizing.scale == 1.0) else {
+        return Error::new(kind, message);
+    };
+    let waves = RADIANS_PER_EDGE / edge * extent(model, medium.lead) / TAU;
+    let unusual = [&medium.q, &medium.a].into_iter().find(|formula| formula.constant() != Some(wg_dense::ONE));
+    let place = unusual.map_or(model.problem.k_place(), |formula| formula.place());
+    let mut help = format!("in this medium it is {waves:.0e} wavelengths across: check the units");
+    if medium.q.constant().is_some_and(|q| q.re < 0.0) {
+        help += "; a good conductor is better drawn with `hole = true`";
+    }
+    Error::new(kind, model.problem.error_at(place, message).with_help(help))
 }
 
 /// A value at a point converges half as fast as S does, so the triangles there are made smaller.

@@ -89,6 +89,7 @@ impl Survey {
         let meshes = model.geometry.mesh(&sizing).map_err(|error| model.mesh_error(&error))?.graded(&|_| 0);
         let mut patches = Vec::new();
         for mesh in [&meshes.junction].into_iter().chain(meshes.cells.iter().flatten()) {
+            super::extremes::check(model, mesh)?;
             let whole = |triangle| Patch { mesh, triangle, corners: CORNERS, wall: None, depth: 0 };
             patches.extend((0..mesh.triangles().len()).filter(|&t| media[mesh.medium(t)]).map(whole));
             for wall in mesh.walls().iter().filter(|wall| walls[wall.wall as usize]) {

@@ -1,6 +1,7 @@
 //! Leads that are the same up to a turn or a mirror, and so are solved once.
 
 use super::Model;
+use super::layout::points_along;
 use super::materials::values;
 use super::survey::Survey;
 use crate::Point;
@@ -106,11 +107,7 @@ impl Marks {
             }
             Outline::Path(pieces) => pieces,
         };
-        let along = |piece: &Piece| match piece {
-            Piece::Point(point) => vec![place(*point)],
-            Piece::Curve(curve) => (0..=257).map(|i| place(curve(f64::from(i) / 257.0))).collect(),
-        };
-        let mut points: Vec<Point> = pieces.iter().flat_map(along).collect();
+        let mut points: Vec<Point> = points_along(pieces).into_iter().map(place).collect();
         let next = points.iter().cycle().skip(1);
         let middles: Vec<Point> =
             points.iter().zip(next).map(|(a, b)| [0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1])]).collect();

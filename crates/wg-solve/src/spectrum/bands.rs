@@ -4,7 +4,7 @@ use super::edges::{Dispersion, Extent, uncovered};
 use super::range::Range;
 use crate::discrete::Discretisation;
 use crate::ladder::{Gap, climb, first_order};
-use crate::model::number;
+use crate::model::{Model, number};
 use crate::{Error, Options, Problem};
 use rayon::prelude::*;
 use std::f64::consts::PI;
@@ -46,9 +46,7 @@ pub struct Band {
 
 /// The bands and gaps of a lossless lead, given by its index, for k from 0 to `up_to`.
 pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> Result<Bands, Error> {
-    if lead >= problem.leads().len() {
-        return Err(Error::input(format!("there is no lead {lead}")));
-    }
+    Model::check_lead(problem, lead)?;
     let range = Range::new(problem, [0.0, up_to], options)?;
     let model = &range.model;
     let attempt = |spaces: Arc<Discretisation>| {

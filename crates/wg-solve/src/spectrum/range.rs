@@ -22,7 +22,7 @@ impl Range {
     pub fn new(problem: &Problem, [from, to]: [f64; 2], options: &Options) -> Result<Self, Error> {
         if !(0.0 <= from && from < to && to.is_finite()) {
             return Err(Error::input(format!(
-                "k must rise from 0 or more, not go from {} to {}",
+                "the range of k is from {} to {}, but must start at 0 or above, and rise",
                 number(from),
                 number(to)
             )));
