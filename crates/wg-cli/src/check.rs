@@ -1,7 +1,7 @@
 //! `waveguide check`.
 
 use crate::arguments::Common;
-use crate::report::significant;
+use crate::report::{note_timings, significant};
 use crate::{Failure, pictures};
 use serde_json::{Value, json};
 use wg_output::{Line, Picture, Table};
@@ -16,6 +16,7 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<(), Failure> {
+        let start = std::time::Instant::now();
         let (problem, mut options) = self.common.start()?;
         options.fields = false;
         let (preview, leads) = (wg_solve::check(&problem, &options)?, problem.leads());
@@ -54,6 +55,9 @@ impl Check {
                 }
             )
         })?;
+        if self.common.timings {
+            note_timings(&preview.timings, start);
+        }
         let draw = |title: &str, edges: &[Vec<wg_solve::Point>]| {
             let mut picture = Picture::new(title);
             for edge in edges {

@@ -146,8 +146,13 @@ pub fn mul_transpose<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Ma
 }
 
 fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> Mat<T> {
+    let work = left.nrows() * left.ncols() * right.ncols();
+    let is_real = || left.col_iter().all(|column| column.iter().all(|entry| entry.to_complex().im == 0.0));
+    if T::COMPLEX && work >= PARALLEL_WORK && right.ncols() >= 64 && is_real() {
+        return real_product(left, right);
+    }
     let mut out = Mat::zeros(left.nrows(), right.ncols());
-    if left.nrows() * left.ncols() * right.ncols() < PARALLEL_WORK {
+    if work < PARALLEL_WORK {
         T::gemm(out.as_mut(), false, left, conj, right, 1.0);
     } else if left.nrows() > right.ncols() {
         let (top, bottom) = out.as_mut().split_at_row_mut(left.nrows() / 2);
@@ -162,6 +167,17 @@ fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> 
         rayon::join(|| T::gemm(first, false, left, conj, early, 1.0), || T::gemm(second, false, left, conj, late, 1.0));
     }
     out
+}
+
+/// A lossless piece's matrix is real, and its product with a complex one needs half of the arithmetic.
+fn real_product<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
+    let real = Mat::from_fn(left.nrows(), left.ncols(), |i, j| left[(i, j)].to_complex().re);
+    let part = |value: c64, which: usize| if which == 0 { value.re } else { value.im };
+    let parts = Mat::from_fn(right.nrows(), 2 * right.ncols(), |i, j| part(right[(i, j / 2)].to_complex(), j % 2));
+    let found = product(real.as_ref(), false, parts.as_ref());
+    Mat::from_fn(left.nrows(), right.ncols(), |i, j| {
+        T::from_complex(c64::new(found[(i, 2 * j)], found[(i, 2 * j + 1)]))
+    })
 }
 
 fn accum(add: bool) -> Accum {

@@ -98,7 +98,7 @@ impl LeadCell {
 
     /// The Hermitian form of the energy that the waves store in a cell.
     pub fn energy(&self, waves: &Waves) -> Result<CMat, ClosureError> {
-        let form = Field::gram(&self.fields(waves)?, Some(&self.energy));
+        let form = Field::gram(&self.fields(waves)?, &self.energy);
         Ok(CMat::from_fn(form.nrows(), form.ncols(), |i, j| 0.5 * (form[(i, j)] + form[(j, i)].conj())))
     }
 

@@ -4,6 +4,7 @@ use crate::front::Front;
 use crate::quadrature::gauss;
 use crate::{Coefficient, Equation, FemError, Space};
 use std::collections::HashMap;
+use std::sync::Mutex;
 use wg_dense::{Mat, MatMut, MatRef, Scalar, ZERO, c64};
 use wg_mesh::{Mapped, Point};
 
@@ -85,6 +86,8 @@ pub(crate) struct Assembler<'a, T> {
     walls: &'a WallData,
     /// The element's table, transposed and in the working precision.
     basis: Mat<T>,
+    /// Work space that leaves hand on to each other, since clearing a new one costs as much as using it.
+    spare: Mutex<Vec<Vec<T>>>,
 }
 
 /// A coefficient at the quadrature points of some triangles.
@@ -107,11 +110,19 @@ impl<'a, T: Scalar> Assembler<'a, T> {
     pub fn new(space: &'a Space, equation: &'a Equation, walls: &'a WallData) -> Self {
         let table = &space.element.table;
         let basis = Mat::from_fn(table.ncols(), table.nrows(), |i, j| T::ONE * table[(j, i)]);
-        Self { space, equation, walls, basis }
+        Self { space, equation, walls, basis, spare: Mutex::default() }
     }
 
     /// The front of these triangles. The load's real and imaginary parts are two more rows, after all nodes.
     pub fn leaf(&self, triangles: &[u32]) -> Result<Front<T>, Halt> {
+        let mut scratch = self.spare.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
+        let front = pulp::Arch::new().dispatch(Leaf { assembler: self, triangles, scratch: &mut scratch });
+        self.spare.lock().iter_mut().for_each(|spare| spare.push(std::mem::take(&mut scratch)));
+        front
+    }
+
+    #[inline(always)]
+    fn sum(&self, triangles: &[u32], scratch: &mut Vec<T>) -> Result<Front<T>, Halt> {
         let (space, mesh) = (self.space, self.space.mesh());
         let (size, count) = (space.element.size(), space.element.points.len());
         let mut nodes = Vec::with_capacity(size * triangles.len());
@@ -124,7 +135,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         }
         let mut front = Front::zeros(rows);
         let mut nodes = nodes.chunks_exact(size);
-        let (mut matrix, mut scratch, mut load) = (vec![T::ZERO; size * size], Vec::new(), vec![ZERO; size]);
+        let (mut matrix, mut load) = (vec![T::ZERO; size * size], vec![ZERO; size]);
         let mut places = Vec::with_capacity(size);
         for group in triangles.chunk_by(|&a, &b| mesh.medium(a as usize) == mesh.medium(b as usize)) {
             let id = mesh.medium(group[0] as usize);
@@ -138,13 +149,11 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             let source = if medium.f.is_zero() { Vec::new() } else { medium.f.sample_finite(&points, "f", id)? };
             for (index, (&t, nodes)) in group.iter().zip(&mut nodes).enumerate() {
                 let span = index * count..(index + 1) * count;
-                self.element_matrix(t, &mapped[span.clone()], [&a, &b], span.start, &mut matrix, &mut scratch)?;
+                self.element_matrix(t, &mapped[span.clone()], [&a, &b], span.start, &mut matrix, scratch)?;
                 places.clear();
                 let free = nodes.iter().enumerate().filter(|&(_, &node)| node < space.free);
                 places.extend(free.map(|(local, node)| (local, front.rows.partition_point(|row| row < node))));
-                for (at, &(j, column)) in places.iter().enumerate() {
-                    places[at..].iter().for_each(|&(i, row)| front.add(row, column, matrix[j * size + i]));
-                }
+                front.add_element(&places, &matrix, size);
                 if self.walls.driven {
                     self.element_load(t, nodes, &mapped[span.clone()], source.get(span), &matrix, &mut load);
                     let last = front.rows.len() - 1;
@@ -159,6 +168,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
     }
 
     /// The lower triangle of ∫ a ∇φᵢ·∇φⱼ − b φᵢ φⱼ.
+    #[inline(always)]
     fn element_matrix(
         &self,
         triangle: u32,
@@ -230,7 +240,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             None => load.fill(ZERO),
         }
         for (i, value) in f.into_iter().flatten().enumerate().filter(|(_, value)| **value != ZERO) {
-            let weight = value * element.weights[i] * determinant(&mapped[i]);
+            let weight = value * element.weights[i] * mapped[i].determinant();
             let basis = self.basis.col_as_slice(i);
             load.iter_mut().zip(basis).for_each(|(entry, value)| *entry -= weight * value.to_complex().re);
         }
@@ -241,14 +251,26 @@ impl<'a, T: Scalar> Assembler<'a, T> {
     }
 }
 
-pub(crate) fn determinant(at: &Mapped) -> f64 {
-    at.jacobian[0][0] * at.jacobian[1][1] - at.jacobian[0][1] * at.jacobian[1][0]
+/// Runs the assembly of a leaf with the processor's widest vector instructions.
+struct Leaf<'a, T> {
+    assembler: &'a Assembler<'a, T>,
+    triangles: &'a [u32],
+    scratch: &'a mut Vec<T>,
+}
+
+impl<T: Scalar> pulp::WithSimd for Leaf<'_, T> {
+    type Output = Result<Front<T>, Halt>;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> Self::Output {
+        self.assembler.sum(self.triangles, self.scratch)
+    }
 }
 
 /// det J, and the entries ξξ, ξη, ηη of det J · J⁻¹ J⁻ᵀ.
 #[inline(always)]
 fn geometry(at: &Mapped) -> Result<(f64, [f64; 3]), FemError> {
-    let ([[xa, xb], [ya, yb]], area) = (at.jacobian, determinant(at));
+    let ([[xa, xb], [ya, yb]], area) = (at.jacobian, at.determinant());
     if !(area > 0.0) {
         return Err(FemError::Inverted(at.point));
     }

@@ -25,12 +25,15 @@ pub(crate) struct Element {
 }
 
 impl Element {
-    pub fn of_order(order: usize) -> &'static Self {
-        static ELEMENTS: [OnceLock<Element>; MAX_ORDER + 1] = [const { OnceLock::new() }; MAX_ORDER + 1];
+    /// With `rich` it has more quadrature points, for coefficients that vary faster than the triangles' maps do.
+    pub fn of_order(order: usize, rich: bool) -> &'static Self {
+        static ELEMENTS: [OnceLock<Element>; 2 * MAX_ORDER] = [const { OnceLock::new() }; 2 * MAX_ORDER];
+        let slot = &ELEMENTS[2 * (order - 1) + usize::from(rich)];
         // Built outside the lock: a thread that waits inside a product takes up other work, which may come here.
-        ELEMENTS[order].get().unwrap_or_else(|| {
-            let element = Self::new(order);
-            ELEMENTS[order].get_or_init(|| element)
+        slot.get().unwrap_or_else(|| {
+            let element =
+                Self::new(order, order + 1 + if rich { order.saturating_sub(2) / 2 } else { (order + 2) / 6 });
+            slot.get_or_init(|| element)
         })
     }
 
@@ -54,14 +57,13 @@ impl Element {
         mul(orthogonal(self.order, points).subrows(0, points.len()), mul(self.to_lagrange.as_ref(), nodal).as_ref())
     }
 
-    fn new(order: usize) -> Self {
+    fn new(order: usize, points_across: usize) -> Self {
         let nodes = nodes(order);
         let size = nodes.len();
         let at_nodes = complexify(orthogonal(order, &nodes).subrows(0, size));
         let inverse = solve(at_nodes.as_ref(), CMat::identity(size, size).as_ref()).expect("the nodes are unisolvent");
         let to_lagrange = Mat::from_fn(size, size, |i, j| inverse[(i, j)].re);
-        // Large elements of high order see more of a coefficient's variation than small ones of low order.
-        let (points, weights) = quadrature::triangle(order + 1 + order / 4);
+        let (points, weights) = quadrature::triangle(points_across);
         let table = mul(orthogonal(order, &points).as_ref(), to_lagrange.as_ref());
         let count = points.len();
         let integral = |left: usize, right: usize| {
@@ -69,10 +71,22 @@ impl Element {
             mul_transpose(table.subrows(left * count, count), weighted.as_ref())
         };
         let mixed = integral(1, 2);
-        let products = [integral(0, 0), integral(1, 1), &mixed + mixed.transpose(), integral(2, 2)]
+        let stiffness = [integral(1, 1), &mixed + mixed.transpose(), integral(2, 2)];
+        let [xx, xy, yy] = stiffness.map(blind_to_constants);
+        let products = [integral(0, 0), xx, xy, yy]
             .map(|matrix| matrix.col_iter().flat_map(|column| column.iter().copied()).collect());
         Self { order, nodes, points, weights, table, products, to_lagrange }
     }
+}
+
+/// Rounds a stiffness matrix so that its rows sum to exactly zero.
+///
+/// What is left in a row acts as a mass, with the same sign in every triangle, and on a fine mesh it would add up.
+fn blind_to_constants(matrix: Mat<f64>) -> Mat<f64> {
+    let (size, unit) = (matrix.nrows(), (8.0 * f64::EPSILON * matrix.norm_max()).log2().ceil().exp2());
+    let rounded = |i: usize, j: usize| (matrix[(i.max(j), i.min(j))] / unit).round() * unit;
+    let diagonal = |i: usize| -(0..size).filter(|&j| j != i).map(|j| rounded(i, j)).sum::<f64>();
+    Mat::from_fn(size, size, |i, j| if i == j { diagonal(i) } else { rounded(i, j) })
 }
 
 /// Isaac's recursive nodes: Lobatto points on the sides, and well conditioned to high order.
@@ -149,7 +163,7 @@ mod tests {
     #[test]
     fn every_order_reproduces_its_polynomials_and_their_gradients() {
         for order in 1..=MAX_ORDER {
-            let element = Element::of_order(order);
+            let element = Element::of_order(order, false);
             let power = |p: Point, less: usize| (0.3 + 0.5 * p[0] - 0.7 * p[1]).powi((order - less) as i32);
             let at_nodes = Mat::from_fn(element.size(), 1, |i, _| power(element.nodes[i], 0));
             let found = mul(element.table.as_ref(), at_nodes.as_ref());

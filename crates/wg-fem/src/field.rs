@@ -1,6 +1,5 @@
 //! A finite element function: its values and its integrals.
 
-use crate::assemble::determinant;
 use crate::{Coefficient, Space};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -53,7 +52,7 @@ impl Field {
 
     /// ∫ |u|².
     pub fn norm_squared(&self) -> f64 {
-        Self::gram(std::slice::from_ref(self), None)[(0, 0)].re
+        self.distance_squared(&Coefficient::constant(0.0))
     }
 
     /// ∫ |u − other|², where `other` is any function.
@@ -66,19 +65,16 @@ impl Field {
         self.space.tree.triangles.par_chunks(BLOCK).map(block).collect::<Vec<f64>>().iter().sum()
     }
 
-    /// ∫ w ūᵢ uⱼ for fields in one space, with a weight w for each medium, or else 1.
-    pub fn gram(fields: &[Self], weight: Option<&[Coefficient]>) -> CMat {
+    /// ∫ w ūᵢ uⱼ for fields in one space, with a weight w for each medium.
+    pub fn gram(fields: &[Self], weight: &[Coefficient]) -> CMat {
         let space = &fields[0].space;
         let block = |triangles: &[u32]| {
             let (points, weights) = fields[0].quadrature(triangles);
             let mut weights: Vec<c64> = weights.into_iter().map(c64::from).collect();
-            if let Some(weight) = weight {
-                let count = space.element.points.len();
-                for ((&t, points), weights) in triangles.iter().zip(points.chunks(count)).zip(weights.chunks_mut(count))
-                {
-                    let values = weight[space.mesh().medium(t as usize)].sample(points);
-                    weights.iter_mut().zip(values).for_each(|(weight, value)| *weight *= value);
-                }
+            let count = space.element.points.len();
+            for ((&t, points), weights) in triangles.iter().zip(points.chunks(count)).zip(weights.chunks_mut(count)) {
+                let values = weight[space.mesh().medium(t as usize)].sample(points);
+                weights.iter_mut().zip(values).for_each(|(weight, value)| *weight *= value);
             }
             let values: Vec<_> = fields.iter().map(|field| field.at_quadrature(triangles)).collect();
             let plain = CMat::from_fn(points.len(), fields.len(), |i, j| values[j][i]);
@@ -101,7 +97,7 @@ impl Field {
         for &t in triangles {
             self.space.mesh().map(t as usize, &element.points, &mut mapped);
             points.extend(mapped.iter().map(|at| at.point));
-            weights.extend(mapped.iter().zip(&element.weights).map(|(at, weight)| weight * determinant(at)));
+            weights.extend(mapped.iter().zip(&element.weights).map(|(at, weight)| weight * at.determinant()));
         }
         (points, weights)
     }

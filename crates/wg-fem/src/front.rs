@@ -54,6 +54,18 @@ impl<T: Scalar> Front<T> {
         self.entries[i.min(j) * self.rows.len() + i.max(j)] += value;
     }
 
+    /// Adds the lower triangle of an element's matrix. `places` pairs its rising rows with ours.
+    #[inline(always)]
+    pub fn add_element(&mut self, places: &[(usize, usize)], matrix: &[T], size: usize) {
+        let (height, entries) = (self.rows.len(), &mut self.entries[..]);
+        for (at, &(j, column)) in places.iter().enumerate() {
+            let source = &matrix[j * size..(j + 1) * size];
+            for &(i, row) in &places[at..] {
+                entries[row.min(column) * height + row.max(column)] += source[i];
+            }
+        }
+    }
+
     /// Eliminates as many of the unknowns below `end` as is stable. Rows from `load` on hold right-hand sides.
     pub fn eliminate(&mut self, end: u32, load: u32) {
         let size = self.rows.len();

@@ -2,7 +2,7 @@
 
 use crate::dissect::Tree;
 use crate::element::Element;
-use crate::{Equation, MAX_ORDER};
+use crate::{Equation, MAX_ORDER, Medium};
 use std::sync::Arc;
 use wg_mesh::{FaceSegment, Mesh};
 
@@ -23,7 +23,7 @@ pub struct Space {
 }
 
 impl Space {
-    /// Of `equation`, only the kinds of the walls matter.
+    /// Of `equation`, only the kinds of the walls matter, and which coefficients are constant.
     ///
     /// # Panics
     /// If the order is not in `1..=MAX_ORDER`.
@@ -75,7 +75,9 @@ impl Space {
         }
         let (free, nodes) = (next[on_face], next[on_wall]);
         next.truncate(on_face);
-        Self { mesh, element: Element::of_order(order), tree, ends: next, free, nodes, edges, starts }
+        let varies = |medium: &Medium| [&medium.a, &medium.b, &medium.f].iter().any(|c| c.as_constant().is_none());
+        let rich = (0..triangle_count).any(|triangle| varies(&equation.media[mesh.medium(triangle)]));
+        Self { mesh, element: Element::of_order(order, rich), tree, ends: next, free, nodes, edges, starts }
     }
 
     /// The mesh.

@@ -6,7 +6,7 @@ use crate::error::{figure, place};
 use crate::layout::Frame;
 use crate::plane::{Point, Vector};
 use crate::port::Port;
-use crate::sheet::{EdgeEnd, Role, Sheet};
+use crate::sheet::{EdgeEnd, Role, Sheet, Span};
 
 /// In radians.
 const RIGHT_ANGLE_TOLERANCE: f64 = 1e-6;
@@ -60,8 +60,10 @@ pub(crate) fn attach(
     let mut adapter = cell.clone();
     let hole_behind =
         |side: usize, across: f64| shores[side].canvas.hole_at(frame.to_global([[-4.0, 4.0][side] * touch, across]));
+    let on_port = junction.breaks(role, frame);
+    let covered = [on_port[0], on_port[on_port.len() - 1]];
+    widen_port(junction, role, cell, frame, slack);
     let mut breaks = junction.breaks(role, frame);
-    let covered = [breaks[0], breaks[breaks.len() - 1]];
     let mut extra = vec![0.0, frame.width];
     for side in 0..2 {
         extra.extend(changes_of_hole(shores[side].landmarks, frame, slack, |across| hole_behind(side, across)));
@@ -97,13 +99,32 @@ pub(crate) fn attach(
     }
     for span in inner.iter().filter(|span| counterpart(&outer, span, touch).is_none()) {
         let edge = &mut junction.edges[span.edge];
-        (edge.role, edge.wall) =
-            (Role::Wall, hole_behind(1, 0.5 * (span.across[0] + span.across[1])).unwrap_or(edge.wall));
+        let middle = Some(0.5 * (span.across[0] + span.across[1])).filter(|at| (0.0..frame.width).contains(at));
+        (edge.role, edge.wall) = (Role::Wall, middle.and_then(|at| hole_behind(1, at)).unwrap_or(edge.wall));
     }
     if adapter.edges.iter().all(|edge| edge.role != Role::Near) {
         return Err("is wholly closed: the junction and the lead are nowhere both open; check their holes".to_owned());
     }
     Ok(adapter)
+}
+
+/// A groove that the cell's face cuts lies beside the port. Where the junction is behind it, the two are joined too.
+fn widen_port(junction: &mut Sheet, role: Role, cell: &Sheet, frame: &Frame, slack: f64) {
+    let open = cell.spans(Role::Near, frame);
+    for edge in 0..junction.edges.len() {
+        let span = junction.span(edge, frame);
+        let on_line = span.vertices.iter().all(|&vertex| frame.to_local(junction.vertices[vertex])[0].abs() <= slack);
+        let faces_cell =
+            |other: &Span| other.across[1].min(span.across[1]) - other.across[0].max(span.across[0]) > slack;
+        if junction.edges[edge].role == Role::Wall
+            && junction.edges[edge].curve.is_none()
+            && on_line
+            && junction.heading((edge, 0)).left().dot(frame.outward) < 0.0
+            && open.iter().any(faces_cell)
+        {
+            junction.edges[edge].role = role;
+        }
+    }
 }
 
 /// Where along the port line the hole behind it changes, and with it perhaps the wall id.

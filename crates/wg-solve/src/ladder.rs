@@ -37,7 +37,9 @@ pub(crate) struct Climbed<T> {
 pub(crate) fn first_order(model: &Model, options: &Options) -> usize {
     let digits = -options.tolerance.max(NOISE).log10();
     let pointwise = model.materials.driven() && !model.problem.probes().is_empty();
-    ((if pointwise { 1.5 + digits } else { 1.3 + 0.8 * digits }).ceil() as usize).clamp(3, HIGHEST_ORDER - 4)
+    // Fitted to the examples. The phase error grows with the waves across, and a point value converges slowly.
+    let order = 1.6 + 0.9 * digits + 0.8 * model.radians.max(1.0).log10();
+    (order.max(if pointwise { 2.5 + 1.2 * digits } else { 3.0 }).ceil() as usize).min(HIGHEST_ORDER - 4)
 }
 
 /// The resolutions to try. Each is finer than the one before in everything that is not fixed.
@@ -111,8 +113,10 @@ pub(crate) fn climb<T: Send + Clone>(
             reason = "finer resolutions no longer agree better".to_owned();
             break;
         }
-        if unknowns * if rungs.get(next).is_some_and(|rung| rung.scale < 1.0) { 4 } else { 1 } > MOST_UNKNOWNS {
-            reason = format!("a finer solve would need more than {MOST_UNKNOWNS} unknowns");
+        // Across a jump that the mesh does not follow, more unknowns gain too little to wait for.
+        let most = if model.rough && climb.sizes.len() > 1 { MOST_UNKNOWNS / 10 } else { MOST_UNKNOWNS };
+        if unknowns * if rungs.get(next).is_some_and(|rung| rung.scale < 1.0) { 4 } else { 1 } > most {
+            reason = format!("a finer solve would need more than {most} unknowns");
             break;
         }
     }

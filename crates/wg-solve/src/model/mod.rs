@@ -30,6 +30,8 @@ pub(crate) struct Model {
     pub warnings: Vec<String>,
     /// Whether a coefficient has a jump or a kink that the mesh does not follow.
     pub rough: bool,
+    /// The phase that a wave gains across the junction.
+    pub radians: f64,
     pub timings: Timings,
     /// The place in the file of each paint of the junction and then of each lead.
     places: Vec<Vec<Place>>,
@@ -126,6 +128,7 @@ impl Model {
             twins: vec![None; leads],
             warnings,
             rough: false,
+            radians: 0.0,
             timings: Timings::default(),
             places,
             sizing: Sizing::default(),
@@ -151,6 +154,7 @@ impl Model {
             let warning = format!("this expression is not smooth near {}, {advice}", show(point));
             self.warnings.push(at_line(&self.problem, place, &warning));
         }
+        self.radians = survey.wavenumbers[self.materials.parts[0].medium] * sizes::extent(self, None);
         self.sizing = sizes::sizing(self, &survey, options)?;
         Ok(())
     }

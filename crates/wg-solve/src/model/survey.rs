@@ -59,8 +59,8 @@ struct Fit {
     tail: f64,
     /// By how much the interval bounds exceed what the samples show, if that is a lot.
     hidden: f64,
-    /// Whether the tail is as large a share of the variation as a jump's or a kink's.
-    jumps: bool,
+    /// The largest modulus among the samples.
+    size: f64,
     weight: f64,
     /// For a source or a wall value, what it contributes to the field, against which its error counts.
     drive: Option<f64>,
@@ -102,7 +102,7 @@ impl Survey {
             }
         }
         // The order rises as the tolerance falls, and takes half of the burden.
-        survey.refine(model, patches, 0.03 * options.tolerance.max(1e-12).sqrt())?;
+        survey.refine(model, patches, 0.01 * options.tolerance.max(1e-12).sqrt())?;
         survey.meshes = Some(meshes);
         Ok(survey)
     }
@@ -123,7 +123,11 @@ impl Survey {
             });
             fresh = split.flat_map(|leaf| leaf.patch.children()).collect();
         }
-        let mut sums = vec![[0.0; 2]; self.points.len()];
+        let media = self.points.len();
+        let (mut sums, mut sizes) = (vec![[0.0; 2]; media], vec![[0.0; 3]; media + model.materials.walls.len()]);
+        for leaf in &leaves {
+            sizes[leaf.owner(media)].iter_mut().zip(&leaf.fits).for_each(|(size, fit)| *size = fit.size.max(*size));
+        }
         for leaf in &leaves {
             let (medium, centre) = (leaf.patch.mesh.medium(leaf.patch.triangle), leaf.centre());
             let (error, place) = leaf.error(drive, |fit| fit.tail);
@@ -134,7 +138,7 @@ impl Survey {
                 Spot { part: model.materials.media[medium].lead, point: centre, size },
                 leaf.squares[0].sqrt(),
             ));
-            if error > 3.0 * allowed || leaf.has_jump(allowed, error) {
+            if error > 3.0 * allowed || (error > 0.1 * allowed && leaf.has_jump(&sizes[leaf.owner(media)])) {
                 self.rough = self.rough.or(place.map(|place| (place, centre)));
             }
             if leaf.patch.wall.is_none() {
@@ -163,9 +167,14 @@ impl Sampled<'_> {
             .fold((0.0, None), |a, b| if b.0 > a.0 { b } else { a })
     }
 
-    /// Whether the patch passed only because it is small, with a fit as bad as a jump's or a kink's.
-    fn has_jump(&self, allowed: f64, error: f64) -> bool {
-        error > 0.1 * allowed && self.patch.depth >= 3 && self.fits.iter().any(|fit| fit.jumps)
+    /// Whether the patch passed only because it is small, with a tail as large as a jump in a function of these sizes.
+    fn has_jump(&self, sizes: &[f64]) -> bool {
+        self.patch.depth >= 3 && self.fits.iter().zip(sizes).any(|(fit, size)| fit.tail > 5e-3 * size)
+    }
+
+    /// The medium, or after them the wall, whose expressions the fits are for.
+    fn owner(&self, media: usize) -> usize {
+        self.patch.wall.map_or(self.patch.mesh.medium(self.patch.triangle), |wall| media + wall)
     }
 }
 
@@ -211,8 +220,8 @@ impl<'a> Patch<'a> {
         let mut fit = |formula: &Formula, values: &[c64], weight: f64, drive: Option<f64>| {
             if formula.constant().is_none() {
                 let (tail, hidden) = (rule.tail(values), hidden(formula, values, [low, high]));
-                let jumps = tail > 3e-3 * spread(values) && spread(values) > 0.2 * mean(values);
-                fits.push(Fit { place: formula.place(), tail, hidden, jumps, weight, drive });
+                let size = values.iter().map(|value| value.norm()).fold(0.0, f64::max);
+                fits.push(Fit { place: formula.place(), tail, hidden, size, weight, drive });
             }
         };
         if let Some((kind, Some(formula))) = self.wall.map(|wall| &model.materials.walls[wall]) {

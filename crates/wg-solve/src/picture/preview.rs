@@ -28,6 +28,8 @@ pub struct Preview {
     pub same_as: Vec<Option<usize>>,
     /// What the user should know, though it stops nothing.
     pub warnings: Vec<String>,
+    /// Seconds by phase.
+    pub timings: Vec<(&'static str, f64)>,
 }
 
 /// Checks the geometry, the coefficients, the probes and the size of a problem, and meshes it.
@@ -60,5 +62,6 @@ pub fn check(problem: &Problem, options: &Options) -> Result<Preview, Error> {
         uniform: model.uniform.clone(),
         same_as: model.twins.iter().map(|twin| twin.as_ref().map(|twin| twin.of)).collect(),
         warnings: model.warnings.clone(),
+        timings: model.timings.phases(),
     })
 }
