@@ -110,9 +110,10 @@ impl Condensed {
         for &(node, row) in &self.rows {
             values[node as usize] = row.map_or(ZERO, |row| remaining[row]);
         }
+        let mut local = Vec::new();
         match &self.factors {
-            Factors::Real(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values)),
-            Factors::Complex(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values)),
+            Factors::Real(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values, &mut local)),
+            Factors::Complex(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values, &mut local)),
         }
         values.truncate(self.space.nodes as usize);
         Field::new(self.space.clone(), values)

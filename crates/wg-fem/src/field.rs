@@ -3,7 +3,7 @@
 use crate::{Coefficient, Space};
 use rayon::prelude::*;
 use std::sync::Arc;
-use wg_dense::{CMat, Mat, c64, mul, mul_adjoint};
+use wg_dense::{CMat, Mat, MatRef, c64, mul, mul_adjoint};
 use wg_mesh::{Mapped, Point};
 
 /// Integrals are summed in blocks of this many triangles, so that the sum does not depend on the threads.
@@ -28,8 +28,7 @@ impl Field {
 
     /// The values at points of one triangle, given in reference coordinates.
     pub fn at(&self, triangle: usize, reference: &[Point]) -> Vec<c64> {
-        let nodes = self.space.nodes_of(triangle);
-        let parts = Mat::from_fn(nodes.len(), 2, |i, part| self.part(nodes[i], part));
+        let parts = self.nodal_parts(&[triangle as u32]);
         let found = self.space.element.interpolate(reference, parts.as_ref());
         (0..reference.len()).map(|i| c64::new(found[(i, 0)], found[(i, 1)])).collect()
     }
@@ -52,17 +51,26 @@ impl Field {
 
     /// ∫ |u|².
     pub fn norm_squared(&self) -> f64 {
-        self.distance_squared(&Coefficient::constant(0.0))
+        let (element, mesh) = (self.space.element, self.space.mesh());
+        let mass = MatRef::from_column_major_slice(&element.products[0], element.size(), element.size());
+        self.sum_over_blocks(|triangles| {
+            // A straight triangle's mass matrix is the reference one times its area.
+            let (straight, curved): (Vec<u32>, Vec<u32>) = triangles.iter().partition(|&&t| mesh.is_affine(t as usize));
+            let parts = self.nodal_parts(&straight);
+            let (weighted, mut mapped) = (mul(mass, parts.as_ref()), [Mapped::default()]);
+            let form =
+                |j: usize| parts.col_as_slice(j).iter().zip(weighted.col_as_slice(j)).map(|(a, b)| a * b).sum::<f64>();
+            let exact = straight.iter().enumerate().map(|(at, &t)| {
+                mesh.map(t as usize, &[[0.0, 0.0]], &mut mapped);
+                mapped[0].determinant() * (form(2 * at) + form(2 * at + 1))
+            });
+            exact.sum::<f64>() + self.distance_on(&curved, &Coefficient::constant(0.0))
+        })
     }
 
     /// ∫ |u − other|², where `other` is any function.
     pub fn distance_squared(&self, other: &Coefficient) -> f64 {
-        let block = |triangles: &[u32]| {
-            let (points, weights) = self.quadrature(triangles);
-            let pairs = self.at_quadrature(triangles).into_iter().zip(other.sample(&points));
-            pairs.zip(weights).map(|((ours, theirs), weight)| weight * (ours - theirs).norm_sqr()).sum()
-        };
-        self.space.tree.triangles.par_chunks(BLOCK).map(block).collect::<Vec<f64>>().iter().sum()
+        self.sum_over_blocks(|triangles| self.distance_on(triangles, other))
     }
 
     /// ∫ w ūᵢ uⱼ for fields in one space, with a weight w for each medium.
@@ -85,9 +93,25 @@ impl Field {
         blocks.iter().fold(CMat::zeros(fields.len(), fields.len()), |sum, block| sum + block)
     }
 
-    fn part(&self, node: u32, part: usize) -> f64 {
-        let value = self.values[node as usize];
-        if part == 0 { value.re } else { value.im }
+    fn sum_over_blocks(&self, block: impl Fn(&[u32]) -> f64 + Send + Sync) -> f64 {
+        self.space.tree.triangles.par_chunks(BLOCK).map(block).collect::<Vec<f64>>().iter().sum()
+    }
+
+    fn distance_on(&self, triangles: &[u32], other: &Coefficient) -> f64 {
+        let (points, weights) = self.quadrature(triangles);
+        let pairs = self.at_quadrature(triangles).into_iter().zip(other.sample(&points));
+        pairs.zip(weights).map(|((ours, theirs), weight)| weight * (ours - theirs).norm_sqr()).sum()
+    }
+
+    /// Each triangle's nodal values, as a column of real parts and a column of imaginary ones.
+    fn nodal_parts(&self, triangles: &[u32]) -> Mat<f64> {
+        let size = self.space.element.size();
+        let mut nodes = Vec::with_capacity(size * triangles.len());
+        triangles.iter().for_each(|&t| self.space.push_nodes(t as usize, &mut nodes));
+        Mat::from_fn(size, 2 * triangles.len(), |i, j| {
+            let value = self.values[nodes[j / 2 * size + i] as usize];
+            if j % 2 == 0 { value.re } else { value.im }
+        })
     }
 
     fn quadrature(&self, triangles: &[u32]) -> (Vec<Point>, Vec<f64>) {
@@ -104,10 +128,7 @@ impl Field {
 
     fn at_quadrature(&self, triangles: &[u32]) -> Vec<c64> {
         let element = self.space.element;
-        let (size, count) = (element.size(), element.points.len());
-        let mut nodes = Vec::new();
-        triangles.iter().for_each(|&t| self.space.push_nodes(t as usize, &mut nodes));
-        let parts = Mat::from_fn(size, 2 * triangles.len(), |i, j| self.part(nodes[j / 2 * size + i], j % 2));
+        let (count, parts) = (element.points.len(), self.nodal_parts(triangles));
         let found = &mul(element.table.subrows(0, count), parts.as_ref());
         let values = |t: usize| (0..count).map(move |i| c64::new(found[(i, 2 * t)], found[(i, 2 * t + 1)]));
         (0..triangles.len()).flat_map(values).collect()

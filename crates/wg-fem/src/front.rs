@@ -1,6 +1,6 @@
 //! One dense front of the multifrontal method: a symmetric matrix that is partly factored as L D Lᵀ.
 
-use wg_dense::{MatMut, MatRef, Scalar, c64};
+use wg_dense::{MatMut, MatRef, Scalar, ZERO, c64};
 
 const PANEL: usize = 16;
 /// A pivot is refused if it would put more than this into L. Its unknown waits for a larger front.
@@ -154,9 +154,10 @@ impl<T: Scalar> Front<T> {
 
 impl<T: Scalar> Factor<T> {
     /// Fills in this front's eliminated unknowns from those that it left.
-    pub fn substitute(&self, values: &mut [c64]) {
+    pub fn substitute(&self, values: &mut [c64], local: &mut Vec<c64>) {
         let size = self.rows.len();
-        let mut local: Vec<c64> = self.rows.iter().map(|&row| values[row as usize]).collect();
+        local.clear();
+        local.extend(self.rows.iter().map(|&row| values[row as usize]));
         let mut end = self.columns.len();
         for j in (0..self.done).rev() {
             let column = &self.columns[end - (size - j - 1)..end];
@@ -164,7 +165,14 @@ impl<T: Scalar> Factor<T> {
             let term = |(&entry, &value): (&T, &c64)| {
                 if T::COMPLEX { value * entry.to_complex() } else { value * entry.to_complex().re }
             };
-            local[j] = -column.iter().zip(&local[j + 1..]).map(term).sum::<c64>();
+            // Four sums at once, since one would wait for each addition.
+            let ((entries, last_entries), (known, last_known)) =
+                (column.as_chunks::<4>(), local[j + 1..].as_chunks::<4>());
+            let mut sums = [ZERO; 4];
+            for (entries, known) in entries.iter().zip(known) {
+                (0..4).for_each(|lane| sums[lane] += term((&entries[lane], &known[lane])));
+            }
+            local[j] = -last_entries.iter().zip(last_known).map(term).chain(sums).sum::<c64>();
             values[self.rows[j] as usize] = local[j];
         }
     }

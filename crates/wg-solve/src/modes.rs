@@ -90,6 +90,11 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
         let wave = shapes.as_ref().map(|fields| Wave::of_mode(&model, lead, &fields[index], (I * alpha).exp()));
         modes.push(Mode { alpha: reduced(alpha) * scale, error, group_velocity: speeds.get(index).copied(), wave });
     }
+    let mut warnings = model.warnings.clone();
+    if options.harmonics.is_some() {
+        warnings
+            .push("the number of harmonics was fixed, so the errors shown leave out that of the Fourier series".into());
+    }
     Ok(LeadModes {
         modes,
         open_channels: open,
@@ -97,7 +102,7 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
         method: closed.method,
         error_estimate: climbed.estimate,
         shortfall: climbed.shortfall,
-        warnings: model.warnings.clone(),
+        warnings,
         timings: model.timings.phases(),
     })
 }

@@ -92,6 +92,16 @@ impl Options {
         if self.harmonics.or(self.modes).is_some() { Method::Fourier } else { self.method }
     }
 
+    /// Whether the caller fixed part of the Fourier method's truncation.
+    pub(crate) fn truncates(&self) -> bool {
+        self.effective_method() == Method::Fourier && self.harmonics.or(self.modes).or(self.buffer).is_some()
+    }
+
+    /// The same options with an exact closure.
+    pub(crate) fn untruncated(&self) -> Self {
+        Self { method: Method::Auto, harmonics: None, modes: None, buffer: None, ..self.clone() }
+    }
+
     /// Multipliers that are closer than this count as equal.
     pub(crate) fn resolution(&self) -> f64 {
         (0.1 * self.tolerance).clamp(1e-9, 1e-7)

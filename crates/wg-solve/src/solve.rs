@@ -1,7 +1,7 @@
 //! One junction at one k, to a tolerance.
 
 use crate::discrete::{Discretisation, Site};
-use crate::ladder::{Gap, climb, first_order};
+use crate::ladder::{Climbed, Gap, climb, first_order};
 use crate::leads::{Case, ClosedLead, doubt_about_channels};
 use crate::model::Model;
 use crate::picture::Kept;
@@ -23,20 +23,39 @@ const NEARLY_TRAPPED: f64 = 1e-3;
 /// If that is out of reach the error says why, and [`Error::best`] has the best solution found.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
     let model = Arc::new(Model::new(problem, options)?);
-    let case = Case::new(&model, options);
-    let attempt = |spaces: Arc<Discretisation>| {
-        let (mut attempt, joined) = Attempt::new(case, problem.k(), &spaces)?;
-        attempt.solution.kept = options.fields.then(|| Arc::new(Kept { model: model.clone(), joined }));
-        Ok(attempt)
-    };
-    let compare = |coarse: &Attempt, fine: &Attempt| coarse.gap_to(fine, options.tolerance);
-    let climbed = climb(&model, options, first_order(&model, options), attempt, compare)?;
+    let mut climbed = converge(&model, options)?;
+    if options.truncates() && climbed.estimate.is_finite() {
+        // Refining the elements does not show the error of a truncation that the caller fixed. The exact closure does.
+        let exact = converge(&model, &Options { fields: false, ..options.untruncated() })?;
+        let apart = match climbed.answer.distance_from(&exact.answer, options.tolerance) {
+            Some((apart, _)) => apart + if apart > options.tolerance { exact.estimate } else { 0.0 },
+            None => return Err(Error::no_answer("the Fourier modes that were fixed do not give the leads' channels")),
+        };
+        climbed.estimate = worst(climbed.estimate, apart);
+        if !(apart <= options.tolerance) {
+            let cause = "the harmonics, modes and buffer cells that were fixed leave an error of";
+            climbed.shortfall =
+                Some(format!("the tolerance {:.0e} was not reached: {cause} {apart:.1e}", options.tolerance));
+        }
+    }
     let solution =
         Solution { error_estimate: climbed.estimate, timings: model.timings.phases(), ..climbed.answer.solution };
     match climbed.shortfall {
         None => Ok(solution),
         Some(shortfall) => Err(Error::new(ErrorKind::Inaccurate, shortfall).with_best(solution)),
     }
+}
+
+fn converge(model: &Arc<Model>, options: &Options) -> Result<Climbed<Attempt>, Error> {
+    let problem = &model.problem;
+    let case = Case::new(model, options);
+    let attempt = |spaces: Arc<Discretisation>| {
+        let (mut attempt, joined) = Attempt::new(case, problem.k(), &spaces)?;
+        attempt.solution.kept = options.fields.then(|| Arc::new(Kept { model: model.clone(), joined }));
+        Ok(attempt)
+    };
+    let compare = |coarse: &Attempt, fine: &Attempt| coarse.gap_to(fine, options.tolerance);
+    climb(model, options, first_order(model, options), attempt, compare)
 }
 
 /// A solution at one resolution, with what is needed to compare it with another.
@@ -125,11 +144,21 @@ impl Attempt {
         if eigenvalues[1] < NEARLY_TRAPPED && !((eigenvalues[0] / eigenvalues[1]).ln().abs() < 0.5) {
             return Gap::Doubt(trapped().to_string());
         }
+        let (size, quantity) = self.distance_from(fine, tolerance).unwrap_or((f64::INFINITY, "S"));
+        Gap::Size(size, quantity)
+    }
+
+    /// The largest difference and what it is in, if the two have the same channels.
+    fn distance_from(&self, fine: &Self, tolerance: f64) -> Option<(f64, &'static str)> {
+        let (ours, theirs) = (&self.solution, &fine.solution);
+        if !ours.channels.iter().map(|channel| channel.lead).eq(theirs.channels.iter().map(|channel| channel.lead)) {
+            return None;
+        }
         let defect = worst(theirs.reciprocity_defect(), theirs.unitarity_defect().unwrap_or(0.0));
         let in_s = worst(norm_max((&ours.s - &theirs.s).as_ref()), 0.5 * defect);
         let in_probes = ours.probes.iter().zip(&theirs.probes).map(|(a, b)| (a - b).norm()).fold(0.0, worst);
         let in_probes = in_probes / fine.probe_scale(tolerance);
-        if in_probes > in_s || in_probes.is_nan() { Gap::Size(in_probes, "the probes") } else { Gap::Size(in_s, "S") }
+        Some(if in_probes > in_s || in_probes.is_nan() { (in_probes, "the probes") } else { (in_s, "S") })
     }
 
     /// The largest probe. If all lie on walls or nodal lines they have no size of their own, and the field's is used.
