@@ -3,6 +3,7 @@
 use crate::assemble::{Assembler, Halt, WallData};
 use crate::front::{Factor, Front};
 use crate::{Equation, FemError, Field, Section, Space};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use wg_dense::{CMat, CRef, I, Scalar, ZERO, c64};
 
@@ -44,6 +45,7 @@ pub struct Condensed {
     matrix: CMat,
     load: Vec<c64>,
     negative_pivots: usize,
+    operations: u64,
     space: Arc<Space>,
     fixed: Vec<c64>,
     /// The nodes that were left, each with its row in `matrix`; none if the section holds it at zero.
@@ -99,6 +101,11 @@ impl Condensed {
         self.negative_pivots
     }
 
+    /// The multiplications and additions of the factorisation, for benchmarks.
+    pub fn operations(&self) -> u64 {
+        self.operations
+    }
+
     /// The field with these values of the remaining unknowns, with the sources and wall values if `driven`.
     ///
     /// It is NaN where it was not asked for with [`Keep`].
@@ -140,7 +147,7 @@ impl Job<'_> {
             }
         };
         let assembler = Assembler::<T>::new(space, self.equation, self.walls);
-        let sweep = Sweep { space, assembler, wanted, factors: Mutex::default() };
+        let sweep = Sweep { space, assembler, wanted, factors: Mutex::default(), operations: AtomicU64::new(0) };
         let (root, negative_pivots) = sweep.front(space.tree.nodes.len() - 1)?;
         let mut factors = sweep.factors.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
         factors.sort_by_key(|&(node, _)| std::cmp::Reverse(node));
@@ -165,6 +172,7 @@ impl Job<'_> {
             matrix,
             load,
             negative_pivots,
+            operations: sweep.operations.into_inner(),
             space: space.clone(),
             fixed: self.walls.fixed.clone(),
             rows,
@@ -206,6 +214,7 @@ struct Sweep<'a, T> {
     /// Rising positions in the tree's order of the triangles whose field is wanted; none for all.
     wanted: Option<Vec<usize>>,
     factors: Mutex<Vec<(usize, Factor<T>)>>,
+    operations: AtomicU64,
 }
 
 impl<T: Scalar> Sweep<'_, T> {
@@ -232,6 +241,7 @@ impl<T: Scalar> Sweep<'_, T> {
             let factor = front.factor();
             self.factors.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).push((index, factor));
         }
+        self.operations.fetch_add(front.operations(), Ordering::Relaxed);
         let negative = below + front.negative_pivots();
         Ok((front, negative))
     }

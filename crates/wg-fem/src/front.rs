@@ -93,6 +93,11 @@ impl<T: Scalar> Front<T> {
         (0..self.done).filter(|&i| self.get(i, i).to_complex().re < 0.0).count()
     }
 
+    /// The multiplications and additions that the elimination needed.
+    pub fn operations(&self) -> u64 {
+        (1..=self.done).map(|pivot| ((self.rows.len() - pivot) as u64).pow(2)).sum()
+    }
+
     pub fn factor(&self) -> Factor<T> {
         let size = self.rows.len();
         let mut columns = Vec::with_capacity(self.done * size - self.done * (self.done + 1) / 2);

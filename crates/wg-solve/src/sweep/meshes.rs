@@ -26,7 +26,7 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
     let Some((model, base)) = most_demanding(runner, &pending) else { return Ok(solutions) };
     let mut rungs = rungs(first_order(&model, options), options);
     rungs.retain(|rung| rung.scale == 1.0);
-    if rungs.len() < 2 {
+    if rungs.len() < 2 || options.truncates() {
         return Ok(solutions);
     }
     let mut coarser: Vec<Estimate> = Vec::new();
