@@ -100,16 +100,13 @@ fn against_h(all: &[Measured]) -> Plot {
 }
 
 fn exponents(case: Case, lead: &Spectrum) -> Plot {
+    let remark = if lead.discs.is_empty() { " (all below N₀)" } else { "" };
     let (across, up) =
         (Axis::linear("Re α").range(-2.0 * PI, 2.0 * PI), Axis::linear("Im α").range(-2.0, lead.top + 2.0));
-    let mut plot = Plot::new(format!("{case}: exponents of the {} lead", lead.name), across, up);
+    let mut plot = Plot::new(format!("{case}: the {} lead's exponents{remark}", lead.name), across, up);
     plot.equal_aspect().rectangle(format!("the rectangle for M = {LARGEST_M}"), [-PI, 0.0], [PI, lead.top]);
-    for &(centre, radius, proven) in &lead.discs {
-        plot.circle(
-            if proven { "disc with one exponent" } else { "disc below the theorem's N₀" },
-            [centre.re, centre.im],
-            radius,
-        );
+    for &(centre, radius) in &lead.discs {
+        plot.circle("the theorem's discs, from N₀ on", [centre.re, centre.im], radius);
     }
     plot.series(Series::markers("exponents", lead.exponents.iter().map(|alpha| [alpha.re, alpha.im])));
     plot

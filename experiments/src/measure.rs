@@ -75,8 +75,8 @@ pub struct Measured {
 pub struct Spectrum {
     pub name: String,
     pub exponents: Vec<Complex>,
-    /// Each disc's centre and radius, and whether the theorem's hypothesis holds for it.
-    pub discs: Vec<(Complex, f64, bool)>,
+    /// The centre and radius of each disc that the theorem's hypothesis holds for.
+    pub discs: Vec<(Complex, f64)>,
     pub top: f64,
 }
 
@@ -142,7 +142,7 @@ fn spectra(case: Case, study: &Study, method: &Fourier) -> Outcome<Vec<Spectrum>
     let mut spectra = Vec::new();
     for (lead, cell) in case.problem()?.leads().iter().zip(study.cells()) {
         let modes = method.modes(cell)?;
-        let discs = modes.discs().iter().map(|disc| (disc.center, disc.radius, disc.proven)).collect();
+        let discs = modes.discs().iter().filter(|disc| disc.proven).map(|disc| (disc.center, disc.radius)).collect();
         spectra.push(Spectrum {
             name: lead.name.clone(),
             exponents: modes.exponents().to_vec(),

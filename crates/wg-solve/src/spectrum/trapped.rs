@@ -97,9 +97,12 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
     }
     let as_asked = |k: f64| if k == range.ends[0] { between[0] } else { k };
     let searched: Vec<[f64; 2]> = found.gaps.iter().map(|gap| gap.map(as_asked)).collect();
+    let mut open = uncovered(between, searched.iter().copied());
+    // A range that ends on a cut-off ends a rounding error beyond it.
+    open.retain(|part| part[1] - part[0] > EDGE_MARGIN * between[1] || searched.is_empty());
     Ok(Trapped {
         modes,
-        open: uncovered(between, searched.iter().copied()),
+        open,
         searched,
         error_estimate: climbed.estimate,
         shortfall: climbed.shortfall,
