@@ -67,6 +67,13 @@ fn an_outgoing_mode_may_have_a_negative_exponent() {
 }
 
 #[test]
+fn rounding_is_not_passed_off_as_a_fast_decaying_mode() {
+    // The second mode of this narrow stack decays by e^-15 in a period, and the third by e^-31.
+    let found = modes(&stack(1.0), 1, 6, &options(1e-6, Method::Auto)).unwrap();
+    assert!(found.modes.len() == 2 && found.shortfall.is_some());
+}
+
+#[test]
 fn colliding_decaying_exponents_are_both_kept() {
     let jordan = example("example1.toml").with("k", 3.866_313_249_338_65).unwrap();
     for method in [Method::Cell, Method::Fourier] {

@@ -129,6 +129,16 @@ fn a_tolerance_out_of_reach_is_an_error_with_the_best_solution() {
 }
 
 #[test]
+fn the_estimate_includes_the_error_of_a_truncation_that_was_fixed() {
+    let mut options = Options::default();
+    (options.modes, options.buffer) = (Some(1), Some(0));
+    let error = solve(&example("example1.toml"), &options).unwrap_err();
+    let (best, exact) = (error.best().unwrap(), solved(&example("example1.toml"), 1e-7));
+    assert!(best.error_estimate() > 1e-3);
+    assert_same(best, &exact, best.error_estimate());
+}
+
+#[test]
 fn random_junctions_give_a_unitary_and_symmetric_s() {
     for seed in 0..40 {
         let mut random = Random::new(seed);

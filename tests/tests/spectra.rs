@@ -84,6 +84,19 @@ fn a_gap_whose_edges_lie_inside_the_zone_is_where_the_channels_close() {
 }
 
 #[test]
+fn an_empty_duct_has_no_gap_where_its_bands_cross_inside_the_zone() {
+    let duct = problem(1.0, &straight("neumann", "", "period = 1").replace(", 1]]", ", 0.3]]"));
+    assert!(bands(&duct, 1, 12.0, &Options::default()).unwrap().gaps.is_empty());
+}
+
+#[test]
+fn states_of_negative_energy_are_warned_of() {
+    let well = problem(1.0, &straight("dirichlet", "", "").replace("[junction]", "[junction]\nq = '1 + 60/k^2'"));
+    let found = trapped(&well, [0.0, 3.0], &options(1e-4, Method::Auto)).unwrap();
+    assert!(found.warnings.iter().any(|warning| warning.contains("k² ≤ 0")));
+}
+
+#[test]
 fn a_potential_shifts_the_bands_of_a_quantum_wire() {
     let wire = problem(1.0, &straight("dirichlet", "", "q = '1 - 7/k^2'"));
     let gaps = bands(&wire, 1, 6.0, &Options::default()).unwrap().gaps;

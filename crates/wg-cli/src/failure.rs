@@ -37,9 +37,9 @@ impl From<wg_solve::Error> for Failure {
     fn from(error: wg_solve::Error) -> Self {
         match error.kind() {
             ErrorKind::Input | ErrorKind::TooLarge => Self::input(error),
-            ErrorKind::OutOfMemory => {
-                Self::input(format!("{error}\n  = lower the resolution, or pass --force to go on regardless"))
-            }
+            ErrorKind::OutOfMemory => Self::input(format!(
+                "{error}\n  = check the units and the resolution, or pass --force to go on regardless"
+            )),
             _ => Self::no_answer(error),
         }
     }

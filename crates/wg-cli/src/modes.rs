@@ -1,7 +1,7 @@
 //! `waveguide modes`.
 
 use crate::arguments::{Common, lead_named};
-use crate::report::{estimate_in_words, note_timings, pair, significant};
+use crate::report::{decimals, estimate_in_words, note_timings, pair, significant};
 use crate::{Failure, pictures};
 use serde_json::{Value, json};
 use wg_output::{Cell, Table};
@@ -14,9 +14,9 @@ pub struct Modes {
     /// The lead's name
     #[arg(long, value_name = "NAME")]
     lead: Option<String>,
-    /// How many modes
-    #[arg(long, value_name = "N", default_value = "4")]
-    count: usize,
+    /// How many modes [default: 4, or as many of those as the cell resolves]
+    #[arg(long, value_name = "N")]
+    count: Option<usize>,
     #[command(flatten)]
     common: Common,
 }
@@ -26,7 +26,11 @@ impl Modes {
         let start = std::time::Instant::now();
         let (problem, options) = self.common.start()?;
         let index = lead_named(&problem, self.lead.as_deref())?;
-        let (found, lead) = (wg_solve::modes(&problem, index, self.count, &options)?, &problem.leads()[index]);
+        let (mut found, lead) =
+            (wg_solve::modes(&problem, index, self.count.unwrap_or(4), &options)?, &problem.leads()[index]);
+        if self.count.is_none() && (1..4).contains(&found.modes.len()) {
+            found = wg_solve::modes(&problem, index, found.modes.len(), &options)?;
+        }
         let each = |value: &dyn Fn(&Mode) -> Value| found.modes.iter().map(value).collect::<Value>();
         let json = json!({
             "k": problem.k(),
@@ -80,14 +84,15 @@ fn direction(found: &LeadModes, mode: &Mode) -> &'static str {
 
 /// The parts of α, with what is only rounding set to zero.
 fn shown(mode: &Mode) -> [f64; 2] {
-    let noise = (1e-13 * mode.alpha.norm()).max(if mode.error.is_finite() { 0.1 * mode.error } else { 0.0 });
+    let noise = (1e-13 * mode.alpha.norm()).max(if mode.error.is_finite() { mode.error } else { 0.0 });
     [mode.alpha.re, mode.alpha.im].map(|part| if part.abs() < noise { 0.0 } else { part })
 }
 
 fn table(found: &LeadModes) -> Table {
     let mut table = Table::new(["mode", "re_alpha", "im_alpha", "error", "direction", "group_velocity", "decay"]);
     for (number, mode) in (1_usize..).zip(&found.modes) {
-        let part = |exact: f64, shown: f64| Cell::number_shown_as(exact, significant(shown, 8));
+        let digits = decimals(mode.error / mode.alpha.norm()).min(9) + 1;
+        let part = |exact: f64, shown: f64| Cell::number_shown_as(exact, significant(shown, digits));
         let error = if mode.error.is_finite() {
             Cell::number_shown_as(mode.error, format!("{:.0e}", mode.error))
         } else {

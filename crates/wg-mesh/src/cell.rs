@@ -68,7 +68,8 @@ fn match_faces(cell: &mut Sheet, frame: &Frame, slack: f64, touch: f64) -> Resul
                 [open, closed].map(|face| place(frame.to_global([face as f64 * frame.period, across])));
             return Err(format!(
                 "has a cell whose two faces differ: it is open at {open} but not at {closed}; \
-                 check the period, and repeat a shape that one face cuts at the other face"
+                 check the period, repeat a shape that one face cuts at the other face, \
+                 or move the port so that no wall lies along a face"
             ));
         }
     }

@@ -151,7 +151,7 @@ impl Geometry {
         }
         let mut geometry = Self { junction, leads, precision, warnings };
         geometry.check_collisions(layout, &canvas, &canvases)?;
-        geometry.warn_of_unreached_pieces();
+        geometry.warn_of_unreached_pieces(&canvas);
         Ok(geometry)
     }
 
@@ -180,7 +180,7 @@ impl Geometry {
         Ok(())
     }
 
-    fn warn_of_unreached_pieces(&mut self) {
+    fn warn_of_unreached_pieces(&mut self, canvas: &Canvas) {
         if self.leads.is_empty() {
             return;
         }
@@ -197,9 +197,12 @@ impl Geometry {
                 0 => String::new(),
                 count => format!(", nor {count} more"),
             };
-            let point = place(sheet.at(edges[0], 0.5));
+            let point = sheet.at(edges[0], 0.5);
+            let inward = sheet.stroke(edges[0]).velocity(0.5).unit().left().times(100.0 * self.precision.touch);
+            let culprit =
+                canvas.top(point.plus(inward), |_| true).map_or(Culprit::Junction, |top| canvas.shapes[top].culprit);
             self.warnings
-                .push((Culprit::Junction, format!("no lead reaches the piece of the junction at {point}{others}")));
+                .push((culprit, format!("no lead reaches the piece of the junction at {}{others}", place(point))));
         }
     }
 }

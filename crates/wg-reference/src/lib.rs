@@ -28,7 +28,7 @@ pub struct Doubling {
 }
 
 impl Doubling {
-    /// The absorption is lowered until the cubic and the parabola through it agree to `tolerance`.
+    /// The absorption is lowered until the cubic agrees to `tolerance` with the parabola, or with the cubic before it.
     pub fn new(tolerance: f64) -> Self {
         Self { tolerance }
     }
@@ -38,6 +38,7 @@ impl LeadClosure for Doubling {
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
         let impedance = impedance(cell);
         let (mut absorption, mut best) = (FIRST_ABSORPTION, f64::INFINITY);
+        let mut previous: Option<[CMat; 2]> = None;
         while absorption > LEAST_ABSORPTION {
             let shares = [1.0, 0.5, 0.25, 0.125].par_iter();
             let samples = shares.map(|share| absorbing(cell, &impedance, share * absorption));
@@ -47,15 +48,18 @@ impl LeadClosure for Doubling {
                 CMat::from_fn(size, size, |i, j| samples.iter().zip(weights).map(|(s, w)| s[part][(i, j)] * w).sum())
             };
             let [traces, step] = [0, 1].map(|part| limit(CUBIC, part));
-            let change =
-                |part: usize, cubic: &CMat| (cubic - limit(PARABOLA, part)).norm_l2() / cubic.norm_l2().max(1.0);
-            let error = worst(change(0, &traces), change(1, &step));
+            let change = |cubic: &CMat, other: &CMat| (cubic - other).norm_l2() / cubic.norm_l2().max(1.0);
+            let from = |[other_traces, other_step]: &[CMat; 2]| {
+                worst(change(&traces, other_traces), change(&step, other_step))
+            };
+            let error = from(&[0, 1].map(|part| limit(PARABOLA, part)));
+            let error = previous.as_ref().map_or(error, |previous| error.min(from(previous)));
             if error <= self.tolerance {
                 let scaled = mul(impedance.as_ref(), traces.as_ref());
                 let fluxes = CMat::identity(step.nrows(), step.nrows()) - scaled;
                 return with_channels(cell, Waves::new(traces, fluxes, step), cell.condensed()?.is_real());
             }
-            best = best.min(error);
+            (best, previous) = (best.min(error), Some([traces, step]));
             absorption *= (0.5 * (self.tolerance / error).cbrt()).clamp(0.02, 0.25);
         }
         Err(ClosureError::Failed(format!(

@@ -12,8 +12,10 @@ use wg_dtn::{ClosureError, Waves};
 
 /// Past this decay a period, the tolerance is eased in step with the mode's size after one period.
 const FAST_DECAY: f64 = 8.0;
+/// In a cell, a mode that decays by more than this is lost in rounding, which then looks like a mode.
+const RESOLVED_DECAY: f64 = 24.0;
 /// No exponent is reported as within the tolerance unless it is known this well.
-const LOOSEST: f64 = 1e-2;
+const LOOSEST: f64 = 1e-3;
 
 /// A lead's outgoing and decaying modes, slowest decay first.
 #[derive(Debug, Clone)]
@@ -29,7 +31,7 @@ pub struct LeadModes {
     pub method: LeadMethod,
     /// The largest error of an exponent, eased for modes with Im α > 8 a period. Infinite if the elements were fixed.
     pub error_estimate: f64,
-    /// Why the tolerance was not reached. Each mode's own error then says how far it can be trusted.
+    /// Why the tolerance was not reached, or why there are fewer modes than were asked for.
     pub shortfall: Option<String>,
     /// What the user should know, though it stopped nothing.
     pub warnings: Vec<String>,
@@ -67,11 +69,10 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
         let state = |closed: &ClosedLead| (closed.closure.channels.count(), closed.closure.margin);
         let eased = |alpha: &Complex| {
             let decay = if fine.method == LeadMethod::Uniform { 0.0 } else { alpha.im };
-            error_of(*alpha, coarse) * (FAST_DECAY - decay).exp().max(options.tolerance / LOOSEST).min(1.0)
-                / alpha.norm().max(1.0)
+            let weight = (FAST_DECAY - decay).exp().min(1.0) / alpha.norm().max(1.0);
+            error_of(*alpha, coarse) * weight.max(options.tolerance / LOOSEST).min(1.0)
         };
-        let missing = if fine.closure.exponents.len() < count { 1.0 } else { 0.0 };
-        let size = fine.closure.exponents.iter().take(count).map(eased).fold(missing, worst);
+        let size = resolved(fine).take(count).map(eased).fold(0.0, worst);
         doubt_about_channels(name, state(coarse), state(fine)).unwrap_or(Gap::Size(size, "the exponents"))
     };
     let climbed = climb(&model, options, first_order(&model, options), attempt, compare)?;
@@ -80,8 +81,7 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
     let open = channels.count();
     let speeds = group_velocities(closed, &channels, problem.k()).map_err(|error| case.blame(lead, error))?;
     let travelling = channels.multipliers().into_iter().map(|z| Complex::from(z.arg()));
-    let exponents: Vec<Complex> =
-        travelling.chain(closed.closure.exponents.iter().skip(open).copied()).take(count).collect();
+    let exponents: Vec<Complex> = travelling.chain(resolved(closed).skip(open).copied()).take(count).collect();
     let shapes = options.fields.then(|| shapes(closed, &channels, &exponents)).transpose();
     let shapes = shapes.map_err(|error| case.blame(lead, error))?;
     let mut modes = Vec::new();
@@ -90,6 +90,13 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
         let wave = shapes.as_ref().map(|fields| Wave::of_mode(&model, lead, &fields[index], (I * alpha).exp()));
         modes.push(Mode { alpha: reduced(alpha) * scale, error, group_velocity: speeds.get(index).copied(), wave });
     }
+    let missing = (modes.len() < count).then(|| {
+        let cause = format!("the rest decay by more than e^-{RESOLVED_DECAY} in a period, which a cell cannot resolve");
+        format!(
+            "only {} of the {count} modes were found: {cause}; on a smooth lead, the method `fourier` can",
+            modes.len()
+        )
+    });
     let mut warnings = model.warnings.clone();
     if options.harmonics.is_some() {
         warnings
@@ -101,10 +108,17 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
         closed: case.why_closed(lead, closed)?,
         method: closed.method,
         error_estimate: climbed.estimate,
-        shortfall: climbed.shortfall,
+        shortfall: climbed.shortfall.or(missing),
         warnings,
         timings: model.timings.phases(),
     })
+}
+
+/// The exponents that are more than rounding.
+fn resolved(closed: &ClosedLead) -> impl Iterator<Item = &Complex> {
+    let exact =
+        closed.method == LeadMethod::Fourier || (closed.method == LeadMethod::Uniform && closed.closure.lossless);
+    closed.closure.exponents.iter().filter(move |alpha| exact || alpha.im < RESOLVED_DECAY)
 }
 
 /// The distance to the nearest of a lead's exponents, up to whole turns.

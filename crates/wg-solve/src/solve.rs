@@ -3,7 +3,7 @@
 use crate::discrete::{Discretisation, Site};
 use crate::ladder::{Climbed, Gap, climb, first_order};
 use crate::leads::{Case, ClosedLead, doubt_about_channels};
-use crate::model::Model;
+use crate::model::{Model, show};
 use crate::picture::Kept;
 use crate::ports::{Joined, trapped};
 use crate::{Channel, Complex, Error, ErrorKind, LeadReport, Options, Problem, Solution};
@@ -36,6 +36,13 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
             let cause = "the harmonics, modes and buffer cells that were fixed leave an error of";
             climbed.shortfall =
                 Some(format!("the tolerance {:.0e} was not reached: {cause} {apart:.1e}", options.tolerance));
+        }
+    }
+    if let Some((probe, drift)) = model.farthest_drift() {
+        climbed.estimate = climbed.estimate.max(drift);
+        if drift > options.tolerance && climbed.estimate.is_finite() {
+            let cause = format!("the probe at {} is so far away that rounding may turn it by {drift:.0e}", show(probe));
+            climbed.shortfall = Some(format!("the tolerance {:.0e} was not reached: {cause}", options.tolerance));
         }
     }
     let solution =

@@ -1,13 +1,11 @@
-//! Mistakes that only sampling shows.
+//! Mistakes in the coefficients that only sampling shows.
 
-use super::layout::points_along;
 use super::materials::values;
 use super::survey::Survey;
 use super::{Model, at_line, number, show};
-use crate::{Error, Point};
+use crate::{Error, Point, Problem};
 use wg_dense::{c64, worst};
-use wg_mesh::{Layout, Outline, Paint};
-use wg_problem::{Formula, Part};
+use wg_problem::Formula;
 
 /// Values that agree to this share of the largest are the same.
 const SAME: f64 = 1e-8;
@@ -30,47 +28,13 @@ pub(super) fn gain(model: &Model, survey: &Survey) -> Vec<String> {
     warnings
 }
 
-/// Warns of shapes that lie wholly beyond a lead's first cell, and of holes that are wholly clear of the junction.
-pub(super) fn idle_shapes(model: &Model, layout: &Layout) -> Vec<String> {
-    let mut warnings = Vec::new();
-    let mut check = |part: &Part, paints: &[Paint], reaches: &dyn Fn(&Paint) -> bool, warning: &str| {
-        let mut rest = paints;
-        for shape in &part.shapes {
-            let copies = rest.split_off(..shape.offsets.len()).unwrap_or_default();
-            if !copies.is_empty() && !copies.iter().any(reaches) {
-                warnings.push(at_line(&model.problem, shape.place, warning));
-            }
-        }
-    };
-    let [low, high] = model.geometry.bounds(None);
-    let in_junction =
-        |paint: &Paint| paint.medium.is_some() || (0..2).all(|c| spans(&paint.outline, |p| p[c], [low[c], high[c]]));
-    check(
-        model.problem.junction(),
-        &layout.junction,
-        &in_junction,
-        "this hole is outside the junction, and does nothing",
-    );
-    for (index, lead) in model.problem.leads().iter().enumerate() {
-        let frame = model.geometry.frame(index);
-        let length = lead.period.unwrap_or(f64::INFINITY);
-        let in_cell = |paint: &Paint| spans(&paint.outline, |p| frame.to_local(p)[0], [1e-9 * frame.period, length]);
-        let warning = format!(
-            "this shape is outside the first cell of lead \"{}\", and does nothing; shapes use the file's own x and y",
-            lead.name
-        );
-        check(&lead.part, &layout.leads[index].paints, &in_cell, &warning);
-    }
-    warnings
-}
-
-/// Whether an outline reaches into an interval of a coordinate.
-fn spans(outline: &Outline, coordinate: impl Fn(Point) -> f64, [from, to]: [f64; 2]) -> bool {
-    let along: Vec<f64> = match outline {
-        Outline::Circle { center, radius } => vec![coordinate(*center) - radius, coordinate(*center) + radius],
-        Outline::Path(pieces) => points_along(pieces).into_iter().map(coordinate).collect(),
-    };
-    along.iter().any(|&at| at >= from) && along.iter().any(|&at| at <= to)
+/// Warns where the junction is in physical units and a lead has been left at q = 1.
+pub(super) fn forgotten_leads(problem: &Problem) -> Vec<String> {
+    let far_from_one = |q: &c64| !(1e-2..=1e2).contains(&q.norm());
+    let Some(q) = problem.junction().q.constant().filter(far_from_one) else { return Vec::new() };
+    let forgotten = problem.leads().iter().filter(|lead| lead.part.q.constant() == Some(wg_dense::ONE));
+    let warning = format!("this lead has q = 1 and the junction {}: leads do not inherit q and a", number(q.re));
+    forgotten.map(|lead| at_line(problem, lead.place, &warning)).collect()
 }
 
 /// Checks that a lead's coefficients repeat as it says. Tells whether they are constant along it, and any warning.

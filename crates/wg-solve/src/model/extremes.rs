@@ -28,17 +28,17 @@ pub(super) fn check(model: &Model, mesh: &Mesh) -> Result<(), Error> {
                 .range(bound(f64::min), bound(f64::max))
                 .filter(|r| r.as_flattened().iter().all(|v| v.is_finite()));
             let refuse = |what: &str, point: Point| {
-                Err(model.problem.error_at(formula.place(), format!("{name} is {what} at {}", show(point))).into())
+                Err(model.problem.error_at(formula.place(), format!("{name} is {what} {}", show(point))).into())
             };
             let may_vanish = name == "a" && range.is_none_or(|parts| parts.iter().all(|[low, high]| low * high <= 0.0));
             searches += usize::from(range.is_none() || may_vanish);
             if let Some(point) = range.is_none().then(|| extreme(mesh, triangle, formula, |size| size)).flatten() {
-                return refuse("infinite", point);
+                return refuse("infinite at", point);
             }
             // On a wall `a` may vanish, as the radius does on the axis of a round duct.
             let zero = may_vanish.then(|| extreme(mesh, triangle, formula, f64::recip)).flatten();
             if let Some(point) = zero.filter(|&point| is_inside(model, mesh, medium.lead, point)) {
-                return refuse("0", point);
+                return refuse("0 at or near", point);
             }
         }
     }

@@ -6,17 +6,22 @@ mod extremes;
 mod layout;
 mod materials;
 mod reuse;
+mod shapes;
 mod sizes;
 mod survey;
 mod twins;
 
 pub(crate) use materials::Materials;
+pub(crate) use reuse::same_geometry;
 
 use crate::timings::Timings;
 use crate::{Error, ErrorKind, Options, Point, Problem, limits};
 use survey::Survey;
 use wg_mesh::{BaseMeshes, Culprit, Geometry, Layout, MeshError, Meshes, Sizing, Twin};
 use wg_problem::Place;
+
+/// Rounding turns a mode by up to this much in each period, and by nearly the same at any resolution.
+const DRIFT: f64 = 2e-13;
 
 /// Everything about a problem that does not depend on the resolution.
 pub(crate) struct Model {
@@ -110,14 +115,30 @@ impl Model {
         if self.problem.leads()[lead].period.is_some() { 1.0 } else { self.geometry.frame(lead).period.recip() }
     }
 
+    /// The probe that is most periods down a lead, and the phase that rounding may add on the way.
+    pub fn farthest_drift(&self) -> Option<(Point, f64)> {
+        let periods = |point: Point, lead: usize| {
+            let frame = self.geometry.frame(lead);
+            let [depth, across] = frame.to_local(point);
+            if (across - 0.5 * frame.width).abs() < sizes::extent(self, Some(lead)) {
+                depth / frame.period
+            } else {
+                0.0
+            }
+        };
+        let probes = self.problem.probes().iter().filter(|_| self.materials.driven());
+        let drifts = probes
+            .flat_map(|probe| (0..self.twins.len()).map(move |lead| (probe.point, DRIFT * periods(probe.point, lead))));
+        drifts.max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
     fn build(problem: &Problem, options: &Options) -> Result<Self, Error> {
         let materials = Materials::new(problem)?;
         let (layout, places) = layout::layout(problem, &materials)?;
         let geometry = Geometry::new(&layout).map_err(|error| mesh_error(problem, &places, &error))?;
-        let mut warnings = problem.warnings().to_vec();
+        let mut warnings = [problem.warnings(), &checks::forgotten_leads(problem)].concat();
         for (culprit, warning) in geometry.warnings() {
-            let place = (!matches!(culprit, Culprit::Junction)).then(|| place_of(problem, &places, *culprit));
-            warnings.push(place.map_or(warning.clone(), |place| at_line(problem, place, warning)));
+            warnings.push(at_line(problem, place_of(problem, &places, *culprit), warning));
         }
         let leads = problem.leads().len();
         let mut model = Self {
@@ -140,8 +161,9 @@ impl Model {
 
     /// Samples the coefficients, and decides all that depends on them.
     fn inspect(&mut self, layout: &Layout, options: &Options) -> Result<(), Error> {
+        shapes::refuse_loose_ends(self, layout)?;
         let survey = Survey::new(self, options)?;
-        self.warnings.extend([checks::gain(self, &survey), checks::idle_shapes(self, layout)].concat());
+        self.warnings.extend([checks::gain(self, &survey), shapes::idle_shapes(self, layout)].concat());
         for lead in 0..layout.leads.len() {
             let (uniform, warning) = checks::repetition(self, &survey, lead)?;
             self.uniform[lead] = uniform && self.geometry.is_straight(lead);

@@ -1,10 +1,24 @@
 //! Whether one model's meshes will do for another with the same shapes.
 
 use super::Model;
+use crate::Problem;
 use wg_mesh::{BaseMeshes, Spot};
+use wg_problem::Part;
 
 /// Sizes may be this much larger than asked for. The error estimate judges the rest.
 const SLACK: f64 = 1.2;
+
+/// Whether two settings of one file have the same shapes, ports and probes.
+pub(crate) fn same_geometry(one: &Problem, other: &Problem) -> bool {
+    let same_shapes = |one: &Part, other: &Part| {
+        one.shapes.len() == other.shapes.len()
+            && one.shapes.iter().zip(&other.shapes).all(|(a, b)| a.outline == b.outline && a.offsets == b.offsets)
+    };
+    let mut leads = one.leads().iter().zip(other.leads());
+    same_shapes(one.junction(), other.junction())
+        && leads.all(|(a, b)| a.port == b.port && a.period == b.period && same_shapes(&a.part, &b.part))
+        && one.probes().iter().zip(other.probes()).all(|(a, b)| a.point == b.point)
+}
 
 impl Model {
     /// Whether all that was decided from this model's coefficients holds for the other's too.

@@ -1,6 +1,6 @@
 //! A lead's band diagram and its gaps.
 
-use super::edges::{Dispersion, Extent, uncovered};
+use super::edges::{BEYOND, Dispersion, Extent, uncovered};
 use super::range::Range;
 use crate::discrete::Discretisation;
 use crate::ladder::{Gap, climb, first_order};
@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-/// A gap below this share of the range is rounding.
-const NARROWEST: f64 = 2e-10;
+/// Where bands cross inside the zone, each stops a little short of the other. A gap must be wider than that.
+const NARROWEST: f64 = 3.0 * BEYOND;
 /// Points of a curve between each two band ends, and over the whole range besides.
 const POINTS_BETWEEN: usize = 10;
 const POINTS_OVER_ALL: usize = 80;

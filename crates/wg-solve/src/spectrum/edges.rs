@@ -11,9 +11,9 @@ use wg_bloch::{bands_below, joined_spectrum, multipliers};
 use wg_dtn::{ClosureError, LeadCell};
 
 /// A band is tested for going on this share of the range beyond its supposed end.
-const BEYOND: f64 = 1e-9;
-/// Each round squares the error, so this many mean that something is wrong.
-const MOST_ROUNDS: usize = 40;
+pub(super) const BEYOND: f64 = 1e-9;
+/// A round all but squares the error, so this many mean that something is wrong.
+const MOST_ROUNDS: usize = 60;
 
 /// One lead over a range of k.
 pub(super) struct Dispersion<'a> {
@@ -82,9 +82,10 @@ impl Dispersion<'_> {
 
     /// The top or the bottom of a band that reaches `start`. It may lie inside the zone.
     ///
-    /// If the band goes on just past the best k so far, it does so between two cuts, and is taken at their middle.
+    /// If the band goes on just past the best k so far, it does so between two cuts, and is taken between them.
     fn extreme(&self, number: usize, start: f64, top: bool) -> Result<f64, Error> {
         let ([from, to], mut best) = (self.range.ends, start);
+        let mut wider = [0.0; 2];
         for _ in 0..MOST_ROUNDS {
             let past = best + if top { BEYOND } else { -BEYOND } * to;
             if !(from..to).contains(&past) {
@@ -92,7 +93,12 @@ impl Dispersion<'_> {
             }
             let level = self.level(past)?;
             let Some(stretch) = level.counts.iter().position(|&count| (count < number) == top) else { return Ok(best) };
-            let alpha = 0.5 * (level.cuts[stretch] + level.cuts[stretch + 1]);
+            let cuts = [level.cuts[stretch], level.cuts[stretch + 1]];
+            // The two cuts close in on the extreme at their own speeds, which differ where bands cross.
+            let moves = [cuts[0] - wider[0], wider[1] - cuts[1]];
+            let share = if moves[0] > 0.0 && moves[1] > 0.0 { moves[0] / (moves[0] + moves[1]) } else { 0.5 };
+            let alpha = cuts[0] + share.clamp(0.02, 0.98) * (cuts[1] - cuts[0]);
+            wider = cuts;
             let bracket = if top { [past, to] } else { [from, past] }.map(|k| self.count(k, alpha));
             let [low, high] = bracket;
             best = self.wavenumber(number, alpha, &[&low?, &high?])?;

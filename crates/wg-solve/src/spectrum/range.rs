@@ -1,11 +1,11 @@
 //! A problem over a range of k, on one mesh.
 
 use crate::discrete::Discretisation;
-use crate::model::{Materials, Model, number, show};
+use crate::model::{Materials, Model, number, same_geometry, show};
 use crate::{Error, Options, Point, Problem};
 use std::sync::Arc;
 use wg_mesh::Mapped;
-use wg_problem::{Formula, Part};
+use wg_problem::Formula;
 
 /// A range that starts at 0 starts at this share of its end, where k² is still well above rounding.
 const LOWEST: f64 = 2e-5;
@@ -28,7 +28,7 @@ impl Range {
             )));
         }
         let (highest, ends) = (problem.with("k", to)?, [from.max(LOWEST * to), to]);
-        if !same_shapes(&highest, &problem.with("k", ends[0])?) {
+        if !same_geometry(&highest, &problem.with("k", ends[0])?) {
             return Err(Error::input("the geometry depends on k, so k cannot be searched on one mesh"));
         }
         Ok(Self { model: Arc::new(Model::new(&highest, options)?), ends })
@@ -93,13 +93,4 @@ impl Range {
         }
         Ok(None)
     }
-}
-
-fn same_shapes(one: &Problem, other: &Problem) -> bool {
-    let same = |a: &Part, b: &Part| {
-        a.shapes.iter().zip(&b.shapes).all(|(a, b)| a.outline == b.outline && a.offsets == b.offsets)
-    };
-    let mut leads = one.leads().iter().zip(other.leads());
-    same(one.junction(), other.junction())
-        && leads.all(|(a, b)| a.port == b.port && a.period == b.period && same(&a.part, &b.part))
 }

@@ -100,13 +100,19 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
     let mut open = uncovered(between, searched.iter().copied());
     // A range that ends on a cut-off ends a rounding error beyond it.
     open.retain(|part| part[1] - part[0] > EDGE_MARGIN * between[1] || searched.is_empty());
+    let mut warnings = range.model.warnings.clone();
+    if found.more_below && between[0] < range.ends[0] {
+        warnings.push(
+            "there are states with k² ≤ 0, which no k reaches; to find them, raise the potential by a constant".into(),
+        );
+    }
     Ok(Trapped {
         modes,
         open,
         searched,
         error_estimate: climbed.estimate,
         shortfall: climbed.shortfall,
-        warnings: range.model.warnings.clone(),
+        warnings,
         timings: range.model.timings.phases(),
     })
 }
@@ -115,6 +121,8 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
 struct Found {
     modes: Vec<f64>,
     gaps: Vec<[f64; 2]>,
+    /// Whether the count at the start of the range shows states below it.
+    more_below: bool,
 }
 
 /// The junction with its leads' Dirichlet-to-Neumann maps, at one k.
@@ -159,14 +167,15 @@ impl Search<'_> {
         let margin = EDGE_MARGIN * to;
         let mut gaps = uncovered(range.ends, bands);
         gaps.retain(|gap| gap[1] - gap[0] > 50.0 * margin && gap[1] > (3.0 * from).min(1e-4 * to));
-        let mut modes = Vec::new();
+        let (mut modes, mut more_below) = (Vec::new(), false);
         for gap in &gaps {
             let scan = self.scan([gap[0] + margin, gap[1] - margin])?;
+            more_below |= gap[0] == from && scan[0].count.total() > 0;
             let found: Vec<Vec<f64>> =
                 scan.par_windows(2).map(|pair| self.between(&pair[0], &pair[1])).collect::<Result<_, _>>()?;
             modes.extend(found.into_iter().flatten());
         }
-        Ok(Found { modes, gaps })
+        Ok(Found { modes, gaps, more_below })
     }
 
     /// A uniform lead's map has no pole. A periodic one's may have narrow ones beside a flat band, so near the ends.

@@ -6,13 +6,12 @@ use super::sample::Elements;
 use crate::discrete::Discretisation;
 use crate::ladder::{Gap, NOISE, first_order, rungs};
 use crate::leads::Case;
-use crate::model::Model;
+use crate::model::{Model, same_geometry};
 use crate::solve::Attempt;
-use crate::{Error, Problem, Solution};
+use crate::{Error, Solution};
 use std::f64::consts::PI;
 use wg_bloch::bands_below;
 use wg_mesh::BaseMeshes;
-use wg_problem::Part;
 
 /// Fewer values than this are solved one by one.
 const FEWEST_VALUES: usize = 8;
@@ -26,7 +25,9 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
     let Some((model, base)) = most_demanding(runner, &pending) else { return Ok(solutions) };
     let mut rungs = rungs(first_order(&model, options), options);
     rungs.retain(|rung| rung.scale == 1.0);
-    if rungs.len() < 2 || options.truncates() {
+    // Only `solve` accounts for errors that two resolutions share.
+    let drifts = model.farthest_drift().is_some_and(|(_, drift)| drift > 0.01 * options.tolerance);
+    if rungs.len() < 2 || options.truncates() || drifts {
         return Ok(solutions);
     }
     let mut coarser: Vec<Estimate> = Vec::new();
@@ -109,17 +110,6 @@ fn with_one_geometry(runner: &Runner<'_>) -> Option<(Vec<f64>, Vec<usize>)> {
         valid.push(index);
     }
     (valid.len() >= FEWEST_VALUES).then_some((wavenumbers, valid))
-}
-
-fn same_geometry(one: &Problem, other: &Problem) -> bool {
-    let same_shapes = |one: &Part, other: &Part| {
-        one.shapes.len() == other.shapes.len()
-            && one.shapes.iter().zip(&other.shapes).all(|(a, b)| a.outline == b.outline && a.offsets == b.offsets)
-    };
-    let mut leads = one.leads().iter().zip(other.leads());
-    same_shapes(one.junction(), other.junction())
-        && leads.all(|(a, b)| a.port == b.port && a.period == b.period && same_shapes(&a.part, &b.part))
-        && one.probes().iter().zip(other.probes()).all(|(a, b)| a.point == b.point)
 }
 
 /// Of the models at the ends and at a value between, the one whose meshes serve most of them.
