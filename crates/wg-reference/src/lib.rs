@@ -7,7 +7,7 @@ mod chain;
 
 use chain::Chain;
 use rayon::prelude::*;
-use wg_dense::{CMat, I, Lu, c64, eig, mul, mul_adjoint, norm_max, pick_columns, worst};
+use wg_dense::{CMat, I, c64, eig, mul, mul_adjoint, norm_max, pick_columns, worst};
 use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, Waves};
 
 /// The first absorption, as a share of k².
@@ -44,7 +44,7 @@ impl LeadClosure for Doubling {
             let samples = shares.map(|share| absorbing(cell, &impedance, share * absorption));
             let samples: Vec<[CMat; 2]> = samples.collect::<Result<_, _>>()?;
             let limit = |weights: [f64; 4], part: usize| {
-                let size = impedance.nrows();
+                let size = impedance.len();
                 CMat::from_fn(size, size, |i, j| samples.iter().zip(weights).map(|(s, w)| s[part][(i, j)] * w).sum())
             };
             let [traces, step] = [0, 1].map(|part| limit(CUBIC, part));
@@ -55,7 +55,7 @@ impl LeadClosure for Doubling {
             let error = from(&[0, 1].map(|part| limit(PARABOLA, part)));
             let error = previous.as_ref().map_or(error, |previous| error.min(from(previous)));
             if error <= self.tolerance {
-                let scaled = mul(impedance.as_ref(), traces.as_ref());
+                let scaled = CMat::from_fn(traces.nrows(), traces.ncols(), |i, j| impedance[i] * traces[(i, j)]);
                 let fluxes = CMat::identity(step.nrows(), step.nrows()) - scaled;
                 return with_channels(cell, Waves::new(traces, fluxes, step), cell.condensed()?.is_real());
             }
@@ -68,28 +68,26 @@ impl LeadClosure for Doubling {
     }
 }
 
-/// i times a positive matrix of about the size of the lead's own Dirichlet-to-Neumann map.
-fn impedance(cell: &LeadCell) -> CMat {
+/// i times a positive diagonal of about the size of the lead's own Dirichlet-to-Neumann map.
+fn impedance(cell: &LeadCell) -> Vec<c64> {
     let norm = cell.trace_norm();
     let mass = cell.section().mass(|medium| cell.equation().media[medium].b.clone());
     let waves_across = (cell.width() * norm_max(mass.as_ref()) / norm_max(norm.as_ref())).sqrt();
-    CMat::from_fn(norm.nrows(), norm.ncols(), |i, j| I * (1.0 + waves_across) * norm[(i, j)])
+    (0..norm.nrows()).map(|i| I * (1.0 + waves_across) * norm[(i, i)]).collect()
 }
 
 /// The traces and the step of the outgoing solutions for which flux + `impedance` · trace is a unit vector.
 ///
 /// These are what is extrapolated, because the Dirichlet-to-Neumann map itself can have a pole at no absorption.
-fn absorbing(cell: &LeadCell, impedance: &CMat, absorption: f64) -> Result<[CMat; 2], ClosureError> {
+fn absorbing(cell: &LeadCell, impedance: &[c64], absorption: f64) -> Result<[CMat; 2], ClosureError> {
     let mut equation = cell.equation().clone();
     for (medium, weight) in equation.media.iter_mut().zip(cell.energy_weight()) {
         medium.b = medium.b.zip(weight, move |b, weight| b + I * absorption * weight.re.abs());
     }
-    let one = Chain::of_cell(cell.condensed_with(&equation)?.matrix(), cell.section().len())?;
+    let one = Chain::of_cell(cell.condensed_with(&equation)?.matrix(), impedance)?;
     let endless = one.endless()?;
-    let robin = impedance - &endless;
-    let traces = Lu::new(robin.as_ref()).solve(CMat::identity(robin.nrows(), robin.nrows()).as_ref())?;
-    let step = mul(robin.as_ref(), one.far_traces(&endless, &traces)?.as_ref());
-    Ok([traces, step])
+    let step = one.step(&endless)?;
+    Ok([-endless, step])
 }
 
 /// The channels are the outgoing solutions that a period leaves as large as they were.
