@@ -1,10 +1,9 @@
 //! Element matrices and loads, summed into the front of a leaf of the dissection tree.
 
-use crate::front::Front;
+use crate::front::{Front, Spare};
 use crate::quadrature::gauss;
 use crate::{Coefficient, Equation, FemError, Space};
 use std::collections::HashMap;
-use std::sync::Mutex;
 use wg_dense::{Mat, MatMut, MatRef, Scalar, ZERO, c64};
 use wg_mesh::{Mapped, Point};
 
@@ -86,8 +85,7 @@ pub(crate) struct Assembler<'a, T> {
     walls: &'a WallData,
     /// The element's table, transposed and in the working precision.
     basis: Mat<T>,
-    /// Work space that leaves hand on to each other, since clearing a new one costs as much as using it.
-    spare: Mutex<Vec<Vec<T>>>,
+    pub spare: Spare<T>,
 }
 
 /// A coefficient at the quadrature points of some triangles.
@@ -110,19 +108,19 @@ impl<'a, T: Scalar> Assembler<'a, T> {
     pub fn new(space: &'a Space, equation: &'a Equation, walls: &'a WallData) -> Self {
         let table = &space.element.table;
         let basis = Mat::from_fn(table.ncols(), table.nrows(), |i, j| T::ONE * table[(j, i)]);
-        Self { space, equation, walls, basis, spare: Mutex::default() }
+        Self { space, equation, walls, basis, spare: Spare::new() }
     }
 
     /// The front of these triangles. The load's real and imaginary parts are two more rows, after all nodes.
     pub fn leaf(&self, triangles: &[u32]) -> Result<Front<T>, Halt> {
-        let mut scratch = self.spare.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
+        let mut scratch = self.spare.take(self.basis.nrows() * self.basis.ncols());
         let front = pulp::Arch::new().dispatch(Leaf { assembler: self, triangles, scratch: &mut scratch });
-        self.spare.lock().iter_mut().for_each(|spare| spare.push(std::mem::take(&mut scratch)));
+        self.spare.put(scratch);
         front
     }
 
     #[inline(always)]
-    fn sum(&self, triangles: &[u32], scratch: &mut Vec<T>) -> Result<Front<T>, Halt> {
+    fn sum(&self, triangles: &[u32], scratch: &mut [T]) -> Result<Front<T>, Halt> {
         let (space, mesh) = (self.space, self.space.mesh());
         let (size, count) = (space.element.size(), space.element.points.len());
         let mut nodes = Vec::with_capacity(size * triangles.len());
@@ -176,7 +174,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         [a, b]: [&Sampled<T>; 2],
         first: usize,
         matrix: &mut [T],
-        scratch: &mut Vec<T>,
+        scratch: &mut [T],
     ) -> Result<(), FemError> {
         let element = self.space.element;
         let (size, count) = (element.size(), mapped.len());
@@ -194,7 +192,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         if columns.is_empty() {
             return Ok(());
         }
-        scratch.resize(3 * count * size, T::ZERO);
+        let scratch = &mut scratch[..3 * count * size];
         let (values, slopes) = scratch.split_at_mut(count * size);
         let (along_xi, along_eta) = slopes.split_at_mut(count * size);
         for (i, at) in mapped.iter().enumerate() {
@@ -255,7 +253,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
 struct Leaf<'a, T> {
     assembler: &'a Assembler<'a, T>,
     triangles: &'a [u32],
-    scratch: &'a mut Vec<T>,
+    scratch: &'a mut [T],
 }
 
 impl<T: Scalar> pulp::WithSimd for Leaf<'_, T> {

@@ -230,7 +230,7 @@ impl<T: Scalar> Sweep<'_, T> {
                 } else {
                     (self.front(left)?, self.front(right)?)
                 };
-                (Front::merged([left.0, right.0]), left.1 + right.1)
+                (Front::merged([left.0, right.0], &self.assembler.spare), left.1 + right.1)
             }
         };
         front.eliminate(space.ends[index], space.nodes);

@@ -1,5 +1,6 @@
 //! One dense front of the multifrontal method: a symmetric matrix that is partly factored as L D Lᵀ.
 
+use std::sync::{Mutex, MutexGuard};
 use wg_dense::{MatMut, MatRef, Scalar, ZERO, c64};
 
 const PANEL: usize = 16;
@@ -7,6 +8,38 @@ const PANEL: usize = 16;
 const GROWTH: f64 = 500.0;
 /// Schur complements with more multiplications than this are split over threads.
 const PARALLEL_WORK: usize = 4_000_000;
+
+/// Work space that is handed on from front to front, since fresh memory costs as much to clear as to use.
+pub(crate) struct Spare<T>(Mutex<Vec<Vec<T>>>);
+
+impl<T: Scalar> Spare<T> {
+    /// Smaller pieces come quickly enough from the allocator.
+    const SMALLEST: usize = 4096;
+    const MOST_PIECES: usize = 24;
+
+    pub fn new() -> Self {
+        Self(Mutex::default())
+    }
+
+    /// At least this many entries, of any value.
+    pub fn take(&self, length: usize) -> Vec<T> {
+        let fitting = |mut pieces: MutexGuard<'_, Vec<Vec<T>>>| {
+            let fits = (0..pieces.len()).filter(|&at| (length..4 * length).contains(&pieces[at].len()));
+            fits.min_by_key(|&at| pieces[at].len()).map(|at| pieces.remove(at))
+        };
+        let found = (length >= Self::SMALLEST).then(|| self.0.lock().ok().and_then(fitting)).flatten();
+        found.unwrap_or_else(|| vec![T::ZERO; length])
+    }
+
+    pub fn put(&self, piece: Vec<T>) {
+        if let Some(mut pieces) = (piece.len() >= Self::SMALLEST).then(|| self.0.lock().ok()).flatten() {
+            if pieces.len() == Self::MOST_PIECES {
+                pieces.remove(0);
+            }
+            pieces.push(piece);
+        }
+    }
+}
 
 /// The lower triangle of a symmetric (not Hermitian) matrix, stored by columns.
 pub(crate) struct Front<T> {
@@ -31,12 +64,19 @@ impl<T: Scalar> Front<T> {
     }
 
     /// The sum of what is left of two fronts.
-    pub fn merged(children: [Self; 2]) -> Self {
+    pub fn merged(children: [Self; 2], spare: &Spare<T>) -> Self {
         let mut rows = [children[0].left(), children[1].left()].concat();
         rows.sort();
         rows.dedup();
-        let mut front = Self::zeros(rows);
-        children.iter().for_each(|child| front.absorb(child));
+        let size = rows.len();
+        // Above the diagonal nothing is read, so what an earlier front left there may stay.
+        let mut entries = spare.take(size * size);
+        (0..size).for_each(|j| entries[j * size + j..(j + 1) * size].fill(T::ZERO));
+        let mut front = Self { entries, rows, done: 0 };
+        for child in children {
+            front.absorb(&child);
+            spare.put(child.entries);
+        }
         front
     }
 
@@ -135,7 +175,7 @@ impl<T: Scalar> Front<T> {
             scaled.extend(column[columns.clone()].iter().map(|&entry| entry * column[j]));
         }
         let right = MatRef::from_column_major_slice(scaled, width, pivots).transpose();
-        let whole = MatMut::from_column_major_slice_mut(&mut self.entries, size, size);
+        let whole = MatMut::from_column_major_slice_mut(&mut self.entries[..size * size], size, size);
         let (factored, rest) = whole.subrows_mut(columns.start, size - columns.start).split_at_col_mut(columns.start);
         let left = factored.as_ref().subcols(first, pivots);
         if columns.end == size {
