@@ -84,7 +84,7 @@ fn direction(found: &LeadModes, mode: &Mode) -> &'static str {
 
 /// The parts of α, with what is only rounding set to zero.
 fn shown(mode: &Mode) -> [f64; 2] {
-    let noise = (1e-13 * mode.alpha.norm()).max(if mode.error.is_finite() { mode.error } else { 0.0 });
+    let noise = (1e-13 * mode.alpha.norm()).max(if mode.error.is_finite() { 3.0 * mode.error } else { 0.0 });
     [mode.alpha.re, mode.alpha.im].map(|part| if part.abs() < noise { 0.0 } else { part })
 }
 

@@ -151,6 +151,9 @@ fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> 
     if T::COMPLEX && work >= PARALLEL_WORK && right.ncols() >= 64 && is_real() {
         return real_product(left, right);
     }
+    let is_ragged = !left.nrows().is_multiple_of(8) && left.row_stride() == 1 && left.nrows() < 512;
+    let padded = (is_ragged && right.ncols() >= 8).then(|| crate::zero_padded(left));
+    let left = padded.as_ref().map_or(left, |padded| padded.subrows(0, left.nrows()));
     let mut out = Mat::zeros(left.nrows(), right.ncols());
     if work < PARALLEL_WORK {
         T::gemm(out.as_mut(), false, left, conj, right, 1.0);

@@ -4,7 +4,7 @@ use crate::front::{Front, Spare};
 use crate::quadrature::gauss;
 use crate::{Coefficient, Equation, FemError, Space};
 use std::collections::HashMap;
-use wg_dense::{Mat, MatMut, MatRef, Scalar, ZERO, c64};
+use wg_dense::{Mat, MatMut, MatRef, Scalar, ZERO, c64, zero_padded};
 use wg_mesh::{Mapped, Point};
 
 const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
@@ -83,7 +83,7 @@ pub(crate) struct Assembler<'a, T> {
     space: &'a Space,
     equation: &'a Equation,
     walls: &'a WallData,
-    /// The element's table, transposed and in the working precision.
+    /// The element's table, transposed, padded and in the working precision.
     basis: Mat<T>,
     pub spare: Spare<T>,
 }
@@ -108,7 +108,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
     pub fn new(space: &'a Space, equation: &'a Equation, walls: &'a WallData) -> Self {
         let table = &space.element.table;
         let basis = Mat::from_fn(table.ncols(), table.nrows(), |i, j| T::ONE * table[(j, i)]);
-        Self { space, equation, walls, basis, spare: Spare::new() }
+        Self { space, equation, walls, basis: zero_padded(basis.as_ref()), spare: Spare::new() }
     }
 
     /// The front of these triangles. The load's real and imaginary parts are two more rows, after all nodes.
@@ -213,7 +213,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         }
         let weighted = MatRef::from_column_major_slice(scratch, size, 3 * count).subcols(columns.start, columns.len());
         let out = MatMut::from_column_major_slice_mut(matrix, size, size);
-        let basis = self.basis.subcols(columns.start, columns.len());
+        let basis = self.basis.submatrix(0, columns.start, size, columns.len());
         if size <= 32 {
             T::gemm(out, true, basis, false, weighted.transpose(), 1.0);
         } else {
