@@ -17,7 +17,7 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// Recompute the paper's tables and figures
 #[derive(Parser)]
-#[command(version, after_help = "Examples:\n  experiments\n  experiments --quick --out /tmp/quick")]
+#[command(version, after_help = "Examples:\n  experiments\n  experiments --quick --out trial")]
 struct Arguments {
     /// Do all of it coarsely, in seconds
     #[arg(long)]

@@ -42,11 +42,6 @@ pub fn diagonal<T: Scalar>(entries: impl IntoIterator<Item = T>) -> Mat<T> {
     Mat::from_fn(entries.len(), entries.len(), |i, j| if i == j { entries[i] } else { T::ZERO })
 }
 
-/// The given rows and columns, in the given order.
-pub fn pick<T: Scalar>(matrix: MatRef<'_, T>, rows: &[usize], columns: &[usize]) -> Mat<T> {
-    Mat::from_fn(rows.len(), columns.len(), |i, j| matrix[(rows[i], columns[j])])
-}
-
 /// The given columns, in the given order.
 pub fn pick_columns<T: Scalar>(matrix: MatRef<'_, T>, columns: &[usize]) -> Mat<T> {
     Mat::from_fn(matrix.nrows(), columns.len(), |i, j| matrix[(i, columns[j])])

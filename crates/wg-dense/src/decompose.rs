@@ -55,20 +55,6 @@ impl Lu {
         Breakdown::unless_finite(out.as_ref()).map_err(|_| Breakdown::Singular)?;
         Ok(out)
     }
-
-    /// The argument of the determinant, up to whole turns.
-    pub fn phase(&self) -> f64 {
-        let (order, mut swaps) = (self.0.P().arrays().0, 0);
-        let mut seen = vec![false; order.len()];
-        for start in 0..order.len() {
-            let mut at = start;
-            while !std::mem::replace(&mut seen[at], true) {
-                at = order[at];
-                swaps += usize::from(at != start);
-            }
-        }
-        (0..order.len()).map(|i| self.0.U()[(i, i)].arg()).sum::<f64>() + std::f64::consts::PI * (swaps % 2) as f64
-    }
 }
 
 /// `matrix⁻¹ · rhs`.
@@ -206,12 +192,5 @@ mod tests {
     #[test]
     fn a_singular_system_is_an_error() {
         assert_eq!(solve(CMat::zeros(3, 3).as_ref(), scattered(3, 1).as_ref()), Err(Breakdown::Singular));
-    }
-
-    #[test]
-    fn the_phase_of_a_determinant_is_that_of_its_eigenvalues() {
-        let matrix = scattered(7, 7);
-        let expected: f64 = eigenvalues(matrix.as_ref()).unwrap().iter().map(|value| value.arg()).sum();
-        assert!((c64::cis(Lu::new(matrix.as_ref()).phase()) - c64::cis(expected)).norm() < 1e-10);
     }
 }

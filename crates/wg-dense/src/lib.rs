@@ -7,7 +7,7 @@ mod blocks;
 mod decompose;
 mod scalar;
 
-pub use blocks::{block_diagonal, complexify, diagonal, hstack, norm_max, pick, pick_columns, vstack, zero_padded};
+pub use blocks::{block_diagonal, complexify, diagonal, hstack, norm_max, pick_columns, vstack, zero_padded};
 pub use decompose::{
     Breakdown, Lu, Svd, eig, eigenvalues, eigh_general, least_squares, null_space, solve, underdetermined,
 };

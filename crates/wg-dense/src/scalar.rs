@@ -38,10 +38,6 @@ pub trait Scalar:
     fn gemm(out: MatMut<'_, Self>, add: bool, left: MatRef<'_, Self>, conj: bool, right: MatRef<'_, Self>, factor: f64);
     /// As [`Scalar::gemm`], but only the lower triangle of `out` is computed.
     fn gemm_lower(out: MatMut<'_, Self>, add: bool, left: MatRef<'_, Self>, right: MatRef<'_, Self>, factor: f64);
-    /// Overwrites `rhs` with L⁻¹ `rhs`, where L is the lower triangle of `lower` with ones on its diagonal.
-    fn solve_unit_lower(lower: MatRef<'_, Self>, rhs: MatMut<'_, Self>);
-    /// Overwrites `rhs` with U⁻¹ `rhs`, where U is the upper triangle of `upper` with ones on its diagonal.
-    fn solve_unit_upper(upper: MatRef<'_, Self>, rhs: MatMut<'_, Self>);
     /// Rising eigenvalues and orthonormal eigenvectors of a Hermitian matrix, of which the lower triangle is read.
     fn eigh(matrix: MatRef<'_, Self>) -> Result<(Vec<f64>, Mat<Self>), Breakdown>;
     /// Rising eigenvalues of a Hermitian matrix.
@@ -82,14 +78,6 @@ macro_rules! implement_scalar {
             fn gemm_lower(out: MatMut<Self>, add: bool, left: MatRef<Self>, right: MatRef<Self>, factor: f64) {
                 let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
                 triangular::matmul(out, lower, accum(add), left, full, right, full, $one * factor, Par::Seq);
-            }
-
-            fn solve_unit_lower(lower: MatRef<Self>, rhs: MatMut<Self>) {
-                triangular_solve::solve_unit_lower_triangular_in_place(lower, rhs, Par::Seq);
-            }
-
-            fn solve_unit_upper(upper: MatRef<Self>, rhs: MatMut<Self>) {
-                triangular_solve::solve_unit_upper_triangular_in_place(upper, rhs, Par::Seq);
             }
 
             fn eigh(matrix: MatRef<Self>) -> Result<(Vec<f64>, Mat<Self>), Breakdown> {

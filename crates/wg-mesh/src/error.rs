@@ -4,6 +4,7 @@ use crate::plane::Point;
 
 /// The part of a layout that an error or a warning is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Culprit {
     /// The junction as a whole.
     Junction,
