@@ -143,13 +143,7 @@ impl<'a> Case<'a> {
 
     /// A closure's error, naming the lead.
     pub fn blame(&self, lead: usize, error: ClosureError) -> Error {
-        let (problem, about) = (&self.model.problem, &self.model.problem.leads()[lead]);
-        let message = format!("lead \"{}\": {error}", about.name);
-        match error {
-            ClosureError::Assembly(error) => self.materials.explain(problem, &error),
-            ClosureError::Unsuitable(_) => problem.error_at(about.place, message).into(),
-            _ => Error::no_answer(message),
-        }
+        self.model.blame(lead, error)
     }
 }
 

@@ -17,9 +17,12 @@ pub(crate) use reuse::same_geometry;
 use crate::timings::Timings;
 use crate::{Error, ErrorKind, Options, Point, Problem, limits};
 use survey::Survey;
+use wg_dtn::ClosureError;
 use wg_mesh::{BaseMeshes, Culprit, Geometry, Layout, MeshError, Meshes, Sizing, Twin};
 use wg_problem::Place;
 
+/// The corners of the reference triangle.
+pub(crate) const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
 /// Rounding turns a mode by up to this much in each period, and by nearly the same at any resolution.
 const DRIFT: f64 = 2e-13;
 
@@ -113,6 +116,17 @@ impl Model {
     /// The length over which a lead's exponents are given: its period, or the unit of length if it has none.
     pub fn exponent_scale(&self, lead: usize) -> f64 {
         if self.problem.leads()[lead].period.is_some() { 1.0 } else { self.geometry.frame(lead).period.recip() }
+    }
+
+    /// A closure's error, naming the lead.
+    pub fn blame(&self, lead: usize, error: ClosureError) -> Error {
+        let (problem, about) = (&self.problem, &self.problem.leads()[lead]);
+        let message = format!("lead \"{}\": {error}", about.name);
+        match error {
+            ClosureError::Assembly(error) => self.materials.explain(problem, &error),
+            ClosureError::Unsuitable(_) => problem.error_at(about.place, message).into(),
+            _ => Error::no_answer(message),
+        }
     }
 
     /// The probe that is most periods down a lead, and the phase that rounding may add on the way.

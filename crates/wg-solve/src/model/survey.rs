@@ -3,7 +3,7 @@
 //! The triangles of the coarsest mesh are split in four until a polynomial fits, so every sample lies in the domain.
 
 use super::materials::{not_finite, values};
-use super::{Model, base_sizing};
+use super::{CORNERS, Model, base_sizing};
 use crate::{Error, Options, Point};
 use rayon::prelude::*;
 use wg_dense::c64;
@@ -18,7 +18,6 @@ const DEEPEST: usize = 22;
 const MOST_PATCHES: usize = 20_000;
 /// Patches that may be spent on looking for a bump that the interval bounds allow and the samples do not show.
 const SEARCH_PATCHES: usize = 1_500;
-const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
 
 pub(super) struct Survey {
     /// The coarsest meshes, if anything needed them.

@@ -2,10 +2,8 @@
 
 use super::Placement;
 use crate::Point;
-use crate::model::Model;
+use crate::model::{CORNERS, Model};
 use wg_mesh::{Mapped, Mesh};
-
-const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
 
 /// The outlines of a junction and a few periods of its leads. Each line is a list of points.
 #[derive(Debug, Clone, Default)]

@@ -2,10 +2,9 @@
 
 use super::drawing::points_of;
 use super::{Drawing, Placement, cells_shown};
-use crate::leads::Case;
 use crate::model::Model;
 use crate::ports::Joined;
-use crate::{Complex, Error, Options, Point};
+use crate::{Complex, Error, Point};
 use rayon::prelude::*;
 use std::sync::Arc;
 use wg_fem::Field;
@@ -32,7 +31,7 @@ impl Kept {
             let Some((lead, cell)) = placement.0 else { return Ok(self.joined.junction_field(column)) };
             let state = self.joined.states[lead].subcols(column, 1);
             let fields = self.joined.leads[lead].fields(state, cell - model.cells_inside(lead) as u64);
-            Ok(fields.map_err(|error| Case::new(model, &Options::default()).blame(lead, error))?.remove(0))
+            Ok(fields.map_err(|error| model.blame(lead, error))?.remove(0))
         };
         // Before the threads start, or each would condense a uniform lead's cell for itself.
         for guide in &self.joined.leads {

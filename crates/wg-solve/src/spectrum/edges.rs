@@ -2,9 +2,8 @@
 
 use super::count::{Count, step_up};
 use super::range::Range;
+use crate::Error;
 use crate::discrete::Discretisation;
-use crate::leads::Case;
-use crate::{Error, Options};
 use rayon::prelude::*;
 use std::f64::consts::PI;
 use wg_bloch::{bands_below, joined_spectrum, multipliers};
@@ -129,7 +128,7 @@ impl Dispersion<'_> {
     }
 
     fn blame(&self, error: ClosureError) -> Error {
-        Case::new(&self.range.model, &Options::default()).blame(self.lead, error)
+        self.range.model.blame(self.lead, error)
     }
 }
 
