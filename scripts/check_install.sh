@@ -47,7 +47,8 @@ try_installed() (
 )
 
 cd "$work"
-git clone --quiet "$repository" source
+# As on Windows, where a symbolic link is checked out as a plain file.
+git clone --quiet --config core.symlinks=false "$repository" source
 
 announce "packaging"
 # Installing from the packages, below, verifies them.

@@ -23,7 +23,7 @@ from statistics import geometric_mean
 from typing import Any
 
 SCRIPTS = Path(__file__).resolve().parent
-PROBLEMS = SCRIPTS.parent / "experiments" / "problems"
+PROBLEMS = SCRIPTS.parent / "crates" / "wg-examples" / "problems"
 
 # NGSolve's order, edge length, levels of corner refinement and cells of each lead.
 Resolution = tuple[int, float, int, int]

@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-PROBLEMS = Path(__file__).parent.parent / "experiments" / "problems"
+PROBLEMS = Path(__file__).parent.parent / "crates" / "wg-examples" / "problems"
 
 
 def guide(k: float, length: float, width: float, shapes: str, lead: str = "") -> str:

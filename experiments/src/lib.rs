@@ -31,12 +31,9 @@ impl Case {
 
     /// The problem file, at this k.
     pub fn problem(self) -> Result<Problem, Error> {
-        let text = if self.example == 1 {
-            include_str!("../problems/example1.toml")
-        } else {
-            include_str!("../problems/example2.toml")
-        };
-        Ok(Problem::parse(&format!("example{}.toml", self.example), text)?.with("k", self.k)?)
+        let name = format!("example{}.toml", self.example);
+        let text = wg_examples::named(if self.example == 1 { "example1" } else { "example2" }).expect("it is built in");
+        Ok(Problem::parse(&name, text)?.with("k", self.k)?)
     }
 
     /// The problem condensed with elements of this order and edge length.

@@ -12,7 +12,7 @@ pub fn problem(k: f64, text: &str) -> Problem {
 
 /// One of the example files.
 pub fn example(name: &str) -> Problem {
-    Problem::read(format!("{}/../experiments/problems/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    Problem::read(format!("{}/../crates/wg-examples/problems/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 /// Options with this tolerance and method.

@@ -177,7 +177,7 @@ fn help_has_an_example_of_each_command() {
 #[test]
 fn every_problem_file_is_a_listed_example_that_passes_check() {
     let listing = run(&mut waveguide(&folder_with(""), "example")).stdout;
-    let files = files_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("problems"));
+    let files = files_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../wg-examples/problems"));
     assert!(!files.is_empty());
     for name in files.iter().map(|file| file.trim_end_matches(".toml")) {
         assert!(listing.lines().any(|line| line.split_whitespace().next() == Some(name)), "{name} is not listed");

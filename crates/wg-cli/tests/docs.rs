@@ -36,9 +36,8 @@ fn every_file_is_valid_every_command_runs_and_prints_what_is_shown() {
     let (mut commands, mut outputs) = (0, 0);
     for page in pages() {
         let folder = tempfile::tempdir().unwrap();
-        for example in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("problems")).unwrap().map(Result::unwrap)
-        {
-            fs::copy(example.path(), folder.path().join(example.file_name())).unwrap();
+        for (name, text) in wg_examples::ALL {
+            fs::write(folder.path().join(format!("{name}.toml")), text).unwrap();
         }
         let mut printed = None;
         for block in fs::read_to_string(&page).unwrap().split("```").skip(1).step_by(2) {

@@ -8,7 +8,7 @@ use std::process::{Command, Output, Stdio};
 use tempfile::TempDir;
 
 const LINE: &str = include_str!("sweep-format-1/line.toml");
-const GROOVES: &str = include_str!("../problems/grooves.toml");
+const GROOVES: &str = include_str!("../../wg-examples/problems/grooves.toml");
 const SAMPLES: &str = "out/sweep-samples.jsonl";
 const MANIFEST: &str = "out/sweep-manifest.json";
 

@@ -1,0 +1,15 @@
+//! The built-in problem files. They are a crate because a package can include only the files under its own folder.
+
+macro_rules! examples {
+    ($($name:ident)*) => { &[$((stringify!($name), include_str!(concat!("../problems/", stringify!($name), ".toml")))),*] };
+}
+
+/// Each example's name and text. The text starts with a comment that says what it is.
+pub const ALL: &[(&str, &str)] =
+    examples!(iris corner slab tee lossy splitter grooves holes crystal_bend example1 example2);
+
+/// The text of the example with this name, in any letter case and with or without `.toml`.
+pub fn named(name: &str) -> Option<&'static str> {
+    let name = name.to_lowercase().replace('-', "_");
+    ALL.iter().find(|example| example.0 == name.trim_end_matches(".toml")).map(|example| example.1)
+}
