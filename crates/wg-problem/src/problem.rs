@@ -98,10 +98,11 @@ impl Problem {
         &self.values.leads
     }
 
-    /// The position in [`Problem::leads`] of the lead with exactly this name.
+    /// The position in [`Problem::leads`] of the lead with this name, in the same letter case.
     pub fn lead_index(&self, name: &str) -> Result<usize, Error> {
         let names = || self.leads().iter().map(|lead| lead.name.as_str());
-        names().position(|known| known == name).ok_or_else(|| {
+        let equivalent = || names().position(|known| text::composed(known) == text::composed(name));
+        names().position(|known| known == name).or_else(equivalent).ok_or_else(|| {
             Error::new(format!("{} has no lead called \"{name}\"", self.name())).with_help(suggestion(name, names()))
         })
     }

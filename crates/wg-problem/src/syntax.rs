@@ -1,10 +1,13 @@
 //! TOML as this format uses it: keys in any case, and advice on the usual syntax errors.
 
+use std::collections::HashMap;
+
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::Place;
 use crate::error::{Fault, shortened, suggestion};
+use crate::text::{composed, is_mark};
 
 pub(crate) type Value<'a> = Spanned<DeValue<'a>>;
 
@@ -69,13 +72,23 @@ impl<'a> Table<'a> {
 }
 
 pub(crate) fn entries<'a>(value: &'a Value<'a>, what: &str) -> Result<&'a DeTable<'a>, Fault> {
-    value.get_ref().as_table().ok_or_else(|| {
+    let table = value.get_ref().as_table().ok_or_else(|| {
         let fault = mismatch(value, &format!("a table for {what}"));
         match value.get_ref().as_array().and_then(|items| items.first()) {
             Some(first) if first.get_ref().is_table() => fault.help("there is only one: write it in single brackets"),
             _ => fault,
         }
-    })
+    })?;
+    // Keys without marks may be equivalent and still distinct, as the ohm sign and omega are in version 1.
+    let mut seen = HashMap::new();
+    for key in table.keys() {
+        let name: &str = key.get_ref();
+        if seen.insert(composed(name), name).is_some_and(|other| other.contains(is_mark) || name.contains(is_mark)) {
+            let fault = Place::of(key.span()).fault(format!("`{}` is given twice", shortened(name, 60)));
+            return Err(fault.help("the two differ only in how their accents are encoded"));
+        }
+    }
+    Ok(table)
 }
 
 pub(crate) fn list<'a>(value: &'a Value<'a>, key: &str, limit: usize) -> Result<&'a [Value<'a>], Fault> {

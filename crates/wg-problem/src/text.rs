@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::error::Fault;
 use crate::{Error, Place, limits};
 
@@ -93,10 +95,21 @@ pub(crate) fn plain_toml(text: &str) -> (String, Option<Fault>) {
     (out, fault)
 }
 
+/// Whether a character is one of those that Unicode allows in an identifier besides letters and digits, such as a
+/// combining accent. The middle dot is left out, since it multiplies.
+pub(crate) fn is_mark(c: char) -> bool {
+    unicode_ident::is_xid_continue(c) && !c.is_alphanumeric() && !matches!(c, '_' | '·')
+}
+
+/// The one spelling of all those that differ only in how their accents are encoded, which nobody can see.
+pub(crate) fn composed(name: &str) -> String {
+    name.nfc().collect()
+}
+
 const MINUS_SIGNS: [char; 4] = ['−', '–', '‐', '‑'];
 
 fn is_in_word(c: char) -> bool {
-    c.is_alphanumeric() || matches!(c, '_' | '.' | '-' | '+') || MINUS_SIGNS.contains(&c)
+    c.is_alphanumeric() || is_mark(c) || matches!(c, '_' | '.' | '-' | '+') || MINUS_SIGNS.contains(&c)
 }
 
 fn plain_word(word: &str, is_key: bool) -> String {

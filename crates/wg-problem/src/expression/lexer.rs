@@ -61,7 +61,7 @@ fn starts_name(c: char) -> bool {
 }
 
 fn continues_name(c: char) -> bool {
-    starts_name(c) || c.is_ascii_digit() || ('₀'..='₉').contains(&c)
+    starts_name(c) || (c != '·' && unicode_ident::is_xid_continue(c)) || ('₀'..='₉').contains(&c)
 }
 
 fn leading(text: &str, belongs: impl Fn(char) -> bool) -> &str {

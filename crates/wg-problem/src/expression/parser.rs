@@ -8,6 +8,7 @@ use num_complex::Complex64;
 use super::lexer::{Kind, Token, tokens};
 use super::{Expression, Operation, Term};
 use crate::error::{Fault, shortened, suggestion};
+use crate::text::composed;
 use crate::{Place, limits};
 
 /// The names of a problem's constants: `k`, then the parameters.
@@ -22,11 +23,14 @@ impl Names {
 
     pub fn new(parameters: impl IntoIterator<Item = String>) -> Names {
         let list: Vec<String> = ["k".to_owned()].into_iter().chain(parameters).collect();
-        Names { positions: list.iter().cloned().zip(0..).collect(), list }
+        // Each name is found in either encoding of its accents. As it is written comes last, and so wins.
+        let spellings = list.iter().map(|name| composed(name)).zip(0..).filter(|entry| !entry.0.is_ascii());
+        Names { positions: spellings.chain(list.iter().cloned().zip(0..)).collect(), list }
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
-        self.positions.get(name).copied().or((name == "K").then_some(Names::K))
+        let exact = self.positions.get(name).copied().or((name == "K").then_some(Names::K));
+        exact.or_else(|| self.positions.get(&composed(name)).copied())
     }
 
     pub fn name(&self, position: usize) -> &str {
