@@ -114,8 +114,8 @@ def check_fields(binary: Path, folder: Path) -> None:
     on_port = np.abs(x - LENGTH) < 1e-9
     compare("field.vtu: the far port against the JSON", u[on_port], transmitted * wave(0, y[on_port]), bound)
     corners = mesh.points[mesh.cells_dict["triangle"]]
-    area = np.abs(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2]).sum() / 2
-    compare("field.vtu: the triangles' area", area / (np.ptp(x) * WIDTH), 1, 1e-9)
+    area = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2].sum() / 2
+    compare("field.vtu: the triangles' signed area", area / (np.ptp(x) * WIDTH), 1, 1e-9)
 
     with np.load(folder / "out" / "field.npz") as grid:
         x, y = np.meshgrid(grid["x"], grid["y"])

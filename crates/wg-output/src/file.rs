@@ -4,6 +4,8 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::NamedTempFile;
+
 use crate::Error;
 
 /// Writes `bytes` to `path`, making its folder if need be. A reader sees the old file or the whole new one.
@@ -14,9 +16,27 @@ pub fn write_file(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(),
     write(path, bytes.as_ref()).map_err(|cause| Error::Write { path: path.to_owned(), cause })
 }
 
+/// Fails if [`write_file`] would, as far as that shows without writing. It makes the folder, and touches no file.
+pub fn check_writable(path: impl AsRef<Path>) -> Result<(), Error> {
+    let path = path.as_ref();
+    replacement(path).map(drop).map_err(|cause| Error::Write { path: path.to_owned(), cause })
+}
+
 fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let Some(mut temporary) = replacement(path)? else {
+        return OpenOptions::new().write(true).open(path)?.write_all(bytes);
+    };
+    temporary.write_all(bytes)?;
+    // A full disk may show only now, and a crash must not leave the new name on unwritten data.
+    temporary.as_file().sync_all()?;
+    temporary.persist(link_target(path)).map(drop).map_err(|failure| failure.error)
+}
+
+/// An empty file that can take the place of `path`. There is none for a device or a pipe.
+fn replacement(path: &Path) -> io::Result<Option<NamedTempFile>> {
     let permissions = match fs::metadata(path) {
-        Ok(old) if !old.is_file() => return OpenOptions::new().write(true).open(path)?.write_all(bytes),
+        Ok(old) if old.is_dir() => return Err(ErrorKind::IsADirectory.into()),
+        Ok(old) if !old.is_file() => return Ok(None),
         // Renaming would get round the protection.
         Ok(old) if old.permissions().readonly() => return Err(io::Error::other("the file is read-only")),
         Ok(old) => Some(old.permissions()),
@@ -29,16 +49,12 @@ fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
 
     // Opened by hand, because the default is a file that only its owner can read.
     let create = |name: &Path| OpenOptions::new().write(true).create_new(true).open(name);
-    let mut temporary = tempfile::Builder::new().prefix(".partial-").make_in(folder, create)?;
-    let file = temporary.as_file_mut();
+    let temporary = tempfile::Builder::new().prefix(".partial-").make_in(folder, create)?;
     if let Some(permissions) = permissions {
         // Some file systems have no permissions to set, and that is no reason to lose a result.
-        file.set_permissions(permissions).ok();
+        temporary.as_file().set_permissions(permissions).ok();
     }
-    file.write_all(bytes)?;
-    // A full disk may show only now, and a crash must not leave the new name on unwritten data.
-    file.sync_all()?;
-    temporary.persist(&path).map(drop).map_err(|failure| failure.error)
+    Ok(Some(temporary))
 }
 
 /// Follows links, also to a file that does not exist yet.

@@ -31,13 +31,16 @@ mod touchstone;
 mod vtu;
 
 pub use error::Error;
-pub use file::write_file;
+pub use file::{check_writable, write_file};
 pub use grid::Grid;
 pub use picture::{Colours, Line, Picture};
 pub use plot::{Axis, Plot, Series};
 pub use table::{Cell, Table};
 pub use touchstone::{FrequencyUnit, Touchstone};
 pub use vtu::vtu;
+
+/// The licence of the built-in font. A program that draws with this crate holds the font, and must pass this on.
+pub const FONT_NOTICE: &str = include_str!("../FONT-NOTICE.txt");
 
 /// `[x, y]`.
 pub type Point = [f64; 2];

@@ -14,6 +14,7 @@ use crate::{Error, write_file};
 pub struct Touchstone {
     unit: FrequencyUnit,
     port_names: Vec<String>,
+    comments: Vec<String>,
     /// Each frequency with its matrix, row by row, in the file's time convention.
     points: Vec<(f64, Vec<Complex64>)>,
 }
@@ -35,7 +36,14 @@ pub enum FrequencyUnit {
 impl Touchstone {
     /// A network with these ports and no frequencies yet.
     pub fn new(unit: FrequencyUnit, port_names: impl IntoIterator<Item = impl Into<String>>) -> Touchstone {
-        Touchstone { unit, port_names: port_names.into_iter().map(Into::into).collect(), points: Vec::new() }
+        let port_names = port_names.into_iter().map(Into::into).collect();
+        Touchstone { unit, port_names, comments: Vec::new(), points: Vec::new() }
+    }
+
+    /// Adds a line to the comments at the top.
+    pub fn comment(&mut self, text: impl Into<String>) -> &mut Touchstone {
+        self.comments.push(text.into());
+        self
     }
 
     /// Adds the matrix at one frequency, in any order. `s(out, in)` counts ports from 0, and its time goes as
@@ -68,6 +76,7 @@ impl Touchstone {
         let mut text = "! Waves are guided modes of unit power, so the reference resistance is nominal.\n\
                         ! Time goes as exp(+j omega t).\n"
             .to_owned();
+        text.extend(self.comments.iter().map(|comment| format!("! {}\n", printable_ascii(comment))));
         for (index, name) in self.port_names.iter().enumerate() {
             text += &format!("! Port[{}] = {}\n", index + 1, printable_ascii(name));
         }

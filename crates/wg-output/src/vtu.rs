@@ -10,6 +10,7 @@ use num_complex::Complex64;
 use crate::Point;
 
 /// A `.vtu` file with the point data `re_u`, `im_u` and `abs_u`, in compressed double precision.
+/// Every triangle is written anticlockwise, so that all normals point one way.
 ///
 /// # Panics
 /// Unless there is one value per point, and every corner is the index of a point.
@@ -19,6 +20,10 @@ pub fn vtu(points: &[Point], triangles: &[[usize; 3]], u: &[Complex64]) -> Strin
     assert!(triangles.iter().flatten().all(|&corner| corner < points.len()), "corners are indices of points");
 
     let field = |name, part: fn(&Complex64) -> f64| array("Float64", name, 1, u.iter().map(|z| part(z).to_le_bytes()));
+    let anticlockwise = |&[a, b, c]: &[usize; 3]| {
+        let [ab, ac] = [b, c].map(|end| [0, 1].map(|axis| points[end][axis] - points[a][axis]));
+        if ab[0] * ac[1] < ab[1] * ac[0] { [a, c, b] } else { [a, b, c] }
+    };
     let index = |n: usize| (n as i64).to_le_bytes();
     [
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" \
@@ -27,7 +32,7 @@ pub fn vtu(points: &[Point], triangles: &[[usize; 3]], u: &[Complex64]) -> Strin
         "<Points>",
         &array("Float64", "Points", 3, points.iter().flat_map(|&[x, y]| [x, y, 0.0]).map(f64::to_le_bytes)),
         "</Points>\n<Cells>",
-        &array("Int64", "connectivity", 1, triangles.iter().flatten().copied().map(index)),
+        &array("Int64", "connectivity", 1, triangles.iter().flat_map(anticlockwise).map(index)),
         &array("Int64", "offsets", 1, (1..=triangles.len()).map(|count| index(3 * count))),
         &array("UInt8", "types", 1, triangles.iter().map(|_| [VTK_TRIANGLE])),
         "</Cells>\n<PointData Scalars=\"re_u\">",

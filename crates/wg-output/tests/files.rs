@@ -142,6 +142,16 @@ fn vtu_arrays_unpack_to_their_values_across_blocks() {
 }
 
 #[test]
+fn vtu_triangles_run_anticlockwise() {
+    let (points, u) = ([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]], [Complex64::ZERO; 3]);
+    let text = vtu(&points, &[[0, 1, 2], [0, 2, 1]], &u);
+    let encoded = text.split("\"connectivity\" format=\"binary\">").nth(1).unwrap().split('<').next().unwrap();
+    let mut bytes = Vec::new();
+    flate2::read::ZlibDecoder::new(&STANDARD.decode(&encoded[44..]).unwrap()[..]).read_to_end(&mut bytes).unwrap();
+    assert!(bytes.as_chunks().0.iter().map(|corner| i64::from_le_bytes(*corner)).eq([0, 1, 2, 0, 1, 2]));
+}
+
+#[test]
 fn an_npz_has_a_row_for_each_y() {
     let (corners, counts) = ([[1.0, 5.0], [3.0, 6.0]], [3, 2]);
     let values = Grid::points(corners, counts).iter().map(|&[x, y]| Complex64::new(x, y)).collect();
