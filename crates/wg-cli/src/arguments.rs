@@ -1,8 +1,12 @@
 //! The arguments that every command on a problem file takes.
 
-use crate::Failure;
+use crate::failure::Failure;
+use crate::memory;
+use crate::output::{Destination, Files, Output};
 use clap::{Args, ValueEnum};
+use signal_hook::consts::SIGABRT;
 use std::path::PathBuf;
+use std::sync::Arc;
 use wg_solve::{Method, Options, Problem};
 
 const MOST_THREADS: i64 = 1024;
@@ -17,18 +21,11 @@ pub struct Common {
     /// The bound on the error of each entry of S, and of each probe relative to the largest
     #[arg(long, default_value = "1e-6", allow_negative_numbers = true)]
     tol: f64,
-    /// Print JSON instead of tables
-    #[arg(long)]
-    pub json: bool,
-    /// Write data and pictures into this folder
-    #[arg(long, value_name = "DIR")]
-    pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub to: Destination,
     /// Use this many threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_THREADS))]
     threads: Option<u16>,
-    /// Print where the time went, to standard error
-    #[arg(long)]
-    pub timings: bool,
     /// Go on even if the estimated memory is more than is free
     #[arg(long)]
     force: bool,
@@ -67,12 +64,11 @@ enum MethodName {
 }
 
 impl Common {
-    /// Reads the problem, starts the threads, and makes the output folder, so that it fails before any long work.
-    pub fn start(&self) -> Result<(Problem, Options), Failure> {
+    /// Reads the problem, tries the output files and starts the threads, so that it fails before any long work.
+    pub fn start(&self, files: &Files) -> Result<(Problem, Options, Output), Failure> {
         let problem = Problem::read(&self.file)?.with_settings(&self.set)?;
-        let threads =
-            rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).stack_size(16 << 20);
-        threads.build_global().map_err(|error| Failure::input(format!("cannot start the threads: {error}")))?;
+        let output = Output::open(&self.to, files)?;
+        self.start_threads()?;
         let mut options = Options::default();
         options.tolerance = self.tol;
         options.method = match self.method {
@@ -84,35 +80,42 @@ impl Common {
         options.edge = self.h.as_ref().map(|edge| problem.evaluate(edge)).transpose()?;
         (options.order, options.harmonics, options.modes, options.buffer) =
             (self.order, self.fourier, self.modes, self.buffer);
-        options.fields = self.out.is_some();
-        options.memory = if self.force { u64::MAX } else { crate::memory::available().unwrap_or(options.memory) };
-        if let Some(folder) = &self.out {
-            let refused = |error| Failure::input(format!("cannot make the folder {}: {error}", folder.display()));
-            std::fs::create_dir_all(folder).map_err(refused)?;
+        options.fields = self.to.out.is_some();
+        options.memory = if self.force { u64::MAX } else { memory::available().unwrap_or(options.memory) };
+        Ok((problem, options, output))
+    }
+
+    fn start_threads(&self) -> Result<(), Failure> {
+        let mut count = self.threads.map_or(0, usize::from);
+        if let Some(room) = memory::room_for_threads() {
+            exit_when_allocation_fails();
+            let cores = std::thread::available_parallelism().map_or(1, usize::from);
+            if count == 0 && cores > room / 4 {
+                // Most of the room is kept for the solve.
+                count = (room / 4).max(1);
+            }
+            if count > room.max(1) && !self.force {
+                return Err(Failure::input(format!(
+                    "{count} threads need more memory than ulimit allows, which is enough for {room}\n  \
+                     = pass fewer --threads, or --force to go on regardless"
+                )));
+            }
         }
-        Ok((problem, options))
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(memory::STACK);
+        threads.build_global().map_err(|error| Failure::input(format!("cannot start the threads: {error}")))
     }
+}
 
-    /// Writes a file into the output folder, if there is one. Its contents are made only then.
-    pub fn write<T: AsRef<[u8]>>(&self, name: &str, contents: impl FnOnce() -> T) -> Result<(), Failure> {
-        let Some(folder) = &self.out else { return Ok(()) };
-        wg_output::write_file(folder.join(name), contents().as_ref())?;
-        crate::report::note(&format!("wrote {}", folder.join(name).display()));
-        Ok(())
-    }
-
-    /// Prints the warnings and the result, and stores the result as `NAME.json`.
-    pub fn publish(
-        &self,
-        name: &str,
-        warnings: &[String],
-        json: &serde_json::Value,
-        text: impl FnOnce() -> String,
-    ) -> Result<(), Failure> {
-        warnings.iter().for_each(|warning| crate::report::note(&format!("warning: {warning}")));
-        self.write(&format!("{name}.json"), || format!("{json}\n"))?;
-        crate::report::print(&if self.json { format!("{json}\n") } else { text() })
-    }
+/// The estimates of memory can fall short. Rust then says which allocation failed and aborts, while faer panics.
+fn exit_when_allocation_fails() {
+    let _ = signal_hook::flag::register_conditional_shutdown(SIGABRT, 2, Arc::new(true.into()));
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if panic.payload().downcast_ref::<String>().is_some_and(|message| message.contains("AllocError")) {
+            signal_hook::low_level::exit(Failure::input("memory allocation failed under ulimit").report().into());
+        }
+        usual(panic);
+    }));
 }
 
 /// The index of the named lead. The name may be left out where there is only one.

@@ -2,9 +2,12 @@
 
 use crate::Failure;
 use crate::arguments::{Common, lead_named};
-use crate::report::{estimate_in_words, intervals, note_timings, significant};
+use crate::output::Files;
+use crate::report::{estimate_in_words, intervals, significant};
 use serde_json::json;
 use wg_output::{Axis, Plot, Series, Table};
+
+const FILES: Files = Files { json: "bands.json", others: &["gaps.csv", "bands.csv", "bands.svg"], numbered: None };
 
 /// A lead's band diagram and its gaps
 #[derive(clap::Args)]
@@ -22,8 +25,7 @@ pub struct Bands {
 
 impl Bands {
     pub fn run(self) -> Result<(), Failure> {
-        let start = std::time::Instant::now();
-        let (problem, options) = self.common.start()?;
+        let (problem, options, mut output) = self.common.start(&FILES)?;
         let index = lead_named(&problem, self.lead.as_deref())?;
         let up_to = self.up_to.as_ref().map_or(Ok(2.0 * problem.k()), |text| problem.evaluate(text))?;
         let (found, lead) = (wg_solve::bands(&problem, index, up_to, &options)?, &problem.leads()[index]);
@@ -38,14 +40,9 @@ impl Bands {
         });
         let [bands, gaps] =
             [("band", &ranges), ("gap", &found.gaps)].map(|(name, list)| intervals(name, list, found.error_estimate));
-        self.common.publish("bands", &found.warnings, &json, || {
-            let [bands, gaps] = [(&bands, ranges.len(), "band"), (&gaps, found.gaps.len(), "gap")]
-                .map(|(table, rows, name)| if rows == 0 { format!("There is no {name}.\n") } else { table.aligned() });
-            let (up_to, estimate) = (significant(up_to, 10), estimate_in_words(found.error_estimate));
-            format!("lead {} up to k = {up_to}, {estimate}\n\n{bands}\n{gaps}", lead.name)
-        })?;
-        self.common.write("gaps.csv", || gaps.csv())?;
-        self.common.write("bands.csv", || {
+        output.json(&json);
+        output.write("gaps.csv", || gaps.csv());
+        output.write("bands.csv", || {
             let mut table = Table::new(["band", "alpha", "k"]);
             for (number, band) in (1_usize..).zip(&found.bands) {
                 for &[alpha, k] in &band.curve {
@@ -53,8 +50,8 @@ impl Bands {
                 }
             }
             table.csv()
-        })?;
-        self.common.write("bands.svg", || {
+        });
+        output.write("bands.svg", || {
             let along = match lead.period {
                 Some(_) => Axis::linear("α per period").range(0.0, std::f64::consts::PI),
                 None => Axis::linear("α per unit length"),
@@ -68,10 +65,12 @@ impl Bands {
                 plot.series(Series::line("", broken_above(&band.curve, up_to)).colour(0));
             }
             plot.svg()
-        })?;
-        if self.common.timings {
-            note_timings(&found.timings, start);
-        }
+        });
+        let [bands, gaps] = [(&bands, ranges.len(), "band"), (&gaps, found.gaps.len(), "gap")]
+            .map(|(table, rows, name)| if rows == 0 { format!("There is no {name}.\n") } else { table.aligned() });
+        let (up_to, estimate) = (significant(up_to, 10), estimate_in_words(found.error_estimate));
+        let text = format!("lead {} up to k = {up_to}, {estimate}\n\n{bands}\n{gaps}", lead.name);
+        output.finish(&found.warnings, &text, &found.timings)?;
         Failure::unless_none(found.shortfall.as_ref())
     }
 }

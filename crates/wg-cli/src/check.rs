@@ -1,10 +1,13 @@
 //! `waveguide check`.
 
 use crate::arguments::Common;
-use crate::report::{note_timings, significant};
+use crate::output::Files;
+use crate::report::significant;
 use crate::{Failure, pictures};
 use serde_json::{Value, json};
 use wg_output::{Line, Picture, Table};
+
+const FILES: Files = Files { json: "check.json", others: &["geometry.png", "mesh.png"], numbered: None };
 
 /// Validate a file without solving; with --out, draw its geometry, ports and mesh
 #[derive(clap::Args)]
@@ -16,8 +19,7 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<(), Failure> {
-        let start = std::time::Instant::now();
-        let (problem, mut options) = self.common.start()?;
+        let (problem, mut options, mut output) = self.common.start(&FILES)?;
         options.fields = false;
         let (preview, leads) = (wg_solve::check(&problem, &options)?, problem.leads());
         let mut table = Table::new(["lead", "width", "period", "kind", "same as"]);
@@ -39,25 +41,21 @@ impl Check {
             "unknowns": preview.unknowns,
             "warnings": preview.warnings,
         });
-        self.common.publish("check", &preview.warnings, &json, || {
-            format!(
-                "{} is valid. k = {}\nThe first solve would have {} triangles of order {}: {} unknowns.\n\n{}{}",
-                problem.name(),
-                significant(problem.k(), 10),
-                preview.triangles,
-                preview.order,
-                preview.unknowns,
-                table.aligned(),
-                if self.common.out.is_none() {
-                    "\nAdd --out DIR for pictures of the geometry and the mesh.\n"
-                } else {
-                    ""
-                }
-            )
-        })?;
-        if self.common.timings {
-            note_timings(&preview.timings, start);
-        }
+        output.json(&json);
+        let text = format!(
+            "{} is valid. k = {}\nThe first solve would have {} triangles of order {}: {} unknowns.\n\n{}{}",
+            problem.name(),
+            significant(problem.k(), 10),
+            preview.triangles,
+            preview.order,
+            preview.unknowns,
+            table.aligned(),
+            if self.common.to.out.is_none() {
+                "\nAdd --out DIR for pictures of the geometry and the mesh.\n"
+            } else {
+                ""
+            }
+        );
         let draw = |title: &str, edges: &[Vec<wg_solve::Point>]| {
             let mut picture = Picture::new(title);
             for edge in edges {
@@ -66,7 +64,8 @@ impl Check {
             pictures::outline(&mut picture, &preview.drawing);
             picture.png()
         };
-        self.common.write("geometry.png", || draw("Walls, material edges, ports and probes", &[]))?;
-        self.common.write("mesh.png", || draw("The mesh of the junction and of one cell of each lead", &preview.edges))
+        output.write("geometry.png", || draw("Walls, material edges, ports and probes", &[]));
+        output.write("mesh.png", || draw("The mesh of the junction and of one cell of each lead", &preview.edges));
+        output.finish(&preview.warnings, &text, &preview.timings)
     }
 }

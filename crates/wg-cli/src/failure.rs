@@ -2,7 +2,6 @@
 
 use crate::report::note;
 use std::fmt::Display;
-use std::process::ExitCode;
 use wg_solve::ErrorKind;
 
 /// Why a command did not give an answer within its tolerance.
@@ -27,9 +26,9 @@ impl Failure {
         shortfall.map_or(Ok(()), |reason| Err(Self::no_answer(reason)))
     }
 
-    pub fn report(self) -> ExitCode {
+    pub fn report(self) -> u8 {
         note(&format!("error: {}", self.message.trim_end()));
-        ExitCode::from(self.status)
+        self.status
     }
 }
 

@@ -1,11 +1,14 @@
 //! `waveguide modes`.
 
 use crate::arguments::{Common, lead_named};
-use crate::report::{decimals, estimate_in_words, note_timings, pair, significant};
+use crate::output::Files;
+use crate::report::{decimals, estimate_in_words, pair, significant};
 use crate::{Failure, pictures};
 use serde_json::{Value, json};
 use wg_output::{Cell, Table};
 use wg_solve::{Closed, LeadModes, Mode};
+
+const FILES: Files = Files { json: "modes.json", others: &["modes.csv"], numbered: Some(("mode", "alpha")) };
 
 /// A lead's outgoing and decaying modes, slowest decay first
 #[derive(clap::Args)]
@@ -23,8 +26,7 @@ pub struct Modes {
 
 impl Modes {
     pub fn run(self) -> Result<(), Failure> {
-        let start = std::time::Instant::now();
-        let (problem, options) = self.common.start()?;
+        let (problem, options, mut output) = self.common.start(&FILES)?;
         let index = lead_named(&problem, self.lead.as_deref())?;
         let (mut found, lead) =
             (wg_solve::modes(&problem, index, self.count.unwrap_or(4), &options)?, &problem.leads()[index]);
@@ -48,28 +50,25 @@ impl Modes {
             "warnings": found.warnings,
         });
         let table = table(&found);
-        self.common.publish("modes", &found.warnings, &json, || {
-            let open = found.closed.map_or(found.open_channels.to_string(), |reason| format!("none ({reason})"));
-            let unit = if lead.period.is_some() { "period" } else { "unit of length" };
-            format!(
-                "lead {} at k = {}, method {}, {}\nopen channels: {open}\nA mode is multiplied by e^(iα) in each {unit}.\n\n{}",
-                lead.name,
-                significant(problem.k(), 10),
-                found.method,
-                estimate_in_words(found.error_estimate),
-                table.aligned()
-            )
-        })?;
-        self.common.write("modes.csv", || table.csv())?;
+        output.json(&json);
+        let open = found.closed.map_or(found.open_channels.to_string(), |reason| format!("none ({reason})"));
+        let unit = if lead.period.is_some() { "period" } else { "unit of length" };
+        let text = format!(
+            "lead {} at k = {}, method {}, {}\nopen channels: {open}\nA mode is multiplied by e^(iα) in each {unit}.\n\n{}",
+            lead.name,
+            significant(problem.k(), 10),
+            found.method,
+            estimate_in_words(found.error_estimate),
+            table.aligned()
+        );
+        output.write("modes.csv", || table.csv());
         for (number, mode) in (1..).zip(&found.modes) {
             let Some(wave) = &mode.wave else { continue };
             let [re, im] = shown(mode).map(|part| significant(part, 5));
             let title = format!("{}, mode {number}: α = {re} + {im}i", lead.name);
-            pictures::write_picture(&self.common, &format!("mode_{number}"), &title, wave)?;
+            pictures::write_picture(&mut output, &format!("mode_{number}"), &title, wave);
         }
-        if self.common.timings {
-            note_timings(&found.timings, start);
-        }
+        output.finish(&found.warnings, &text, &found.timings)?;
         Failure::unless_none(found.shortfall.as_ref())
     }
 }

@@ -1,7 +1,6 @@
 //! Pictures and field files.
 
-use crate::Failure;
-use crate::arguments::Common;
+use crate::output::Output;
 use wg_output::{Colours, Grid, Line, Picture};
 use wg_solve::{Complex, Drawing, Wave};
 
@@ -26,19 +25,19 @@ pub fn outline(picture: &mut Picture, drawing: &Drawing) {
 }
 
 /// Writes `NAME.png`, a picture of Re u.
-pub fn write_picture(common: &Common, name: &str, title: &str, wave: &Wave) -> Result<(), Failure> {
-    common.write(&format!("{name}.png"), || {
+pub fn write_picture(output: &mut Output, name: &str, title: &str, wave: &Wave) {
+    output.write(&format!("{name}.png"), || {
         draw(title, "Re u", grid(wave).map(|u| u.re), Colours::Diverging, &wave.drawing())
     })
 }
 
 /// Writes pictures of Re u and |u|, the field on triangles, and the field on a grid.
-pub fn write_field(common: &Common, title: &str, wave: &Wave) -> Result<(), Failure> {
+pub fn write_field(output: &mut Output, title: &str, wave: &Wave) {
     let (grid, drawing, surface) = (grid(wave), wave.drawing(), wave.surface());
-    common.write("field_re.png", || draw(title, "Re u", grid.map(|u| u.re), Colours::Diverging, &drawing))?;
-    common.write("field_abs.png", || draw(title, "|u|", grid.map(|u| u.norm()), Colours::Sequential, &drawing))?;
-    common.write("field.vtu", || wg_output::vtu(&surface.points, &surface.triangles, &surface.values))?;
-    common.write("field.npz", || grid.npz())
+    output.write("field_re.png", || draw(title, "Re u", grid.map(|u| u.re), Colours::Diverging, &drawing));
+    output.write("field_abs.png", || draw(title, "|u|", grid.map(|u| u.norm()), Colours::Sequential, &drawing));
+    output.write("field.vtu", || wg_output::vtu(&surface.points, &surface.triangles, &surface.values));
+    output.write("field.npz", || grid.npz())
 }
 
 fn grid(wave: &Wave) -> Grid<Complex> {

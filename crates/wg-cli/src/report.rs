@@ -2,27 +2,29 @@
 
 use crate::Failure;
 use serde_json::{Value, json};
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use wg_output::{Cell, Table};
 use wg_solve::Complex;
 
-/// Writes to standard output. A closed pipe or a full disk is an error, not a panic.
+/// Writes to standard output.
 pub fn print(text: &str) -> Result<(), Failure> {
     let mut out = std::io::stdout().lock();
-    let written = out.write_all(text.as_bytes()).and_then(|()| out.flush());
-    written.map_err(|error| Failure::input(format!("cannot write to standard output: {error}")))
+    written(out.write_all(text.as_bytes()).and_then(|()| out.flush()))
+}
+
+/// A full disk is an error. A closed pipe is not: its reader has all that it wants.
+pub fn written(outcome: std::io::Result<()>) -> Result<(), Failure> {
+    match outcome {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::input(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Writes a line to standard error. If that fails there is nobody left to tell.
 pub fn note(line: &str) {
     let _ = writeln!(std::io::stderr(), "{line}");
-}
-
-/// The phases of a run, and its whole time.
-pub fn note_timings(phases: &[(&str, f64)], start: std::time::Instant) {
-    for (phase, seconds) in phases.iter().copied().chain([("whole run", start.elapsed().as_secs_f64())]) {
-        note(&format!("{seconds:10.4} s  {phase}"));
-    }
 }
 
 pub fn pair(value: Complex) -> Value {

@@ -1,10 +1,13 @@
 //! `waveguide trapped`.
 
 use crate::arguments::Common;
-use crate::report::{estimate_in_words, intervals, note_timings, significant, wavenumber};
+use crate::output::Files;
+use crate::report::{estimate_in_words, intervals, significant, wavenumber};
 use crate::{Failure, pictures};
 use serde_json::{Value, json};
 use wg_output::Table;
+
+const FILES: Files = Files { json: "trapped.json", others: &["trapped.csv"], numbered: Some(("trapped", "k")) };
 
 /// The modes that are trapped in the junction, wherever no lead has an open channel
 #[derive(clap::Args)]
@@ -19,8 +22,7 @@ pub struct Trapped {
 
 impl Trapped {
     pub fn run(self) -> Result<(), Failure> {
-        let start = std::time::Instant::now();
-        let (problem, options) = self.common.start()?;
+        let (problem, options, mut output) = self.common.start(&FILES)?;
         let between = [problem.evaluate(&self.between[0])?, problem.evaluate(&self.between[1])?];
         let found = wg_solve::trapped(&problem, between, &options)?;
         let json = json!({
@@ -35,31 +37,27 @@ impl Trapped {
         for (number, mode) in (1_usize..).zip(&found.modes) {
             table.push([number.into(), wavenumber(mode.k, found.error_estimate), mode.multiplicity.into()]);
         }
-        self.common.publish("trapped", &found.warnings, &json, || {
-            let [from, to] = between.map(|k| significant(k, 10));
-            let mut parts = vec![format!("k from {from} to {to}, {}\n", estimate_in_words(found.error_estimate))];
-            if !found.searched.is_empty() {
-                parts.push(if found.modes.is_empty() {
-                    "No mode is trapped where no channel is open.\n".into()
-                } else {
-                    table.aligned()
-                });
-            }
-            if !found.open.is_empty() {
-                let open = intervals("part", &found.open, found.error_estimate).aligned();
-                parts.push(format!("Not searched, because a channel is open:\n{open}"));
-            }
-            parts.join("\n")
-        })?;
-        self.common.write("trapped.csv", || table.csv())?;
+        output.json(&json);
+        let [from, to] = between.map(|k| significant(k, 10));
+        let mut parts = vec![format!("k from {from} to {to}, {}\n", estimate_in_words(found.error_estimate))];
+        if !found.searched.is_empty() {
+            parts.push(if found.modes.is_empty() {
+                "No mode is trapped where no channel is open.\n".into()
+            } else {
+                table.aligned()
+            });
+        }
+        if !found.open.is_empty() {
+            let open = intervals("part", &found.open, found.error_estimate).aligned();
+            parts.push(format!("Not searched, because a channel is open:\n{open}"));
+        }
+        output.write("trapped.csv", || table.csv());
         for (number, mode) in (1..).zip(&found.modes) {
             let Some(wave) = &mode.wave else { continue };
             let title = format!("Trapped mode {number}: k = {}", significant(mode.k, 7));
-            pictures::write_picture(&self.common, &format!("trapped_{number}"), &title, wave)?;
+            pictures::write_picture(&mut output, &format!("trapped_{number}"), &title, wave);
         }
-        if self.common.timings {
-            note_timings(&found.timings, start);
-        }
+        output.finish(&found.warnings, &parts.join("\n"), &found.timings)?;
         Failure::unless_none(found.shortfall.as_ref())
     }
 }

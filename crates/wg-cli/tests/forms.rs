@@ -75,6 +75,12 @@ fn the_spelling_of_words_and_numbers_does_not_matter() {
             ("upper case", clean().to_uppercase()),
             ("title case", changed("[[junction.shape]]", "[[Junction.Shape]]").replace("neumann", "Neumann")),
             ("names in other scripts", changed("width", "ширина").replace("ширина =", "\"ширина\" =")),
+            ("a virama", changed("width", "विस्तार")),
+            ("Thai tone marks", changed("width", "กว้าง")),
+            ("an accent that has no composed form", changed("width", "x\u{304}")),
+            ("a decomposed key", changed("width =", "gro\u{308}ße =").replace("width", "größe")),
+            ("a decomposed use", changed("width =", "größe =").replace("width", "gro\u{308}ße")),
+            ("a dot for times", changed("0.5*i", "width·0.5·i")),
             ("a lead's name with spaces", changed("west", "入口 port 1")),
             ("** for ^", changed("^", "**")),
             ("superscript", changed("^2", "²")),
@@ -127,6 +133,20 @@ fn a_port_typed_to_six_digits_finds_its_slanted_edge() {
         assert_eq!(got["open_channels"], serde_json::json!([1, 1]));
         assert!(same(&got, &expected, 1e-5), "{got}\nis not {expected}");
     }
+}
+
+#[test]
+fn the_command_line_finds_a_name_in_either_encoding_and_fingerprints_keep_the_files() {
+    let folder = folder_with(GUIDE.replace("width", "é").replace("west", "entre\u{301}e").replace("4.5", "\"4*é\""));
+    let result = json(&mut waveguide(&folder, "sweep p.toml --vary e\u{301}=1:1:1 --channels entrée --out out"));
+    assert_eq!(result["points"][0]["chosen"]["channels"][0], "entre\u{301}e:1");
+    let manifest = std::fs::read_to_string(folder.path().join("out/sweep-manifest.json")).unwrap();
+    assert!(manifest.contains("lead entre\u{301}e") && manifest.contains("let é"), "{manifest}");
+
+    // Version 1 has always told the ohm sign from omega.
+    let both =
+        GUIDE.replace("width = 1", "width = 1\n\u{2126} = 1\n\u{3a9} = 3").replace("4.5", "\"\u{2126} + \u{3a9}\"");
+    assert_eq!(solve(both, 1e-3)["k"], 4.0);
 }
 
 #[test]

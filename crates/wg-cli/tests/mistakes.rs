@@ -90,6 +90,7 @@ fn a_file_needs_a_known_version_a_positive_k_and_named_leads() {
         (changed("4.5", "-1"), 2, "k must be positive"),
         (changed("4.5", "\"1 + i\""), 2, "k must be real"),
         (GUIDE[..GUIDE.find("[[lead]]").unwrap()].into(), 1, "no lead"),
+        (changed("width = 1", "width = 1\né = 1\ne\u{301} = 2"), 6, "given twice"),
         (changed("east", "west"), 11, "two leads are called \"west\""),
     ]);
 }
@@ -193,12 +194,24 @@ fn input_past_a_limit_is_refused() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn a_solve_that_will_not_fit_in_memory_is_refused() {
-    let (folder, script) = (folder_with(GUIDE), "ulimit -v 1000000; exec \"$0\" solve p.toml --set k=600 --threads 1");
-    let mut shell = std::process::Command::new("sh");
-    let run = run(shell.current_dir(&folder).args(["-c", script, env!("CARGO_BIN_EXE_waveguide")]));
-    assert_eq!(run.status, Some(2), "{}", run.stderr);
-    assert!(run.stdout.is_empty() && run.stderr.contains("--force"), "{}", run.stderr);
+fn what_will_not_fit_under_a_ulimit_is_refused_and_what_will_is_solved() {
+    let folder = folder_with(GUIDE);
+    for (limit, flags, cause) in [
+        ("-v 1000000", "--set k=600 --threads 1", "--force"),
+        ("-d 500000", "--set k=600", "--force"),
+        ("-v 1000000", "--threads 48", "fewer --threads"),
+        ("-d 500000", "--threads 48", "fewer --threads"),
+        ("-d 100000", "--set k=600 --force", "alloc"),
+        ("-v 1000000", "--threads 4", ""),
+        ("-v 400000", "", ""),
+        ("-d 200000", "", ""),
+    ] {
+        let script = format!("ulimit {limit}; exec \"$0\" solve p.toml {flags}");
+        let mut shell = std::process::Command::new("sh");
+        let run = run(shell.current_dir(&folder).args(["-c", &script, env!("CARGO_BIN_EXE_waveguide")]));
+        assert_eq!(run.status, Some(if cause.is_empty() { 0 } else { 2 }), "{script}: {}", run.stderr);
+        assert!(run.stdout.is_empty() != cause.is_empty() && run.stderr.contains(cause), "{script}: {}", run.stderr);
+    }
 }
 
 #[test]

@@ -4,19 +4,25 @@ mod folder;
 mod network;
 mod plot;
 mod tables;
+mod view;
 
 use crate::Failure;
 use crate::arguments::Common;
-use crate::report::{note, note_timings, significant};
+use crate::channels::{self, Choice};
+use crate::output::Files;
+use crate::report::note;
 use folder::Folder;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 use std::path::PathBuf;
+use view::{View, place};
 use wg_output::FrequencyUnit;
 use wg_solve::{ErrorKind, Sample, SweepPoint, SweepProgress, SweepRange, SweepWatcher};
 
 /// Of the warnings of one sort, this many are printed. The JSON has them all.
 const WARNINGS_PRINTED: usize = 5;
+
+const FILES: Files = Files { json: "sweep.json", others: &["sweep.csv", "sweep.svg"], numbered: None };
 
 /// A spectrum: solve at many values of k or of a parameter. With --out it resumes if it was stopped
 #[derive(clap::Args)]
@@ -32,6 +38,11 @@ pub struct Sweep {
     /// The unit of that frequency: Hz, kHz, MHz or GHz
     #[arg(long, requires = "touchstone")]
     unit: Option<FrequencyUnit>,
+    /// Show powers in decibels, in the plot and the table
+    #[arg(long)]
+    db: bool,
+    #[command(flatten)]
+    channels: Choice,
     #[command(flatten)]
     common: Common,
 }
@@ -50,13 +61,15 @@ struct Watcher {
 
 impl Sweep {
     pub fn run(self) -> Result<(), Failure> {
-        let start = std::time::Instant::now();
-        let (problem, options) = self.common.start()?;
+        let (problem, options, mut output) = self.common.start(&FILES)?;
         let [from, to] = self.vary.ends.each_ref().map(|end| problem.evaluate(end));
         let range = SweepRange::new(&self.vary.name, from?, to?, self.vary.count)?;
         let (name, touchstone) = (range.name(), self.touchstone.as_deref().zip(self.unit));
-        touchstone.map_or(Ok(()), |(path, _)| network::check(path, &range))?;
-        let opened = self.common.out.as_deref().map(|path| Folder::open(path, &problem, &range, &options));
+        let chosen = self.channels.ports(&problem)?;
+        touchstone.map_or(Ok(()), |(path, _)| network::check(path, &range, chosen.as_deref()))?;
+        let misread = touchstone.and_then(|(_, unit)| network::frequency_warning(&problem, &range, unit));
+        misread.iter().for_each(|warning| note(&format!("warning: {warning}")));
+        let opened = self.common.to.out.as_deref().map(|path| Folder::open(path, &problem, &range, &options));
         let (folder, stored) = opened.transpose()?.unzip();
         let stored = stored.unwrap_or_default();
         if !stored.is_empty() {
@@ -70,19 +83,17 @@ impl Sweep {
         watcher.bar.finish_and_clear();
         let wg_solve::Sweep { points, solves, .. } = outcome?;
 
-        let json =
-            json!({ "parameter": name, "solves": solves, "points": points.iter().map(to_json).collect::<Value>() });
-        self.common.write("sweep.csv", || tables::csv(name, &points))?;
-        self.common.write("sweep.svg", || plot::power(name, &points).svg())?;
-        self.common.publish("sweep", &warnings(name, &points), &json, || tables::summary(name, &points, solves))?;
-        if self.common.timings {
-            note_timings(&[], start);
+        let view = View::new(&problem, name, &points, chosen.as_deref(), self.db);
+        let each: Value = points.iter().map(|point| to_json(point, &view)).collect();
+        output.json(&json!({ "parameter": name, "solves": solves, "points": each }));
+        output.write("sweep.csv", || tables::csv(&view));
+        output.write("sweep.svg", || plot::power(&view).svg());
+        if view.answered().next().is_none() {
+            output.fail(Failure::no_answer("no point has an answer"));
+        } else if let Some((path, unit)) = touchstone {
+            network::write(path, unit, &view, misread.as_deref()).unwrap_or_else(|failure| output.fail(failure));
         }
-        let written = touchstone.map_or(Ok(()), |(path, unit)| network::write(path, unit, name, &points));
-        if points.iter().all(|point| point.solution.is_none()) {
-            return Err(Failure::no_answer("no point has an answer"));
-        }
-        written?;
+        output.finish(&warnings(&view), &tables::summary(&view, solves), &[])?;
         let has_no_answer = |kind| matches!(kind, ErrorKind::NoAnswer | ErrorKind::Input);
         match points.iter().flat_map(|point| &point.error).filter(|error| !has_no_answer(error.kind())).count() {
             0 => Ok(()),
@@ -113,12 +124,15 @@ fn vary(text: &str) -> Result<Vary, String> {
 }
 
 /// A point with no answer has only `value`, `tolerance_met` and `error`.
-fn to_json(point: &SweepPoint) -> Value {
+fn to_json(point: &SweepPoint, view: &View) -> Value {
     let mut json = json!({ "value": point.value });
     if let (Some(keys), Some(Value::Object(own))) =
         (json.as_object_mut(), point.solution.as_ref().map(crate::solve::to_json))
     {
         keys.extend(own);
+    }
+    if let Some((ports, solution)) = view.chosen.zip(point.solution.as_ref()) {
+        json["chosen"] = channels::to_json(ports, solution);
     }
     let is_judged = point.solution.as_ref().is_none_or(|solution| solution.error_estimate().is_finite());
     json["tolerance_met"] = is_judged.then_some(point.error.is_none()).into();
@@ -126,15 +140,12 @@ fn to_json(point: &SweepPoint) -> Value {
     json
 }
 
-fn place(name: &str, point: &SweepPoint) -> String {
-    format!("{name} = {}", significant(point.value, 12))
-}
-
 /// The points' warnings, each once, and their errors.
-fn warnings(name: &str, points: &[SweepPoint]) -> Vec<String> {
+fn warnings(view: &View) -> Vec<String> {
+    let View { name, points, .. } = *view;
     let mut seen: Vec<(&String, &SweepPoint, usize)> = Vec::new();
-    let answered = || points.iter().filter_map(|point| Some((point, point.solution.as_ref()?)));
-    for (point, warning) in answered().flat_map(|(point, solution)| solution.warnings().iter().map(move |w| (point, w)))
+    for (point, warning) in
+        view.answered().flat_map(|(point, solution)| solution.warnings().iter().map(move |w| (point, w)))
     {
         match seen.iter().position(|known| known.0 == warning) {
             Some(known) => seen[known].2 += 1,
@@ -143,11 +154,13 @@ fn warnings(name: &str, points: &[SweepPoint]) -> Vec<String> {
         }
     }
     let placed = |(warning, point, count): (&String, &SweepPoint, usize)| match count {
-        _ if count >= answered().count() => warning.clone(),
+        _ if count >= view.answered().count() => warning.clone(),
         1 => format!("at {}: {warning}", place(name, point)),
         _ => format!("at {count} points, from {}: {warning}", place(name, point)),
     };
     let mut warnings: Vec<String> = seen.into_iter().map(placed).collect();
+    let unseen = view.channels.iter().filter(|port| view.solutions().all(|solution| port.index(solution).is_none()));
+    warnings.extend(unseen.map(|port| format!("the chosen channel {} is closed at every point", port.name)));
     let mut errors = points.iter().filter_map(|point| Some((point, point.error.as_ref()?)));
     let shown = errors.by_ref().take(WARNINGS_PRINTED);
     warnings.extend(shown.map(|(point, error)| format!("at {}: {}", place(name, point), error.to_string().trim_end())));

@@ -1,50 +1,71 @@
 //! The plot of power against the varied parameter.
 
-use super::tables::{open_leads, solutions};
+use super::view::View;
+use crate::channels::Port;
 use wg_output::{Axis, Plot, Series};
 use wg_solve::{Closed, Solution, SweepPoint};
 
-/// With more open leads than this, only the power from the first is drawn.
-const LEADS_IN_FULL: usize = 3;
+/// With more ports than this, only the power from the first is drawn.
+const PORTS_IN_FULL: usize = 3;
 /// With more cut-offs than this, they are not labelled.
 const LABELLED_MARKS: usize = 8;
 /// With fewer points than this, each has a marker.
 const MARKED_POINTS: usize = 30;
 
-pub fn power(name: &str, points: &[SweepPoint]) -> Plot {
-    let (leads, ends) = (open_leads(points), [points[0].value, points[points.len() - 1].value]);
-    let mut across = Axis::linear(name);
-    if points.len() > 1 {
-        across = across.range(ends[0].min(ends[1]), ends[0].max(ends[1]));
-    }
-    let mut plot = Plot::new("Power between leads", across, Axis::linear("power, for 1 in each incoming channel"));
+pub fn power(view: &View) -> Plot {
+    let (ports, points) = (&view.ports, view.points);
     // By reciprocity, the power one way is the power the other way.
-    for (place, from) in leads.iter().enumerate().take(if leads.len() > LEADS_IN_FULL { 1 } else { leads.len() }) {
-        for to in &leads[place..] {
-            let power = |point: &SweepPoint| {
-                let solution =
-                    point.solution.as_ref().filter(|s| point.error.is_none() && s.leads()[from.0].open_channels > 0);
-                [point.value, solution.map_or(f64::NAN, |solution| solution.transmission(to.0, from.0))]
-            };
-            let mut series = if to == from {
-                Series::line(format!("{}, reflected", from.1), points.iter().map(power)).dashed()
-            } else {
-                Series::line(format!("{} to {}", from.1, to.1), points.iter().map(power))
-            };
-            if points.len() < MARKED_POINTS {
-                series = series.with_markers();
-            }
-            plot.series(series);
-        }
+    let sources = if ports.len() > PORTS_IN_FULL { 1 } else { ports.len() };
+    let pairs = (0..sources).flat_map(|from| ports[from..].iter().map(move |to| (&ports[from], to)));
+    let curves: Vec<_> = pairs.map(|(from, to)| (from, to, curve(view, from, to))).collect();
+
+    let mut across = Axis::linear(view.name);
+    if let [first, .., last] = points {
+        across = across.range(first.value, last.value);
     }
-    let answered: Vec<_> = points.iter().filter_map(|point| Some((point.value, point.solution.as_ref()?))).collect();
+    let up = power_axis(view, curves.iter().flat_map(|curve| &curve.2).map(|point| point[1]));
+    let mut plot =
+        Plot::new(if *ports == view.leads { "Power between leads" } else { "Power between channels" }, across, up);
+    for (from, to, curve) in curves {
+        let series = if to == from {
+            Series::line(format!("{}, reflected", from.name), curve).dashed()
+        } else {
+            Series::line(format!("{} to {}", from.name, to.name), curve)
+        };
+        plot.series(if points.len() < MARKED_POINTS { series.with_markers() } else { series });
+    }
+    let answered: Vec<_> = view.answered().map(|(point, solution)| (point.value, solution)).collect();
     mark_cut_offs(&mut plot, &answered);
-    for (lead, report) in solutions(points).next().map_or(&[][..], Solution::leads).iter().enumerate() {
-        if solutions(points).any(|solution| solution.leads()[lead].same_as.is_none()) {
+    for (lead, report) in view.solutions().next().map_or(&[][..], Solution::leads).iter().enumerate() {
+        if view.solutions().any(|solution| solution.leads()[lead].same_as.is_none()) {
             shade_closed(&mut plot, &answered, lead, &report.name);
         }
     }
     plot
+}
+
+/// The line breaks at a marked point, and where nothing can come in.
+fn curve(view: &View, from: &Port, to: &Port) -> Vec<[f64; 2]> {
+    let point = |point: &SweepPoint| {
+        let solution = point.solution.as_ref().filter(|_| point.error.is_none());
+        let power = solution.and_then(|solution| to.power(from, solution)).unwrap_or(f64::NAN);
+        [point.value, if view.db { 10.0 * power.log10() } else { power }]
+    };
+    view.points.iter().map(point).collect()
+}
+
+/// In decibels it stops at the error of the amplitudes, since what lies below is noise.
+fn power_axis(view: &View, levels: impl Iterator<Item = f64> + Clone) -> Axis {
+    if !view.db {
+        return Axis::linear("power, for 1 in each incoming channel");
+    }
+    let estimates = view.answered().filter(|(point, _)| point.error.is_none()).map(|(_, s)| s.error_estimate());
+    let floor = 20.0 * estimates.filter(|estimate| estimate.is_finite()).fold(0.0, f64::max).log10();
+    let axis = Axis::linear("power in dB, for 1 in each incoming channel");
+    match levels.clone().any(|level| level.is_finite() && level < floor) {
+        true => axis.range(floor, levels.fold(0.0, f64::max) - 0.04 * floor),
+        false => axis,
+    }
 }
 
 /// Draws a line halfway between neighbours whose channels differ, unless shading ends there.

@@ -1,7 +1,7 @@
 //! A sweep as CSV, and as a short table for a person.
 
+use super::view::View;
 use crate::report::{decimals, estimate_in_words, fixed, significant};
-use std::collections::BTreeSet;
 use wg_output::{Cell, Table};
 use wg_solve::{Solution, SweepPoint};
 
@@ -10,22 +10,11 @@ const ROWS_PRINTED: usize = 21;
 /// And this many probes.
 const PROBES_PRINTED: usize = 3;
 
-pub fn solutions(points: &[SweepPoint]) -> impl Iterator<Item = &Solution> {
-    points.iter().flat_map(|point| &point.solution)
-}
-
-/// The leads that have an open channel anywhere, with their names.
-pub fn open_leads(points: &[SweepPoint]) -> Vec<(usize, &str)> {
-    let open = solutions(points).flat_map(|s| s.channels().iter().map(|c| (c.lead, s.leads()[c.lead].name.as_str())));
-    open.collect::<BTreeSet<_>>().into_iter().collect()
-}
-
 /// A row for each point. A channel has the same columns throughout, which are empty where it is closed.
-pub fn csv(name: &str, points: &[SweepPoint]) -> String {
-    // The length puts channel 10 after channel 9.
-    let channels = solutions(points).flat_map(Solution::channels).map(|c| (c.lead, c.name.len(), c.name.as_str()));
-    let channels: Vec<&str> = channels.collect::<BTreeSet<_>>().into_iter().map(|key| key.2).collect();
-    let (leads, probes) = solutions(points).next().map_or((&[][..], 0), |first| (first.leads(), first.probes().len()));
+pub fn csv(view: &View) -> String {
+    let View { name, points, .. } = *view;
+    let channels: Vec<&str> = view.channels.iter().map(|port| port.name.as_str()).collect();
+    let (leads, probes) = view.solutions().next().map_or((&[][..], 0), |first| (first.leads(), first.probes().len()));
     let pairs = |count: usize| (0..count).flat_map(move |from| (0..count).map(move |to| (to, from)));
     let both_parts = |of: String| [format!("Re {of}"), format!("Im {of}")];
 
@@ -41,8 +30,7 @@ pub fn csv(name: &str, points: &[SweepPoint]) -> String {
     for point in points {
         let mut row: Vec<Cell> = vec![point.value.into()];
         if let Some(solution) = &point.solution {
-            let index = |name: &&str| solution.channels().iter().position(|channel| channel.name == *name);
-            let open: Vec<Option<usize>> = channels.iter().map(index).collect();
+            let open: Vec<Option<usize>> = view.channels.iter().map(|port| port.index(solution)).collect();
             let s = pairs(open.len()).map(|(i, j)| Some(solution.s(open[i]?, open[j]?)));
             row.extend((name != "k").then(|| solution.k().into()));
             row.push(Some(solution.error_estimate()).filter(|estimate| estimate.is_finite()).into());
@@ -59,25 +47,34 @@ pub fn csv(name: &str, points: &[SweepPoint]) -> String {
     table.csv()
 }
 
-/// Some of the points, with the power from the first lead that is ever open.
-pub fn summary(name: &str, points: &[SweepPoint], solves: usize) -> String {
-    let (leads, rows) = (open_leads(points), points.len().min(ROWS_PRINTED));
-    let probes = solutions(points).filter(|s| s.is_driven()).map(|s| s.probes().len().min(PROBES_PRINTED)).max();
-    let mut header = vec![name.to_owned(), "open channels".to_owned()];
-    header.extend(leads.iter().map(|to| format!("{} to {}", leads[0].1, to.1)));
+/// Some of the points, with the power from the first port.
+pub fn summary(view: &View, solves: usize) -> String {
+    let (points, rows) = (view.points, view.points.len().min(ROWS_PRINTED));
+    let probes = view.solutions().filter(|s| s.is_driven()).map(|s| s.probes().len().min(PROBES_PRINTED)).max();
+    // Where first channels stand in for their leads, the sums over whole leads follow.
+    let sums = if view.chosen.is_none() && view.ports != view.leads { &view.leads[..] } else { &[] };
+    let columns =
+        [("", &view.ports[..]), ("Σ ", sums)].map(|(sum, ports)| ports.iter().map(move |to| (sum, &ports[0], to)));
+    let columns: Vec<_> = columns.into_iter().flatten().collect();
+    let mut header = vec![view.name.to_owned(), "open channels".to_owned()];
+    let unit = if view.db { ", dB" } else { "" };
+    header.extend(columns.iter().map(|(sum, from, to)| format!("{sum}{} to {}{unit}", from.name, to.name)));
     header.extend((1..=probes.unwrap_or(0)).map(|probe| format!("|probe {probe}|")));
     header.push("estimate".into());
-    let worst = solutions(points).map(Solution::error_estimate).reduce(f64::max);
+    let worst = view.solutions().map(Solution::error_estimate).reduce(f64::max);
     let digits = decimals(worst.unwrap_or(f64::INFINITY));
     let mut table = Table::new(&header);
     for point in (0..rows).map(|row| &points[row * (points.len() - 1) / (rows - 1).max(1)]) {
         let mut row = vec![Cell::number_shown_as(point.value, significant(point.value, 10))];
         if let Some(solution) = &point.solution {
             let counts: Vec<String> = solution.leads().iter().map(|lead| lead.open_channels.to_string()).collect();
-            let (powers, estimate) =
-                (leads.iter().map(|to| solution.transmission(to.0, leads[0].0)), solution.error_estimate());
+            let estimate = solution.error_estimate();
+            let shown = |power: f64| match view.db {
+                true => Cell::number_shown_as(power, decibels(power, estimate)),
+                false => Cell::number_shown_as(power, fixed(power, digits)),
+            };
             row.push(counts.join(" ").into());
-            row.extend(powers.map(|power| Cell::number_shown_as(power, fixed(power, digits))));
+            row.extend(columns.iter().map(|(_, from, to)| to.power(from, solution).map_or("closed".into(), shown)));
             row.extend(solution.probes().iter().take(probes.unwrap_or(0)).map(|u| u.norm().into()));
             row.extend(estimate.is_finite().then(|| Cell::number_shown_as(estimate, format!("{estimate:.1e}"))));
         } else {
@@ -94,6 +91,17 @@ pub fn summary(name: &str, points: &[SweepPoint], solves: usize) -> String {
         String::new()
     };
     format!("points: {}, solves: {solves}{}\n\n{}{rest}", points.len(), worst.unwrap_or_default(), table.aligned())
+}
+
+/// A power in decibels, to the digits that an error in its amplitude leaves; or a bound, if that leaves none.
+fn decibels(power: f64, estimate: f64) -> String {
+    let (amplitude, level) = (power.sqrt(), |amplitude: f64| 20.0 * amplitude.log10());
+    match estimate.is_finite() {
+        _ if power == 0.0 => "-inf".into(),
+        true if amplitude < 10.0 * estimate => format!("< {}", level(amplitude + estimate).ceil()),
+        true => fixed(level(amplitude), (-(estimate / amplitude).log10()).min(4.0) as usize),
+        false => fixed(level(amplitude), 4),
+    }
 }
 
 /// The first line of a point's error.

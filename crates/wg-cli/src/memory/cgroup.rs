@@ -1,0 +1,117 @@
+//! The limits that containers, Slurm and systemd set through Linux's control groups.
+//!
+//! `sysinfo` counts a group's file cache as in use, so a job that has read large files would seem to have no room.
+
+use super::number_after;
+use std::fs::read_to_string;
+use std::path::{Path, PathBuf};
+
+/// The names that one version of cgroups uses.
+struct Version {
+    file_system: &'static str,
+    /// Version 2 has one hierarchy, which names no controller.
+    controller: &'static str,
+    limit: &'static str,
+    usage: &'static str,
+    /// The keys of `memory.stat` for the cache that the kernel gives up before it kills.
+    cache: [&'static str; 2],
+}
+
+const VERSIONS: [Version; 2] = [
+    Version {
+        file_system: "cgroup",
+        controller: "memory",
+        limit: "memory.limit_in_bytes",
+        usage: "memory.usage_in_bytes",
+        cache: ["total_active_file ", "total_inactive_file "],
+    },
+    Version {
+        file_system: "cgroup2",
+        controller: "",
+        limit: "memory.max",
+        usage: "memory.current",
+        cache: ["active_file ", "inactive_file "],
+    },
+];
+
+/// The least that is left in the process's group or in one above it. `root` holds `proc` and `sys`.
+pub fn available(root: &Path) -> Option<u64> {
+    let [groups, mounts] = ["cgroup", "mountinfo"].map(|name| read_to_string(root.join("proc/self").join(name)).ok());
+    let (groups, mounts) = (groups?, mounts?);
+    let room = |version: &Version| {
+        let folders = mounts.lines().filter_map(|mount| version.folders(&groups, mount)).flatten();
+        folders.filter_map(|folder| version.room(&root.join(folder))).min()
+    };
+    VERSIONS.iter().filter_map(room).min()
+}
+
+impl Version {
+    /// The folders of the process's group and its ancestors, as far as a line of `mountinfo` shows them.
+    fn folders(&self, groups: &str, mount: &str) -> Option<Vec<PathBuf>> {
+        let group = groups.lines().find_map(|line| {
+            let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
+            controllers.split(',').any(|name| name == self.controller).then_some(Path::new(path))
+        })?;
+        let (place, kind) = mount.split_once(" - ")?;
+        let unescaped = |field: &str| field.replace("\\040", " ").replace("\\134", "\\");
+        let mut fields = place.split(' ').skip(3).map(unescaped);
+        let (top, mount_point) = (fields.next()?, fields.next()?);
+        // A container's mount starts at its own group, and not at the top of the hierarchy.
+        let below = group.strip_prefix(top).ok().filter(|_| kind.split(' ').next() == Some(self.file_system))?;
+        Some(below.ancestors().map(|group| Path::new(mount_point.trim_start_matches('/')).join(group)).collect())
+    }
+
+    fn room(&self, folder: &Path) -> Option<u64> {
+        let cache: u64 = self.cache.iter().filter_map(|key| number_after(folder.join("memory.stat"), key)).sum();
+        let used = number_after(folder.join(self.usage), "").unwrap_or(0).saturating_sub(cache);
+        Some(number_after(folder.join(self.limit), "")?.saturating_sub(used))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    const UNIFIED: &str = "30 24 0:26 / /sys/fs/cgroup rw,nosuid shared:4 - cgroup2 cgroup2 rw";
+
+    fn available(groups: &str, mounts: &str, files: &[(&str, &str)]) -> Option<u64> {
+        let root = tempfile::tempdir().unwrap();
+        let write = |name: String, text: &str| wg_output::write_file(root.path().join(name), text).unwrap();
+        write("proc/self/cgroup".into(), groups);
+        write("proc/self/mountinfo".into(), &format!("22 1 8:1 / / rw - ext4 /dev/sda1 rw\n{mounts}\n"));
+        files.iter().for_each(|(name, text)| write(format!("sys/fs/cgroup/{name}"), text));
+        super::available(root.path())
+    }
+
+    #[test]
+    fn the_tightest_of_a_group_and_its_ancestors_holds_less_what_is_in_use_but_for_cache() {
+        let files = [
+            ("slice/job/step/memory.max", "max\n"),
+            ("slice/job/memory.max", "1000\n"),
+            ("slice/job/memory.current", "900\n"),
+            ("slice/job/memory.stat", "anon 200\nfile 700\nshmem 100\ninactive_file 450\nactive_file 150\n"),
+            ("slice/memory.max", "5000\n"),
+            ("slice/memory.current", "4200\n"),
+            ("slice/full/memory.max", "10\n"),
+            ("slice/full/memory.current", "11\n"),
+        ];
+        let expected = [("slice/job/step", Some(700)), ("slice/new", Some(800)), ("slice/full", Some(0)), ("", None)];
+        for (group, bytes) in expected {
+            assert_eq!(available(&format!("0::/{group}\n"), UNIFIED, &files), bytes, "{group}");
+        }
+    }
+
+    #[test]
+    fn version_1_is_read_on_a_cluster_and_in_a_container() {
+        let groups = "5:cpu,cpuacct:/other\n4:memory:/slurm/job:7/step\n0::/\n";
+        let mount = |top: &str| format!("31 30 0:27 {top} /sys/fs/cgroup/memory rw - cgroup cgroup rw,memory");
+        let cluster = [
+            ("memory/slurm/job:7/step/memory.limit_in_bytes", "9223372036854771712\n"),
+            ("memory/slurm/job:7/memory.limit_in_bytes", "1000\n"),
+            ("memory/slurm/job:7/memory.usage_in_bytes", "600\n"),
+            ("memory/slurm/job:7/memory.stat", "inactive_file 1\ntotal_inactive_file 300\ntotal_active_file 50\n"),
+            ("memory/other/memory.limit_in_bytes", "1\n"),
+        ];
+        assert_eq!(available(groups, &mount("/"), &cluster), Some(750));
+        let container = [("memory/memory.limit_in_bytes", "500\n"), ("memory/step/memory.limit_in_bytes", "400\n")];
+        assert_eq!(available(groups, &mount("/slurm/job:7"), &container), Some(400));
+    }
+}

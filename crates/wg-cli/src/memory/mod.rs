@@ -1,0 +1,48 @@
+//! How much memory a solve may take.
+
+mod cgroup;
+
+use std::path::Path;
+use sysinfo::System;
+
+/// The stack of each of the solver's threads, in bytes.
+pub const STACK: usize = 16 << 20;
+
+/// The address space that glibc reserves for a thread's allocations. It asks for twice this, to align it.
+const ARENA: u64 = 64 << 20;
+/// For what a thread keeps beside the solver's estimate: tables, and the buffers of matrix products.
+const SCRATCH: u64 = 16 << 20;
+
+/// The bytes that a solve in the current thread pool may take, for [`wg_solve::Options::memory`].
+///
+/// This is the least of the machine's free memory and of what is left under each limit on the process: those of its
+/// cgroups, `ulimit -v` and `ulimit -d`. It is `None` if the system tells nothing.
+pub fn available() -> Option<u64> {
+    // A thread's arena is reserved when it first allocates, and must be counted as in use.
+    let threads = rayon::broadcast(|_| std::hint::black_box(Box::new(0_u8))).len() as u64;
+    let mut system = System::new();
+    system.refresh_memory();
+    let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
+    let ulimits = under_ulimits().map(|room| Some(room?.saturating_sub(threads * SCRATCH)));
+    [machine, cgroup::available(Path::new("/"))].into_iter().chain(ulimits).flatten().min()
+}
+
+/// How many more threads would fill what `ulimit -v` and `ulimit -d` leave, if either is set.
+pub fn room_for_threads() -> Option<usize> {
+    let costs = [STACK as u64 + SCRATCH + ARENA, STACK as u64 + SCRATCH];
+    under_ulimits().into_iter().zip(costs).filter_map(|(room, cost)| usize::try_from(room? / cost).ok()).min()
+}
+
+/// What is left of the address space and of the data segment, where they are limited.
+fn under_ulimits() -> [Option<u64>; 2] {
+    [("Max address space", "VmSize:"), ("Max data size", "VmData:")].map(|(limit, used)| {
+        let kibibytes = number_after("/proc/self/status", used).unwrap_or(0);
+        Some(number_after("/proc/self/limits", limit)?.saturating_sub(kibibytes << 10))
+    })
+}
+
+/// The number on the file's first line that starts with `label`. A word such as `max` or `unlimited` is none.
+fn number_after(file: impl AsRef<Path>, label: &str) -> Option<u64> {
+    let text = std::fs::read_to_string(file).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+}

@@ -1,0 +1,114 @@
+//! `waveguide solve`.
+
+mod tables;
+
+use crate::arguments::Common;
+use crate::channels::{self, Choice};
+use crate::output::Files;
+use crate::report::{note, pair, significant};
+use crate::{Failure, pictures};
+use serde_json::{Value, json};
+use wg_solve::Solution;
+
+const FILES: Files = Files {
+    json: "solution.json",
+    others: &["field_re.png", "field_abs.png", "field.vtu", "field.npz"],
+    numbered: None,
+};
+
+/// The scattering matrix, the power between leads, the probes and the field
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  waveguide solve iris.toml --set ghz=9.5 --tol 1e-8 --out out")]
+pub struct Solve {
+    /// The wave whose field --out shows; channels count from 1 [default: the sources, or else the first channel]
+    #[arg(long, value_name = "LEAD[:CHANNEL]")]
+    incoming: Option<String>,
+    #[command(flatten)]
+    channels: Choice,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Solve {
+    pub fn run(self) -> Result<(), Failure> {
+        let (problem, options, mut output) = self.common.start(&FILES)?;
+        let incoming = self.incoming.as_deref().map(|text| channels::lead_and_number(&problem, text)).transpose()?;
+        let chosen = self.channels.ports(&problem)?;
+        let outcome = wg_solve::solve(&problem, &options);
+        let solution = match &outcome {
+            Ok(solution) => solution,
+            Err(error) => error.best().ok_or_else(|| error.clone())?,
+        };
+        let incoming = match incoming {
+            Some((lead, number)) => Some(channel_index(solution, lead, number)?),
+            None if solution.is_driven() => None,
+            None => chosen.iter().flatten().chain(&channels::open([solution])).find_map(|port| port.index(solution)),
+        };
+        let mut json = to_json(solution);
+        json["tolerance_met"] = solution.error_estimate().is_finite().then_some(outcome.is_ok()).into();
+        let mut warnings = solution.warnings().to_vec();
+        if let Some(ports) = &chosen {
+            json["chosen"] = channels::to_json(ports, solution);
+            let closed = ports.iter().filter(|port| port.index(solution).is_none());
+            warnings.extend(closed.map(|port| format!("the chosen channel {} is closed", port.name)));
+            json["warnings"] = warnings.clone().into();
+        }
+        output.json(&json);
+        if options.fields && incoming.is_none() && !solution.is_driven() {
+            note("no field is drawn: no channel is open, and there is no source");
+        } else if options.fields {
+            let cause = incoming
+                .map_or("the sources' field".into(), |j| format!("a wave from {}", solution.channels()[j].name));
+            let title = format!("k = {}: {cause}", significant(solution.k(), 6));
+            match solution.wave(incoming) {
+                Ok(wave) => pictures::write_field(&mut output, &title, &wave),
+                Err(error) => output.fail(error),
+            }
+        }
+        output.finish(&warnings, &tables::text(&problem, solution, chosen.as_deref()), solution.timings())?;
+        Ok(outcome.map(drop)?)
+    }
+}
+
+/// The keys of one solution.
+pub fn to_json(solution: &Solution) -> Value {
+    let (channels, leads) = (solution.channels(), solution.leads());
+    let square = |size: usize, entry: &dyn Fn(usize, usize) -> Value| -> Value {
+        (0..size).map(|i| (0..size).map(|j| entry(i, j)).collect::<Value>()).collect()
+    };
+    let lead = |lead: &wg_solve::LeadReport| {
+        json!({
+            "name": lead.name,
+            "method": lead.method.to_string(),
+            "closed": lead.closed.map(|reason| reason.to_string()),
+            "same_as": lead.same_as.map(|original| &leads[original].name),
+        })
+    };
+    json!({
+        "k": solution.k(),
+        "leads": leads.iter().map(lead).collect::<Value>(),
+        "open_channels": leads.iter().map(|lead| lead.open_channels).collect::<Value>(),
+        "channels": channels.iter().map(|c| json!({ "name": c.name, "lead": c.lead, "alpha": c.alpha })).collect::<Value>(),
+        "s_matrix": square(channels.len(), &|i, j| pair(solution.s(i, j))),
+        "transmission": square(leads.len(), &|i, j| solution.transmission(i, j).into()),
+        "absorbed": (0..leads.len()).map(|lead| solution.absorbed(lead)).collect::<Value>(),
+        "unitarity_defect": solution.unitarity_defect(),
+        "reciprocity_defect": solution.reciprocity_defect(),
+        "probes": solution.probes().iter().copied().map(pair).collect::<Value>(),
+        "error_estimate": solution.error_estimate(),
+        "unknowns": solution.unknowns(),
+        "order": solution.order(),
+        "warnings": solution.warnings(),
+    })
+}
+
+fn channel_index(solution: &Solution, lead: usize, number: usize) -> Result<usize, Failure> {
+    let report = &solution.leads()[lead];
+    if (1..=report.open_channels).contains(&number) {
+        return Ok(solution.leads()[..lead].iter().map(|lead| lead.open_channels).sum::<usize>() + number - 1);
+    }
+    let has = report
+        .closed
+        .map_or(format!("{} open, counted from 1", report.open_channels), |why| format!("no open channel ({why})"));
+    Err(Failure::input(format!("--incoming: there is no channel {number}; lead \"{}\" has {has}", report.name)))
+}

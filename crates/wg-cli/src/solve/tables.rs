@@ -1,0 +1,108 @@
+//! A solution as tables for a person.
+
+use crate::channels::{self, Port};
+use crate::report::{decimals, estimate_in_words, fixed, significant};
+use wg_output::{Cell, Table};
+use wg_solve::{Complex, Problem, Solution};
+
+pub fn text(problem: &Problem, solution: &Solution, chosen: Option<&[Port]>) -> String {
+    let (estimate, order, unknowns) =
+        (estimate_in_words(solution.error_estimate()), solution.order(), solution.unknowns());
+    let heading = format!("k = {}, {estimate} (order {order}, {unknowns} unknowns)\n", significant(solution.k(), 10));
+    let mut parts = vec![heading, leads(solution)];
+
+    let open = channels::open([solution]);
+    let has_many = chosen.is_none() && open.len() > channels::FEW;
+    let shown = chosen.map_or_else(|| if has_many { channels::firsts(&open) } else { open.clone() }, <[Port]>::to_vec);
+    if has_many {
+        parts.push(format!("Of {} channels, each lead's first is shown: --channels chooses others.\n", open.len()));
+    }
+    if !open.is_empty() {
+        // With many leads, even their first channels make too long a list.
+        let incoming = if has_many && shown.len() > channels::FEW { &shown[..1] } else { &shown };
+        parts.push(scattering(solution, &shown, incoming));
+        parts.extend((has_many || chosen.is_some()).then(|| channel_powers(solution, &shown)));
+        parts.extend(chosen.is_none().then(|| lead_powers(solution)));
+        let unitarity =
+            solution.unitarity_defect().map(|defect| format!("unitarity defect {defect:.0e}, ")).unwrap_or_default();
+        parts.push(format!("{unitarity}reciprocity defect {:.0e}\n", solution.reciprocity_defect()));
+    }
+    if !solution.probes().is_empty() {
+        parts.push(probes(problem, solution, solution.probes()));
+    }
+    parts.join("\n")
+}
+
+fn leads(solution: &Solution) -> String {
+    let (mut table, leads) = (Table::new(["lead", "method", "open channels"]), solution.leads());
+    for lead in leads {
+        let copy = lead.same_as.map(|original| format!(", as {}", leads[original].name)).unwrap_or_default();
+        let open = lead.closed.map_or(lead.open_channels.to_string(), |reason| format!("none: {reason}"));
+        table.push([lead.name.as_str().into(), format!("{}{copy}", lead.method).into(), open.into()]);
+    }
+    table.aligned()
+}
+
+fn scattering(solution: &Solution, leaving: &[Port], incoming: &[Port]) -> String {
+    let mut table = Table::new(["S: out", "in", "real", "imaginary", "modulus", "degrees"]);
+    let noise = 10_f64.powi(2 - decimals(solution.error_estimate()) as i32);
+    for (to, from) in incoming.iter().flat_map(|from| leaving.iter().map(move |to| (to, from))) {
+        let mut row = vec![to.name.as_str().into(), from.name.as_str().into()];
+        match to.s(from, solution) {
+            Some(s) => {
+                row.extend([s.re, s.im, s.norm()].map(|part| number(solution, part)));
+                // The phase of an entry that is all error means nothing.
+                let degrees = (s.norm() > noise).then(|| s.arg().to_degrees());
+                row.push(degrees.map(|degrees| Cell::number_shown_as(degrees, fixed(degrees, 2))).into());
+            }
+            None => row.extend(["closed", "", "", ""].map(Cell::from)),
+        }
+        table.push(row);
+    }
+    table.aligned()
+}
+
+/// Where the power in each of some channels goes.
+fn channel_powers(solution: &Solution, ports: &[Port]) -> String {
+    let header = ports.iter().map(|port| format!("to {}", port.name)).chain(["to others".into(), "absorbed".into()]);
+    let mut table = Table::new(["power from".to_owned()].into_iter().chain(header));
+    for (from, column) in ports.iter().filter_map(|port| Some((port, port.index(solution)?))) {
+        let mut powers: Vec<f64> = ports.iter().filter_map(|to| to.power(from, solution)).collect();
+        let leaving: f64 = (0..solution.channels().len()).map(|row| solution.s(row, column).norm_sqr()).sum();
+        let is_lossless = solution.unitarity_defect().is_some();
+        powers.extend([leaving - powers.iter().sum::<f64>(), if is_lossless { 0.0 } else { 1.0 - leaving }]);
+        table.push([from.name.as_str().into()].into_iter().chain(powers.iter().map(|&power| number(solution, power))));
+    }
+    table.aligned()
+}
+
+/// Where the power in all of a lead's channels goes.
+fn lead_powers(solution: &Solution) -> String {
+    let leads = solution.leads();
+    let is_sum = leads.iter().any(|lead| lead.open_channels > 1);
+    let header = leads.iter().map(|lead| format!("to {}", lead.name)).chain(["absorbed".to_owned()]);
+    let mut table =
+        Table::new([if is_sum { "summed power from" } else { "power from" }.into()].into_iter().chain(header));
+    for (from, lead) in leads.iter().enumerate().filter(|(_, lead)| lead.open_channels > 0) {
+        let powers = (0..leads.len()).map(|to| solution.transmission(to, from)).chain([solution.absorbed(from)]);
+        table.push([lead.name.as_str().into()].into_iter().chain(powers.map(|power| number(solution, power))));
+    }
+    table.aligned()
+}
+
+fn probes(problem: &Problem, solution: &Solution, values: &[Complex]) -> String {
+    let mut table = Table::new(["probe: x", "y", "Re u", "Im u", "|u|"]);
+    for (probe, u) in problem.probes().iter().zip(values) {
+        let parts = [u.re, u.im, u.norm()].map(|part| scientific(solution, part));
+        table.push(probe.point.map(Cell::from).into_iter().chain(parts));
+    }
+    table.aligned()
+}
+
+fn number(solution: &Solution, value: f64) -> Cell {
+    Cell::number_shown_as(value, fixed(value, decimals(solution.error_estimate())))
+}
+
+fn scientific(solution: &Solution, value: f64) -> Cell {
+    Cell::number_shown_as(value, format!("{value:.*e}", decimals(solution.error_estimate()) - 1))
+}
