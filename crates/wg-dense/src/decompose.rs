@@ -1,6 +1,7 @@
 //! Linear systems, null spaces and eigenproblems.
 
-use crate::{CMat, CRef, Scalar, hstack, mul, mul_adjoint, pick_columns};
+use crate::scalar::normalised;
+use crate::{CMat, CRef, Scalar, diagonal, hstack, mul, mul_adjoint, norm_max, pick_columns};
 use faer::linalg::solvers::{PartialPivLu, Solve};
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_unit_upper_triangular_in_place, solve_upper_triangular_in_place,
@@ -120,9 +121,9 @@ impl Svd {
             let (left, right) = (Mat::zeros(matrix.nrows(), 0), Mat::zeros(matrix.ncols(), 0));
             return Ok(Self { left, values: Vec::new(), right });
         }
-        Breakdown::unless_finite(matrix)?;
+        let (matrix, scale) = normalised(matrix)?;
         let found = matrix.thin_svd().map_err(|_| Breakdown::NoConvergence)?;
-        let values = found.S().column_vector().iter().map(|value| value.re).collect();
+        let values = found.S().column_vector().iter().map(|value| scale * value.re).collect();
         Ok(Self { left: found.U().to_owned(), values, right: found.V().to_owned() })
     }
 }
@@ -132,8 +133,8 @@ pub fn eigenvalues(matrix: CRef<'_>) -> Result<Vec<c64>, Breakdown> {
     if matrix.nrows() == 0 {
         return Ok(Vec::new());
     }
-    Breakdown::unless_finite(matrix)?;
-    matrix.eigenvalues().map_err(|_| Breakdown::NoConvergence)
+    let (matrix, scale) = normalised(matrix)?;
+    Ok(matrix.eigenvalues().map_err(|_| Breakdown::NoConvergence)?.into_iter().map(|value| scale * value).collect())
 }
 
 /// Eigenvalues and unit eigenvectors of a square matrix, by falling modulus.
@@ -141,7 +142,7 @@ pub fn eig(matrix: CRef<'_>) -> Result<(Vec<c64>, CMat), Breakdown> {
     if matrix.nrows() == 0 {
         return Ok((Vec::new(), Mat::new()));
     }
-    Breakdown::unless_finite(matrix)?;
+    let (matrix, scale) = normalised(matrix)?;
     let found = matrix.eigen().map_err(|_| Breakdown::NoConvergence)?;
     let values = found.S().column_vector();
     let mut order: Vec<usize> = (0..matrix.nrows()).collect();
@@ -151,7 +152,12 @@ pub fn eig(matrix: CRef<'_>) -> Result<(Vec<c64>, CMat), Breakdown> {
         let length = column.norm_l2();
         column.iter_mut().for_each(|entry| *entry /= length);
     }
-    Ok((order.iter().map(|&i| values[i]).collect(), vectors))
+    // `faer` does not say when its iteration has failed.
+    let images = mul(vectors.as_ref(), diagonal(order.iter().map(|&i| values[i])).as_ref());
+    if !(norm_max((mul(matrix.as_ref(), vectors.as_ref()) - images).as_ref()) <= 1e-9) {
+        return Err(Breakdown::NoConvergence);
+    }
+    Ok((order.iter().map(|&i| scale * values[i]).collect(), vectors))
 }
 
 /// Rising λ and vectors with `matrix` x = λ `weight` x and xᴴ `weight` x = 1. Both are Hermitian, `weight` definite.
@@ -187,6 +193,14 @@ mod tests {
         let (matrix, rhs) = (scattered(5, 9), scattered(5, 2));
         let solutions = underdetermined(matrix.as_ref(), rhs.as_ref()).unwrap();
         assert!(norm_max((mul(matrix.as_ref(), solutions.subcols(4, 2)) - rhs).as_ref()) < 1e-13);
+    }
+
+    #[test]
+    fn a_large_matrix_of_tiny_entries_keeps_its_eigenvalues() {
+        let chain = Mat::from_fn(200, 200, |i, j| 1e-20 * f64::from(i.abs_diff(j) == 1));
+        for (n, value) in (1..).zip(f64::eigh(chain.as_ref()).unwrap().0) {
+            assert!((1e20 * value + 2.0 * (std::f64::consts::PI * f64::from(n) / 201.0).cos()).abs() < 1e-13);
+        }
     }
 
     #[test]

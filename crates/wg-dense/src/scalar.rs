@@ -84,17 +84,19 @@ macro_rules! implement_scalar {
                 if matrix.nrows() == 0 {
                     return Ok((Vec::new(), Mat::new()));
                 }
-                Breakdown::unless_finite(matrix)?;
+                let (matrix, scale) = normalised(matrix)?;
                 let found = matrix.self_adjoint_eigen(Side::Lower).map_err(|_| Breakdown::NoConvergence)?;
-                Ok((found.S().column_vector().iter().map(|v| v.to_complex().re).collect(), found.U().to_owned()))
+                let values = found.S().column_vector().iter().map(|value| scale * value.to_complex().re);
+                Ok((values.collect(), found.U().to_owned()))
             }
 
             fn eigh_values(matrix: MatRef<Self>) -> Result<Vec<f64>, Breakdown> {
                 if matrix.nrows() == 0 {
                     return Ok(Vec::new());
                 }
-                Breakdown::unless_finite(matrix)?;
-                matrix.self_adjoint_eigenvalues(Side::Lower).map_err(|_| Breakdown::NoConvergence)
+                let (matrix, scale) = normalised(matrix)?;
+                let values = matrix.self_adjoint_eigenvalues(Side::Lower).map_err(|_| Breakdown::NoConvergence)?;
+                Ok(values.into_iter().map(|value| scale * value).collect())
             }
 
             fn inverse_cholesky(matrix: MatRef<Self>) -> Result<Mat<Self>, Breakdown> {
@@ -131,6 +133,16 @@ pub fn mul_adjoint<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<
 /// `leftᵀ · right`.
 pub fn mul_transpose<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
     product(left.transpose(), false, right)
+}
+
+/// The matrix over a power of two that brings its entries near 1, and that power.
+///
+/// `faer`'s iterations have absolute thresholds, so without this their accuracy depends on the unit of length.
+pub(crate) fn normalised<T: Scalar>(matrix: MatRef<'_, T>) -> Result<(Mat<T>, f64), Breakdown> {
+    Breakdown::unless_finite(matrix)?;
+    let largest = matrix.col_iter().flat_map(|column| column.iter()).map(|entry| entry.size()).fold(0.0, f64::max);
+    let scale = if largest.is_normal() { largest.log2().floor().exp2() } else { 1.0 };
+    Ok((Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)] * scale.recip()), scale))
 }
 
 fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> Mat<T> {

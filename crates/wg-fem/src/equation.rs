@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use wg_dense::{ZERO, c64};
-use wg_mesh::Point;
+use wg_mesh::{Mesh, Point};
 
 /// Why an equation could not be assembled.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -162,5 +162,34 @@ impl Equation {
     /// An equation with these media and walls.
     pub fn new(media: Vec<Medium>, walls: Vec<Wall>) -> Self {
         Self { media, walls }
+    }
+
+    /// Roughly the amplitude, in units of power, that the sources and wall values would send out if all were in phase.
+    pub fn source_strength(&self, mesh: &Mesh) -> f64 {
+        let size = |of: &Coefficient, point: Point| of.sample(&[point])[0].norm();
+        let corners = |triangle: usize| mesh.triangles()[triangle].map(|vertex| mesh.vertices()[vertex as usize]);
+        let root_of_a = |triangle: usize| {
+            let [p, q, r] = corners(triangle);
+            let centre = [0, 1].map(|c| (p[c] + q[c] + r[c]) / 3.0);
+            (size(&self.media[mesh.medium(triangle)].a, centre).sqrt(), centre)
+        };
+        let (mut fluxes, mut largest_value) = (Vec::new(), 0.0);
+        for triangle in (0..mesh.triangles().len()).filter(|&t| !self.media[mesh.medium(t)].f.is_zero()) {
+            let ([p, q, r], (root, centre)) = (corners(triangle), root_of_a(triangle));
+            let area = 0.5 * ((q[0] - p[0]) * (r[1] - p[1]) - (q[1] - p[1]) * (r[0] - p[0])).abs();
+            fluxes.push(area * size(&self.media[mesh.medium(triangle)].f, centre) / root);
+        }
+        for edge in mesh.walls().iter().filter(|edge| !self.walls[edge.wall as usize].value.is_zero()) {
+            let (wall, triangle) = (&self.walls[edge.wall as usize], edge.triangle as usize);
+            let [p, q] = [0, 1].map(|next| corners(triangle)[(usize::from(edge.side) + next) % 3]);
+            let (value, root) = (size(&wall.value, [0, 1].map(|c| 0.5 * (p[c] + q[c]))), root_of_a(triangle).0);
+            if wall.fixed {
+                largest_value = f64::max(largest_value, value * root);
+            } else {
+                fluxes.push((q[0] - p[0]).hypot(q[1] - p[1]) * value / root);
+            }
+        }
+        // A chord's middle may lie outside the domain, where an expression need not be finite.
+        fluxes.into_iter().chain([largest_value]).filter(|part| part.is_finite()).sum()
     }
 }

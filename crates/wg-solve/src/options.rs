@@ -42,6 +42,8 @@ pub struct Options {
     pub buffer: Option<usize>,
     /// Whether to keep what [`crate::Solution::wave`] needs. That is most of a solve's memory.
     pub fields: bool,
+    /// A lead's index and a channel's number in it, from 1: the wave for [`crate::Solution::incoming_probes`].
+    pub incoming: Option<(usize, usize)>,
     /// A solve that is estimated to need more bytes than this is refused.
     pub memory: u64,
 }
@@ -57,6 +59,7 @@ impl Default for Options {
             modes: None,
             buffer: None,
             fields: false,
+            incoming: None,
             memory: 8 << 30,
         }
     }

@@ -88,6 +88,13 @@ impl Joined {
         self.values.ncols() - 1
     }
 
+    /// The column of a lead's channel with this number, from 1, if it is open.
+    pub fn channel(&self, lead: usize, number: usize) -> Option<usize> {
+        let open = |lead: &HalfGuide| lead.channels().count();
+        let is_open = (1..=open(self.leads.get(lead)?)).contains(&number);
+        is_open.then(|| self.leads[..lead].iter().map(open).sum::<usize>() + number - 1)
+    }
+
     /// The outgoing amplitude in each channel, with a column for each solution.
     pub fn amplitudes(&self) -> CMat {
         let blocks: Vec<CMat> =

@@ -18,6 +18,8 @@ pub struct Solution {
     pub(crate) profiles: Arc<[crate::sweep::Profile]>,
     pub(crate) leads: Vec<LeadReport>,
     pub(crate) probes: Vec<Complex>,
+    pub(crate) incoming_probes: Option<Vec<Complex>>,
+    pub(crate) emitted: Vec<Complex>,
     pub(crate) lossless: bool,
     pub(crate) driven: bool,
     pub(crate) error_estimate: f64,
@@ -103,7 +105,12 @@ impl Solution {
     }
 
     /// The power into lead `to`, summed over unit power in each channel of lead `from`.
+    ///
+    /// # Panics
+    /// If there is no such lead.
     pub fn transmission(&self, to: usize, from: usize) -> f64 {
+        let leads = self.leads.len();
+        assert!(to.max(from) < leads, "there is no lead {}: the problem has {leads}", to.max(from));
         let of = |lead: usize| (0..self.channels.len()).filter(move |&channel| self.channels[channel].lead == lead);
         of(from).flat_map(|j| of(to).map(move |i| self.s[(i, j)].norm_sqr())).fold(0.0, |sum, power| sum + power)
     }
@@ -136,7 +143,18 @@ impl Solution {
         &self.probes
     }
 
-    /// The largest difference from a coarser solve, in an entry of S or in a probe relative to the largest.
+    /// The field at each probe of the unit wave of [`crate::Options::incoming`] alone, if that channel is open.
+    pub fn incoming_probes(&self) -> Option<&[Complex]> {
+        self.incoming_probes.as_deref()
+    }
+
+    /// The amplitude that the sources and wall values send out in each channel. Its squared modulus is the power.
+    pub fn emitted(&self) -> &[Complex] {
+        &self.emitted
+    }
+
+    /// The largest difference from a coarser solve: in an entry of S, or in a probe or an emitted amplitude relative to
+    /// the largest.
     ///
     /// It is infinite if the options fixed the elements, since nothing was compared.
     pub fn error_estimate(&self) -> f64 {

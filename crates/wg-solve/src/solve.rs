@@ -17,6 +17,8 @@ use wg_fem::Condensed;
 const TRAPPED: f64 = 1e-7;
 /// Below this, two resolutions must agree on that eigenvalue.
 const NEARLY_TRAPPED: f64 = 1e-3;
+/// Emitted amplitudes are measured against at least this share of the source's strength.
+const FAINT_EMISSION: f64 = 1e-2;
 
 /// Solves a problem to the tolerance of the options.
 ///
@@ -74,6 +76,10 @@ pub(crate) struct Attempt {
     pub nearest_eigenvalue: f64,
     /// The size of the field round the probes.
     pub nearby: f64,
+    /// The same for the incoming wave.
+    pub incoming_nearby: f64,
+    /// An amplitude that the sources could send out, were there no cancellation.
+    pub source_strength: f64,
     /// In a sweep, the bands below k at α = 0 and π in each periodic lead.
     pub bands: Vec<usize>,
 }
@@ -110,16 +116,23 @@ impl Attempt {
         if !(nearest_eigenvalue > TRAPPED) {
             return Err(trapped());
         }
-        let (probes, nearby) = model.timings.time("probes", || probes(case, &spaces.probes, &joined))?;
+        let probes_of = |column| model.timings.time("probes", || probes(case, &spaces.probes, &joined, column));
+        let (driven, amplitudes) = (case.materials.driven(), joined.amplitudes());
+        let (probes, nearby) =
+            if driven { probes_of(joined.channels())? } else { (vec![ZERO; spaces.probes.len()], 0.0) };
+        let incoming = case.options.incoming.and_then(|(lead, number)| joined.channel(lead, number));
+        let (incoming_probes, incoming_nearby) = incoming.map(probes_of).transpose()?.unzip();
         let mut solution = Solution {
             k,
-            s: joined.amplitudes().subcols(0, joined.channels()).to_owned(),
+            s: amplitudes.subcols(0, joined.channels()).to_owned(),
             channels: Vec::new(),
             profiles: crate::sweep::Profile::of_channels(model, &joined),
             leads: Vec::new(),
             probes,
+            incoming_probes,
+            emitted: amplitudes.col_as_slice(joined.channels()).to_vec(),
             lossless: joined.junction.is_real() && leads.iter().all(|lead| lead.closure.lossless),
-            driven: case.materials.driven(),
+            driven,
             error_estimate: f64::INFINITY,
             unknowns: spaces.unknowns(model, &leads.iter().map(|lead| lead.cell.clone()).collect::<Vec<_>>(), buffer),
             order: spaces.rung.order,
@@ -130,13 +143,16 @@ impl Attempt {
         for (lead, closed) in leads.iter().enumerate() {
             describe_lead(case, lead, closed, &joined, &mut solution)?;
         }
-        if !model.problem.probes().is_empty() && !solution.driven {
+        if !model.problem.probes().is_empty() && !driven && incoming.is_none() {
             solution
                 .warnings
                 .push("the probes are 0: they show the field of `f` and `value`, and there is neither".into());
         }
         let margins = leads.iter().map(|lead| lead.closure.margin).collect();
-        Ok((Self { solution, margins, nearest_eigenvalue, nearby, bands: Vec::new() }, joined))
+        let source_strength = case.materials.equation.source_strength(spaces.junction.mesh());
+        let incoming_nearby = incoming_nearby.unwrap_or(0.0);
+        let bands = Vec::new();
+        Ok((Self { solution, margins, nearest_eigenvalue, nearby, incoming_nearby, source_strength, bands }, joined))
     }
 
     pub fn gap_to(&self, fine: &Self, tolerance: f64) -> Gap {
@@ -163,16 +179,35 @@ impl Attempt {
         }
         let defect = worst(theirs.reciprocity_defect(), theirs.unitarity_defect().unwrap_or(0.0));
         let in_s = worst(norm_max((&ours.s - &theirs.s).as_ref()), 0.5 * defect);
-        let in_probes = ours.probes.iter().zip(&theirs.probes).map(|(a, b)| (a - b).norm()).fold(0.0, worst);
-        let in_probes = in_probes / fine.probe_scale(tolerance);
-        Some(if in_probes > in_s || in_probes.is_nan() { (in_probes, "the probes") } else { (in_s, "S") })
+        let apart = |ours: &[Complex], theirs: &[Complex]| {
+            ours.iter().zip(theirs).map(|(a, b)| (a - b).norm()).fold(0.0, worst)
+        };
+        let [our_wave, their_wave] = [ours, theirs].map(|solution| solution.incoming_probes().unwrap_or_default());
+        let others = [
+            (apart(&ours.probes, &theirs.probes) / fine.probe_scale(tolerance), "the probes"),
+            (apart(our_wave, their_wave) / probe_scale(their_wave, fine.incoming_nearby, tolerance), "the probes"),
+            (apart(&ours.emitted, &theirs.emitted) / fine.emission_scale(), "the emitted amplitudes"),
+        ];
+        Some(others.into_iter().fold((in_s, "S"), |a, b| if b.0 > a.0 || b.0.is_nan() { b } else { a }))
     }
 
-    /// The largest probe. If all lie on walls or nodal lines they have no size of their own, and the field's is used.
     pub fn probe_scale(&self, tolerance: f64) -> f64 {
-        let largest = self.solution.probes.iter().map(|probe| probe.norm()).fold(f64::MIN_POSITIVE, worst);
-        if largest < tolerance * self.nearby { self.nearby } else { largest }
+        probe_scale(&self.solution.probes, self.nearby, tolerance)
     }
+
+    /// The largest emitted amplitude, unless the source hardly radiates, as through a symmetry.
+    pub fn emission_scale(&self) -> f64 {
+        largest(&self.solution.emitted).max(FAINT_EMISSION * self.source_strength)
+    }
+}
+
+/// The largest probe. If all lie on walls or nodal lines they have no size of their own, and the field's is used.
+fn probe_scale(probes: &[Complex], nearby: f64, tolerance: f64) -> f64 {
+    if largest(probes) < tolerance * nearby { nearby } else { largest(probes) }
+}
+
+fn largest(values: &[Complex]) -> f64 {
+    values.iter().map(|value| value.norm()).fold(f64::MIN_POSITIVE, worst)
 }
 
 /// An exponent with its real part in (−π, π], where rounding does not take π to −π.
@@ -216,16 +251,16 @@ fn describe_lead(
     Ok(())
 }
 
-/// The sources' field at each site, and its largest size at the corners of their triangles.
-fn probes(case: Case<'_>, sites: &[Site], joined: &Joined) -> Result<(Vec<Complex>, f64), Error> {
+/// One solution's field at each site, and its largest size at the corners of their triangles.
+fn probes(case: Case<'_>, sites: &[Site], joined: &Joined, column: usize) -> Result<(Vec<Complex>, f64), Error> {
     let (mut values, mut nearby) = (vec![ZERO; sites.len()], 0.0);
-    let mut order: Vec<usize> = (0..sites.len()).filter(|_| case.materials.driven()).collect();
+    let mut order: Vec<usize> = (0..sites.len()).collect();
     order.sort_by_key(|&probe| sites[probe].cell);
     for group in order.chunk_by(|&a, &b| sites[a].cell == sites[b].cell) {
         let field = match sites[group[0]].cell {
-            None => joined.junction_field(joined.channels()),
+            None => joined.junction_field(column),
             Some((lead, cell)) => {
-                let state = joined.states[lead].subcols(joined.channels(), 1);
+                let state = joined.states[lead].subcols(column, 1);
                 let fields = joined.leads[lead].fields(state, cell - case.model.cells_inside(lead) as u64);
                 fields.map_err(|error| case.blame(lead, error))?.remove(0)
             }

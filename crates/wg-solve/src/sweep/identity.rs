@@ -108,6 +108,7 @@ pub(super) fn follow<'a>(solutions: impl Iterator<Item = &'a mut Solution>) {
         solution.s = CMat::from_fn(order.len(), order.len(), |i, j| {
             solved.s[(order[i], order[j])] * (labels[order[i]].1 * labels[order[j]].1).conj()
         });
+        solution.emitted = order.iter().map(|&i| solved.emitted[i] * labels[i].1.conj()).collect();
         solution.profiles = Arc::default();
         last = Some((solved, labels));
     }

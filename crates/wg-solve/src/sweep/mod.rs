@@ -155,7 +155,7 @@ pub fn resume_sweep(
     watcher: &dyn SweepWatcher,
 ) -> Result<Sweep, Error> {
     options.check()?;
-    let options = Options { fields: false, ..options.clone() };
+    let options = Options { fields: false, incoming: None, ..options.clone() };
     let runner = Runner::new(problem, range, &options, stored, watcher);
     let mut outcomes: Vec<_> = meshes::on_kept_meshes(&runner)?.into_iter().map(|found| found.map(Ok)).collect();
     let left: Vec<usize> = (0..outcomes.len()).filter(|&index| outcomes[index].is_none()).collect();

@@ -25,6 +25,8 @@ impl Measure {
         };
         let mut weights = vec![1.0; solution.channels.len().pow(2)];
         weights.extend(solution.probes.iter().map(|_| probe_scale.recip()));
+        let emission_scale = samples.iter().map(|sample| sample.1.emission_scale()).fold(f64::INFINITY, f64::min);
+        weights.extend(solution.emitted.iter().map(|_| if solution.driven { emission_scale.recip() } else { 0.0 }));
         weights.extend(solution.profiles.iter().enumerate().map(exponent));
         Self { weights, probe_scale }
     }
@@ -34,23 +36,24 @@ impl Measure {
     }
 }
 
-/// What is interpolated: S, the probes, and for each channel its exponent, or its multiplier if that wraps round.
+/// What is interpolated: S, the probes, the emitted amplitudes, and the exponents, or multipliers where they wrap round.
 pub(super) fn numbers(attempt: &Attempt) -> Vec<Complex> {
     let solution = &attempt.solution;
     let exponents = solution.channels.iter().zip(solution.profiles.iter());
     let exponents =
         exponents.map(|(c, profile)| if profile.has_period { Complex::cis(c.alpha) } else { c.alpha.into() });
     let s = solution.s.col_iter().flat_map(|column| column.iter().copied());
-    s.chain(solution.probes.iter().copied()).chain(exponents).collect()
+    s.chain(solution.probes.iter().chain(&solution.emitted).copied()).chain(exponents).collect()
 }
 
 /// The inverse of [`numbers`]. All else is taken from a neighbour.
 pub(super) fn with_numbers(neighbour: &Attempt, numbers: &[Complex]) -> Attempt {
     let mut attempt = neighbour.clone();
     let (solution, count) = (&mut attempt.solution, neighbour.solution.channels.len());
-    let (probes, exponents) = numbers[count * count..].split_at(solution.probes.len());
+    let (probes, rest) = numbers[count * count..].split_at(solution.probes.len());
+    let (emitted, exponents) = rest.split_at(count);
     solution.s = CMat::from_fn(count, count, |i, j| numbers[j * count + i]);
-    solution.probes = probes.to_vec();
+    (solution.probes, solution.emitted) = (probes.to_vec(), emitted.to_vec());
     for ((channel, profile), number) in solution.channels.iter_mut().zip(solution.profiles.iter()).zip(exponents) {
         channel.alpha = if profile.has_period { reduced(number.arg().into()).re } else { number.re };
     }

@@ -40,7 +40,15 @@ impl Sample {
     pub(super) fn finished(solution: Solution) -> Attempt {
         let margins = vec![1.0; solution.leads.len()];
         let solution = Solution { timings: Vec::new(), ..solution };
-        Attempt { solution, margins, nearest_eigenvalue: 1.0, nearby: 0.0, bands: Vec::new() }
+        Attempt {
+            solution,
+            margins,
+            nearest_eigenvalue: 1.0,
+            nearby: 0.0,
+            incoming_nearby: 0.0,
+            source_strength: 0.0,
+            bands: Vec::new(),
+        }
     }
 }
 
@@ -110,6 +118,8 @@ fn write(attempt: &Attempt) -> Value {
         "leads": solution.leads.iter().zip(&attempt.margins).map(lead).collect::<Value>(),
         "channels": solution.channels.iter().zip(solution.profiles.iter()).enumerate().map(channel).collect::<Value>(),
         "probes": pairs(&solution.probes),
+        "emitted": pairs(&solution.emitted),
+        "source_strength": real(attempt.source_strength),
         "lossless": solution.lossless,
         "driven": solution.driven,
         "error_estimate": real(solution.error_estimate),
@@ -147,7 +157,11 @@ fn read(json: &Value) -> Option<Attempt> {
         })
     })?;
     channels.iter().for_each(|channel| leads[channel.lead].open_channels += 1);
+    // A line without emitted amplitudes is whole if there can be none.
+    let silent = (json["driven"] == false || count == 0).then(|| vec![Complex::ZERO; count]);
     let solution = Solution {
+        emitted: list(&json["emitted"], complex).filter(|emitted| emitted.len() == count).or(silent)?,
+        incoming_probes: None,
         k: real(&json["k"])?,
         s: CMat::from_fn(count, count, |i, j| columns[j][i]),
         channels,
@@ -168,6 +182,8 @@ fn read(json: &Value) -> Option<Attempt> {
         margins: list(&json["leads"], |lead| real(&lead["margin"]))?,
         nearest_eigenvalue: real(&json["nearest_eigenvalue"])?,
         nearby: real(&json["nearby"])?,
+        incoming_nearby: 0.0,
+        source_strength: real(&json["source_strength"]).unwrap_or(0.0),
         bands: list(&json["bands"], whole)?,
     })
 }

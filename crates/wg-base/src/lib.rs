@@ -1,0 +1,29 @@
+//! What every crate shares: points, and how numbers are written for people.
+
+/// `[x, y]`.
+pub type Point = [f64; 2];
+
+/// A number rounded to so many significant digits, without trailing zeros.
+pub fn significant(value: f64, digits: usize) -> String {
+    // Adding zero drops the sign of −0.
+    let rounded = format!("{value:.*e}", digits.max(1) - 1).parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+}
+
+/// A number for a message.
+pub fn show_number(value: f64) -> String {
+    significant(value, 7)
+}
+
+/// A point for a message, without the rounding noise of a coordinate that should be zero.
+pub fn show_point(point: Point) -> String {
+    let noise = 1e-12 * point[0].abs().max(point[1].abs());
+    let [x, y] = point.map(|value| show_number(if value.abs() < noise { 0.0 } else { value }));
+    format!("({x}, {y})")
+}
+
+#[test]
+fn numbers_are_rounded_and_noise_is_dropped() {
+    assert_eq!([0.1 + 0.2, -0.0, 1.234_567_89e-9].map(show_number), ["0.3", "0", "1.234568e-9"]);
+    assert_eq!(show_point([1e-17, 2.5]), "(0, 2.5)");
+}
