@@ -36,6 +36,19 @@ pub fn straight(wall: &str, left: &str, right: &str) -> String {
     )
 }
 
+/// A rigid duct whose second lead has q = 4 for the first third of each period of 1.5: a quarter-wave stack.
+pub fn stack(k: f64) -> Problem {
+    let layer = "period = 1.5\n[[lead.shape]]\nrectangle = [[1, 0], [1.5, 1]]\nq = 4";
+    problem(k, &straight("neumann", "", layer).replace(", 1]]", ", 0.3]]"))
+}
+
+/// The reflection and the transmission of a plug of unit length, from β² outside and inside it.
+pub fn plug(outside: Complex, inside: Complex) -> [Complex; 2] {
+    let (ratio, phase) = (inside.sqrt() / outside.sqrt(), inside.sqrt());
+    let through = (phase.cos() - 0.5 * Complex::I * (ratio + ratio.inv()) * phase.sin()).inv();
+    [0.5 * Complex::I * (ratio - ratio.inv()) * phase.sin() * through, through]
+}
+
 /// The number of open channels of each lead.
 pub fn open_channels(solution: &Solution) -> Vec<usize> {
     solution.leads().iter().map(|lead| lead.open_channels).collect()

@@ -3,22 +3,13 @@
 use std::f64::consts::PI;
 use wg_solve::{Complex, ErrorKind, Method, Problem, bands, modes, solve};
 use wg_tests::random::Random;
-use wg_tests::{assert_close, assert_same, example, open_channels, options, pairs, problem, solved, straight};
+use wg_tests::{assert_close, assert_same, example, open_channels, options, pairs, problem, solved, stack, straight};
 
 const POST: &str = "[[junction.shape]]\ncircle = { center = [0.4, 0.15], radius = 0.1 }\nq = 3\n";
 
 /// A rigid duct of this width with a post, between leads with these keys.
 fn duct(k: f64, width: f64, keys: &str) -> Problem {
     problem(k, &(straight("neumann", keys, keys).replace(", 1]]", &format!(", {width}]]")) + POST))
-}
-
-/// A rigid duct whose second lead has q = 4 for the first third of each period of 1.5: a quarter-wave stack.
-fn stack(k: f64) -> Problem {
-    problem(
-        k,
-        &straight("neumann", "", "period = 1.5\n[[lead.shape]]\nrectangle = [[1, 0], [1.5, 1]]\nq = 4")
-            .replace(", 1]]", ", 0.3]]"),
-    )
 }
 
 #[test]
@@ -120,7 +111,7 @@ fn a_millionth_from_a_band_edge_the_answer_is_right() {
 #[test]
 fn exactly_on_a_cut_off_or_a_band_edge_the_lead_is_named() {
     let cut_off = problem(PI, &straight("dirichlet", "wall = 'neumann'\nq = 0.5", ""));
-    let all = [Method::Auto, Method::Cell, Method::Fourier, Method::Doubling].map(|method| (&cut_off, method));
+    let all = [Method::Cell, Method::Fourier, Method::Doubling].map(|method| (&cut_off, method));
     let edge = stack(stack_edge());
     for (problem, method) in all.into_iter().chain([(&edge, Method::Auto), (&edge, Method::Doubling)]) {
         let error = solve(problem, &options(1e-6, method)).unwrap_err();

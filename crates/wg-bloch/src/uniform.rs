@@ -1,57 +1,140 @@
 //! Modes of a lead that does not vary along its axis, from its cross-section alone.
 
-use crate::Bloch;
-use wg_dense::{Breakdown, CMat, I, Mat, c64, complexify, diagonal, eigh_general, mul};
+use wg_dense::{
+    Breakdown, CMat, I, Lu, Mat, block_diagonal, c64, complexify, diagonal, eigh_general, exp_upper, hstack, mul,
+    sqrt_upper,
+};
 use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, Waves};
+use wg_qep::Pencil;
 
-/// A mode whose β² is below this share of the largest is at its cut-off, as far as rounding can tell.
-const AT_CUT_OFF: f64 = 2e-12;
+/// A β² below this share of the largest is computed again at a higher order, since S varies as its root.
+const NEAR_CUT_OFF: f64 = 2e-3;
+/// That order is at least this, which reaches rounding on any mesh of ours.
+const EXACT_ORDER: usize = 14;
+/// A mode is on its cut-off if β² is below this share of the terms that cancel in it.
+const AT_CUT_OFF: f64 = 3e-14;
+/// A mode that decays by less than this in a period may be outgoing in either direction.
+const SLOW_DECAY: f64 = 1e-3;
 
 /// Closes a uniform lead with the modes of its cross-section, which is far cheaper than a cell.
 ///
-/// The caller answers for the lead being uniform. With loss, or with `a` not positive, the cross-section's problem is
-/// not a definite one, and [`Bloch`] is used instead.
+/// The caller answers for the lead being uniform. Its exponents are not reduced by whole turns. A mode that is exactly
+/// on its cut-off has the exponent 0 and is no channel, which is the limit from either side.
 #[derive(Debug, Clone, Copy)]
 pub struct CrossSection {
-    otherwise: Bloch,
+    resolution: f64,
 }
 
 impl CrossSection {
-    /// The closure, with `resolution` as for [`Bloch::new`].
+    /// The closure, with `resolution` as for [`crate::Bloch::new`].
     pub fn new(resolution: f64) -> Self {
-        Self { otherwise: Bloch::new(resolution) }
+        Self { resolution }
     }
 }
 
 impl LeadClosure for CrossSection {
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
-        let (section, media) = (cell.section(), &cell.equation().media);
-        let weight = section.mass(|medium| media[medium].a.clone());
-        let operator =
-            section.stiffness(|medium| media[medium].a.clone()) - section.mass(|medium| media[medium].b.clone());
-        let (Some(real_weight), Some(operator)) = (real(&weight), real(&operator)) else {
-            return self.otherwise.close(cell);
-        };
-        if (0..section.len()).any(|i| !(real_weight[(i, i)] > 0.0)) {
-            return self.otherwise.close(cell);
+        let [weight, operator] = cell.section().pencil(cell.equation(), None);
+        // Where `a` is negative throughout, the problem is as definite, but power flows against the phase.
+        let sign = if weight.nrows() > 0 { weight[(0, 0)].re.signum() } else { 1.0 };
+        let parts = real(&weight, sign).zip(real(&operator, sign));
+        match &parts {
+            Some((mass, stiffness)) if <f64 as wg_dense::Scalar>::inverse_cholesky(mass.as_ref()).is_ok() => {
+                definite(cell, mass, stiffness, sign)
+            }
+            _ => general(cell, &weight, &operator, parts.is_some(), self.resolution),
         }
-        let (squares, profiles, shift) = eigenpairs(&operator, &real_weight, cell.width())?;
-        if squares.iter().any(|square| !(square.abs() > AT_CUT_OFF * shift)) {
-            return Err(ClosureError::StandingWave);
-        }
-        let betas: Vec<c64> = squares.iter().map(|&square| c64::from(square).sqrt()).collect();
-        let traces = complexify(profiles.as_ref());
-        let weighted = mul(weight.as_ref(), traces.as_ref());
-        let fluxes = CMat::from_fn(betas.len(), betas.len(), |i, j| I * betas[j] * weighted[(i, j)]);
-        let exponents: Vec<c64> = betas.iter().map(|beta| beta * cell.period()).collect();
-        let outgoing = Waves::new(traces, fluxes, diagonal(exponents.iter().map(|alpha| (I * alpha).exp())));
-        let open = squares.iter().filter(|&&square| square > 0.0).count();
-        let channels = outgoing.combined(CMat::identity(betas.len(), open).as_ref())?.with_unit_power()?;
-        let mut closure = Closure::new(outgoing, channels, true);
-        closure.margin = exponents.iter().map(|alpha| 2.0 * alpha.norm()).fold(1.0, f64::min);
-        closure.exponents = exponents;
-        Ok(closure)
     }
+}
+
+/// A lossless lead whose `a` has one sign, by which the matrices have been multiplied. Every β² is real.
+fn definite(cell: &LeadCell, weight: &Mat<f64>, operator: &Mat<f64>, sign: f64) -> Result<Closure, ClosureError> {
+    let (mut squares, profiles, shift) = eigenpairs(operator, weight, cell.width())?;
+    let (traces, weighted) = (complexify(profiles.as_ref()), mul(weight.as_ref(), profiles.as_ref()));
+    for (mode, square) in squares.iter_mut().enumerate().filter(|(_, square)| square.abs() < NEAR_CUT_OFF * shift) {
+        *square = exact_square(cell, traces.subcols(mode, 1).to_owned(), *square + 1e-9 * shift)?;
+    }
+    let beta = |&square: &f64| if square > 0.0 { c64::from(sign * square.sqrt()) } else { I * square.abs().sqrt() };
+    let mut order: Vec<usize> = (0..squares.len()).collect();
+    order.sort_by(|&i, &j| squares[j].total_cmp(&squares[i]));
+    let betas: Vec<c64> = order.iter().map(|&mode| beta(&squares[mode])).collect();
+    let fluxes = CMat::from_fn(betas.len(), betas.len(), |i, j| I * betas[j] * sign * weighted[(i, order[j])]);
+    let exponents: Vec<c64> = betas.iter().map(|beta| beta * cell.period()).collect();
+    let step = diagonal(exponents.iter().map(|alpha| (I * alpha).exp()));
+    let outgoing = Waves::new(wg_dense::pick_columns(traces.as_ref(), &order), fluxes, step);
+    let open = squares.iter().filter(|&&square| square > 0.0).count();
+    let channels = outgoing.combined(CMat::identity(betas.len(), open).as_ref())?.with_unit_power()?;
+    let mut closure = Closure::new(outgoing, channels, true);
+    closure.margin = exponents.iter().map(|alpha| 2.0 * alpha.norm()).filter(|&size| size > 0.0).fold(1.0, f64::min);
+    closure.exponents = exponents;
+    Ok(closure)
+}
+
+/// A mode's β² without the error of the elements, by inverse iteration; 0 if rounding cannot tell it from that.
+fn exact_square(cell: &LeadCell, profile: CMat, guess: f64) -> Result<f64, Breakdown> {
+    let (section, embedding) = cell.section().raised(EXACT_ORDER.max(cell.space().order() + 2));
+    let [weight, operator] = section.pencil(cell.equation(), None);
+    let shifted = CMat::from_fn(section.len(), section.len(), |i, j| operator[(i, j)] + guess * weight[(i, j)]);
+    let (factors, mut profile) = (Lu::new(shifted.as_ref()), mul(embedding.as_ref(), profile.as_ref()));
+    for _ in 0..4 {
+        let next = factors.solve(mul(weight.as_ref(), profile.as_ref()).as_ref())?;
+        profile = mul(next.as_ref(), diagonal([c64::from(next.norm_max().recip())]).as_ref());
+    }
+    let square = |equation| {
+        let [mass, rest] = section.pencil(equation, Some(profile.as_ref()));
+        -(rest[(0, 0)] / mass[(0, 0)]).re
+    };
+    let mut transverse = cell.equation().clone();
+    transverse.media.iter_mut().for_each(|medium| medium.b = medium.b.map(|_| c64::ZERO));
+    // The plane wave between rigid walls has no term to cancel, and is left with the square of rounding.
+    let noise = AT_CUT_OFF * square(&transverse).abs() + 1e-24 / cell.width().powi(2);
+    let found = square(cell.equation());
+    Ok(if found.abs() <= noise { 0.0 } else { found })
+}
+
+/// Any other lead. Schur vectors stand for its modes, since two of those may merge.
+fn general(
+    cell: &LeadCell,
+    weight: &CMat,
+    operator: &CMat,
+    lossless: bool,
+    resolution: f64,
+) -> Result<Closure, ClosureError> {
+    let (size, norm) = (weight.nrows(), cell.trace_norm());
+    let scale: Vec<f64> = (0..size).map(|i| (cell.width() * norm[(i, i)].re).sqrt().recip()).collect();
+    // The pencil wants the interesting eigenvalues near 1, and the mesh has about one element for each half wave.
+    let unit = ((1 + size / cell.space().order()) as f64 / cell.width()).powi(2);
+    let scaled = |matrix: &CMat, by: f64| CMat::from_fn(size, size, |i, j| matrix[(i, j)] * (by * scale[i] * scale[j]));
+    let pencil = Pencil::new(scaled(operator, -1.0 / unit).as_ref(), scaled(weight, 1.0).as_ref())?;
+    let length = unit.sqrt() * cell.period();
+    let is_slow = |square: c64| (square.sqrt().im * length).abs() < SLOW_DECAY;
+    let (slow, fast): (Vec<usize>, Vec<usize>) = (0..size).partition(|&i| is_slow(pencil.values()[i]));
+    let modes = pencil.subspace(&[&slow[..], &fast].concat())?;
+    // Either cut keeps clear of the values that it is used for, so that equal ones get equal roots.
+    let root = |i: usize| match modes.action[(i, i)] {
+        square if i < slow.len() => (-I * square).sqrt() * I.sqrt(),
+        square => I * (-square).sqrt(),
+    };
+    let roots = sqrt_upper(modes.action.as_ref(), &(0..size).map(root).collect::<Vec<_>>());
+    let traces = CMat::from_fn(size, size, |i, j| modes.basis[(i, j)] * scale[i]);
+    let slopes = CMat::from_fn(size, size, |i, j| I * unit.sqrt() * roots[(i, j)]);
+    let fluxes = mul(weight.as_ref(), mul(traces.as_ref(), slopes.as_ref()).as_ref());
+    let back = exp_upper(roots.submatrix(0, 0, slow.len(), slow.len()), -I * length);
+    let both_ways = Waves::new(
+        hstack(&[traces.as_ref(), traces.subcols(0, slow.len())]),
+        hstack(&[fluxes.as_ref(), (-fluxes.subcols(0, slow.len())).as_ref()]),
+        block_diagonal(&[exp_upper(roots.as_ref(), I * length).as_ref(), back.as_ref()]),
+    );
+    let mut closure = Closure::from_modes(cell, &both_ways, lossless, resolution)?;
+    let multipliers = closure.outgoing.multipliers();
+    let miss = |alpha: c64| multipliers.iter().map(|z| (z - (I * alpha).exp()).norm()).fold(f64::INFINITY, f64::min);
+    let outgoing = |i: usize| match roots[(i, i)] * length {
+        alpha if i < slow.len() && miss(-alpha) < miss(alpha) => -alpha,
+        alpha => alpha,
+    };
+    closure.exponents = (0..size).map(outgoing).collect();
+    closure.exponents.sort_by(|a, b| a.im.total_cmp(&b.im));
+    Ok(closure)
 }
 
 /// Falling β² with −`operator` u = β² `weight` u, their profiles, and a number above them all.
@@ -74,7 +157,7 @@ fn eigenpairs(operator: &Mat<f64>, weight: &Mat<f64>, width: f64) -> Result<(Vec
     Ok((squares, Mat::from_fn(size, size, |i, j| vectors[(i, size - 1 - j)] / lengths[size - 1 - j]), shift))
 }
 
-fn real(matrix: &CMat) -> Option<Mat<f64>> {
+fn real(matrix: &CMat, sign: f64) -> Option<Mat<f64>> {
     let is_real = matrix.col_iter().all(|column| column.iter().all(|entry| entry.im == 0.0));
-    is_real.then(|| Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)].re))
+    is_real.then(|| Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| sign * matrix[(i, j)].re))
 }

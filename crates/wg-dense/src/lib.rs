@@ -6,6 +6,7 @@
 mod blocks;
 mod decompose;
 mod scalar;
+mod triangular;
 
 pub use blocks::{block_diagonal, complexify, diagonal, hstack, norm_max, pick_columns, vstack, zero_padded};
 pub use decompose::{
@@ -13,6 +14,7 @@ pub use decompose::{
 };
 pub use faer::{Mat, MatMut, MatRef, c64};
 pub use scalar::{Scalar, mul, mul_adjoint, mul_transpose};
+pub use triangular::{exp_upper, sqrt_upper};
 
 /// A dense complex matrix.
 pub type CMat = Mat<c64>;

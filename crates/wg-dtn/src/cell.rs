@@ -1,8 +1,9 @@
 //! One period of a lead, as finite elements.
 
 use crate::{ClosureError, Waves};
+use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
-use wg_dense::{CMat, CRef, least_squares, mul, vstack};
+use wg_dense::{CMat, CRef, I, least_squares, mul, vstack};
 use wg_fem::{Coefficient, Condensed, Equation, FemError, Field, Keep, Medium, Port, Section, Space, Wall, condense};
 use wg_mesh::Mesh;
 
@@ -15,6 +16,7 @@ pub struct LeadCell {
     section: Section,
     period: f64,
     width: f64,
+    dispersion: Equation,
     energy: Vec<Coefficient>,
     keep: Keep,
     condensed: OnceLock<Condensed>,
@@ -24,9 +26,10 @@ pub struct LeadCell {
 impl LeadCell {
     /// A cell of this length and this width at the port, whose `b` is proportional to k².
     pub fn new(space: Arc<Space>, equation: Equation, period: f64, width: f64) -> Self {
-        let energy = equation.media.iter().map(|medium| medium.b.clone()).collect();
+        let energy: Vec<Coefficient> = equation.media.iter().map(|medium| medium.b.clone()).collect();
+        let dispersion = equation.of_mass(&energy);
         let (section, condensed, whole) = (Section::of_cell(&space), OnceLock::new(), OnceLock::new());
-        Self { space, equation, section, period, width, energy, keep: Keep::Everywhere, condensed, whole }
+        Self { space, equation, section, period, width, dispersion, energy, keep: Keep::Everywhere, condensed, whole }
     }
 
     /// The unit square with one medium and one kind of wall, on a regular mesh: a cell to try a closure on.
@@ -38,7 +41,23 @@ impl LeadCell {
 
     /// Sets the weight of the stored energy in each medium, k² ∂b/∂(k²).
     pub fn with_energy(self, energy: Vec<Coefficient>) -> Self {
-        Self { energy, ..self }
+        let dispersion = self.equation.of_mass(&energy);
+        self.with_dispersion(dispersion)
+    }
+
+    /// Sets k² ∂/∂(k²) of every term of the equation, which gives the stored energy.
+    pub fn with_dispersion(self, dispersion: Equation) -> Self {
+        Self { energy: dispersion.media.iter().map(|medium| medium.b.clone()).collect(), dispersion, ..self }
+    }
+
+    /// The equation with a loss added, of this share of the stored energy. As that vanishes, outgoing waves remain.
+    pub fn absorbing(&self, share: f64) -> Equation {
+        let mut equation = self.equation.clone();
+        for (medium, slope) in equation.media.iter_mut().zip(&self.dispersion.media) {
+            medium.a = medium.a.zip(&slope.a, move |a, slope| a - I * share * slope.re.abs());
+            medium.b = medium.b.zip(&slope.b, move |b, slope| b + I * share * slope.re.abs());
+        }
+        equation
     }
 
     /// Sets where fields will be wanted.
@@ -98,8 +117,20 @@ impl LeadCell {
 
     /// The Hermitian form of the energy that the waves store in a cell.
     pub fn energy(&self, waves: &Waves) -> Result<CMat, ClosureError> {
-        let form = Field::gram(&self.fields(waves)?, &self.energy);
+        let form = -Field::form(&self.fields(waves)?, &self.dispersion)?;
         Ok(CMat::from_fn(form.nrows(), form.ncols(), |i, j| 0.5 * (form[(i, j)] + form[(j, i)].conj())))
+    }
+
+    /// For modes of a uniform lead, β times the period, read from their fluxes. Unlike a multiplier, it does not wrap.
+    pub fn unwrapped(&self, modes: &Waves) -> Vec<f64> {
+        let [weight, _] = self.section.pencil(&self.equation, None);
+        let weighted = mul(weight.as_ref(), modes.traces.as_ref());
+        let exponent = |(j, multiplier): (usize, wg_dense::c64)| {
+            let (trace, flux) = (weighted.subcols(j, 1), modes.fluxes.subcols(j, 1));
+            let beta = wg_dense::mul_adjoint(trace, flux)[(0, 0)].im / trace.squared_norm_l2();
+            multiplier.arg() + TAU * ((beta * self.period - multiplier.arg()) / TAU).round()
+        };
+        modes.multipliers().into_iter().enumerate().map(exponent).collect()
     }
 
     /// ∫ |a| φᵢ φⱼ / width on a face: a dimensionless norm of traces that is comparable with fluxes.

@@ -15,14 +15,14 @@ pub(crate) fn conventional(cell: &LeadCell, channels: &Waves, flipped: bool, tie
     if count == 0 {
         return Ok(channels.clone());
     }
-    let (section, media) = (cell.section(), &cell.equation().media);
+    let section = cell.section();
     let samples = section.samples(2);
     let across = samples.across.iter().map(|at| at / cell.width());
     let across: Vec<f64> = across.map(|share| if flipped { 1.0 - share } else { share }).collect();
     let values = mul(samples.basis.as_ref(), channels.traces.as_ref());
     let form =
         |matrix: CMat| mul_adjoint(channels.traces.as_ref(), mul(matrix.as_ref(), channels.traces.as_ref()).as_ref());
-    let axial = form(section.mass(|m| media[m].b.clone()) - section.stiffness(|m| media[m].a.clone()));
+    let axial = -form(section.pencil(cell.equation(), None)[1].clone());
     let norm = form(cell.trace_norm());
     let shifted = CMat::from_fn(values.nrows(), count, |i, j| values[(i, j)] * samples.weights[i] * (2.0 + across[i]));
     let position = mul_adjoint(values.as_ref(), shifted.as_ref());

@@ -75,6 +75,12 @@ impl Closure {
         Self::new(Waves::new(CMat::identity(size, size), dtn, step), Waves::none(size), false)
     }
 
+    /// The modes, counted from 1, that are exactly on their cut-off. They neither decay nor carry power.
+    pub fn at_cut_off(&self) -> Vec<usize> {
+        let closed = (1..).zip(&self.exponents).skip(self.channels.count());
+        closed.filter(|(_, alpha)| alpha.norm() == 0.0).map(|(number, _)| number).collect()
+    }
+
     /// Sets the exponents from the outgoing modes' multipliers.
     pub fn with_multipliers(self, multipliers: &[c64]) -> Self {
         Self { exponents: exponents(multipliers), ..self }

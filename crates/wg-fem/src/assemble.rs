@@ -16,6 +16,16 @@ pub(crate) enum Halt {
     Error(FemError),
 }
 
+impl Halt {
+    /// The error, where the arithmetic was complex.
+    pub fn into_error(self) -> FemError {
+        match self {
+            Self::Error(error) => error,
+            Self::Complex => unreachable!("complex arithmetic takes any coefficient"),
+        }
+    }
+}
+
 impl From<FemError> for Halt {
     fn from(error: FemError) -> Self {
         Self::Error(error)
@@ -163,6 +173,21 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             }
         }
         Ok(front)
+    }
+
+    /// One triangle's whole matrix.
+    pub fn matrix_of(&self, triangle: u32) -> Result<Mat<T>, Halt> {
+        let (mesh, element) = (self.space.mesh(), self.space.element);
+        let (id, size) = (mesh.medium(triangle as usize), element.size());
+        let mut mapped = vec![Mapped::default(); element.points.len()];
+        mesh.map(triangle as usize, &element.points, &mut mapped);
+        let points: Vec<Point> = mapped.iter().map(|at| at.point).collect();
+        let medium = &self.equation.media[id];
+        let (a, b) = (sample(&medium.a, &points, "a", id)?, sample(&medium.b, &points, "b", id)?);
+        let (mut matrix, mut scratch) = (vec![T::ZERO; size * size], self.spare.take(3 * points.len() * size));
+        self.element_matrix(triangle, &mapped, [&a, &b], 0, &mut matrix, &mut scratch)?;
+        self.spare.put(scratch);
+        Ok(Mat::from_fn(size, size, |i, j| matrix[i.min(j) * size + i.max(j)]))
     }
 
     /// The lower triangle of ∫ a ∇φᵢ·∇φⱼ − b φᵢ φⱼ.

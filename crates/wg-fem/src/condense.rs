@@ -74,10 +74,7 @@ pub fn condense(
         Err(Halt::Complex) => job.run(Factors::Complex),
         found => found,
     };
-    found.map_err(|halt| match halt {
-        Halt::Error(error) => error,
-        Halt::Complex => unreachable!("complex arithmetic takes any coefficient"),
-    })
+    found.map_err(Halt::into_error)
 }
 
 impl Condensed {

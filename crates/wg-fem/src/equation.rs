@@ -164,6 +164,13 @@ impl Equation {
         Self { media, walls }
     }
 
+    /// An equation with the same kinds of wall, whose only term is this `b` in each medium.
+    pub fn of_mass(&self, b: &[Coefficient]) -> Self {
+        let zero = || Coefficient::constant(0.0);
+        let media = b.iter().map(|b| Medium::new(zero(), b.clone(), zero())).collect();
+        Self::new(media, self.walls.iter().map(|wall| Wall::new(wall.fixed, zero())).collect())
+    }
+
     /// Roughly the amplitude, in units of power, that the sources and wall values would send out if all were in phase.
     pub fn source_strength(&self, mesh: &Mesh) -> f64 {
         let size = |of: &Coefficient, point: Point| of.sample(&[point])[0].norm();

@@ -1,6 +1,7 @@
 //! A finite element function: its values and its integrals.
 
-use crate::{Coefficient, Space};
+use crate::assemble::{Assembler, Halt, WallData};
+use crate::{Coefficient, Equation, FemError, Space};
 use rayon::prelude::*;
 use std::sync::Arc;
 use wg_dense::{CMat, Mat, MatRef, c64, mul, mul_adjoint};
@@ -71,6 +72,23 @@ impl Field {
     /// ∫ |u − other|², where `other` is any function.
     pub fn distance_squared(&self, other: &Coefficient) -> f64 {
         self.sum_over_blocks(|triangles| self.distance_on(triangles, other))
+    }
+
+    /// The matrix of an equation between fields in one space: ∫ a ∇ūᵢ·∇uⱼ − b ūᵢ uⱼ.
+    pub fn form(fields: &[Self], equation: &Equation) -> Result<CMat, FemError> {
+        let space = &fields[0].space;
+        let walls = WallData::new(space, equation)?;
+        let (assembler, zero) =
+            (Assembler::<c64>::new(space, equation, &walls), CMat::zeros(fields.len(), fields.len()));
+        let add = |sum: CMat, &triangle: &u32| {
+            let nodes = space.nodes_of(triangle as usize);
+            let nodal = CMat::from_fn(nodes.len(), fields.len(), |i, j| fields[j].values[nodes[i] as usize]);
+            let matrix = assembler.matrix_of(triangle).map_err(Halt::into_error)?;
+            Ok(sum + mul_adjoint(nodal.as_ref(), mul(matrix.as_ref(), nodal.as_ref()).as_ref()))
+        };
+        let blocks = space.tree.triangles.par_chunks(BLOCK).map(|block| block.iter().try_fold(zero.clone(), add));
+        let blocks: Vec<CMat> = blocks.collect::<Result<_, FemError>>()?;
+        Ok(blocks.iter().fold(zero, |sum, block| sum + block))
     }
 
     /// ∫ w ūᵢ uⱼ for fields in one space, with a weight w for each medium.

@@ -1,8 +1,8 @@
 //! The finite element functions on a lead's cross-section.
 
 use crate::quadrature::{gauss, lobatto};
-use crate::{Coefficient, Space};
-use wg_dense::{CMat, CRef, Mat, complexify, mul_transpose};
+use crate::{Coefficient, Equation, Space};
+use wg_dense::{CMat, CRef, Mat, complexify, mul, mul_transpose};
 use wg_mesh::Point;
 
 /// The unknowns on the face where two cells of a lead meet.
@@ -88,32 +88,77 @@ impl Section {
 
     /// ∫ c φᵢ φⱼ, with c given by medium and read just inside the near face.
     pub fn mass(&self, coefficient: impl Fn(usize) -> Coefficient) -> CMat {
-        self.integrate(coefficient, false)
+        self.integrate(coefficient, false, None)
     }
 
     /// ∫ c φᵢ′ φⱼ′.
     pub fn stiffness(&self, coefficient: impl Fn(usize) -> Coefficient) -> CMat {
-        self.integrate(coefficient, true)
+        self.integrate(coefficient, true, None)
+    }
+
+    /// The equation for a wave u e^{iβs} in a lead that is like this section throughout: (β² M + K) u = 0, as `[M, K]`.
+    ///
+    /// The wave's flux is iβ M u. If some `functions` are given, the matrices are taken between those columns, without
+    /// conjugation. That keeps digits which multiplying the whole matrices would lose.
+    pub fn pencil(&self, equation: &Equation, functions: Option<CRef<'_>>) -> [CMat; 2] {
+        let (a, b) = (|id: usize| equation.media[id].a.clone(), |id: usize| equation.media[id].b.clone());
+        let operator = self.integrate(a, true, functions) - self.integrate(b, false, functions);
+        [self.integrate(a, false, functions), operator]
+    }
+
+    /// The same section with polynomials of a higher order, and the matrix that takes functions there.
+    pub fn raised(&self, order: usize) -> (Self, CMat) {
+        let nodes: Vec<(f64, f64)> = lobatto(order).into_iter().map(|node| (node, 0.0)).collect();
+        let (values, _) = self.basis(&nodes);
+        let (mut unknown_of, mut rows) = (Vec::new(), Vec::new());
+        let mut last_end = None;
+        for (_, unknowns) in self.pieces() {
+            for node in 0..=order {
+                let like = unknowns[if node == order { self.order } else { node.min(1) }];
+                let is_shared = node == 0 && like == last_end;
+                let is_free = like.is_some() || (self.order == 1 && node != 0 && node != order);
+                rows.extend((is_free && !is_shared).then_some((unknowns, node)));
+                unknown_of.push(is_free.then(|| rows.len() - 1));
+            }
+            last_end = unknowns[self.order];
+        }
+        let mut embedding = CMat::zeros(rows.len(), self.len);
+        for (row, &(unknowns, node)) in rows.iter().enumerate() {
+            let free = unknowns.iter().enumerate().filter_map(|(local, unknown)| Some((local, (*unknown)?)));
+            free.for_each(|(local, unknown)| embedding[(row, unknown)] = values[(node, local)].into());
+        }
+        (Self { order, segments: self.segments.clone(), unknown_of, len: rows.len() }, embedding)
     }
 
     fn pieces(&self) -> impl Iterator<Item = (&Segment, &[Option<usize>])> {
         self.segments.iter().zip(self.unknown_of.chunks_exact(self.order + 1))
     }
 
-    fn integrate(&self, coefficient: impl Fn(usize) -> Coefficient, slopes: bool) -> CMat {
+    fn integrate(&self, coefficient: impl Fn(usize) -> Coefficient, slopes: bool, functions: Option<CRef<'_>>) -> CMat {
         let rule = gauss(self.order + 3 + self.order / 4);
         let basis = self.basis(&rule);
         let basis = complexify(if slopes { basis.1.as_ref() } else { basis.0.as_ref() });
-        let mut matrix = CMat::zeros(self.len, self.len);
+        let size = functions.map_or(self.len, |functions| functions.ncols());
+        let mut matrix = CMat::zeros(size, size);
         for (segment, unknowns) in self.pieces() {
             let ([from, to], length) = (segment.ends, segment.across[1] - segment.across[0]);
             let points: Vec<Point> =
                 rule.iter().map(|(s, _)| [0, 1].map(|c| from[c] + s * (to[c] - from[c]))).collect();
             let values = coefficient(segment.medium).sample(&points);
             let scale = if slopes { 1.0 / length } else { length };
-            let weighted =
-                CMat::from_fn(rule.len(), self.order + 1, |i, j| values[i] * rule[i].1 * scale * basis[(i, j)]);
-            let local = mul_transpose(basis.as_ref(), weighted.as_ref());
+            let products = |basis: &CMat| {
+                let weighted =
+                    CMat::from_fn(rule.len(), basis.ncols(), |i, j| values[i] * rule[i].1 * scale * basis[(i, j)]);
+                mul_transpose(basis.as_ref(), weighted.as_ref())
+            };
+            if let Some(functions) = functions {
+                let nodal = |i: usize, j: usize| unknowns[i].map_or(wg_dense::ZERO, |row| functions[(row, j)]);
+                // A slope does not see a constant, which would only add rounding.
+                let nodal = CMat::from_fn(unknowns.len(), size, |i, j| nodal(i, j) - nodal(0, j) * f64::from(slopes));
+                matrix += products(&mul(basis.as_ref(), nodal.as_ref()));
+                continue;
+            }
+            let local = products(&basis);
             for (j, column) in unknowns.iter().enumerate() {
                 for (i, row) in unknowns.iter().enumerate() {
                     if let (Some(row), Some(column)) = (row, column) {

@@ -10,13 +10,16 @@ use crate::expression::{Expression, Names, Program};
 pub(crate) struct Constants {
     values: Vec<Complex64>,
     depends_on_k: Vec<bool>,
+    /// The positions, each after those that its definition uses.
+    order: Vec<usize>,
 }
 
 impl Constants {
     /// Evaluates each definition after those that it uses, whatever their order in the file.
     pub fn resolve(names: &Names, definitions: &[&Expression]) -> Result<Constants, Fault> {
         let count = definitions.len();
-        let mut constants = Constants { values: vec![Complex64::ZERO; count], depends_on_k: vec![false; count] };
+        let mut constants =
+            Constants { values: vec![Complex64::ZERO; count], depends_on_k: vec![false; count], order: Vec::new() };
         let mut is_known = vec![false; count];
         // Each constant on this path waits for the next one.
         let mut path = Vec::new();
@@ -36,6 +39,7 @@ impl Constants {
                     constants.values[position] = value.map_err(|fault| fault.within(names.name(position)))?;
                     constants.depends_on_k[position] = position == Names::K || constants.uses_k(definitions[position]);
                     is_known[position] = true;
+                    constants.order.push(position);
                     path.pop();
                 }
             }
@@ -48,7 +52,23 @@ impl Constants {
     }
 
     pub fn formula(&self, expression: &Expression) -> Result<Formula, Fault> {
-        Ok(Formula::new(self.program(expression)?, self.uses_k(expression), expression.place))
+        Ok(Formula::new(self.program(expression)?, self.uses_k(expression), expression.clone()))
+    }
+
+    /// An expression as a function of the constant `free` too, and that constant's value.
+    pub fn freeing(
+        &self,
+        expression: &Expression,
+        free: usize,
+        definitions: &[&Expression],
+    ) -> Result<(Program, Complex64), Fault> {
+        let mut follows = vec![false; definitions.len()];
+        let mut dependents = Vec::new();
+        for &position in &self.order {
+            follows[position] = position == free || definitions[position].constants().any(|used| follows[used]);
+            dependents.extend((follows[position] && position != free).then_some((position, definitions[position])));
+        }
+        Ok((Program::compile_freeing(expression, &self.values, free, &dependents)?, self.values[free]))
     }
 
     pub fn real(&self, expression: &Expression, what: &str) -> Result<f64, Fault> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use crate::expression::Program;
+use crate::expression::{Expression, Program, Translation};
 use crate::{Place, Point};
 
 /// A complex function of the file's `x` and `y`.
@@ -15,7 +15,7 @@ use crate::{Place, Point};
 pub struct Formula {
     program: Arc<Program>,
     depends_on_k: bool,
-    place: Place,
+    pub(crate) expression: Expression,
 }
 
 impl Formula {
@@ -34,7 +34,7 @@ impl Formula {
 
     /// Where it is written, or where its part starts if it is a default.
     pub fn place(&self) -> Place {
-        self.place
+        self.expression.place
     }
 
     /// Its value at one point, which may be NaN or infinite.
@@ -59,8 +59,24 @@ impl Formula {
         self.program.range(corner, opposite)
     }
 
-    pub(crate) fn new(program: Program, depends_on_k: bool, place: Place) -> Formula {
-        Formula { program: Arc::new(program), depends_on_k, place }
+    /// About how far it may stray, within a box, from what it does at the points: the height of a bump between them.
+    pub fn unseen(&self, points: &[Point], corner: Point, opposite: Point) -> f64 {
+        self.program.unseen(points.iter().map(|&point| in_space(point)), in_space(corner), in_space(opposite))
+    }
+
+    /// Points of a segment, between its ends, that miss no feature higher than `allowed`.
+    pub fn telling_points(&self, from: Point, to: Point, allowed: f64) -> Vec<Point> {
+        let at = |share: f64| [0, 1].map(|c| from[c] + share * (to[c] - from[c]));
+        between(&self.program.cuts(in_space(from), in_space(to), allowed)).map(at).collect()
+    }
+
+    /// Two points that the translation carries into each other, and whose values differ by more than `allowed`.
+    pub fn departure(&self, translation: &Translation, allowed: f64) -> Option<[Point; 2]> {
+        self.program.departure(translation, allowed)
+    }
+
+    pub(crate) fn new(program: Program, depends_on_k: bool, expression: Expression) -> Formula {
+        Formula { program: Arc::new(program), depends_on_k, expression }
     }
 }
 
@@ -91,6 +107,21 @@ impl Curve {
         }
     }
 
+    /// The same curve in parts, so that none has a bump too narrow for a few hundred samples to show.
+    pub fn parts(&self) -> Vec<Curve> {
+        let [from, to] = self.t.map(|t| [t, 0.0, 0.0]);
+        let mut cuts: Vec<f64> =
+            self.coordinates.iter().flat_map(|program| program.cuts(from, to, 0.01 * self.noise)).collect();
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup();
+        // Cuts that do not settle come from a kink, a pole or loose bounds, and show no bump.
+        let shortest = cuts.windows(2).map(|pair| pair[1] - pair[0]).fold(1.0, f64::min);
+        if !(1e-7..0.05).contains(&shortest) || cuts.len() > 200 {
+            return vec![self.clone()];
+        }
+        cuts.windows(2).map(|pair| Curve { t: [pair[0], pair[1]].map(|s| self.parameter(s)), ..self.clone() }).collect()
+    }
+
     pub(crate) fn new(coordinates: [Program; 2], t: [f64; 2]) -> Curve {
         let mut curve = Curve { coordinates: Arc::new(coordinates), t, noise: 0.0 };
         let samples = [0.0, 0.13, 0.37, 0.5, 0.71, 1.0].map(|s| curve.complex_at(s).map(|z| z.re));
@@ -110,4 +141,16 @@ impl Curve {
         let t = self.parameter(s);
         self.coordinates.each_ref().map(|program| program.at([t, 0.0]))
     }
+}
+
+fn in_space([x, y]: Point) -> [f64; 3] {
+    [x, y, 0.0]
+}
+
+/// Evenly spaced fractions inside each part that the cuts make, and some 200 at least.
+pub(crate) fn between(cuts: &[f64]) -> impl Iterator<Item = f64> {
+    cuts.windows(2).flat_map(|pair| {
+        let count = (200.0 * (pair[1] - pair[0])).max(16.0) as usize;
+        (0..count).map(move |n| pair[0] + (pair[1] - pair[0]) * (n as f64 + 0.5) / count as f64)
+    })
 }

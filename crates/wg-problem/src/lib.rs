@@ -28,6 +28,7 @@
 // only the last two.
 mod build;
 mod constants;
+mod dispersion;
 mod document;
 mod error;
 mod expression;
@@ -41,7 +42,9 @@ mod syntax;
 mod text;
 mod warnings;
 
+pub use dispersion::Dispersion;
 pub use error::{Error, Place};
+pub use expression::Translation;
 pub use formula::{Curve, Formula};
 pub use model::{Lead, Outline, Part, Piece, Point, Probe, Shape, Wall};
 pub use problem::Problem;

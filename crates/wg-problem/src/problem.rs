@@ -5,11 +5,15 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use num_complex::Complex64;
+
 use crate::constants::Constants;
 use crate::document::Document;
 use crate::error::{Fault, Source, shortened, suggestion};
-use crate::expression::{self, Expression, Names, Variables};
-use crate::{Error, Lead, Part, Place, Probe, build, fingerprint, read, text, warnings};
+use crate::expression::{self, Expression, Names, Program, Variables};
+use crate::{
+    Dispersion, Error, Formula, Lead, Part, Place, Probe, build, dispersion, fingerprint, read, text, warnings,
+};
 
 /// A problem file with values for `k` and every parameter. It never changes, and clones share their data.
 #[derive(Clone)]
@@ -83,6 +87,43 @@ impl Problem {
         value.map_err(|fault| self.error(fault.within(format_args!("\"{}\"", shortened(expression, 60)))))
     }
 
+    /// One of its coefficients as a function of k too. A parameter that k is computed from keeps its value.
+    pub fn dispersion(&self, formula: &Formula) -> Result<Dispersion, Error> {
+        Ok(Dispersion { program: self.freeing(&formula.expression, Names::K)?.0 })
+    }
+
+    /// The derivative of one of its coefficients with respect to k, as a formula times a number.
+    ///
+    /// If k is computed from just one parameter that places nothing, that is a frequency or a wavelength, and is
+    /// followed too.
+    pub fn slope_in_k(&self, formula: &Formula) -> Result<(Formula, f64), Error> {
+        let slope = |expression: &Expression, free: usize| {
+            self.freeing(expression, free).map(|(program, at)| dispersion::slope(&program, at, formula))
+        };
+        if let [frequency] = self.behind_k()[..] {
+            let k = slope(self.file.definitions(&self.values.settings)[Names::K], frequency)?.constant();
+            if let Some(factor) = k.map(|slope| slope.re.recip()).filter(|factor| factor.is_finite()) {
+                return Ok((slope(&formula.expression, frequency)?, factor));
+            }
+        }
+        Ok((slope(&formula.expression, Names::K)?, 1.0))
+    }
+
+    /// The parameters that both k and a coefficient are computed from, and whether [`Problem::slope_in_k`] follows them.
+    pub fn shared_with_k(&self, formula: &Formula) -> (Vec<&str>, bool) {
+        let mut definitions = self.file.definitions(&self.values.settings);
+        let fixed = Expression::number(self.k(), Place::NOWHERE);
+        definitions[Names::K] = &fixed;
+        let (used, behind) = (warnings::used_by(vec![&formula.expression], &definitions), self.behind_k());
+        let shared = behind.iter().filter(|&&position| used[position]);
+        (shared.map(|&position| self.file.document.names.name(position)).collect(), behind.len() == 1)
+    }
+
+    /// Whether a shape, a port or a probe is placed by an expression that uses k.
+    pub fn geometry_depends_on_k(&self) -> bool {
+        warnings::used_by(self.file.document.geometry(), &self.file.definitions(&self.values.settings))[Names::K]
+    }
+
     /// The wavenumber, which is positive and finite.
     pub fn k(&self) -> f64 {
         self.values.k
@@ -148,6 +189,23 @@ impl Problem {
     fn new(file: Arc<File>, settings: Settings) -> Result<Problem, Error> {
         let values = file.values(settings).map_err(|fault| file.source.error(fault))?;
         Ok(Problem { file, values: Arc::new(values) })
+    }
+
+    fn freeing(&self, expression: &Expression, free: usize) -> Result<(Program, Complex64), Error> {
+        let definitions = self.file.definitions(&self.values.settings);
+        self.values.constants.freeing(expression, free, &definitions).map_err(|fault| self.error(fault))
+    }
+
+    /// The parameters given as plain numbers that k is computed from, but for lengths that the geometry uses as well.
+    fn behind_k(&self) -> Vec<usize> {
+        let definitions = self.file.definitions(&self.values.settings);
+        let in_k = warnings::used_by(vec![definitions[Names::K]], &definitions);
+        let mut cut = definitions.clone();
+        let fixed = Expression::number(self.k(), Place::NOWHERE);
+        cut[Names::K] = &fixed;
+        let in_geometry = warnings::used_by(self.file.document.geometry(), &cut);
+        let is_plain = |position: usize| definitions[position].constants().next().is_none();
+        (0..definitions.len()).filter(|&at| in_k[at] && !in_geometry[at] && is_plain(at)).collect()
     }
 
     fn position(&self, name: &str) -> Result<usize, Error> {

@@ -58,7 +58,7 @@ pub(crate) fn settings(document: &Document, definitions: &[&Expression], set: &[
 }
 
 /// Marks the constants that the expressions use, directly or through others.
-fn used_by<'a>(mut pending: Vec<&'a Expression>, definitions: &[&'a Expression]) -> Vec<bool> {
+pub(crate) fn used_by<'a>(mut pending: Vec<&'a Expression>, definitions: &[&'a Expression]) -> Vec<bool> {
     let mut used = vec![false; definitions.len()];
     while let Some(expression) = pending.pop() {
         for position in expression.constants() {

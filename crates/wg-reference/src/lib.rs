@@ -80,11 +80,7 @@ fn impedance(cell: &LeadCell) -> Vec<c64> {
 ///
 /// These are what is extrapolated, because the Dirichlet-to-Neumann map itself can have a pole at no absorption.
 fn absorbing(cell: &LeadCell, impedance: &[c64], absorption: f64) -> Result<[CMat; 2], ClosureError> {
-    let mut equation = cell.equation().clone();
-    for (medium, weight) in equation.media.iter_mut().zip(cell.energy_weight()) {
-        medium.b = medium.b.zip(weight, move |b, weight| b + I * absorption * weight.re.abs());
-    }
-    let one = Chain::of_cell(cell.condensed_with(&equation)?.matrix(), impedance)?;
+    let one = Chain::of_cell(cell.condensed_with(&cell.absorbing(absorption))?.matrix(), impedance)?;
     let endless = one.endless()?;
     let step = one.step(&endless)?;
     Ok([-endless, step])

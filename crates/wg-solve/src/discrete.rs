@@ -58,7 +58,7 @@ impl Discretisation {
         let (original, frame) = (model.original(lead).0, model.geometry.frame(lead));
         let is_ours = |cell: Option<(usize, u64)>| cell.is_some_and(|(lead, _)| model.original(lead).0 == original);
         LeadCell::new(self.cells[lead].clone(), materials.equation.clone(), frame.period, frame.width)
-            .with_energy(materials.energy.clone())
+            .with_dispersion(materials.dispersion.clone())
             .keeping(self.keep(fields, is_ours))
     }
 

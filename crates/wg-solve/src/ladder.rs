@@ -9,6 +9,10 @@ use wg_mesh::BaseMeshes;
 
 /// Past this order the mesh is refined instead.
 const HIGHEST_ORDER: usize = 16;
+/// Below this order, two answers can agree by chance.
+const LOWEST_ORDER: usize = 4;
+/// Starts the reason for stopping where that is the machine's, and not the problem's.
+pub(crate) const NO_ROOM: &str = "a finer solve is not possible";
 /// Rounding, and the fit of curved walls, make smaller differences meaningless.
 pub(crate) const NOISE: f64 = 1e-12;
 /// The mesh is not refined further once a solve has this many unknowns.
@@ -68,15 +72,7 @@ pub(crate) fn climb<T: Send + Clone>(
     compare: impl Fn(&T, &T) -> Gap,
 ) -> Result<Climbed<T>, Error> {
     let rungs = rungs(first, options);
-    let mut climb = Climb {
-        tolerance: options.tolerance,
-        rough: model.rough,
-        last: None,
-        best: None,
-        sizes: Vec::new(),
-        trouble: None,
-        failures: 0,
-    };
+    let mut climb = Climb::new(options.tolerance, model.rough);
     let (mut bases, mut next) = (Vec::<(f64, BaseMeshes)>::new(), 0);
     let mut reason = "the finest resolution was reached".to_owned();
     while next < rungs.len() {
@@ -92,7 +88,7 @@ pub(crate) fn climb<T: Send + Clone>(
         };
         let spaces = match batch.iter().map(&mut prepare).collect::<Result<Vec<_>, _>>() {
             Err(error) if next > batch.len() && error.kind() != ErrorKind::Input => {
-                reason = format!("a finer solve is not possible: {error}");
+                reason = format!("{NO_ROOM}: {error}");
                 break;
             }
             spaces => spaces?,
@@ -109,6 +105,10 @@ pub(crate) fn climb<T: Send + Clone>(
         if climb.best.as_ref().is_some_and(|best| best.0.estimate <= options.tolerance) {
             break;
         }
+        if climb.failures > 1 {
+            reason = "finer solves fail".to_owned();
+            break;
+        }
         if climb.has_stalled() {
             reason = "finer resolutions no longer agree better".to_owned();
             break;
@@ -120,7 +120,28 @@ pub(crate) fn climb<T: Send + Clone>(
             break;
         }
     }
+    // Where rounding spoils the high orders, the lower ones that a looser tolerance would use are better.
+    let is_missed = climb.best.as_ref().is_none_or(|best| best.0.estimate > options.tolerance);
+    let has_gained = climb.sizes.first().is_some_and(|&start| climb.sizes.iter().any(|&size| size < 0.1 * start));
+    if is_missed && !has_gained && !model.rough && options.order.is_none() && !climb.sizes.is_empty() {
+        let (base, mut lower) = (model.mesh(1.0)?, Climb::new(options.tolerance, false));
+        for order in (LOWEST_ORDER..=first).filter(|order| (first - order).is_multiple_of(2)) {
+            let rung = Rung { order, scale: 1.0, depth: order as f64 };
+            lower.take(attempt(Arc::new(Discretisation::new(model, &base, rung, options)?)), &compare)?;
+        }
+        climb.adopt(lower, &compare);
+    }
     climb.finish(&reason)
+}
+
+impl<T> Climbed<T> {
+    /// An estimate stands unless a finer answer differs by more than its own error can explain.
+    fn check_against(&mut self, finer: &T, its_error: f64, compare: impl Fn(&T, &T) -> Gap) {
+        let apart = if let Gap::Size(size, _) = compare(&self.answer, finer) { size } else { f64::INFINITY };
+        if !(apart <= 2.0 * its_error) {
+            self.estimate = self.estimate.max(apart);
+        }
+    }
 }
 
 struct Climb<T> {
@@ -136,12 +157,25 @@ struct Climb<T> {
 }
 
 impl<T: Clone> Climb<T> {
+    fn new(tolerance: f64, rough: bool) -> Self {
+        Self { tolerance, rough, last: None, best: None, sizes: Vec::new(), trouble: None, failures: 0 }
+    }
+
+    /// Takes the best answer of coarser resolutions, if it is better than ours and ours does not contradict it.
+    fn adopt(&mut self, coarser: Self, compare: impl Fn(&T, &T) -> Gap) {
+        let (Some(mut theirs), Some((ours, _))) = (coarser.best, &self.best) else { return };
+        theirs.0.check_against(&ours.answer, ours.estimate, compare);
+        if theirs.0.estimate < ours.estimate {
+            self.best = Some(theirs);
+        }
+    }
+
     fn take(&mut self, answer: Result<T, Error>, compare: impl Fn(&T, &T) -> Gap) -> Result<(), Error> {
         let answer = match answer {
             Ok(answer) => answer,
             // One resolution can land on a band edge or a resonance that the true problem only comes near.
-            Err(error) if error.kind() == ErrorKind::NoAnswer && self.failures == 0 => {
-                (self.failures, self.last, self.trouble) = (1, None, Some(error));
+            Err(error) if error.kind() == ErrorKind::NoAnswer => {
+                (self.failures, self.last, self.trouble) = (self.failures + 1, None, Some(error));
                 return Ok(());
             }
             Err(error) => return Err(error),
@@ -150,7 +184,7 @@ impl<T: Clone> Climb<T> {
         let Some(coarser) = self.last.replace(answer.clone()) else { return Ok(()) };
         match compare(&coarser, &answer) {
             Gap::Doubt(doubt) => {
-                (self.best, self.trouble) = (None, Some(Error::no_answer(doubt)));
+                self.trouble = Some(Error::no_answer(doubt));
                 self.sizes.push(f64::INFINITY);
             }
             Gap::Size(size, _) if size.is_nan() => {
@@ -161,11 +195,8 @@ impl<T: Clone> Climb<T> {
                 let earlier = if self.rough { self.sizes.last().copied().unwrap_or(1.0) } else { 0.0 };
                 let estimate = size.max(earlier).max(NOISE);
                 self.sizes.push(size);
-                // An earlier estimate stands only as long as later answers do not contradict it.
                 if let Some((best, _)) = &mut self.best {
-                    let since =
-                        if let Gap::Size(since, _) = compare(&best.answer, &answer) { since } else { f64::INFINITY };
-                    best.estimate = best.estimate.max(since);
+                    best.check_against(&answer, if self.rough { 0.0 } else { estimate }, &compare);
                 }
                 if self.best.as_ref().is_none_or(|best| estimate <= best.0.estimate) {
                     self.best = Some((Climbed { answer, estimate, shortfall: None, coarser: Some(coarser) }, quantity));

@@ -50,6 +50,20 @@ pub(crate) struct ClosedLead {
     pub method: LeadMethod,
 }
 
+impl ClosedLead {
+    /// Names the modes that are exactly on their cut-off, if any is.
+    pub fn cut_off_warning(&self, name: &str) -> Option<String> {
+        let numbers: Vec<String> = self.closure.at_cut_off().iter().map(|number| format!("{name}:{number}")).collect();
+        (!numbers.is_empty()).then(|| {
+            format!(
+                "lead \"{name}\": k is exactly on the cut-off of mode {}, which carries no power and is no channel; \
+                 the results are the limit, and vary as the square root of the distance from this k",
+                numbers.join(" and ")
+            )
+        })
+    }
+}
+
 /// A model, and the coefficients to solve it with: its own, or those of another k.
 #[derive(Clone, Copy)]
 pub(crate) struct Case<'a> {

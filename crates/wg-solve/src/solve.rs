@@ -112,7 +112,9 @@ impl Attempt {
         let joined = model.timings.time("port system", || Joined::new(junction, guides))?;
         // At long wavelengths a rigid duct's plane wave makes this eigenvalue as small as its own phase is.
         let slowest = leads.iter().filter(|lead| lead.closure.channels.count() > 0).map(|lead| lead.closure.margin);
-        let nearest_eigenvalue = joined.nearest_eigenvalue / slowest.fold(1.0, f64::min);
+        // A mode on its cut-off may pass through the junction unchanged. It carries no power, so S is still unique.
+        let on_cut_off = leads.iter().any(|lead| !lead.closure.at_cut_off().is_empty());
+        let nearest_eigenvalue = if on_cut_off { 1.0 } else { joined.nearest_eigenvalue / slowest.fold(1.0, f64::min) };
         if !(nearest_eigenvalue > TRAPPED) {
             return Err(trapped());
         }
@@ -223,10 +225,10 @@ fn describe_lead(
     joined: &Joined,
     solution: &mut Solution,
 ) -> Result<(), Error> {
-    let (model, multipliers) = (case.model, joined.leads[lead].channels().multipliers());
+    let (model, exponents) = (case.model, case.model.exponents_of(lead, &joined.leads[lead]));
     let name = model.problem.leads()[lead].name.clone();
-    for (number, multiplier) in (1..).zip(&multipliers) {
-        let alpha = reduced(multiplier.arg().into()).re * model.exponent_scale(lead);
+    solution.warnings.extend(closed.cut_off_warning(&name));
+    for (number, &alpha) in (1..).zip(&exponents) {
         solution.channels.push(Channel { lead, name: format!("{name}:{number}"), alpha });
     }
     if closed.closure.crossing && !model.uniform[lead] {
@@ -244,7 +246,7 @@ fn describe_lead(
     solution.leads.push(LeadReport {
         name,
         method: closed.method,
-        open_channels: multipliers.len(),
+        open_channels: exponents.len(),
         closed: why,
         same_as,
     });

@@ -5,7 +5,6 @@
 
 mod count;
 mod error;
-mod exponential;
 mod modes;
 mod window;
 

@@ -1,10 +1,9 @@
 //! The modes of a lead.
 
 use crate::count::{self, Census, Disc};
-use crate::exponential::exp_upper;
 use crate::{SpectralError, window};
 use std::f64::consts::{PI, TAU};
-use wg_dense::{CMat, I, c64, mul};
+use wg_dense::{CMat, I, c64, exp_upper, mul};
 use wg_fourier::{Cell, Convolution, Series};
 use wg_qep::{Eigensolver, InvariantPair, Operator, Pencil, Quadratic};
 

@@ -10,24 +10,57 @@ use crate::Point;
 
 impl Program {
     pub fn range(&self, corner: Point, opposite: Point) -> Option<[[f64; 2]; 2]> {
-        let mut registers: Vec<[Interval; 2]> = Vec::with_capacity(self.steps.len());
+        let [corner, opposite] = [corner, opposite].map(|[x, y]| [x, y, 0.0]);
+        self.enclosures(corner, opposite).pop()?.map(|parts| parts.map(|part| [part.low, part.high]))
+    }
+
+    /// Bounds on each step's real and imaginary part, where finite ones are known.
+    pub(super) fn enclosures(&self, corner: [f64; 3], opposite: [f64; 3]) -> Vec<Option<[Interval; 2]>> {
+        let mut registers: Vec<Option<[Interval; 2]>> = Vec::with_capacity(self.steps.len());
         for step in &self.steps {
-            let [re, im] = match *step {
-                program::Step::Number(bits) => [number_from(bits).re, number_from(bits).im].map(Interval::point),
-                program::Step::Variable(axis) => [Interval::hull([corner[axis], opposite[axis]]), ZERO],
-                program::Step::Apply(operation, arguments) => bounds(operation, arguments.map(|n| registers[n]))?,
+            let found = match *step {
+                program::Step::Number(bits) => Some([number_from(bits).re, number_from(bits).im].map(Interval::point)),
+                program::Step::Variable(axis) => Some([Interval::hull([corner[axis], opposite[axis]]), ZERO]),
+                program::Step::Apply(operation, arguments) => match arguments.map(|n| registers[n]) {
+                    [Some(a), Some(b), Some(c)] => bounds(operation, [a, b, c]),
+                    _ => None,
+                },
             };
-            if ![re.low, re.high, im.low, im.high].iter().all(|end| end.is_finite()) {
-                return None;
-            }
-            registers.push([re, im]);
+            registers
+                .push(found.filter(|parts| parts.iter().all(|part| part.low.is_finite() && part.high.is_finite())));
         }
-        registers.last().map(|parts| parts.map(|part| [part.low, part.high]))
+        registers
+    }
+
+    /// About how much the result can change, if each step changes by what `own` says, or else through its arguments.
+    pub(super) fn effect(&self, enclosures: &[Option<[Interval; 2]>], own: impl Fn(usize) -> Option<f64>) -> f64 {
+        let diameter = |n: usize| enclosures[n].map_or(f64::INFINITY, diameter);
+        let largest = |n: usize| enclosures[n].map_or(f64::INFINITY, |[re, im]| re.hypot(im).high);
+        let mut changes: Vec<f64> = Vec::with_capacity(self.steps.len());
+        for (at, step) in self.steps.iter().enumerate() {
+            let times =
+                |n: usize, factor: f64| if changes[n] == 0.0 || factor == 0.0 { 0.0 } else { changes[n] * factor };
+            let change = own(at).unwrap_or_else(|| match *step {
+                program::Step::Apply(Add | Subtract | Min | Max | Hypot, [a, b, _]) => changes[a] + changes[b],
+                program::Step::Apply(Multiply, [a, b, _]) => times(a, largest(b)) + times(b, largest(a)),
+                // By the slope of the secant across the argument's whole range.
+                program::Step::Apply(_, arguments) => {
+                    arguments.map(|n| times(n, diameter(at) / diameter(n))).into_iter().sum()
+                }
+                _ => 0.0,
+            });
+            changes.push(change.min(diameter(at)));
+        }
+        changes[changes.len() - 1]
     }
 }
 
+pub(super) fn diameter([re, im]: [Interval; 2]) -> f64 {
+    (re.high - re.low).hypot(im.high - im.low)
+}
+
 #[derive(Clone, Copy, PartialEq)]
-struct Interval {
+pub(super) struct Interval {
     low: f64,
     high: f64,
 }
@@ -62,6 +95,11 @@ fn bounds(operation: Operation, [a, b, c]: [[Interval; 2]; 3]) -> Option<[Interv
         Re => [re, ZERO],
         Im => [im, ZERO],
         Conj => [re, -im],
+        Sqrt => {
+            let (modulus, root) = (re.hypot(im), |twice: f64| (0.5 * twice).max(0.0).sqrt());
+            let (real, imaginary) = ((modulus + re).monotone(root), (modulus - re).monotone(root));
+            [real, if im.low >= 0.0 { imaginary } else { Interval::hull([-imaginary.high, imaginary.high]) }]
+        }
         _ => return None,
     })
 }

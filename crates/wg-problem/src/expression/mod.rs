@@ -1,6 +1,8 @@
-//! Expressions: text to postfix terms, terms to a program, and three ways to run a program.
+//! Expressions: text to postfix terms, terms to a program, and what can be learnt from a program.
 
 mod batch;
+mod derivative;
+mod features;
 mod interval;
 mod lexer;
 mod operation;
@@ -8,21 +10,25 @@ mod parser;
 mod program;
 #[cfg(test)]
 mod tests;
+mod translation;
 mod trig;
+
+use std::sync::Arc;
 
 use num_complex::Complex64;
 
 pub(crate) use lexer::is_name;
 pub(crate) use operation::Operation;
 pub(crate) use parser::{Names, Variables, parse};
-pub(crate) use program::Program;
+pub(crate) use program::{PARAMETER, Program};
+pub use translation::Translation;
 
 use crate::Place;
 
 /// An expression whose names are all known. Postfix order lets a sum of any length be walked without recursion.
 #[derive(Clone, Debug)]
 pub(crate) struct Expression {
-    pub terms: Vec<Term>,
+    pub terms: Arc<[Term]>,
     pub place: Place,
 }
 
@@ -38,7 +44,7 @@ pub(crate) enum Term {
 
 impl Expression {
     pub fn number(value: f64, place: Place) -> Expression {
-        Expression { terms: vec![Term::Number(value.into())], place }
+        Expression { terms: [Term::Number(value.into())].into(), place }
     }
 
     /// The constants that it names.

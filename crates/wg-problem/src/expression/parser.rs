@@ -70,7 +70,7 @@ pub(crate) fn parse(text: &str, origin: Place, names: &Names, variables: Variabl
     let mut parser = Parser { text, origin, names, variables, tokens, next: 0, depth: 0, terms: Vec::new() };
     parser.sum()?;
     match parser.peek() {
-        Kind::End => Ok(Expression { terms: parser.terms, place: origin }),
+        Kind::End => Ok(Expression { terms: parser.terms.into(), place: origin }),
         _ => Err(parser.unexpected()),
     }
 }

@@ -23,6 +23,9 @@ pub(super) enum Step {
     Apply(Operation, [usize; 3]),
 }
 
+/// The variable after `x` and `y`. It stands for a constant that is left free.
+pub(crate) const PARAMETER: usize = 2;
+
 pub(super) fn number_from(bits: [u64; 2]) -> Complex64 {
     Complex64::new(f64::from_bits(bits[0]), f64::from_bits(bits[1]))
 }
@@ -31,43 +34,52 @@ impl Program {
     /// `constants` holds the value of each name that the expression uses.
     pub fn compile(expression: &Expression, constants: &[Complex64]) -> Result<Program, Fault> {
         let mut compiler = Compiler::default();
-        let mut stack = Vec::new();
-        for term in &expression.terms {
-            let value = match *term {
-                Term::Number(value) => Value::Known(value),
-                Term::Constant(position) => Value::Known(constants[position]),
-                Term::Variable(axis) => Value::Register(compiler.emit(Step::Variable(axis))),
-                Term::Apply(operation) => {
-                    let first = stack.len() - operation.arity();
-                    let arguments = [0, 1, 2].map(|n| stack[(first + n).min(stack.len() - 1)]);
-                    stack.truncate(first);
-                    check(operation, arguments).map_err(|message| expression.place.fault(message))?;
-                    compiler.apply(operation, arguments)
-                }
-            };
-            if matches!(value, Value::Known(value) if value.is_nan()) {
-                let fault = expression.place.fault("this is not a number (NaN)");
-                return Err(fault.help("look for 0/0, or a complex argument to a function such as min or zeta"));
-            }
-            stack.push(value);
-        }
-        match stack[0] {
-            Value::Known(value) if value.is_finite() => Ok(Program { steps: vec![number_step(value)] }),
-            Value::Known(_) => {
+        match compiler.expression(expression, |position| Value::Known(constants[position]))? {
+            Value::Known(value) if !value.is_finite() => {
                 Err(expression.place.fault("this is infinite").help("look for a division by zero, or an overflow"))
             }
-            Value::Register(result) => {
-                compiler.steps.truncate(result + 1);
-                Ok(Program { steps: compiler.steps })
-            }
+            result => Ok(compiler.finish(result)),
         }
+    }
+
+    /// The same with the constant `free` as the variable [`PARAMETER`]. `dependents` are the definitions of the
+    /// constants that follow it, each after those that it uses.
+    pub fn compile_freeing(
+        expression: &Expression,
+        constants: &[Complex64],
+        free: usize,
+        dependents: &[(usize, &Expression)],
+    ) -> Result<Program, Fault> {
+        let mut compiler = Compiler::default();
+        let mut values: Vec<Value> = constants.iter().copied().map(Value::Known).collect();
+        values[free] = Value::Register(compiler.emit(Step::Variable(PARAMETER)));
+        for &(position, definition) in dependents {
+            values[position] = compiler.expression(definition, |used| values[used])?;
+        }
+        let result = compiler.expression(expression, |used| values[used])?;
+        Ok(compiler.finish(result))
+    }
+
+    /// With this value of the variable [`PARAMETER`].
+    pub fn fixing(&self, parameter: Complex64) -> Program {
+        let mut compiler = Compiler::default();
+        let result = compiler.replay(self, Some(parameter))[self.steps.len() - 1];
+        compiler.finish(result)
+    }
+
+    pub fn uses(&self, variable: usize) -> bool {
+        self.steps.contains(&Step::Variable(variable))
     }
 
     pub fn constant(&self) -> Option<Complex64> {
         if let [Step::Number(bits)] = self.steps[..] { Some(number_from(bits)) } else { None }
     }
 
-    pub fn at(&self, point: Point) -> Complex64 {
+    pub fn at(&self, [x, y]: Point) -> Complex64 {
+        self.at_in_space([x, y, 0.0])
+    }
+
+    pub fn at_in_space(&self, point: [f64; 3]) -> Complex64 {
         const ON_STACK: usize = 64;
         match self.steps.len() {
             0..=ON_STACK => self.run(point, &mut [Complex64::ZERO; ON_STACK]),
@@ -75,7 +87,7 @@ impl Program {
         }
     }
 
-    fn run(&self, point: Point, registers: &mut [Complex64]) -> Complex64 {
+    pub(super) fn run(&self, point: [f64; 3], registers: &mut [Complex64]) -> Complex64 {
         for (target, step) in self.steps.iter().enumerate() {
             registers[target] = match *step {
                 Step::Number(bits) => number_from(bits),
@@ -88,19 +100,82 @@ impl Program {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Value {
+pub(super) enum Value {
     Known(Complex64),
     Register(usize),
 }
 
 #[derive(Default)]
-struct Compiler {
+pub(super) struct Compiler {
     steps: Vec<Step>,
     registers: HashMap<Step, usize>,
 }
 
 impl Compiler {
-    fn apply(&mut self, operation: Operation, arguments: [Value; 3]) -> Value {
+    /// Emits an expression, given the value of each name that it uses.
+    pub fn expression(&mut self, expression: &Expression, constant: impl Fn(usize) -> Value) -> Result<Value, Fault> {
+        let mut stack = Vec::new();
+        for term in expression.terms.iter() {
+            let value = match *term {
+                Term::Number(value) => Value::Known(value),
+                Term::Constant(position) => constant(position),
+                Term::Variable(axis) => Value::Register(self.emit(Step::Variable(axis))),
+                Term::Apply(operation) => {
+                    let first = stack.len() - operation.arity();
+                    let arguments = [0, 1, 2].map(|n| stack[(first + n).min(stack.len() - 1)]);
+                    stack.truncate(first);
+                    check(operation, arguments).map_err(|message| expression.place.fault(message))?;
+                    self.apply(operation, arguments)
+                }
+            };
+            if matches!(value, Value::Known(value) if value.is_nan()) {
+                let fault = expression.place.fault("this is not a number (NaN)");
+                return Err(fault.help("look for 0/0, or a complex argument to a function such as min or zeta"));
+            }
+            stack.push(value);
+        }
+        Ok(stack[0])
+    }
+
+    /// Emits a program again, with the parameter fixed if it is given. Returns the value of each of its steps.
+    pub fn replay(&mut self, program: &Program, parameter: Option<Complex64>) -> Vec<Value> {
+        let mut values: Vec<Value> = Vec::new();
+        for &step in &program.steps {
+            values.push(match (step, parameter) {
+                (Step::Number(bits), _) => Value::Known(number_from(bits)),
+                (Step::Variable(PARAMETER), Some(value)) => Value::Known(value),
+                (Step::Variable(_), _) => Value::Register(self.emit(step)),
+                (Step::Apply(operation, arguments), _) => self.apply(operation, arguments.map(|n| values[n])),
+            });
+        }
+        values
+    }
+
+    /// The steps that a result needs.
+    pub fn finish(self, result: Value) -> Program {
+        let last = match result {
+            Value::Known(value) => return Program { steps: vec![number_step(value)] },
+            Value::Register(last) => last,
+        };
+        let mut is_needed = vec![false; last + 1];
+        is_needed[last] = true;
+        for at in (0..=last).rev() {
+            if let (true, Step::Apply(_, arguments)) = (is_needed[at], self.steps[at]) {
+                arguments.iter().for_each(|&argument| is_needed[argument] = true);
+            }
+        }
+        let (mut steps, mut moved) = (Vec::new(), vec![0; last + 1]);
+        for at in (0..=last).filter(|&at| is_needed[at]) {
+            moved[at] = steps.len();
+            steps.push(match self.steps[at] {
+                Step::Apply(operation, arguments) => Step::Apply(operation, arguments.map(|n| moved[n])),
+                step => step,
+            });
+        }
+        Program { steps }
+    }
+
+    pub fn apply(&mut self, operation: Operation, arguments: [Value; 3]) -> Value {
         use Value::Known;
         match (operation, arguments) {
             (_, [Known(a), Known(b), Known(c)]) => Known(operation.apply([a, b, c])),

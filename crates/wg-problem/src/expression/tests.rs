@@ -108,6 +108,19 @@ proptest! {
     }
 
     #[test]
+    fn a_derivative_agrees_with_differences(tree in trees(), point in [-3.0..3.0, -3.0..3.0]) {
+        let at = |step: f64| tree.steady_value([point[0] + step, point[1]]);
+        let quotient = |step: f64| Some((at(step)? - at(0.0)?) / step);
+        let (Some(program), Some(ahead), Some(behind)) = (compile(&tree.text()), quotient(1e-6), quotient(-1e-6)) else {
+            return Ok(());
+        };
+        let (slope, allowed) = (program.derivative(0).at(point), 1e-3 * (1.0 + ahead.norm()));
+        // A rule may divide by zero, as for the root of x − x, but must never give a wrong number.
+        let is_wrong = slope.is_finite() && (ahead - behind).norm() < allowed && (slope - ahead).norm() > allowed;
+        prop_assert!(!is_wrong, "{} at {point:?} has the slope {ahead}, not {slope}", tree.text());
+    }
+
+    #[test]
     fn no_string_of_tokens_panics(tokens in prop::collection::vec(prop::sample::select(vec![
         "x", "2", ".", "e", "i", "k", "π", "²", "⁻", "−", "-", "+", "*", "**", "/", "^", "(", ")", ",", " ", "max(",
         "zeta(", "sin", "1e999", "0", "$", "é",

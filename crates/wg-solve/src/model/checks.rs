@@ -5,7 +5,7 @@ use super::survey::Survey;
 use super::{Model, at_line, number, show};
 use crate::{Error, Point, Problem};
 use wg_dense::{c64, worst};
-use wg_problem::Formula;
+use wg_problem::{Formula, Translation};
 
 /// Values that agree to this share of the largest are the same.
 const SAME: f64 = 1e-8;
@@ -30,8 +30,11 @@ pub(super) fn gain(model: &Model, survey: &Survey) -> Vec<String> {
 
 /// Warns where the junction is in physical units and a lead has been left at q = 1.
 pub(super) fn forgotten_leads(problem: &Problem) -> Vec<String> {
-    let far_from_one = |q: &c64| !(1e-2..=1e2).contains(&q.norm());
-    let Some(q) = problem.junction().q.constant().filter(far_from_one) else { return Vec::new() };
+    // A barrier's q is near 0 where the energy nears its height, but it follows k, and is negative beyond.
+    let formula = &problem.junction().q;
+    let is_unit = |q: &c64| q.re > 0.0 && !(1e-4..=1e2).contains(&q.re);
+    let is_barrier = formula.depends_on_k() || !problem.shared_with_k(formula).0.is_empty();
+    let Some(q) = formula.constant().filter(|q| is_unit(q) && !is_barrier) else { return Vec::new() };
     let forgotten = problem.leads().iter().filter(|lead| lead.part.q.constant() == Some(wg_dense::ONE));
     let warning = format!("this lead has q = 1 and the junction {}: leads do not inherit q and a", number(q.re));
     forgotten.map(|lead| at_line(problem, lead.place, &warning)).collect()
@@ -49,17 +52,26 @@ pub(super) fn repetition(model: &Model, survey: &Survey, index: usize) -> Result
                 continue;
             }
             let along = Along { formula, outward: frame.outward, scale: largest(&values(formula, points)) };
-            let distances = [0.037, 0.31, 1.13, 2.9, 17.3, 211.7].map(|share| share * frame.width);
-            let varies = distances.iter().find_map(|&distance| along.difference(points, distance));
+            let mut translation = strip(model, index, points);
+            let search = |translation: &Translation| {
+                formula.departure(translation, SAME * along.scale).map(|pair| along.in_words(pair))
+            };
+            // A shape's own expression holds only inside it, and need not repeat.
+            let is_background = id == model.materials.parts[index + 1].medium;
+            translation.endless = lead.period.is_none();
+            let varies = along.difference(points, 0.37 * frame.period).or_else(|| search(&translation));
             uniform &= varies.is_none();
             if let (None, Some(difference)) = (lead.period, varies) {
                 let message = format!("lead \"{}\": {name} varies along the lead, which has no period", lead.name);
                 let help = format!("{name} {difference}; give the lead a `period`");
                 return Err(problem.error_at(formula.place(), message).with_help(help).into());
             }
-            // A shape's own expression holds only inside it, and need not repeat.
-            let is_background = id == model.materials.parts[index + 1].medium;
-            let Some(difference) = along.difference(points, frame.period).filter(|_| is_background) else { continue };
+            if !is_background || lead.period.is_none() {
+                continue;
+            }
+            (translation.periodic, translation.endless) = (true, true);
+            let difference = along.difference(points, frame.period).or_else(|| search(&translation));
+            let Some(difference) = difference else { continue };
             let message = format!("lead \"{}\": {name} does not have period {}", lead.name, number(frame.period));
             let face: Vec<Point> = points.iter().map(|&p| frame.to_global([0.0, frame.to_local(p)[1]])).collect();
             if along.joins_smoothly(&face, frame.period) {
@@ -78,6 +90,14 @@ pub(super) fn repetition(model: &Model, survey: &Survey, index: usize) -> Result
         }
     }
     Ok((uniform, warning))
+}
+
+/// Any motion down a lead, across the port and whatever of these points lies beside it.
+pub(super) fn strip(model: &Model, lead: usize, points: &[Point]) -> Translation {
+    let frame = model.geometry.frame(lead);
+    let across = points.iter().map(|&point| frame.to_local(point)[1]);
+    let ends = [across.clone().fold(0.0, f64::min), across.fold(frame.width, f64::max)];
+    Translation::new(ends.map(|end| frame.to_global([0.0, end])), frame.outward.map(|part| part * frame.period))
 }
 
 struct Along<'a> {
@@ -99,8 +119,12 @@ impl Along<'_> {
     fn difference(&self, points: &[Point], distance: f64) -> Option<String> {
         let pairs = self.values(points, 0.0).into_iter().zip(self.values(points, distance));
         let (gap, &point) = pairs.map(|(a, b)| (a - b).norm()).zip(points).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let between = format!("{} and {}", show(point), show(self.moved(point, distance)));
-        (!(gap <= SAME * self.scale)).then(|| format!("differs by {gap:.2e} between {between}"))
+        (!(gap <= SAME * self.scale)).then(|| self.in_words([point, self.moved(point, distance)]))
+    }
+
+    fn in_words(&self, [one, other]: [Point; 2]) -> String {
+        let gap = (self.formula.at(one) - self.formula.at(other)).norm();
+        format!("differs by {gap:.2e} between {} and {}", show(one), show(other))
     }
 
     /// Whether the values, and roughly the slopes, are the same on a face and one period on, as with a bump per cell.

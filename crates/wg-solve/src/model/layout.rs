@@ -29,14 +29,15 @@ pub(super) fn layout(problem: &Problem, materials: &Materials) -> Result<(Layout
     Ok((Layout { junction, leads }, places))
 }
 
-/// A cell length for a lead that has none: so short that no mode turns by as much as π along it.
+/// A cell length for a lead that has none: so short that no bulk wave turns by as much as π along it.
 fn pseudo_period(problem: &Problem, materials: &Materials, lead: usize) -> Result<f64, Error> {
     let [from, to] = problem.leads()[lead].port;
     let width = (to[0] - from[0]).hypot(to[1] - from[1]);
-    let across = |i: i32| [0, 1].map(|c| from[c] + (to[c] - from[c]) * (f64::from(i) + 0.5) / 256.0);
-    let points: Vec<Point> = (0..256).map(across).collect();
     let mut wavenumber: f64 = 0.0;
-    for (_, medium) in materials.media.iter().zip(&materials.equation.media).filter(|(m, _)| m.lead == Some(lead)) {
+    for (formulas, medium) in
+        materials.media.iter().zip(&materials.equation.media).filter(|(m, _)| m.lead == Some(lead))
+    {
+        let points = [&formulas.q, &formulas.a].map(|formula| formula.telling_points(from, to, 1e-3)).concat();
         // Evanescent media do not turn a mode.
         let local = medium.b.sample(&points).into_iter().zip(medium.a.sample(&points)).map(|(b, a)| (b / a).sqrt().re);
         wavenumber = local.filter(|local| local.is_finite()).fold(wavenumber, f64::max);
@@ -67,14 +68,13 @@ fn paints(part: &Part, numbers: &Numbers) -> (Vec<Paint>, Vec<Place>) {
 fn moved(outline: &wg_problem::Outline, [dx, dy]: Point) -> Outline {
     let shift = move |[x, y]: Point| [x + dx, y + dy];
     let piece = |piece: &wg_problem::Piece| match piece {
-        wg_problem::Piece::Point(point) => Piece::Point(shift(*point)),
+        wg_problem::Piece::Point(point) => vec![Piece::Point(shift(*point))],
         wg_problem::Piece::Curve(curve) => {
-            let curve = curve.clone();
-            Piece::Curve(Arc::new(move |s| shift(curve.at(s))))
+            curve.parts().into_iter().map(|part| Piece::Curve(Arc::new(move |s| shift(part.at(s))))).collect()
         }
     };
     match outline {
         wg_problem::Outline::Circle { center, radius } => Outline::Circle { center: shift(*center), radius: *radius },
-        wg_problem::Outline::Path(pieces) => Outline::Path(pieces.iter().map(piece).collect()),
+        wg_problem::Outline::Path(pieces) => Outline::Path(pieces.iter().flat_map(piece).collect()),
     }
 }

@@ -6,9 +6,6 @@ use wg_dense::c64;
 use wg_fem::{Coefficient, Equation, FemError};
 use wg_problem::{Formula, Part, Wall};
 
-/// The relative step in k over which a dispersive q is differentiated.
-const STEP_IN_K: f64 = 1e-6;
-
 /// The numbering depends on the file alone, and not on its parameters' values.
 pub(crate) struct Materials {
     pub media: Vec<Medium>,
@@ -17,8 +14,8 @@ pub(crate) struct Materials {
     /// The junction's numbers, then each lead's.
     pub parts: Vec<Numbers>,
     pub equation: Equation,
-    /// k² ∂b/∂(k²) in each medium.
-    pub energy: Vec<Coefficient>,
+    /// k² ∂/∂(k²) of each of the equation's terms in the leads.
+    pub dispersion: Equation,
 }
 
 pub(crate) struct Medium {
@@ -39,11 +36,18 @@ pub(crate) struct Numbers {
 impl Materials {
     pub fn new(problem: &Problem) -> Result<Self, Error> {
         let mut materials = Self::undispersed(problem);
-        if materials.media.iter().any(|medium| medium.lead.is_some() && medium.q.depends_on_k()) {
-            let nearby = Self::undispersed(&problem.with("k", problem.k() * (1.0 + STEP_IN_K))?);
-            let slope =
-                |(here, there): (&Coefficient, &Coefficient)| here.zip(there, |a, b| (b - a) / (2.0 * STEP_IN_K));
-            materials.energy = materials.energy.iter().zip(&nearby.energy).map(slope).collect();
+        let masses: Vec<Coefficient> = materials.equation.media.iter().map(|medium| medium.b.clone()).collect();
+        materials.dispersion = materials.equation.of_mass(&masses);
+        let (k, slopes) = (problem.k(), &mut materials.dispersion.media);
+        let slope_of = |formula: &Formula, factor: f64| {
+            problem.slope_in_k(formula).map(|(slope, by)| scaled(&slope, 0.5 * k * factor * by))
+        };
+        for (medium, slope) in materials.media.iter().zip(slopes).filter(|(medium, _)| medium.lead.is_some()) {
+            slope.a = slope_of(&medium.a, 1.0)?;
+            let rest = slope_of(&medium.q, k * k)?;
+            if rest.as_constant() != Some(wg_dense::ZERO) {
+                slope.b = slope.b.zip(&rest, |mass, rest| mass + rest);
+            }
         }
         Ok(materials)
     }
@@ -68,20 +72,20 @@ impl Materials {
         }
     }
 
-    fn undispersed(problem: &Problem) -> Self {
+    /// Without the derivatives in k.
+    pub fn undispersed(problem: &Problem) -> Self {
         let mut materials = Self {
             media: Vec::new(),
             walls: vec![(Wall::Dirichlet, None), (Wall::Neumann, None)],
             parts: Vec::new(),
             equation: Equation::new(Vec::new(), Vec::new()),
-            energy: Vec::new(),
+            dispersion: Equation::new(Vec::new(), Vec::new()),
         };
         materials.number(problem.junction(), None);
         problem.leads().iter().enumerate().for_each(|(index, lead)| materials.number(&lead.part, Some(index)));
         let square = problem.k().powi(2);
         for Medium { q, a, f, .. } in &materials.media {
             materials.equation.media.push(wg_fem::Medium::new(scaled(a, 1.0), scaled(q, square), scaled(f, 1.0)));
-            materials.energy.push(scaled(q, square));
         }
         for (wall, value) in &materials.walls {
             let value = value.as_ref().map_or(Coefficient::constant(0.0), |value| scaled(value, 1.0));

@@ -17,9 +17,9 @@ pub(crate) use reuse::same_geometry;
 use crate::timings::Timings;
 use crate::{Error, ErrorKind, Options, Point, Problem, limits};
 use survey::Survey;
-use wg_dtn::ClosureError;
+use wg_dtn::{ClosureError, HalfGuide};
 use wg_mesh::{BaseMeshes, Culprit, Geometry, Layout, MeshError, Meshes, Sizing, Twin};
-use wg_problem::Place;
+use wg_problem::{Dispersion, Place};
 
 /// The corners of the reference triangle.
 pub(crate) const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
@@ -41,8 +41,11 @@ pub(crate) struct Model {
     /// The phase that a wave gains across the junction.
     pub radians: f64,
     pub timings: Timings,
+    /// For each medium and then each wall whose expressions vary, points that show all their features.
+    pub points: Vec<Vec<Point>>,
     /// The place in the file of each paint of the junction and then of each lead.
     places: Vec<Vec<Place>>,
+    wavenumbers: Vec<f64>,
     sizing: Sizing,
     /// Whether the caller chose the size of the triangles.
     fixed_edge: bool,
@@ -71,6 +74,40 @@ impl Model {
         let (original, edge) = (model.original(lead).0, 1.5 * model.geometry.frame(lead).width / count as f64);
         let own = model.materials.media.iter().zip(&mut model.sizing.edge).filter(|pair| pair.0.lead == Some(original));
         own.filter(|_| options.edge.is_none()).for_each(|(_, size)| *size = size.min(edge));
+        Ok(model)
+    }
+
+    /// A model for every k of a range. It is that of the highest, but assumes nothing that holds only there.
+    pub fn for_range(problem: &Problem, [from, to]: [f64; 2], options: &Options) -> Result<Self, Error> {
+        let mut model = Self::new(&problem.with("k", to)?, options)?;
+        let mut is_shaped_by_k = false;
+        let mut dispersions = vec![Vec::new(); model.twins.len()];
+        for (id, medium) in model.materials.media.iter().enumerate() {
+            for formula in [&medium.q, &medium.a] {
+                let dispersion = formula.depends_on_k().then(|| model.problem.dispersion(formula)).transpose()?;
+                is_shaped_by_k |= dispersion.as_ref().is_some_and(Dispersion::varies_in_space);
+                let Some(lead) = medium.lead else { continue };
+                let strip = checks::strip(&model, lead, &model.points[id]);
+                let may_vary = dispersion.as_ref().is_some_and(|dispersion| !dispersion.is_invariant(&strip));
+                model.uniform[lead] &= !may_vary || problem.leads()[lead].period.is_none();
+                dispersions[lead].push(dispersion);
+            }
+        }
+        // Two leads stay alike if each coefficient is the same function of k, which it was found to be at one k.
+        let stay_alike = |lead: usize, original: usize| {
+            let [ours, theirs] = [lead, original].map(|lead| dispersions[lead].iter().flatten().collect::<Vec<_>>());
+            ours.is_empty() && theirs.is_empty()
+                || dispersions[lead] == dispersions[original] && ours.len() == 1 && !ours[0].varies_in_space()
+        };
+        for (lead, twin) in model.twins.iter_mut().enumerate() {
+            *twin = twin.filter(|twin| stay_alike(lead, twin.of));
+        }
+        model.sizing.twins.clone_from(&model.twins);
+        for k in [from, from + 0.382 * (to - from)].into_iter().filter(|_| is_shaped_by_k) {
+            let lower = Self::new(&problem.with("k", k)?, options)?;
+            model.sizing.spots.extend(lower.sizing.spots);
+            model.points.iter_mut().zip(lower.points).for_each(|(points, more)| points.extend(more));
+        }
         Ok(model)
     }
 
@@ -118,6 +155,35 @@ impl Model {
         if self.problem.leads()[lead].period.is_some() { 1.0 } else { self.geometry.frame(lead).period.recip() }
     }
 
+    /// The phase that each of a lead's channels gains in a period, or in a unit of length if it has none.
+    pub fn exponents_of(&self, lead: usize, guide: &HalfGuide) -> Vec<f64> {
+        if self.problem.leads()[lead].period.is_some() {
+            return guide.channels().multipliers().iter().map(|z| crate::solve::reduced(z.arg().into()).re).collect();
+        }
+        guide.cell().unwrapped(guide.channels()).iter().map(|alpha| alpha * self.exponent_scale(lead)).collect()
+    }
+
+    /// The largest local wavenumber among a lead's media, and at least one over its width.
+    pub fn wavenumber_in(&self, lead: usize) -> f64 {
+        let own = self.materials.media.iter().zip(&self.wavenumbers).filter(|(medium, _)| medium.lead == Some(lead));
+        own.map(|pair| *pair.1).fold(self.geometry.frame(lead).width.recip(), f64::max)
+    }
+
+    /// Warns where a lead's material follows k only through a parameter, so that its dispersion is open to doubt.
+    pub fn dispersion_warning(&self, lead: usize) -> Option<String> {
+        let own = self.materials.media.iter().filter(|medium| medium.lead == Some(lead));
+        own.flat_map(|medium| [&medium.q, &medium.a]).find_map(|formula| {
+            let (names, is_followed) = self.problem.shared_with_k(formula);
+            let taken = if is_followed { "takes it to vary with k" } else { "takes it for a constant" };
+            let warning = format!(
+                "k is computed from `{}`, which this material uses too; the group velocity {taken}. Write a \
+                 dispersive material in terms of k, and any other without that parameter",
+                names.first()?
+            );
+            Some(at_line(&self.problem, formula.place(), &warning))
+        })
+    }
+
     /// A closure's error, naming the lead.
     pub fn blame(&self, lead: usize, error: ClosureError) -> Error {
         let (problem, about) = (&self.problem, &self.problem.leads()[lead]);
@@ -125,6 +191,9 @@ impl Model {
         match error {
             ClosureError::Assembly(error) => self.materials.explain(problem, &error),
             ClosureError::Unsuitable(_) => problem.error_at(about.place, message).into(),
+            ClosureError::StandingWave if self.uniform[lead] => {
+                Error::no_answer(format!("{message}; on a uniform lead's cut-off, the method `auto` takes the limit"))
+            }
             _ => Error::no_answer(message),
         }
     }
@@ -165,6 +234,8 @@ impl Model {
             rough: false,
             radians: 0.0,
             timings: Timings::default(),
+            points: Vec::new(),
+            wavenumbers: Vec::new(),
             places,
             sizing: Sizing::default(),
             fixed_edge: options.edge.is_some(),
@@ -176,7 +247,8 @@ impl Model {
     /// Samples the coefficients, and decides all that depends on them.
     fn inspect(&mut self, layout: &Layout, options: &Options) -> Result<(), Error> {
         shapes::refuse_loose_ends(self, layout)?;
-        let survey = Survey::new(self, options)?;
+        let mut survey = Survey::new(self, options)?;
+        survey.allow_for_surface_waves(self);
         self.warnings.extend([checks::gain(self, &survey), shapes::idle_shapes(self, layout)].concat());
         for lead in 0..layout.leads.len() {
             let (uniform, warning) = checks::repetition(self, &survey, lead)?;
@@ -192,6 +264,7 @@ impl Model {
         }
         self.radians = survey.wavenumbers[self.materials.parts[0].medium] * sizes::extent(self, None);
         self.sizing = sizes::sizing(self, &survey, options)?;
+        (self.points, self.wavenumbers) = (survey.points, survey.wavenumbers);
         Ok(())
     }
 

@@ -18,11 +18,13 @@ const DEEPEST: usize = 22;
 const MOST_PATCHES: usize = 20_000;
 /// Patches that may be spent on looking for a bump that the interval bounds allow and the samples do not show.
 const SEARCH_PATCHES: usize = 1_500;
+/// The mesh is made for surface waves up to this many times as short as the wave beside the metal.
+const SLOWEST_SURFACE_WAVE: f64 = 8.0;
 
 pub(super) struct Survey {
     /// The coarsest meshes, if anything needed them.
     pub meshes: Option<Meshes>,
-    /// For each medium whose coefficients vary, points all over it.
+    /// For each medium and then each wall whose expressions vary, points all over it.
     pub points: Vec<Vec<Point>>,
     /// For each medium, the root mean square of its local wavenumber.
     pub wavenumbers: Vec<f64>,
@@ -72,7 +74,7 @@ impl Survey {
             |medium: &wg_fem::Medium| Some((medium.b.as_constant()? / medium.a.as_constant()?).norm().sqrt());
         let mut survey = Self {
             meshes: None,
-            points: vec![Vec::new(); materials.media.len()],
+            points: vec![Vec::new(); materials.media.len() + materials.walls.len()],
             wavenumbers: materials.equation.media.iter().map(|medium| constant(medium).unwrap_or(0.0)).collect(),
             spots: Vec::new(),
             rough: None,
@@ -106,6 +108,26 @@ impl Survey {
         Ok(survey)
     }
 
+    /// A surface wave, where `a` changes sign between two media of a part, can be much shorter than any wave in either.
+    pub fn allow_for_surface_waves(&mut self, model: &Model) {
+        let (materials, bulk) = (&model.materials, self.wavenumbers.clone());
+        let typical = |id: usize| {
+            let (medium, point) = (&materials.equation.media[id], self.points[id].first().copied().unwrap_or_default());
+            [&medium.a, &medium.b].map(|coefficient| coefficient.sample(&[point])[0])
+        };
+        for metal in (0..bulk.len()).filter(|&id| typical(id)[0].re < 0.0) {
+            let beside =
+                |&id: &usize| materials.media[id].lead == materials.media[metal].lead && typical(id)[0].re > 0.0;
+            for other in (0..bulk.len()).filter(beside) {
+                let ([a, b], [other_a, other_b]) = (typical(metal), typical(other));
+                let beta = ((a * b - other_a * other_b) / (a * a - other_a * other_a)).sqrt().re;
+                // Near a = −a′ it has no bound, and two resolutions will disagree.
+                let beta = beta.min(SLOWEST_SURFACE_WAVE * bulk[other]);
+                [metal, other].into_iter().for_each(|id| self.wavenumbers[id] = self.wavenumbers[id].max(beta));
+            }
+        }
+    }
+
     fn refine(&mut self, model: &Model, mut fresh: Vec<Patch<'_>>, allowed: f64) -> Result<(), Error> {
         let (rule, most) = (Rule::new(), fresh.len() + MOST_PATCHES);
         let (mut leaves, mut searches, mut drive) = (Vec::new(), 0, 0.0);
@@ -122,7 +144,7 @@ impl Survey {
             });
             fresh = split.flat_map(|leaf| leaf.patch.children()).collect();
         }
-        let media = self.points.len();
+        let media = self.wavenumbers.len();
         let (mut sums, mut sizes) = (vec![[0.0; 2]; media], vec![[0.0; 3]; media + model.materials.walls.len()]);
         for leaf in &leaves {
             sizes[leaf.owner(media)].iter_mut().zip(&leaf.fits).for_each(|(size, fit)| *size = fit.size.max(*size));
@@ -142,8 +164,8 @@ impl Survey {
             }
             if leaf.patch.wall.is_none() {
                 sums[medium] = [sums[medium][0] + leaf.area * leaf.squares[1], sums[medium][1] + leaf.area];
-                self.points[medium].extend(leaf.points.iter().step_by(if leaves.len() > 300 { 7 } else { 1 }));
             }
+            self.points[leaf.owner(media)].extend(leaf.points.iter().step_by(if leaves.len() > 300 { 7 } else { 1 }));
         }
         for (wavenumber, [sum, area]) in self.wavenumbers.iter_mut().zip(sums).filter(|(_, sums)| sums[1] > 0.0) {
             *wavenumber = (sum / area).sqrt();
@@ -203,6 +225,13 @@ impl<'a> Patch<'a> {
         let diameter = (0..3).map(|i| side(i)[0].hypot(side(i)[1])).fold(0.0, f64::max);
         let area = 0.5 * (side(0)[0] * side(1)[1] - side(0)[1] * side(1)[0]).abs();
 
+        // Bounds are taken over a box. What they find in its empty corners is no bump in the patch.
+        let lattice = (0..25).map(|n| [0, 1].map(|c| low[c] + (high[c] - low[c]) * f64::from([n % 5, n / 5][c]) / 4.0));
+        let is_outside = |p: &Point| {
+            (0..3).any(|i| side(i)[0] * (p[1] - ends[i][1]) - side(i)[1] * (p[0] - ends[i][0]) < -0.2 * area)
+        };
+        let witnesses: Vec<Point> = points.iter().copied().step_by(3).chain(lattice.filter(is_outside)).collect();
+
         let checked = |name: &str, formula: &Formula| {
             let values = values(formula, &points);
             let bad = values.iter().position(|value| !value.is_finite());
@@ -218,7 +247,7 @@ impl<'a> Patch<'a> {
         let mut fits = Vec::new();
         let mut fit = |formula: &Formula, values: &[c64], weight: f64, drive: Option<f64>| {
             if formula.constant().is_none() {
-                let (tail, hidden) = (rule.tail(values), hidden(formula, values, [low, high]));
+                let (tail, hidden) = (rule.tail(values), formula.unseen(&witnesses, low, high));
                 let size = values.iter().map(|value| value.norm()).fold(0.0, f64::max);
                 fits.push(Fit { place: formula.place(), tail, hidden, size, weight, drive });
             }
@@ -235,16 +264,6 @@ impl<'a> Patch<'a> {
         }
         Ok(Sampled { patch: self, points, diameter, area, squares, fits })
     }
-}
-
-fn spread(values: &[c64]) -> f64 {
-    values.iter().map(|value| (value - values[0]).norm()).fold(0.0, f64::max)
-}
-
-fn hidden(formula: &Formula, values: &[c64], [low, high]: [Point; 2]) -> f64 {
-    let Some([re, im]) = formula.range(low, high) else { return 0.0 };
-    let allowed = (re[1] - re[0]).hypot(im[1] - im[0]);
-    if allowed.is_finite() && allowed > 12.0 * spread(values) { allowed } else { 0.0 }
 }
 
 /// Gauss points on a square that is collapsed into the triangle, and the Legendre transform on them.

@@ -1,7 +1,7 @@
 //! A problem over a range of k, on one mesh.
 
 use crate::discrete::Discretisation;
-use crate::model::{Materials, Model, number, same_geometry, show};
+use crate::model::{Materials, Model, number, show};
 use crate::{Error, Options, Point, Problem};
 use std::sync::Arc;
 use wg_mesh::Mapped;
@@ -9,8 +9,8 @@ use wg_problem::Formula;
 
 /// A range that starts at 0 starts at this share of its end, where k² is still well above rounding.
 const LOWEST: f64 = 2e-5;
-/// A dispersive q is checked at this many wavenumbers.
-const DISPERSION_SAMPLES: usize = 200;
+/// A dispersive q is followed through the range at about this many points of its medium.
+const POINTS_FOLLOWED: usize = 40;
 
 /// The model is that of the highest k, which needs the finest mesh.
 pub(super) struct Range {
@@ -27,11 +27,11 @@ impl Range {
                 number(to)
             )));
         }
-        let (highest, ends) = (problem.with("k", to)?, [from.max(LOWEST * to), to]);
-        if !same_geometry(&highest, &problem.with("k", ends[0])?) {
+        let ends = [from.max(LOWEST * to), to];
+        if problem.geometry_depends_on_k() {
             return Err(Error::input("the geometry depends on k, so k cannot be searched on one mesh"));
         }
-        Ok(Self { model: Arc::new(Model::new(&highest, options)?), ends })
+        Ok(Self { model: Arc::new(Model::for_range(problem, ends, options)?), ends })
     }
 
     pub fn materials(&self, k: f64) -> Result<Materials, Error> {
@@ -54,6 +54,7 @@ impl Range {
         }
         let refuse = |formula: &Formula, message: String| Err(model.problem.error_at(formula.place(), message).into());
         for (id, points) in points.iter().enumerate().filter(|(_, points)| !points.is_empty()) {
+            let points = if model.points[id].is_empty() { points } else { &model.points[id] };
             let (medium, sampled) = (&model.materials.media[id], &model.materials.equation.media[id]);
             if let Some(at) = sampled.b.sample(points).iter().position(|b| b.im != 0.0) {
                 let at = show(points[at]);
@@ -71,7 +72,7 @@ impl Range {
             if medium.a.depends_on_k() {
                 return refuse(&medium.a, "a depends on k, so modes cannot be counted; `sweep` can vary k".into());
             }
-            if let Some(k) = medium.q.depends_on_k().then(|| self.falls_at(id, points)).transpose()?.flatten() {
+            if let Some(k) = medium.q.depends_on_k().then(|| self.falls_at(&medium.q, points)).transpose()?.flatten() {
                 let cause = format!("k² q falls, or is complex, near k = {}", number(k));
                 return refuse(&medium.q, format!("{cause}, so modes cannot be counted; `sweep` can vary k"));
             }
@@ -79,17 +80,20 @@ impl Range {
         Ok(())
     }
 
-    fn falls_at(&self, medium: usize, points: &[Point]) -> Result<Option<f64>, Error> {
-        let mut before = Vec::new();
-        for step in 0..=DISPERSION_SAMPLES {
-            let k = self.ends[0] + (self.ends[1] - self.ends[0]) * step as f64 / DISPERSION_SAMPLES as f64;
-            let now = self.materials(k)?.equation.media[medium].b.sample(points);
-            let rises =
-                |(now, before): (&crate::Complex, &crate::Complex)| now.re >= before.re - 1e-12 * before.re.abs();
-            if now.iter().any(|b| b.im != 0.0) || !now.iter().zip(&before).all(rises) {
-                return Ok(Some(k));
+    fn falls_at(&self, q: &Formula, points: &[Point]) -> Result<Option<f64>, Error> {
+        let dispersion = self.model.problem.dispersion(q)?;
+        let slope = dispersion.derivative();
+        let stride = if dispersion.varies_in_space() { points.len().div_ceil(POINTS_FOLLOWED) } else { points.len() };
+        for &point in points.iter().step_by(stride) {
+            let mut before = f64::NEG_INFINITY;
+            for k in dispersion.telling_wavenumbers(point, self.ends) {
+                let (b, rest) = (k * k * dispersion.at(point, k), k.powi(3) * slope.at(point, k).re);
+                let slack = 1e-12 * b.re.abs();
+                if b.im != 0.0 || !(b.re >= before - slack) || 2.0 * b.re + rest < -10.0 * slack {
+                    return Ok(Some(k));
+                }
+                before = b.re;
             }
-            before = now;
         }
         Ok(None)
     }

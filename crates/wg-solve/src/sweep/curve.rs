@@ -11,7 +11,7 @@ use crate::Error;
 use crate::solve::Attempt;
 use std::collections::BTreeMap;
 
-/// The samples that the whole range starts with.
+/// The samples that a run starts with.
 const FIRST_SAMPLES: usize = 5;
 
 /// One resolution's answer at one value.
@@ -25,11 +25,13 @@ pub(super) struct Estimate {
 
 type Solver<'a> = &'a dyn Fn(&[usize]) -> Result<Vec<Outcome>, Error>;
 
-/// The answer at each of the indices, where there is one. `coarser` is empty, or has one for each.
+/// The answer at each of the indices, where there is one. No fit reaches beyond one of the `runs` of indices.
+/// `coarser` is empty, or has an answer for each index.
 pub(super) fn curve(
     runner: &Runner<'_>,
     order: usize,
     indices: &[usize],
+    runs: &[[usize; 2]],
     coarser: &[Estimate],
     solve: Solver<'_>,
 ) -> Result<Vec<Option<Estimate>>, Error> {
@@ -37,9 +39,14 @@ pub(super) fn curve(
     let values: Vec<f64> = indices.iter().map(|&index| runner.values[index]).collect();
     let mut samples: BTreeMap<usize, Option<Attempt>> = BTreeMap::new();
     let mut found: Vec<Option<Estimate>> = indices.iter().map(|_| None).collect();
-    let (last, mut interpolated) = (values.len() - 1, 0);
-    let mut wanted: Vec<usize> = (0..FIRST_SAMPLES).map(|n| chebyshev(n, last)).collect();
-    let mut stretches = vec![Stretch::new(0, last)];
+    let (mut wanted, mut stretches, mut interpolated) = (Vec::new(), Vec::new(), 0);
+    for run in runs {
+        let [first, end] = [run[0], run[1] + 1].map(|end| indices.partition_point(|&index| index < end));
+        if first < end {
+            wanted.extend((0..FIRST_SAMPLES).map(|n| first + chebyshev(n, end - 1 - first)));
+            stretches.push(Stretch::new(first, end - 1));
+        }
+    }
     while !stretches.is_empty() {
         wanted.retain(|place| !samples.contains_key(place));
         wanted.sort_unstable();

@@ -1,5 +1,6 @@
 //! Keeping one set of meshes for a whole sweep, and raising the order where two resolutions disagree.
 
+use super::coefficients::smooth_runs;
 use super::curve::{Estimate, curve};
 use super::runner::{Outcome, Runner, side_by_side};
 use super::sample::Elements;
@@ -30,6 +31,7 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
     if rungs.len() < 2 || options.truncates() || drifts {
         return Ok(solutions);
     }
+    let runs = smooth_runs(runner, &model, &pending);
     let mut coarser: Vec<Estimate> = Vec::new();
     for rung in rungs {
         let Ok(spaces) = Discretisation::new(&model, &base, rung, options) else { break };
@@ -38,7 +40,8 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
         let workers = fitting.unwrap_or(usize::MAX).clamp(1, rayon::current_num_threads());
         let elements = Some(Elements { order: rung.order, unknowns });
         let sample = |index| runner.sample(index, elements, || attempt(runner, &model, &base, &spaces, index));
-        let found = curve(runner, rung.order, &pending, &coarser, &|indices| side_by_side(indices, workers, sample))?;
+        let found =
+            curve(runner, rung.order, &pending, &runs, &coarser, &|indices| side_by_side(indices, workers, sample))?;
 
         let mut earlier = std::mem::take(&mut coarser).into_iter();
         for (index, fine) in std::mem::take(&mut pending).into_iter().zip(found) {

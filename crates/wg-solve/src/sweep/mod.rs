@@ -3,6 +3,7 @@
 //! Where only coefficients change, the meshes are kept, each resolution is solved at a few values, and a rational
 //! function gives the rest. Any value that this does not bring within the tolerance is solved on its own.
 
+mod coefficients;
 mod curve;
 mod identity;
 mod meshes;

@@ -29,13 +29,20 @@ impl<'a> Runner<'a> {
         stored: Vec<Sample>,
         watcher: &'a dyn SweepWatcher,
     ) -> Self {
-        let stored = stored.into_iter().map(|sample| ((sample.value.to_bits(), sample.elements), sample.outcome));
+        let stored = stored
+            .into_iter()
+            .filter(Sample::is_final)
+            .map(|sample| ((sample.value.to_bits(), sample.elements), sample.outcome));
         let (name, values) = (range.name(), range.values());
         Self { options, values, watcher, problem, name, stored: stored.collect(), solves: AtomicUsize::new(0) }
     }
 
     pub fn problem_at(&self, index: usize) -> Result<Problem, Error> {
-        Ok(self.problem.with(self.name, self.values[index])?)
+        self.problem_with(self.values[index])
+    }
+
+    pub fn problem_with(&self, value: f64) -> Result<Problem, Error> {
+        Ok(self.problem.with(self.name, value)?)
     }
 
     pub fn solves(&self) -> usize {
@@ -55,8 +62,7 @@ impl<'a> Runner<'a> {
             return Ok(outcome.clone());
         }
         let sample = Sample { value, elements, outcome: work() };
-        // A refusal costs nothing to repeat, and may depend on the memory that is free.
-        if sample.outcome.as_ref().err().is_none_or(is_verdict) {
+        if sample.is_final() {
             self.solves.fetch_add(1, Relaxed);
             self.watcher.store(&sample).map_err(Error::input)?;
         }

@@ -2,6 +2,7 @@
 
 use super::Profile;
 use super::runner::Outcome;
+use crate::ladder::NO_ROOM;
 use crate::solve::Attempt;
 use crate::{Channel, Closed, Complex, Error, ErrorKind, LeadMethod, LeadReport, Solution};
 use serde_json::{Value, json};
@@ -36,6 +37,12 @@ pub(super) struct Elements {
 }
 
 impl Sample {
+    /// Whether solving again would give the same. A refusal, or a stop short of the tolerance, may be for want of memory.
+    pub(super) fn is_final(&self) -> bool {
+        let error = self.outcome.as_ref().err();
+        error.is_none_or(|error| super::runner::is_verdict(error) && !error.to_string().contains(NO_ROOM))
+    }
+
     /// A solution that will not be compared with another.
     pub(super) fn finished(solution: Solution) -> Attempt {
         let margins = vec![1.0; solution.leads.len()];

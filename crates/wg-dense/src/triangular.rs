@@ -1,12 +1,12 @@
-//! The exponential of a triangular matrix.
+//! Functions of an upper triangular matrix.
 
-use wg_dense::{CMat, CRef, c64, mul};
+use crate::{CMat, CRef, c64, mul};
 
 /// Terms of the Taylor series that reach rounding level at norm 1/4.
 const TERMS: usize = 12;
 
 /// exp(`factor` · `upper`) by scaling and squaring, which close eigenvalues do not disturb.
-pub(crate) fn exp_upper(upper: CRef<'_>, factor: c64) -> CMat {
+pub fn exp_upper(upper: CRef<'_>, factor: c64) -> CMat {
     let size = upper.nrows();
     let sums = upper.col_iter().map(|column| column.iter().map(|entry| entry.norm()).sum::<f64>());
     let norm = sums.fold(0.0, f64::max) * factor.norm();
@@ -25,6 +25,20 @@ pub(crate) fn exp_upper(upper: CRef<'_>, factor: c64) -> CMat {
         factor *= 2.0;
         // Squaring doubles the diagonal's error, and its exact value is at hand.
         (0..size).for_each(|i| out[(i, i)] = (upper[(i, i)] * factor).exp());
+    }
+    out
+}
+
+/// The square root of `upper` that has these `roots` on its diagonal. No two of them may be opposite.
+pub fn sqrt_upper(upper: CRef<'_>, roots: &[c64]) -> CMat {
+    let mut out = crate::diagonal(roots.iter().copied());
+    for j in 0..roots.len() {
+        let mut column: Vec<c64> = (0..j).map(|i| upper[(i, j)]).collect();
+        for i in (0..j).rev() {
+            let entry = column[i] / (roots[i] + roots[j]);
+            column.iter_mut().zip(&out.col_as_slice(i)[..i]).for_each(|(rest, above)| *rest -= above * entry);
+            out[(i, j)] = entry;
+        }
     }
     out
 }

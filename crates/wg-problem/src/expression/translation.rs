@@ -1,0 +1,154 @@
+//! Whether a function of the plane stays the same along a strip, or repeats along it.
+//!
+//! Its form often proves that it does. Otherwise interval bounds lead to a place where it does not, however far away.
+
+use std::collections::BinaryHeap;
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+
+use super::Operation::*;
+use super::program::{self, number_from};
+use super::{Operation, Program};
+use crate::Point;
+
+/// Shifts that cancel to this share are taken to cancel.
+const CANCELLED: f64 = 1e-10;
+/// An endless strip is searched this many steps far. Beyond that, coordinates have no digits left for a feature.
+const FARTHEST: i32 = 40;
+/// The search gives up after this many boxes, which happens only where the bounds are loose, as for an identity.
+const MOST_BOXES: usize = 2_000;
+
+/// A strip, and the motion along it that should change nothing.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Translation {
+    /// The segment from which the strip starts.
+    pub face: [Point; 2],
+    /// A step along the strip.
+    pub step: Point,
+    /// Whether only whole steps should change nothing, rather than any part of one.
+    pub periodic: bool,
+    /// Whether the strip goes on for ever, rather than for one step.
+    pub endless: bool,
+}
+
+impl Translation {
+    /// Any motion along an endless strip.
+    pub fn new(face: [Point; 2], step: Point) -> Translation {
+        Translation { face, step, periodic: false, endless: true }
+    }
+
+    /// The point so many steps along, and this share of the way across.
+    fn at(&self, [steps, across]: Point) -> Point {
+        let [from, to] = self.face;
+        [0, 1].map(|c| from[c] + across * (to[c] - from[c]) + steps * self.step[c])
+    }
+}
+
+/// What a step along the strip does to a value.
+#[derive(Clone, Copy, PartialEq)]
+enum Change {
+    Adds(Complex64),
+    Negates,
+    Unknown,
+}
+
+const NOTHING: Change = Change::Adds(Complex64::ZERO);
+
+impl Program {
+    /// Whether its form alone shows that the translation changes nothing.
+    pub fn is_invariant(&self, translation: &Translation) -> bool {
+        self.changes(translation).pop() == Some(NOTHING)
+    }
+
+    /// Two points that the translation carries into each other, and whose values differ by more than `allowed`.
+    pub fn departure(&self, translation: &Translation, allowed: f64) -> Option<[Point; 2]> {
+        let changes = self.changes(translation);
+        let mut boxes = vec![[[0.0, 1.0], [0.0, 1.0]]];
+        let doublings = if translation.endless { 0..FARTHEST } else { 0..0 };
+        boxes.extend(doublings.map(|n| [[2_f64.powi(n), 2_f64.powi(n + 1)], [0.0, 1.0]]));
+        let (mut open, mut judged) = (BinaryHeap::new(), 0);
+        while boxes.len() < MOST_BOXES {
+            for (index, &[along, across]) in boxes.iter().enumerate().skip(judged) {
+                // A box must hold both points of a pair for its bounds to speak of them.
+                let ends = [along[0], along[1] + f64::from(translation.periodic)];
+                let corners = [0, 1, 2, 3].map(|n| translation.at([ends[n / 2], across[n % 2]]));
+                let [low, high] = [f64::min, f64::max]
+                    .map(|pick| corners.iter().fold(corners[0], |a, b| [pick(a[0], b[0]), pick(a[1], b[1])]));
+                let enclosures = self.enclosures([low[0], low[1], 0.0], [high[0], high[1], 0.0]);
+                let own = |at: usize| match self.steps[at] {
+                    _ if changes[at] == NOTHING => Some(0.0),
+                    program::Step::Variable(_) => Some(f64::INFINITY),
+                    _ => None,
+                };
+                let effect = self.effect(&enclosures, own);
+                // Positive floats are ordered as their bits are. Among equals, the smallest box goes first.
+                open.extend((effect > 0.01 * allowed).then_some(((effect as f32).to_bits() >> 21, index)));
+            }
+            judged = boxes.len();
+            let [along, across] = boxes[open.pop()?.1];
+            let middle = [along, across].map(|[from, to]| 0.5 * (from + to));
+            let partner = [if translation.periodic { middle[0] + 1.0 } else { 0.0 }, middle[1]];
+            let pair = [partner, middle].map(|local| translation.at(local));
+            if (self.at(pair[0]) - self.at(pair[1])).norm() > allowed {
+                return Some(pair);
+            }
+            let halves = |[from, to]: [f64; 2]| [[from, 0.5 * (from + to)], [0.5 * (from + to), to]];
+            if along[1] - along[0] > across[1] - across[0] {
+                boxes.extend(halves(along).map(|along| [along, across]));
+            } else {
+                boxes.extend(halves(across).map(|across| [along, across]));
+            }
+        }
+        None
+    }
+
+    fn changes(&self, translation: &Translation) -> Vec<Change> {
+        let (step, mut changes) = (translation.step, Vec::new());
+        for &instruction in &self.steps {
+            changes.push(match instruction {
+                program::Step::Variable(axis @ (0 | 1)) if step[axis].abs() > CANCELLED * step[0].hypot(step[1]) => {
+                    Change::Adds(step[axis].into())
+                }
+                program::Step::Apply(operation, arguments) => {
+                    let number = |n: usize| match self.steps[n] {
+                        program::Step::Number(bits) => Some(number_from(bits)),
+                        _ => None,
+                    };
+                    let numbers = [number(arguments[0]), number(arguments[1])];
+                    change(operation, arguments.map(|n| changes[n]), numbers, translation.periodic)
+                }
+                _ => NOTHING,
+            });
+        }
+        changes
+    }
+}
+
+/// `numbers` has the first two arguments, where they are constants.
+fn change(operation: Operation, arguments: [Change; 3], numbers: [Option<Complex64>; 2], periodic: bool) -> Change {
+    use Change::{Adds, Negates, Unknown};
+    let sum = |a: Complex64, b: Complex64| if (a + b).norm() <= CANCELLED * a.norm() { NOTHING } else { Adds(a + b) };
+    let whole = |turns: Complex64| periodic && (turns - turns.re.round()).norm() <= CANCELLED * turns.norm();
+    let wave = |half_turns: Complex64| match whole(half_turns) {
+        true if half_turns.re.round() % 2.0 == 0.0 => NOTHING,
+        true => Negates,
+        false => Unknown,
+    };
+    match (operation, arguments, numbers) {
+        _ if arguments == [NOTHING; 3] => NOTHING,
+        (Add, [Adds(a), Adds(b), _], _) => sum(a, b),
+        (Subtract, [Adds(a), Adds(b), _], _) => sum(a, -b),
+        (Negate, [Adds(a), ..], _) => Adds(-a),
+        (Multiply, [Adds(a), ..], [_, Some(factor)]) | (Multiply, [_, Adds(a), _], [Some(factor), _]) => {
+            Adds(a * factor)
+        }
+        (Divide, [Adds(a), ..], [_, Some(divisor)]) => Adds(a / divisor),
+        (Sin | Cos, [Adds(a), ..], _) => wave(a / PI),
+        (Exp, [Adds(a), ..], _) => wave(a / Complex64::new(0.0, PI)),
+        (Mod, [Adds(a), ..], [_, Some(divisor)]) if whole(a / divisor) => NOTHING,
+        (Square | Abs, [Negates, ..], _) => NOTHING,
+        _ => Unknown,
+    }
+}

@@ -1,0 +1,124 @@
+//! Looking at the coefficients at every value, to learn between which values a fit of the results can be trusted.
+//!
+//! A fit sees a resonance by its tail, but an absorption line or a step in a coefficient may have none.
+
+use super::runner::Runner;
+use crate::model::{Materials, Model};
+use crate::{Complex, Point, Problem};
+use std::f64::consts::PI;
+use wg_problem::Formula;
+
+/// The coefficients are smooth where a polynomial of this degree follows them.
+const DEGREE: usize = 24;
+/// The share of the tolerance to which it must, and the least that rounding allows.
+const SHARE: f64 = 1e-3;
+const ROUNDING: f64 = 1e-12;
+/// An expression is looked at in about this many points of its medium.
+const POINTS: usize = 200;
+/// Fewer values than this are not worth a fit.
+const FEWEST: usize = 6;
+
+/// The first and the last of each run of indices over which the coefficients vary smoothly. They cover all the indices.
+pub(super) fn smooth_runs(runner: &Runner<'_>, model: &Model, indices: &[usize]) -> Vec<[usize; 2]> {
+    let ours = watched(model, &model.materials);
+    let mut varies = vec![false; ours.len()];
+    for problem in indices.iter().filter_map(|&index| runner.problem_at(index).ok()) {
+        let theirs = Materials::undispersed(&problem);
+        varies.iter_mut().zip(ours.iter().zip(watched(model, &theirs))).for_each(|(is, (a, b))| *is |= a.0 != b.0);
+    }
+    let watch = Watch { runner, model, varies };
+    let (mut runs, mut pending) = (Vec::new(), vec![indices]);
+    while let Some(run) = pending.pop() {
+        if !watch.varies.contains(&true) || run.len() >= FEWEST && watch.is_smooth(run) == Some(true) {
+            runs.push([run[0], run[run.len() - 1]]);
+        } else if run.len() < 2 * FEWEST {
+            runs.extend(run.iter().map(|&index| [index; 2]));
+        } else {
+            let (early, late) = run.split_at(run.len() / 2);
+            pending.extend([late, early]);
+        }
+    }
+    runs
+}
+
+/// Every expression, with the points at which it is looked at.
+fn watched<'a>(model: &'a Model, materials: &'a Materials) -> Vec<(&'a Formula, &'a [Point])> {
+    let media = materials.media.iter().zip(&model.points);
+    let media = media.flat_map(|(medium, points)| [&medium.q, &medium.a, &medium.f].map(|of| (of, &points[..])));
+    let walls = materials.walls.iter().zip(&model.points[materials.media.len()..]);
+    media.chain(walls.filter_map(|(wall, points)| Some((wall.1.as_ref()?, &points[..])))).collect()
+}
+
+struct Watch<'a> {
+    runner: &'a Runner<'a>,
+    model: &'a Model,
+    varies: Vec<bool>,
+}
+
+/// The coefficients at one value.
+struct Look {
+    /// Each expression that varies, at its points.
+    values: Vec<Vec<Complex>>,
+    /// For each, whether it has a positive imaginary part, a negative one, and a bump that may hide between the points.
+    kinds: Vec<[bool; 3]>,
+}
+
+impl Watch<'_> {
+    /// Compares every value with the interpolant through Chebyshev's points.
+    fn is_smooth(&self, run: &[usize]) -> Option<bool> {
+        let [from, to] = [run[0], run[run.len() - 1]].map(|index| self.runner.values[index]);
+        let node = |n: usize| 0.5 * (from + to) - 0.5 * (to - from) * (PI * n as f64 / DEGREE as f64).cos();
+        let looks = (0..=DEGREE).map(|n| Some(self.look(&self.runner.problem_with(node(n)).ok()?)));
+        let looks: Vec<Look> = looks.collect::<Option<_>>()?;
+        let allowed = (SHARE * self.runner.options.tolerance).max(ROUNDING);
+        let size = |values: &Vec<Complex>| values.iter().map(|value| value.norm()).fold(0.0, f64::max);
+        let largest = |n: usize| looks.iter().map(|look| size(&look.values[n])).fold(0.0, f64::max);
+        let floors: Vec<f64> = (0..looks[0].values.len()).map(|n| 1e-2 * largest(n)).collect();
+        let mut kinds = None;
+        for (place, &index) in run.iter().enumerate() {
+            let (value, look) = (self.runner.values[index], self.look(&self.runner.problem_at(index).ok()?));
+            // The ends are solved in any case, so a loss may start from zero there.
+            if place != 0 && place != run.len() - 1 && *kinds.get_or_insert_with(|| look.kinds.clone()) != look.kinds {
+                return Some(false);
+            }
+            let weight = |n: usize| {
+                let sign = if n.is_multiple_of(2) { 1.0 } else { -1.0 };
+                let distance = (value - node(n)) / (to - from);
+                sign * if n.is_multiple_of(DEGREE) { 0.5 } else { 1.0 }
+                    / if distance == 0.0 { 1e-100 } else { distance }
+            };
+            let weights: Vec<f64> = (0..=DEGREE).map(weight).collect();
+            let sum: f64 = weights.iter().sum();
+            for (n, values) in look.values.iter().enumerate() {
+                let fit =
+                    |at: usize| looks.iter().zip(&weights).map(|(l, w)| l.values[n][at] * (w / sum)).sum::<Complex>();
+                let allowed = allowed * size(values).max(floors[n]);
+                if !values.iter().enumerate().all(|(at, value)| (value - fit(at)).norm() <= allowed) {
+                    return Some(false);
+                }
+            }
+        }
+        Some(true)
+    }
+
+    fn look(&self, problem: &Problem) -> Look {
+        let (materials, mut look) = (Materials::undispersed(problem), Look { values: Vec::new(), kinds: Vec::new() });
+        for ((formula, points), _) in
+            watched(self.model, &materials).into_iter().zip(&self.varies).filter(|pair| *pair.1)
+        {
+            let few: Vec<Point> = points.iter().copied().step_by(points.len().div_ceil(POINTS).max(1)).collect();
+            let mut values = formula.constant().map_or(vec![Complex::ZERO; few.len()], |value| vec![value]);
+            let mut hidden = 0.0;
+            if formula.constant().is_none() && !few.is_empty() {
+                formula.evaluate(&few, &mut values);
+                let [low, high] = [f64::min, f64::max]
+                    .map(|pick| points.iter().fold(points[0], |a, b| [pick(a[0], b[0]), pick(a[1], b[1])]));
+                hidden = formula.unseen(&few, low, high);
+            }
+            let any = |test: fn(&Complex) -> bool| values.iter().any(test);
+            look.kinds.push([any(|z| z.im > 0.0), any(|z| z.im < 0.0), hidden > ROUNDING]);
+            look.values.push(values);
+        }
+        look
+    }
+}
