@@ -121,7 +121,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         Self { space, equation, walls, basis: zero_padded(basis.as_ref()), spare: Spare::new() }
     }
 
-    /// The front of these triangles. The load's real and imaginary parts are two more rows, after all nodes.
+    /// The front of these triangles. After all nodes come the rows' sums, and the load's real and imaginary parts.
     pub fn leaf(&self, triangles: &[u32]) -> Result<Front<T>, Halt> {
         let mut scratch = self.spare.take(self.basis.nrows() * self.basis.ncols());
         let front = pulp::Arch::new().dispatch(Leaf { assembler: self, triangles, scratch: &mut scratch });
@@ -138,13 +138,12 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         let mut rows: Vec<u32> = nodes.iter().copied().filter(|&node| node < space.free).collect();
         rows.sort_unstable();
         rows.dedup();
-        if self.walls.driven {
-            rows.extend([space.nodes, space.nodes + 1]);
-        }
+        let sums_row = rows.len();
+        rows.extend(space.nodes..space.nodes + if self.walls.driven { 3 } else { 1 });
         let mut front = Front::zeros(rows);
         let mut nodes = nodes.chunks_exact(size);
         let (mut matrix, mut load) = (vec![T::ZERO; size * size], vec![ZERO; size]);
-        let mut places = Vec::with_capacity(size);
+        let (mut places, mut sums) = (Vec::with_capacity(size), vec![T::ZERO; size]);
         for group in triangles.chunk_by(|&a, &b| mesh.medium(a as usize) == mesh.medium(b as usize)) {
             let id = mesh.medium(group[0] as usize);
             let medium = &self.equation.media[id];
@@ -162,6 +161,8 @@ impl<'a, T: Scalar> Assembler<'a, T> {
                 let free = nodes.iter().enumerate().filter(|&(_, &node)| node < space.free);
                 places.extend(free.map(|(local, node)| (local, front.rows.partition_point(|row| row < node))));
                 front.add_element(&places, &matrix, size);
+                self.row_sums(nodes, &mapped[span.clone()], &b, span.start, &matrix, &mut sums);
+                places.iter().for_each(|&(local, row)| front.add(sums_row, row, sums[local]));
                 if self.walls.driven {
                     self.element_load(t, nodes, &mapped[span.clone()], source.get(span), &matrix, &mut load);
                     let last = front.rows.len() - 1;
@@ -245,6 +246,22 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             T::gemm_lower(out, true, basis, weighted.transpose(), 1.0);
         }
         Ok(())
+    }
+
+    /// The element matrix's row sums over the free nodes. The term in `a` adds exactly nothing to a whole row.
+    ///
+    /// The pivots are found from these, so every other term of the matrix must be here too.
+    #[inline(always)]
+    fn row_sums(&self, nodes: &[u32], mapped: &[Mapped], b: &Sampled<T>, first: usize, matrix: &[T], sums: &mut [T]) {
+        let size = nodes.len();
+        sums.fill(T::ZERO);
+        for (i, (at, weight)) in mapped.iter().zip(&self.space.element.weights).enumerate() {
+            let weight = b.at(first + i) * (at.determinant() * weight);
+            sums.iter_mut().zip(self.basis.col_as_slice(i)).for_each(|(sum, &value)| *sum -= weight * value);
+        }
+        for j in (0..size).filter(|&j| nodes[j] >= self.space.free) {
+            (0..size).for_each(|i| sums[i] -= matrix[i.min(j) * size + i.max(j)]);
+        }
     }
 
     /// −∫ f φᵢ, plus the Neumann values, less the matrix times the Dirichlet values.

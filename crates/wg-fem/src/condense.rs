@@ -110,7 +110,7 @@ impl Condensed {
         let strength = c64::from(f64::from(driven));
         let mut values = vec![c64::new(f64::NAN, 0.0); self.space.free as usize];
         values.extend(self.fixed.iter().map(|value| value * strength));
-        values.extend([-strength, -I * strength]);
+        values.extend([ZERO, -strength, -I * strength]);
         for &(node, row) in &self.rows {
             values[node as usize] = row.map_or(ZERO, |row| remaining[row]);
         }
@@ -153,7 +153,7 @@ impl Job<'_> {
         let kept = rows.iter().enumerate().filter_map(|(at, &(_, row))| Some((root.done + at, row?)));
         let kept: Vec<(usize, usize)> = kept.collect();
         for (at, &(j, column)) in kept.iter().enumerate() {
-            matrix[(column, column)] += root.get(j, j).to_complex();
+            matrix[(column, column)] += root.diagonal(j, space.nodes).to_complex();
             for &(i, row) in &kept[at + 1..] {
                 let entry = root.get(i, j).to_complex();
                 matrix[(row, column)] += entry;

@@ -1,4 +1,8 @@
 //! One dense front of the multifrontal method: a symmetric matrix that is partly factored as L D Lᵀ.
+//!
+//! The sums of the rows are carried along as one more row, and each pivot is found from its sum and the rest of its
+//! row, as in the Grassmann–Taksar–Heyman algorithm. A thin triangle's entries are as large as its aspect ratio, and
+//! their rounding would otherwise act on a constant field like a mass.
 
 use std::sync::{Mutex, MutexGuard};
 use wg_dense::{MatMut, MatRef, Scalar, ZERO, c64};
@@ -106,7 +110,8 @@ impl<T: Scalar> Front<T> {
         }
     }
 
-    /// Eliminates as many of the unknowns below `end` as is stable. Rows from `load` on hold right-hand sides.
+    /// Eliminates as many of the unknowns below `end` as is stable. Row `load` holds the sums, and those
+    /// after it hold right-hand sides.
     pub fn eliminate(&mut self, end: u32, load: u32) {
         let size = self.rows.len();
         let summed = self.rows.partition_point(|&row| row < end);
@@ -126,6 +131,14 @@ impl<T: Scalar> Front<T> {
             let lowest = (at..summed).min_by_key(|&i| self.rows[i]).unwrap_or(at);
             self.swap(at, lowest);
         }
+    }
+
+    /// The diagonal entry of an unknown that is left, from the sums in the row `load`.
+    pub fn diagonal(&self, at: usize, load: u32) -> T {
+        let sums = self.rows.partition_point(|&row| row < load);
+        (self.done..sums)
+            .filter(|&other| other != at)
+            .fold(self.get(sums, at), |rest, other| rest - self.get(other, at))
     }
 
     /// How many pivots are negative. For a real matrix, that many eigenvalues of the eliminated block are.
@@ -223,6 +236,14 @@ impl<T: Scalar> Factor<T> {
     }
 }
 
+/// Eight sums at once, since one would wait for each addition.
+#[inline(always)]
+fn sum<T: Scalar>(entries: &[T]) -> T {
+    let (chunks, rest) = entries.as_chunks::<8>();
+    let lanes = chunks.iter().fold([T::ZERO; 8], |lanes, chunk| std::array::from_fn(|lane| lanes[lane] + chunk[lane]));
+    lanes.iter().chain(rest).fold(T::ZERO, |sum, &entry| sum + entry)
+}
+
 fn subtract_lower<T: Scalar>(out: MatMut<'_, T>, left: MatRef<'_, T>, right: MatRef<'_, T>) {
     let size = out.nrows();
     if size * size * left.ncols() < 2 * PARALLEL_WORK {
@@ -255,7 +276,8 @@ impl<T: Scalar> pulp::WithSimd for Panel<'_, T> {
         let Self { entries, size, start, stop, tested } = self;
         for j in start..stop {
             let (column, later) = entries[j * size..].split_at_mut(size);
-            let pivot = column[j];
+            let pivot = column[tested] - sum(&column[j + 1..tested]);
+            column[j] = pivot;
             let limit = GROWTH * pivot.size();
             let mut too_large = 0_u64;
             for entry in &column[j + 1..tested] {
