@@ -130,7 +130,7 @@ fn a_lead_must_repeat_as_it_says_and_hold_no_source() {
         (with(&format!("[[lead.shape]]\n{rod}\nq = 3")), 13, "needs a period"),
         (with("period = 0"), 13, "must be positive"),
         (with_cell_shape("circle = { center = [2, 0.5], radius = 0.2 }\nhole = true"), 10, "two faces differ"),
-        (with_cell_shape("rectangle = [[2, 1], [2.5, 1.5]]"), 10, "two faces differ"),
+        (with_cell_shape("rectangle = [[1.8, 1], [2.5, 1.5]]"), 10, "two faces differ"),
         (with_cell_shape("circle = { center = [2, 0.5], radius = 0.2 }\nq = 3"), 14, "two faces differ"),
         (with("f = 1"), 13, "cannot hold a source"),
         (with_cell_shape(&format!("{rod}\nf = 1")), 16, "cannot hold a source"),

@@ -8,6 +8,7 @@ use crate::error::MeshError;
 use crate::filling::{Filling, NONE, next};
 use crate::geometry::Geometry;
 use crate::grading::{BaseMesh, BaseMeshes};
+use crate::matching::Joint;
 use crate::mesh::{Face, FaceSegment, Mesh, PLAIN, Part, Wall};
 use crate::patch::{Affine, REFERENCE};
 use crate::plan::{LeadPlan, Plan};
@@ -64,9 +65,14 @@ pub(crate) fn assemble(
             }
         }
     }
-    let cells = cells.into_iter().map(|cell| cell.map(|cell| cell.finish(true)).transpose());
-    let twins = plan.leads.iter().map(|lead| lead.twin).collect();
-    Ok(BaseMeshes { cells: cells.collect::<Result<_, _>>()?, junction: junction.finish(false)?, twins })
+    let joint = |(index, lead): (usize, &LeadPlan)| Joint {
+        cell: cells[..=lead.twin.map_or(index, |twin| twin.of)].iter().flatten().count(),
+        flipped: lead.twin.is_some_and(|twin| twin.flipped),
+        is_direct: lead.adapter.is_none(),
+    };
+    let joints = plan.leads.iter().enumerate().map(joint).collect();
+    let cells = cells.into_iter().flatten().map(|cell| cell.finish(true));
+    Ok(BaseMeshes { meshes: [junction.finish(false)].into_iter().chain(cells).collect::<Result<_, _>>()?, joints })
 }
 
 impl Loose {

@@ -8,14 +8,16 @@ use crate::plane::{Bounds, Point, Vector};
 use crate::port::Port;
 use crate::sheet::{Role, Sheet, Span, nearest_value};
 
-/// Paints the first cell of lead `index`. `port_breaks` are where the junction has vertices on the port.
+/// Paints the cell of lead `index`. `port_breaks` are where the junction has vertices on the port.
+///
+/// The sheet is the first cell of all. Its near face is open even where the cell before it would have made a wall.
 pub(crate) fn paint_cell(
     lead: &LeadLayout,
     index: usize,
     port: &Port,
     port_breaks: &[f64],
     precision: Precision,
-) -> Result<(Canvas, Painting), MeshError> {
+) -> Result<(Canvas, Painting, Sheet), MeshError> {
     let frame = &port.frame;
     let slack = port.slack.unwrap_or(4.0 * precision.touch);
     let outline = rectangle(frame, [0.0, frame.period], [0.0, frame.width]);
@@ -46,9 +48,9 @@ pub(crate) fn paint_cell(
     let canvas = Canvas::new(&paints, precision)?;
     let mut painting = paint(&canvas, Some(frame), precision)?;
     painting.warnings.append(&mut warnings);
-    match_faces(&mut painting.sheet, frame, slack, precision.touch)
+    let first = match_faces(&mut painting.sheet, &canvas, frame, slack, precision.touch)
         .map_err(|cause| MeshError::input(Culprit::Lead(index), format!("lead \"{}\" {cause}", lead.name)))?;
-    Ok((canvas, painting))
+    Ok((canvas, painting, first))
 }
 
 /// The span among the sorted `spans` that has the same ends as `span`.
@@ -57,26 +59,38 @@ pub(crate) fn counterpart(spans: &[Span], span: &Span, touch: f64) -> Option<Spa
     (0..2).all(|end| (candidate.across[end] - span.across[end]).abs() <= touch).then_some(*candidate)
 }
 
-fn match_faces(cell: &mut Sheet, frame: &Frame, slack: f64, touch: f64) -> Result<(), String> {
+/// Divides the faces alike, and walls what is open on one alone. Returns the cell without such walls on its near face.
+fn match_faces(cell: &mut Sheet, canvas: &Canvas, frame: &Frame, slack: f64, touch: f64) -> Result<Sheet, String> {
     cell.adopt_breaks(Role::Far, frame, &cell.breaks(Role::Near, frame), slack);
     cell.adopt_breaks(Role::Near, frame, &cell.breaks(Role::Far, frame), touch);
     let faces = [Role::Near, Role::Far].map(|role| cell.spans(role, frame));
-    for (open, closed) in [(0, 1), (1, 0)] {
-        if let Some(span) = faces[open].iter().find(|span| counterpart(&faces[closed], span, touch).is_none()) {
+    let wall_off = |cell: &mut Sheet, open: usize, closed: usize| {
+        for span in faces[open].iter().filter(|span| counterpart(&faces[closed], span, touch).is_none()) {
             let across = 0.5 * (span.across[0] + span.across[1]);
-            let [open, closed] =
-                [open, closed].map(|face| place(frame.to_global([face as f64 * frame.period, across])));
-            return Err(format!(
-                "has a cell whose two faces differ: it is open at {open} but not at {closed}; \
-                 check the period, repeat a shape that one face cuts at the other face, \
-                 or move the port so that no wall lies along a face"
-            ));
+            let at = |face: usize, inward: f64| frame.to_global([[inward, frame.period - inward][face], across]);
+            let top = |face: usize, inward: f64| canvas.top(at(face, inward), |_| true);
+            let hole = canvas.hole_at(at(closed, slack));
+            // The wall must be the end of a shape. One that the face merely cuts off should have been repeated.
+            let shape_ends = top(open, slack) > Some(0) && !canvas.is_open(at(open, -slack));
+            if !(shape_ends || hole.is_some() && top(closed, slack) != top(closed, -slack)) {
+                let [open, closed] = [open, closed].map(|face| place(at(face, 0.0)));
+                return Err(format!(
+                    "has a cell whose two faces differ: it is open at {open} but not at {closed}; \
+                     check the period, repeat a shape that one face cuts at the other face, or end it on the face"
+                ));
+            }
+            let edge = &mut cell.edges[span.edge];
+            (edge.role, edge.wall) = (Role::Wall, hole.unwrap_or(edge.wall));
         }
-    }
-    if faces[0].is_empty() {
+        Ok(())
+    };
+    wall_off(cell, 1, 0)?;
+    let first = cell.clone();
+    wall_off(cell, 0, 1)?;
+    if cell.edges.iter().all(|edge| edge.role != Role::Near) {
         return Err("is wholly closed at its face; make its holes smaller, or remove the lead".to_owned());
     }
-    Ok(())
+    Ok(first)
 }
 
 fn rectangle(frame: &Frame, depths: [f64; 2], across: [f64; 2]) -> Outline {

@@ -7,10 +7,11 @@ use crate::filling::{NONE, next};
 use crate::mesh::Mesh;
 use crate::patch::REFERENCE;
 use crate::plane::{Point, Vector};
-use crate::subdivision::RATIO;
 
+/// The size of each level of grading relative to the one before.
+pub(crate) const RATIO: f64 = 0.2;
 /// More levels than this are below rounding in any case.
-const MAX_LEVELS: usize = 24;
+pub(crate) const MAX_LEVELS: usize = 24;
 /// An edge whose direction changes by less, in radians, has no corner.
 const KINK: f64 = 1e-5;
 /// Nor has one whose curvature jumps by less, relative to its segments' length.
@@ -28,6 +29,8 @@ pub struct Corner {
     pub walls: Option<[usize; 2]>,
     /// Whether one of the edges here is curved.
     pub curved: bool,
+    /// The longest side that ends here, before grading.
+    pub size: f64,
 }
 
 /// The wedge of one medium at a corner.
@@ -82,7 +85,7 @@ pub(crate) fn find_fans(mesh: &Mesh, neighbours: &[u32], landmarks: &[usize]) ->
         vertices.sort_unstable();
         vertices.dedup();
         let limits = vertices.iter().filter_map(|vertex| face_limits.get(vertex).copied());
-        let max_levels = limits.chain(wedges.iter().map(|&wedge| cusp_limit(mesh, wedge))).fold(MAX_LEVELS, usize::min);
+        let max_levels = limits.fold(MAX_LEVELS, usize::min);
         fans.push(Fan { corner, vertices, max_levels });
     }
     fans
@@ -127,7 +130,8 @@ fn describe(mesh: &Mesh, groups: &[&[usize]], walls: Option<[usize; 2]>) -> Opti
         return None;
     }
     let curved = groups.iter().flat_map(|wedges| rims(wedges)).any(|rim| rim.0.is_some());
-    Some(Corner { point: mesh.corners(groups[0][0] / 3)[groups[0][0] % 3], sectors, walls, curved })
+    let size = groups.concat().iter().flat_map(|&wedge| rims(&[wedge])).fold(0.0, |size, rim| rim.1.max(size));
+    Some(Corner { point: mesh.corners(groups[0][0] / 3)[groups[0][0] % 3], sectors, walls, curved, size })
 }
 
 /// Per vertex on a face: the most levels after which `across` still tells the ends of each segment apart.
@@ -144,12 +148,4 @@ fn face_limits(mesh: &Mesh) -> HashMap<u32, usize> {
         }
     }
     limits
-}
-
-/// The most levels after which a cusp's Jacobian is still clearly positive wherever it may be sampled.
-fn cusp_limit(mesh: &Mesh, wedge: usize) -> usize {
-    let Some((patch, _)) = mesh.part(wedge / 3).filter(|part| part.0.cusp == Some(wedge % 3)) else {
-        return MAX_LEVELS;
-    };
-    (1..=MAX_LEVELS).take_while(|&level| patch.is_open_near(wedge % 3, 1e-4 * RATIO.powi(level as i32))).count()
 }

@@ -125,7 +125,7 @@ impl Geometry {
         let (mut leads, mut canvases) = (Vec::new(), Vec::new());
         for (index, (lead, port)) in layout.leads.iter().zip(&ports).enumerate() {
             let frame = port.frame;
-            let (cell_canvas, mut painting) =
+            let (cell_canvas, mut painting, first) =
                 paint_cell(lead, index, port, &junction.breaks(Role::Port(index), &frame), precision)?;
             warnings.append(&mut painting.warnings);
             let (cell, stars) = (&painting.sheet, painting.sheet.stars());
@@ -137,7 +137,7 @@ impl Geometry {
                     Shore { canvas: &canvas, landmarks: &landmarks },
                     Shore { canvas: &cell_canvas, landmarks: &painting.landmarks },
                 ];
-                Some(attach(&mut junction, index, cell, port, shores, precision.touch).map_err(|cause| {
+                Some(attach(&mut junction, index, &first, port, shores, precision.touch).map_err(|cause| {
                     MeshError::input(Culprit::Port(index), format!("the port of lead \"{}\" {cause}", lead.name))
                 })?)
             };

@@ -1,16 +1,18 @@
 //! Meshes before and after grading.
 
-use crate::corner::{Corner, Fan};
+use crate::corner::{Corner, Fan, MAX_LEVELS, RATIO};
+use crate::layers::{BoundaryLayer, add_layers};
+use crate::matching::{Joint, Matching};
 use crate::mesh::Mesh;
-use crate::sizing::Twin;
 use crate::subdivision::subdivide;
 
 /// The meshes of a junction and its cells, before grading.
 #[derive(Clone, Debug)]
 pub struct BaseMeshes {
-    pub(crate) junction: BaseMesh,
-    pub(crate) cells: Vec<Option<BaseMesh>>,
-    pub(crate) twins: Vec<Option<Twin>>,
+    /// The junction, then the cells of the leads that have their own.
+    pub(crate) meshes: Vec<BaseMesh>,
+    /// Per lead.
+    pub(crate) joints: Vec<Joint>,
 }
 
 #[derive(Clone, Debug)]
@@ -32,36 +34,41 @@ pub struct Meshes {
 impl BaseMeshes {
     /// Grades each corner by the number of `levels` asked for, each a fifth the size of the last.
     ///
-    /// A corner gets fewer where rounding would spoil them: 24 at most, about 19 on a face and 12 at a cusp.
+    /// A corner gets fewer where rounding would spoil them: 24 at most, and about 19 on a face.
     pub fn graded(&self, levels: &(dyn Fn(&Corner) -> usize + Sync)) -> Meshes {
-        let cell_levels: Vec<_> =
-            self.cells.iter().map(|cell| cell.as_ref().map(|cell| (cell, cell.levels(levels)))).collect();
-        let mut junction_levels = self.junction.levels(levels);
-        for (lead, twin) in self.twins.iter().enumerate() {
-            let Some((cell, levels)) = &cell_levels[twin.map_or(lead, |twin| twin.of)] else { continue };
-            let ends = |mesh: &Mesh, face: usize| -> Vec<u32> {
-                mesh.faces[face].segments.iter().flat_map(|segment| segment.vertices).collect()
-            };
-            let mut originals = ends(&cell.mesh, 0);
-            if twin.is_some_and(|twin| twin.flipped) {
-                originals.reverse();
-            }
-            for (vertex, original) in ends(&self.junction.mesh, lead).into_iter().zip(originals) {
-                junction_levels[vertex as usize] = levels[original as usize];
-            }
+        self.graded_with_layers(levels, &[])
+    }
+
+    /// Grades the corners, and then cuts the `layers` that are given per medium id.
+    pub fn graded_with_layers(
+        &self,
+        levels: &(dyn Fn(&Corner) -> usize + Sync),
+        layers: &[Option<BoundaryLayer>],
+    ) -> Meshes {
+        let mut levels: Vec<_> = self.meshes.iter().map(|base| base.levels(levels)).collect();
+        Matching::new(self.meshes.iter().map(|base| &base.mesh), &self.joints).share_greatest(&mut levels);
+        let fractions: Vec<f64> = (1..=MAX_LEVELS as i32).rev().map(|level| RATIO.powi(level)).collect();
+        let grade = |(base, levels): (&BaseMesh, &Vec<usize>)| {
+            subdivide(&base.mesh, &|[vertex, _]| &fractions[MAX_LEVELS - levels[vertex as usize]..])
+        };
+        let mut meshes: Vec<Mesh> = self.meshes.iter().zip(&levels).map(grade).collect();
+        if layers.iter().any(Option::is_some) {
+            meshes = add_layers(&meshes, &self.joints, layers);
         }
-        let cells = cell_levels.iter().map(|cell| cell.as_ref().map(|(cell, levels)| subdivide(&cell.mesh, levels)));
-        Meshes { junction: subdivide(&self.junction.mesh, &junction_levels), cells: cells.collect() }
+        let mut meshes: Vec<_> = meshes.into_iter().map(Some).collect();
+        // The first lead to name a cell is the one that it belongs to.
+        let cells = self.joints.iter().map(|joint| meshes[joint.cell].take()).collect();
+        Meshes { junction: meshes.swap_remove(0).expect("the junction is no lead's cell"), cells }
     }
 }
 
 impl BaseMesh {
     /// Per vertex.
-    fn levels(&self, wanted: &dyn Fn(&Corner) -> usize) -> Vec<u8> {
+    fn levels(&self, wanted: &dyn Fn(&Corner) -> usize) -> Vec<usize> {
         let mut levels = vec![0; self.mesh.vertices.len()];
         for fan in &self.fans {
-            let count = wanted(&fan.corner).min(fan.max_levels) as u8;
-            fan.vertices.iter().for_each(|&vertex| levels[vertex as usize] = count);
+            let count = wanted(&fan.corner).min(fan.max_levels);
+            fan.vertices.iter().for_each(|&vertex| levels[vertex as usize] = count.max(levels[vertex as usize]));
         }
         levels
     }

@@ -65,7 +65,9 @@ mod source;
 // Grading, and the finished mesh.
 mod corner;
 mod grading;
+mod layers;
 mod locator;
+mod matching;
 mod mesh;
 mod patch;
 mod subdivision;
@@ -75,6 +77,7 @@ pub use delaunay::Delaunay;
 pub use error::{Culprit, MeshError};
 pub use geometry::Geometry;
 pub use grading::{BaseMeshes, Meshes};
+pub use layers::BoundaryLayer;
 pub use layout::{Frame, Layout, LeadLayout, Outline, Paint, Piece};
 pub use locator::Locator;
 pub use mesh::{Face, FaceSegment, Mesh, Wall};

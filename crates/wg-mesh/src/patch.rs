@@ -6,6 +6,9 @@ use crate::plane::{Point, Vector};
 /// The corners of the reference triangle.
 pub(crate) const REFERENCE: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
 
+/// At its tip a cusp counts as a wedge of this angle. A narrower one's stiffness would be lost in rounding.
+const NARROWEST: f64 = 1e-9;
+
 /// The image of a reference point.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Mapped {
@@ -19,6 +22,13 @@ impl Mapped {
     /// The determinant of the Jacobian.
     pub fn determinant(&self) -> f64 {
         self.jacobian[0].cross(self.jacobian[1])
+    }
+
+    /// With the Jacobian widened in its thin direction, if it is nearly singular.
+    fn opened(self) -> Self {
+        let [[a, b], [c, d]] = self.jacobian;
+        let lack = (NARROWEST - self.determinant() / (a * a + b * b + c * c + d * d)).max(0.0);
+        Self { jacobian: [[a + lack * d, b - lack * c], [c - lack * b, d + lack * a]], ..self }
     }
 
     /// At the image of a corner: the directions of the two sides that leave it, in counter-clockwise order.
@@ -41,6 +51,11 @@ impl Affine {
 
     pub fn vector(&self, reference: Point) -> Point {
         self.axes[0].times(reference[0]).plus(self.axes[1].times(reference[1]))
+    }
+
+    /// This map of the result of `inner`.
+    pub fn after(&self, inner: &Self) -> Self {
+        Self { origin: self.origin.plus(self.vector(inner.origin)), axes: inner.axes.map(|axis| self.vector(axis)) }
     }
 
     pub fn at(&self, reference: Point) -> Mapped {
@@ -99,7 +114,8 @@ impl Patch {
 
     /// The map of the sub-triangle that is `part` in reference coordinates.
     pub fn part_at(&self, part: &Affine, reference: Point) -> Mapped {
-        let Mapped { point, jacobian } = self.at(part.at(reference).point);
+        let mapped = self.at(part.at(reference).point);
+        let Mapped { point, jacobian } = if self.cusp.is_some() { mapped.opened() } else { mapped };
         Mapped { point, jacobian: jacobian.map(|row| part.axes.map(|axis| row.dot(axis))) }
     }
 }

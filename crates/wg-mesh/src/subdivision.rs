@@ -1,4 +1,4 @@
-//! Geometric grading: cutting triangles towards their corners, within their own reference coordinates.
+//! Cutting triangles at given points of their sides, within their own reference coordinates.
 
 use std::collections::HashMap;
 
@@ -6,8 +6,10 @@ use crate::mesh::{FaceSegment, Mesh, PLAIN, Part, Wall};
 use crate::patch::{Affine, Patch, REFERENCE};
 use crate::plane::{Point, Vector};
 
-/// The size of each level relative to the one before.
-pub(crate) const RATIO: f64 = 0.2;
+/// For a vertex and a neighbour: the rising fractions of the way at which the edge between them is cut.
+///
+/// Each cut is given from one end only, the nearer, so that it keeps its digits however near it is.
+pub(crate) type Cuts<'a> = &'a dyn Fn([u32; 2]) -> &'a [f64];
 
 /// A vertex of a sub-triangle: `distance` of the way from one corner of the parent towards another.
 #[derive(Clone, Copy)]
@@ -26,15 +28,18 @@ struct Strip {
     ends: [Node; 2],
 }
 
-/// Grades a mesh that has not been graded before, by `levels` per vertex.
-pub(crate) fn subdivide(base: &Mesh, levels: &[u8]) -> Mesh {
-    let mut cutter = Cutter { base, levels, mesh: base.clone(), rays: HashMap::new(), strips: HashMap::new() };
+/// Cuts a mesh. Its vertices keep their numbers.
+pub(crate) fn subdivide<'a>(base: &'a Mesh, cuts: Cuts<'a>) -> Mesh {
+    let mut cutter = Cutter { base, cuts, mesh: base.clone(), rays: HashMap::new(), strips: HashMap::new() };
     let outer = base.walls.iter().map(|wall| (wall.triangle, wall.side));
     let outer =
         outer.chain(base.faces.iter().flat_map(|face| &face.segments).map(|segment| (segment.triangle, segment.side)));
-    let is_graded = |triangle: usize| base.triangles[triangle].iter().any(|&vertex| levels[vertex as usize] > 0);
-    cutter.strips = outer.filter(|side| is_graded(side.0 as usize)).map(|side| (side, Vec::new())).collect();
-    (0..base.triangles.len()).filter(|&triangle| is_graded(triangle)).for_each(|triangle| cutter.cut(triangle));
+    let is_cut = |triangle: usize| {
+        let [a, b, c] = base.triangles[triangle];
+        [[a, b], [b, a], [b, c], [c, b], [c, a], [a, c]].into_iter().any(|ends| !cuts(ends).is_empty())
+    };
+    cutter.strips = outer.filter(|side| is_cut(side.0 as usize)).map(|side| (side, Vec::new())).collect();
+    (0..base.triangles.len()).filter(|&triangle| is_cut(triangle)).for_each(|triangle| cutter.cut(triangle));
 
     let Cutter { mut mesh, strips, .. } = cutter;
     mesh.walls.clear();
@@ -99,9 +104,9 @@ impl Strip {
 
 struct Cutter<'a> {
     base: &'a Mesh,
-    levels: &'a [u8],
+    cuts: Cuts<'a>,
     mesh: Mesh,
-    /// By graded vertex and neighbour: the first of the new vertices on the edge between them, which is the outermost.
+    /// By vertex and neighbour: the first of the new vertices on the edge between them.
     rays: HashMap<[u32; 2], u32>,
     /// The pieces of the sides on walls and faces.
     strips: HashMap<(u32, u8), Vec<Strip>>,
@@ -109,59 +114,63 @@ struct Cutter<'a> {
 
 impl Cutter<'_> {
     fn cut(&mut self, triangle: usize) {
-        let patch = match self.base.part_of[triangle] {
-            PLAIN => {
-                self.mesh.patches.push(Patch {
-                    chords: Affine::through(self.base.corners(triangle)),
-                    bends: Vec::new(),
-                    cusp: None,
-                });
-                self.mesh.patches.len() - 1
+        let whole = self.base.parts.get(self.base.part_of[triangle] as usize).copied().unwrap_or_else(|| {
+            let chords = Affine::through(self.base.corners(triangle));
+            self.mesh.patches.push(Patch { chords, bends: Vec::new(), cusp: None });
+            Part { patch: self.mesh.patches.len() as u32 - 1, place: Affine::through(REFERENCE) }
+        });
+        let chords = self.mesh.patches[whole.patch as usize].chords.after(&whole.place);
+        let vertices = self.base.triangles[triangle];
+        let tip = |corner: usize| Node { vertex: vertices[corner], corner, towards: corner, distance: 0.0 };
+        let rays = [0, 1, 2].map(|corner| [1, 2].map(|step| self.ray(triangle, corner, (corner + step) % 3)));
+        let count: usize = rays.as_flattened().iter().map(Vec::len).sum();
+        // The cuts of a side's two neighbours, if there are no others, make layers along that side.
+        let beside = |side: usize| [&rays[side][1], &rays[(side + 1) % 3][0]];
+        let mut polygons = Vec::new();
+        if let Some(side) = (0..3).find(|&side| beside(side).iter().all(|ray| 2 * ray.len() == count)) {
+            let mut below = [tip(side), tip((side + 1) % 3)];
+            for (&left, &right) in beside(side)[0].iter().zip(beside(side)[1]) {
+                polygons.push(vec![below[0], below[1], right, left]);
+                below = [left, right];
             }
-            part => self.base.parts[part as usize].patch as usize,
-        };
-        let chords = self.mesh.patches[patch].chords;
-        let (mut pieces, mut core) = (Vec::new(), Vec::new());
-        for corner in 0..3 {
-            let tip = Node { vertex: self.base.triangles[triangle][corner], corner, towards: corner, distance: 0.0 };
-            let [ahead, behind] = [1, 2].map(|step| self.ray(triangle, patch, corner, (corner + step) % 3));
-            let Some(innermost) = ahead.len().checked_sub(1) else {
-                core.push(tip);
-                continue;
-            };
-            core.extend([behind[0], ahead[0]]);
-            for level in 0..innermost {
-                pieces.extend(
-                    triangulate(&[ahead[level + 1], ahead[level], behind[level], behind[level + 1]], &chords).1,
-                );
+            polygons.push(vec![below[0], below[1], tip((side + 2) % 3)]);
+        } else {
+            let mut core = Vec::new();
+            for (corner, [ahead, behind]) in rays.iter().enumerate() {
+                let mut inner = vec![tip(corner)];
+                for (&right, &left) in ahead.iter().zip(behind) {
+                    polygons.push([&inner[..], &[right, left]].concat());
+                    inner = vec![left, right];
+                }
+                let paired = ahead.len().min(behind.len());
+                core.extend(behind[paired..].iter().rev().chain(&inner).chain(&ahead[paired..]));
             }
-            pieces.push([tip, ahead[innermost], behind[innermost]]);
+            polygons.push(core);
         }
-        pieces.extend(triangulate(&core, &chords).1);
-        for (number, nodes) in pieces.into_iter().enumerate() {
-            self.add(triangle, patch, nodes, number == 0);
+        for (number, nodes) in polygons.iter().flat_map(|polygon| triangulate(polygon, &chords).1).enumerate() {
+            self.add(triangle, whole, nodes, number == 0);
         }
     }
 
-    /// The new nodes on the side from `corner` to `towards`, from the outermost inwards.
-    fn ray(&mut self, triangle: usize, patch: usize, corner: usize, towards: usize) -> Vec<Node> {
+    /// The new nodes on the side from `corner` to `towards`, in that order.
+    fn ray(&mut self, triangle: usize, corner: usize, towards: usize) -> Vec<Node> {
         let ends = [corner, towards].map(|corner| self.base.triangles[triangle][corner]);
-        let levels = u32::from(self.levels[ends[0] as usize]);
-        if levels == 0 {
+        let fractions = (self.cuts)(ends);
+        if fractions.is_empty() {
             return Vec::new();
         }
         let fresh = self.mesh.vertices.len() as u32;
         let first = *self.rays.entry(ends).or_insert(fresh);
-        let node = |level: u32| Node { vertex: first + level, corner, towards, distance: RATIO.powi(level as i32 + 1) };
-        let nodes: Vec<Node> = (0..levels).map(node).collect();
+        let node = |(&distance, vertex): (&f64, u32)| Node { vertex, corner, towards, distance };
+        let nodes: Vec<Node> = fractions.iter().zip(first..).map(node).collect();
         if first == fresh {
-            self.mesh.vertices.extend(nodes.iter().map(|node| self.mesh.patches[patch].at(node.reference()).point));
+            self.mesh.vertices.extend(nodes.iter().map(|node| self.base.map_one(triangle, node.reference()).point));
         }
         nodes
     }
 
     /// Adds a sub-triangle; the first takes its parent's place.
-    fn add(&mut self, parent: usize, patch: usize, nodes: [Node; 3], is_first: bool) {
+    fn add(&mut self, parent: usize, whole: Part, nodes: [Node; 3], is_first: bool) {
         let mesh = &mut self.mesh;
         let triangle = if is_first { parent } else { mesh.triangles.len() };
         if !is_first {
@@ -172,7 +181,7 @@ impl Cutter<'_> {
         mesh.triangles[triangle] = nodes.map(|node| node.vertex);
         mesh.part_of[triangle] = mesh.parts.len() as u32;
         let place = Affine { origin: nodes[0].reference(), axes: [nodes[0].to(&nodes[1]), nodes[0].to(&nodes[2])] };
-        mesh.parts.push(Part { patch: patch as u32, place });
+        mesh.parts.push(Part { place: whole.place.after(&place), ..whole });
         for side in 0..3 {
             let ends = [nodes[side], nodes[(side + 1) % 3]];
             let along = (0..3).find(|&outer| ends.iter().all(|node| node.is_on(outer)));
@@ -186,13 +195,15 @@ impl Cutter<'_> {
 /// The triangulation of a small convex polygon whose widest angle is narrowest, after that angle's cosine.
 fn triangulate(polygon: &[Node], chords: &Affine) -> (f64, Vec<[Node; 3]>) {
     let last = polygon.len() - 1;
-    let options = (1..last).map(|apex| {
-        let nodes = [polygon[0], polygon[apex], polygon[last]];
+    let triangles = (1..last).map(|apex| (apex, [polygon[0], polygon[apex], polygon[last]]));
+    let is_flat = |nodes: &[Node; 3]| (0..3).any(|side| nodes.iter().all(|node| node.is_on(side)));
+    let options = triangles.filter(|triangle| !is_flat(&triangle.1)).map(|(apex, nodes)| {
         let sides = [0, 1, 2].map(|side| chords.vector(nodes[side].to(&nodes[(side + 1) % 3])).unit());
         let cosine = (0..3).map(|side| -sides[side].dot(sides[(side + 1) % 3])).fold(1.0, f64::min);
         let (before, after) = (triangulate(&polygon[..=apex], chords), triangulate(&polygon[apex..], chords));
         (cosine.min(before.0).min(after.0), [before.1, after.1, vec![nodes]].concat())
     });
     // The margin makes a tie fall the same way at every level, whatever the rounding.
-    options.reduce(|best, other| if other.0 > best.0 + 1e-9 { other } else { best }).unwrap_or((1.0, Vec::new()))
+    let best = options.reduce(|best, other| if other.0 > best.0 + 1e-9 { other } else { best });
+    best.unwrap_or((if last < 2 { 1.0 } else { f64::NEG_INFINITY }, Vec::new()))
 }

@@ -10,6 +10,8 @@ use wg_mesh::Corner;
 use wg_problem::Wall;
 
 const MOST_LEVELS: usize = 24;
+/// A narrower sector is a cusp.
+const CUSP: f64 = 1e-3;
 /// Terms above this exponent are smooth enough for any order.
 const LARGEST_EXPONENT: f64 = 3.4;
 
@@ -24,7 +26,32 @@ pub(super) fn levels(model: &Model, corner: &Corner, order: f64) -> usize {
     let near =
         |point: [f64; 2]| (point[0] - corner.point[0]).hypot(point[1] - corner.point[1]) < 1e-2 * extent(model, None);
     let probed = model.problem.probes().iter().any(|probe| near(probe.point));
-    ((if probed { 2.2 * levels } else { levels } + 0.7) as usize).min(MOST_LEVELS)
+    let levels = if probed { 2.2 * levels } else { levels };
+    // Where a corner has a length of its own, its terms begin there, from a field that is already small or smooth.
+    ((levels.max(levels_to_skin(model, corner).max(levels_in_cusp(model, corner)) + 0.5 * levels) + 0.7) as usize)
+        .min(MOST_LEVELS)
+}
+
+/// The levels down to where a cusp's thin gap conducts as well as the media beside it.
+fn levels_in_cusp(model: &Model, corner: &Corner) -> f64 {
+    let a = || corner.sectors.iter().map(|sector| model.materials.media[sector.medium].a.at(sector.inside).norm());
+    let contrast = a().fold(0.0, f64::max) / a().fold(f64::INFINITY, f64::min);
+    if corner.sectors.iter().any(|sector| sector.angle < CUSP) { contrast.min(1e9).log(5.0) } else { 0.0 }
+}
+
+/// The levels down to a conductor's skin depth. Until there, its corner acts as a wall's does.
+fn levels_to_skin(model: &Model, corner: &Corner) -> f64 {
+    let sectors = &corner.sectors;
+    let skins = || sectors.iter().filter_map(|sector| model.skins[sector.medium]);
+    // A flat surface that meets a wall squarely is its own mirror image.
+    let is_mirrored = !corner.curved
+        && corner.walls.is_some_and(|walls| walls[0] == walls[1])
+        && sectors.len() == 2
+        && sectors.iter().all(|sector| (sector.angle - 0.5 * PI).abs() < 1e-9);
+    if (sectors.len() == 1 || is_mirrored) && !skins().any(|skin| skin.driven) {
+        return 0.0;
+    }
+    skins().map(|skin| (0.5 * corner.size * skin.wavenumber).log(5.0)).fold(0.0, f64::max)
 }
 
 /// The exponents that are not whole, each with a strength that fades as it nears a whole number.
@@ -53,7 +80,7 @@ fn terms(model: &Model, corner: &Corner) -> Vec<(f64, f64)> {
             terms.push((1.0, 0.5));
         }
     }
-    if sectors.iter().any(|sector| sector.angle < 1e-3) {
+    if sectors.iter().any(|sector| sector.angle < CUSP) {
         terms.push((1.0, 1.0));
     }
     // Curvature, a source, or a jump in q adds logarithms to the whole exponents.

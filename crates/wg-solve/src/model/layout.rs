@@ -1,5 +1,6 @@
 //! A problem's shapes as the mesher takes them.
 
+use super::conductors::is_damped;
 use super::materials::{Materials, Numbers};
 use super::sizes::refuse_if_too_many_waves;
 use crate::{Error, Point, Problem};
@@ -38,8 +39,10 @@ fn pseudo_period(problem: &Problem, materials: &Materials, lead: usize) -> Resul
         materials.media.iter().zip(&materials.equation.media).filter(|(m, _)| m.lead == Some(lead))
     {
         let points = [&formulas.q, &formulas.a].map(|formula| formula.telling_points(from, to, 1e-3)).concat();
-        // Evanescent media do not turn a mode.
-        let local = medium.b.sample(&points).into_iter().zip(medium.a.sample(&points)).map(|(b, a)| (b / a).sqrt().re);
+        // Evanescent media do not turn a mode, and nor do conductors, in which it dies out first.
+        let squares = medium.b.sample(&points).into_iter().zip(medium.a.sample(&points)).map(|(b, a)| b / a);
+        let turns = |square: &wg_dense::c64| !(is_damped(*square) && square.sqrt().im.abs() * width > 16.0);
+        let local = squares.filter(turns).map(|square| square.sqrt().re);
         wavenumber = local.filter(|local| local.is_finite()).fold(wavenumber, f64::max);
     }
     refuse_if_too_many_waves(problem, wavenumber * width)?;

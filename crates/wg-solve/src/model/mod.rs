@@ -1,6 +1,7 @@
 //! A problem made ready to mesh: its geometry, its equation, and how fine the mesh must be where.
 
 mod checks;
+mod conductors;
 mod corners;
 mod extremes;
 mod layout;
@@ -47,6 +48,8 @@ pub(crate) struct Model {
     places: Vec<Vec<Place>>,
     wavenumbers: Vec<f64>,
     sizing: Sizing,
+    /// For each medium that is a good conductor, its skin.
+    skins: Vec<Option<conductors::Skin>>,
     /// Whether the caller chose the size of the triangles.
     fixed_edge: bool,
 }
@@ -120,9 +123,11 @@ impl Model {
         })
     }
 
-    /// The mesh with its corners graded as deep as elements of this order can make use of.
+    /// The mesh with its corners and its conductors' skins graded as deep as elements of this order can make use of.
     pub fn graded(&self, base: &BaseMeshes, order: f64) -> Meshes {
-        self.timings.time("meshing", || base.graded(&|corner| corners::levels(self, corner, order)))
+        let layers: Vec<_> = self.skins.iter().map(|skin| skin.map(|skin| skin.layers(order))).collect();
+        self.timings
+            .time("meshing", || base.graded_with_layers(&|corner| corners::levels(self, corner, order), &layers))
     }
 
     /// The lead whose cell this lead uses, and whether it runs against it.
@@ -238,6 +243,7 @@ impl Model {
             wavenumbers: Vec::new(),
             places,
             sizing: Sizing::default(),
+            skins: Vec::new(),
             fixed_edge: options.edge.is_some(),
         };
         model.inspect(&layout, options)?;
@@ -262,7 +268,9 @@ impl Model {
             let warning = format!("this expression is not smooth near {}, {advice}", show(point));
             self.warnings.push(at_line(&self.problem, place, &warning));
         }
-        self.radians = survey.wavenumbers[self.materials.parts[0].medium] * sizes::extent(self, None);
+        self.skins = conductors::skins(self, &survey);
+        let background = self.materials.parts[0].medium;
+        self.radians = sizes::undamped(self, background, survey.wavenumbers[background]) * sizes::extent(self, None);
         self.sizing = sizes::sizing(self, &survey, options)?;
         (self.points, self.wavenumbers) = (survey.points, survey.wavenumbers);
         Ok(())

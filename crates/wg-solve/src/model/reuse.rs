@@ -38,6 +38,10 @@ impl Model {
         !other.rough
             && (0..self.uniform.len()).all(lead_holds)
             && self.sizing.edge.iter().zip(&other.sizing.edge).all(|(ours, theirs)| *ours <= SLACK * theirs)
+            && self.skins.iter().zip(&other.skins).all(|skins| match skins {
+                (Some(ours), Some(theirs)) => ours.serves(theirs, 2.0 * SLACK),
+                (ours, theirs) => ours.is_none() && theirs.is_none(),
+            })
             && other.sizing.spots.iter().all(|spot| self.resolves(spot))
             && triangles(other) as f64 <= SLACK * triangles(self) as f64
     }

@@ -14,16 +14,13 @@ const RADIANS_PER_EDGE: f64 = 4.0;
 pub(super) fn sizing(model: &Model, survey: &Survey, options: &Options) -> Result<Sizing, Error> {
     let media = &model.materials.media;
     let mut edges = Vec::new();
-    for (medium, wavenumber) in media.iter().zip(&survey.wavenumbers) {
-        // Evanescent modes vary over a lead's width, however long the wave is.
-        let largest = medium.lead.map_or(0.5 * extent(model, None), |lead| 0.7 * model.geometry.frame(lead).width);
-        edges.push(options.edge.unwrap_or(largest.min(RADIANS_PER_EDGE / wavenumber)));
+    for (index, medium) in media.iter().enumerate() {
+        let edge = RADIANS_PER_EDGE / undamped(model, index, survey.wavenumbers[index]);
+        edges.push(options.edge.unwrap_or(longest_edge(model, medium.lead).min(edge)));
     }
     for (part, numbers) in model.materials.parts.iter().enumerate() {
-        refuse_if_too_many_waves(
-            &model.problem,
-            survey.wavenumbers[numbers.medium] * extent(model, part.checked_sub(1)),
-        )?;
+        let wavenumber = undamped(model, numbers.medium, survey.wavenumbers[numbers.medium]);
+        refuse_if_too_many_waves(&model.problem, wavenumber * extent(model, part.checked_sub(1)))?;
     }
     let mut sizing = base_sizing(edges);
     sizing.twins.clone_from(&model.twins);
@@ -32,12 +29,22 @@ pub(super) fn sizing(model: &Model, survey: &Survey, options: &Options) -> Resul
     sizing.max_triangles = sizing.max_triangles.min((options.memory as f64 / bytes_per_triangle(order)) as usize);
     if options.edge.is_none() {
         for (medium, spot, wavenumber) in &survey.spots {
-            let size = spot.size.min(1.5 * RADIANS_PER_EDGE / wavenumber);
+            let size = spot.size.min(1.5 * RADIANS_PER_EDGE / undamped(model, *medium, *wavenumber));
             sizing.spots.extend((size < sizing.edge[*medium]).then_some(Spot { size, ..*spot }));
         }
         sizing.spots.extend(round_probes(model, survey, &sizing.edge));
     }
     Ok(sizing)
+}
+
+/// A medium's wavenumber as far as the sizes must follow it: not at all in a conductor, which has layers instead.
+pub(super) fn undamped(model: &Model, medium: usize, wavenumber: f64) -> f64 {
+    if model.skins[medium].is_some() { 0.0 } else { wavenumber }
+}
+
+/// Evanescent modes vary over a lead's width, however long the wave is.
+pub(super) fn longest_edge(model: &Model, lead: Option<usize>) -> f64 {
+    lead.map_or(0.5 * extent(model, None), |lead| 0.7 * model.geometry.frame(lead).width)
 }
 
 /// The diagonal of the box round the junction, or round a lead's cell.
@@ -71,10 +78,7 @@ pub(super) fn too_fine(model: &Model, sizing: &Sizing) -> Error {
     let waves = RADIANS_PER_EDGE / edge * extent(model, medium.lead) / TAU;
     let unusual = [&medium.q, &medium.a].into_iter().find(|formula| formula.constant() != Some(wg_dense::ONE));
     let place = unusual.map_or(model.problem.k_place(), |formula| formula.place());
-    let mut help = format!("in this medium it is {waves:.0e} wavelengths across: check the units");
-    if medium.q.constant().is_some_and(|q| q.re < 0.0) {
-        help += "; a good conductor is better drawn with `hole = true`";
-    }
+    let help = format!("in this medium it is {waves:.0e} wavelengths across: check the units");
     Error::new(kind, model.problem.error_at(place, message).with_help(help))
 }
 
