@@ -105,6 +105,11 @@ impl Port {
         from.indices(solution).map(of).reduce(|a, b| a + b)
     }
 
+    /// The power that the sources send out here.
+    pub fn emitted_power(&self, solution: &Solution) -> f64 {
+        self.indices(solution).fold(0.0, |sum, index| sum + solution.emitted()[index].norm_sqr())
+    }
+
     fn indices(&self, solution: &Solution) -> impl Iterator<Item = usize> {
         let channels = solution.channels().iter().enumerate().filter(|(_, channel)| channel.lead == self.lead);
         channels.filter(|(_, channel)| self.number.is_none() || channel.name == self.name).map(|(index, _)| index)

@@ -94,6 +94,40 @@ fn decibels_are_those_of_the_power_and_stop_at_the_noise() {
 }
 
 #[test]
+fn a_source_reports_what_it_sends_into_each_channel() {
+    // The wall value sin πy leaves as the first mode alone, with the flux β/2.
+    let wall = "[[junction.shape]]\nrectangle = [[-1, -1], [0, 2]]\nhole = true\nvalue = \"sin(pi*y)\"\n";
+    let folder = folder_with(GUIDE.replace("[[lead]]\nname = \"west\"\nport = [[0, 0], [0, 1]]\n", wall));
+    let power = 0.5 * (49.0 - PI * PI).sqrt();
+    let [re, im] = phase(7.0, 1.0).map(|part| part * power.sqrt());
+    let swept = json(&mut waveguide(&folder, "sweep p.toml --vary k=5:8:10 --channels east --out out"));
+    for result in [&json(&mut waveguide(&folder, "solve p.toml --set k=7")), &swept["points"][6]] {
+        assert!(agree(&result["emitted"], &json!([[re, im], [0, 0]]), 2e-6), "{result}");
+        assert!(agree(&result["emitted_power"], &json!([power, 0]), 1e-5), "{result}");
+    }
+    let text = succeed(&folder, "solve p.toml --set k=7").stdout;
+    assert!(agree(&row(text.split_once("emitted").unwrap().1, "east:1"), &json!([re, im, power.sqrt(), power]), 1e-5));
+    assert!(agree(&row(&succeed(&folder, "sweep p.toml --vary k=7:8:1").stdout, "7 2")[1], &json!(power), 1e-5));
+    let csv = read(&folder, "out/sweep.csv");
+    let column = csv.split(',').position(|name| name == "emitted_power(east:1)").unwrap();
+    assert!(agree(&row(&csv.replace(',', " "), "7 ")[column - 1], &json!(power), 1e-5), "{csv}");
+}
+
+#[test]
+fn incoming_gives_its_wave_at_the_probes_under_a_key_of_its_own() {
+    let folder = folder_with(format!("{GUIDE}[output]\nprobes = [[2, 0.25]]"));
+    let command = "solve p.toml --set k=7 --incoming west:2";
+    let [re, im] = phase(7.0, 2.0).map(|part| part * (2.0 / (49.0 - 4.0 * PI * PI).sqrt()).sqrt());
+    let result = json(&mut waveguide(&folder, command));
+    let found = result["incoming_probes"][0].clone();
+    // The sign of a mode that is odd across the guide is a convention.
+    assert!([1.0, -1.0].iter().any(|sign| agree(&found, &json!([sign * re, sign * im]), 1e-6)), "{result}");
+    assert!(agree(&result["probes"], &json!([[0, 0]]), 0.0));
+    assert!(agree(&row(&succeed(&folder, command).stdout, "2.00000 0.250000")[0], &found[0], 1e-6));
+    assert!(json(&mut waveguide(&folder, "solve p.toml"))["incoming_probes"].is_null());
+}
+
+#[test]
 fn a_leads_name_may_hold_a_comma_or_a_colon() {
     let folder = folder_with(GUIDE.replace("west", "a,b").replace("east", "c:2"));
     let result = json(&mut waveguide(&folder, "solve p.toml --channels a,b:1 --channels c:2"));

@@ -157,8 +157,10 @@ fn a_tolerance_out_of_reach_gives_the_best_figure_and_status_3() {
 }
 
 #[test]
-fn k_on_a_cut_off_gives_no_figure_and_status_3() {
-    let run = run(&mut waveguide(&folder_with(GUIDE), "solve p.toml --set k=pi"));
+fn k_on_a_cut_off_gives_the_limit_with_a_warning_or_no_figure_and_status_3() {
+    let limit = run(&mut waveguide(&folder_with(GUIDE), "solve p.toml --set k=pi"));
+    assert!(limit.status == Some(0) && limit.stderr.contains("cut-off of mode west:1"), "{}", limit.stderr);
+    let run = run(&mut waveguide(&folder_with(GUIDE), "solve p.toml --set k=pi --method cell"));
     assert!(run.status == Some(3) && run.stdout.is_empty() && run.stderr.contains("cut-off"), "{}", run.stderr);
 }
 

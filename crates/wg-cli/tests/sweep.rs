@@ -154,5 +154,5 @@ fn a_missed_tolerance_or_no_answer_at_all_is_status_3() {
     let desk = Desk::with(LINE);
     let points = points(&desk.run("--vary ghz=8:9:2 --tol 1e-15 --json", 3).0);
     assert!(points.iter().all(|point| point["tolerance_met"] == false && point["s_matrix"].is_array()));
-    assert!(desk.run("--vary k=pi/20:1:1", 3).1.contains("cut-off"));
+    assert!(desk.run("--vary k=pi/20:1:1 --method cell", 3).1.contains("cut-off"));
 }

@@ -20,7 +20,7 @@ const FILES: Files = Files {
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  waveguide solve iris.toml --set ghz=9.5 --tol 1e-8 --out out")]
 pub struct Solve {
-    /// The wave whose field --out shows; channels count from 1 [default: the sources, or else the first channel]
+    /// The wave to give at the probes, and whose field --out shows; channels count from 1 [default: the sources, or else the first channel]
     #[arg(long, value_name = "LEAD[:CHANNEL]")]
     incoming: Option<String>,
     #[command(flatten)]
@@ -31,15 +31,16 @@ pub struct Solve {
 
 impl Solve {
     pub fn run(self) -> Result<(), Failure> {
-        let (problem, options, mut output) = self.common.start(&FILES)?;
-        let incoming = self.incoming.as_deref().map(|text| channels::lead_and_number(&problem, text)).transpose()?;
+        let (problem, mut options, mut output) = self.common.start(&FILES)?;
+        options.incoming =
+            self.incoming.as_deref().map(|text| channels::lead_and_number(&problem, text)).transpose()?;
         let chosen = self.channels.ports(&problem)?;
         let outcome = wg_solve::solve(&problem, &options);
         let solution = match &outcome {
             Ok(solution) => solution,
             Err(error) => error.best().ok_or_else(|| error.clone())?,
         };
-        let incoming = match incoming {
+        let incoming = match options.incoming {
             Some((lead, number)) => Some(channel_index(solution, lead, number)?),
             None if solution.is_driven() => None,
             None => chosen.iter().flatten().chain(&channels::open([solution])).find_map(|port| port.index(solution)),
@@ -95,6 +96,9 @@ pub fn to_json(solution: &Solution) -> Value {
         "unitarity_defect": solution.unitarity_defect(),
         "reciprocity_defect": solution.reciprocity_defect(),
         "probes": solution.probes().iter().copied().map(pair).collect::<Value>(),
+        "incoming_probes": solution.incoming_probes().map(|probes| probes.iter().copied().map(pair).collect::<Value>()),
+        "emitted": solution.emitted().iter().copied().map(pair).collect::<Value>(),
+        "emitted_power": solution.emitted().iter().map(|amplitude| amplitude.norm_sqr()).collect::<Value>(),
         "error_estimate": solution.error_estimate(),
         "unknowns": solution.unknowns(),
         "order": solution.order(),

@@ -27,8 +27,16 @@ pub fn text(problem: &Problem, solution: &Solution, chosen: Option<&[Port]>) -> 
             solution.unitarity_defect().map(|defect| format!("unitarity defect {defect:.0e}, ")).unwrap_or_default();
         parts.push(format!("{unitarity}reciprocity defect {:.0e}\n", solution.reciprocity_defect()));
     }
-    if !solution.probes().is_empty() {
-        parts.push(probes(problem, solution, solution.probes()));
+    if solution.is_driven() && !open.is_empty() {
+        parts.push(emitted(solution, &shown));
+    }
+    if !problem.probes().is_empty() {
+        let wave = solution.incoming_probes();
+        parts.extend(wave.map(|values| probes("incoming wave's probe: x", problem, solution, values)));
+        // Without a source these are all zero.
+        if solution.is_driven() || wave.is_none() {
+            parts.push(probes("probe: x", problem, solution, solution.probes()));
+        }
     }
     parts.join("\n")
 }
@@ -90,8 +98,20 @@ fn lead_powers(solution: &Solution) -> String {
     table.aligned()
 }
 
-fn probes(problem: &Problem, solution: &Solution, values: &[Complex]) -> String {
-    let mut table = Table::new(["probe: x", "y", "Re u", "Im u", "|u|"]);
+/// What the sources send into some channels, and the power into all.
+fn emitted(solution: &Solution, ports: &[Port]) -> String {
+    let mut table = Table::new(["emitted into", "real", "imaginary", "modulus", "power"]);
+    for (port, index) in ports.iter().filter_map(|port| Some((port, port.index(solution)?))) {
+        let wave = solution.emitted()[index];
+        let parts = [wave.re, wave.im, wave.norm(), wave.norm_sqr()].map(|part| scientific(solution, part));
+        table.push([port.name.as_str().into()].into_iter().chain(parts));
+    }
+    let total = solution.emitted().iter().map(Complex::norm_sqr).sum();
+    table.push(["all channels", "", "", ""].map(Cell::from).into_iter().chain([scientific(solution, total)])).aligned()
+}
+
+fn probes(heading: &str, problem: &Problem, solution: &Solution, values: &[Complex]) -> String {
+    let mut table = Table::new([heading, "y", "Re u", "Im u", "|u|"]);
     for (probe, u) in problem.probes().iter().zip(values) {
         let parts = [u.re, u.im, u.norm()].map(|part| scientific(solution, part));
         table.push(probe.point.map(Cell::from).into_iter().chain(parts));

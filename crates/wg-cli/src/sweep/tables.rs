@@ -26,6 +26,11 @@ pub fn csv(view: &View) -> String {
     header.extend(pairs(channels.len()).flat_map(|(i, j)| both_parts(format!("S({}<-{})", channels[i], channels[j]))));
     header.extend(channels.iter().map(|channel| format!("alpha({channel})")));
     header.extend((1..=probes).flat_map(|probe| both_parts(format!("probe({probe})"))));
+    let emitting = if view.solutions().any(Solution::is_driven) { channels.len() } else { 0 };
+    for channel in &channels[..emitting] {
+        header
+            .extend(both_parts(format!("emitted({channel})")).into_iter().chain([format!("emitted_power({channel})")]));
+    }
     let mut table = Table::new(header.iter().map(String::as_str).chain(["error"]));
     for point in points {
         let mut row: Vec<Cell> = vec![point.value.into()];
@@ -39,6 +44,9 @@ pub fn csv(view: &View) -> String {
             row.extend(s.flat_map(|s| [s.map(|s| s.re).into(), s.map(|s| s.im).into()]));
             row.extend(open.iter().map(|channel| channel.map(|channel| solution.channels()[channel].alpha).into()));
             row.extend(solution.probes().iter().flat_map(|u| [u.re.into(), u.im.into()]));
+            for wave in open[..emitting].iter().map(|&channel| Some(solution.emitted()[channel?])) {
+                row.extend([wave.map(|a| a.re), wave.map(|a| a.im), wave.map(|a| a.norm_sqr())].map(Cell::from));
+            }
         }
         row.resize(header.len(), "".into());
         row.push(reason(point).into());
@@ -59,6 +67,8 @@ pub fn summary(view: &View, solves: usize) -> String {
     let mut header = vec![view.name.to_owned(), "open channels".to_owned()];
     let unit = if view.db { ", dB" } else { "" };
     header.extend(columns.iter().map(|(sum, from, to)| format!("{sum}{} to {}{unit}", from.name, to.name)));
+    let emitting = if probes.is_some() { &view.ports[..] } else { &[] };
+    header.extend(emitting.iter().map(|port| format!("emitted to {}", port.name)));
     header.extend((1..=probes.unwrap_or(0)).map(|probe| format!("|probe {probe}|")));
     header.push("estimate".into());
     let worst = view.solutions().map(Solution::error_estimate).reduce(f64::max);
@@ -75,6 +85,7 @@ pub fn summary(view: &View, solves: usize) -> String {
             };
             row.push(counts.join(" ").into());
             row.extend(columns.iter().map(|(_, from, to)| to.power(from, solution).map_or("closed".into(), shown)));
+            row.extend(emitting.iter().map(|port| port.emitted_power(solution).into()));
             row.extend(solution.probes().iter().take(probes.unwrap_or(0)).map(|u| u.norm().into()));
             row.extend(estimate.is_finite().then(|| Cell::number_shown_as(estimate, format!("{estimate:.1e}"))));
         } else {
