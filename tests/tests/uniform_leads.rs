@@ -104,14 +104,16 @@ fn a_wide_port_gives_the_same_in_any_unit_at_the_same_cost() {
 #[test]
 fn the_estimate_covers_rounding_in_a_very_narrow_rigid_duct() {
     for (power, keys) in
-        pairs(4).map(|(power, kind)| (3 + power as i32, ["", "q = 4", "period = 1", "q = '4 + 0*y'"][kind]))
+        pairs(4).map(|(power, kind)| (3 + power as i32, ["", "q = 4", "period = 1", "period = 1\nq = 4"][kind]))
     {
         let k = 1.3 * 0.1_f64.powi(power);
         let text = straight("neumann", "", keys)
             + "[[junction.shape]]\ncircle = { center = [0.4, 0.3], radius = 0.2 }\nq = '1 + 0*x'";
-        let outcome = solve(&problem(k, &text), &options(1e-10, Method::Auto));
-        let Some(solution) = outcome.as_ref().map_or_else(|error| error.best(), Some) else { continue };
-        let reflection = if keys.starts_with('q') { -1.0 / 3.0 } else { 0.0 };
+        let method = if keys.contains("period") && power < 5 { Method::Cell } else { Method::Auto };
+        let outcome = solve(&problem(k, &text), &options(1e-10, method));
+        let solution = outcome.as_ref().unwrap_or_else(|error| error.best().unwrap());
+        assert!(solution.error_estimate() < if method == Method::Cell { 1e-4 } else { 1e-6 });
+        let reflection = if keys.contains('q') { -1.0 / 3.0 } else { 0.0 };
         assert_close(solution.s(0, 0), reflection * Complex::cis(2.0 * k), solution.error_estimate());
     }
 }

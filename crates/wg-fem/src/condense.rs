@@ -122,6 +122,13 @@ impl Condensed {
         values.truncate(self.space.nodes as usize);
         Field::new(self.space.clone(), values)
     }
+
+    /// How much rounding may change uᵀ A u, for the values in any one column.
+    pub fn rounding(&self, values: CRef<'_>) -> f64 {
+        let sizes: Vec<f64> = values.row_iter().map(|row| row.norm_max()).collect();
+        let terms = CMat::from_fn(sizes.len(), sizes.len(), |i, j| self.matrix[(i, j)] * (sizes[i] * sizes[j]));
+        4.0 * f64::EPSILON * terms.norm_l2()
+    }
 }
 
 struct Job<'a> {

@@ -154,11 +154,21 @@ struct Climb<T> {
     sizes: Vec<f64>,
     trouble: Option<Error>,
     failures: usize,
+    agreed_first: bool,
 }
 
 impl<T: Clone> Climb<T> {
     fn new(tolerance: f64, rough: bool) -> Self {
-        Self { tolerance, rough, last: None, best: None, sizes: Vec::new(), trouble: None, failures: 0 }
+        Self {
+            tolerance,
+            rough,
+            last: None,
+            best: None,
+            sizes: Vec::new(),
+            trouble: None,
+            failures: 0,
+            agreed_first: false,
+        }
     }
 
     /// Takes the best answer of coarser resolutions, if it is better than ours and ours does not contradict it.
@@ -175,7 +185,8 @@ impl<T: Clone> Climb<T> {
             Ok(answer) => answer,
             // One resolution can land on a band edge or a resonance that the true problem only comes near.
             Err(error) if error.kind() == ErrorKind::NoAnswer => {
-                (self.failures, self.last, self.trouble) = (self.failures + 1, None, Some(error));
+                (self.failures, self.last) = (self.failures + 1, None);
+                self.set_back(error);
                 return Ok(());
             }
             Err(error) => return Err(error),
@@ -184,7 +195,7 @@ impl<T: Clone> Climb<T> {
         let Some(coarser) = self.last.replace(answer.clone()) else { return Ok(()) };
         match compare(&coarser, &answer) {
             Gap::Doubt(doubt) => {
-                self.trouble = Some(Error::no_answer(doubt));
+                self.set_back(Error::no_answer(doubt));
                 self.sizes.push(f64::INFINITY);
             }
             Gap::Size(size, _) if size.is_nan() => {
@@ -204,6 +215,14 @@ impl<T: Clone> Climb<T> {
             }
         }
         Ok(())
+    }
+
+    /// Answers that agree between two setbacks do so by chance. Those that agree before any are kept.
+    fn set_back(&mut self, trouble: Error) {
+        if self.trouble.replace(trouble).is_none() {
+            self.agreed_first = self.best.is_some();
+        }
+        self.best = self.best.take().filter(|_| self.agreed_first);
     }
 
     fn has_stalled(&self) -> bool {

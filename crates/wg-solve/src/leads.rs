@@ -51,6 +51,13 @@ pub(crate) struct ClosedLead {
 }
 
 impl ClosedLead {
+    /// How much the rounding of the cell's matrix may change a channel. That is magnified near a band edge.
+    pub fn rounding(&self) -> f64 {
+        let traces = self.closure.channels.traces.as_ref();
+        let cell = (self.method != LeadMethod::Uniform && traces.ncols() > 0).then(|| self.cell.condensed().ok());
+        cell.flatten().map_or(0.0, |cell| cell.rounding(traces) / self.closure.margin)
+    }
+
     /// Names the modes that are exactly on their cut-off, if any is.
     pub fn cut_off_warning(&self, name: &str) -> Option<String> {
         let numbers: Vec<String> = self.closure.at_cut_off().iter().map(|number| format!("{name}:{number}")).collect();

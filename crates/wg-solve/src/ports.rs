@@ -102,6 +102,11 @@ impl Joined {
         vstack(&blocks.iter().map(CMat::as_ref).collect::<Vec<_>>())
     }
 
+    /// How much the rounding of the junction's matrix may change S. Both resolutions can share that by chance.
+    pub fn rounding(&self) -> f64 {
+        self.junction.rounding(self.values.subcols(0, self.channels()))
+    }
+
     /// One solution's field in the junction's mesh.
     pub fn junction_field(&self, solution: usize) -> Field {
         self.junction.recover(self.values.col_as_slice(solution), self.driven && solution == self.channels())

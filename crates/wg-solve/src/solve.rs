@@ -80,6 +80,8 @@ pub(crate) struct Attempt {
     pub incoming_nearby: f64,
     /// An amplitude that the sources could send out, were there no cancellation.
     pub source_strength: f64,
+    /// How much rounding may change S.
+    pub rounding: f64,
     /// In a sweep, the bands below k at α = 0 and π in each periodic lead.
     pub bands: Vec<usize>,
 }
@@ -153,8 +155,11 @@ impl Attempt {
         let margins = leads.iter().map(|lead| lead.closure.margin).collect();
         let source_strength = case.materials.equation.source_strength(spaces.junction.mesh());
         let incoming_nearby = incoming_nearby.unwrap_or(0.0);
-        let bands = Vec::new();
-        Ok((Self { solution, margins, nearest_eigenvalue, nearby, incoming_nearby, source_strength, bands }, joined))
+        let (rounding, bands) = (leads.iter().map(ClosedLead::rounding).fold(joined.rounding(), worst), Vec::new());
+        Ok((
+            Self { solution, margins, nearest_eigenvalue, nearby, incoming_nearby, source_strength, rounding, bands },
+            joined,
+        ))
     }
 
     pub fn gap_to(&self, fine: &Self, tolerance: f64) -> Gap {
@@ -180,7 +185,7 @@ impl Attempt {
             return None;
         }
         let defect = worst(theirs.reciprocity_defect(), theirs.unitarity_defect().unwrap_or(0.0));
-        let in_s = worst(norm_max((&ours.s - &theirs.s).as_ref()), 0.5 * defect);
+        let in_s = worst(norm_max((&ours.s - &theirs.s).as_ref()), worst(0.5 * defect, fine.rounding));
         let apart = |ours: &[Complex], theirs: &[Complex]| {
             ours.iter().zip(theirs).map(|(a, b)| (a - b).norm()).fold(0.0, worst)
         };

@@ -91,7 +91,9 @@ impl Program {
             let middle = [along, across].map(|[from, to]| 0.5 * (from + to));
             let partner = [if translation.periodic { middle[0] + 1.0 } else { 0.0 }, middle[1]];
             let pair = [partner, middle].map(|local| translation.at(local));
-            if (self.at(pair[0]) - self.at(pair[1])).norm() > allowed {
+            // Far away, a periodic function's argument has lost digits.
+            let rounding = if translation.periodic { 1e-5 * middle[0] } else { 0.0 };
+            if (self.at(pair[0]) - self.at(pair[1])).norm() > allowed * (1.0 + rounding) {
                 return Some(pair);
             }
             let halves = |[from, to]: [f64; 2]| [[from, 0.5 * (from + to)], [0.5 * (from + to), to]];

@@ -54,6 +54,7 @@ impl Sample {
             nearby: 0.0,
             incoming_nearby: 0.0,
             source_strength: 0.0,
+            rounding: 0.0,
             bands: Vec::new(),
         }
     }
@@ -127,6 +128,7 @@ fn write(attempt: &Attempt) -> Value {
         "probes": pairs(&solution.probes),
         "emitted": pairs(&solution.emitted),
         "source_strength": real(attempt.source_strength),
+        "rounding": attempt.rounding,
         "lossless": solution.lossless,
         "driven": solution.driven,
         "error_estimate": real(solution.error_estimate),
@@ -191,6 +193,7 @@ fn read(json: &Value) -> Option<Attempt> {
         nearby: real(&json["nearby"])?,
         incoming_nearby: 0.0,
         source_strength: real(&json["source_strength"]).unwrap_or(0.0),
+        rounding: real(&json["rounding"]).unwrap_or(0.0),
         bands: list(&json["bands"], whole)?,
     })
 }
