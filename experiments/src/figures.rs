@@ -3,10 +3,10 @@
 use crate::Outcome;
 use crate::measure::{LARGEST_M, Measured, Spectrum};
 use crate::tables::printed_convergence;
-use experiments::{BUFFERS, Case};
+use crate::{BUFFERS, Case};
 use std::f64::consts::PI;
 use wg_output::{Axis, Colours, Grid, Line, Picture, Plot, Series};
-use wg_solve::{Point, Wave};
+use wg_solve::{Field, Point};
 
 const PIXELS: usize = 1000;
 
@@ -34,12 +34,11 @@ pub fn files(all: &[Measured]) -> Vec<(String, Vec<u8>)> {
         let lead = &measured.leads[measured.leads.len() - 1];
         plots.push((format!("exponents_{}.svg", file_name(measured.case)), exponents(measured.case, lead)));
     }
-    let plots = plots.into_iter().map(|(name, plot)| (name, plot.svg().into_bytes()));
-    plots.chain(all.iter().flat_map(|measured| measured.pictures.clone())).collect()
+    plots.into_iter().map(|(name, plot)| (name, plot.svg().into_bytes())).collect()
 }
 
 /// The field, and for one of the wavenumbers the guide with its q.
-pub fn pictures(case: Case, wave: &Wave) -> Outcome<Vec<(String, Vec<u8>)>> {
+pub fn pictures(case: Case, wave: &Field) -> Outcome<Vec<(String, Vec<u8>)>> {
     let (problem, drawing, sampled) = (case.problem()?, wave.drawing(), wave.grid(PIXELS));
     let draw = |title: String, label: &str, values: Vec<f64>| {
         let mut picture = Picture::new(title);

@@ -1,78 +1,55 @@
-//! The paper's two examples, and the measure of a closure's error on them.
+//! Recomputes the tables and figures of R. Zhang, "A spectral decomposition method to approximate DtN maps in
+//! complicated waveguides", with our parts or with yours.
+//!
+//! ```no_run
+//! let backend = wg_solve::Backend::default().with_closure("Bloch modes", wg_bloch::Bloch::new(1e-9));
+//! experiments::run(&experiments::Settings::QUICK, &backend, "mine".as_ref())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
-use wg_dtn::LeadClosure;
-use wg_reference::Doubling;
-use wg_solve::{Error, Options, Problem, Study, Wave};
+mod case;
+mod command;
+mod figures;
+mod measure;
+mod tables;
 
-/// The numbers of lead cells between the junction and the cut. The paper prescribes the last.
-pub const BUFFERS: [usize; 3] = [0, 1, 2];
+pub use case::{BUFFERS, Case, Fields};
+pub use command::command;
+pub use measure::Settings;
 
-/// The reference is held to this, far below any error that it measures.
-const REFERENCE_TOLERANCE: f64 = 1e-9;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::io::Write;
+use std::path::Path;
+use wg_solve::Backend;
 
-/// One of the paper's examples at one wavenumber.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Case {
-    /// 1 or 2.
-    pub example: usize,
-    /// The paper never states k. At 1 nothing propagates, and at 3.7 each lead carries one mode.
-    pub k: f64,
-}
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
-impl Case {
-    /// Both examples at both wavenumbers.
-    pub const ALL: [Self; 4] = [
-        Self { example: 1, k: 1.0 },
-        Self { example: 1, k: 3.7 },
-        Self { example: 2, k: 1.0 },
-        Self { example: 2, k: 3.7 },
-    ];
-
-    /// The problem file, at this k.
-    pub fn problem(self) -> Result<Problem, Error> {
-        let name = format!("example{}.toml", self.example);
-        let text = wg_examples::named(if self.example == 1 { "example1" } else { "example2" }).expect("it is built in");
-        Ok(Problem::parse(&name, text)?.with("k", self.k)?)
+/// Prints the tables, and writes them and the figures into a folder.
+///
+/// The backend's mesher, factorisation and eigensolver replace ours. The tables are the Fourier closure's errors, so
+/// the backend's closure replaces the reference that they are measured against.
+pub fn run(settings: &Settings, backend: &Backend, folder: &Path) -> Outcome<()> {
+    if settings.quick && tables::holds_full_run(folder) {
+        return Err(format!("{} holds a full run, which a quick one does not overwrite", folder.display()).into());
     }
+    std::fs::create_dir_all(folder).map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
+    let mut out = std::io::stdout();
+    writeln!(out, "{}\n", settings.describe())?;
+    backend.names().iter().try_for_each(|(role, name)| writeln!(out, "The {role} is {name}.\n"))?;
 
-    /// The problem condensed with elements of this order and edge length.
-    pub fn study(self, order: usize, edge: f64) -> Result<Study, Error> {
-        let mut options = Options::default();
-        (options.order, options.edge, options.fields) = (Some(order), Some(edge), true);
-        Study::new(&self.problem()?, &options)
+    let style = ProgressStyle::with_template("{elapsed_precise} {bar:30} {pos}/{len} {prefix}: {msg}")?;
+    let progress = ProgressBar::new((Case::ALL.len() * settings.steps()) as u64).with_style(style);
+    let (mut all, mut pictures) = (Vec::new(), Vec::new());
+    for case in Case::ALL {
+        progress.set_prefix(case.to_string());
+        let (measured, field) = measure::measure(case, settings, backend, &progress)?;
+        pictures.extend(figures::pictures(case, &field)?);
+        all.push(measured);
     }
-}
+    progress.finish_and_clear();
 
-impl std::fmt::Display for Case {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "Example {}, k = {}", self.example, self.k)
-    }
-}
-
-/// The sources' field on the computed domain, for each of the [`BUFFERS`].
-pub struct Fields(Vec<Wave>);
-
-impl Fields {
-    /// With the leads closed in this way.
-    pub fn new(study: &Study, closure: &dyn LeadClosure) -> Result<Self, Error> {
-        let closures = study.close(closure)?;
-        let field = |&buffer: &usize| study.solve(&closures, buffer)?.wave_with_cells(None, buffer);
-        BUFFERS.iter().map(field).collect::<Result<_, _>>().map(Self)
-    }
-
-    /// With the leads closed by recursive doubling.
-    pub fn reference(study: &Study) -> Result<Self, Error> {
-        Self::new(study, &Doubling::new(REFERENCE_TOLERANCE))
-    }
-
-    /// The relative L² distance from other fields of the same study, for each of the [`BUFFERS`].
-    pub fn errors(&self, reference: &Self) -> Result<Vec<f64>, Error> {
-        self.0.iter().zip(&reference.0).map(|(ours, theirs)| ours.relative_distance(theirs)).collect()
-    }
-
-    /// The field with the most buffer cells.
-    pub fn longest(&self) -> &Wave {
-        &self.0[self.0.len() - 1]
-    }
+    let files = [tables::files(&all, settings), figures::files(&all), pictures].concat();
+    files.iter().try_for_each(|(name, bytes)| wg_output::write_file(folder.join(name), bytes))?;
+    writeln!(out, "{}\n{} files are in {}.", tables::for_reading(&all), files.len(), folder.display())?;
+    Ok(())
 }

@@ -1,19 +1,10 @@
-//! Recomputes the tables and figures of R. Zhang, "A spectral decomposition method to approximate DtN maps in
-//! complicated waveguides".
-
-mod figures;
-mod measure;
-mod tables;
+//! The `experiments` command.
 
 use clap::Parser;
-use experiments::Case;
-use indicatif::{ProgressBar, ProgressStyle};
-use measure::Settings;
+use experiments::{Settings, run};
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
-
-type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// Recompute the paper's tables and figures
 #[derive(Parser)]
@@ -28,37 +19,13 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    match run(&Arguments::parse()) {
+    let Arguments { quick, out } = Arguments::parse();
+    let (settings, folder) = if quick { (Settings::QUICK, "results-quick") } else { (Settings::FULL, "results") };
+    match run(&settings, &Default::default(), &out.unwrap_or(folder.into())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             let _ = writeln!(std::io::stderr(), "error: {error}");
             ExitCode::FAILURE
         }
     }
-}
-
-fn run(arguments: &Arguments) -> Outcome<()> {
-    let (settings, default) =
-        if arguments.quick { (Settings::QUICK, "results-quick") } else { (Settings::FULL, "results") };
-    let folder = arguments.out.as_deref().unwrap_or(Path::new(default));
-    if arguments.quick && tables::holds_full_run(folder) {
-        return Err(format!("{} holds a full run, which a quick one does not overwrite", folder.display()).into());
-    }
-    std::fs::create_dir_all(folder).map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
-    let mut out = std::io::stdout();
-    writeln!(out, "{}\n", settings.describe())?;
-
-    let style = ProgressStyle::with_template("{elapsed_precise} {bar:30} {pos}/{len} {prefix}: {msg}")?;
-    let progress = ProgressBar::new((Case::ALL.len() * settings.steps()) as u64).with_style(style);
-    let mut all = Vec::new();
-    for case in Case::ALL {
-        progress.set_prefix(case.to_string());
-        all.push(measure::measure(case, &settings, &progress)?);
-    }
-    progress.finish_and_clear();
-
-    let files = [tables::files(&all, &settings), figures::files(&all)].concat();
-    files.iter().try_for_each(|(name, bytes)| wg_output::write_file(folder.join(name), bytes))?;
-    writeln!(out, "{}\n{} files are in {}.", tables::for_reading(&all), files.len(), folder.display())?;
-    Ok(())
 }

@@ -1,9 +1,9 @@
 //! The solves behind the tables and figures.
 
-use crate::{Outcome, figures};
-use experiments::{BUFFERS, Case, Fields};
+use crate::Outcome;
+use crate::{BUFFERS, Case, Fields};
 use indicatif::ProgressBar;
-use wg_solve::{Complex, Fourier, Point, Study, Wave};
+use wg_solve::{Backend, Complex, Field, Fourier, Point, Study};
 
 /// The paper's elements are cubic.
 const ORDER: usize = 3;
@@ -12,10 +12,11 @@ pub const LARGEST_M: usize = 10;
 /// Fields on different meshes are compared at this many points.
 const SAMPLE_POINTS: usize = 100_000;
 
+/// The resolutions of a run.
 pub struct Settings {
-    pub quick: bool,
+    pub(crate) quick: bool,
     /// The paper's N.
-    pub harmonics: usize,
+    pub(crate) harmonics: usize,
     fewer_harmonics: &'static [usize],
     /// Falling edge lengths, ending with that of the tables.
     edges: &'static [f64],
@@ -24,6 +25,7 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The paper's own.
     pub const FULL: Self = Self {
         quick: false,
         harmonics: 128,
@@ -31,6 +33,7 @@ impl Settings {
         edges: &[0.04, 0.02, 0.01, 0.005],
         exact: (9, 0.02),
     };
+    /// Coarse ones, for a run of seconds.
     pub const QUICK: Self = Self {
         quick: true,
         harmonics: 32,
@@ -39,15 +42,15 @@ impl Settings {
         exact: (7, 0.05),
     };
 
-    pub fn edge(&self) -> f64 {
+    pub(crate) fn edge(&self) -> f64 {
         self.edges[self.edges.len() - 1]
     }
 
-    pub fn steps(&self) -> usize {
+    pub(crate) fn steps(&self) -> usize {
         2 + LARGEST_M + self.fewer_harmonics.len() + self.edges.len()
     }
 
-    pub fn describe(&self) -> String {
+    pub(crate) fn describe(&self) -> String {
         let kind = if self.quick {
             "A quick, coarse run, not at the paper's size"
         } else {
@@ -68,7 +71,6 @@ pub struct Measured {
     /// For each h, the error with the most buffer cells.
     pub by_edge: Vec<(f64, f64)>,
     pub leads: Vec<Spectrum>,
-    pub pictures: Vec<(String, Vec<u8>)>,
 }
 
 /// A lead's exponents in the largest rectangle, and the discs of the paper's theorem.
@@ -91,16 +93,24 @@ impl Measured {
     }
 }
 
-pub fn measure(case: Case, settings: &Settings, progress: &ProgressBar) -> Outcome<Measured> {
+/// Also returns the field with the largest N and M.
+pub fn measure(
+    case: Case,
+    settings: &Settings,
+    backend: &Backend,
+    progress: &ProgressBar,
+) -> Outcome<(Measured, Field)> {
     let step = |what: String| {
         progress.set_message(what);
         progress.inc(1);
     };
-    let (paper, buffer) = (Fourier::new(settings.harmonics, LARGEST_M), BUFFERS[BUFFERS.len() - 1]);
-    let field_at = |order: usize, edge: f64| -> Outcome<Wave> {
+    let solver = backend.eigensolver();
+    let fourier = |harmonics: usize, height: usize| Fourier::new(harmonics, height).solved_by(solver.as_ref());
+    let (paper, buffer) = (fourier(settings.harmonics, LARGEST_M), BUFFERS[BUFFERS.len() - 1]);
+    let field_at = |order: usize, edge: f64| -> Outcome<Field> {
         step(format!("order {order}, h = {edge}"));
-        let study = case.study(order, edge)?;
-        Ok(study.solve(&study.close(&paper)?, buffer)?.wave_with_cells(None, buffer)?)
+        let study = case.study_with(order, edge, backend)?;
+        Ok(study.solve(&study.close(&paper)?, buffer)?.field_with_cells(None, buffer)?)
     };
     let exact = Sampled::new(&field_at(settings.exact.0, settings.exact.1)?);
     let mut by_edge = Vec::new();
@@ -109,39 +119,40 @@ pub fn measure(case: Case, settings: &Settings, progress: &ProgressBar) -> Outco
     }
 
     step(format!("condensing at h = {}", settings.edge()));
-    let study = case.study(ORDER, settings.edge())?;
-    step("recursive doubling".into());
-    let reference = Fields::reference(&study)?;
+    let study = case.study_with(ORDER, settings.edge(), backend)?;
+    step("the reference".into());
+    let reference =
+        backend.closure().map_or_else(|| Fields::reference(&study), |own| Fields::new(&study, own.as_ref()))?;
     step(format!("M = {LARGEST_M}"));
     let largest = Fields::new(&study, &paper)?;
     by_edge.push((settings.edge(), exact.error_of(largest.longest())));
     let mut by_modes = Vec::new();
     for modes in 1..LARGEST_M {
         step(format!("M = {modes}"));
-        let fields = Fields::new(&study, &Fourier::new(settings.harmonics, modes))?;
+        let fields = Fields::new(&study, &fourier(settings.harmonics, modes))?;
         by_modes.push([fields.errors(&reference)?, fields.errors(&largest)?]);
     }
     by_modes.push([largest.errors(&reference)?, Vec::new()]);
     let mut by_harmonics = Vec::new();
     for &harmonics in settings.fewer_harmonics {
         step(format!("N = {harmonics}"));
-        by_harmonics.push((harmonics, Fields::new(&study, &Fourier::new(harmonics, LARGEST_M))?.errors(&largest)?));
+        by_harmonics.push((harmonics, Fields::new(&study, &fourier(harmonics, LARGEST_M))?.errors(&largest)?));
     }
-    Ok(Measured {
+    let measured = Measured {
         case,
         unknowns: study.unknowns(buffer),
         by_modes,
         by_harmonics,
         by_edge,
-        leads: spectra(case, &study, &paper)?,
-        pictures: figures::pictures(case, largest.longest())?,
-    })
+        leads: spectra(case, &study, Fourier::new(settings.harmonics, LARGEST_M), backend)?,
+    };
+    Ok((measured, largest.longest().clone()))
 }
 
-fn spectra(case: Case, study: &Study, method: &Fourier) -> Outcome<Vec<Spectrum>> {
+fn spectra(case: Case, study: &Study, method: Fourier, backend: &Backend) -> Outcome<Vec<Spectrum>> {
     let mut spectra = Vec::new();
     for (lead, cell) in case.problem()?.leads().iter().zip(study.cells()) {
-        let modes = method.modes(cell)?;
+        let modes = method.modes_by(cell, backend.eigensolver().as_ref())?;
         let discs = modes.discs().iter().filter(|disc| disc.proven).map(|disc| (disc.center, disc.radius)).collect();
         spectra.push(Spectrum {
             name: lead.name.clone(),
@@ -160,7 +171,7 @@ struct Sampled {
 }
 
 impl Sampled {
-    fn new(wave: &Wave) -> Self {
+    fn new(wave: &Field) -> Self {
         // Multiples of the plastic number's inverse powers fill a square evenly.
         let (steps, [low, high]) = ([0.754_877_666_246_692_7, 0.569_840_290_998_053_2], wave.drawing().bounds);
         let point = |i: usize| [0, 1].map(|c| low[c] + (high[c] - low[c]) * (i as f64 * steps[c]).fract());
@@ -171,7 +182,7 @@ impl Sampled {
     }
 
     /// The relative root-mean-square distance of another field from this one.
-    fn error_of(&self, wave: &Wave) -> f64 {
+    fn error_of(&self, wave: &Field) -> f64 {
         let distance: f64 = wave.sample(&self.points).iter().zip(&self.values).map(|(a, b)| (a - b).norm_sqr()).sum();
         (distance / self.values.iter().map(Complex::norm_sqr).sum::<f64>()).sqrt()
     }

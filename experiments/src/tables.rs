@@ -1,7 +1,7 @@
 //! The measurements as CSV, and as tables to read.
 
 use crate::measure::{LARGEST_M, Measured, Settings};
-use experiments::{BUFFERS, Case};
+use crate::{BUFFERS, Case};
 use std::path::Path;
 use wg_output::{Cell, Table};
 

@@ -2,7 +2,7 @@
 
 pub mod random;
 
-use wg_solve::{Complex, Method, Options, Problem, Solution, solve};
+use wg_solve::{Backend, Complex, Method, Options, Problem, Solution, solve};
 
 /// The problem with this k, whose text follows.
 pub fn problem(k: f64, text: &str) -> Problem {
@@ -40,6 +40,31 @@ pub fn straight(wall: &str, left: &str, right: &str) -> String {
 pub fn stack(k: f64) -> Problem {
     let layer = "period = 1.5\n[[lead.shape]]\nrectangle = [[1, 0], [1.5, 1]]\nq = 4";
     problem(k, &straight("neumann", "", layer).replace(", 1]]", ", 0.3]]"))
+}
+
+/// The amplitude that a wave sends into the [`stack`], from the transfer matrix of a period.
+pub fn stack_transmission(k: f64) -> Complex {
+    let (sin, cos) = k.sin_cos();
+    let [a, b, half_trace] = [cos * cos - 2.0 * sin * sin, 1.5 * sin * cos, 1.0 - 2.25 * sin * sin];
+    // u′/(k u) on the port, for the Bloch wave that carries power outwards.
+    let slope = Complex::new((half_trace - a) / b, ((1.0 - half_trace.powi(2)).sqrt() / b).abs());
+    Complex::cis(k) * 2.0 * Complex::I / (Complex::I + slope) * slope.im.sqrt()
+}
+
+/// The default options with this backend.
+pub fn with_backend(backend: Backend) -> Options {
+    let mut options = Options::default();
+    options.backend = backend;
+    options
+}
+
+/// Fails unless a backend gives the [`stack`]'s channels and S in two bands and in the gap between them.
+pub fn assert_solves_a_stack(backend: Backend) {
+    let at = |k: f64| solve(&stack(k), &with_backend(backend.clone())).unwrap();
+    for k in [0.8, 2.5] {
+        assert_close(at(k).s(1, 0), stack_transmission(k), 1e-6);
+    }
+    assert_eq!(at(1.5).leads()[1].closed, Some(wg_solve::NoChannel::InGap));
 }
 
 /// The reflection and the transmission of a plug of unit length, from β² outside and inside it.

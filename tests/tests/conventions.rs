@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, SQRT_2};
 use wg_solve::{Complex, Method, Options, Problem, SweepRange, bands, modes, solve, sweep};
-use wg_tests::{assert_close, options, pairs, plug, problem, solved, stack, straight};
+use wg_tests::{assert_close, options, pairs, plug, problem, solved, stack, stack_transmission, straight};
 
 /// The stack's cos α.
 fn half_trace(k: f64) -> f64 {
@@ -30,13 +30,8 @@ fn every_entry_of_a_plugs_matrix_has_its_phase_and_follows_the_ports_direction()
 #[test]
 fn a_wave_enters_a_periodic_lead_with_its_phase_in_either_band() {
     for k in [0.8_f64, 2.5] {
-        let (sin, cos) = k.sin_cos();
-        let [a, b] = [cos * cos - 2.0 * sin * sin, 1.5 * sin * cos];
-        // u′/(k u) on the port, for the Bloch wave that carries power outwards.
-        let slope = Complex::new((half_trace(k) - a) / b, ((1.0 - half_trace(k).powi(2)).sqrt() / b).abs());
-        let through = Complex::cis(k) * 2.0 * Complex::I / (Complex::I + slope) * slope.im.sqrt();
         for method in [Method::Auto, Method::Doubling] {
-            assert_close(solve(&stack(k), &options(1e-7, method)).unwrap().s(1, 0), through, 1e-7);
+            assert_close(solve(&stack(k), &options(1e-7, method)).unwrap().s(1, 0), stack_transmission(k), 1e-7);
         }
     }
 }

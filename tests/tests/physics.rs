@@ -1,7 +1,7 @@
-//! Closed forms and identities.
+//! NoChannel forms and identities.
 
 use std::f64::consts::{PI, SQRT_2};
-use wg_solve::{Closed, Complex, ErrorKind, Method, Options, modes, solve};
+use wg_solve::{Complex, ErrorKind, Method, NoChannel, Options, modes, solve};
 use wg_tests::random::Random;
 use wg_tests::{assert_close, assert_same, example, open_channels, options, pairs, problem, solved, straight};
 
@@ -109,10 +109,10 @@ fn a_graded_lead_has_the_modes_of_its_profile() {
 #[test]
 fn a_lead_with_no_channel_says_why() {
     let reason = |name: &str, k: f64| solved(&example(name).with("k", k).unwrap(), 1e-4).leads()[1].closed;
-    assert_eq!(reason("corner.toml", 2.0), Some(Closed::BelowCutOff));
-    assert_eq!(reason("holes.toml", 5.0), Some(Closed::BelowCutOff));
-    assert_eq!(reason("grooves.toml", 1.9), Some(Closed::InGap));
-    assert_eq!(reason("lossy.toml", 4.5), Some(Closed::Lossy));
+    assert_eq!(reason("corner.toml", 2.0), Some(NoChannel::BelowCutOff));
+    assert_eq!(reason("holes.toml", 5.0), Some(NoChannel::BelowCutOff));
+    assert_eq!(reason("grooves.toml", 1.9), Some(NoChannel::InGap));
+    assert_eq!(reason("lossy.toml", 4.5), Some(NoChannel::Lossy));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Bloch modes of a condensed cell.
 
 use wg_dense::{CMat, CRef, ONE, c64, mul};
-use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, Waves};
+use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis};
 use wg_qep::Pencil;
 
 /// Modes are handed on up to this |e^{iα}|, so that those near the unit circle come with their opposites.
@@ -34,12 +34,12 @@ pub fn multipliers(cell: &LeadCell) -> Result<Vec<c64>, ClosureError> {
 }
 
 /// The modes that do not grow, for a cell with `n` unknowns on a face.
-fn modes(cell: CRef<'_>, n: usize) -> Result<Waves, ClosureError> {
+fn modes(cell: CRef<'_>, n: usize) -> Result<ModeBasis, ClosureError> {
     let (pencil, scale) = pencil(cell, n)?;
     let bounded: Vec<usize> = (0..cell.nrows()).filter(|&i| pencil.values()[i].norm() < LARGEST_MULTIPLIER).collect();
     let subspace = pencil.span(&bounded)?;
     let vectors = CMat::from_fn(cell.nrows(), bounded.len(), |i, j| subspace.basis[(i, j)] * scale[i]);
-    Ok(Waves::new(vectors.subrows(0, n).to_owned(), -mul(cell.subrows(0, n), vectors.as_ref()), subspace.action))
+    Ok(ModeBasis::new(vectors.subrows(0, n).to_owned(), -mul(cell.subrows(0, n), vectors.as_ref()), subspace.action))
 }
 
 /// The eigenproblem u₁ = z u₀, g₁ = z g₀, and the factors that its vectors' entries must be multiplied by.

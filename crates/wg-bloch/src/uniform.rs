@@ -4,7 +4,7 @@ use wg_dense::{
     Breakdown, CMat, I, Lu, Mat, block_diagonal, c64, complexify, diagonal, eigh_general, exp_upper, hstack, mul,
     sqrt_upper,
 };
-use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, Waves};
+use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis};
 use wg_qep::Pencil;
 
 /// A β² below this share of the largest is computed again at a higher order, since S varies as its root.
@@ -61,7 +61,7 @@ fn definite(cell: &LeadCell, weight: &Mat<f64>, operator: &Mat<f64>, sign: f64) 
     let fluxes = CMat::from_fn(betas.len(), betas.len(), |i, j| I * betas[j] * sign * weighted[(i, order[j])]);
     let exponents: Vec<c64> = betas.iter().map(|beta| beta * cell.period()).collect();
     let step = diagonal(exponents.iter().map(|alpha| (I * alpha).exp()));
-    let outgoing = Waves::new(wg_dense::pick_columns(traces.as_ref(), &order), fluxes, step);
+    let outgoing = ModeBasis::new(wg_dense::pick_columns(traces.as_ref(), &order), fluxes, step);
     let open = squares.iter().filter(|&&square| square > 0.0).count();
     let channels = outgoing.combined(CMat::identity(betas.len(), open).as_ref())?.with_unit_power()?;
     let mut closure = Closure::new(outgoing, channels, true);
@@ -120,7 +120,7 @@ fn general(
     let slopes = CMat::from_fn(size, size, |i, j| I * unit.sqrt() * roots[(i, j)]);
     let fluxes = mul(weight.as_ref(), mul(traces.as_ref(), slopes.as_ref()).as_ref());
     let back = exp_upper(roots.submatrix(0, 0, slow.len(), slow.len()), -I * length);
-    let both_ways = Waves::new(
+    let both_ways = ModeBasis::new(
         hstack(&[traces.as_ref(), traces.subcols(0, slow.len())]),
         hstack(&[fluxes.as_ref(), (-fluxes.subcols(0, slow.len())).as_ref()]),
         block_diagonal(&[exp_upper(roots.as_ref(), I * length).as_ref(), back.as_ref()]),

@@ -47,16 +47,6 @@ pub fn pick_columns<T: Scalar>(matrix: MatRef<'_, T>, columns: &[usize]) -> Mat<
     Mat::from_fn(matrix.nrows(), columns.len(), |i, j| matrix[(i, columns[j])])
 }
 
-/// A copy with zero rows added up to a whole number of vector registers, for use as the left factor of a product.
-///
-/// The product's kernel also reads and multiplies the unset padding below a matrix. What is left there often reads as
-/// subnormal numbers, which on some processors makes it twenty times slower, though never wrong.
-pub fn zero_padded<T: Scalar>(matrix: MatRef<'_, T>) -> Mat<T> {
-    let mut out = Mat::zeros(matrix.nrows().next_multiple_of(8), matrix.ncols());
-    out.as_mut().subrows_mut(0, matrix.nrows()).copy_from(matrix);
-    out
-}
-
 /// A complex copy.
 pub fn complexify<T: Scalar>(matrix: MatRef<'_, T>) -> CMat {
     Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)].to_complex())

@@ -1,38 +1,12 @@
 //! Linear systems, null spaces and eigenproblems.
 
 use crate::scalar::normalised;
-use crate::{CMat, CRef, Scalar, diagonal, hstack, mul, mul_adjoint, norm_max, pick_columns};
+use crate::{Breakdown, CMat, CRef, Scalar, diagonal, hstack, mul, mul_adjoint, norm_max, pick_columns};
 use faer::linalg::solvers::{PartialPivLu, Solve};
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_unit_upper_triangular_in_place, solve_upper_triangular_in_place,
 };
 use faer::{Mat, MatRef, Par, c64};
-
-/// Why a dense computation gave no answer.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Breakdown {
-    /// The input holds NaN or infinity.
-    #[error("a matrix holds NaN or infinity")]
-    NotFinite,
-    /// A linear system has no unique solution.
-    #[error("a linear system is singular")]
-    Singular,
-    /// A matrix that should be positive definite is not.
-    #[error("a matrix that should be positive definite is not")]
-    Indefinite,
-    /// An iteration ran out of steps.
-    #[error("an eigenvalue iteration did not converge")]
-    NoConvergence,
-}
-
-impl Breakdown {
-    /// Fails if the matrix holds NaN or infinity.
-    pub fn unless_finite<T: Scalar>(matrix: MatRef<'_, T>) -> Result<(), Self> {
-        let finite = matrix.col_iter().all(|column| column.iter().all(|entry| entry.size().is_finite()));
-        if finite { Ok(()) } else { Err(Self::NotFinite) }
-    }
-}
 
 /// An LU decomposition with row pivoting.
 #[derive(Debug, Clone)]

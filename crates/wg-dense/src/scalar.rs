@@ -120,6 +120,14 @@ macro_rules! implement_scalar {
 implement_scalar!(f64, false, 0.0, 1.0, |v: c64| v.re, |v| c64::new(v, 0.0), f64::abs);
 implement_scalar!(c64, true, crate::ZERO, crate::ONE, |v| v, |v| v, |v: c64| v.re.abs() + v.im.abs());
 
+impl Breakdown {
+    /// Fails if the matrix holds NaN or infinity.
+    pub fn unless_finite<T: Scalar>(matrix: MatRef<'_, T>) -> Result<(), Self> {
+        let finite = matrix.col_iter().all(|column| column.iter().all(|entry| entry.size().is_finite()));
+        if finite { Ok(()) } else { Err(Self::NotFinite) }
+    }
+}
+
 /// `left · right`.
 pub fn mul<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
     product(left, false, right)
@@ -133,6 +141,16 @@ pub fn mul_adjoint<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<
 /// `leftᵀ · right`.
 pub fn mul_transpose<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
     product(left.transpose(), false, right)
+}
+
+/// A copy with zero rows added up to a whole number of vector registers, for use as the left factor of a product.
+///
+/// The product's kernel also reads and multiplies the unset padding below a matrix. What is left there often reads as
+/// subnormal numbers, which on some processors makes it twenty times slower, though never wrong.
+pub fn zero_padded<T: Scalar>(matrix: MatRef<'_, T>) -> Mat<T> {
+    let mut out = Mat::zeros(matrix.nrows().next_multiple_of(8), matrix.ncols());
+    out.as_mut().subrows_mut(0, matrix.nrows()).copy_from(matrix);
+    out
 }
 
 /// The matrix over a power of two that brings its entries near 1, and that power.
@@ -152,7 +170,7 @@ fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> 
         return real_product(left, right);
     }
     let is_ragged = !left.nrows().is_multiple_of(8) && left.row_stride() == 1 && left.nrows() < 512;
-    let padded = (is_ragged && right.ncols() >= 8).then(|| crate::zero_padded(left));
+    let padded = (is_ragged && right.ncols() >= 8).then(|| zero_padded(left));
     let left = padded.as_ref().map_or(left, |padded| padded.subrows(0, left.nrows()));
     let mut out = Mat::zeros(left.nrows(), right.ncols());
     if work < PARALLEL_WORK {

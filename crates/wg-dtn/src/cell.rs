@@ -1,6 +1,6 @@
 //! One period of a lead, as finite elements.
 
-use crate::{ClosureError, Waves};
+use crate::{ClosureError, ModeBasis};
 use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 use wg_dense::{CMat, CRef, I, least_squares, mul, vstack};
@@ -17,7 +17,8 @@ pub struct LeadCell {
     period: f64,
     width: f64,
     dispersion: Equation,
-    energy: Vec<Coefficient>,
+    /// The `b` of each medium of the dispersion.
+    pub(crate) energy: Vec<Coefficient>,
     keep: Keep,
     condensed: OnceLock<Condensed>,
     whole: OnceLock<Condensed>,
@@ -39,18 +40,12 @@ impl LeadCell {
         Self::new(Arc::new(Space::new(Arc::new(mesh), order, &equation)), equation, 1.0, 1.0)
     }
 
-    /// Sets the weight of the stored energy in each medium, k² ∂b/∂(k²).
-    pub fn with_energy(self, energy: Vec<Coefficient>) -> Self {
-        let dispersion = self.equation.of_mass(&energy);
-        self.with_dispersion(dispersion)
-    }
-
     /// Sets k² ∂/∂(k²) of every term of the equation, which gives the stored energy.
     pub fn with_dispersion(self, dispersion: Equation) -> Self {
         Self { energy: dispersion.media.iter().map(|medium| medium.b.clone()).collect(), dispersion, ..self }
     }
 
-    /// The equation with a loss added, of this share of the stored energy. As that vanishes, outgoing waves remain.
+    /// The equation with a loss added, of this share of the stored energy. As that vanishes, outgoing modes remain.
     pub fn absorbing(&self, share: f64) -> Equation {
         let mut equation = self.equation.clone();
         for (medium, slope) in equation.media.iter_mut().zip(&self.dispersion.media) {
@@ -90,11 +85,6 @@ impl LeadCell {
         self.width
     }
 
-    /// The weight of the stored energy in each medium.
-    pub fn energy_weight(&self) -> &[Coefficient] {
-        &self.energy
-    }
-
     /// The cell reduced to the near face, the far face, and perhaps a few inner unknowns, in that order.
     ///
     /// Its matrix takes those to (−g on the near face, g on the far face, 0).
@@ -107,22 +97,22 @@ impl LeadCell {
         condense(&self.space, equation, &[Port::new(&self.section, false); 2], &Keep::Triangles(Vec::new()))
     }
 
-    /// The field of each of the waves in the whole first cell.
-    pub fn fields(&self, waves: &Waves) -> Result<Vec<Field>, ClosureError> {
+    /// The field of each of the modes in the whole first cell.
+    pub fn fields(&self, modes: &ModeBasis) -> Result<Vec<Field>, ClosureError> {
         let whole = if self.keep == Keep::Everywhere { &self.condensed } else { &self.whole };
-        let far = [&waves.traces, &waves.fluxes].map(|near| mul(near.as_ref(), waves.step.as_ref()));
-        let near = [waves.traces.as_ref(), waves.fluxes.as_ref()];
+        let far = [&modes.traces, &modes.fluxes].map(|near| mul(near.as_ref(), modes.step.as_ref()));
+        let near = [modes.traces.as_ref(), modes.fluxes.as_ref()];
         fields_between(self.cached(whole, &Keep::Everywhere)?, near, [far[0].as_ref(), far[1].as_ref()])
     }
 
-    /// The Hermitian form of the energy that the waves store in a cell.
-    pub fn energy(&self, waves: &Waves) -> Result<CMat, ClosureError> {
-        let form = -Field::form(&self.fields(waves)?, &self.dispersion)?;
+    /// The Hermitian form of the energy that the modes store in a cell.
+    pub fn energy(&self, modes: &ModeBasis) -> Result<CMat, ClosureError> {
+        let form = -Field::form(&self.fields(modes)?, &self.dispersion)?;
         Ok(CMat::from_fn(form.nrows(), form.ncols(), |i, j| 0.5 * (form[(i, j)] + form[(j, i)].conj())))
     }
 
     /// For modes of a uniform lead, β times the period, read from their fluxes. Unlike a multiplier, it does not wrap.
-    pub fn unwrapped(&self, modes: &Waves) -> Vec<f64> {
+    pub fn unwrapped(&self, modes: &ModeBasis) -> Vec<f64> {
         let [weight, _] = self.section.pencil(&self.equation, None);
         let weighted = mul(weight.as_ref(), modes.traces.as_ref());
         let exponent = |(j, multiplier): (usize, wg_dense::c64)| {

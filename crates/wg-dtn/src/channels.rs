@@ -1,16 +1,20 @@
 //! The order and the phases of a lead's channels, which no eigensolver fixes.
 
+use crate::phase::conventional_phase;
 use crate::select::clusters;
-use crate::{ClosureError, LeadCell, Waves};
+use crate::{ClosureError, LeadCell, ModeBasis};
 use wg_dense::{CMat, CRef, Scalar, c64, hstack, mul, mul_adjoint, pick_columns};
 
 /// Channels of one multiplier are told apart by their position if their profiles agree to this.
 const SAME_PROFILE: f64 = 1e-3;
-/// Below this share of ∫|u|², ∫u² is too small to fix a phase.
-const FAINT_SQUARE: f64 = 0.02;
 
-/// Puts channels into the order, and gives them the phases, that [`crate::HalfGuide::channels`] describes.
-pub(crate) fn conventional(cell: &LeadCell, channels: &Waves, flipped: bool, tie: f64) -> Result<Waves, ClosureError> {
+/// Puts channels into the order, and gives them the phases, that `HalfGuide::channels` describes.
+pub(crate) fn conventional(
+    cell: &LeadCell,
+    channels: &ModeBasis,
+    flipped: bool,
+    tie: f64,
+) -> Result<ModeBasis, ClosureError> {
     let count = channels.count();
     if count == 0 {
         return Ok(channels.clone());
@@ -42,7 +46,7 @@ pub(crate) fn conventional(cell: &LeadCell, channels: &Waves, flipped: bool, tie
     let mut mix = hstack(&families.iter().map(|family| family.1.as_ref()).collect::<Vec<_>>());
     let values = mul(values.as_ref(), mix.as_ref());
     for column in 0..count {
-        let turn = phase(values.col_as_slice(column), &samples.weights, &across);
+        let turn = conventional_phase(values.col_as_slice(column), &samples.weights, &across);
         mix.col_as_slice_mut(column).iter_mut().for_each(|entry| *entry *= turn);
     }
     Ok(channels.combined(mix.as_ref())?)
@@ -52,15 +56,4 @@ pub(crate) fn conventional(cell: &LeadCell, channels: &Waves, flipped: bool, tie
 fn diagonalise(form: CRef<'_>, basis: CRef<'_>) -> Result<(Vec<f64>, CMat), ClosureError> {
     let (values, vectors) = c64::eigh(mul_adjoint(basis, mul(form, basis).as_ref()).as_ref())?;
     Ok((values, mul(basis, vectors.as_ref())))
-}
-
-/// The factor that makes a trace as nearly real as it can be, and positive on the whole.
-fn phase(values: &[c64], weights: &[f64], across: &[f64]) -> c64 {
-    let terms = || values.iter().zip(weights);
-    let square: c64 = terms().map(|(u, weight)| u * u * weight).sum();
-    let norm: f64 = terms().map(|(u, weight)| u.norm_sqr() * weight).sum();
-    // The falling weight gives every sine and cosine a positive mean.
-    let mean: c64 = terms().zip(across).map(|((u, weight), share)| u * weight * (-3.0 * share).exp()).sum();
-    let turn = c64::cis(if square.norm() > FAINT_SQUARE * norm { -0.5 * square.arg() } else { -mean.arg() });
-    if (turn * mean).re < 0.0 { -turn } else { turn }
 }

@@ -1,45 +1,22 @@
 //! The closure trait and what it returns.
 
-use crate::select::outgoing;
-use crate::{LeadCell, Waves};
-use wg_dense::{Breakdown, CMat, CRef, I, Lu, c64, mul_adjoint, null_space};
-use wg_fem::{Coefficient, FemError, Samples};
-use wg_qep::QepError;
+use crate::select::{Selection, select};
+use crate::{ClosureError, LeadCell, ModeBasis};
+use std::f64::consts::PI;
+use wg_dense::{CMat, CRef, I, Lu, c64, eig, mul, mul_adjoint, null_space, pick_columns};
+use wg_fem::{Coefficient, Samples};
+
+/// A mode that changes by more than this in a period is no channel, however inexact the closure.
+const PLAIN_DECAY: f64 = 0.1;
+/// In a lossy lead, a decay below this says nothing about band edges.
+const FAINT_DECAY: f64 = 2e-6;
 
 /// A way to close a lead.
+///
+/// The simplest returns [`Closure::from_dtn`]. One that finds modes returns [`Closure::from_modes`].
 pub trait LeadClosure: Sync {
     /// The outgoing solutions of the lead that repeats this cell for ever.
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError>;
-}
-
-/// Why a lead could not be closed.
-#[derive(Debug, Clone, thiserror::Error)]
-#[non_exhaustive]
-pub enum ClosureError {
-    /// A mode neither decays nor carries power.
-    #[error("it has a standing wave, so k is on a cut-off or a band edge, where no unique outgoing solution exists")]
-    StandingWave,
-    /// The method cannot represent this lead.
-    #[error("{0}")]
-    Unsuitable(String),
-    /// The computation failed its own checks.
-    #[error("{0}")]
-    Failed(String),
-    /// The cell could not be assembled.
-    #[error(transparent)]
-    Assembly(#[from] FemError),
-}
-
-impl From<Breakdown> for ClosureError {
-    fn from(error: Breakdown) -> Self {
-        Self::Failed(error.to_string())
-    }
-}
-
-impl From<QepError> for ClosureError {
-    fn from(error: QepError) -> Self {
-        Self::Failed(error.to_string())
-    }
 }
 
 /// The outgoing solutions of a lead.
@@ -47,9 +24,9 @@ impl From<QepError> for ClosureError {
 #[non_exhaustive]
 pub struct Closure {
     /// As many outgoing solutions as the section has unknowns.
-    pub outgoing: Waves,
+    pub outgoing: ModeBasis,
     /// The propagating ones, orthonormal in the power form. A lossy lead has none.
-    pub channels: Waves,
+    pub channels: ModeBasis,
     /// The exponents α of the outgoing modes, as far as the method knows them, slowest decay first.
     pub exponents: Vec<c64>,
     /// How far k is from a band edge, by any measure up to 1 that vanishes there, such as the least distance between the
@@ -59,20 +36,57 @@ pub struct Closure {
     pub crossing: bool,
     /// Whether the coefficients are real.
     pub lossless: bool,
+    /// Whether the channels have been looked for.
+    is_complete: bool,
 }
 
 impl Closure {
     /// A closure that knows its outgoing solutions and channels, and nothing of its other modes.
-    pub fn new(outgoing: Waves, channels: Waves, lossless: bool) -> Self {
+    pub fn new(outgoing: ModeBasis, channels: ModeBasis, lossless: bool) -> Self {
         assert_eq!(outgoing.count(), outgoing.traces.nrows(), "a closure needs one solution for each unknown");
         let exponents = exponents(&channels.multipliers());
-        Self { outgoing, channels, exponents, margin: 1.0, crossing: false, lossless }
+        Self { outgoing, channels, exponents, margin: 1.0, crossing: false, lossless, is_complete: true }
     }
 
-    /// From a Dirichlet-to-Neumann matrix, and the matrix that takes a trace to the next face. It has no channels.
+    /// From a Dirichlet-to-Neumann matrix, and the matrix that takes a trace to the next face.
+    ///
+    /// The solver finds its channels, by [`Closure::completed`].
     pub fn from_dtn(dtn: CMat, step: CMat) -> Self {
         let size = dtn.nrows();
-        Self::new(Waves::new(CMat::identity(size, size), dtn, step), Waves::none(size), false)
+        let outgoing = ModeBasis::new(CMat::identity(size, size), dtn, step);
+        Self { is_complete: false, ..Self::new(outgoing, ModeBasis::none(size), false) }
+    }
+
+    /// From any basis of the outgoing solutions. The channels are found among the eigenvectors of its step.
+    pub fn from_outgoing(cell: &LeadCell, outgoing: ModeBasis) -> Result<Self, ClosureError> {
+        let (lossless, norm) = (cell.condensed()?.is_real(), cell.trace_norm());
+        let (multipliers, vectors) = eig(outgoing.step.as_ref())?;
+        let sizes =
+            |modes: &ModeBasis| mul_adjoint(modes.traces.as_ref(), mul(norm.as_ref(), modes.traces.as_ref()).as_ref());
+        let decay = |mode: usize| multipliers[mode].norm().ln().abs();
+        let slow = (0..multipliers.len()).filter(|&mode| lossless && decay(mode) < PLAIN_DECAY).collect::<Vec<_>>();
+        let candidates = outgoing.combined(pick_columns(vectors.as_ref(), &slow).as_ref())?;
+        let (powers, norms) = (candidates.power(), sizes(&candidates));
+        // Without loss a mode either decays or carries power, so the smaller of the two is the closure's own error.
+        let carries = |&at: &usize| powers[(at, at)].re.abs() > decay(slow[at]) * norms[(at, at)].re;
+        let open: Vec<usize> = (0..slow.len()).filter(carries).map(|at| slow[at]).collect();
+        let channels = outgoing.combined(pick_columns(vectors.as_ref(), &open).as_ref())?.with_unit_power()?;
+        // Towards a band edge a channel needs an ever larger trace for its power, and a decaying wave decays ever less.
+        let (norms, closed) = (sizes(&channels), (0..multipliers.len()).filter(|mode| !open.contains(mode)));
+        let decays = closed.map(decay).filter(|&decay| lossless || decay > FAINT_DECAY);
+        let margin = (0..open.len()).map(|i| norms[(i, i)].re.recip()).chain(decays).fold(1.0, f64::min);
+        Ok(Self { margin, ..Self::new(outgoing, channels, lossless).with_multipliers(&multipliers) })
+    }
+
+    /// With its channels, if it was made without looking for them.
+    pub fn completed(self, cell: &LeadCell) -> Result<Self, ClosureError> {
+        let (found, needed) = (self.outgoing.traces.nrows(), cell.section().len());
+        if found != needed {
+            return Err(ClosureError::Failed(format!(
+                "its closure is for {found} unknowns, and the port has {needed}"
+            )));
+        }
+        if self.is_complete { Ok(self) } else { Self::from_outgoing(cell, self.outgoing) }
     }
 
     /// The modes, counted from 1, that are exactly on their cut-off. They neither decay nor carry power.
@@ -89,8 +103,13 @@ impl Closure {
     /// From all of the cell's own modes that decay or nearly propagate, in either direction.
     ///
     /// Multipliers that are closer than `resolution` count as equal.
-    pub fn from_modes(cell: &LeadCell, modes: &Waves, lossless: bool, resolution: f64) -> Result<Self, ClosureError> {
-        let closure = outgoing(cell, modes, lossless, resolution)?;
+    pub fn from_modes(
+        cell: &LeadCell,
+        modes: &ModeBasis,
+        lossless: bool,
+        resolution: f64,
+    ) -> Result<Self, ClosureError> {
+        let closure = Self::selected(select(cell, modes, lossless, resolution)?, lossless);
         let (found, needed) = (closure.outgoing.count(), cell.section().len());
         if found != needed {
             return Err(ClosureError::Failed(format!("{found} modes go out or decay, where there must be {needed}")));
@@ -111,7 +130,8 @@ impl Closure {
     ) -> Result<Self, ClosureError> {
         let mass = cell.section().mass(|_| Coefficient::constant(1.0));
         let traces = Lu::new(mass.as_ref()).solve(samples.moments(values).as_ref())?;
-        let mut closure = outgoing(cell, &Waves::new(traces, samples.moments(slopes), step), lossless, resolution)?;
+        let modes = ModeBasis::new(traces, samples.moments(slopes), step);
+        let mut closure = Self::selected(select(cell, &modes, lossless, resolution)?, lossless);
         let (modes, unknowns) = (closure.outgoing.count(), cell.section().len());
         if modes > unknowns {
             let cause =
@@ -120,14 +140,25 @@ impl Closure {
         }
         let rest = null_space(mul_adjoint(closure.outgoing.traces.as_ref(), mass.as_ref()).as_ref())?;
         let count = rest.ncols();
-        let rest = Waves::new(rest, CMat::zeros(unknowns, count), CMat::zeros(count, count));
+        let rest = ModeBasis::new(rest, CMat::zeros(unknowns, count), CMat::zeros(count, count));
         closure.outgoing = closure.outgoing.joined(&rest);
         Ok(closure)
     }
+
+    fn selected(Selection { outgoing, channels, margin, crossing }: Selection, lossless: bool) -> Self {
+        let exponents = exponents(&outgoing.multipliers());
+        Self { outgoing, channels, exponents, margin, crossing, lossless, is_complete: true }
+    }
+}
+
+/// An exponent with its real part in (−π, π], where rounding does not take π to −π.
+pub fn reduced(alpha: c64) -> c64 {
+    let turns = ((alpha.re - 1e-9 - PI) / (2.0 * PI)).ceil();
+    c64::new((alpha.re - 2.0 * PI * turns).min(PI), alpha.im)
 }
 
 /// α from e^{iα}, by rising decay.
-pub(crate) fn exponents(multipliers: &[c64]) -> Vec<c64> {
+fn exponents(multipliers: &[c64]) -> Vec<c64> {
     let mut exponents: Vec<c64> = multipliers.iter().filter(|z| z.norm() > 0.0).map(|z| -I * z.ln()).collect();
     exponents.sort_by(|a, b| a.im.total_cmp(&b.im));
     exponents

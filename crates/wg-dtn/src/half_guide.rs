@@ -2,7 +2,8 @@
 
 use crate::cell::fields_between;
 use crate::channels::conventional;
-use crate::{Closure, ClosureError, LeadCell, Waves};
+use crate::{Closure, ClosureError, LeadCell, ModeBasis};
+use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
 use wg_dense::{CMat, CRef, block_diagonal, hstack, mul, underdetermined, vstack};
 use wg_fem::Field;
@@ -13,11 +14,12 @@ use wg_fem::Field;
 /// channel at the port.
 pub struct HalfGuide {
     cell: Arc<LeadCell>,
-    channels: Waves,
+    channels: ModeBasis,
+    flipped: bool,
     /// The near faces of the buffer cells, from the junction outwards. Each `step` leads to the next face's state.
-    buffer: Vec<Waves>,
+    buffer: Vec<ModeBasis>,
     /// The solutions where the closure stands.
-    end: Waves,
+    end: ModeBasis,
     /// Takes outgoing amplitudes from the closure's face back to the port.
     to_port: CMat,
 }
@@ -38,11 +40,11 @@ impl HalfGuide {
         let along = power(channels.step.as_ref(), (inside + buffer) as u64);
         let arrived = channels.restricted(along.as_ref(), channels.step.clone());
         let end = closure.outgoing.joined(&arrived.conjugate());
-        let mut faces: Vec<Waves> = Vec::new();
+        let mut faces: Vec<ModeBasis> = Vec::new();
         for _ in 0..buffer {
             faces.insert(0, pull_back(cell.condensed()?.matrix(), faces.first().unwrap_or(&end))?);
         }
-        Ok(Self { cell, channels, buffer: faces, end, to_port: along.adjoint().to_owned() })
+        Ok(Self { cell, channels, flipped, buffer: faces, end, to_port: along.adjoint().to_owned() })
     }
 
     /// The cell.
@@ -55,8 +57,21 @@ impl HalfGuide {
     /// They are in falling order of ∫ b|u|² − a|u′|² over ∫ |a||u|² on the port, which in a uniform lead is β².
     /// Degenerate ones are localised, and ordered from the port's first point. The phase makes ∫u² real and positive,
     /// and the sign makes the real part of ∫ u e^{−3t/width} positive, where t runs from the port's first point.
-    pub fn channels(&self) -> &Waves {
+    pub fn channels(&self) -> &ModeBasis {
         &self.channels
+    }
+
+    /// Each channel's cosine series across the port, of unit length: its shape in a form that no mesh affects.
+    pub fn profiles(&self) -> Vec<Vec<wg_dense::c64>> {
+        let samples = self.cell.section().samples(8);
+        let cosines = CMat::from_fn(12 + 3 * self.channels.count(), samples.across.len(), |n, i| {
+            let share = samples.across[i] / self.cell.width();
+            let angle = PI * n as f64 * if self.flipped { 1.0 - share } else { share };
+            (samples.weights[i] * angle.cos() * if n == 0 { 1.0 } else { SQRT_2 }).into()
+        });
+        let series = mul(cosines.as_ref(), mul(samples.basis.as_ref(), self.channels.traces.as_ref()).as_ref());
+        let lengths = series.col_iter().map(|column| (column, column.norm_l2().max(f64::MIN_POSITIVE)));
+        lengths.map(|(column, length)| column.iter().map(|term| term / length).collect()).collect()
     }
 
     /// The trace of each coefficient of a state, on the junction's face.
@@ -82,13 +97,14 @@ impl HalfGuide {
     pub fn fields(&self, states: CRef<'_>, cell: u64) -> Result<Vec<Field>, ClosureError> {
         let near = self.advance(states, cell);
         let far = mul(self.face(cell).step.as_ref(), near.as_ref());
-        let pair =
-            |face: &Waves, states: &CMat| [&face.traces, &face.fluxes].map(|part| mul(part.as_ref(), states.as_ref()));
+        let pair = |face: &ModeBasis, states: &CMat| {
+            [&face.traces, &face.fluxes].map(|part| mul(part.as_ref(), states.as_ref()))
+        };
         let (near, far) = (pair(self.face(cell), &near), pair(self.face(cell + 1), &far));
         fields_between(self.cell.condensed()?, near.each_ref().map(CMat::as_ref), far.each_ref().map(CMat::as_ref))
     }
 
-    fn face(&self, index: u64) -> &Waves {
+    fn face(&self, index: u64) -> &ModeBasis {
         usize::try_from(index).ok().and_then(|index| self.buffer.get(index)).unwrap_or(&self.end)
     }
 
@@ -105,7 +121,7 @@ impl HalfGuide {
 }
 
 /// The solutions one cell nearer to the junction that continue as the given ones.
-fn pull_back(cell: CRef<'_>, far: &Waves) -> Result<Waves, ClosureError> {
+fn pull_back(cell: CRef<'_>, far: &ModeBasis) -> Result<ModeBasis, ClosureError> {
     let (n, inner) = (far.traces.nrows(), cell.nrows() - 2 * far.traces.nrows());
     let incoming = far.count() - n;
     let mut on_far = mul(cell.subcols(n, n), far.traces.as_ref());
@@ -119,7 +135,7 @@ fn pull_back(cell: CRef<'_>, far: &Waves) -> Result<Waves, ClosureError> {
     let amplitudes = block_diagonal(&[CMat::zeros(0, n).as_ref(), CMat::identity(incoming, incoming).as_ref()]);
     let found = vstack(&[found.as_ref(), amplitudes.as_ref()]);
     let step = found.subrows(n + inner, n + incoming).to_owned();
-    Ok(Waves::new(found.subrows(0, n).to_owned(), -mul(near_rows, found.as_ref()), step))
+    Ok(ModeBasis::new(found.subrows(0, n).to_owned(), -mul(near_rows, found.as_ref()), step))
 }
 
 fn power(matrix: CRef<'_>, exponent: u64) -> CMat {

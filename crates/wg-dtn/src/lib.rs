@@ -6,14 +6,20 @@
 //!
 //! To try another method, implement [`LeadClosure`].
 
+mod basis;
 mod cell;
 mod channels;
 mod closure;
+mod compat;
+mod error;
 mod half_guide;
+mod phase;
 mod select;
-mod waves;
 
+pub use basis::ModeBasis;
 pub use cell::LeadCell;
-pub use closure::{Closure, ClosureError, LeadClosure};
+pub use closure::{Closure, LeadClosure, reduced};
+pub use compat::*;
+pub use error::ClosureError;
 pub use half_guide::HalfGuide;
-pub use waves::Waves;
+pub use phase::continuation;

@@ -1,7 +1,6 @@
 //! Which modes are outgoing: those that decay, and those that carry power away.
 
-use crate::closure::exponents;
-use crate::{Closure, ClosureError, LeadCell, Waves};
+use crate::{ClosureError, LeadCell, ModeBasis};
 use wg_dense::{Scalar, c64, diagonal, eigh_general, mul, norm_max, solve};
 use wg_qep::Pencil;
 
@@ -14,13 +13,21 @@ const CHAIN: f64 = 1e-5;
 /// Two multipliers that a change of this size to the step would merge into a chain are on a band edge.
 const AT_EDGE: f64 = 1e-10;
 
+/// The parts of a closure of the same names.
+pub(crate) struct Selection {
+    pub outgoing: ModeBasis,
+    pub channels: ModeBasis,
+    pub margin: f64,
+    pub crossing: bool,
+}
+
 /// The outgoing ones among the modes. There may be fewer of them than a closure needs.
-pub(crate) fn outgoing(
+pub(crate) fn select(
     cell: &LeadCell,
-    modes: &Waves,
+    modes: &ModeBasis,
     lossless: bool,
     resolution: f64,
-) -> Result<Closure, ClosureError> {
+) -> Result<Selection, ClosureError> {
     let pencil = Pencil::of_matrix(modes.step.as_ref())?;
     let values = pencil.values();
     let part = |chosen: &[usize]| {
@@ -42,7 +49,7 @@ pub(crate) fn outgoing(
             }
         }
     }
-    let mut travelling = Waves::none(modes.traces.nrows());
+    let mut travelling = ModeBasis::none(modes.traces.nrows());
     let (mut incoming, mut crossing, mut directions) = (0, false, Vec::new());
     for (group, &centre) in groups.iter().zip(&centres) {
         // Without loss, a mode that decays has a twin that grows, with the multiplier mirrored in the unit circle.
@@ -69,15 +76,15 @@ pub(crate) fn outgoing(
     }
     // Schur vectors, since eigenvectors fail where decaying exponents collide.
     let outgoing = travelling.joined(&part(&decaying)?);
-    let channels = if lossless { travelling.with_unit_power()? } else { Waves::none(modes.traces.nrows()) };
-    Ok(Closure { exponents: exponents(&outgoing.multipliers()), outgoing, channels, margin, crossing, lossless })
+    let channels = if lossless { travelling.with_unit_power()? } else { ModeBasis::none(modes.traces.nrows()) };
+    Ok(Selection { outgoing, channels, margin, crossing })
 }
 
 /// The outgoing ones among modes that share a multiplier.
 ///
 /// Where two bands cross, the eigensolver returns any mixture of the two directions. A vanishing absorption picks the
 /// eigenvectors of the power form relative to the stored energy, whose eigenvalues are the group velocities.
-fn split_by_flux(cell: &LeadCell, cluster: &Waves, multiplier: c64) -> Result<Waves, ClosureError> {
+fn split_by_flux(cell: &LeadCell, cluster: &ModeBasis, multiplier: c64) -> Result<ModeBasis, ClosureError> {
     let (count, power) = (cluster.count(), cluster.power());
     let departure = &cluster.step - diagonal(vec![multiplier; count]);
     let (powers, _) = c64::eigh(power.as_ref())?;
@@ -86,7 +93,7 @@ fn split_by_flux(cell: &LeadCell, cluster: &Waves, multiplier: c64) -> Result<Wa
         return Err(ClosureError::StandingWave);
     }
     match powers.iter().filter(|&&power| power > 0.0).count() {
-        0 => Ok(Waves::none(cluster.traces.nrows())),
+        0 => Ok(ModeBasis::none(cluster.traces.nrows())),
         out if out == count => Ok(cluster.clone()),
         out => {
             let (_, mix) = eigh_general(power.as_ref(), cell.energy(cluster)?.as_ref())?;

@@ -1,14 +1,11 @@
-//! Elimination of everything but the ports, front by front up the dissection tree.
+//! An equation reduced to the unknowns on its ports.
 
-use crate::assemble::{Assembler, Halt, WallData};
+use crate::assemble::{Halt, WallData};
 use crate::front::{Factor, Front};
-use crate::{Equation, FemError, Field, Section, Space};
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
-use wg_dense::{CMat, CRef, I, Scalar, ZERO, c64};
-
-/// Subtrees with more unknowns than about this are handed to other threads.
-const PARALLEL_UNKNOWNS: usize = 600;
+use crate::sparse::Interior;
+use crate::{Equation, FemError, Field, Section, Space, multifrontal};
+use std::sync::Arc;
+use wg_dense::{CMat, CRef, I, Mat, Scalar, ZERO, c64};
 
 /// How one face of the mesh meets a lead.
 #[derive(Clone, Copy)]
@@ -50,13 +47,14 @@ pub struct Condensed {
     fixed: Vec<c64>,
     /// The nodes that were left, each with its row in `matrix`; none if the section holds it at zero.
     rows: Vec<(u32, Option<usize>)>,
-    factors: Factors,
+    factors: Stored,
 }
 
-/// Parents come before their children.
-enum Factors {
+enum Stored {
     Real(Vec<Factor<f64>>),
     Complex(Vec<Factor<c64>>),
+    /// With the equation, since such factors do not tell the signs of the eigenvalues.
+    Outside(Interior, Equation),
 }
 
 /// Assembles the equation and eliminates its interior. There is one port for each face of the mesh.
@@ -70,8 +68,12 @@ pub fn condense(
 ) -> Result<Condensed, FemError> {
     let walls = WallData::new(space, equation)?;
     let job = Job { space, equation, walls: &walls, ports, keep };
-    let found = match job.run(Factors::Real) {
-        Err(Halt::Complex) => job.run(Factors::Complex),
+    let outside = |by: &Arc<dyn crate::Factorisation>| {
+        let (interior, root) = Interior::eliminate(space, equation, &walls, by.as_ref())?;
+        Ok(job.gather(&root, Stored::Outside(interior, equation.clone())))
+    };
+    let found = match space.factorisation.as_ref().map_or_else(|| job.run(Stored::Real), outside) {
+        Err(Halt::Complex) => job.run(Stored::Complex),
         found => found,
     };
     found.map_err(Halt::into_error)
@@ -90,12 +92,21 @@ impl Condensed {
 
     /// Whether the coefficients, and so the matrix, are real.
     pub fn is_real(&self) -> bool {
-        matches!(self.factors, Factors::Real(_))
+        matches!(self.factors, Stored::Real(_) | Stored::Outside(Interior { is_real: true, .. }, _))
     }
 
     /// For real coefficients, how many eigenvalues of the eliminated block are negative.
     pub fn negative_pivots(&self) -> usize {
-        self.negative_pivots
+        let Stored::Outside(_, equation) = &self.factors else { return self.negative_pivots };
+        let count = || {
+            let walls = WallData::new(&self.space, equation).ok()?;
+            let found = multifrontal::eliminate::<f64>(&self.space, equation, &walls, Some(&[])).ok()?;
+            let (root, delayed) = (&found.root, found.root.left().partition_point(|&node| node < self.space.inner()));
+            let rest = Mat::from_fn(delayed, delayed, |i, j| root.get(root.done + i, root.done + j));
+            Some(found.negative_pivots + f64::eigh_values(rest.as_ref()).ok()?.partition_point(|&value| value < 0.0))
+        };
+        // The equation has been assembled once, so this fails only if it is complex.
+        count().unwrap_or(0)
     }
 
     /// The multiplications and additions of the factorisation, for benchmarks.
@@ -116,8 +127,9 @@ impl Condensed {
         }
         let mut local = Vec::new();
         match &self.factors {
-            Factors::Real(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values, &mut local)),
-            Factors::Complex(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values, &mut local)),
+            Stored::Outside(interior, _) => interior.substitute(&mut values),
+            Stored::Real(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values, &mut local)),
+            Stored::Complex(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values, &mut local)),
         }
         values.truncate(self.space.nodes as usize);
         Field::new(self.space.clone(), values)
@@ -140,27 +152,21 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn run<T: Scalar>(&self, wrap: fn(Vec<Factor<T>>) -> Factors) -> Result<Condensed, Halt> {
-        let space = self.space;
-        let wanted = match self.keep {
-            Keep::Everywhere => None,
-            Keep::Triangles(triangles) => {
-                let mut marked = vec![false; space.tree.triangles.len()];
-                triangles.iter().for_each(|&t| marked[t] = true);
-                Some((0..marked.len()).filter(|&at| marked[space.tree.triangles[at] as usize]).collect())
-            }
-        };
-        let assembler = Assembler::<T>::new(space, self.equation, self.walls);
-        let sweep = Sweep { space, assembler, wanted, factors: Mutex::default(), operations: AtomicU64::new(0) };
-        let (root, negative_pivots) = sweep.front(space.tree.nodes.len() - 1)?;
-        let mut factors = sweep.factors.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
-        factors.sort_by_key(|&(node, _)| std::cmp::Reverse(node));
+    fn run<T: Scalar>(&self, wrap: fn(Vec<Factor<T>>) -> Stored) -> Result<Condensed, Halt> {
+        let kept = if let Keep::Triangles(triangles) = self.keep { Some(&triangles[..]) } else { None };
+        let found = multifrontal::eliminate(self.space, self.equation, self.walls, kept)?;
+        let condensed = self.gather(&found.root, wrap(found.factors));
+        Ok(Condensed { negative_pivots: found.negative_pivots, operations: found.operations, ..condensed })
+    }
+
+    /// Reads the matrix and the load off the last front.
+    fn gather<T: Scalar>(&self, root: &Front<T>, factors: Stored) -> Condensed {
         let (rows, size) = self.rows(root.left());
         let (mut matrix, mut load) = (CMat::zeros(size, size), vec![ZERO; size]);
         let kept = rows.iter().enumerate().filter_map(|(at, &(_, row))| Some((root.done + at, row?)));
         let kept: Vec<(usize, usize)> = kept.collect();
         for (at, &(j, column)) in kept.iter().enumerate() {
-            matrix[(column, column)] += root.diagonal(j, space.nodes).to_complex();
+            matrix[(column, column)] += root.diagonal(j, self.space.nodes).to_complex();
             for &(i, row) in &kept[at + 1..] {
                 let entry = root.get(i, j).to_complex();
                 matrix[(row, column)] += entry;
@@ -171,17 +177,8 @@ impl Job<'_> {
                 load[column] += root.get(last - 1, j).to_complex() + I * root.get(last, j).to_complex();
             }
         }
-        let factors = wrap(factors.into_iter().map(|(_, factor)| factor).collect());
-        Ok(Condensed {
-            matrix,
-            load,
-            negative_pivots,
-            operations: sweep.operations.into_inner(),
-            space: space.clone(),
-            fixed: self.walls.fixed.clone(),
-            rows,
-            factors,
-        })
+        let (space, fixed) = (self.space.clone(), self.walls.fixed.clone());
+        Condensed { matrix, load, negative_pivots: 0, operations: 0, space, fixed, rows, factors }
     }
 
     /// The row of each node that is left at the root, and how many rows there are.
@@ -203,50 +200,10 @@ impl Job<'_> {
             }
             size += port.section.len();
         }
-        let inner_end = space.ends[space.ends.len() - 1];
-        for (_, row) in rows.iter_mut().take_while(|(node, _)| *node < inner_end) {
+        for (_, row) in rows.iter_mut().take_while(|(node, _)| *node < space.inner()) {
             *row = Some(size);
             size += 1;
         }
         (rows, size)
-    }
-}
-
-struct Sweep<'a, T> {
-    space: &'a Space,
-    assembler: Assembler<'a, T>,
-    /// Rising positions in the tree's order of the triangles whose field is wanted; none for all.
-    wanted: Option<Vec<usize>>,
-    factors: Mutex<Vec<(usize, Factor<T>)>>,
-    operations: AtomicU64,
-}
-
-impl<T: Scalar> Sweep<'_, T> {
-    /// The factored front of a tree node, and the negative pivots in its subtree.
-    fn front(&self, index: usize) -> Result<(Front<T>, usize), Halt> {
-        let (space, node) = (self.space, &self.space.tree.nodes[index]);
-        let (mut front, below) = match node.children {
-            None => (self.assembler.leaf(&space.tree.triangles[node.span.clone()])?, 0),
-            Some([left, right]) => {
-                let (left, right) = if node.span.len() * space.order().pow(2) > 2 * PARALLEL_UNKNOWNS {
-                    let (left, right) = rayon::join(|| self.front(left), || self.front(right));
-                    (left?, right?)
-                } else {
-                    (self.front(left)?, self.front(right)?)
-                };
-                (Front::merged([left.0, right.0], &self.assembler.spare), left.1 + right.1)
-            }
-        };
-        front.eliminate(space.ends[index], space.nodes);
-        let holds_wanted = |wanted: &Vec<usize>| {
-            wanted.get(wanted.partition_point(|&at| at < node.span.start)).is_some_and(|&at| at < node.span.end)
-        };
-        if front.done > 0 && self.wanted.as_ref().is_none_or(holds_wanted) {
-            let factor = front.factor();
-            self.factors.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).push((index, factor));
-        }
-        self.operations.fetch_add(front.operations(), Ordering::Relaxed);
-        let negative = below + front.negative_pivots();
-        Ok((front, negative))
     }
 }

@@ -21,6 +21,9 @@ pub enum FemError {
     /// The map of a triangle folds over.
     #[error("the mesh has an inverted triangle near ({:.6e}, {:.6e})", .0[0], .0[1])]
     Inverted(Point),
+    /// A factorisation from outside has failed.
+    #[error("the factorisation failed: {0}")]
+    Factorisation(String),
 }
 
 type Sampler = dyn Fn(&[Point], &mut [c64]) + Send + Sync;

@@ -2,7 +2,7 @@
 
 use crate::dissect::Tree;
 use crate::element::Element;
-use crate::{Equation, MAX_ORDER, Medium};
+use crate::{Equation, Factorisation, MAX_ORDER, Medium};
 use std::sync::Arc;
 use wg_mesh::{FaceSegment, Mesh};
 
@@ -17,6 +17,7 @@ pub struct Space {
     pub(crate) ends: Vec<u32>,
     pub(crate) free: u32,
     pub(crate) nodes: u32,
+    pub(crate) factorisation: Option<Arc<dyn Factorisation>>,
     edges: Vec<[u32; 3]>,
     /// The first node of each vertex, then of each edge, then of each triangle's inside.
     starts: Vec<u32>,
@@ -77,7 +78,13 @@ impl Space {
         next.truncate(on_face);
         let varies = |medium: &Medium| [&medium.a, &medium.b, &medium.f].iter().any(|c| c.as_constant().is_none());
         let rich = (0..triangle_count).any(|triangle| varies(&equation.media[mesh.medium(triangle)]));
-        Self { mesh, element: Element::of_order(order, rich), tree, ends: next, free, nodes, edges, starts }
+        let element = Element::of_order(order, rich);
+        Self { mesh, element, tree, ends: next, free, nodes, factorisation: None, edges, starts }
+    }
+
+    /// Has every equation on this space condensed by another factorisation than ours.
+    pub fn factored_by(self, factorisation: Arc<dyn Factorisation>) -> Self {
+        Self { factorisation: Some(factorisation), ..self }
     }
 
     /// The mesh.
@@ -93,6 +100,11 @@ impl Space {
     /// The number of nodes that are not on a Dirichlet wall.
     pub fn unknowns(&self) -> usize {
         self.free as usize
+    }
+
+    /// The number of nodes that are on no face and no Dirichlet wall.
+    pub(crate) fn inner(&self) -> u32 {
+        self.ends[self.ends.len() - 1]
     }
 
     /// Appends a triangle's nodes, in the element's order.

@@ -6,7 +6,7 @@ use crate::constants::Constants;
 use crate::document::{self, Document, Pair};
 use crate::error::{Fault, shown};
 use crate::expression::Expression;
-use crate::{Curve, Formula, Lead, Outline, Part, Piece, Place, Point, Probe, Shape, limits};
+use crate::{Contour, Curve, Formula, Lead, Part, Piece, Place, Point, Probe, Shape, limits};
 
 /// Coordinates that agree to this fraction of their size differ only by rounding.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
@@ -46,31 +46,25 @@ impl Builder<'_> {
     }
 
     fn part(&mut self, part: &document::Part) -> Result<Part, Fault> {
-        Ok(Part {
-            q: self.constants.formula(&part.q)?,
-            a: self.nonzero_a(&part.a)?,
-            f: self.constants.formula(&part.f)?,
-            wall: part.wall,
-            shapes: part.shapes.iter().map(|shape| self.shape(shape)).collect::<Result<_, _>>()?,
-            place: part.place,
-        })
+        let coefficients =
+            [self.constants.formula(&part.q)?, self.nonzero_a(&part.a)?, self.constants.formula(&part.f)?];
+        let shapes = part.shapes.iter().map(|shape| self.shape(shape)).collect::<Result<_, _>>()?;
+        Ok(Part::new(coefficients, part.wall, shapes, part.place))
     }
 
     fn shape(&mut self, shape: &document::Shape) -> Result<Shape, Fault> {
         let outline = self.outline(&shape.outline, shape.outline_place)?;
-        let offsets = self.offsets(shape, if let Outline::Path(pieces) = &outline { pieces.len() } else { 1 })?;
+        let offsets = self.offsets(shape, if let Contour::Path(pieces) = &outline { pieces.len() } else { 1 })?;
         let formula =
             |given: &Option<Expression>| given.as_ref().map(|given| self.constants.formula(given)).transpose();
         Ok(Shape {
-            outline,
             offsets,
             q: formula(&shape.q)?,
             a: shape.a.as_ref().map(|a| self.nonzero_a(a)).transpose()?,
             f: formula(&shape.f)?,
             value: formula(&shape.value)?,
             hole: shape.hole,
-            wall: shape.wall,
-            place: shape.place,
+            ..Shape::new(outline, shape.wall, shape.place)
         })
     }
 
@@ -83,9 +77,9 @@ impl Builder<'_> {
         Ok(formula)
     }
 
-    fn outline(&self, outline: &document::Outline, place: Place) -> Result<Outline, Fault> {
+    fn outline(&self, outline: &document::Outline, place: Place) -> Result<Contour, Fault> {
         match outline {
-            document::Outline::Circle { center, radius } => Ok(Outline::Circle {
+            document::Outline::Circle { center, radius } => Ok(Contour::Circle {
                 center: self.point(center)?,
                 radius: self.constants.positive(radius, "the radius")?,
             }),
@@ -159,7 +153,7 @@ impl Builder<'_> {
     }
 }
 
-fn rectangle(first: Point, second: Point, place: Place) -> Result<Outline, Fault> {
+fn rectangle(first: Point, second: Point, place: Place) -> Result<Contour, Fault> {
     let [[left, right], [bottom, top]] = [0, 1].map(|n| [first[n].min(second[n]), first[n].max(second[n])]);
     for (low, high, axis) in [(left, right, "x"), (bottom, top, "y")] {
         if high - low <= ROUNDING * low.abs().max(high.abs()) {
@@ -167,10 +161,10 @@ fn rectangle(first: Point, second: Point, place: Place) -> Result<Outline, Fault
             return Err(fault.help("give two opposite corners"));
         }
     }
-    Ok(Outline::Path([[left, bottom], [right, bottom], [right, top], [left, top]].map(Piece::Point).to_vec()))
+    Ok(Contour::Path([[left, bottom], [right, bottom], [right, top], [left, top]].map(Piece::Point).to_vec()))
 }
 
-fn path(mut pieces: Vec<Piece>, place: Place) -> Result<Outline, Fault> {
+fn path(mut pieces: Vec<Piece>, place: Place) -> Result<Contour, Fault> {
     let corners: Vec<Point> =
         pieces.iter().filter_map(|piece| if let Piece::Point(point) = piece { Some(*point) } else { None }).collect();
     let (has_curves, size) = (corners.len() < pieces.len(), magnitude(&corners));
@@ -182,7 +176,7 @@ fn path(mut pieces: Vec<Piece>, place: Place) -> Result<Outline, Fault> {
     if !has_curves && pieces.len() < 3 {
         return Err(place.fault("this outline has no area: it needs three different points"));
     }
-    Ok(Outline::Path(pieces))
+    Ok(Contour::Path(pieces))
 }
 
 fn magnitude(points: &[Point]) -> f64 {

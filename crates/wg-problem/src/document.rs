@@ -1,7 +1,7 @@
 //! A problem as it was written: the structure is checked, but numbers are still expressions.
 
 use crate::expression::{Expression, Names};
-use crate::{Place, Wall};
+use crate::{Boundary, Place};
 
 pub(crate) type Pair = [Expression; 2];
 
@@ -20,7 +20,7 @@ pub(crate) struct Part {
     pub q: Expression,
     pub a: Expression,
     pub f: Expression,
-    pub wall: Wall,
+    pub wall: Boundary,
     pub shapes: Vec<Shape>,
     pub place: Place,
 }
@@ -44,7 +44,7 @@ pub(crate) struct Shape {
     pub f: Option<Expression>,
     pub value: Option<Expression>,
     pub hole: bool,
-    pub wall: Option<Wall>,
+    pub wall: Option<Boundary>,
     pub place: Place,
 }
 

@@ -4,7 +4,7 @@
 //! valid today. It is made from the expressions as written, in postfix order, and not from compiled programs or
 //! computed values, which may change with the compiler or the platform. A new key may add to it only where it is used.
 
-use crate::Wall;
+use crate::Boundary;
 use crate::document::{Document, Outline, Part, Piece, Shape};
 use crate::expression::{Expression, Names, Term};
 
@@ -64,10 +64,10 @@ impl Writer<'_> {
         shape.wall.into_iter().for_each(|wall| self.wall(wall));
     }
 
-    fn wall(&mut self, wall: Wall) {
+    fn wall(&mut self, wall: Boundary) {
         let word = match wall {
-            Wall::Dirichlet => "dirichlet",
-            Wall::Neumann => "neumann",
+            Boundary::Dirichlet => "dirichlet",
+            Boundary::Neumann => "neumann",
         };
         self.line(word, []);
     }

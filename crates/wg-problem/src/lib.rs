@@ -46,5 +46,7 @@ pub use dispersion::Dispersion;
 pub use error::{Error, Place};
 pub use expression::Translation;
 pub use formula::{Curve, Formula};
-pub use model::{Lead, Outline, Part, Piece, Point, Probe, Shape, Wall};
+pub use model::compat::*;
+pub use model::{Boundary, Contour, Lead, Part, Piece, Probe, Shape};
 pub use problem::Problem;
+pub use wg_base::Point;

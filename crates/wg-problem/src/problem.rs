@@ -139,6 +139,12 @@ impl Problem {
         &self.values.leads
     }
 
+    /// The lead at this position in [`Problem::leads`].
+    pub fn lead(&self, index: usize) -> Result<&Lead, Error> {
+        let count = self.leads().len();
+        self.leads().get(index).ok_or_else(|| Error::new(format!("there is no lead {index}: the problem has {count}")))
+    }
+
     /// The position in [`Problem::leads`] of the lead with this name, in the same letter case.
     pub fn lead_index(&self, name: &str) -> Result<usize, Error> {
         let names = || self.leads().iter().map(|lead| lead.name.as_str());

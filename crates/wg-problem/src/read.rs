@@ -6,7 +6,7 @@ use crate::document::{Document, Lead, Outline, Pair, Part, Piece, Repeat, Shape}
 use crate::error::{Fault, shortened, shown, suggestion};
 use crate::expression::{self, Expression, Names, Variables, is_name};
 use crate::syntax::{self, Table, Value, entries, find_decimal_comma, list, mismatch, place};
-use crate::{Place, Wall, limits};
+use crate::{Boundary, Place, limits};
 
 const OUTLINES: [&str; 4] = ["rectangle", "circle", "polygon", "path"];
 
@@ -79,7 +79,7 @@ impl Reader<'_> {
         };
         let value = file.get("junction").ok_or_else(|| empty(file.place))?;
         let table = Table::new(value, "[junction]", &["q", "a", "f", "wall", "shape"])?;
-        let junction = self.part(&table, Wall::Dirichlet)?;
+        let junction = self.part(&table, Boundary::Dirichlet)?;
         match junction.shapes.first() {
             None => Err(empty(table.place)),
             Some(first) if junction.shapes.iter().all(|shape| shape.hole) => {
@@ -89,7 +89,7 @@ impl Reader<'_> {
         }
     }
 
-    fn leads(&self, file: &Table, wall: Wall) -> Result<Vec<Lead>, Fault> {
+    fn leads(&self, file: &Table, wall: Boundary) -> Result<Vec<Lead>, Fault> {
         let mut leads: Vec<Lead> = Vec::new();
         for value in file.tables("lead", limits::LEADS)? {
             let table = Table::new(value, "[[lead]]", &["name", "port", "period", "q", "a", "f", "wall", "shape"])?;
@@ -113,7 +113,7 @@ impl Reader<'_> {
         Ok(leads)
     }
 
-    fn lead(&self, table: &Table, name: &str, wall: Wall) -> Result<Lead, Fault> {
+    fn lead(&self, table: &Table, name: &str, wall: Boundary) -> Result<Lead, Fault> {
         let port = table.require("port", "[[0, 0], [0, 1]]")?;
         let part = self.part(table, wall)?;
         let in_shapes = part.shapes.iter().flat_map(|shape| [&shape.f, &shape.value]).flatten();
@@ -131,7 +131,7 @@ impl Reader<'_> {
         list(probes, "probes", limits::PROBES)?.iter().map(|probe| Ok((self.point(probe)?, place(probe)))).collect()
     }
 
-    fn part(&self, table: &Table, default_wall: Wall) -> Result<Part, Fault> {
+    fn part(&self, table: &Table, default_wall: Boundary) -> Result<Part, Fault> {
         let field = |key, default| Ok(self.field(table, key)?.unwrap_or(Expression::number(default, table.place)));
         let shapes = table.tables("shape", limits::SHAPES)?;
         Ok(Part {
@@ -273,11 +273,11 @@ fn boolean(value: &Value) -> Result<bool, Fault> {
     value.get_ref().as_bool().or_else(quoted).ok_or_else(|| mismatch(value, "true or false"))
 }
 
-fn wall(value: &Value) -> Result<Wall, Fault> {
+fn wall(value: &Value) -> Result<Boundary, Fault> {
     let word = value.get_ref().as_str().ok_or_else(|| mismatch(value, "\"dirichlet\" or \"neumann\""))?;
     match word.trim().to_lowercase().as_str() {
-        "dirichlet" => Ok(Wall::Dirichlet),
-        "neumann" => Ok(Wall::Neumann),
+        "dirichlet" => Ok(Boundary::Dirichlet),
+        "neumann" => Ok(Boundary::Neumann),
         _ => {
             let fault = place(value).fault(format!("unknown wall \"{}\"", shortened(word, 60)));
             Err(fault.help(suggestion(word, ["dirichlet", "neumann"])))

@@ -7,8 +7,8 @@ mod chain;
 
 use chain::Chain;
 use rayon::prelude::*;
-use wg_dense::{CMat, I, c64, eig, mul, mul_adjoint, norm_max, pick_columns, worst};
-use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, Waves};
+use wg_dense::{CMat, I, c64, norm_max, worst};
+use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis};
 
 /// The first absorption, as a share of k².
 const FIRST_ABSORPTION: f64 = 1e-3;
@@ -18,8 +18,6 @@ const LEAST_ABSORPTION: f64 = 1e-11;
 const CUBIC: [f64; 4] = [-1.0 / 21.0, 2.0 / 3.0, -8.0 / 3.0, 64.0 / 21.0];
 /// The same for the parabola through the last three.
 const PARABOLA: [f64; 4] = [0.0, 1.0 / 3.0, -2.0, 8.0 / 3.0];
-/// A wave that loses less than this in a period is a channel.
-const UNDAMPED: f64 = 2e-6;
 
 /// Closes any lead by recursive doubling.
 #[derive(Debug, Clone, Copy)]
@@ -57,7 +55,7 @@ impl LeadClosure for Doubling {
             if error <= self.tolerance {
                 let scaled = CMat::from_fn(traces.nrows(), traces.ncols(), |i, j| impedance[i] * traces[(i, j)]);
                 let fluxes = CMat::identity(step.nrows(), step.nrows()) - scaled;
-                return with_channels(cell, Waves::new(traces, fluxes, step), cell.condensed()?.is_real());
+                return Closure::from_outgoing(cell, ModeBasis::new(traces, fluxes, step));
             }
             (best, previous) = (best.min(error), Some([traces, step]));
             absorption *= (0.5 * (self.tolerance / error).cbrt()).clamp(0.02, 0.25);
@@ -84,19 +82,4 @@ fn absorbing(cell: &LeadCell, impedance: &[c64], absorption: f64) -> Result<[CMa
     let endless = one.endless()?;
     let step = one.step(&endless)?;
     Ok([-endless, step])
-}
-
-/// The channels are the outgoing solutions that a period leaves as large as they were.
-fn with_channels(cell: &LeadCell, outgoing: Waves, lossless: bool) -> Result<Closure, ClosureError> {
-    let (multipliers, vectors) = eig(outgoing.step.as_ref())?;
-    let undamped = |z: &&c64| lossless && z.norm() > 1.0 - UNDAMPED;
-    let open: Vec<usize> = (0..multipliers.iter().take_while(undamped).count()).collect();
-    let channels = outgoing.combined(pick_columns(vectors.as_ref(), &open).as_ref())?.with_unit_power()?;
-    // Towards a band edge a channel needs an ever larger trace for its power, and a decaying wave decays ever less.
-    let sizes =
-        mul_adjoint(channels.traces.as_ref(), mul(cell.trace_norm().as_ref(), channels.traces.as_ref()).as_ref());
-    let decay = multipliers.get(open.len()).filter(|z| lossless || z.norm() < 1.0 - UNDAMPED).map(|z| -z.norm().ln());
-    let mut closure = Closure::new(outgoing, channels, lossless).with_multipliers(&multipliers);
-    closure.margin = open.iter().map(|&i| sizes[(i, i)].re.recip()).chain(decay).fold(1.0, f64::min);
-    Ok(closure)
 }

@@ -1,164 +1,229 @@
-//! A problem at one resolution: its finite element spaces, and where its probes lie in them.
+//! The solution at one level of refinement, and how two of them are compared.
 
-use crate::model::{Materials, Model, show};
-use crate::{Error, ErrorKind, Options, Point, limits};
-use rayon::prelude::*;
+use crate::answer::Profile;
+use crate::refine::{Difference, check_channels};
+use crate::{Channel, Complex, Error, LeadReport, Solution};
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
-use wg_dtn::LeadCell;
-use wg_fem::{Condensed, FemError, Keep, Port, Space, condense};
-use wg_mesh::{BaseMeshes, Locator, Mesh, Meshes};
+use wg_dense::{ZERO, norm_max, worst};
+use wg_fem::Condensed;
+use wg_system::{ClosedLead, PortSolution, System, trapped_error};
 
-/// One resolution.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Rung {
-    pub order: usize,
-    /// The factor on every size of the mesh.
-    pub scale: f64,
-    /// The order that the corners are graded for. It also rises where only the mesh is refined.
-    pub depth: f64,
+/// With an eigenvalue of the port system below this, k is that of a trapped mode.
+const TRAPPED: f64 = 1e-7;
+/// Below this, two levels must agree on that eigenvalue.
+const NEARLY_TRAPPED: f64 = 1e-3;
+/// Emitted amplitudes are measured against at least this share of the source's strength.
+const FAINT_EMISSION: f64 = 1e-2;
+
+#[derive(Clone)]
+pub(crate) struct DiscreteSolution {
+    pub solution: Solution,
+    pub diagnostics: Diagnostics,
 }
 
-/// The spaces do not depend on the coefficients' values, so they serve any k.
-pub(crate) struct Discretisation {
-    pub rung: Rung,
-    pub junction: Arc<Space>,
-    /// For each lead, its cell. Twins share one.
-    pub cells: Vec<Arc<Space>>,
-    pub probes: Vec<Site>,
+/// What is needed, besides two solutions, to judge their difference.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Diagnostics {
+    /// Each lead's distance from a band edge.
+    pub margins: Vec<f64>,
+    pub nearest_eigenvalue: f64,
+    /// The size of the sources' field round the probes, and of the incoming wave's.
+    pub nearby: [f64; 2],
+    /// An amplitude that the sources could send out, were there no cancellation.
+    pub source_strength: f64,
+    /// How much rounding may change S. Two levels can share that by chance.
+    pub rounding: f64,
+    /// Where the caller fixed the closure, the distance from the solution with our exact one.
+    pub closure_error: f64,
+    /// In a sweep, the bands below k at α = 0 and π in each periodic lead.
+    pub bands: Vec<usize>,
 }
 
-/// A point of a mesh.
-#[derive(Clone, Copy)]
-pub(crate) struct Site {
-    /// The lead and its cell, counted from the port; none in the junction's mesh.
-    pub cell: Option<(usize, u64)>,
-    pub triangle: usize,
-    pub reference: Point,
-}
-
-impl Discretisation {
-    pub fn new(model: &Model, base: &BaseMeshes, rung: Rung, options: &Options) -> Result<Self, Error> {
-        let meshes = model.graded(base, rung.depth);
-        refuse_if_too_large(model, &meshes, rung.order, options)?;
-        model.timings.time("numbering", || {
-            let space = |mesh: Mesh| Arc::new(Space::new(Arc::new(mesh), rung.order, &model.materials.equation));
-            let (junction, own) = rayon::join(
-                || space(meshes.junction),
-                || meshes.cells.into_par_iter().map(|mesh| mesh.map(space)).collect::<Vec<_>>(),
-            );
-            let cells = (0..own.len()).filter_map(|lead| own[model.original(lead).0].clone()).collect();
-            let mut discretisation = Self { rung, junction, cells, probes: Vec::new() };
-            discretisation.probes = discretisation.locate_probes(model)?;
-            Ok(discretisation)
-        })
-    }
-
-    /// A lead's cell with these coefficients. It is not yet condensed.
-    pub fn cell(&self, model: &Model, materials: &Materials, lead: usize, fields: bool) -> LeadCell {
-        let (original, frame) = (model.original(lead).0, model.geometry.frame(lead));
-        let is_ours = |cell: Option<(usize, u64)>| cell.is_some_and(|(lead, _)| model.original(lead).0 == original);
-        LeadCell::new(self.cells[lead].clone(), materials.equation.clone(), frame.period, frame.width)
-            .with_dispersion(materials.dispersion.clone())
-            .keeping(self.keep(fields, is_ours))
-    }
-
-    /// Every lead's cell. Twins share one.
-    pub fn lead_cells(&self, model: &Model, materials: &Materials, fields: bool) -> Vec<Arc<LeadCell>> {
-        let mut cells: Vec<Arc<LeadCell>> = Vec::new();
-        for lead in 0..self.cells.len() {
-            let shared = cells.get(model.original(lead).0).cloned();
-            cells.push(shared.unwrap_or_else(|| Arc::new(self.cell(model, materials, lead, fields))));
+impl DiscreteSolution {
+    /// Solves at this k, which must be that of the system's coefficients.
+    pub fn new(system: System<'_>, k: f64) -> Result<(Self, PortSolution), Error> {
+        let ((junction, leads), options) = (system.reduce()?, system.options);
+        let (mut found, ports) = Self::join(system, k, junction.clone(), &leads, system.buffer())?;
+        if options.has_fixed_closure() && options.order.zip(options.edge).is_none() {
+            let exact_options = options.with_exact_closure();
+            let exact = System::new(system.model, system.materials, system.spaces, &exact_options);
+            let closed = exact.close_all(|lead| exact.close(lead, &leads[lead].cell, 0))?;
+            let distance = found.distance_from(&Self::join(exact, k, junction, &closed, 0)?.0, options.tolerance);
+            let other_channels = || Error::no_answer("the closure that was fixed does not give the leads' channels");
+            found.diagnostics.closure_error = distance.ok_or_else(other_channels)?.0;
         }
-        cells
+        Ok((found, ports))
     }
 
-    /// The junction, condensed to the sections of these cells.
-    pub fn condense(
-        &self,
-        model: &Model,
-        materials: &Materials,
-        cells: &[Arc<LeadCell>],
-        fields: bool,
-    ) -> Result<Condensed, FemError> {
-        let port = |lead: usize| Port::new(cells[lead].section(), model.original(lead).1);
-        let ports: Vec<Port<'_>> = (0..cells.len()).map(port).collect();
-        let keep = self.keep(fields, |cell| cell.is_none());
-        model.timings.time("junction: assembly and factorisation", || {
-            condense(&self.junction, &materials.equation, &ports, &keep)
-        })
-    }
-
-    /// The unknowns of the junction and of `buffer` of each of these cells.
-    pub fn unknowns(&self, model: &Model, cells: &[Arc<LeadCell>], buffer: usize) -> usize {
-        let own = |(lead, cell): (usize, &Arc<LeadCell>)| {
-            buffer.saturating_sub(model.cells_inside(lead)) * (cell.space().unknowns() - cell.section().len())
+    /// Solves with a condensed junction and closed leads.
+    pub fn join(
+        system: System<'_>,
+        k: f64,
+        junction: Arc<Condensed>,
+        leads: &[ClosedLead],
+        buffer: usize,
+    ) -> Result<(Self, PortSolution), Error> {
+        let (model, driven) = (system.model, system.materials.driven());
+        let joined = system.join(junction, leads, buffer)?;
+        let ports = model.timings.time("port system", || joined.solve())?;
+        let nearest_eigenvalue = distance_from_trapping(&ports, leads)?;
+        let probes_of = |column| model.timings.time("probes", || probes(system, &ports, column));
+        let (probes, nearby) =
+            if driven { probes_of(ports.channels())? } else { (vec![ZERO; system.spaces.probes.len()], 0.0) };
+        let incoming = system.options.incoming.and_then(|(lead, number)| ports.channel(lead, number));
+        let (incoming_probes, incoming_nearby) = incoming.map(probes_of).transpose()?.unzip();
+        let amplitudes = ports.amplitudes();
+        let mut solution = Solution {
+            k,
+            s: amplitudes.subcols(0, ports.channels()).to_owned(),
+            channels: Vec::new(),
+            profiles: Arc::default(),
+            leads: Vec::new(),
+            probes,
+            incoming_probes,
+            emitted: amplitudes.col_as_slice(ports.channels()).to_vec(),
+            lossless: ports.system.junction.is_real() && leads.iter().all(|lead| lead.closure.lossless),
+            driven,
+            error_estimate: f64::INFINITY,
+            tolerance_met: None,
+            unknowns: system.unknowns(leads.iter().map(|lead| &lead.cell), buffer),
+            order: system.spaces.level.order,
+            warnings: model.warnings.clone(),
+            timings: Vec::new(),
+            field_data: None,
         };
-        self.junction.unknowns() + cells.iter().enumerate().map(own).sum::<usize>()
-    }
-
-    fn keep(&self, fields: bool, is_ours: impl Fn(Option<(usize, u64)>) -> bool) -> Keep {
-        let probed = self.probes.iter().filter(|site| is_ours(site.cell)).map(|site| site.triangle);
-        if fields { Keep::Everywhere } else { Keep::Triangles(probed.collect()) }
-    }
-
-    fn locate_probes(&self, model: &Model) -> Result<Vec<Site>, Error> {
-        let mut locators: Vec<Option<Locator>> = (0..=self.cells.len()).map(|_| None).collect();
-        let mut find = |cell: Option<(usize, u64)>, point: Point| {
-            let mesh = cell.map_or(&self.junction, |(lead, _)| &self.cells[lead]).mesh();
-            let locator = &mut locators[cell.map_or(0, |(lead, _)| model.original(lead).0 + 1)];
-            let (triangle, reference) = locator.get_or_insert_with(|| Locator::new(mesh)).find(mesh, point)?;
-            Some(Site { cell, triangle, reference })
+        describe_leads(system, leads, &ports, &mut solution)?;
+        if !solution.probes.is_empty() && !driven && incoming.is_none() {
+            let warning = "the probes are 0: they show the field of `f` and `value`, and there is neither";
+            solution.warnings.push(warning.into());
+        }
+        let diagnostics = Diagnostics {
+            margins: leads.iter().map(|lead| lead.closure.margin).collect(),
+            nearest_eigenvalue,
+            nearby: [nearby, incoming_nearby.unwrap_or(0.0)],
+            source_strength: system.materials.equation.source_strength(system.spaces.junction.mesh()),
+            rounding: leads.iter().map(ClosedLead::rounding).fold(ports.rounding(), worst),
+            ..Diagnostics::default()
         };
-        let mut sites = Vec::new();
-        for probe in model.problem.probes() {
-            let mut site = find(None, probe.point);
-            for lead in 0..self.cells.len() {
-                let frame = model.geometry.frame(lead);
-                let periods = frame.to_local(probe.point)[0] / frame.period;
-                if site.is_none() && (model.cells_inside(lead) as f64..limits::PROBE_PERIODS).contains(&periods) {
-                    site = find(Some((lead, periods as u64)), model.to_cell(lead, periods as u64, probe.point));
-                }
+        Ok((Self { solution, diagnostics }, ports))
+    }
+
+    pub fn difference_from(&self, fine: &Self, tolerance: f64) -> Difference {
+        for (lead, report) in fine.solution.leads.iter().enumerate() {
+            let [ours, theirs] =
+                [self, fine].map(|of| (of.solution.leads[lead].open_channels, of.diagnostics.margins[lead]));
+            if let Some(inconsistent) = check_channels(&report.name, ours, theirs) {
+                return inconsistent;
             }
-            let outside = || {
-                let error = model
-                    .problem
-                    .error_at(probe.place, format!("the probe at {} is outside the domain", show(probe.point)));
-                let most = limits::PROBE_PERIODS;
-                error.with_help(format!(
-                    "a probe lies in the junction, or up to {most:e} periods down a lead, and in no hole"
-                ))
-            };
-            sites.push(site.ok_or_else(outside)?);
         }
-        Ok(sites)
+        let [ours, theirs] = [self, fine].map(|of| of.diagnostics.nearest_eigenvalue);
+        if theirs < NEARLY_TRAPPED && !((ours / theirs).ln().abs() < 0.5) {
+            return Difference::Inconsistent(trapped_error().message);
+        }
+        let (size, quantity) = self.distance_from(fine, tolerance).unwrap_or((f64::INFINITY, "S"));
+        Difference::Size(worst(size, fine.diagnostics.rounding), quantity)
+    }
+
+    /// What the error of a probe is relative to.
+    pub fn probe_scale(&self, tolerance: f64) -> f64 {
+        probe_scale(&self.solution.probes, self.diagnostics.nearby[0], tolerance)
+    }
+
+    /// The largest emitted amplitude, unless the source hardly radiates, as through a symmetry.
+    pub fn emission_scale(&self) -> f64 {
+        largest(&self.solution.emitted).max(FAINT_EMISSION * self.diagnostics.source_strength)
+    }
+
+    /// The largest difference and what it is in, if the two have the same channels.
+    fn distance_from(&self, fine: &Self, tolerance: f64) -> Option<(f64, &'static str)> {
+        let (ours, theirs) = (&self.solution, &fine.solution);
+        if !ours.channels.iter().map(|channel| channel.lead).eq(theirs.channels.iter().map(|channel| channel.lead)) {
+            return None;
+        }
+        let defect = worst(theirs.reciprocity_defect(), theirs.unitarity_defect().unwrap_or(0.0));
+        let in_s = worst(norm_max((&ours.s - &theirs.s).as_ref()), 0.5 * defect);
+        let apart = |a: &[Complex], b: &[Complex]| a.iter().zip(b).map(|(a, b)| (a - b).norm()).fold(0.0, worst);
+        let [our_wave, their_wave] = [ours, theirs].map(|solution| solution.incoming_probes().unwrap_or_default());
+        let others = [
+            (apart(&ours.probes, &theirs.probes) / fine.probe_scale(tolerance), "the probes"),
+            (
+                apart(our_wave, their_wave) / probe_scale(their_wave, fine.diagnostics.nearby[1], tolerance),
+                "the probes",
+            ),
+            (apart(&ours.emitted, &theirs.emitted) / fine.emission_scale(), "the emitted amplitudes"),
+        ];
+        Some(others.into_iter().fold((in_s, "S"), |a, b| if b.0 > a.0 || b.0.is_nan() { b } else { a }))
     }
 }
 
-/// The memory of a real solve that keeps no field.
-pub(crate) fn bytes_per_triangle(order: usize) -> f64 {
-    300.0 + 200.0 * (order * order) as f64
+/// The port system's nearest eigenvalue, unless that says that the field is not unique.
+fn distance_from_trapping(ports: &PortSolution, leads: &[ClosedLead]) -> Result<f64, Error> {
+    // A mode on its cut-off may pass through the junction unchanged. It carries no power, so S is still unique.
+    if leads.iter().any(|lead| !lead.closure.at_cut_off().is_empty()) {
+        return Ok(1.0);
+    }
+    // At long wavelengths a rigid duct's plane wave makes the eigenvalue as small as its own phase is.
+    let slowest = leads.iter().filter(|lead| lead.closure.channels.count() > 0).map(|lead| lead.closure.margin);
+    let distance = ports.nearest_eigenvalue / slowest.fold(1.0, f64::min);
+    if distance > TRAPPED { Ok(distance.min(f64::MAX)) } else { Err(trapped_error().into()) }
 }
 
-/// Estimates the peak memory from the meshes alone. The constants are fitted to measured runs, with room to spare.
-fn refuse_if_too_large(model: &Model, meshes: &Meshes, order: usize, options: &Options) -> Result<(), Error> {
-    let unknowns = |mesh: &Mesh| 0.5 * (mesh.triangles().len() * order * order) as f64;
-    let complex = |value: &wg_fem::Coefficient| value.as_constant().is_some_and(|value| value.im != 0.0);
-    let lossy = model.materials.equation.media.iter().any(|medium| complex(&medium.a) || complex(&medium.b));
-    let sheet = |mesh: &Mesh| {
-        let factors = if options.fields { 48.0 * unknowns(mesh) * unknowns(mesh).log2() } else { 0.0 };
-        (bytes_per_triangle(order) * mesh.triangles().len() as f64 + factors) * if lossy { 2.0 } else { 1.0 }
-    };
-    let sheets = || [&meshes.junction].into_iter().chain(meshes.cells.iter().flatten());
-    let ports: Vec<f64> = meshes.junction.faces().iter().map(|face| (face.segments.len() * order) as f64).collect();
-    let per_lead = 25.0 + 3.0 * options.buffer.unwrap_or(2) as f64;
-    let dense = 4.0 * ports.iter().sum::<f64>().powi(2) + per_lead * ports.iter().map(|port| port * port).sum::<f64>();
-    let bytes = sheets().map(sheet).sum::<f64>() + 16.0 * dense;
-    let total: f64 = sheets().map(unknowns).sum();
-    if bytes <= options.memory as f64 && total < 2e9 {
-        return Ok(());
+fn describe_leads(
+    system: System<'_>,
+    leads: &[ClosedLead],
+    ports: &PortSolution,
+    solution: &mut Solution,
+) -> Result<(), Error> {
+    let (model, mut profiles) = (system.model, Vec::new());
+    for (lead, (closed, guide)) in leads.iter().zip(&ports.system.leads).enumerate() {
+        let (name, exponents) = (model.problem.leads()[lead].name.clone(), system.exponents(lead, guide));
+        let channel = |(number, &alpha): (usize, &f64)| Channel { lead, name: format!("{name}:{number}"), alpha };
+        solution.channels.extend((1..).zip(&exponents).map(channel));
+        let (uniform, has_period) = (model.uniform[lead], model.problem.leads()[lead].period.is_some());
+        profiles.extend(guide.profiles().into_iter().map(|series| Profile { series, uniform, has_period }));
+        solution.warnings.extend(closed.cut_off_warning(&name));
+        if closed.closure.crossing && !uniform {
+            solution.warnings.push(format!(
+                "lead \"{name}\": two bands meet at this k, and are taken to cross; a gap in which waves decay by less \
+                 than {:.0e} a period would not be seen",
+                system.options.resolution()
+            ));
+        }
+        let same_as = Some(model.original(lead).0).filter(|&original| original != lead);
+        let why = same_as.map_or_else(|| system.why_no_channel(lead, closed), |at| Ok(solution.leads[at].closed))?;
+        let open_channels = exponents.len();
+        solution.leads.push(LeadReport { name, method: closed.method, open_channels, closed: why, same_as });
     }
-    let [needed, allowed] = [bytes, options.memory as f64].map(|bytes| bytes / f64::from(1 << 30));
-    let message =
-        format!("{total:.1e} unknowns would need about {needed:.1} GiB of memory, and {allowed:.1} GiB are free");
-    Err(Error::new(ErrorKind::OutOfMemory, message))
+    solution.profiles = profiles.into();
+    Ok(())
+}
+
+/// One solution's field at each probe, and its largest size at the corners of their triangles.
+fn probes(system: System<'_>, ports: &PortSolution, column: usize) -> Result<(Vec<Complex>, f64), Error> {
+    let sites = &system.spaces.probes;
+    let (mut values, mut nearby, mut order) = (vec![ZERO; sites.len()], 0.0, Vec::from_iter(0..sites.len()));
+    order.sort_by_key(|&probe| sites[probe].cell);
+    for group in order.chunk_by(|&a, &b| sites[a].cell == sites[b].cell) {
+        let field = ports.field(system.model, column, sites[group[0]].cell)?;
+        for &probe in group {
+            let points = [sites[probe].reference, [0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.3, 0.3]];
+            let found = field.at(sites[probe].triangle, &points);
+            (values[probe], nearby) = (found[0], worst(nearby, largest(&found)));
+        }
+    }
+    nearby
+        .is_finite()
+        .then_some((values, nearby))
+        .ok_or_else(|| Error::no_answer("the solve failed: a probe is not a number"))
+}
+
+/// The largest probe. If all lie on walls or nodal lines they have no size of their own, and the field's is used.
+fn probe_scale(probes: &[Complex], nearby: f64, tolerance: f64) -> f64 {
+    if largest(probes) < tolerance * nearby { nearby } else { largest(probes) }
+}
+
+fn largest(values: &[Complex]) -> f64 {
+    values.iter().map(|value| value.norm()).fold(f64::MIN_POSITIVE, worst)
 }

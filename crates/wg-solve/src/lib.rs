@@ -1,4 +1,4 @@
-//! Waves in a junction between semi-infinite leads: from a [`Problem`] to its scattering matrix and field.
+//! ModeBasis in a junction between semi-infinite leads: from a [`Problem`] to its scattering matrix and field.
 //!
 //! ```
 //! use wg_solve::{Options, Problem, solve};
@@ -16,34 +16,33 @@
 //! # }
 //! ```
 
+// What callers get.
+mod answer;
+mod compat;
+
+// One resolution, and refinement to a tolerance.
 mod discrete;
-mod error;
-mod fourier;
-mod ladder;
-mod leads;
-pub mod limits;
-mod model;
+mod refine;
+
+// The calls.
+mod check;
 mod modes;
-mod options;
-mod picture;
-mod ports;
-mod solution;
 mod solve;
 mod spectrum;
 mod study;
 mod sweep;
-mod timings;
 
-pub use error::{Error, ErrorKind};
-pub use fourier::Fourier;
-pub use leads::LeadMethod;
+pub use answer::{Channel, Drawing, Error, Field, Grid, LeadReport, Solution, Surface};
+pub use check::{Preview, check};
+pub use compat::deprecated::*;
 pub use modes::{LeadModes, Mode, modes};
-pub use options::{Method, Options};
-pub use picture::{Drawing, Grid, Preview, Surface, Wave, check};
-pub use solution::{Channel, Closed, LeadReport, Solution};
 pub use solve::solve;
 pub use spectrum::{Band, Bands, Trapped, TrappedMode, bands, trapped};
 pub use study::{Closures, Study};
 pub use sweep::{Sample, Sweep, SweepPoint, SweepProgress, SweepRange, SweepWatcher, resume_sweep, sweep};
+pub use wg_base::Point;
 pub use wg_dense::c64 as Complex;
-pub use wg_problem::{Error as ProblemError, Point, Problem};
+pub use wg_model::{ErrorKind, limits};
+pub use wg_problem::{Error as ProblemError, Problem};
+pub use wg_spectral::Fourier;
+pub use wg_system::{Backend, LeadMethod, Method, NoChannel, Options};

@@ -1,16 +1,15 @@
 //! The modes of one lead.
 
-use crate::discrete::Discretisation;
-use crate::ladder::{Gap, climb, first_order};
-use crate::leads::{Case, ClosedLead, doubt_about_channels};
-use crate::model::Model;
-use crate::solve::reduced;
-use crate::{Closed, Complex, Error, LeadMethod, Options, Problem, Wave, limits};
+use crate::refine::{Difference, check_channels, refine};
+use crate::{Complex, Error, Field, LeadMethod, NoChannel, Options, Problem, limits};
+use serde_json::{Value, json};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 use wg_bloch::CrossSection;
 use wg_dense::{I, eig, mul, pick_columns, solve, worst};
-use wg_dtn::{ClosureError, LeadClosure, Waves};
+use wg_dtn::{ClosureError, LeadClosure, ModeBasis, reduced};
+use wg_model::Model;
+use wg_system::{ClosedLead, Discretisation, System, lead_error};
 
 /// Past this decay a period, the tolerance is eased in step with the mode's size after one period.
 const FAST_DECAY: f64 = 8.0;
@@ -28,7 +27,7 @@ pub struct LeadModes {
     /// How many channels are open.
     pub open_channels: usize,
     /// Why none is.
-    pub closed: Option<Closed>,
+    pub closed: Option<NoChannel>,
     /// How the modes were found.
     pub method: LeadMethod,
     /// The largest error of a group velocity or an exponent, eased for modes with Im α > 8 a period. Infinite if the
@@ -40,6 +39,8 @@ pub struct LeadModes {
     pub warnings: Vec<String>,
     /// Seconds by phase.
     pub timings: Vec<(&'static str, f64)>,
+    /// k, and the lead's name and period.
+    about: (f64, String, Option<f64>),
 }
 
 /// A mode that is e^{iα} times as large one period further out.
@@ -53,55 +54,76 @@ pub struct Mode {
     /// For an open channel, dk/dβ, where β is the phase gained in a unit of length. It is positive: the mode goes out.
     pub group_velocity: Option<f64>,
     /// A few periods of its field, if [`Options::fields`] was set.
-    pub wave: Option<Wave>,
+    pub wave: Option<Field>,
+}
+
+impl LeadModes {
+    /// `outgoing` for an open channel, `damped` for any other mode of a lossy lead, and else `evanescent`.
+    pub fn direction(&self, mode: &Mode) -> &'static str {
+        match mode.group_velocity {
+            Some(_) => "outgoing",
+            None if self.closed == Some(NoChannel::Lossy) => "damped",
+            None => "evanescent",
+        }
+    }
+
+    /// What `waveguide modes --json` prints.
+    pub fn to_json(&self) -> Value {
+        let each = |value: &dyn Fn(&Mode) -> Value| self.modes.iter().map(value).collect::<Value>();
+        json!({
+            "k": self.about.0,
+            "lead": self.about.1,
+            "period": self.about.2,
+            "method": self.method,
+            "open_channels": self.open_channels,
+            "closed": self.closed,
+            "alpha": each(&|mode| json!(mode.alpha)),
+            "alpha_error": each(&|mode| mode.error.into()),
+            "direction": each(&|mode| self.direction(mode).into()),
+            "group_velocity": each(&|mode| mode.group_velocity.into()),
+            "decay": each(&|mode| (-mode.alpha.im).exp().into()),
+            "error_estimate": self.error_estimate,
+            "warnings": self.warnings,
+        })
+    }
 }
 
 /// The first `count` modes of a lead, given by its index.
 pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) -> Result<LeadModes, Error> {
-    Model::check_lead(problem, lead)?;
+    let about = problem.lead(lead)?;
     if !(1..=limits::MODES).contains(&count) {
         return Err(Error::input(format!("the count of modes must be from 1 to {}, not {count}", limits::MODES)));
     }
-    let model = Arc::new(Model::for_modes(problem, options, lead, count)?);
-    let (case, name) = (Case::new(&model, options), &problem.leads()[lead].name);
-    let attempt = |spaces: Arc<Discretisation>| {
-        let cell = Arc::new(spaces.cell(&model, &model.materials, lead, true));
-        let closed = case.close(lead, &cell, spaces.rung, count)?;
-        let guide = case.half_guide(lead, &closed, 0)?;
-        let speeds =
-            group_velocities(&closed, guide.channels(), problem.k()).map_err(|error| case.blame(lead, error))?;
-        Ok((closed, Arc::new(guide), speeds))
+    let model = Arc::new(Model::for_modes(problem, &options.request()?, lead, count)?);
+    let at_one_level = |spaces: Arc<Discretisation>| {
+        DiscreteModes::new(System::new(&model, &model.materials, &spaces, options), lead, count)
     };
-    let compare = |(coarse, _, before): &(ClosedLead, _, Vec<f64>), (fine, _, speeds): &(ClosedLead, _, Vec<f64>)| {
-        let state = |closed: &ClosedLead| (closed.closure.channels.count(), closed.closure.margin);
+    let compare = |coarse: &DiscreteModes, fine: &DiscreteModes| {
+        let [before, now] = [coarse, fine].map(|of| (of.channels.count(), of.closed.closure.margin));
         let eased = |alpha: &Complex| {
-            let decay = if fine.method == LeadMethod::Uniform { 0.0 } else { alpha.im };
+            let decay = if fine.closed.method == LeadMethod::Uniform { 0.0 } else { alpha.im };
             let weight = (FAST_DECAY - decay).exp().min(1.0) / alpha.norm().max(1.0);
-            error_of(*alpha, coarse) * weight.max(options.tolerance / LOOSEST).min(1.0)
+            coarse.distance_from(*alpha) * weight.max(options.tolerance / LOOSEST).min(1.0)
         };
-        let size = resolved(fine).take(count).map(eased).fold(0.0, worst);
+        let size = fine.exponents.iter().map(eased).fold(0.0, worst);
         // A speed is measured against that of a bulk wave, since it vanishes at a band edge.
-        let bulk = speeds.iter().fold(problem.k() / model.wavenumber_in(lead), |most, speed| most.max(speed.abs()));
-        let in_speeds = before.iter().zip(speeds).take(count).map(|(a, b)| (a - b).abs() / bulk).fold(0.0, worst);
-        let size = if in_speeds <= size { (size, "the exponents") } else { (in_speeds, "the group velocities") };
-        doubt_about_channels(name, state(coarse), state(fine)).unwrap_or(Gap::Size(size.0, size.1))
+        let bulk =
+            fine.speeds.iter().fold(problem.k() / model.wavenumber_in(lead), |most, speed| most.max(speed.abs()));
+        let in_speeds = coarse.speeds.iter().zip(&fine.speeds).take(count).map(|(a, b)| (a - b).abs() / bulk);
+        check_channels(&about.name, before, now).unwrap_or(match in_speeds.fold(0.0, worst) {
+            in_speeds if in_speeds <= size => Difference::Size(size, "the exponents"),
+            in_speeds => Difference::Size(in_speeds, "the group velocities"),
+        })
     };
-    let climbed = climb(&model, options, first_order(&model, options), attempt, compare)?;
-    let ((closed, guide, speeds), scale) = (&climbed.answer, model.exponent_scale(lead));
-    let (channels, open) = (guide.channels(), guide.channels().count());
-    let travelling = model.exponents_of(lead, guide).into_iter().map(|alpha| Complex::from(alpha / scale));
-    let decaying = resolved(closed).skip(open).take(count).copied();
-    let decaying: Vec<Complex> = match problem.leads()[lead].period {
-        Some(_) => decaying.map(reduced).collect(),
-        None => unwrapped(closed, decaying, options).map_err(|error| case.blame(lead, error))?,
-    };
-    let exponents: Vec<Complex> = travelling.chain(decaying).take(count).collect();
-    let shapes = options.fields.then(|| shapes(closed, channels, &exponents)).transpose();
-    let shapes = shapes.map_err(|error| case.blame(lead, error))?;
+    let refined = refine(&model, options, at_one_level, compare)?;
+    let (DiscreteModes { closed, channels, exponents, speeds, why }, scale) =
+        (&refined.answer, model.exponent_scale(lead));
+    let shapes = options.fields.then(|| shapes(closed, channels, exponents)).transpose();
+    let shapes = shapes.map_err(|error| lead_error(&model, lead, error))?;
     let mut modes = Vec::new();
     for (index, &alpha) in exponents.iter().enumerate() {
-        let error = climbed.coarser.as_ref().map_or(f64::INFINITY, |coarse| error_of(alpha, &coarse.0)) * scale;
-        let wave = shapes.as_ref().map(|fields| Wave::of_mode(&model, lead, &fields[index], (I * alpha).exp()));
+        let error = refined.coarser.as_ref().map_or(f64::INFINITY, |coarse| coarse.distance_from(alpha)) * scale;
+        let wave = shapes.as_ref().map(|fields| Field::of_mode(&model, lead, &fields[index], (I * alpha).exp()));
         modes.push(Mode { alpha: alpha * scale, error, group_velocity: speeds.get(index).copied(), wave });
     }
     let missing = (modes.len() < count).then(|| {
@@ -112,22 +134,65 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
         )
     });
     let mut warnings = model.warnings.clone();
-    warnings
-        .extend(closed.cut_off_warning(name).into_iter().chain(model.dispersion_warning(lead).filter(|_| open > 0)));
-    if options.harmonics.is_some() {
+    warnings.extend(closed.cut_off_warning(&about.name));
+    warnings.extend(model.dispersion_warning(lead).filter(|_| !speeds.is_empty()));
+    if options.harmonics.is_some()
+        || options.backend.names().contains_key("eigensolver")
+        || closed.method == LeadMethod::Custom
+    {
         warnings
-            .push("the number of harmonics was fixed, so the errors shown leave out that of the Fourier series".into());
+            .push("the closure or its harmonics were fixed, so the errors shown leave out the closure's own".into());
     }
     Ok(LeadModes {
         modes,
-        open_channels: open,
-        closed: case.why_closed(lead, closed)?,
+        open_channels: channels.count(),
+        closed: *why,
         method: closed.method,
-        error_estimate: climbed.estimate,
-        shortfall: climbed.shortfall.or(missing),
+        error_estimate: refined.estimate,
+        shortfall: refined.shortfall.or(missing),
         warnings,
         timings: model.timings.phases(),
+        about: (problem.k(), about.name.clone(), about.period),
     })
+}
+
+/// The modes at one level of refinement.
+#[derive(Clone)]
+struct DiscreteModes {
+    closed: ClosedLead,
+    channels: ModeBasis,
+    /// For the length of a cell: the channels', and then the others'.
+    exponents: Vec<Complex>,
+    /// The channels' group velocities.
+    speeds: Vec<f64>,
+    why: Option<NoChannel>,
+}
+
+impl DiscreteModes {
+    fn new(system: System<'_>, lead: usize, count: usize) -> Result<Self, Error> {
+        let (model, in_lead) = (system.model, system.in_lead(lead));
+        let closed = system.close(lead, &Arc::new(system.cell(lead).keeping(wg_fem::Keep::Everywhere)), count)?;
+        let guide = system.half_guide(lead, &closed, 0)?;
+        let (channels, scale) = (guide.channels().clone(), model.exponent_scale(lead));
+        let decaying = resolved(&closed).skip(channels.count()).take(count).copied();
+        let decaying: Vec<Complex> = match model.problem.leads()[lead].period {
+            Some(_) => decaying.map(reduced).collect(),
+            None => unwrapped(&closed, decaying, system.options).map_err(&in_lead)?,
+        };
+        let travelling = system.exponents(lead, &guide).into_iter().map(|alpha| Complex::from(alpha / scale));
+        Ok(Self {
+            exponents: travelling.chain(decaying).take(count).collect(),
+            speeds: group_velocities(&closed, &channels, model.problem.k()).map_err(&in_lead)?,
+            why: system.why_no_channel(lead, &closed)?,
+            closed,
+            channels,
+        })
+    }
+
+    /// The distance to the nearest of its exponents, up to whole turns.
+    fn distance_from(&self, alpha: Complex) -> f64 {
+        self.closed.closure.exponents.iter().map(|known| reduced(known - alpha).norm()).fold(f64::INFINITY, f64::min)
+    }
 }
 
 /// The exponents that are more than rounding.
@@ -153,13 +218,8 @@ fn unwrapped(
     Ok(exponents.map(turned).collect())
 }
 
-/// The distance to the nearest of a lead's exponents, up to whole turns.
-fn error_of(alpha: Complex, other: &ClosedLead) -> f64 {
-    other.closure.exponents.iter().map(|known| reduced(known - alpha).norm()).fold(f64::INFINITY, f64::min)
-}
-
 /// The power, which is 1, over the energy in a unit of length.
-fn group_velocities(closed: &ClosedLead, channels: &Waves, k: f64) -> Result<Vec<f64>, ClosureError> {
+fn group_velocities(closed: &ClosedLead, channels: &ModeBasis, k: f64) -> Result<Vec<f64>, ClosureError> {
     if channels.count() == 0 {
         return Ok(Vec::new());
     }
@@ -168,7 +228,11 @@ fn group_velocities(closed: &ClosedLead, channels: &Waves, k: f64) -> Result<Vec
 }
 
 /// The field in one cell of the mode with each exponent. A channel has unit power; any other peaks at 1.
-fn shapes(closed: &ClosedLead, channels: &Waves, exponents: &[Complex]) -> Result<Vec<wg_fem::Field>, ClosureError> {
+fn shapes(
+    closed: &ClosedLead,
+    channels: &ModeBasis,
+    exponents: &[Complex],
+) -> Result<Vec<wg_fem::Field>, ClosureError> {
     let outgoing = &closed.closure.outgoing;
     // The step loses modes that decay fast. In a uniform lead, the fluxes tell those apart.
     let is_uniform = closed.method == LeadMethod::Uniform;

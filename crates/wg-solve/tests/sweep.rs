@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Mutex;
 use wg_solve::{
-    Closed, Complex, ErrorKind, Options, Problem, Sample, Solution, Sweep, SweepRange, SweepWatcher, resume_sweep,
+    Complex, ErrorKind, NoChannel, Options, Problem, Sample, Solution, Sweep, SweepRange, SweepWatcher, resume_sweep,
     solve, sweep,
 };
 
@@ -153,7 +153,7 @@ fn points_equal_solve_across_two_cut_offs() {
 #[test]
 fn points_equal_solve_across_band_edges() {
     let found = run(&parse(LAYERS), "k", [1.5, 3.8], 301);
-    assert!(answers(&found).iter().any(|(_, solution)| solution.leads()[1].closed == Some(Closed::InGap)));
+    assert!(answers(&found).iter().any(|(_, solution)| solution.leads()[1].closed == Some(NoChannel::InGap)));
     assert_equals_solve(&parse(LAYERS), "k", &found, 20);
 }
 

@@ -1,7 +1,7 @@
 use std::f64::consts::{E, FRAC_PI_2, LN_2, PI};
 
 use num_complex::Complex64;
-use wg_problem::{Formula, Outline, Piece};
+use wg_problem::{Contour, Formula, Piece};
 
 use crate::edited;
 
@@ -78,7 +78,7 @@ fn an_arc_is_real_at_its_ends_in_any_unit_and_not_beyond() {
         let arc =
             format!(r#"t = ["0.7*{unit}", "0.1*{unit}"], x = "t", y = "sqrt((0.3*{unit})^2 - (t - 0.4*{unit})^2)""#);
         let problem = edited(r#"t = [-1, 1], x = "1.4 + 0.1*t", y = "0.1*sqrt(1 - t^2)""#, &arc).unwrap();
-        let Outline::Path(pieces) = &problem.leads()[1].part.shapes[0].outline else { panic!("not a path") };
+        let Contour::Path(pieces) = &problem.leads()[1].part.shapes[0].contour else { panic!("not a path") };
         let Piece::Curve(curve) = &pieces[1] else { panic!("not a curve") };
         assert_eq!([curve.at(0.0)[0], curve.at(1.0)[0]], [0.7 * unit, 0.1 * unit]);
         assert!(curve.at(0.0)[1].abs() <= 1e-7 * unit && curve.at(1.0)[1].abs() <= 1e-7 * unit);

@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use wg_problem::{Outline, Piece, Problem, Wall};
+use wg_problem::{Boundary, Contour, Piece, Problem};
 
 use crate::{GUIDE, edited, guide};
 
@@ -16,10 +16,10 @@ fn defaults_are_filled_in_and_copies_are_listed() {
     let problem = guide();
     let (junction, leads) = (problem.junction(), problem.leads());
     assert_eq!([&junction.q, &junction.a, &junction.f].map(|formula| formula.constant().unwrap().re), [1.0, 1.0, 0.0]);
-    assert_eq!((leads[0].part.wall, leads[0].period, leads[1].period), (Wall::Neumann, None, Some(0.8)));
+    assert_eq!((leads[0].part.boundary, leads[0].period, leads[1].period), (Boundary::Neumann, None, Some(0.8)));
     assert_eq!(junction.shapes[1].offsets, [[0.0, 0.0], [0.5, 0.0], [1.0, 0.0]]);
     let corners = [[-1.0, 0.0], [1.0, 0.0], [1.0, 1.5], [-1.0, 1.5]];
-    assert_eq!(junction.shapes[0].outline, Outline::Path(corners.map(Piece::Point).to_vec()));
+    assert_eq!(junction.shapes[0].contour, Contour::Path(corners.map(Piece::Point).to_vec()));
     let places =
         [junction.place, junction.shapes[1].place, leads[1].place, leads[1].port_place, problem.probes()[0].place];
     assert_eq!(places.map(|place| problem.line_of(place).unwrap()), [9, 15, 28, 30, 39]);
@@ -71,7 +71,7 @@ fn every_spelling_gives_the_same_problem() {
 
 #[test]
 fn corners_come_in_any_order_and_a_polygon_may_repeat_its_first_point() {
-    let outlines = |problem: Problem| problem.junction().shapes.iter().map(|s| s.outline.clone()).collect::<Vec<_>>();
+    let outlines = |problem: Problem| problem.junction().shapes.iter().map(|s| s.contour.clone()).collect::<Vec<_>>();
     for (from, to) in [("[[-1, 0], [1, \"width\"]]", "[[1, 0], [-1, 1.5]]"), ("[0, 1.25]]", "[0, 1.25], [0, 1]]")] {
         assert_eq!(outlines(edited(from, to).unwrap()), outlines(guide()));
     }

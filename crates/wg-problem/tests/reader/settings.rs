@@ -6,8 +6,8 @@ use crate::{GUIDE, edited, guide};
 fn whatever_uses_a_parameter_follows_it_and_the_rest_stays_equal() {
     let (before, after) = (guide(), guide().with("width", 2.0).unwrap().with("frequency", 1.0).unwrap());
     assert_eq!((after.k(), after.leads()[0].port[1]), (TAU, [-1.0, 2.0]));
-    assert_ne!(before.junction().shapes[0].outline, after.junction().shapes[0].outline);
-    assert_eq!(before.leads()[1].part.shapes[0].outline, after.leads()[1].part.shapes[0].outline);
+    assert_ne!(before.junction().shapes[0].contour, after.junction().shapes[0].contour);
+    assert_eq!(before.leads()[1].part.shapes[0].contour, after.leads()[1].part.shapes[0].contour);
     assert_eq!(before.leads()[1].part.q, after.leads()[1].part.q);
     assert_eq!(after.evaluate("k/width").unwrap(), TAU / 2.0);
 }

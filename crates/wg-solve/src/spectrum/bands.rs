@@ -1,14 +1,15 @@
 //! A lead's band diagram and its gaps.
 
-use super::edges::{BEYOND, Dispersion, Extent, uncovered};
+use super::edges::{BEYOND, BandSearch, Extent, uncovered};
 use super::range::Range;
-use crate::discrete::Discretisation;
-use crate::ladder::{Gap, climb, first_order};
-use crate::model::{Model, number};
+use crate::refine::{Difference, refine};
 use crate::{Error, Options, Problem};
 use rayon::prelude::*;
+use serde_json::{Value, json};
 use std::f64::consts::PI;
 use std::sync::Arc;
+use wg_base::show_number;
+use wg_system::Discretisation;
 
 /// Where bands cross inside the zone, each stops a little short of the other. A gap must be wider than that.
 const NARROWEST: f64 = 3.0 * BEYOND;
@@ -32,6 +33,22 @@ pub struct Bands {
     pub warnings: Vec<String>,
     /// Seconds by phase.
     pub timings: Vec<(&'static str, f64)>,
+    /// The lead's name, and the end of the range.
+    about: (String, f64),
+}
+
+impl Bands {
+    /// What `waveguide bands --json` prints.
+    pub fn to_json(&self) -> Value {
+        json!({
+            "lead": self.about.0,
+            "up_to": self.about.1,
+            "gaps": self.gaps,
+            "bands": self.bands.iter().map(|band| band.range).collect::<Vec<_>>(),
+            "error_estimate": self.error_estimate,
+            "warnings": self.warnings,
+        })
+    }
 }
 
 /// The n-th lowest k at each exponent.
@@ -46,33 +63,33 @@ pub struct Band {
 
 /// The bands and gaps of a lossless lead, given by its index, for k from 0 to `up_to`.
 pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> Result<Bands, Error> {
-    Model::check_lead(problem, lead)?;
+    let about = (problem.lead(lead)?.name.clone(), up_to);
     let range = Range::new(problem, [0.0, up_to], options)?;
     let model = &range.model;
-    let attempt = |spaces: Arc<Discretisation>| {
+    let at_one_level = |spaces: Arc<Discretisation>| {
         range.check_countable(&spaces, Some(lead))?;
         let extents =
-            model.timings.time("band edges", || Dispersion { range: &range, spaces: &spaces, lead }.extents())?;
+            model.timings.time("band edges", || BandSearch { range: &range, spaces: &spaces, lead }.extents())?;
         Ok((extents, spaces))
     };
     let compare = |coarse: &(Vec<Extent>, _), fine: &(Vec<Extent>, _)| {
-        Gap::Size(difference(&coarse.0, &fine.0, range.ends) / up_to, "the band edges")
+        Difference::Size(difference(&coarse.0, &fine.0, range.ends) / up_to, "the band edges")
     };
-    let climbed = climb(model, options, first_order(model, options), attempt, compare)?;
-    let (extents, spaces) = &climbed.answer;
+    let refined = refine(model, options, at_one_level, compare)?;
+    let (extents, spaces) = &refined.answer;
     let mut warnings = model.warnings.clone();
     let mut gaps = Vec::new();
     for gap in uncovered(range.ends, extents.iter().map(|extent| extent.ends)) {
         // Where two bands cross, the elements open a gap as wide as their error. It does not last through refinement.
         let above = extents.iter().find(|extent| extent.ends[0] == gap[1]).map(|extent| extent.number);
-        let coarse = climbed.coarser.as_ref().zip(above.filter(|_| gap[0] > range.ends[0]));
+        let coarse = refined.coarser.as_ref().zip(above.filter(|_| gap[0] > range.ends[0]));
         let before =
             coarse.map(|((coarse, _), n)| ends_of(coarse, n, range.ends)[0] - ends_of(coarse, n - 1, range.ends)[1]);
         let width = gap[1] - gap[0];
         if before.is_some_and(|before| (before - width).abs() > 0.5 * width) && width > NARROWEST * up_to {
             warnings.push(format!(
                 "two bands meet at k = {} to within {width:.0e}, and are taken to cross",
-                number(gap[0])
+                show_number(gap[0])
             ));
         } else if width > NARROWEST * up_to && gap[1] > 3.0 * range.ends[0] {
             gaps.push([if gap[0] == range.ends[0] { 0.0 } else { gap[0] }, gap[1]]);
@@ -82,16 +99,17 @@ pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> R
     let mut bands: Vec<Band> =
         extents.iter().map(|extent| Band { range: extent.ends.map(from_zero), curve: Vec::new() }).collect();
     if options.fields {
-        let curves = model.timings.time("curves", || curves(&Dispersion { range: &range, spaces, lead }, extents))?;
+        let curves = model.timings.time("curves", || curves(&BandSearch { range: &range, spaces, lead }, extents))?;
         bands.iter_mut().zip(curves).for_each(|(band, curve)| band.curve = curve);
     }
     Ok(Bands {
         bands,
         gaps,
-        error_estimate: climbed.estimate,
-        shortfall: climbed.shortfall,
+        error_estimate: refined.estimate,
+        shortfall: refined.shortfall,
         warnings,
         timings: model.timings.phases(),
+        about,
     })
 }
 
@@ -110,8 +128,8 @@ fn difference(coarse: &[Extent], fine: &[Extent], ends: [f64; 2]) -> f64 {
 }
 
 /// Samples crowd towards each band's ends, where it is flat, so even the flattest band gets a whole curve.
-fn curves(dispersion: &Dispersion<'_>, extents: &[Extent]) -> Result<Vec<Vec<[f64; 2]>>, Error> {
-    let [from, to] = dispersion.range.ends;
+fn curves(search: &BandSearch<'_>, extents: &[Extent]) -> Result<Vec<Vec<[f64; 2]>>, Error> {
+    let [from, to] = search.range.ends;
     let mut breaks: Vec<f64> =
         extents.iter().flat_map(|extent| extent.ends.into_iter().chain(extent.at_symmetry_points)).collect();
     breaks.sort_by(f64::total_cmp);
@@ -124,8 +142,8 @@ fn curves(dispersion: &Dispersion<'_>, extents: &[Extent]) -> Result<Vec<Vec<[f6
             samples.extend((0..count).map(|i| middle - half * (PI * (i as f64 + 0.5) / count as f64).cos()));
         }
     }
-    let levels: Vec<_> = samples.par_iter().map(|&k| dispersion.level(k)).collect::<Result<_, _>>()?;
-    let scale = dispersion.range.model.exponent_scale(dispersion.lead);
+    let levels: Vec<_> = samples.par_iter().map(|&k| search.crossings(k)).collect::<Result<_, _>>()?;
+    let scale = search.range.model.exponent_scale(search.lead);
     let curve = |extent: &Extent| {
         let inside = [0.0, PI].into_iter().zip(extent.at_symmetry_points).filter(|&(_, k)| from < k && k < to);
         let mut points: Vec<[f64; 2]> = inside.map(|(alpha, k)| [alpha * scale, k]).collect();

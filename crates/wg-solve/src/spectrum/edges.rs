@@ -2,12 +2,12 @@
 
 use super::count::{Count, step_up};
 use super::range::Range;
-use crate::Error;
-use crate::discrete::Discretisation;
+use crate::{Error, Options};
 use rayon::prelude::*;
 use std::f64::consts::PI;
 use wg_bloch::{bands_below, joined_spectrum, multipliers};
 use wg_dtn::{ClosureError, LeadCell};
+use wg_system::{Discretisation, System, lead_error};
 
 /// A band is tested for going on this share of the range beyond its supposed end.
 pub(super) const BEYOND: f64 = 1e-9;
@@ -15,7 +15,7 @@ pub(super) const BEYOND: f64 = 1e-9;
 const MOST_ROUNDS: usize = 60;
 
 /// One lead over a range of k.
-pub(super) struct Dispersion<'a> {
+pub(super) struct BandSearch<'a> {
     pub range: &'a Range,
     pub spaces: &'a Discretisation,
     pub lead: usize,
@@ -32,16 +32,16 @@ pub(super) struct Extent {
     pub at_symmetry_points: [f64; 2],
 }
 
-/// At one k, the stretches of α from 0 to π, and how many bands lie below k on each.
-pub(super) struct Level {
+/// At one k, the intervals of α from 0 to π, and how many bands lie below k on each.
+pub(super) struct Crossings {
     pub cuts: Vec<f64>,
     pub counts: Vec<usize>,
 }
 
-impl Dispersion<'_> {
+impl BandSearch<'_> {
     pub fn extents(&self) -> Result<Vec<Extent>, Error> {
         let [from, to] = self.range.ends;
-        let (low, high) = (self.level(from)?, self.level(to)?);
+        let (low, high) = (self.crossings(from)?, self.crossings(to)?);
         let (first, last) =
             (low.counts.iter().min().map_or(1, |least| least + 1), high.counts.iter().max().map_or(0, |&most| most));
         // One scan brackets every band at both symmetry points.
@@ -64,19 +64,19 @@ impl Dispersion<'_> {
         (first..last + 1).into_par_iter().map(extent).collect()
     }
 
-    /// The bands that cross `k` do so at the real exponents there, which cut the zone into stretches.
-    pub fn level(&self, k: f64) -> Result<Level, Error> {
+    /// The bands that cross `k` do so at the real exponents there, which cut the zone into intervals.
+    pub fn crossings(&self, k: f64) -> Result<Crossings, Error> {
         let cell = self.cell(k)?;
         // A cut too many does no harm, so the test for a real exponent can be loose.
         let nearly_real =
-            multipliers(&cell).map_err(|error| self.blame(error))?.into_iter().filter(|z| z.norm().ln().abs() < 1e-6);
+            multipliers(&cell).map_err(|error| self.in_lead(error))?.into_iter().filter(|z| z.norm().ln().abs() < 1e-6);
         let mut cuts: Vec<f64> = nearly_real.map(|z| z.arg().abs()).chain([0.0, PI]).collect();
         cuts.sort_by(f64::total_cmp);
         cuts.dedup_by(|later, earlier| *later - *earlier < 1e-7);
         let counts = cuts
             .windows(2)
-            .map(|pair| bands_below(&cell, 0.5 * (pair[0] + pair[1])).map_err(|error| self.blame(error)));
-        Ok(Level { counts: counts.collect::<Result<_, _>>()?, cuts })
+            .map(|pair| bands_below(&cell, 0.5 * (pair[0] + pair[1])).map_err(|error| self.in_lead(error)));
+        Ok(Crossings { counts: counts.collect::<Result<_, _>>()?, cuts })
     }
 
     /// The top or the bottom of a band that reaches `start`. It may lie inside the zone.
@@ -90,9 +90,11 @@ impl Dispersion<'_> {
             if !(from..to).contains(&past) {
                 return Ok(best);
             }
-            let level = self.level(past)?;
-            let Some(stretch) = level.counts.iter().position(|&count| (count < number) == top) else { return Ok(best) };
-            let cuts = [level.cuts[stretch], level.cuts[stretch + 1]];
+            let crossings = self.crossings(past)?;
+            let Some(interval) = crossings.counts.iter().position(|&count| (count < number) == top) else {
+                return Ok(best);
+            };
+            let cuts = [crossings.cuts[interval], crossings.cuts[interval + 1]];
             // The two cuts close in on the extreme at their own speeds, which differ where bands cross.
             let moves = [cuts[0] - wider[0], wider[1] - cuts[1]];
             let share = if moves[0] > 0.0 && moves[1] > 0.0 { moves[0] / (moves[0] + moves[1]) } else { 0.5 };
@@ -102,7 +104,7 @@ impl Dispersion<'_> {
             let [low, high] = bracket;
             best = self.wavenumber(number, alpha, &[&low?, &high?])?;
         }
-        Err(self.blame(ClosureError::Failed(format!("the end of band {number} was not found"))))
+        Err(self.in_lead(ClosureError::Failed(format!("the end of band {number} was not found"))))
     }
 
     /// A band's k at `alpha`, held within the scan of rising k.
@@ -115,7 +117,7 @@ impl Dispersion<'_> {
     }
 
     fn cell(&self, k: f64) -> Result<LeadCell, Error> {
-        Ok(self.spaces.cell(&self.range.model, &self.range.materials(k)?, self.lead, false))
+        Ok(System::new(&self.range.model, &self.range.materials(k)?, self.spaces, &Options::default()).cell(self.lead))
     }
 
     fn count(&self, k: f64, alpha: f64) -> Result<Count, Error> {
@@ -123,12 +125,12 @@ impl Dispersion<'_> {
     }
 
     fn count_in(&self, cell: &LeadCell, k: f64, alpha: f64) -> Result<Count, Error> {
-        let hidden = cell.condensed().map_err(|error| self.blame(error.into()))?.negative_pivots();
-        Ok(Count { k, hidden, values: joined_spectrum(cell, alpha).map_err(|error| self.blame(error))? })
+        let hidden = cell.condensed().map_err(|error| self.in_lead(error.into()))?.negative_pivots();
+        Ok(Count { k, hidden, values: joined_spectrum(cell, alpha).map_err(|error| self.in_lead(error))? })
     }
 
-    fn blame(&self, error: ClosureError) -> Error {
-        self.range.model.blame(self.lead, error)
+    fn in_lead(&self, error: ClosureError) -> Error {
+        lead_error(&self.range.model, self.lead, error).into()
     }
 }
 

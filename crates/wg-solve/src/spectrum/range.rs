@@ -1,11 +1,12 @@
 //! A problem over a range of k, on one mesh.
 
-use crate::discrete::Discretisation;
-use crate::model::{Materials, Model, number, show};
 use crate::{Error, Options, Point, Problem};
 use std::sync::Arc;
+use wg_base::{show_number, show_point};
 use wg_mesh::Mapped;
+use wg_model::{Materials, Model};
 use wg_problem::Formula;
+use wg_system::Discretisation;
 
 /// A range that starts at 0 starts at this share of its end, where k² is still well above rounding.
 const LOWEST: f64 = 2e-5;
@@ -23,19 +24,19 @@ impl Range {
         if !(0.0 <= from && from < to && to.is_finite()) {
             return Err(Error::input(format!(
                 "the range of k is from {} to {}, but must start at 0 or above, and rise",
-                number(from),
-                number(to)
+                show_number(from),
+                show_number(to)
             )));
         }
         let ends = [from.max(LOWEST * to), to];
         if problem.geometry_depends_on_k() {
             return Err(Error::input("the geometry depends on k, so k cannot be searched on one mesh"));
         }
-        Ok(Self { model: Arc::new(Model::for_range(problem, ends, options)?), ends })
+        Ok(Self { model: Arc::new(Model::for_range(problem, ends, &options.request()?)?), ends })
     }
 
     pub fn materials(&self, k: f64) -> Result<Materials, Error> {
-        Materials::new(&self.model.problem.with("k", k)?)
+        Ok(Materials::new(&self.model.problem.with("k", k)?)?)
     }
 
     /// How closely a wavenumber is found at one resolution.
@@ -57,7 +58,7 @@ impl Range {
             let points = if model.points[id].is_empty() { points } else { &model.points[id] };
             let (medium, sampled) = (&model.materials.media[id], &model.materials.equation.media[id]);
             if let Some(at) = sampled.b.sample(points).iter().position(|b| b.im != 0.0) {
-                let at = show(points[at]);
+                let at = show_point(points[at]);
                 return refuse(
                     &medium.q,
                     format!("q is complex at {at}: with loss there are no bands, and nothing is trapped"),
@@ -66,14 +67,14 @@ impl Range {
             if let Some(at) = sampled.a.sample(points).iter().position(|a| a.im != 0.0 || a.re <= 0.0) {
                 return refuse(
                     &medium.a,
-                    format!("a is not positive at {}, so modes cannot be counted", show(points[at])),
+                    format!("a is not positive at {}, so modes cannot be counted", show_point(points[at])),
                 );
             }
             if medium.a.depends_on_k() {
                 return refuse(&medium.a, "a depends on k, so modes cannot be counted; `sweep` can vary k".into());
             }
             if let Some(k) = medium.q.depends_on_k().then(|| self.falls_at(&medium.q, points)).transpose()?.flatten() {
-                let cause = format!("k² q falls, or is complex, near k = {}", number(k));
+                let cause = format!("k² q falls, or is complex, near k = {}", show_number(k));
                 return refuse(&medium.q, format!("{cause}, so modes cannot be counted; `sweep` can vary k"));
             }
         }

@@ -1,19 +1,17 @@
 //! Modes that are trapped in the junction, at wavenumbers where no lead has an open channel.
 
 use super::count::{Count, step_up};
-use super::edges::{Dispersion, uncovered};
+use super::edges::{BandSearch, uncovered};
 use super::range::Range;
-use crate::discrete::Discretisation;
-use crate::ladder::{Gap, climb, first_order};
-use crate::leads::{Case, ClosedLead};
-use crate::picture::Kept;
-use crate::ports::Joined;
-use crate::{Error, Method, Options, Problem, Wave};
+use crate::answer::FieldData;
+use crate::refine::{Difference, refine};
+use crate::{Error, Field, Method, Options, Problem};
 use rayon::prelude::*;
+use serde_json::{Value, json};
 use std::f64::consts::PI;
 use std::sync::Arc;
-use wg_dense::{CMat, Scalar, c64, solve};
-use wg_fem::Condensed;
+use wg_dense::{Mat, Scalar};
+use wg_system::{Discretisation, PortSystem, System};
 
 /// The search stops this share of the range short of a band edge, where a mode would not decay.
 const EDGE_MARGIN: f64 = 2e-8;
@@ -49,19 +47,36 @@ pub struct TrappedMode {
     /// How many modes share that k, as far as the accuracy reached can tell.
     pub multiplicity: usize,
     /// Its field, 1 at its peak, if [`Options::fields`] was set.
-    pub wave: Option<Wave>,
+    pub wave: Option<Field>,
+}
+
+impl Trapped {
+    /// What `waveguide trapped --json` prints.
+    pub fn to_json(&self) -> Value {
+        json!({
+            "k": self.modes.iter().map(|mode| mode.k).collect::<Value>(),
+            "multiplicity": self.modes.iter().map(|mode| mode.multiplicity).collect::<Value>(),
+            "searched": self.searched,
+            "not_searched": self.open,
+            "error_estimate": self.error_estimate,
+            "warnings": self.warnings,
+        })
+    }
 }
 
 /// All trapped modes of a lossless problem with k between the given two, where no lead has an open channel.
 pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Result<Trapped, Error> {
-    if !matches!(options.effective_method(), Method::Auto | Method::Cell) {
+    if !matches!(options.method, Method::Auto | Method::Cell) || options.harmonics.or(options.modes).is_some() {
         return Err(Error::input("the search for trapped modes needs an exact closure: the method `auto` or `cell`"));
     }
     let range = Range::new(problem, between, options)?;
-    let mut searching = options.clone();
+    // No Fourier eigenproblem is solved here.
+    let mut searching =
+        if options.backend.closure().is_some() { options.clone() } else { options.with_exact_closure() };
+    searching.method = options.method;
     // The closure must tell a decaying mode from a channel right up to the margin.
     (searching.fields, searching.tolerance) = (false, 1e-8);
-    let attempt = |spaces: Arc<Discretisation>| {
+    let at_one_level = |spaces: Arc<Discretisation>| {
         let found = range
             .model
             .timings
@@ -70,7 +85,7 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
     };
     let compare = |(coarse, _): &(Found, _), (fine, _): &(Found, _)| {
         if coarse.modes.len() != fine.modes.len() {
-            return Gap::Doubt(
+            return Difference::Inconsistent(
                 "a mode is too near a band edge, or an end of the range, to tell whether it is inside".into(),
             );
         }
@@ -79,11 +94,11 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
         let nearest = |end: &f64| ends(coarse).iter().map(|other| (other - end).abs()).fold(f64::INFINITY, f64::min);
         let moved =
             if coarse.gaps.len() == fine.gaps.len() { ends(fine).iter().map(nearest).fold(0.0, f64::max) } else { 0.0 };
-        Gap::Size(apart.max(moved) / between[1], "the wavenumbers")
+        Difference::Size(apart.max(moved) / between[1], "the wavenumbers")
     };
-    let climbed = climb(&range.model, options, first_order(&range.model, options), attempt, compare)?;
-    let (found, spaces) = &climbed.answer;
-    let same = between[1] * if climbed.estimate.is_finite() { climbed.estimate.max(1e-10) } else { 1e-7 };
+    let refined = refine(&range.model, options, at_one_level, compare)?;
+    let (found, spaces) = &refined.answer;
+    let same = between[1] * if refined.estimate.is_finite() { refined.estimate.max(1e-10) } else { 1e-7 };
     searching.fields = true;
     let mut modes = Vec::new();
     for (seed, &k) in found.modes.iter().enumerate() {
@@ -106,12 +121,14 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
             "there are states with k² ≤ 0, which no k reaches; to find them, raise the potential by a constant".into(),
         );
     }
+    warnings
+        .extend(options.backend.closure().map(|_| "the estimate leaves out the error of the backend's closure".into()));
     Ok(Trapped {
         modes,
         open,
         searched,
-        error_estimate: climbed.estimate,
-        shortfall: climbed.shortfall,
+        error_estimate: refined.estimate,
+        shortfall: refined.shortfall,
         warnings,
         timings: range.model.timings.phases(),
     })
@@ -162,7 +179,7 @@ impl Search<'_> {
         let mut bands = Vec::new();
         for lead in (0..spaces.cells.len()).filter(|&lead| range.model.twins[lead].is_none()) {
             range.check_countable(spaces, Some(lead))?;
-            bands.extend(Dispersion { range, spaces, lead }.extents()?.iter().map(|extent| extent.ends));
+            bands.extend(BandSearch { range, spaces, lead }.extents()?.iter().map(|extent| extent.ends));
         }
         let margin = EDGE_MARGIN * to;
         let mut gaps = uncovered(range.ends, bands);
@@ -204,45 +221,39 @@ impl Search<'_> {
         (low.count.total() + 1..last.total() + 1).into_par_iter().map(root).collect()
     }
 
-    fn pieces(&self, k: f64) -> Result<(Condensed, Vec<ClosedLead>), Error> {
-        let (model, materials) = (&self.range.model, &self.range.materials(k)?);
-        let case = Case { model, materials, options: self.options };
-        let cells = self.spaces.lead_cells(model, materials, self.options.fields);
-        let leads = case.close_all(|lead| case.close(lead, &cells[lead], self.spaces.rung, 0))?;
-        let junction = self.spaces.condense(model, materials, &cells, self.options.fields);
-        Ok((junction.map_err(|error| materials.explain(&model.problem, &error))?, leads))
+    fn ports(&self, k: f64) -> Result<PortSystem, Error> {
+        let materials = self.range.materials(k)?;
+        let system = System::new(&self.range.model, &materials, self.spaces, self.options);
+        let (junction, leads) = system.reduce()?;
+        if leads.iter().any(|lead| lead.closure.channels.count() > 0) {
+            return Err(Error::no_answer(format!("a channel is open at k = {k}, which was taken to be in a gap")));
+        }
+        Ok(system.join(junction, &leads, 0)?)
     }
 
     fn sample(&self, k: f64) -> Result<Sample, Error> {
-        let (junction, leads) = self.pieces(k)?;
-        let (mut matrix, mut start, mut angles) = (junction.matrix().to_owned(), 0, Vec::new());
-        for (lead, closed) in leads.iter().enumerate() {
-            let (outgoing, size) = (&closed.closure.outgoing, closed.cell.section().len());
-            if closed.closure.channels.count() > 0 {
-                return Err(Error::no_answer(format!("a channel is open at k = {k}, which was taken to be in a gap")));
-            }
-            let map = solve(outgoing.traces.transpose(), outgoing.fluxes.transpose())?;
-            let map = CMat::from_fn(size, size, |i, j| (0.5 * (map[(i, j)] + map[(j, i)]).re).into());
-            let mut block = matrix.as_mut().submatrix_mut(start, start, size, size);
-            block -= &map;
-            start += size;
-            if !self.range.model.uniform[lead] {
+        let ports = self.ports(k)?;
+        let (whole, junction) = (ports.on_traces()?, ports.junction.matrix());
+        let whole = Mat::from_fn(whole.nrows(), whole.ncols(), |i, j| 0.5 * (whole[(i, j)] + whole[(j, i)]).re);
+        let (mut start, mut angles) = (0, Vec::new());
+        for (guide, &uniform) in ports.leads.iter().zip(&self.range.model.uniform) {
+            let size = guide.traces().nrows();
+            if !uniform {
+                let map = Mat::from_fn(size, size, |i, j| {
+                    junction[(start + i, start + j)].re - whole[(start + i, start + j)]
+                });
                 // About the size of the map's eigenvalues for the smoothest traces.
-                let norm = closed.cell.trace_norm();
+                let norm = guide.cell().trace_norm();
                 let scale = 3.0 * (0..size).map(|i| norm[(i, i)].re).sum::<f64>() / size as f64;
-                angles.push(c64::eigh_values(map.as_ref())?.iter().map(|value| (value / scale).atan()).sum());
+                angles.push(f64::eigh_values(map.as_ref())?.iter().map(|value| (value / scale).atan()).sum());
             }
+            start += size;
         }
-        Ok(Sample {
-            count: Count { k, hidden: junction.negative_pivots(), values: c64::eigh_values(matrix.as_ref())? },
-            angles,
-        })
+        let count = Count { k, hidden: ports.junction.negative_pivots(), values: f64::eigh_values(whole.as_ref())? };
+        Ok(Sample { count, angles })
     }
 
-    fn wave(&self, k: f64, seed: usize) -> Result<Wave, Error> {
-        let ((junction, leads), case) = (self.pieces(k)?, Case::new(&self.range.model, self.options));
-        let guides = leads.iter().enumerate().map(|(lead, closed)| case.half_guide(lead, closed, 0));
-        let joined = Joined::resonance(Arc::new(junction), guides.collect::<Result<_, _>>()?, seed)?;
-        Kept { model: self.range.model.clone(), joined }.wave(None, None)
+    fn wave(&self, k: f64, seed: usize) -> Result<Field, Error> {
+        FieldData { model: self.range.model.clone(), ports: self.ports(k)?.mode(seed)? }.field(None, None)
     }
 }

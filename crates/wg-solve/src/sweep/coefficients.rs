@@ -3,9 +3,9 @@
 //! A fit sees a resonance by its tail, but an absorption line or a step in a coefficient may have none.
 
 use super::runner::Runner;
-use crate::model::{Materials, Model};
 use crate::{Complex, Point, Problem};
 use std::f64::consts::PI;
+use wg_model::{Materials, Model};
 use wg_problem::Formula;
 
 /// The coefficients are smooth where a polynomial of this degree follows them.

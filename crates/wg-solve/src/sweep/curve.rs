@@ -1,14 +1,14 @@
 //! One resolution at many values, from solves at few.
 //!
-//! The values are divided into stretches in which the channels stay the same. Every choice depends only on the
+//! The values are divided into intervals in which the channels stay the same. Every choice depends only on the
 //! samples so far, so a resumed run asks for the same ones again.
 
 use super::SweepProgress;
 use super::identity::same_channels;
+use super::interval::{Interval, Known, Step};
 use super::runner::{Outcome, Runner};
-use super::stretch::{Known, Step, Stretch};
 use crate::Error;
-use crate::solve::Attempt;
+use crate::discrete::DiscreteSolution;
 use std::collections::BTreeMap;
 
 /// The samples that a run starts with.
@@ -16,7 +16,7 @@ const FIRST_SAMPLES: usize = 5;
 
 /// One resolution's answer at one value.
 pub(super) struct Estimate {
-    pub attempt: Attempt,
+    pub discrete: DiscreteSolution,
     /// The error of the interpolation, or none for a sample.
     pub interpolation: Option<f64>,
     /// Whether a fit has shown that no resonance peaks here.
@@ -37,17 +37,17 @@ pub(super) fn curve(
 ) -> Result<Vec<Option<Estimate>>, Error> {
     // From here on, a value is known by its place among the indices.
     let values: Vec<f64> = indices.iter().map(|&index| runner.values[index]).collect();
-    let mut samples: BTreeMap<usize, Option<Attempt>> = BTreeMap::new();
+    let mut samples: BTreeMap<usize, Option<DiscreteSolution>> = BTreeMap::new();
     let mut found: Vec<Option<Estimate>> = indices.iter().map(|_| None).collect();
-    let (mut wanted, mut stretches, mut interpolated) = (Vec::new(), Vec::new(), 0);
+    let (mut wanted, mut intervals, mut interpolated) = (Vec::new(), Vec::new(), 0);
     for run in runs {
         let [first, end] = [run[0], run[1] + 1].map(|end| indices.partition_point(|&index| index < end));
         if first < end {
             wanted.extend((0..FIRST_SAMPLES).map(|n| first + chebyshev(n, end - 1 - first)));
-            stretches.push(Stretch::new(first, end - 1));
+            intervals.push(Interval::new(first, end - 1));
         }
     }
-    while !stretches.is_empty() {
+    while !intervals.is_empty() {
         wanted.retain(|place| !samples.contains_key(place));
         wanted.sort_unstable();
         wanted.dedup();
@@ -56,23 +56,24 @@ pub(super) fn curve(
         let outcomes = solve(&wanted.iter().map(|&place| indices[place]).collect::<Vec<_>>())?;
         samples.extend(wanted.drain(..).zip(outcomes.into_iter().map(Result::ok)));
 
-        for mut stretch in std::mem::take(&mut stretches) {
-            let own: Vec<_> = samples.range(stretch.first..=stretch.last).map(|(&at, s)| (at, s.as_ref())).collect();
-            if own.len() > stretch.last - stretch.first {
+        for mut interval in std::mem::take(&mut intervals) {
+            let own: Vec<_> = samples.range(interval.first..=interval.last).map(|(&at, s)| (at, s.as_ref())).collect();
+            if own.len() > interval.last - interval.first {
                 continue;
             }
             // Where the channels change is found by bisection, and only then are the two sides fitted.
             let changes: Vec<[usize; 2]> =
                 own.windows(2).filter(|pair| !alike(pair[0].1, pair[1].1)).map(|pair| [pair[0].0, pair[1].0]).collect();
             if changes.is_empty() {
-                let own: Vec<(usize, &Attempt)> = own.iter().filter_map(|&(at, sample)| Some((at, sample?))).collect();
-                match stretch.step(Known { values: &values, coarser, tolerance: runner.options.tolerance }, &own) {
+                let own: Vec<(usize, &DiscreteSolution)> =
+                    own.iter().filter_map(|&(at, sample)| Some((at, sample?))).collect();
+                match interval.step(Known { values: &values, coarser, tolerance: runner.options.tolerance }, &own) {
                     Step::Sample(places) => {
                         wanted.extend(places);
-                        stretches.push(stretch);
+                        intervals.push(interval);
                     }
                     Step::Split(at) => {
-                        stretches.extend([Stretch::new(stretch.first, at), Stretch::new(at, stretch.last)])
+                        intervals.extend([Interval::new(interval.first, at), Interval::new(at, interval.last)])
                     }
                     Step::Done(estimates) => {
                         interpolated += estimates.len() + 2 - own.len();
@@ -81,16 +82,16 @@ pub(super) fn curve(
                 }
             } else if changes.iter().any(|[before, after]| after - before > 1) {
                 wanted.extend(changes.iter().map(|[before, after]| before.midpoint(*after)));
-                stretches.push(Stretch::new(stretch.first, stretch.last));
+                intervals.push(Interval::new(interval.first, interval.last));
             } else {
-                let ends = [&[stretch.first], changes.as_flattened(), &[stretch.last]].concat();
-                stretches.extend(ends.chunks(2).map(|ends| Stretch::new(ends[0], ends[1])));
+                let ends = [&[interval.first], changes.as_flattened(), &[interval.last]].concat();
+                intervals.extend(ends.chunks(2).map(|ends| Interval::new(ends[0], ends[1])));
             }
         }
     }
     for (place, sample) in samples {
         found[place] =
-            found[place].take().or(sample.map(|attempt| Estimate { attempt, interpolation: None, is_smooth: false }));
+            found[place].take().or(sample.map(|discrete| Estimate { discrete, interpolation: None, is_smooth: false }));
     }
     Ok(found)
 }
@@ -101,11 +102,11 @@ fn chebyshev(n: usize, last: usize) -> usize {
 }
 
 /// Whether two samples differ in nothing but numbers that vary smoothly.
-fn alike(one: Option<&Attempt>, other: Option<&Attempt>) -> bool {
+fn alike(one: Option<&DiscreteSolution>, other: Option<&DiscreteSolution>) -> bool {
     let (Some(one), Some(other)) = (one, other) else { return false };
     let (a, b) = (&one.solution, &other.solution);
     // The counts of bands show a gap or a band between two samples with as many channels.
-    one.bands == other.bands
+    one.diagnostics.bands == other.diagnostics.bands
         && (&a.leads, a.lossless, a.driven, &a.warnings) == (&b.leads, b.lossless, b.driven, &b.warnings)
         && same_channels(a, b)
 }

@@ -3,16 +3,14 @@
 use super::coefficients::smooth_runs;
 use super::curve::{Estimate, curve};
 use super::runner::{Outcome, Runner, side_by_side};
-use super::sample::Elements;
-use crate::discrete::Discretisation;
-use crate::ladder::{Gap, NOISE, first_order, rungs};
-use crate::leads::Case;
-use crate::model::{Model, same_geometry};
-use crate::solve::Attempt;
+use crate::discrete::DiscreteSolution;
+use crate::refine::Difference;
 use crate::{Error, Solution};
 use std::f64::consts::PI;
 use wg_bloch::bands_below;
 use wg_mesh::BaseMeshes;
+use wg_model::{Model, NOISE, same_geometry};
+use wg_system::{Discretisation, Level, System};
 
 /// Fewer values than this are solved one by one.
 const FEWEST_VALUES: usize = 8;
@@ -24,32 +22,36 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
     let (options, mut solutions) = (runner.options, vec![None; runner.values.len()]);
     let Some((wavenumbers, mut pending)) = with_one_geometry(runner) else { return Ok(solutions) };
     let Some((model, base)) = most_demanding(runner, &pending) else { return Ok(solutions) };
-    let mut rungs = rungs(first_order(&model, options), options);
-    rungs.retain(|rung| rung.scale == 1.0);
+    let mut levels = Level::sequence(&model, options);
+    levels.retain(|level| level.scale == 1.0);
     // Only `solve` accounts for errors that two resolutions share.
     let drifts = model.farthest_drift().is_some_and(|(_, drift)| drift > 0.01 * options.tolerance);
-    if rungs.len() < 2 || options.truncates() || drifts {
+    if levels.len() < 2 || drifts {
         return Ok(solutions);
     }
     let runs = smooth_runs(runner, &model, &pending);
     let mut coarser: Vec<Estimate> = Vec::new();
-    for rung in rungs {
-        let Ok(spaces) = Discretisation::new(&model, &base, rung, options) else { break };
+    for level in levels {
+        let Ok(spaces) = Discretisation::new(&model, &base, level, options) else { break };
         let unknowns = spaces.junction.unknowns() + spaces.cells.iter().map(|cell| cell.unknowns()).sum::<usize>();
         let fitting = usize::try_from(options.memory / (BYTES_PER_UNKNOWN * unknowns.max(1) as u64));
         let workers = fitting.unwrap_or(usize::MAX).clamp(1, rayon::current_num_threads());
-        let elements = Some(Elements { order: rung.order, unknowns });
-        let sample = |index| runner.sample(index, elements, || attempt(runner, &model, &base, &spaces, index));
+        let elements = Some([level.order, unknowns]);
+        let sample = |index| runner.sample(index, elements, || solve_at(runner, &model, &base, &spaces, index));
         let found =
-            curve(runner, rung.order, &pending, &runs, &coarser, &|indices| side_by_side(indices, workers, sample))?;
+            curve(runner, level.order, &pending, &runs, &coarser, &|indices| side_by_side(indices, workers, sample))?;
 
         let mut earlier = std::mem::take(&mut coarser).into_iter();
         for (index, fine) in std::mem::take(&mut pending).into_iter().zip(found) {
             let (coarse, Some(fine)) = (earlier.next(), fine) else { continue };
             match coarse.map_or(Some(f64::INFINITY), |coarse| error(coarse, &fine, options.tolerance)) {
                 Some(error_estimate) if error_estimate <= options.tolerance => {
-                    solutions[index] =
-                        Some(Solution { k: wavenumbers[index], error_estimate, ..fine.attempt.solution });
+                    solutions[index] = Some(Solution {
+                        k: wavenumbers[index],
+                        error_estimate,
+                        tolerance_met: Some(true),
+                        ..fine.discrete.solution
+                    });
                 }
                 Some(_) => {
                     pending.push(index);
@@ -73,32 +75,34 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
 fn error(mut coarse: Estimate, fine: &Estimate, tolerance: f64) -> Option<f64> {
     if coarse.interpolation.or(fine.interpolation).is_some() {
         // These come from a neighbouring sample. A value at which they matter is itself a sample at both resolutions.
-        coarse.attempt.margins.clone_from(&fine.attempt.margins);
-        coarse.attempt.nearest_eigenvalue = fine.attempt.nearest_eigenvalue;
+        coarse.discrete.diagnostics.margins.clone_from(&fine.discrete.diagnostics.margins);
+        coarse.discrete.diagnostics.nearest_eigenvalue = fine.discrete.diagnostics.nearest_eigenvalue;
     }
-    let Gap::Size(size, _) = coarse.attempt.gap_to(&fine.attempt, tolerance) else { return None };
+    let Difference::Size(size, _) = coarse.discrete.difference_from(&fine.discrete, tolerance) else { return None };
     let sum = size + coarse.interpolation.unwrap_or(0.0) + 2.0 * fine.interpolation.unwrap_or(0.0);
-    sum.is_finite().then(|| sum.max(NOISE))
+    // A fixed closure's error is known only at the samples, and no higher order lessens it.
+    let closure_error = fine.discrete.diagnostics.closure_error * if fine.interpolation.is_some() { 10.0 } else { 1.0 };
+    (sum.is_finite() && closure_error <= tolerance).then(|| sum.max(NOISE).max(closure_error))
 }
 
 /// One value on the kept meshes, if they serve it.
-fn attempt(runner: &Runner<'_>, model: &Model, base: &BaseMeshes, spaces: &Discretisation, index: usize) -> Outcome {
-    let own = Model::new(&runner.problem_at(index)?, runner.options)?;
-    if !model.serves(&own, base, spaces.rung.depth) {
+fn solve_at(runner: &Runner<'_>, model: &Model, base: &BaseMeshes, spaces: &Discretisation, index: usize) -> Outcome {
+    let own = Model::new(&runner.problem_at(index)?, &runner.options.request()?)?;
+    if !model.serves(&own, base, spaces.level.depth) {
         return Err(Error::input("this value needs meshes of its own"));
     }
-    let case = Case { materials: &own.materials, ..Case::new(model, runner.options) };
-    let (mut attempt, joined) = Attempt::new(case, own.problem.k(), spaces)?;
-    attempt.solution.warnings.splice(..model.warnings.len(), own.warnings.iter().cloned());
-    for (lead, guide) in joined.leads.iter().enumerate() {
+    let system = System::new(model, &own.materials, spaces, runner.options);
+    let (mut discrete, ports) = DiscreteSolution::new(system, own.problem.k())?;
+    discrete.solution.warnings.splice(..model.warnings.len(), own.warnings.iter().cloned());
+    for (lead, guide) in ports.system.leads.iter().enumerate() {
         let is_real = || guide.cell().condensed().is_ok_and(|cell| cell.is_real());
         if !model.uniform[lead] && model.twins[lead].is_none() && is_real() {
             for alpha in [0.0, PI] {
-                attempt.bands.push(bands_below(guide.cell(), alpha).map_err(|error| case.blame(lead, error))?);
+                discrete.diagnostics.bands.push(bands_below(guide.cell(), alpha).map_err(system.in_lead(lead))?);
             }
         }
     }
-    Ok(attempt)
+    Ok(discrete)
 }
 
 /// k at every value, and the values at which the file is valid, if they are many and have one geometry.
@@ -117,15 +121,16 @@ fn with_one_geometry(runner: &Runner<'_>) -> Option<(Vec<f64>, Vec<usize>)> {
 
 /// Of the models at the ends and at a value between, the one whose meshes serve most of them.
 fn most_demanding(runner: &Runner<'_>, indices: &[usize]) -> Option<(Model, BaseMeshes)> {
-    let model = |place: usize| Model::new(&runner.problem_at(indices[place]).ok()?, runner.options).ok();
+    let model =
+        |place: usize| Model::new(&runner.problem_at(indices[place]).ok()?, &runner.options.request().ok()?).ok();
     let mut models: Vec<Model> = [0, 2 * indices.len() / 5, indices.len() - 1].into_iter().filter_map(model).collect();
     // Across a jump that the mesh does not follow, two resolutions are not enough for an estimate.
-    models.retain(|model| !model.rough);
+    models.retain(|model| !model.non_smooth);
     models.sort_by(|a, b| b.problem.k().total_cmp(&a.problem.k()));
     let mut best: Option<(usize, usize, BaseMeshes)> = None;
     for (place, model) in models.iter().enumerate() {
         let Ok(base) = model.mesh(1.0) else { continue };
-        let depth = first_order(model, runner.options) as f64;
+        let depth = model.first_order as f64;
         let served = models.iter().filter(|other| model.serves(other, &base, depth)).count();
         if best.as_ref().is_none_or(|best| served > best.0) {
             best = Some((served, place, base));

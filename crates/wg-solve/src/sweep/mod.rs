@@ -6,18 +6,18 @@
 mod coefficients;
 mod curve;
 mod identity;
+mod interval;
 mod meshes;
 mod numbers;
 mod rational;
 mod runner;
 mod sample;
-mod stretch;
 
-pub(crate) use identity::Profile;
 pub use sample::Sample;
 
 use crate::{Error, ErrorKind, Options, Problem, Solution, limits};
 use runner::Runner;
+use serde_json::{Value, json};
 
 /// Equally spaced values of `k` or of a parameter.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,6 +30,8 @@ pub struct SweepRange {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Sweep {
+    /// The name of what was varied.
+    pub parameter: String,
     /// One for each value.
     pub points: Vec<SweepPoint>,
     /// The finite element solves that it rests on, stored ones included. A value that is solved at two resolutions
@@ -76,6 +78,21 @@ pub trait SweepWatcher: Sync {
 }
 
 impl SweepWatcher for () {}
+
+impl Sweep {
+    /// What `waveguide sweep --json` prints.
+    pub fn to_json(&self) -> Value {
+        let point = |point: &SweepPoint| {
+            let mut json = json!({ "value": point.value });
+            let keys = point.solution.as_ref().map_or(json!({ "tolerance_met": false }), Solution::to_json);
+            keys.as_object().into_iter().flatten().for_each(|(key, value)| json[key] = value.clone());
+            json["error"] = point.error.as_ref().map(Error::to_string).into();
+            json
+        };
+        let points: Value = self.points.iter().map(point).collect();
+        json!({ "parameter": self.parameter, "solves": self.solves, "points": points })
+    }
+}
 
 impl SweepRange {
     /// `count` values from `from` to `to`, which may be the smaller. A single value is `from`.
@@ -155,8 +172,9 @@ pub fn resume_sweep(
     stored: Vec<Sample>,
     watcher: &dyn SweepWatcher,
 ) -> Result<Sweep, Error> {
-    options.check()?;
-    let options = Options { fields: false, incoming: None, ..options.clone() };
+    options.request()?;
+    let mut options = options.clone();
+    (options.fields, options.incoming) = (false, None);
     let runner = Runner::new(problem, range, &options, stored, watcher);
     let mut outcomes: Vec<_> = meshes::on_kept_meshes(&runner)?.into_iter().map(|found| found.map(Ok)).collect();
     let left: Vec<usize> = (0..outcomes.len()).filter(|&index| outcomes[index].is_none()).collect();
@@ -176,5 +194,5 @@ pub fn resume_sweep(
         return Err(refusals[0].clone());
     }
     identity::follow(points.iter_mut().filter_map(|point| point.solution.as_mut()));
-    Ok(Sweep { points, solves: runner.solves() })
+    Ok(Sweep { parameter: range.name.clone(), points, solves: runner.solves() })
 }

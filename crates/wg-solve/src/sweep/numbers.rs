@@ -1,9 +1,10 @@
 //! A solution as a row of numbers that vary smoothly, and the distance between two rows.
 
-use super::Profile;
 use crate::Complex;
-use crate::solve::{Attempt, reduced};
+use crate::answer::Profile;
+use crate::discrete::DiscreteSolution;
 use wg_dense::{CMat, worst};
+use wg_dtn::reduced;
 
 /// The tolerance does not bound exponents, so they count for less than S.
 const EXPONENT_WEIGHT: f64 = 0.1;
@@ -16,7 +17,7 @@ pub(super) struct Measure {
 }
 
 impl Measure {
-    pub fn new(samples: &[(usize, &Attempt)], tolerance: f64) -> Self {
+    pub fn new(samples: &[(usize, &DiscreteSolution)], tolerance: f64) -> Self {
         let probe_scale = samples.iter().map(|sample| sample.1.probe_scale(tolerance)).fold(f64::INFINITY, f64::min);
         let solution = &samples[0].1.solution;
         let exponent = |(channel, profile): (usize, &Profile)| {
@@ -37,8 +38,8 @@ impl Measure {
 }
 
 /// What is interpolated: S, the probes, the emitted amplitudes, and the exponents, or multipliers where they wrap round.
-pub(super) fn numbers(attempt: &Attempt) -> Vec<Complex> {
-    let solution = &attempt.solution;
+pub(super) fn numbers(discrete: &DiscreteSolution) -> Vec<Complex> {
+    let solution = &discrete.solution;
     let exponents = solution.channels.iter().zip(solution.profiles.iter());
     let exponents =
         exponents.map(|(c, profile)| if profile.has_period { Complex::cis(c.alpha) } else { c.alpha.into() });
@@ -47,9 +48,9 @@ pub(super) fn numbers(attempt: &Attempt) -> Vec<Complex> {
 }
 
 /// The inverse of [`numbers`]. All else is taken from a neighbour.
-pub(super) fn with_numbers(neighbour: &Attempt, numbers: &[Complex]) -> Attempt {
-    let mut attempt = neighbour.clone();
-    let (solution, count) = (&mut attempt.solution, neighbour.solution.channels.len());
+pub(super) fn with_numbers(neighbour: &DiscreteSolution, numbers: &[Complex]) -> DiscreteSolution {
+    let mut discrete = neighbour.clone();
+    let (solution, count) = (&mut discrete.solution, neighbour.solution.channels.len());
     let (probes, rest) = numbers[count * count..].split_at(solution.probes.len());
     let (emitted, exponents) = rest.split_at(count);
     solution.s = CMat::from_fn(count, count, |i, j| numbers[j * count + i]);
@@ -57,5 +58,5 @@ pub(super) fn with_numbers(neighbour: &Attempt, numbers: &[Complex]) -> Attempt 
     for ((channel, profile), number) in solution.channels.iter_mut().zip(solution.profiles.iter()).zip(exponents) {
         channel.alpha = if profile.has_period { reduced(number.arg().into()).re } else { number.re };
     }
-    attempt
+    discrete
 }

@@ -2,14 +2,14 @@
 
 use super::sample::{Elements, Sample};
 use super::{SweepProgress, SweepRange, SweepWatcher};
-use crate::solve::Attempt;
+use crate::discrete::DiscreteSolution;
 use crate::{Error, ErrorKind, Options, Problem, Solution, solve};
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A solve's own result. An error outside this stops the sweep.
-pub(super) type Outcome = Result<Attempt, Error>;
+pub(super) type Outcome = Result<DiscreteSolution, Error>;
 
 pub(super) struct Runner<'a> {
     pub options: &'a Options,
@@ -72,12 +72,13 @@ impl<'a> Runner<'a> {
     /// Leaves each of these values to [`solve`].
     pub fn solve_each(&self, indices: &[usize]) -> Result<Vec<Result<Solution, Error>>, Error> {
         let (workers, done) = (rayon::current_num_threads().min(indices.len()).max(1), AtomicUsize::new(0));
-        let attempt = |index: usize, share: usize| {
-            let options = Options { memory: self.options.memory / share as u64, ..self.options.clone() };
+        let solve_one = |index: usize, share: usize| {
+            let mut options = self.options.clone();
+            options.memory /= share as u64;
             // Any failure may be for want of the others' shares of the memory.
             let cramped = |error| if share > 1 { Error::new(ErrorKind::OutOfMemory, error) } else { error };
             let work = || solve(&self.problem_at(index)?, &options).map(Sample::finished).map_err(cramped);
-            let outcome = self.sample(index, None, work)?.map(|attempt| attempt.solution);
+            let outcome = self.sample(index, None, work)?.map(|discrete| discrete.solution);
             if share > 1 && outcome.as_ref().is_err_and(|error| !is_verdict(error)) {
                 return Ok(None);
             }
@@ -85,9 +86,9 @@ impl<'a> Runner<'a> {
             self.watcher.progress(SweepProgress { order: None, done, total: indices.len() });
             Ok(Some(outcome))
         };
-        let mut found = side_by_side(indices, workers, |index| attempt(index, workers))?;
+        let mut found = side_by_side(indices, workers, |index| solve_one(index, workers))?;
         for (&index, outcome) in indices.iter().zip(&mut found).filter(|pair| pair.1.is_none()) {
-            *outcome = attempt(index, 1)?;
+            *outcome = solve_one(index, 1)?;
         }
         Ok(found.into_iter().flatten().collect())
     }

@@ -1,0 +1,33 @@
+//! The rule that fixes a channel's phase, and how a phase is continued where that rule jumps.
+
+use wg_dense::{ONE, c64};
+
+/// Below this share of ∫|u|², ∫u² is too small to fix a phase.
+const FAINT_SQUARE: f64 = 0.02;
+/// A larger turn of a mode's phase between neighbours, in radians, is a jump of the rule.
+const LARGEST_TURN: f64 = 0.2;
+
+/// The factor that makes a mode continue its neighbour in a sweep: a sign, wherever that is enough.
+///
+/// Both are given by their coefficients in one real orthonormal basis.
+pub fn continuation(before: &[c64], next: &[c64]) -> c64 {
+    let overlap: c64 = before.iter().zip(next).map(|(a, b)| a.conj() * b).sum();
+    let sign = ONE * overlap.re.signum();
+    let are_firm = [before, next].iter().all(|series| firm_square(series.iter().map(|&term| (term, 1.0))).is_some());
+    if are_firm && (sign * overlap).arg().abs() < LARGEST_TURN { sign } else { c64::cis(-overlap.arg()) }
+}
+
+/// The factor that makes a trace as nearly real as it can be, and positive on the whole.
+pub(crate) fn conventional_phase(values: &[c64], weights: &[f64], across: &[f64]) -> c64 {
+    let terms = values.iter().copied().zip(weights.iter().copied());
+    // The falling weight gives every sine and cosine a positive mean.
+    let mean: c64 = terms.clone().zip(across).map(|((u, weight), share)| u * weight * (-3.0 * share).exp()).sum();
+    let turn = c64::cis(firm_square(terms).map_or(-mean.arg(), |square| -0.5 * square.arg()));
+    if (turn * mean).re < 0.0 { -turn } else { turn }
+}
+
+/// ∫u² from values and weights, unless it is too small to fix a phase.
+fn firm_square(terms: impl Iterator<Item = (c64, f64)> + Clone) -> Option<c64> {
+    let square: c64 = terms.clone().map(|(u, weight)| u * u * weight).sum();
+    (square.norm() > FAINT_SQUARE * terms.map(|(u, weight)| u.norm_sqr() * weight).sum::<f64>()).then_some(square)
+}

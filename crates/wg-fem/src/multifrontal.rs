@@ -1,0 +1,80 @@
+//! Our own elimination of the interior: front by front, up the dissection tree.
+
+use crate::assemble::{Assembler, Halt, WallData};
+use crate::front::{Factor, Front};
+use crate::{Equation, Space};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+use wg_dense::Scalar;
+
+/// Subtrees with more unknowns than about this are handed to other threads.
+const PARALLEL_UNKNOWNS: usize = 600;
+
+pub(crate) struct Elimination<T> {
+    /// The last front.
+    pub root: Front<T>,
+    /// Parents come before their children.
+    pub factors: Vec<Factor<T>>,
+    pub negative_pivots: usize,
+    pub operations: u64,
+}
+
+/// Stores factors only on the way to the `kept` triangles, if those are given.
+pub(crate) fn eliminate<T: Scalar>(
+    space: &Space,
+    equation: &Equation,
+    walls: &WallData,
+    kept: Option<&[usize]>,
+) -> Result<Elimination<T>, Halt> {
+    let wanted = kept.map(|triangles| {
+        let mut marked = vec![false; space.tree.triangles.len()];
+        triangles.iter().for_each(|&t| marked[t] = true);
+        (0..marked.len()).filter(|&at| marked[space.tree.triangles[at] as usize]).collect()
+    });
+    let assembler = Assembler::<T>::new(space, equation, walls);
+    let walk = Walk { space, assembler, wanted, factors: Mutex::default(), operations: AtomicU64::new(0) };
+    let (root, negative_pivots) = walk.front(space.tree.nodes.len() - 1)?;
+    let mut factors = walk.factors.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
+    factors.sort_by_key(|&(node, _)| std::cmp::Reverse(node));
+    let factors = factors.into_iter().map(|(_, factor)| factor).collect();
+    Ok(Elimination { root, factors, negative_pivots, operations: walk.operations.into_inner() })
+}
+
+struct Walk<'a, T> {
+    space: &'a Space,
+    assembler: Assembler<'a, T>,
+    /// Rising positions in the tree's order of the triangles whose field is wanted; none for all.
+    wanted: Option<Vec<usize>>,
+    factors: Mutex<Vec<(usize, Factor<T>)>>,
+    operations: AtomicU64,
+}
+
+impl<T: Scalar> Walk<'_, T> {
+    /// The factored front of a tree node, and the negative pivots in its subtree.
+    fn front(&self, index: usize) -> Result<(Front<T>, usize), Halt> {
+        let (space, node) = (self.space, &self.space.tree.nodes[index]);
+        let (mut front, below) = match node.children {
+            None => (self.assembler.leaf(&space.tree.triangles[node.span.clone()])?, 0),
+            Some([left, right]) => {
+                let (left, right) = if node.span.len() * space.order().pow(2) > 2 * PARALLEL_UNKNOWNS {
+                    let (left, right) = rayon::join(|| self.front(left), || self.front(right));
+                    (left?, right?)
+                } else {
+                    (self.front(left)?, self.front(right)?)
+                };
+                (Front::merged([left.0, right.0], &self.assembler.spare), left.1 + right.1)
+            }
+        };
+        front.eliminate(space.ends[index], space.nodes);
+        let holds_wanted = |wanted: &Vec<usize>| {
+            wanted.get(wanted.partition_point(|&at| at < node.span.start)).is_some_and(|&at| at < node.span.end)
+        };
+        if front.done > 0 && self.wanted.as_ref().is_none_or(holds_wanted) {
+            let factor = front.factor();
+            self.factors.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).push((index, factor));
+        }
+        self.operations.fetch_add(front.operations(), Ordering::Relaxed);
+        let negative = below + front.negative_pivots();
+        Ok((front, negative))
+    }
+}

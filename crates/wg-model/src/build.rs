@@ -1,0 +1,133 @@
+//! From a problem to its model: the checks and analyses, in their order.
+
+use crate::analysis::Analysis;
+use crate::materials::Materials;
+use crate::model::{at_line, mesh_error, place_of};
+use crate::{Error, Model, Request, Timings, checks, conductors, corners, equivalence, layout, shapes, sizes};
+use wg_base::show_point;
+use wg_mesh::{BaseMeshes, Geometry, Layout, Meshes, Sizing};
+use wg_problem::{Dispersion, Problem};
+
+impl Model {
+    /// Checks a problem, and decides how fine its mesh must be where.
+    pub fn new(problem: &Problem, request: &Request) -> Result<Self, Error> {
+        let timings = Timings::default();
+        let model = timings.time("geometry and checks", || Self::build(problem, request))?;
+        Ok(Self { timings, ..model })
+    }
+
+    /// A model with a lead's mesh fine enough across for `count` modes.
+    pub fn for_modes(problem: &Problem, request: &Request, lead: usize, count: usize) -> Result<Self, Error> {
+        let mut model = Self::new(problem, request)?;
+        let (original, edge) = (model.original(lead).0, 1.5 * model.geometry.frame(lead).width / count as f64);
+        let own = model.materials.media.iter().zip(&mut model.sizing.edge).filter(|pair| pair.0.lead == Some(original));
+        own.filter(|_| request.edge.is_none()).for_each(|(_, size)| *size = size.min(edge));
+        Ok(model)
+    }
+
+    /// A model for every k of a range. It is that of the highest, but assumes nothing that holds only there.
+    pub fn for_range(problem: &Problem, [from, to]: [f64; 2], request: &Request) -> Result<Self, Error> {
+        let mut model = Self::new(&problem.with("k", to)?, request)?;
+        let mut is_shaped_by_k = false;
+        let mut dispersions = vec![Vec::new(); model.twins.len()];
+        for (id, medium) in model.materials.media.iter().enumerate() {
+            for formula in [&medium.q, &medium.a] {
+                let dispersion = formula.depends_on_k().then(|| model.problem.dispersion(formula)).transpose()?;
+                is_shaped_by_k |= dispersion.as_ref().is_some_and(Dispersion::varies_in_space);
+                let Some(lead) = medium.lead else { continue };
+                let strip = checks::strip(&model, lead, &model.points[id]);
+                let may_vary = dispersion.as_ref().is_some_and(|dispersion| !dispersion.is_invariant(&strip));
+                model.uniform[lead] &= !may_vary || problem.leads()[lead].period.is_none();
+                dispersions[lead].push(dispersion);
+            }
+        }
+        // Two leads stay alike if each coefficient is the same function of k, which it was found to be at one k.
+        let stay_alike = |lead: usize, original: usize| {
+            let [ours, theirs] = [lead, original].map(|lead| dispersions[lead].iter().flatten().collect::<Vec<_>>());
+            ours.is_empty() && theirs.is_empty()
+                || dispersions[lead] == dispersions[original] && ours.len() == 1 && !ours[0].varies_in_space()
+        };
+        for (lead, twin) in model.twins.iter_mut().enumerate() {
+            *twin = twin.filter(|twin| stay_alike(lead, twin.of));
+        }
+        model.sizing.twins.clone_from(&model.twins);
+        for k in [from, from + 0.382 * (to - from)].into_iter().filter(|_| is_shaped_by_k) {
+            let lower = Self::new(&problem.with("k", k)?, request)?;
+            model.sizing.spots.extend(lower.sizing.spots);
+            model.points.iter_mut().zip(lower.points).for_each(|(points, more)| points.extend(more));
+        }
+        Ok(model)
+    }
+
+    /// The mesh before grading, with every size multiplied by `scale`.
+    pub fn mesh(&self, scale: f64) -> Result<BaseMeshes, Error> {
+        let mut sizing = self.sizing.clone();
+        sizing.scale = scale;
+        self.timings.time("meshing", || self.geometry.mesh_with(&sizing, self.mesher.as_ref())).map_err(|error| {
+            if error.is_too_large() { sizes::too_fine(self, &sizing) } else { self.mesh_error(&error) }
+        })
+    }
+
+    /// The mesh with its corners and its conductors' skins graded as deep as elements of this order can make use of.
+    pub fn graded(&self, base: &BaseMeshes, order: f64) -> Meshes {
+        let layers: Vec<_> = self.skins.iter().map(|skin| skin.map(|skin| skin.layers(order))).collect();
+        self.timings
+            .time("meshing", || base.graded_with_layers(&|corner| corners::levels(self, corner, order), &layers))
+    }
+
+    fn build(problem: &Problem, request: &Request) -> Result<Self, Error> {
+        let materials = Materials::new(problem)?;
+        let (layout, places) = layout::layout(problem, &materials)?;
+        let geometry = Geometry::new(&layout).map_err(|error| mesh_error(problem, &places, &error))?;
+        let mut warnings = [problem.warnings(), &checks::forgotten_leads(problem)].concat();
+        for (culprit, warning) in geometry.warnings() {
+            warnings.push(at_line(problem, place_of(problem, &places, *culprit), warning));
+        }
+        let leads = problem.leads().len();
+        let mut model = Self {
+            problem: problem.clone(),
+            materials,
+            geometry,
+            uniform: vec![false; leads],
+            twins: vec![None; leads],
+            warnings,
+            non_smooth: false,
+            first_order: 0,
+            mesher: request.mesher.clone(),
+            timings: Timings::default(),
+            points: Vec::new(),
+            wavenumbers: Vec::new(),
+            places,
+            sizing: Sizing::default(),
+            skins: Vec::new(),
+            fixed_edge: request.edge.is_some(),
+        };
+        model.inspect(&layout, request)?;
+        Ok(model)
+    }
+
+    /// Samples the coefficients, and decides all that depends on them.
+    fn inspect(&mut self, layout: &Layout, request: &Request) -> Result<(), Error> {
+        shapes::refuse_loose_ends(self, layout)?;
+        let mut analysis = Analysis::new(self, request)?;
+        analysis.allow_for_surface_waves(self);
+        self.warnings.extend([checks::gain(self, &analysis), shapes::idle_shapes(self, layout)].concat());
+        for lead in 0..layout.leads.len() {
+            let (uniform, warning) = checks::repetition(self, &analysis, lead)?;
+            self.uniform[lead] = uniform && self.geometry.is_straight(lead);
+            self.warnings.extend(warning);
+        }
+        self.twins = equivalence::find(self, layout, &analysis);
+        if let Some((place, point)) = analysis.non_smooth {
+            self.non_smooth = true;
+            let advice = "so the solve converges slowly; draw jumps as shapes";
+            let warning = format!("this expression is not smooth near {}, {advice}", show_point(point));
+            self.warnings.push(at_line(&self.problem, place, &warning));
+        }
+        self.skins = conductors::skins(self, &analysis);
+        self.first_order = sizes::first_order(self, &analysis, request);
+        self.sizing = sizes::sizing(self, &analysis, request)?;
+        (self.points, self.wavenumbers) = (analysis.points, analysis.wavenumbers);
+        Ok(())
+    }
+}

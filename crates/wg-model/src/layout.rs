@@ -1,0 +1,85 @@
+//! A problem's shapes as the mesher takes them.
+
+use crate::Error;
+use crate::error::refuse_if_too_many_waves;
+use crate::materials::{Materials, Numbers};
+use crate::skin::is_damped;
+use std::sync::Arc;
+use wg_base::Point;
+use wg_mesh::{Layout, LeadLayout, Outline, Paint, Piece};
+use wg_problem::{Part, Place, Problem};
+
+/// The layout, and the place of each paint of the junction and then of each lead.
+pub(crate) fn layout(problem: &Problem, materials: &Materials) -> Result<(Layout, Vec<Vec<Place>>), Error> {
+    let (junction, places) = paints(problem.junction(), &materials.parts[0]);
+    let (mut leads, mut places) = (Vec::new(), vec![places]);
+    for (index, (lead, numbers)) in problem.leads().iter().zip(&materials.parts[1..]).enumerate() {
+        let (paints, own_places) = paints(&lead.part, numbers);
+        let period = lead.period.map_or_else(|| pseudo_period(problem, materials, index), Ok)?;
+        let (name, uniform) = (lead.name.clone(), lead.period.is_none());
+        leads.push(LeadLayout {
+            name,
+            port: lead.port,
+            period,
+            uniform,
+            medium: numbers.medium,
+            wall: numbers.wall,
+            paints,
+        });
+        places.push(own_places);
+    }
+    Ok((Layout { junction, leads }, places))
+}
+
+/// A cell length for a lead that has none: so short that no bulk wave turns by as much as π along it.
+fn pseudo_period(problem: &Problem, materials: &Materials, lead: usize) -> Result<f64, Error> {
+    let [from, to] = problem.leads()[lead].port;
+    let width = (to[0] - from[0]).hypot(to[1] - from[1]);
+    let mut wavenumber: f64 = 0.0;
+    for (formulas, medium) in
+        materials.media.iter().zip(&materials.equation.media).filter(|(m, _)| m.lead == Some(lead))
+    {
+        let points = [&formulas.q, &formulas.a].map(|formula| formula.telling_points(from, to, 1e-3)).concat();
+        // Evanescent media do not turn a mode, and nor do conductors, in which it dies out first.
+        let squares = medium.b.sample(&points).into_iter().zip(medium.a.sample(&points)).map(|(b, a)| b / a);
+        let turns = |square: &wg_dense::c64| !(is_damped(*square) && square.sqrt().im.abs() * width > 16.0);
+        let local = squares.filter(turns).map(|square| square.sqrt().re);
+        wavenumber = local.filter(|local| local.is_finite()).fold(wavenumber, f64::max);
+    }
+    refuse_if_too_many_waves(problem, wavenumber * width)?;
+    Ok((0.5 * width).min(2.5 / wavenumber))
+}
+
+/// A path's corners, and points along its curves.
+pub(crate) fn points_along(pieces: &[Piece]) -> Vec<Point> {
+    let along = |piece: &Piece| match piece {
+        Piece::Point(point) => vec![*point],
+        Piece::Curve(curve) => (0..=257).map(|i| curve(f64::from(i) / 257.0)).collect(),
+    };
+    pieces.iter().flat_map(along).collect()
+}
+
+fn paints(part: &Part, numbers: &Numbers) -> (Vec<Paint>, Vec<Place>) {
+    let copies = part.shapes.iter().zip(&numbers.shapes).flat_map(|(shape, &(medium, wall))| {
+        shape
+            .offsets
+            .iter()
+            .map(move |&offset| (Paint { outline: moved(&shape.contour, offset), medium, wall }, shape.place))
+    });
+    copies.unzip()
+}
+
+fn moved(outline: &wg_problem::Contour, [dx, dy]: Point) -> Outline {
+    let shift = move |[x, y]: Point| [x + dx, y + dy];
+    let piece = |piece: &wg_problem::Piece| match piece {
+        wg_problem::Piece::Point(point) => vec![Piece::Point(shift(*point))],
+        wg_problem::Piece::Curve(curve) => {
+            curve.parts().into_iter().map(|part| Piece::Curve(Arc::new(move |s| shift(part.at(s))))).collect()
+        }
+    };
+    match outline {
+        wg_problem::Contour::Circle { center, radius } => Outline::Circle { center: shift(*center), radius: *radius },
+        wg_problem::Contour::Path(pieces) => Outline::Path(pieces.iter().flat_map(piece).collect()),
+        _ => unreachable!("every contour has an outline"),
+    }
+}

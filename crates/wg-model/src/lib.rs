@@ -1,0 +1,32 @@
+//! The physical model: a problem's equation, its geometry, and how fine the mesh must be where.
+//!
+//! [`Materials`] is the one place that turns a file's coefficients and walls into the terms of the equation.
+
+// What a model is made of.
+mod error;
+pub mod limits;
+mod materials;
+mod model;
+mod request;
+mod skin;
+mod timings;
+
+// The checks and analyses, which `build` runs in order.
+mod analysis;
+mod build;
+mod checks;
+mod conductors;
+mod corners;
+mod equivalence;
+mod extremes;
+mod layout;
+mod reuse;
+mod shapes;
+mod sizes;
+
+pub use error::{Error, ErrorKind};
+pub use materials::{Materials, Medium};
+pub use model::{CORNERS, Model};
+pub use request::{HIGHEST_ORDER, NOISE, Request, bytes_per_triangle};
+pub use reuse::same_geometry;
+pub use timings::Timings;

@@ -1,0 +1,157 @@
+//! What is known about a problem before any resolution is chosen.
+
+use crate::materials::Materials;
+use crate::skin::Skin;
+use crate::{Error, ErrorKind, Timings, limits};
+use std::sync::Arc;
+use wg_base::Point;
+use wg_mesh::{Culprit, Geometry, MeshError, MeshSource, Sizing, Twin};
+use wg_problem::{Place, Problem};
+
+/// The corners of the reference triangle.
+pub const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
+/// Rounding turns a mode by up to this much in each period, and by nearly the same at any resolution.
+const DRIFT: f64 = 2e-13;
+
+/// Everything about a problem that does not depend on the resolution.
+#[non_exhaustive]
+pub struct Model {
+    /// As it was read.
+    pub problem: Problem,
+    /// Its media and walls, and the equation that they make.
+    pub materials: Materials,
+    /// Its shapes, cut into edges.
+    pub geometry: Geometry,
+    /// For each lead, whether nothing varies along it.
+    pub uniform: Vec<bool>,
+    /// For each lead, the earlier one that it is a turned or mirrored copy of.
+    pub twins: Vec<Option<Twin>>,
+    /// What the user should know, though it stops nothing.
+    pub warnings: Vec<String>,
+    /// Whether a coefficient has a jump or a kink that the mesh does not follow.
+    pub non_smooth: bool,
+    /// The order at which a first solve is expected to meet the tolerance.
+    pub first_order: usize,
+    /// Where the time goes.
+    pub timings: Timings,
+    /// For each medium and then each wall whose expressions vary, points that show all their features.
+    pub points: Vec<Vec<Point>>,
+    /// The place in the file of each paint of the junction and then of each lead.
+    pub(crate) places: Vec<Vec<Place>>,
+    pub(crate) wavenumbers: Vec<f64>,
+    pub(crate) sizing: Sizing,
+    /// For each medium that is a good conductor, its skin.
+    pub(crate) skins: Vec<Option<Skin>>,
+    /// Whether the caller chose the size of the triangles.
+    pub(crate) fixed_edge: bool,
+    pub(crate) mesher: Arc<dyn MeshSource + Send>,
+}
+
+impl Model {
+    /// The lead whose cell this lead uses, and whether it runs against it.
+    pub fn original(&self, lead: usize) -> (usize, bool) {
+        self.twins[lead].as_ref().map_or((lead, false), |twin| (twin.of, twin.flipped))
+    }
+
+    /// How many cells of a lead the junction's mesh holds.
+    pub fn cells_inside(&self, lead: usize) -> usize {
+        usize::from(self.geometry.has_adapter(lead))
+    }
+
+    /// Where a point of a lead's `cell`-th cell lies in the mesh of its original's first cell.
+    pub fn to_cell(&self, lead: usize, cell: u64, point: Point) -> Point {
+        let ((original, flipped), frame) = (self.original(lead), self.geometry.frame(lead));
+        let [depth, across] = frame.to_local(point);
+        let local = [depth - cell as f64 * frame.period, if flipped { frame.width - across } else { across }];
+        self.geometry.frame(original).to_global(local)
+    }
+
+    /// The inverse of [`Model::to_cell`].
+    pub fn out_of_cell(&self, lead: usize, cell: u64, point: Point) -> Point {
+        let ((original, flipped), frame) = (self.original(lead), self.geometry.frame(lead));
+        let [depth, across] = self.geometry.frame(original).to_local(point);
+        frame.to_global([depth + cell as f64 * frame.period, if flipped { frame.width - across } else { across }])
+    }
+
+    /// The length over which a lead's exponents are given: its period, or the unit of length if it has none.
+    pub fn exponent_scale(&self, lead: usize) -> f64 {
+        if self.problem.leads()[lead].period.is_some() { 1.0 } else { self.geometry.frame(lead).period.recip() }
+    }
+
+    /// The largest local wavenumber among a lead's media, and at least one over its width.
+    pub fn wavenumber_in(&self, lead: usize) -> f64 {
+        let own = self.materials.media.iter().zip(&self.wavenumbers).filter(|(medium, _)| medium.lead == Some(lead));
+        own.map(|pair| *pair.1).fold(self.geometry.frame(lead).width.recip(), f64::max)
+    }
+
+    /// Warns where a lead's material follows k only through a parameter, so that its dispersion is open to doubt.
+    pub fn dispersion_warning(&self, lead: usize) -> Option<String> {
+        let own = self.materials.media.iter().filter(|medium| medium.lead == Some(lead));
+        own.flat_map(|medium| [&medium.q, &medium.a]).find_map(|formula| {
+            let (names, is_followed) = self.problem.shared_with_k(formula);
+            let taken = if is_followed { "takes it to vary with k" } else { "takes it for a constant" };
+            let warning = format!(
+                "k is computed from `{}`, which this material uses too; the group velocity {taken}. Write a \
+                 dispersive material in terms of k, and any other without that parameter",
+                names.first()?
+            );
+            Some(at_line(&self.problem, formula.place(), &warning))
+        })
+    }
+
+    /// The probe that is most periods down a lead, and the phase that rounding may add on the way.
+    pub fn farthest_drift(&self) -> Option<(Point, f64)> {
+        let periods = |point: Point, lead: usize| {
+            let frame = self.geometry.frame(lead);
+            let [depth, across] = frame.to_local(point);
+            if (across - 0.5 * frame.width).abs() < self.extent(Some(lead)) { depth / frame.period } else { 0.0 }
+        };
+        let probes = self.problem.probes().iter().filter(|_| self.materials.driven());
+        let drifts = probes
+            .flat_map(|probe| (0..self.twins.len()).map(move |lead| (probe.point, DRIFT * periods(probe.point, lead))));
+        drifts.max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// The diagonal of the box round the junction, or round a lead's cell.
+    pub(crate) fn extent(&self, lead: Option<usize>) -> f64 {
+        let [low, high] = self.geometry.bounds(lead);
+        (high[0] - low[0]).hypot(high[1] - low[1])
+    }
+
+    /// Evanescent modes vary over a lead's width, however long the wave is.
+    pub(crate) fn longest_edge(&self, lead: Option<usize>) -> f64 {
+        lead.map_or(0.5 * self.extent(None), |lead| 0.7 * self.geometry.frame(lead).width)
+    }
+
+    pub(crate) fn mesh_error(&self, error: &MeshError) -> Error {
+        mesh_error(&self.problem, &self.places, error)
+    }
+}
+
+/// A warning with the file and the line that it is about.
+pub(crate) fn at_line(problem: &Problem, place: Place, warning: &str) -> String {
+    problem.line_of(place).map_or(warning.to_owned(), |line| format!("{}:{line}: {warning}", problem.name()))
+}
+
+pub(crate) fn base_sizing(edge: Vec<f64>) -> Sizing {
+    let mut sizing = Sizing::default();
+    (sizing.edge, sizing.max_triangles) = (edge, limits::TRIANGLES);
+    sizing
+}
+
+pub(crate) fn mesh_error(problem: &Problem, places: &[Vec<Place>], error: &MeshError) -> Error {
+    match error.culprit() {
+        _ if error.is_too_large() => Error::new(ErrorKind::TooLarge, error),
+        Some(culprit) => problem.error_at(place_of(problem, places, culprit), error.to_string()).into(),
+        None => Error::no_answer(error),
+    }
+}
+
+pub(crate) fn place_of(problem: &Problem, places: &[Vec<Place>], culprit: Culprit) -> Place {
+    match culprit {
+        Culprit::Paint { lead, index } => places[lead.map_or(0, |lead| lead + 1)][index],
+        Culprit::Port(lead) => problem.leads()[lead].port_place,
+        Culprit::Lead(lead) => problem.leads()[lead].place,
+        _ => problem.junction().shapes.first().map_or(problem.junction().place, |shape| shape.place),
+    }
+}

@@ -1,0 +1,55 @@
+//! Whether one model's meshes will do for another with the same shapes.
+
+use crate::Model;
+use wg_mesh::{BaseMeshes, Spot};
+use wg_problem::{Part, Problem};
+
+/// Sizes may be this much larger than asked for. The error estimate judges the rest.
+const SLACK: f64 = 1.2;
+
+/// Whether two settings of one file have the same shapes, ports and probes.
+pub fn same_geometry(one: &Problem, other: &Problem) -> bool {
+    let same_shapes = |one: &Part, other: &Part| {
+        one.shapes.len() == other.shapes.len()
+            && one.shapes.iter().zip(&other.shapes).all(|(a, b)| a.contour == b.contour && a.offsets == b.offsets)
+    };
+    let mut leads = one.leads().iter().zip(other.leads());
+    same_shapes(one.junction(), other.junction())
+        && leads.all(|(a, b)| a.port == b.port && a.period == b.period && same_shapes(&a.part, &b.part))
+        && one.probes().iter().zip(other.probes()).all(|(a, b)| a.point == b.point)
+}
+
+impl Model {
+    /// Whether all that was decided from this model's coefficients holds for the other's too.
+    ///
+    /// Two resolutions can agree on a mesh that misses a narrow bump or a singular corner, so those are compared here.
+    pub fn serves(&self, other: &Self, base: &BaseMeshes, depth: f64) -> bool {
+        let lead_holds = |lead: usize| {
+            self.uniform[lead] == other.uniform[lead]
+                && (self.twins[lead].is_none() || self.twins[lead] == other.twins[lead])
+                // A lead with no period has a cell along which no mode turns by more than 2.5, and π is too much.
+                && self.geometry.frame(lead).period <= SLACK * other.geometry.frame(lead).period
+        };
+        let triangles = |model: &Self| {
+            let meshes = model.graded(base, depth);
+            meshes.cells.iter().flatten().chain([&meshes.junction]).map(|mesh| mesh.triangles().len()).sum::<usize>()
+        };
+        !other.non_smooth
+            && (0..self.uniform.len()).all(lead_holds)
+            && self.sizing.edge.iter().zip(&other.sizing.edge).all(|(ours, theirs)| *ours <= SLACK * theirs)
+            && self.skins.iter().zip(&other.skins).all(|skins| match skins {
+                (Some(ours), Some(theirs)) => ours.serves(theirs, 2.0 * SLACK),
+                (ours, theirs) => ours.is_none() && theirs.is_none(),
+            })
+            && other.sizing.spots.iter().all(|spot| self.resolves(spot))
+            && triangles(other) as f64 <= SLACK * triangles(self) as f64
+    }
+
+    fn resolves(&self, spot: &Spot) -> bool {
+        let allowed = 2.0 * SLACK * spot.size;
+        let mut edges = self.materials.media.iter().zip(&self.sizing.edge).filter(|pair| pair.0.lead == spot.part);
+        let distance = |ours: &Spot| (ours.point[0] - spot.point[0]).hypot(ours.point[1] - spot.point[1]);
+        edges.all(|(_, &edge)| edge <= allowed)
+            || self.sizing.spots.iter().any(|ours| ours.part == spot.part && ours.size + distance(ours) <= allowed)
+    }
+}

@@ -1,0 +1,98 @@
+//! How large the triangles may be.
+
+use crate::Model;
+use crate::analysis::Analysis;
+use crate::error::refuse_if_too_many_waves;
+use crate::model::base_sizing;
+use crate::{Error, ErrorKind, HIGHEST_ORDER, NOISE, Request, bytes_per_triangle, limits};
+use std::f64::consts::TAU;
+use wg_mesh::{Locator, Sizing, Spot};
+
+/// The phase that a wave gains along an edge. High orders on large triangles are the cheapest way to accuracy.
+const RADIANS_PER_EDGE: f64 = 4.0;
+
+pub(crate) fn sizing(model: &Model, analysis: &Analysis, request: &Request) -> Result<Sizing, Error> {
+    let media = &model.materials.media;
+    let mut edges = Vec::new();
+    for (index, medium) in media.iter().enumerate() {
+        let edge = RADIANS_PER_EDGE / undamped(model, index, analysis.wavenumbers[index]);
+        edges.push(request.edge.unwrap_or(model.longest_edge(medium.lead).min(edge)));
+    }
+    for (part, numbers) in model.materials.parts.iter().enumerate() {
+        let wavenumber = undamped(model, numbers.medium, analysis.wavenumbers[numbers.medium]);
+        refuse_if_too_many_waves(&model.problem, wavenumber * model.extent(part.checked_sub(1)))?;
+    }
+    let mut sizing = base_sizing(edges);
+    sizing.twins.clone_from(&model.twins);
+    // So that a mesh which could never be solved on is refused before it is made.
+    let order = request.order.unwrap_or(model.first_order);
+    sizing.max_triangles = sizing.max_triangles.min((request.memory as f64 / bytes_per_triangle(order)) as usize);
+    if request.edge.is_none() {
+        for (medium, spot, wavenumber) in &analysis.spots {
+            let size = spot.size.min(1.5 * RADIANS_PER_EDGE / undamped(model, *medium, *wavenumber));
+            sizing.spots.extend((size < sizing.edge[*medium]).then_some(Spot { size, ..*spot }));
+        }
+        sizing.spots.extend(round_probes(model, analysis, &sizing.edge));
+    }
+    Ok(sizing)
+}
+
+/// The order at which the first solve is expected to meet the tolerance.
+pub(crate) fn first_order(model: &Model, analysis: &Analysis, request: &Request) -> usize {
+    let (digits, background) = (-request.tolerance.max(NOISE).log10(), model.materials.parts[0].medium);
+    let radians = undamped(model, background, analysis.wavenumbers[background]) * model.extent(None);
+    let pointwise = model.materials.driven() && !model.problem.probes().is_empty();
+    // Fitted to the examples. The phase error grows with the waves across, and a point value converges slowly.
+    let order = 1.6 + 0.9 * digits + 0.8 * radians.max(1.0).log10();
+    (order.max(if pointwise { 2.5 + 1.2 * digits } else { 3.0 }).ceil() as usize).min(HIGHEST_ORDER - 4)
+}
+
+/// A medium's wavenumber as far as the sizes must follow it: not at all in a conductor, which has layers instead.
+pub(crate) fn undamped(model: &Model, medium: usize, wavenumber: f64) -> f64 {
+    if model.skins[medium].is_some() { 0.0 } else { wavenumber }
+}
+
+/// The error for a mesh with too many triangles. It points at the medium with the shortest wave.
+pub(crate) fn too_fine(model: &Model, sizing: &Sizing) -> Error {
+    let (kind, limit) = match sizing.max_triangles {
+        limits::TRIANGLES => (ErrorKind::TooLarge, "the limit"),
+        _ => (ErrorKind::OutOfMemory, "what fits into the free memory"),
+    };
+    let message = format!("the mesh would have more than {} triangles, which is {limit}", sizing.max_triangles);
+    let finest = model.materials.media.iter().zip(&sizing.edge).min_by(|a, b| a.1.total_cmp(b.1));
+    let Some((medium, edge)) = finest.filter(|_| !model.fixed_edge && sizing.scale == 1.0) else {
+        return Error::new(kind, message);
+    };
+    let waves = RADIANS_PER_EDGE / edge * model.extent(medium.lead) / TAU;
+    let unusual = [&medium.q, &medium.a].into_iter().find(|formula| formula.constant() != Some(wg_dense::ONE));
+    let place = unusual.map_or(model.problem.k_place(), |formula| formula.place());
+    let help = format!("in this medium it is {waves:.0e} wavelengths across: check the units");
+    Error::new(kind, model.problem.error_at(place, message).with_help(help))
+}
+
+/// A value at a point converges half as fast as S does, so the triangles there are made smaller.
+fn round_probes(model: &Model, analysis: &Analysis, edges: &[f64]) -> Vec<Spot> {
+    let Some(meshes) = analysis.meshes.as_ref().filter(|_| model.materials.driven()) else { return Vec::new() };
+    let mut spots = Vec::new();
+    let parts = [(None, Some(&meshes.junction))].into_iter();
+    for (lead, mesh) in parts.chain(meshes.cells.iter().enumerate().map(|(lead, mesh)| (Some(lead), mesh.as_ref()))) {
+        let Some(mesh) = mesh else { continue };
+        let locator = Locator::new(mesh);
+        for probe in model.problem.probes() {
+            let mut point = probe.point;
+            if let Some(frame) = lead.map(|lead| model.geometry.frame(lead)) {
+                let [depth, across] = frame.to_local(point);
+                point = frame.to_global([if depth > 0.0 { depth % frame.period } else { depth }, across]);
+            }
+            let Some((triangle, _)) = locator.find(mesh, point) else { continue };
+            let corners = mesh.triangles()[triangle].map(|corner| mesh.vertices()[corner as usize]);
+            let farthest = corners.iter().map(|c| (c[0] - point[0]).hypot(c[1] - point[1])).fold(0.0, f64::max);
+            let size = 0.35 * farthest.min(edges[mesh.medium(triangle)]);
+            spots.push(Spot { part: lead, point, size });
+            if let Some(lead) = lead.filter(|&lead| model.twins[lead].is_some()) {
+                spots.push(Spot { part: Some(model.original(lead).0), point: model.to_cell(lead, 0, point), size });
+            }
+        }
+    }
+    spots
+}

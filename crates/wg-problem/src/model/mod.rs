@@ -1,0 +1,125 @@
+//! The parts of a checked problem, with every constant evaluated.
+
+pub(crate) mod compat;
+
+use crate::{Curve, Formula, Place};
+use wg_base::Point;
+
+/// The junction, or the first cell of a lead.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Part {
+    /// The coefficient of k²u, where no shape gives another.
+    pub q: Formula,
+    /// The coefficient of ∇u, where no shape gives another.
+    pub a: Formula,
+    /// The source, where no shape gives another. Zero in a lead.
+    pub f: Formula,
+    /// The condition on walls, where no shape gives another.
+    pub boundary: Boundary,
+    /// The shapes, in the order in which they are painted.
+    pub shapes: Vec<Shape>,
+    /// Where it starts in the file.
+    pub place: Place,
+    /// The nearest that the older type comes to `boundary`.
+    #[deprecated(note = "use `boundary`")]
+    #[allow(deprecated)]
+    pub wall: compat::Wall,
+}
+
+/// A semi-infinite guide that leaves the junction at right angles to its port.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Lead {
+    /// Its name, which no other lead has.
+    pub name: String,
+    /// The two distinct ends of its port, in the file's order.
+    pub port: [Point; 2],
+    /// The positive length of a cell, or `None` if the lead is uniform along its axis.
+    pub period: Option<f64>,
+    /// The coefficients and shapes of its first cell.
+    pub part: Part,
+    /// Where it starts in the file.
+    pub place: Place,
+    /// Where its port is given.
+    pub port_place: Place,
+    /// Where its period is given, or where the lead starts if it has none.
+    pub period_place: Place,
+}
+
+/// An outline and what is inside it. A value left out is the part's, not that of the shape underneath.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Shape {
+    /// The outline of the first copy.
+    pub contour: Contour,
+    /// The displacement of every copy, starting with `[0, 0]`.
+    pub offsets: Vec<Point>,
+    /// The coefficient of k²u inside.
+    pub q: Option<Formula>,
+    /// The coefficient of ∇u inside.
+    pub a: Option<Formula>,
+    /// The source inside.
+    pub f: Option<Formula>,
+    /// u on the walls it makes if they are Dirichlet, or the outward a ∂u/∂n if they are Neumann.
+    pub value: Option<Formula>,
+    /// Whether it removes its area.
+    pub hole: bool,
+    /// The condition on the walls it makes.
+    pub boundary: Option<Boundary>,
+    /// Where it starts in the file.
+    pub place: Place,
+    /// The nearest that the older type comes to `boundary`.
+    #[deprecated(note = "use `boundary`")]
+    #[allow(deprecated)]
+    pub wall: Option<compat::Wall>,
+    /// The nearest that the older type comes to `contour`.
+    #[deprecated(note = "use `contour`")]
+    #[allow(deprecated)]
+    pub outline: compat::Outline,
+}
+
+/// A point at which the field is reported.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Probe {
+    /// The point.
+    pub point: Point,
+    /// Where it is given.
+    pub place: Place,
+}
+
+/// The condition on a wall.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// u is given.
+    Dirichlet,
+    /// a ∂u/∂n is given.
+    Neumann,
+}
+
+/// A closed line.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Contour {
+    /// A circle.
+    Circle {
+        /// Its centre.
+        center: Point,
+        /// Its radius, which is positive.
+        radius: f64,
+    },
+    /// Pieces joined and closed by straight lines. No point repeats the point before it, nor the last the first.
+    /// A rectangle runs anticlockwise from its lower left corner.
+    Path(Vec<Piece>),
+}
+
+/// A step along a path.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Piece {
+    /// A corner.
+    Point(Point),
+    /// A parametric curve.
+    Curve(Curve),
+}

@@ -1,0 +1,73 @@
+//! Why there is no answer, or none that is good enough.
+
+use crate::{ErrorKind, Solution};
+use std::fmt;
+
+/// A failure, with a message that names the place and the cause.
+#[derive(Clone)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    best: Option<Box<Solution>>,
+}
+
+impl Error {
+    /// The sort of failure.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// Where [`crate::solve`] fell short of the tolerance, its best solution. That carries its own estimate.
+    pub fn best(&self) -> Option<&Solution> {
+        self.best.as_deref()
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
+        Self { kind, message: message.to_string(), best: None }
+    }
+
+    pub(crate) fn input(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    pub(crate) fn no_answer(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::NoAnswer, message)
+    }
+
+    pub(crate) fn with_best(self, best: Solution) -> Self {
+        Self { best: Some(Box::new(best)), ..self }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.message)
+    }
+}
+
+/// The same as `Display`, since this is what a `main` that returns the error prints.
+impl fmt::Debug for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<wg_model::Error> for Error {
+    fn from(error: wg_model::Error) -> Self {
+        Self::new(error.kind, error.message)
+    }
+}
+
+impl From<wg_problem::Error> for Error {
+    fn from(error: wg_problem::Error) -> Self {
+        Self::input(error)
+    }
+}
+
+impl From<wg_dense::Breakdown> for Error {
+    fn from(error: wg_dense::Breakdown) -> Self {
+        wg_model::Error::from(error).into()
+    }
+}

@@ -1,0 +1,205 @@
+//! The answer.
+
+use super::FieldData;
+use super::json::Record;
+use crate::{Complex, Error, Field, LeadMethod, NoChannel};
+use serde::{Deserialize, Serialize};
+use std::fmt;
+use std::sync::Arc;
+use wg_dense::{CMat, mul_adjoint, norm_max};
+
+/// A junction's scattering matrix, probes and field.
+///
+/// Channels are numbered lead by lead. Each carries unit power and is referred to its port, and the incoming mode is the
+/// conjugate of the outgoing one.
+///
+/// It is serialised as the JSON of `waveguide solve`, and reads back without its fields and timings.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(into = "Record", try_from = "Record")]
+pub struct Solution {
+    pub(crate) k: f64,
+    pub(crate) s: CMat,
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) profiles: Arc<[Profile]>,
+    pub(crate) leads: Vec<LeadReport>,
+    pub(crate) probes: Vec<Complex>,
+    pub(crate) incoming_probes: Option<Vec<Complex>>,
+    pub(crate) emitted: Vec<Complex>,
+    pub(crate) lossless: bool,
+    pub(crate) driven: bool,
+    pub(crate) error_estimate: f64,
+    /// None if nothing was compared.
+    pub(crate) tolerance_met: Option<bool>,
+    pub(crate) unknowns: usize,
+    pub(crate) order: usize,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) timings: Vec<(&'static str, f64)>,
+    pub(crate) field_data: Option<Arc<FieldData>>,
+}
+
+/// A propagating mode of a lead.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Channel {
+    /// The lead's name and the channel's number in it, from 1, as in `east:1`.
+    pub name: String,
+    /// The lead's index.
+    pub lead: usize,
+    /// The phase that the outgoing mode gains in a period, in (−π, π]; in a lead with no period, in a unit of length.
+    pub alpha: f64,
+}
+
+/// What became of a lead.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct LeadReport {
+    /// Its name.
+    pub name: String,
+    /// How it was closed.
+    pub method: LeadMethod,
+    /// Its number of channels.
+    pub open_channels: usize,
+    /// Why it has none.
+    pub closed: Option<NoChannel>,
+    /// The earlier lead that it is a turned or mirrored copy of, and was solved with.
+    pub same_as: Option<usize>,
+}
+
+/// What a sweep follows a channel by.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Profile {
+    /// Its cosine series across the port, of unit length.
+    pub series: Vec<Complex>,
+    /// Whether nothing varies along its lead.
+    pub uniform: bool,
+    pub has_period: bool,
+}
+
+impl Solution {
+    /// The wavenumber.
+    pub fn k(&self) -> f64 {
+        self.k
+    }
+
+    /// The amplitude that leaves in channel `out` for a unit wave that arrives in channel `incoming`.
+    ///
+    /// # Panics
+    /// If there is no such channel.
+    pub fn s(&self, out: usize, incoming: usize) -> Complex {
+        self.s[(out, incoming)]
+    }
+
+    /// The open channels, in the order of S.
+    pub fn channels(&self) -> &[Channel] {
+        &self.channels
+    }
+
+    /// The leads, in the file's order.
+    pub fn leads(&self) -> &[LeadReport] {
+        &self.leads
+    }
+
+    /// The power into lead `to`, summed over unit power in each channel of lead `from`.
+    ///
+    /// # Panics
+    /// If there is no such lead.
+    pub fn transmission(&self, to: usize, from: usize) -> f64 {
+        let leads = self.leads.len();
+        assert!(to.max(from) < leads, "there is no lead {}: the problem has {leads}", to.max(from));
+        let of = |lead: usize| (0..self.channels.len()).filter(move |&channel| self.channels[channel].lead == lead);
+        of(from).flat_map(|j| of(to).map(move |i| self.s[(i, j)].norm_sqr())).fold(0.0, |sum, power| sum + power)
+    }
+
+    /// Of unit power in each channel of lead `from`, what leaves in no channel: it is lost in the junction or in a
+    /// lossy lead.
+    pub fn absorbed(&self, from: usize) -> f64 {
+        let leaving: f64 = (0..self.leads.len()).map(|to| self.transmission(to, from)).sum();
+        if self.lossless { 0.0 } else { self.leads[from].open_channels as f64 - leaving }
+    }
+
+    /// The largest entry of SᴴS − I, if nothing absorbs. A coarse mesh is unitary too, so this is no error estimate.
+    pub fn unitarity_defect(&self) -> Option<f64> {
+        let identity = CMat::identity(self.s.nrows(), self.s.nrows());
+        self.lossless.then(|| norm_max((mul_adjoint(self.s.as_ref(), self.s.as_ref()) - identity).as_ref()))
+    }
+
+    /// The largest entry of S − Sᵀ.
+    pub fn reciprocity_defect(&self) -> f64 {
+        norm_max((&self.s - self.s.transpose()).as_ref())
+    }
+
+    /// Whether the problem has a source or a wall value.
+    pub fn is_driven(&self) -> bool {
+        self.driven
+    }
+
+    /// The field of the sources and wall values at each probe, with no wave coming in.
+    pub fn probes(&self) -> &[Complex] {
+        &self.probes
+    }
+
+    /// The field at each probe of the unit wave of [`crate::Options::incoming`] alone, if that channel is open.
+    pub fn incoming_probes(&self) -> Option<&[Complex]> {
+        self.incoming_probes.as_deref()
+    }
+
+    /// The amplitude that the sources and wall values send out in each channel. Its squared modulus is the power.
+    pub fn emitted(&self) -> &[Complex] {
+        &self.emitted
+    }
+
+    /// The largest difference from a coarser solve: in an entry of S, or in a probe or an emitted amplitude relative to
+    /// the largest.
+    ///
+    /// It is infinite if the options fixed the elements, since nothing was compared.
+    pub fn error_estimate(&self) -> f64 {
+        self.error_estimate
+    }
+
+    /// The unknowns of the junction and the buffer cells, before any condensation.
+    pub fn unknowns(&self) -> usize {
+        self.unknowns
+    }
+
+    /// The polynomial order of the elements.
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    /// What the user should know, though it stopped nothing.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Seconds by phase, over all resolutions. On several threads phases overlap, and add up to more than the whole.
+    pub fn timings(&self) -> &[(&'static str, f64)] {
+        &self.timings
+    }
+
+    /// The field for a unit wave in a channel, or for none and the sources, with a few periods of each lead.
+    ///
+    /// It needs [`crate::Options::fields`].
+    pub fn field(&self, incoming: Option<usize>) -> Result<Field, Error> {
+        self.field_data(incoming)?.field(incoming, None)
+    }
+
+    /// The same with this many cells of each lead.
+    pub fn field_with_cells(&self, incoming: Option<usize>, cells: usize) -> Result<Field, Error> {
+        self.field_data(incoming)?.field(incoming, Some(cells))
+    }
+
+    fn field_data(&self, incoming: Option<usize>) -> Result<&FieldData, Error> {
+        if let Some(channel) = incoming.filter(|&channel| channel >= self.channels.len()) {
+            return Err(Error::input(format!("there is no channel {channel}: {} are open", self.channels.len())));
+        }
+        self.field_data.as_deref().ok_or_else(|| Error::input("the field was not kept: set `fields` in the options"))
+    }
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = out.debug_struct("Solution");
+        fields.field("k", &self.k).field("leads", &self.leads).field("s", &self.s).field("probes", &self.probes);
+        fields.field("error_estimate", &self.error_estimate).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,207 @@
+//! Interpolating between samples that have the same channels: where to sample next, and when to stop.
+
+use super::curve::Estimate;
+use super::numbers::{Measure, numbers, with_numbers};
+use super::rational::Rational;
+use crate::Complex;
+use crate::discrete::DiscreteSolution;
+use wg_dense::worst;
+
+/// The share of the tolerance to which check samples must agree. It is this small so that they notice the faint tail
+/// of a narrow resonance.
+const SHARE: f64 = 3e-3;
+/// The same for a correction to a coarser resolution, which has already found the resonances.
+const CORRECTION_SHARE: f64 = 2e-2;
+/// The share of either to which the samples are fitted.
+const FIT_SHARE: f64 = 0.1;
+/// The solves' own rounding allows no closer agreement.
+const ROUNDING: f64 = 5e-12;
+/// An interval that needs more samples than this is halved.
+const MOST_SAMPLES: usize = 56;
+/// An interval with this few values left has them solved.
+const FEW: usize = 3;
+/// Beyond this sharpness, a pole is about a step away.
+const BESIDE_A_POLE: f64 = 0.5;
+/// A resonance that is broader than this share of the interval needs no sample of its own.
+const BROADEST_PEAK: f64 = 0.2;
+/// With more peaks than this, or a correction of more tolerances than this, a fresh fit is cheaper.
+const MOST_PEAKS: usize = 12;
+const LARGEST_CORRECTION: f64 = 100.0;
+
+/// The places from `first` to `last`, both of which are sampled.
+pub(super) struct Interval {
+    pub first: usize,
+    pub last: usize,
+    /// The last fit, and the places that were then chosen to check it.
+    trial: Option<(Fit, Vec<usize>)>,
+}
+
+pub(super) enum Step {
+    Sample(Vec<usize>),
+    /// At this sample.
+    Split(usize),
+    /// The places between the ends.
+    Done(Vec<(usize, Estimate)>),
+}
+
+/// What is known at every place before a resolution is sampled.
+#[derive(Clone, Copy)]
+pub(super) struct Known<'a> {
+    pub values: &'a [f64],
+    /// The answers of the resolution before, if there is one.
+    pub coarser: &'a [Estimate],
+    pub tolerance: f64,
+}
+
+struct Fit {
+    rational: Rational,
+    /// Whether it is the difference from the coarser resolution. That is small, so few samples give enough digits.
+    is_correction: bool,
+}
+
+impl Interval {
+    pub fn new(first: usize, last: usize) -> Self {
+        Self { first, last, trial: None }
+    }
+
+    /// Fits the samples, which are in order, and judges the last fit by those that it did not know.
+    pub fn step(&mut self, known: Known<'_>, samples: &[(usize, &DiscreteSolution)]) -> Step {
+        let find = |place: &usize| samples.binary_search_by_key(place, |sample| sample.0);
+        let open: Vec<usize> = (self.first..self.last).filter(|place| find(place).is_err()).collect();
+        if open.len() <= FEW {
+            return Step::Sample(open);
+        }
+        if samples.len() > MOST_SAMPLES {
+            return Step::Split(samples[samples.len() / 2].0);
+        }
+        let measure = Measure::new(samples, known.tolerance);
+        let is_correction = self.can_correct(known, samples, &measure);
+        if is_correction {
+            // A small shift of a resonance is a correction with a tall peak and almost no tail.
+            let peaks: Vec<usize> = open.iter().copied().filter(|&place| !known.coarser[place].is_smooth).collect();
+            if !peaks.is_empty() {
+                return Step::Sample(peaks);
+            }
+        }
+        let target = (known.tolerance * if is_correction { CORRECTION_SHARE } else { SHARE }).max(ROUNDING);
+        let Some(fit) = Fit::new(known, samples, is_correction, &measure, FIT_SHARE * target) else {
+            return Step::Sample(open);
+        };
+
+        let mut next = Vec::new();
+        if let Some((earlier, checks)) = self.trial.take() {
+            let checks = checks.iter().filter_map(|place| Some(samples[find(place).ok()?]));
+            let missed = checks.map(|(place, check)| measure.distance(&earlier.at(known, place), &numbers(check)));
+            let missed = missed.fold(0.0, worst);
+            let moved = |&place: &usize| measure.distance(&earlier.at(known, place), &fit.at(known, place));
+            let moved: Vec<f64> = open.iter().map(moved).collect();
+            let most = largest(moved.iter().copied());
+            if missed <= target && moved[most] <= target {
+                // A pole between two values has its peak where no check would look.
+                next.extend(open.iter().filter(|&&place| !(fit.sharpness(known, place).abs() < BESIDE_A_POLE)));
+                if next.is_empty() {
+                    let errors = moved.into_iter().map(|moved| missed + moved + FIT_SHARE * target);
+                    return Step::Done(self.estimates(known, samples, &fit, &measure, errors));
+                }
+            } else {
+                next.push(open[most]);
+            }
+        }
+        // An interpolant's error has a zero at each sample, and grows where its denominator is small.
+        while next.len() < 2 {
+            let nodes = || samples.iter().map(|sample| &sample.0).chain(&next).map(|&place| known.values[place]);
+            let exposure =
+                |x: f64| nodes().map(|node| (x - node).abs().ln()).sum::<f64>() - fit.rational.log_denominator(x);
+            next.push(open[largest(open.iter().map(|&place| exposure(known.values[place])))]);
+        }
+        self.trial = Some((fit, next.clone()));
+        Step::Sample(next)
+    }
+
+    fn can_correct(&self, known: Known<'_>, samples: &[(usize, &DiscreteSolution)], measure: &Measure) -> bool {
+        let Some(coarser) = known.coarser.get(self.first..=self.last) else { return false };
+        let is_close = |&(place, sample): &(usize, &DiscreteSolution)| {
+            let coarse = &known.coarser[place].discrete;
+            coarse.solution.leads == sample.solution.leads
+                && measure.distance(&numbers(coarse), &numbers(sample)) <= LARGEST_CORRECTION * known.tolerance
+        };
+        // Where the coarser one's channels change there is no smooth place, so both sides get sampled.
+        coarser.iter().filter(|coarse| !coarse.is_smooth).count() <= MOST_PEAKS
+            && coarser.iter().all(|coarse| coarse.discrete.solution.leads == samples[0].1.solution.leads)
+            && samples.iter().all(is_close)
+    }
+
+    /// `errors` has one for each place that is not a sample.
+    fn estimates(
+        &self,
+        known: Known<'_>,
+        samples: &[(usize, &DiscreteSolution)],
+        fit: &Fit,
+        measure: &Measure,
+        mut errors: impl Iterator<Item = f64>,
+    ) -> Vec<(usize, Estimate)> {
+        let inner = self.first + 1..self.last;
+        let sharpness: Vec<f64> = inner.clone().map(|place| fit.sharpness(known, place)).collect();
+        let broad = (BROADEST_PEAK * (self.last - self.first) as f64).powi(-2);
+        let estimate = |(at, place): (usize, usize)| {
+            let coarser = known.coarser.get(place).filter(|_| fit.is_correction);
+            let neighbours = &sharpness[at.saturating_sub(1)..sharpness.len().min(at + 2)];
+            let is_peak = sharpness[at] > broad && neighbours.iter().all(|&other| other <= sharpness[at]);
+            let is_smooth = !is_peak && sharpness[at].abs() < BESIDE_A_POLE && coarser.is_none_or(|c| c.is_smooth);
+            let after = samples.partition_point(|sample| sample.0 < place);
+            if samples[after].0 == place {
+                return (place, Estimate { discrete: samples[after].1.clone(), interpolation: None, is_smooth });
+            }
+            let is_later = samples[after].0 - place < place - samples[after - 1].0;
+            let discrete = with_numbers(samples[after - 1 + usize::from(is_later)].1, &fit.at(known, place));
+            let magnified = (measure.probe_scale / discrete.probe_scale(known.tolerance)).max(1.0);
+            let inherited = coarser.and_then(|coarse| coarse.interpolation).unwrap_or(0.0);
+            let interpolation = Some(inherited + magnified * errors.next().unwrap_or(f64::NAN));
+            (place, Estimate { discrete, interpolation, is_smooth })
+        };
+        inner.enumerate().map(estimate).collect()
+    }
+}
+
+impl Fit {
+    fn new(
+        known: Known<'_>,
+        samples: &[(usize, &DiscreteSolution)],
+        is_correction: bool,
+        measure: &Measure,
+        accuracy: f64,
+    ) -> Option<Self> {
+        let row = |&(place, sample): &(usize, &DiscreteSolution)| {
+            let mut row = numbers(sample);
+            if is_correction {
+                row.iter_mut().zip(numbers(&known.coarser[place].discrete)).for_each(|(fine, coarse)| *fine -= coarse);
+            }
+            row
+        };
+        let nodes: Vec<f64> = samples.iter().map(|sample| known.values[sample.0]).collect();
+        let rows: Vec<Vec<Complex>> = samples.iter().map(row).collect();
+        Some(Self { rational: Rational::fit(&nodes, &rows, &measure.weights, accuracy)?, is_correction })
+    }
+
+    fn at(&self, known: Known<'_>, place: usize) -> Vec<Complex> {
+        let mut found = self.rational.at(known.values[place]);
+        if self.is_correction {
+            found.iter_mut().zip(numbers(&known.coarser[place].discrete)).for_each(|(sum, coarse)| *sum += coarse);
+        }
+        found
+    }
+
+    /// The second difference of log |denominator|. Abreast of a pole that is n steps off the axis, it is 1/n².
+    fn sharpness(&self, known: Known<'_>, place: usize) -> f64 {
+        let [before, x, after] = [place - 1, place, place + 1].map(|place| known.values[place]);
+        let step = (x - before).abs().min((after - x).abs());
+        let [before, here, after] = [x - step, x, x + step].map(|x| self.rational.log_denominator(x));
+        before + after - 2.0 * here
+    }
+}
+
+/// The position of the largest, where NaN is larger than any number.
+fn largest(sizes: impl Iterator<Item = f64>) -> usize {
+    let sizes = sizes.map(|size| if size.is_nan() { f64::INFINITY } else { size });
+    sizes.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |pair| pair.0)
+}

@@ -1,0 +1,166 @@
+//! The paper's closure: Fourier modes, their Gram projection, and the truncated Dirichlet-to-Neumann map.
+
+use crate::{Modes, SpectralError};
+use std::f64::consts::PI;
+use wg_base::Point;
+use wg_dense::{CMat, c64};
+use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure};
+use wg_fem::Coefficient;
+use wg_fourier::{Cell, Wall, bandwidth};
+use wg_qep::{Davidson, Eigensolver};
+
+/// Closes a straight, smooth lead with the Fourier modes of the rectangle D_M.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Fourier {
+    harmonics: usize,
+    height: usize,
+    resolution: f64,
+}
+
+impl Fourier {
+    /// With the paper's N and M.
+    pub fn new(harmonics: usize, height: usize) -> Self {
+        Self { harmonics, height, resolution: 1e-7 }
+    }
+
+    /// Multipliers that are closer than `resolution` count as equal.
+    pub fn with_resolution(self, resolution: f64) -> Self {
+        Self { resolution, ..self }
+    }
+
+    /// The same closure, with its eigenproblem solved by another solver than [`Davidson`].
+    pub fn solved_by(self, solver: &dyn Eigensolver) -> impl LeadClosure {
+        SolvedBy(self, solver)
+    }
+
+    /// The modes of a cell, of both directions, with the discs that bound their exponents.
+    pub fn modes(&self, cell: &LeadCell) -> Result<Modes, ClosureError> {
+        self.modes_by(cell, &Davidson::default())
+    }
+
+    /// The same, by another solver.
+    pub fn modes_by(&self, cell: &LeadCell, solver: &dyn Eigensolver) -> Result<Modes, ClosureError> {
+        Straight::of(cell)?.with_cell(|cell| Modes::new(cell, self.harmonics, self.height, solver))
+    }
+
+    /// With the N and M that are `fixed`, or else enough for this accuracy behind `buffer` cells, and for `modes` modes.
+    pub fn sufficient(
+        cell: &LeadCell,
+        fixed: [Option<usize>; 2],
+        accuracy: f64,
+        buffer: usize,
+        modes: usize,
+    ) -> Result<Self, ClosureError> {
+        let straight = Straight::of(cell)?;
+        // This also refuses a q that no series represents, where N is fixed.
+        let band = straight.with_cell(|cell| Ok(bandwidth(cell, (100.0 * accuracy).clamp(1e-10, 1e-6))?))?;
+        let (digits, aspect) = (-accuracy.ln(), cell.width() / cell.period());
+        let wavenumber = straight.largest_wavenumber() / PI;
+        let decaying = digits * aspect / (PI * (buffer as f64).max(0.5));
+        let needed = (decaying.hypot(wavenumber * cell.width()).ceil() as usize).min(2 * cell.section().len() / 3);
+        let height = fixed[1].unwrap_or(needed.max(modes + 1));
+        let spread =
+            (band as f64 * (1.0 + 0.12 * digits) + wavenumber * cell.period().max(cell.width())).ceil() as usize;
+        let harmonics = fixed[0].unwrap_or((height + spread + 4).min(height.max(96) + 32));
+        Ok(Self::new(harmonics, height))
+    }
+}
+
+impl LeadClosure for Fourier {
+    fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
+        SolvedBy(*self, &Davidson::default()).close(cell)
+    }
+}
+
+struct SolvedBy<'a>(Fourier, &'a dyn Eigensolver);
+
+impl LeadClosure for SolvedBy<'_> {
+    fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
+        let (modes, a) = (self.0.modes_by(cell, self.1)?, Straight::of(cell)?.a);
+        let samples = cell.section().samples(6);
+        let (values, slopes) = modes.evaluate(0.0, &samples.across);
+        let slopes = CMat::from_fn(slopes.nrows(), slopes.ncols(), |i, j| a * slopes[(i, j)]);
+        let lossless = cell.condensed()?.is_real();
+        Closure::truncated(
+            cell,
+            &samples,
+            [values.as_ref(), slopes.as_ref()],
+            modes.step(),
+            lossless,
+            self.0.resolution,
+        )
+    }
+}
+
+/// A cell that is a bare rectangle of one medium with a constant `a`.
+struct Straight {
+    origin: Point,
+    /// Unit vectors along and across the lead.
+    axes: [Point; 2],
+    size: [f64; 2],
+    walls: [Wall; 2],
+    a: c64,
+    b: Coefficient,
+}
+
+impl Straight {
+    fn of(cell: &LeadCell) -> Result<Self, ClosureError> {
+        let (mesh, size) = (cell.space().mesh(), [cell.period(), cell.width()]);
+        if (1..mesh.triangles().len()).any(|triangle| mesh.medium(triangle) != mesh.medium(0)) {
+            return Err(unsuitable("it has a shape of another material, so its coefficients jump"));
+        }
+        let [near, far] = [0, 1].map(|face| mesh.faces()[face].segments[0]);
+        let vertex = |id: u32| mesh.vertices()[id as usize];
+        let origin = vertex(near.vertices[0]);
+        let axes = [far.vertices[0], near.vertices[1]].map(|id| {
+            let [x, y] = [0, 1].map(|c| vertex(id)[c] - origin[c]);
+            [x / x.hypot(y), y / x.hypot(y)]
+        });
+        let mut sides = [None; 2];
+        for wall in mesh.walls() {
+            let (corners, first) = (mesh.triangles()[wall.triangle as usize], usize::from(wall.side));
+            let across = [first, (first + 1) % 3].map(|corner| {
+                (0..2).map(|c| (vertex(corners[corner])[c] - origin[c]) * axes[1][c]).sum::<f64>() / size[1]
+            });
+            let on = |side: &usize| across.iter().all(|at| (at - *side as f64).abs() < 1e-8);
+            let Some(side) = (0..2).find(on).filter(|_| mesh.is_affine(wall.triangle as usize)) else {
+                return Err(unsuitable("it has a hole or a shaped wall"));
+            };
+            let fixed = cell.equation().walls[wall.wall as usize].fixed;
+            if sides[side].replace(fixed) == Some(!fixed) {
+                return Err(unsuitable("the kind of its wall changes along it"));
+            }
+        }
+        let medium = &cell.equation().media[mesh.medium(0)];
+        let a = medium.a.as_constant().ok_or_else(|| unsuitable("its `a` is not constant"))?;
+        let walls = sides.map(|fixed| if fixed == Some(true) { Wall::Dirichlet } else { Wall::Neumann });
+        Ok(Self { origin, axes, size, walls, a, b: medium.b.clone() })
+    }
+
+    fn sample(&self, local: &[Point], out: &mut [c64]) {
+        let global = |p: &Point| [0, 1].map(|c| self.origin[c] + p[0] * self.axes[0][c] + p[1] * self.axes[1][c]);
+        let values = self.b.sample(&local.iter().map(global).collect::<Vec<_>>());
+        out.iter_mut().zip(values).for_each(|(out, b)| *out = b / self.a);
+    }
+
+    fn largest_wavenumber(&self) -> f64 {
+        let grid =
+            |i: i32| [(f64::from(i / 37) + 0.5) / 37.0 * self.size[0], (f64::from(i % 37) + 0.5) / 37.0 * self.size[1]];
+        let mut values = vec![wg_dense::ZERO; 37 * 37];
+        self.sample(&(0..37 * 37).map(grid).collect::<Vec<_>>(), &mut values);
+        values.iter().map(|value| value.re).fold(0.0, f64::max).sqrt()
+    }
+
+    fn with_cell<T>(&self, work: impl FnOnce(&Cell<'_>) -> Result<T, SpectralError>) -> Result<T, ClosureError> {
+        let k2q = |local: &[Point], out: &mut [c64]| self.sample(local, out);
+        work(&Cell { period: self.size[0], width: self.size[1], walls: self.walls, k2q: &k2q }).map_err(|error| {
+            if error.is_unsuitable() { unsuitable(&error.to_string()) } else { ClosureError::Failed(error.to_string()) }
+        })
+    }
+}
+
+fn unsuitable(cause: &str) -> ClosureError {
+    ClosureError::Unsuitable(format!(
+        "the Fourier method cannot represent it: {cause}. The method `cell` takes any lead"
+    ))
+}

@@ -1,0 +1,149 @@
+//! A problem at one resolution: its finite element spaces, and where its probes lie in them.
+
+use crate::Options;
+use rayon::prelude::*;
+use std::sync::Arc;
+use wg_base::{Point, show_point};
+use wg_fem::Space;
+use wg_mesh::{BaseMeshes, Locator, Mesh, Meshes};
+use wg_model::{Error, ErrorKind, HIGHEST_ORDER, Model, bytes_per_triangle, limits};
+
+/// A level of refinement.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Level {
+    /// The polynomial order.
+    pub order: usize,
+    /// The factor on every size of the mesh.
+    pub scale: f64,
+    /// The order that the corners are graded for. It also rises where only the mesh is refined.
+    pub depth: f64,
+}
+
+/// The spaces do not depend on the coefficients' values, so they serve any k.
+#[non_exhaustive]
+pub struct Discretisation {
+    /// How fine it is.
+    pub level: Level,
+    /// The junction's space.
+    pub junction: Arc<Space>,
+    /// For each lead, its cell. Equivalent leads share one.
+    pub cells: Vec<Arc<Space>>,
+    /// Where each probe lies.
+    pub probes: Vec<Site>,
+}
+
+/// A point of a mesh.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Site {
+    /// The lead and its cell, counted from the port; none in the junction's mesh.
+    pub cell: Option<(usize, u64)>,
+    /// The triangle.
+    pub triangle: usize,
+    /// The point in the triangle's own coordinates.
+    pub reference: Point,
+}
+
+impl Level {
+    /// This order on the model's own mesh.
+    pub fn of_order(order: usize) -> Self {
+        Self { order, scale: 1.0, depth: order as f64 }
+    }
+
+    /// The levels to try. Each is finer than the one before in everything that the options do not fix.
+    pub fn sequence(model: &Model, options: &Options) -> Vec<Self> {
+        let smallest = if options.order.is_none() { 0.2 } else { 0.005 };
+        let finer = |last: &Self| {
+            if options.order.is_none() && last.order + 2 <= HIGHEST_ORDER {
+                return Some(Self { order: last.order + 2, depth: last.depth + 2.0, ..*last });
+            }
+            let halved = Self { scale: 0.5 * last.scale, depth: last.depth + 2.0, ..*last };
+            (options.edge.is_none() && last.scale > smallest).then_some(halved)
+        };
+        std::iter::successors(Some(Self::of_order(options.order.unwrap_or(model.first_order))), finer).collect()
+    }
+}
+
+impl Discretisation {
+    /// At the first level that the options would try.
+    pub fn first(model: &Model, options: &Options) -> Result<Self, Error> {
+        Self::new(model, &model.mesh(1.0)?, Level::sequence(model, options)[0], options)
+    }
+
+    /// Grades the meshes and numbers the unknowns, unless a solve would not fit into memory.
+    pub fn new(model: &Model, base: &BaseMeshes, level: Level, options: &Options) -> Result<Self, Error> {
+        let meshes = model.graded(base, level.depth);
+        refuse_if_too_large(model, &meshes, level.order, options)?;
+        model.timings.time("numbering", || {
+            let space = |mesh: Mesh| {
+                let space = Space::new(Arc::new(mesh), level.order, &model.materials.equation);
+                Arc::new(options.backend.factorisation.iter().cloned().fold(space, Space::factored_by))
+            };
+            let (junction, own) = rayon::join(
+                || space(meshes.junction),
+                || meshes.cells.into_par_iter().map(|mesh| mesh.map(space)).collect::<Vec<_>>(),
+            );
+            let cells = (0..own.len()).filter_map(|lead| own[model.original(lead).0].clone()).collect();
+            let mut discretisation = Self { level, junction, cells, probes: Vec::new() };
+            discretisation.probes = discretisation.locate_probes(model)?;
+            Ok(discretisation)
+        })
+    }
+
+    fn locate_probes(&self, model: &Model) -> Result<Vec<Site>, Error> {
+        let mut locators: Vec<Option<Locator>> = (0..=self.cells.len()).map(|_| None).collect();
+        let mut find = |cell: Option<(usize, u64)>, point: Point| {
+            let mesh = cell.map_or(&self.junction, |(lead, _)| &self.cells[lead]).mesh();
+            let locator = &mut locators[cell.map_or(0, |(lead, _)| model.original(lead).0 + 1)];
+            let (triangle, reference) = locator.get_or_insert_with(|| Locator::new(mesh)).find(mesh, point)?;
+            Some(Site { cell, triangle, reference })
+        };
+        let mut sites = Vec::new();
+        for probe in model.problem.probes() {
+            let mut site = find(None, probe.point);
+            for lead in 0..self.cells.len() {
+                let frame = model.geometry.frame(lead);
+                let periods = frame.to_local(probe.point)[0] / frame.period;
+                if site.is_none() && (model.cells_inside(lead) as f64..limits::PROBE_PERIODS).contains(&periods) {
+                    site = find(Some((lead, periods as u64)), model.to_cell(lead, periods as u64, probe.point));
+                }
+            }
+            let outside = || {
+                let error = model
+                    .problem
+                    .error_at(probe.place, format!("the probe at {} is outside the domain", show_point(probe.point)));
+                let most = limits::PROBE_PERIODS;
+                error.with_help(format!(
+                    "a probe lies in the junction, or up to {most:e} periods down a lead, and in no hole"
+                ))
+            };
+            sites.push(site.ok_or_else(outside)?);
+        }
+        Ok(sites)
+    }
+}
+
+/// Estimates the peak memory from the meshes alone. The constants are fitted to measured runs, with room to spare.
+fn refuse_if_too_large(model: &Model, meshes: &Meshes, order: usize, options: &Options) -> Result<(), Error> {
+    let unknowns = |mesh: &Mesh| 0.5 * (mesh.triangles().len() * order * order) as f64;
+    let complex = |value: &wg_fem::Coefficient| value.as_constant().is_some_and(|value| value.im != 0.0);
+    let lossy = model.materials.equation.media.iter().any(|medium| complex(&medium.a) || complex(&medium.b));
+    let bytes_of = |mesh: &Mesh| {
+        let factors = if options.fields { 48.0 * unknowns(mesh) * unknowns(mesh).log2() } else { 0.0 };
+        (bytes_per_triangle(order) * mesh.triangles().len() as f64 + factors) * if lossy { 2.0 } else { 1.0 }
+    };
+    let all = || [&meshes.junction].into_iter().chain(meshes.cells.iter().flatten());
+    let ports: Vec<f64> = meshes.junction.faces().iter().map(|face| (face.segments.len() * order) as f64).collect();
+    let per_lead = 25.0 + 3.0 * options.buffer.unwrap_or(2) as f64;
+    let dense = 4.0 * ports.iter().sum::<f64>().powi(2) + per_lead * ports.iter().map(|port| port * port).sum::<f64>();
+    let bytes = all().map(bytes_of).sum::<f64>() + 16.0 * dense;
+    let total: f64 = all().map(unknowns).sum();
+    if bytes <= options.memory as f64 && total < 2e9 {
+        return Ok(());
+    }
+    let [needed, allowed] = [bytes, options.memory as f64].map(|bytes| bytes / f64::from(1 << 30));
+    let message =
+        format!("{total:.1e} unknowns would need about {needed:.1} GiB of memory, and {allowed:.1} GiB are free");
+    Err(Error::new(ErrorKind::OutOfMemory, message))
+}

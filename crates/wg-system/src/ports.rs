@@ -1,0 +1,179 @@
+//! The small dense system T(k) that joins the condensed junction to its leads.
+
+use crate::lead_error;
+use std::sync::Arc;
+use wg_dense::{CMat, CRef, Lu, block_diagonal, c64, diagonal, hstack, mul, mul_adjoint, norm_max, solve, vstack};
+use wg_dtn::HalfGuide;
+use wg_fem::{Condensed, Field};
+use wg_model::{Error, Model};
+
+/// A solve whose residual is above this share of its terms has failed.
+const LARGEST_RESIDUAL: f64 = 1e-9;
+
+/// The balance of fluxes on the ports.
+///
+/// The unknowns are the coefficients of each lead's outgoing solutions, and then the junction's inner unknowns.
+#[non_exhaustive]
+pub struct PortSystem {
+    /// The condensed junction.
+    pub junction: Arc<Condensed>,
+    /// The leads.
+    pub leads: Vec<HalfGuide>,
+    /// The flux that the junction needs, less what the leads have, for each unknown.
+    matrix: CMat,
+    /// The same for a unit wave coming in through each channel.
+    incoming: CMat,
+    /// The junction's values for each unknown, in a block for each lead and one for the inner unknowns.
+    traces: Vec<CMat>,
+}
+
+/// The solutions for a wave in each channel in turn, and last for the sources with no wave coming in.
+#[non_exhaustive]
+pub struct PortSolution {
+    /// What was solved.
+    pub system: PortSystem,
+    /// The eigenvalue of T(k) that is nearest to zero, relative to the norm of traces. It vanishes at a trapped mode.
+    pub nearest_eigenvalue: f64,
+    /// Each lead's states, with a column for each solution.
+    states: Vec<CMat>,
+    /// The junction's unknowns, with a column for each solution.
+    values: CMat,
+    /// Whether the last solution is that of the sources.
+    driven: bool,
+}
+
+impl PortSystem {
+    pub(crate) fn new(junction: Arc<Condensed>, leads: Vec<HalfGuide>) -> Self {
+        let (mut outgoing, mut incoming, mut traces, mut start) = (Vec::new(), Vec::new(), Vec::new(), 0);
+        for lead in &leads {
+            let count = lead.traces().nrows();
+            let mut imbalance = mul(junction.matrix().subcols(start, count), lead.traces());
+            let mut own = imbalance.as_mut().subrows_mut(start, count);
+            own -= lead.fluxes();
+            outgoing.push(imbalance.subcols(0, count).to_owned());
+            incoming.push(imbalance.subcols(count, lead.channels().count()).to_owned());
+            traces.push(lead.traces().subcols(0, count).to_owned());
+            start += count;
+        }
+        let inner = junction.load().len() - start;
+        outgoing.push(junction.matrix().subcols(start, inner).to_owned());
+        traces.push(CMat::identity(inner, inner));
+        Self { matrix: hstack(&views(&outgoing)), incoming: hstack(&views(&incoming)), traces, junction, leads }
+    }
+
+    /// T(k) as it acts on the junction's own unknowns: its matrix less the leads' Dirichlet-to-Neumann maps.
+    pub fn on_traces(&self) -> Result<CMat, Error> {
+        let traces = block_diagonal(&views(&self.traces));
+        Ok(solve(traces.transpose(), self.matrix.transpose())?.transpose().to_owned())
+    }
+
+    /// Solves for every incoming wave, and for the sources.
+    pub fn solve(self) -> Result<PortSolution, Error> {
+        let load = self.junction.load().to_vec();
+        self.solve_with(&load, true)
+    }
+
+    /// At a trapped mode's k, that mode: the response to any load is nearly all of it. `seed` varies the load.
+    pub fn mode(self, seed: usize) -> Result<PortSolution, Error> {
+        let load: Vec<c64> = (1..=self.matrix.nrows()).map(|i| ((i * (i + seed)) as f64).sin().into()).collect();
+        let mut mode = self.solve_with(&load, false)?;
+        let scale = diagonal([mode.system.junction.recover(mode.values.col_as_slice(0), false).peak().inv()]);
+        mode.states.iter_mut().chain([&mut mode.values]).for_each(|part| *part = mul(part.as_ref(), scale.as_ref()));
+        Ok(mode)
+    }
+
+    fn solve_with(self, load: &[c64], driven: bool) -> Result<PortSolution, Error> {
+        let (matrix, load) = (self.matrix.as_ref(), CRef::from_column_major_slice(load, load.len(), 1));
+        let (factors, rhs) = (Lu::new(matrix), hstack(&[(-&self.incoming).as_ref(), load]));
+        let found = factors.solve(rhs.as_ref()).map_err(|_| trapped_error())?;
+        let residual = norm_max((mul(matrix, found.as_ref()) - &rhs).as_ref());
+        if !(residual <= LARGEST_RESIDUAL * (norm_max(matrix) * norm_max(found.as_ref()) + norm_max(rhs.as_ref()))) {
+            let cause = format!("the ports' equations keep a residual of {residual:.0e}");
+            return Err(Error::no_answer(format!("the solve failed: {cause}")));
+        }
+        let (mut states, mut values, mut start, mut channel) = (Vec::new(), Vec::new(), 0, 0);
+        for lead in &self.leads {
+            let (count, open) = (lead.traces().nrows(), lead.channels().count());
+            let arriving = CMat::from_fn(open, rhs.ncols(), |i, j| f64::from(channel + i == j).into());
+            let state = vstack(&[found.subrows(start, count), arriving.as_ref()]);
+            values.push(mul(lead.traces(), state.as_ref()));
+            states.push(state);
+            (start, channel) = (start + count, channel + open);
+        }
+        values.push(found.subrows(start, found.nrows() - start).to_owned());
+        let nearest_eigenvalue = self.nearest_eigenvalue(&factors)?;
+        Ok(PortSolution { system: self, nearest_eigenvalue, states, values: vstack(&views(&values)), driven })
+    }
+
+    /// By inverse iteration, from a start that no symmetry is orthogonal to.
+    fn nearest_eigenvalue(&self, factors: &Lu) -> Result<f64, Error> {
+        let (size, inner) = (self.matrix.nrows(), self.traces[self.leads.len()].nrows());
+        let norms = self.leads.iter().map(|lead| lead.cell().trace_norm()).chain([CMat::zeros(inner, inner)]);
+        let norms: Vec<CMat> = norms.collect();
+        let (mut traces, mut length) = (CMat::from_fn(size, 1, |i, _| c64::cis((i * i) as f64)), 0.0);
+        for _ in 0..5 {
+            let weighted = by_blocks(&norms, &traces);
+            length = mul_adjoint(traces.as_ref(), weighted.as_ref())[(0, 0)].re.sqrt();
+            let load = CMat::from_fn(size, 1, |i, _| weighted[(i, 0)] / length);
+            traces = by_blocks(&self.traces, &factors.solve(load.as_ref()).map_err(|_| trapped_error())?);
+        }
+        Ok(length.recip())
+    }
+}
+
+impl PortSolution {
+    /// The number of open channels, which is also the column of the sources' solution.
+    pub fn channels(&self) -> usize {
+        self.values.ncols() - 1
+    }
+
+    /// The column of a lead's channel with this number, from 1, if it is open.
+    pub fn channel(&self, lead: usize, number: usize) -> Option<usize> {
+        let (leads, open) = (&self.system.leads, |lead: &HalfGuide| lead.channels().count());
+        let is_open = (1..=open(leads.get(lead)?)).contains(&number);
+        is_open.then(|| leads[..lead].iter().map(open).sum::<usize>() + number - 1)
+    }
+
+    /// The outgoing amplitude in each channel, with a column for each solution.
+    pub fn amplitudes(&self) -> CMat {
+        let leads = self.system.leads.iter().zip(&self.states);
+        vstack(&views(&leads.map(|(lead, states)| lead.amplitudes(states.as_ref())).collect::<Vec<_>>()))
+    }
+
+    /// How much the rounding of the junction's matrix may change S.
+    pub fn rounding(&self) -> f64 {
+        self.system.junction.rounding(self.values.subcols(0, self.channels()))
+    }
+
+    /// One solution's field in the junction's mesh, or in the cell of a lead that is so many from its port.
+    pub fn field(&self, model: &Model, column: usize, cell: Option<(usize, u64)>) -> Result<Field, Error> {
+        let Some((lead, cell)) = cell else {
+            let driven = self.driven && column == self.channels();
+            return Ok(self.system.junction.recover(self.values.col_as_slice(column), driven));
+        };
+        let state = self.states[lead].subcols(column, 1);
+        let fields = self.system.leads[lead].fields(state, cell - model.cells_inside(lead) as u64);
+        Ok(fields.map_err(|error| lead_error(model, lead, error))?.remove(0))
+    }
+}
+
+/// The error where T(k) is singular.
+pub fn trapped_error() -> Error {
+    Error::no_answer(
+        "the junction traps a mode at this k, or has a resonance too sharp to tell from one, so the field is not unique",
+    )
+}
+
+fn views(blocks: &[CMat]) -> Vec<CRef<'_>> {
+    blocks.iter().map(CMat::as_ref).collect()
+}
+
+/// The product of a block diagonal matrix and another.
+fn by_blocks(blocks: &[CMat], other: &CMat) -> CMat {
+    let mut start = 0;
+    let mut product = |block: &CMat| {
+        start += block.ncols();
+        mul(block.as_ref(), other.subrows(start - block.ncols(), block.ncols()))
+    };
+    vstack(&views(&blocks.iter().map(&mut product).collect::<Vec<_>>()))
+}

@@ -1,0 +1,179 @@
+//! Condensing the junction and closing the leads, with one set of coefficients.
+
+use crate::{ClosedLead, Discretisation, LeadMethod, Method, NoChannel, Options, PortSystem, lead_error};
+use rayon::prelude::*;
+use std::sync::Arc;
+use wg_bloch::{Bloch, CrossSection, bands_below};
+use wg_dtn::{ClosureError, HalfGuide, LeadCell, LeadClosure, reduced};
+use wg_fem::{Condensed, Keep, Port, condense};
+use wg_model::{Error, Materials, Model};
+use wg_reference::Doubling;
+use wg_spectral::Fourier;
+
+/// The paper's choice.
+const FOURIER_BUFFER: usize = 2;
+
+/// A discretised model with coefficients: its own, or those of another k.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct System<'a> {
+    /// The model that the spaces were made for.
+    pub model: &'a Model,
+    /// The coefficients.
+    pub materials: &'a Materials,
+    /// The spaces.
+    pub spaces: &'a Discretisation,
+    /// The method, and whether fields are wanted.
+    pub options: &'a Options,
+}
+
+impl<'a> System<'a> {
+    /// Nothing is computed yet.
+    pub fn new(model: &'a Model, materials: &'a Materials, spaces: &'a Discretisation, options: &'a Options) -> Self {
+        Self { model, materials, spaces, options }
+    }
+
+    /// The junction condensed to its ports, and every lead closed by the method of the options.
+    pub fn reduce(&self) -> Result<(Arc<Condensed>, Vec<ClosedLead>), Error> {
+        let cells = self.cells();
+        let close = || self.close_all(|lead| self.close(lead, &cells[lead], 0));
+        let (junction, leads) = rayon::join(|| self.condense(&cells), close);
+        Ok((junction?, leads?))
+    }
+
+    /// Joins them, with `buffer` cells between each port and its closure.
+    pub fn join(&self, junction: Arc<Condensed>, leads: &[ClosedLead], buffer: usize) -> Result<PortSystem, Error> {
+        let guides: Vec<_> = leads.par_iter().enumerate().map(|(at, lead)| self.half_guide(at, lead, buffer)).collect();
+        let guides = guides.into_iter().collect::<Result<_, _>>()?;
+        Ok(self.model.timings.time("port system", || PortSystem::new(junction, guides)))
+    }
+
+    /// The cells between the port and the closure, counting one that the junction's mesh may hold.
+    pub fn buffer(&self) -> usize {
+        let is_fourier = self.options.effective_method() == Method::Fourier;
+        self.options.buffer.unwrap_or(if is_fourier { FOURIER_BUFFER } else { 0 })
+    }
+
+    /// A lead's cell. It is not yet condensed.
+    pub fn cell(&self, lead: usize) -> LeadCell {
+        let (model, frame) = (self.model, self.model.geometry.frame(lead));
+        let is_ours =
+            |other: Option<usize>| other.is_some_and(|other| model.original(other).0 == model.original(lead).0);
+        LeadCell::new(self.spaces.cells[lead].clone(), self.materials.equation.clone(), frame.period, frame.width)
+            .with_dispersion(self.materials.dispersion.clone())
+            .keeping(self.keep(is_ours))
+    }
+
+    /// Every lead's cell. Equivalent leads share one.
+    pub fn cells(&self) -> Vec<Arc<LeadCell>> {
+        let mut cells: Vec<Arc<LeadCell>> = Vec::new();
+        for lead in 0..self.spaces.cells.len() {
+            let shared = cells.get(self.model.original(lead).0).cloned();
+            cells.push(shared.unwrap_or_else(|| Arc::new(self.cell(lead))));
+        }
+        cells
+    }
+
+    /// The junction, condensed to the sections of these cells.
+    pub fn condense(&self, cells: &[Arc<LeadCell>]) -> Result<Arc<Condensed>, Error> {
+        let port = |lead: usize| Port::new(cells[lead].section(), self.model.original(lead).1);
+        let (ports, keep): (Vec<_>, _) = ((0..cells.len()).map(port).collect(), self.keep(|lead| lead.is_none()));
+        let work = || condense(&self.spaces.junction, &self.materials.equation, &ports, &keep);
+        let found = self.model.timings.time("junction: assembly and factorisation", work);
+        found.map(Arc::new).map_err(|error| self.materials.explain(&self.model.problem, &error))
+    }
+
+    /// Closes every lead, and equivalent ones once.
+    pub fn close_all(
+        &self,
+        close: impl Fn(usize) -> Result<ClosedLead, Error> + Sync,
+    ) -> Result<Vec<ClosedLead>, Error> {
+        let (leads, original) = (0..self.spaces.cells.len(), |lead: usize| self.model.original(lead).0);
+        let own: Vec<_> =
+            leads.clone().into_par_iter().map(|lead| (original(lead) == lead).then(|| close(lead))).collect();
+        leads.filter_map(|lead| own[original(lead)].clone()).collect()
+    }
+
+    /// Closes a lead by the method of the options, so that it has at least `modes` modes. A new method goes here.
+    pub fn close(&self, lead: usize, cell: &Arc<LeadCell>, modes: usize) -> Result<ClosedLead, Error> {
+        let (options, resolution) = (self.options, self.options.resolution());
+        let by = |closure: &dyn LeadClosure, method| self.close_by(lead, cell, closure, method);
+        match (&options.backend.closure, options.effective_method()) {
+            (Some(own), _) => by(own.as_ref(), LeadMethod::Custom),
+            (_, Method::Auto) if self.model.uniform[lead] => by(&CrossSection::new(resolution), LeadMethod::Uniform),
+            (_, Method::Auto | Method::Cell) => by(&Bloch::new(resolution), LeadMethod::Cell),
+            (_, Method::Doubling) => by(&Doubling::new(options.tolerance.clamp(1e-9, 1e-7)), LeadMethod::Doubling),
+            (_, Method::Fourier) => {
+                // What these elements are expected to reach, so that the closure's own error falls with theirs.
+                let accuracy = 0.1 * (-1.92 * self.spaces.level.depth).exp().min(options.tolerance).max(1e-13);
+                let found =
+                    Fourier::sufficient(cell, [options.harmonics, options.modes], accuracy, self.buffer(), modes);
+                let (fourier, solver) = (found.map_err(self.in_lead(lead))?, options.backend.eigensolver());
+                by(&fourier.with_resolution(resolution).solved_by(solver.as_ref()), LeadMethod::Fourier)
+            }
+        }
+    }
+
+    /// Closes a lead in a given way.
+    pub fn close_by(
+        &self,
+        lead: usize,
+        cell: &Arc<LeadCell>,
+        by: &dyn LeadClosure,
+        method: LeadMethod,
+    ) -> Result<ClosedLead, Error> {
+        let timings = &self.model.timings;
+        if method != LeadMethod::Uniform {
+            let condensed = timings.time("cells: assembly and factorisation", || cell.condensed());
+            condensed.map_err(ClosureError::from).map_err(self.in_lead(lead))?;
+        }
+        let closure = timings.time("lead modes", || by.close(cell)?.completed(cell)).map_err(self.in_lead(lead))?;
+        Ok(ClosedLead { cell: cell.clone(), closure: Arc::new(closure), method })
+    }
+
+    /// The lead as the junction sees it, with `buffer` cells before the closure.
+    pub fn half_guide(&self, lead: usize, closed: &ClosedLead, buffer: usize) -> Result<HalfGuide, Error> {
+        let (inside, flipped) = (self.model.cells_inside(lead), self.model.original(lead).1);
+        let cells = [inside, buffer.saturating_sub(inside)];
+        let build = || HalfGuide::new(closed.cell.clone(), &closed.closure, cells, flipped, self.options.tie());
+        self.model.timings.time("channels and buffer cells", build).map_err(self.in_lead(lead))
+    }
+
+    /// The unknowns of the junction and of `buffer` cells of each lead, given their cells.
+    pub fn unknowns<'c>(&self, cells: impl Iterator<Item = &'c Arc<LeadCell>>, buffer: usize) -> usize {
+        let own = |(lead, cell): (usize, &Arc<LeadCell>)| {
+            buffer.saturating_sub(self.model.cells_inside(lead)) * (cell.space().unknowns() - cell.section().len())
+        };
+        self.spaces.junction.unknowns() + cells.enumerate().map(own).sum::<usize>()
+    }
+
+    /// Why a lead has no open channel, if it has none.
+    pub fn why_no_channel(&self, lead: usize, closed: &ClosedLead) -> Result<Option<NoChannel>, Error> {
+        Ok(match &closed.closure {
+            closure if closure.channels.count() > 0 => None,
+            closure if !closure.lossless => Some(NoChannel::Lossy),
+            _ if self.model.uniform[lead] => Some(NoChannel::BelowCutOff),
+            _ if bands_below(&closed.cell, 0.0).map_err(self.in_lead(lead))? == 0 => Some(NoChannel::BelowCutOff),
+            _ => Some(NoChannel::InGap),
+        })
+    }
+
+    /// The phase that each of a lead's channels gains in a period, or in a unit of length if it has none.
+    pub fn exponents(&self, lead: usize, guide: &HalfGuide) -> Vec<f64> {
+        if self.model.problem.leads()[lead].period.is_some() {
+            return guide.channels().multipliers().iter().map(|z| reduced(z.arg().into()).re).collect();
+        }
+        guide.cell().unwrapped(guide.channels()).iter().map(|alpha| alpha * self.model.exponent_scale(lead)).collect()
+    }
+
+    /// Makes a closure's error name the lead.
+    pub fn in_lead(&self, lead: usize) -> impl Fn(ClosureError) -> Error {
+        move |error| lead_error(self.model, lead, error)
+    }
+
+    /// The triangles of one mesh whose field is wanted. `is_ours` is asked of the lead that each probe lies in.
+    fn keep(&self, is_ours: impl Fn(Option<usize>) -> bool) -> Keep {
+        let probed = self.spaces.probes.iter().filter(|site| is_ours(site.cell.map(|cell| cell.0)));
+        if self.options.fields { Keep::Everywhere } else { Keep::Triangles(probed.map(|site| site.triangle).collect()) }
+    }
+}
