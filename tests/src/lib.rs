@@ -1,6 +1,7 @@
 //! What the tests of the whole solver share.
 
 pub mod random;
+pub mod survey;
 
 use wg_solve::{Backend, Complex, Method, Options, Problem, Solution, solve};
 

@@ -1,0 +1,171 @@
+//! Seeded junctions on a coarse grid, where edges meet and circles touch.
+//!
+//! A new key of the file format joins the survey as one more choice in [`Grid::filling`], [`Grid::wall`] or
+//! [`Grid::lead`]. If it has a dimension, it is scaled in [`Drawing::text`].
+
+use fastrand::Rng;
+use std::fmt::Write;
+
+type Point = [f64; 2];
+
+/// A guide of width 1 between two leads, with shapes in it and on it.
+pub struct Drawing {
+    k: f64,
+    keys: String,
+    shapes: Vec<Shape>,
+    leads: [Lead; 2],
+}
+
+/// A turn about the origin, and a change of the unit of length.
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    /// In radians.
+    pub angle: f64,
+    /// The factor on every length.
+    pub scale: f64,
+}
+
+struct Lead {
+    port: [Point; 2],
+    period: Option<f64>,
+    keys: String,
+    shapes: Vec<Shape>,
+}
+
+struct Shape {
+    outline: Outline,
+    keys: String,
+}
+
+enum Outline {
+    Circle(Point, f64),
+    Polygon(Vec<Point>),
+}
+
+impl Placement {
+    /// The drawing as it is.
+    pub const NONE: Self = Self { angle: 0.0, scale: 1.0 };
+
+    /// Any angle, and a scale from 1e-10 to 1e6.
+    pub fn new(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(!seed);
+        Self { angle: std::f64::consts::TAU * rng.f64(), scale: 10.0_f64.powi(rng.i32(-10..=6)) }
+    }
+
+    fn of(self, [x, y]: Point) -> Point {
+        let (sin, cos) = self.angle.sin_cos();
+        [self.scale * (cos * x - sin * y), self.scale * (sin * x + cos * y)]
+    }
+}
+
+impl Drawing {
+    /// The same seed gives the same drawing.
+    pub fn new(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let mut grid = Grid { across: rng.i32(4..=5), rng };
+        let length = grid.rng.i32(4..=6);
+        let mut shapes = vec![Shape { outline: grid.rectangle([0, length], [0, grid.across]), keys: String::new() }];
+        shapes.extend((0..grid.rng.u8(1..=4)).map(|_| grid.shape([0, length])));
+        let leads = [grid.lead(0, -1), grid.lead(length, 1)];
+        Self { k: 3.3 + 2.5 * grid.rng.f64(), keys: grid.wall(), shapes, leads }
+    }
+
+    /// The problem file.
+    pub fn text(&self, placement: Placement) -> String {
+        let mut text = format!("version = 1\nk = {:?}\n[junction]\n{}", self.k / placement.scale, self.keys);
+        text.extend(self.shapes.iter().map(|shape| shape.text("junction", placement)));
+        for (lead, name) in self.leads.iter().zip(["in", "out"]) {
+            let port = lead.port.map(|end| placement.of(end));
+            let period =
+                lead.period.map_or(String::new(), |period| format!("period = {:?}\n", period * placement.scale));
+            write!(text, "[[lead]]\nname = '{name}'\nport = {port:?}\n{period}{}", lead.keys).unwrap();
+            text.extend(lead.shapes.iter().map(|shape| shape.text("lead", placement)));
+        }
+        text
+    }
+}
+
+impl Shape {
+    fn text(&self, part: &str, placement: Placement) -> String {
+        let outline = match &self.outline {
+            Outline::Circle(center, radius) => {
+                format!("circle = {{ center = {:?}, radius = {:?} }}", placement.of(*center), radius * placement.scale)
+            }
+            Outline::Polygon(points) => {
+                format!("polygon = {:?}", points.iter().map(|&point| placement.of(point)).collect::<Vec<_>>())
+            }
+        };
+        format!("[[{part}.shape]]\n{outline}\n{}", self.keys)
+    }
+}
+
+/// Draws in whole steps.
+struct Grid {
+    rng: Rng,
+    /// The steps across the guide. Quarters are exact in binary, and fifths are not.
+    across: i32,
+}
+
+impl Grid {
+    /// A lead that leaves at `start` in the direction `sign`: bare, layered or periodic.
+    fn lead(&mut self, start: i32, sign: i32) -> Lead {
+        let port = [0, self.across].map(|y| self.point([start, y]));
+        let keys = if self.rng.u8(0..4) == 0 { self.wall() } else { String::new() };
+        let length = self.rng.i32(2..=4);
+        let span = [start.min(start + sign * length), start.max(start + sign * length)];
+        let (period, shapes) = match self.rng.u8(0..6) {
+            0..=2 => (None, Vec::new()),
+            3 => {
+                let low = self.rng.i32(0..self.across);
+                let outline = self.rectangle([start, start + sign * self.across], [low, low + 1]);
+                (None, vec![Shape { outline, keys: self.filling() }])
+            }
+            _ => (Some(self.point([length, 0])[0]), (0..self.rng.u8(1..=2)).map(|_| self.shape(span)).collect()),
+        };
+        Lead { port, period, keys, shapes }
+    }
+
+    /// A shape that may touch both ends of `span`, and may reach through the guide's walls.
+    fn shape(&mut self, [left, right]: [i32; 2]) -> Shape {
+        let (x, y) = (self.rng.i32(left..right), self.rng.i32(-1..self.across));
+        let (far, top) = (self.rng.i32(x + 1..=right), y + self.rng.i32(1..=3));
+        let outline = match self.rng.u8(0..4) {
+            0 => self.rectangle([x, far], [y, top]),
+            1 => {
+                let corners = [[x, y], [far, self.rng.i32(y..top)], [x, top]];
+                let is_mirrored = self.rng.bool();
+                let place = |[at, y]: [i32; 2]| self.point([if is_mirrored { x + far - at } else { at }, y]);
+                Outline::Polygon(corners.map(place).to_vec())
+            }
+            _ => {
+                let radius = if right - left >= 4 && self.rng.u8(0..3) == 0 { 2 } else { 1 };
+                let center = [self.rng.i32(left + radius..=right - radius), self.rng.i32(0..=self.across)];
+                Outline::Circle(self.point(center), self.point([radius, 0])[0])
+            }
+        };
+        Shape { outline, keys: self.filling() }
+    }
+
+    fn filling(&mut self) -> String {
+        let material = match self.rng.u8(0..12) {
+            0..=3 => "hole = true",
+            4..=6 => self.rng.choice(["q = 2", "q = 4", "q = -2"]).unwrap(),
+            7..=9 => self.rng.choice(["a = 0.5", "a = 2"]).unwrap(),
+            10 => "q = '3 + 0.5*i'",
+            _ => self.rng.choice(["q = '1e6*i'", "q = -1e4"]).unwrap(),
+        };
+        format!("{material}\n{}", if self.rng.bool() { self.wall() } else { String::new() })
+    }
+
+    fn wall(&mut self) -> String {
+        format!("wall = '{}'\n", self.rng.choice(["dirichlet", "neumann"]).unwrap())
+    }
+
+    fn rectangle(&self, [left, right]: [i32; 2], [low, high]: [i32; 2]) -> Outline {
+        Outline::Polygon([[left, low], [right, low], [right, high], [left, high]].map(|at| self.point(at)).to_vec())
+    }
+
+    fn point(&self, steps: [i32; 2]) -> Point {
+        steps.map(|step| f64::from(step) / f64::from(self.across))
+    }
+}

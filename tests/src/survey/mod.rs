@@ -1,0 +1,52 @@
+//! A survey of seeded junctions: none may be refused, and none may be outside its tolerance.
+//!
+//! Each is solved as drawn, and again turned and rescaled, at both [`TOLERANCES`]. All four are compared with one solve
+//! of a high order on another mesh.
+//!
+//! One kind of drawing has no answer, and is left out: that in which holes close a port or a cell's face altogether.
+//! Also, `a` is positive and k is drawn from a continuum, so no corner has infinite energy and no k is on a band edge.
+
+mod drawing;
+
+pub use drawing::{Drawing, Placement};
+
+use crate::{open_channels, options, pairs};
+use wg_solve::{Method, Options, Problem, solve};
+
+/// What each drawing is solved to.
+pub const TOLERANCES: [f64; 2] = [1e-6, 1e-8];
+
+/// The largest error in S as a share of its tolerance, or `None` if the drawing has no answer.
+///
+/// # Errors
+/// What went wrong, if a solve is refused or is outside its tolerance.
+pub fn check(seed: u64) -> Result<Option<f64>, String> {
+    let drawing = Drawing::new(seed);
+    let attempt = |placement: Placement, options: &Options| {
+        let problem = Problem::parse("survey.toml", &drawing.text(placement)).map_err(|error| error.to_string())?;
+        solve(&problem, options).map_err(|error| format!("{placement:?} at {:e}: {error}", options.tolerance))
+    };
+    let mut fixed = options(1e-10, Method::Auto);
+    (fixed.order, fixed.edge) = (Some(16), Some(0.45));
+    let reference = match attempt(Placement::NONE, &fixed) {
+        Err(message) if message.contains("is wholly closed") => return Ok(None),
+        reference => reference?,
+    };
+    let mut worst: f64 = 0.0;
+    for placement in [Placement::NONE, Placement::new(seed)] {
+        for tolerance in TOLERANCES {
+            let found = attempt(placement, &options(tolerance, Method::Auto))?;
+            if open_channels(&found) != open_channels(&reference) {
+                return Err(format!("{placement:?} at {tolerance:e}: the channels differ"));
+            }
+            for (i, j) in pairs(reference.channels().len()) {
+                let error = (found.s(i, j) - reference.s(i, j)).norm();
+                if !(error <= tolerance) {
+                    return Err(format!("{placement:?} at {tolerance:e}: S({i}, {j}) is off by {error:.1e}"));
+                }
+                worst = worst.max(error / tolerance);
+            }
+        }
+    }
+    Ok(Some(worst))
+}

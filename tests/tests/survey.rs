@@ -1,0 +1,12 @@
+//! A few junctions of the seeded survey. The example `survey` runs them all.
+
+#[test]
+fn junctions_on_a_grid_are_within_their_tolerance_however_they_are_placed() {
+    for seed in 0..6 {
+        assert!(
+            matches!(wg_tests::survey::check(seed), Ok(Some(_))),
+            "seed {seed}: {:?}",
+            wg_tests::survey::check(seed)
+        );
+    }
+}
