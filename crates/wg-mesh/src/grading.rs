@@ -1,9 +1,13 @@
 //! Meshes before and after grading.
 
+use std::collections::{HashMap, HashSet};
+
 use crate::corner::{Corner, Fan, MAX_LEVELS, RATIO};
 use crate::layers::{BoundaryLayer, add_layers};
 use crate::matching::{Joint, Matching};
 use crate::mesh::Mesh;
+use crate::patch::REFERENCE;
+use crate::plane::Vector;
 use crate::subdivision::subdivide;
 
 /// The meshes of a junction and its cells, before grading.
@@ -49,7 +53,10 @@ impl BaseMeshes {
         Matching::new(self.meshes.iter().map(|base| &base.mesh), &self.joints).share_greatest(&mut levels);
         let fractions: Vec<f64> = (1..=MAX_LEVELS as i32).rev().map(|level| RATIO.powi(level)).collect();
         let grade = |(base, levels): (&BaseMesh, &Vec<usize>)| {
-            subdivide(&base.mesh, &|[vertex, _]| &fractions[MAX_LEVELS - levels[vertex as usize]..])
+            let scaled = |(edge, factor): ([u32; 2], f64)| (edge, fractions.iter().map(|at| at * factor).collect());
+            let in_cusps: HashMap<[u32; 2], Vec<f64>> = cusp_factors(&base.mesh).into_iter().map(scaled).collect();
+            let cuts = |edge: [u32; 2]| &in_cusps.get(&edge).unwrap_or(&fractions)[MAX_LEVELS - levels[edge[0] as usize]..];
+            subdivide(&base.mesh, &cuts)
         };
         let mut meshes: Vec<Mesh> = self.meshes.iter().zip(&levels).map(grade).collect();
         if layers.iter().any(Option::is_some) {
@@ -72,4 +79,30 @@ impl BaseMesh {
         }
         levels
     }
+}
+
+/// For each edge that leaves a cusp, the factor on its cuts that puts them straight across from those of the others.
+///
+/// A sliver ties the field on its two sides together, and would lock it if their polynomials ended at different places.
+fn cusp_factors(mesh: &Mesh) -> Vec<([u32; 2], f64)> {
+    let segments = mesh.faces.iter().flat_map(|face| &face.segments);
+    let on_faces: HashSet<_> = segments.map(|segment| (segment.triangle as usize, usize::from(segment.side))).collect();
+    let mut edges = Vec::new();
+    for (triangle, vertices) in mesh.triangles.iter().enumerate() {
+        let Some(tip) = mesh.part(triangle).and_then(|part| part.0.cusp) else { continue };
+        for (tangent, step) in mesh.map_one(triangle, REFERENCE[tip]).tangents(tip).into_iter().zip([1, 2]) {
+            let is_free = !on_faces.contains(&(triangle, (tip + 2 * (step - 1)) % 3));
+            edges.push(([vertices[tip], vertices[(tip + step) % 3]], tangent, is_free));
+        }
+    }
+    // The cuts on a face stay, since other meshes have them too. Otherwise those of the shortest edge do.
+    edges.sort_by(|a, b| (a.0[0], a.2).cmp(&(b.0[0], b.2)).then(a.1.length().total_cmp(&b.1.length())));
+    let mut factors = Vec::new();
+    for star in edges.chunk_by(|a, b| a.0[0] == b.0[0]) {
+        for &(edge, tangent, _) in star.iter().filter(|edge| edge.2) {
+            let leader = star.iter().find(|other| other.1.unit().dot(tangent.unit()) > 0.99);
+            factors.extend(leader.map(|leader| (edge, (leader.1.length() / tangent.length()).min(2.0))));
+        }
+    }
+    factors
 }

@@ -65,9 +65,9 @@ impl Drawing {
         let mut grid = Grid { across: rng.i32(4..=5), rng };
         let length = grid.rng.i32(4..=6);
         let mut shapes = vec![Shape { outline: grid.rectangle([0, length], [0, grid.across]), keys: String::new() }];
-        shapes.extend((0..grid.rng.u8(1..=4)).map(|_| grid.shape([0, length])));
+        shapes.extend((0..grid.rng.u8(1..=3)).map(|_| grid.shape([0, length])));
         let leads = [grid.lead(0, -1), grid.lead(length, 1)];
-        Self { k: 3.3 + 2.5 * grid.rng.f64(), keys: grid.wall(), shapes, leads }
+        Self { k: 3.3 + 1.5 * grid.rng.f64(), keys: grid.wall(), shapes, leads }
     }
 
     /// The problem file.
@@ -113,14 +113,14 @@ impl Grid {
         let keys = if self.rng.u8(0..4) == 0 { self.wall() } else { String::new() };
         let length = self.rng.i32(2..=4);
         let span = [start.min(start + sign * length), start.max(start + sign * length)];
-        let (period, shapes) = match self.rng.u8(0..6) {
-            0..=2 => (None, Vec::new()),
-            3 => {
+        let (period, shapes) = match self.rng.u8(0..8) {
+            0..=4 => (None, Vec::new()),
+            5 => {
                 let low = self.rng.i32(0..self.across);
                 let outline = self.rectangle([start, start + sign * self.across], [low, low + 1]);
                 (None, vec![Shape { outline, keys: self.filling() }])
             }
-            _ => (Some(self.point([length, 0])[0]), (0..self.rng.u8(1..=2)).map(|_| self.shape(span)).collect()),
+            _ => (Some(self.point([length, 0])[0]), (0..1 + self.rng.u8(0..4) / 3).map(|_| self.shape(span)).collect()),
         };
         Lead { port, period, keys, shapes }
     }

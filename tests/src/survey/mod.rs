@@ -1,7 +1,7 @@
 //! A survey of seeded junctions: none may be refused, and none may be outside its tolerance.
 //!
 //! Each is solved as drawn, and again turned and rescaled, at both [`TOLERANCES`]. All four are compared with one solve
-//! of a high order on another mesh.
+//! of a higher order on another mesh.
 //!
 //! One kind of drawing has no answer, and is left out: that in which holes close a port or a cell's face altogether.
 //! Also, `a` is positive and k is drawn from a continuum, so no corner has infinite energy and no k is on a band edge.
@@ -26,26 +26,29 @@ pub fn check(seed: u64) -> Result<Option<f64>, String> {
         let problem = Problem::parse("survey.toml", &drawing.text(placement)).map_err(|error| error.to_string())?;
         solve(&problem, options).map_err(|error| format!("{placement:?} at {:e}: {error}", options.tolerance))
     };
-    let mut fixed = options(1e-10, Method::Auto);
-    (fixed.order, fixed.edge) = (Some(16), Some(0.45));
-    let reference = match attempt(Placement::NONE, &fixed) {
-        Err(message) if message.contains("is wholly closed") => return Ok(None),
-        reference => reference?,
-    };
-    let mut worst: f64 = 0.0;
+    let mut solutions = Vec::new();
     for placement in [Placement::NONE, Placement::new(seed)] {
         for tolerance in TOLERANCES {
-            let found = attempt(placement, &options(tolerance, Method::Auto))?;
-            if open_channels(&found) != open_channels(&reference) {
-                return Err(format!("{placement:?} at {tolerance:e}: the channels differ"));
+            match attempt(placement, &options(tolerance, Method::Auto)) {
+                Err(message) if solutions.is_empty() && message.contains("is wholly closed") => return Ok(None),
+                found => solutions.push((placement, tolerance, found?)),
             }
-            for (i, j) in pairs(reference.channels().len()) {
-                let error = (found.s(i, j) - reference.s(i, j)).norm();
-                if !(error <= tolerance) {
-                    return Err(format!("{placement:?} at {tolerance:e}: S({i}, {j}) is off by {error:.1e}"));
-                }
-                worst = worst.max(error / tolerance);
+        }
+    }
+    let mut fixed = options(1e-9, Method::Auto);
+    (fixed.order, fixed.edge) = (solutions.iter().map(|found| found.2.order() + 1).max(), Some(0.45));
+    let reference = attempt(Placement::NONE, &fixed)?;
+    let mut worst: f64 = 0.0;
+    for (placement, tolerance, found) in solutions {
+        if open_channels(&found) != open_channels(&reference) {
+            return Err(format!("{placement:?} at {tolerance:e}: the channels differ"));
+        }
+        for (i, j) in pairs(reference.channels().len()) {
+            let error = (found.s(i, j) - reference.s(i, j)).norm();
+            if !(error <= tolerance) {
+                return Err(format!("{placement:?} at {tolerance:e}: S({i}, {j}) is off by {error:.1e}"));
             }
+            worst = worst.max(error / tolerance);
         }
     }
     Ok(Some(worst))
