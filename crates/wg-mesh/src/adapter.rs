@@ -1,12 +1,12 @@
 //! Joining a lead to its port: directly where nothing happens there, else through a copy of its first cell.
 
 use crate::canvas::Canvas;
-use crate::cell::counterpart;
+use crate::cell::has_counterpart;
 use crate::error::{figure, place};
 use crate::layout::Frame;
 use crate::plane::{Point, Vector};
 use crate::port::Port;
-use crate::sheet::{EdgeEnd, Role, Sheet, Span};
+use crate::sheet::{EdgeEnd, Role, Sheet};
 
 /// In radians.
 const RIGHT_ANGLE_TOLERANCE: f64 = 1e-6;
@@ -82,7 +82,7 @@ pub(crate) fn attach(
     junction.adopt_breaks(role, frame, &breaks, touch);
 
     let (inner, outer) = (junction.spans(role, frame), adapter.spans(Role::Near, frame));
-    for span in outer.iter().filter(|span| counterpart(&inner, span, touch).is_none()) {
+    for span in outer.iter().filter(|span| !has_counterpart(span, [&outer, &inner], touch)) {
         let middle = 0.5 * (span.across[0] + span.across[1]);
         let hole = hole_behind(0, middle);
         if hole.is_none() && (0.0..frame.width).contains(&middle) && !(covered[0]..covered[1]).contains(&middle) {
@@ -97,7 +97,7 @@ pub(crate) fn attach(
         let edge = &mut adapter.edges[span.edge];
         (edge.role, edge.wall) = (Role::Wall, hole.unwrap_or(edge.wall));
     }
-    for span in inner.iter().filter(|span| counterpart(&outer, span, touch).is_none()) {
+    for span in inner.iter().filter(|span| !has_counterpart(span, [&inner, &outer], touch)) {
         let edge = &mut junction.edges[span.edge];
         let middle = Some(0.5 * (span.across[0] + span.across[1])).filter(|at| (0.0..frame.width).contains(at));
         (edge.role, edge.wall) = (Role::Wall, middle.and_then(|at| hole_behind(1, at)).unwrap_or(edge.wall));
@@ -114,13 +114,12 @@ fn widen_port(junction: &mut Sheet, role: Role, cell: &Sheet, frame: &Frame, sla
     for edge in 0..junction.edges.len() {
         let span = junction.span(edge, frame);
         let on_line = span.vertices.iter().all(|&vertex| frame.to_local(junction.vertices[vertex])[0].abs() <= slack);
-        let faces_cell =
-            |other: &Span| other.across[1].min(span.across[1]) - other.across[0].max(span.across[0]) > slack;
         if junction.edges[edge].role == Role::Wall
             && junction.edges[edge].curve.is_none()
             && on_line
             && junction.heading((edge, 0)).left().dot(frame.outward) < 0.0
-            && open.iter().any(faces_cell)
+            && open.iter().any(|other| other.overlap(&span) > slack)
+            && junction.spans(role, frame).iter().all(|other| other.overlap(&span) <= 0.0)
         {
             junction.edges[edge].role = role;
         }

@@ -84,7 +84,7 @@ impl Boundary {
     /// The splits that are needed next; none if the boundary is ready.
     pub fn splits(&self, touch: f64) -> Result<Vec<Split>, MeshError> {
         let tangles = self.tangles(touch);
-        if tangles.is_empty() { self.wide_views() } else { Ok(tangles) }
+        if tangles.is_empty() { self.wide_views(touch) } else { Ok(tangles) }
     }
 
     pub fn split_at(&self, segment: usize, fraction: f64) -> Split {
@@ -148,7 +148,7 @@ impl Boundary {
         chosen.map(|(segment, fraction)| self.split_at(segment, fraction)).collect()
     }
 
-    fn wide_views(&self) -> Result<Vec<Split>, MeshError> {
+    fn wide_views(&self, touch: f64) -> Result<Vec<Split>, MeshError> {
         let (cdt, edges) = triangulate(&self.points, &self.segments)?;
         let split = |segment: usize| {
             let (edge, [start, end]) = (cdt.directed_edge(edges[segment]), self.chord(segment));
@@ -158,6 +158,7 @@ impl Boundary {
             let (view, point) = views.max_by(|a, b| a.0.total_cmp(&b.0))?;
             (view > MAX_VIEW).then(|| self.split_at(segment, self.origins[segment].stroke.nearest(point)))
         };
-        Ok((0..self.segments.len()).filter_map(split).collect())
+        // A point straight across from an end is as well lined up as it can be.
+        Ok((0..self.segments.len()).filter_map(split).filter(|split| split.shorter > 0.2 * touch).collect())
     }
 }

@@ -53,10 +53,15 @@ pub(crate) fn paint_cell(
     Ok((canvas, painting, first))
 }
 
-/// The span among the sorted `spans` that has the same ends as `span`.
-pub(crate) fn counterpart(spans: &[Span], span: &Span, touch: f64) -> Option<Span> {
-    let candidate = spans.get(spans.partition_point(|other| other.across[0] < span.across[0] - touch))?;
-    (0..2).all(|end| (candidate.across[end] - span.across[end]).abs() <= touch).then_some(*candidate)
+/// Whether one of our sorted spans has the same ends as one of theirs. No two of ours have the same counterpart.
+pub(crate) fn has_counterpart(span: &Span, [ours, theirs]: [&[Span]; 2], touch: f64) -> bool {
+    let nearest = |spans: &[Span], span: &Span| {
+        let start = spans.partition_point(|other| other.across[0] < span.across[0] - touch);
+        let near = spans[start..].iter().take_while(|other| other.across[0] <= span.across[0] + touch);
+        let same = near.filter(|other| (other.across[1] - span.across[1]).abs() <= touch);
+        same.min_by(|a, b| a.across.distance(span.across).total_cmp(&b.across.distance(span.across))).copied()
+    };
+    nearest(theirs, span).and_then(|other| nearest(ours, &other)).is_some_and(|back| back.edge == span.edge)
 }
 
 /// Divides the faces alike, and walls what is open on one alone. Returns the cell without such walls on its near face.
@@ -65,7 +70,7 @@ fn match_faces(cell: &mut Sheet, canvas: &Canvas, frame: &Frame, slack: f64, tou
     cell.adopt_breaks(Role::Near, frame, &cell.breaks(Role::Far, frame), touch);
     let faces = [Role::Near, Role::Far].map(|role| cell.spans(role, frame));
     let wall_off = |cell: &mut Sheet, open: usize, closed: usize| {
-        for span in faces[open].iter().filter(|span| counterpart(&faces[closed], span, touch).is_none()) {
+        for span in faces[open].iter().filter(|span| !has_counterpart(span, [&faces[open], &faces[closed]], touch)) {
             let across = 0.5 * (span.across[0] + span.across[1]);
             let at = |face: usize, inward: f64| frame.to_global([[inward, frame.period - inward][face], across]);
             let top = |face: usize, inward: f64| canvas.top(at(face, inward), |_| true);

@@ -42,10 +42,10 @@ impl Geometry {
     pub fn new(layout: &Layout) -> Result<Self, MeshError> {
         let precision = precision_of(layout)?;
         // A gap right at the tolerance may be judged open by one test and closed by another, but not at all three.
-        let mut result = Self::arrange(layout, precision);
+        let mut result = Self::arrange(layout, precision).and_then(Self::tried);
         for factor in [7.0, 0.15] {
             if result.as_ref().is_err_and(|error| error.culprit().is_none() && !error.is_too_large()) {
-                result = Self::arrange(layout, Precision { touch: factor * precision.touch, ..precision });
+                result = Self::arrange(layout, Precision { touch: factor * precision.touch, ..precision }).and_then(Self::tried);
             }
         }
         result
@@ -107,6 +107,16 @@ impl Geometry {
         mesher::mesh(self, sizing, source)
     }
 
+    /// Merging points may have moved an edge across one that is very near, which only meshing shows.
+    fn tried(self) -> Result<Self, MeshError> {
+        let sheets = self.leads.iter().flat_map(|lead| lead.adapter.iter().chain([&lead.cell]));
+        let is_crowded = sheets.chain([&self.junction]).any(|sheet| sheet.is_crowded(1e3 * self.precision.touch));
+        match is_crowded.then(|| self.mesh(&Sizing::default())) {
+            Some(Err(error)) if !error.is_too_large() => Err(error),
+            _ => Ok(self),
+        }
+    }
+
     fn arrange(layout: &Layout, precision: Precision) -> Result<Self, MeshError> {
         let culprits = (0..).map(|index| Culprit::Paint { lead: None, index });
         let canvas = Canvas::new(&layout.junction.iter().zip(culprits).collect::<Vec<_>>(), precision)?;
@@ -117,6 +127,7 @@ impl Geometry {
         let ports =
             (0..layout.leads.len()).map(|lead| place_port(&mut junction, &canvas, &layout.leads, lead, precision));
         let ports: Vec<Port> = ports.collect::<Result<_, _>>()?;
+        junction.collapse(precision.touch);
         let stars = junction.stars();
         let plain = |(lead, port): (usize, &Port)| {
             plain_walls(&junction, &stars, Role::Port(lead), &port.frame, precision.touch)

@@ -46,6 +46,7 @@ pub(crate) fn paint(canvas: &Canvas, strip: Option<&Frame>, precision: Precision
     let mut sheet = Sheet { vertices: vertices.clone(), edges };
     sheet.check_closed()?;
     sheet.simplify(precision.touch);
+    sheet.straighten(precision.touch);
     Ok(Painting { sheet, landmarks: vertices, warnings })
 }
 

@@ -91,7 +91,18 @@ fn spans_along(junction: &Sheet, frame: &Frame, slack: f64) -> Vec<Span> {
     };
     let straight =
         junction.edges.iter().enumerate().filter(|(_, edge)| edge.role != Role::Interface && edge.curve.is_none());
-    let mut spans: Vec<Span> = straight.map(|(edge, _)| junction.span(edge, frame)).filter(lies_along).collect();
+    let mut found: Vec<Span> = straight.map(|(edge, _)| junction.span(edge, frame)).filter(lies_along).collect();
+    // Of the two sides of a sliver that is thinner than the slack, the port has the one that faces as the rest does.
+    let runs_forwards = |span: &Span| junction.edges[span.edge].ends == span.vertices;
+    let advance = |span: &Span| (span.across[1] - span.across[0]) * if runs_forwards(span) { 1.0 } else { -1.0 };
+    let mostly_forwards = found.iter().map(advance).sum::<f64>() > 0.0;
+    found.sort_by_key(|span| runs_forwards(span) != mostly_forwards);
+    let mut spans: Vec<Span> = Vec::new();
+    for span in found {
+        if spans.iter().all(|other| other.overlap(&span) <= 0.0) {
+            spans.push(span);
+        }
+    }
     spans.sort_by(|a, b| a.across[0].total_cmp(&b.across[0]));
     spans
 }

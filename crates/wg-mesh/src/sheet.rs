@@ -7,6 +7,7 @@ use crate::error::MeshError;
 use crate::layout::Frame;
 use crate::plane::{Bounds, Point, Vector, distance_to_segment, zero_between};
 use crate::stroke::Stroke;
+use crate::tree::BoxTree;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Sheet {
@@ -52,6 +53,13 @@ impl Role {
     /// Whether another sheet, or another part of this one, continues beyond the edge.
     pub fn is_seam(self) -> bool {
         !matches!(self, Self::Interface | Self::Wall)
+    }
+}
+
+impl Span {
+    /// The length that two spans share, or less than zero if they are apart.
+    pub fn overlap(&self, other: &Self) -> f64 {
+        self.across[1].min(other.across[1]) - self.across[0].max(other.across[0])
     }
 }
 
@@ -147,6 +155,30 @@ impl Sheet {
             });
         }
         self.vertices = kept;
+    }
+
+    /// Makes lines of the curves that are so short that their shape is mostly rounding.
+    pub fn straighten(&mut self, touch: f64) {
+        let is_flat = |curve: &mut Stroke| {
+            curve.length() < 1e3 * touch && distance_to_segment(curve.at(0.5), curve.at(0.0), curve.at(1.0)) < 0.1 * touch
+        };
+        self.edges.iter_mut().for_each(|edge| drop(edge.curve.take_if(is_flat)));
+    }
+
+    /// Removes the straight edges that have shrunk to a point, as a small step does when it is snapped to a port.
+    pub fn collapse(&mut self, touch: f64) {
+        let is_point = |sheet: &Self, edge: usize| !sheet.stroke(edge).is_curved() && sheet.stroke(edge).length() < 0.1 * touch;
+        while let Some(edge) = (0..self.edges.len()).find(|&edge| is_point(self, edge)) {
+            let [kept, dropped] = self.edges.remove(edge).ends;
+            self.edges.iter_mut().flat_map(|edge| &mut edge.ends).filter(|end| **end == dropped).for_each(|end| *end = kept);
+            self.simplify(touch);
+        }
+    }
+
+    /// Whether any two vertices are within this distance.
+    pub fn is_crowded(&self, distance: f64) -> bool {
+        let tree = BoxTree::new(self.vertices.iter().map(|&vertex| Bounds::at(vertex)));
+        self.vertices.iter().any(|&vertex| tree.meeting(Bounds::at(vertex).padded(distance)).nth(1).is_some())
     }
 
     fn joined(&self, first: &Edge, second: &Edge, touch: f64) -> Option<Edge> {
