@@ -75,6 +75,7 @@ pub(crate) fn attach(
         }
     }
     breaks.sort_by(f64::total_cmp);
+    breaks.dedup_by(|next, kept| *next - *kept <= 0.1 * touch);
     adapter.adopt_breaks(Role::Near, frame, &breaks, slack);
     breaks.extend(adapter.breaks(Role::Near, frame));
     breaks.sort_by(f64::total_cmp);

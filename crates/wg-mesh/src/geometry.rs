@@ -41,14 +41,16 @@ impl Geometry {
     /// If an outline, a port or a lead makes no sense; the error names the culprit.
     pub fn new(layout: &Layout) -> Result<Self, MeshError> {
         let precision = precision_of(layout)?;
-        // A gap right at the tolerance may be judged open by one test and closed by another, but not at all three.
-        let mut result = Self::arrange(layout, precision).and_then(Self::tried);
-        for factor in [7.0, 0.15] {
-            if result.as_ref().is_err_and(|error| error.culprit().is_none() && !error.is_too_large()) {
-                result = Self::arrange(layout, Precision { touch: factor * precision.touch, ..precision }).and_then(Self::tried);
-            }
-        }
-        result
+        let attempt = |touch: f64, typed: f64| {
+            let precision = Precision { touch: touch * precision.touch, typed: typed * precision.typed, ..precision };
+            Self::arrange(layout, precision).and_then(Self::tried)
+        };
+        // A gap right at a tolerance may be judged open by one test and closed by another, but not at all of these.
+        attempt(1.0, 1.0).or_else(|error| {
+            let others = [(7.0, 1.0), (0.15, 1.0), (1.0, 1e-3), (7.0, 1e-3)].into_iter();
+            let is_ours = error.culprit().is_none() && !error.is_too_large();
+            others.filter(|_| is_ours).find_map(|(touch, typed)| attempt(touch, typed).ok()).ok_or(error)
+        })
     }
 
     /// A lead's own coordinates.
@@ -110,7 +112,7 @@ impl Geometry {
     /// Merging points may have moved an edge across one that is very near, which only meshing shows.
     fn tried(self) -> Result<Self, MeshError> {
         let sheets = self.leads.iter().flat_map(|lead| lead.adapter.iter().chain([&lead.cell]));
-        let is_crowded = sheets.chain([&self.junction]).any(|sheet| sheet.is_crowded(1e3 * self.precision.touch));
+        let is_crowded = sheets.chain([&self.junction]).any(|sheet| sheet.is_crowded(self.precision.typed));
         match is_crowded.then(|| self.mesh(&Sizing::default())) {
             Some(Err(error)) if !error.is_too_large() => Err(error),
             _ => Ok(self),

@@ -55,7 +55,8 @@ impl BaseMeshes {
         let grade = |(base, levels): (&BaseMesh, &Vec<usize>)| {
             let scaled = |(edge, factor): ([u32; 2], f64)| (edge, fractions.iter().map(|at| at * factor).collect());
             let in_cusps: HashMap<[u32; 2], Vec<f64>> = cusp_factors(&base.mesh).into_iter().map(scaled).collect();
-            let cuts = |edge: [u32; 2]| &in_cusps.get(&edge).unwrap_or(&fractions)[MAX_LEVELS - levels[edge[0] as usize]..];
+            let cuts =
+                |edge: [u32; 2]| &in_cusps.get(&edge).unwrap_or(&fractions)[MAX_LEVELS - levels[edge[0] as usize]..];
             subdivide(&base.mesh, &cuts)
         };
         let mut meshes: Vec<Mesh> = self.meshes.iter().zip(&levels).map(grade).collect();

@@ -157,28 +157,36 @@ impl Sheet {
         self.vertices = kept;
     }
 
-    /// Makes lines of the curves that are so short that their shape is mostly rounding.
+    /// Makes lines of the curves that are so short that they bend by less than the tolerance.
     pub fn straighten(&mut self, touch: f64) {
         let is_flat = |curve: &mut Stroke| {
-            curve.length() < 1e3 * touch && distance_to_segment(curve.at(0.5), curve.at(0.0), curve.at(1.0)) < 0.1 * touch
+            curve.length() < 1e5 * touch && distance_to_segment(curve.at(0.5), curve.at(0.0), curve.at(1.0)) < touch
         };
         self.edges.iter_mut().for_each(|edge| drop(edge.curve.take_if(is_flat)));
     }
 
     /// Removes the straight edges that have shrunk to a point, as a small step does when it is snapped to a port.
     pub fn collapse(&mut self, touch: f64) {
-        let is_point = |sheet: &Self, edge: usize| !sheet.stroke(edge).is_curved() && sheet.stroke(edge).length() < 0.1 * touch;
+        let is_point =
+            |sheet: &Self, edge: usize| !sheet.stroke(edge).is_curved() && sheet.stroke(edge).length() < 0.1 * touch;
         while let Some(edge) = (0..self.edges.len()).find(|&edge| is_point(self, edge)) {
             let [kept, dropped] = self.edges.remove(edge).ends;
-            self.edges.iter_mut().flat_map(|edge| &mut edge.ends).filter(|end| **end == dropped).for_each(|end| *end = kept);
+            self.edges
+                .iter_mut()
+                .flat_map(|edge| &mut edge.ends)
+                .filter(|end| **end == dropped)
+                .for_each(|end| *end = kept);
             self.simplify(touch);
         }
     }
 
-    /// Whether any two vertices are within this distance.
+    /// Whether any vertex is within this distance of an edge that does not end there.
     pub fn is_crowded(&self, distance: f64) -> bool {
-        let tree = BoxTree::new(self.vertices.iter().map(|&vertex| Bounds::at(vertex)));
-        self.vertices.iter().any(|&vertex| tree.meeting(Bounds::at(vertex).padded(distance)).nth(1).is_some())
+        let tree = BoxTree::new((0..self.edges.len()).map(|edge| self.stroke(edge).bounds()));
+        self.vertices.iter().enumerate().any(|(vertex, &point)| {
+            let mut near = tree.meeting(Bounds::at(point).padded(distance));
+            near.any(|edge| !self.edges[edge].ends.contains(&vertex) && self.stroke(edge).distance(point) < distance)
+        })
     }
 
     fn joined(&self, first: &Edge, second: &Edge, touch: f64) -> Option<Edge> {

@@ -142,3 +142,10 @@ fn random_layouts_mesh_validly_with_the_medium_that_was_painted() {
     assert!(failed.is_empty(), "failed seeds: {failed:?}");
     assert!(outcomes.iter().filter(|outcome| outcome.1 == Some(false)).count() <= 1 + outcomes.len() / 5);
 }
+
+#[test]
+fn layouts_with_slivers_at_a_port_or_gaps_near_the_tolerance_are_meshed() {
+    for seed in [791, 2991, 3783, 6047, 7919, 8279, 15543, 15611, 17007, 20007, 25911, 26755] {
+        assert!(try_seed(seed), "seed {seed}");
+    }
+}
