@@ -1,8 +1,8 @@
 //! Pictures of a field or a geometry, as PNG.
 
-use crate::draw::{
-    self, Anchor, Canvas, Colour, FONT_SIZE, Frame, INK, Key, Legend, Lettering, Pen, Raster, Scale, WHITE,
-};
+use std::collections::BTreeMap;
+
+use crate::draw::{self, Colour, FONT_SIZE, Frame, INK, Key, Legend, Lettering, Pen, Raster, Scale, Svg, WHITE};
 use crate::{Grid, Point};
 
 /// The most and the least that the frame measures, in pixels.
@@ -10,6 +10,8 @@ const LARGEST: [f64; 2] = [1000.0, 720.0];
 const SMALLEST: [f64; 2] = [200.0, 150.0];
 /// Steps of a colour map. The count is odd, so that zero is in the middle of a step.
 const LEVELS: usize = 101;
+/// Shapes are drawn so many at a time, which bounds the memory that a large mesh takes.
+const BATCH: usize = 10_000;
 const REGION_COLOURS: [u32; 10] =
     [0xdeebf7, 0xfdd0a2, 0xc7e9c0, 0xdadaeb, 0xfcbba1, 0xfff3b0, 0x9ecae1, 0xe5d8bd, 0xfddaec, 0xd9d9d9];
 
@@ -19,7 +21,7 @@ pub struct Picture {
     title: String,
     field: Option<Field>,
     regions: Vec<(String, Vec<Vec<Point>>)>,
-    lines: Vec<(Line, Vec<Point>)>,
+    lines: BTreeMap<Line, Vec<Vec<Point>>>,
     labels: Vec<(Point, String)>,
     markers: Vec<Point>,
 }
@@ -82,7 +84,7 @@ impl Picture {
 
     /// Draws a line through the points.
     pub fn line(&mut self, kind: Line, points: impl IntoIterator<Item = Point>) -> &mut Picture {
-        self.lines.push((kind, points.into_iter().collect()));
+        self.lines.entry(kind).or_default().push(points.into_iter().collect());
         self
     }
 
@@ -113,24 +115,38 @@ impl Picture {
 
         let mut raster = Raster::new(frame.canvas_size(&self.title, legend.end(legend_corner)));
         for (index, (_, outlines)) in self.regions.iter().enumerate() {
-            outlines.iter().for_each(|outline| raster.tile(&frame.pixels(outline), region_colour(index)));
+            for batch in outlines.chunks(BATCH) {
+                // Smoothing would leave a seam between tiles that share an edge.
+                raster.draw("shape-rendering=\"crispEdges\"", |svg| {
+                    batch.iter().for_each(|outline| svg.fill(&frame.pixels(outline), region_colour(index)));
+                });
+            }
         }
         if let Some((field, bar)) = &bar {
             let levels = field.colours.levels();
             let colour = |value| levels[((bar.scales[1].fraction(value) * LEVELS as f64) as usize).min(LEVELS - 1)];
             raster.shade(&frame, |point| field.grid.interpolate(point).map(colour));
             raster.shade(bar, |[_, value]| Some(colour(value)));
-            bar.draw_as_bar(&mut raster, &field.label);
         }
-        self.draw_overlay(&mut raster, &frame);
-        frame.draw(&mut raster, &self.title, ["x", "y"]);
-        legend.draw(&mut raster, legend_corner);
+        for (&kind, lines) in &self.lines {
+            // Round ends join the pieces of a wall, but would close the gaps between dashes.
+            let ends = if kind == Line::Port { "" } else { "stroke-linecap=\"round\"" };
+            for batch in lines.chunks(BATCH) {
+                raster.draw(ends, |svg| svg.stroke(&frame.pixels(&batch.join(&[f64::NAN; 2])), kind.pen()));
+            }
+        }
+        raster.draw("", |svg| {
+            self.draw_labels(svg, &frame);
+            frame.draw(svg, &self.title, ["x", "y"]);
+            bar.iter().for_each(|(field, bar)| bar.draw_as_bar(svg, &field.label));
+            legend.draw(svg, legend_corner);
+        });
         raster.png()
     }
 
     fn frame(&self) -> Frame {
         let corners = self.field.iter().flat_map(|field| field.grid.corners());
-        let outlines = self.regions.iter().flat_map(|region| &region.1).chain(self.lines.iter().map(|line| &line.1));
+        let outlines = self.regions.iter().flat_map(|region| &region.1).chain(self.lines.values().flatten());
         let placed = self.labels.iter().map(|label| label.0).chain(self.markers.iter().copied());
         let points = corners.chain(outlines.flatten().copied()).chain(placed);
         let extents = [0, 1].map(|axis| draw::extent(points.clone().map(|point| point[axis])).unwrap_or([0.0, 1.0]));
@@ -143,15 +159,10 @@ impl Picture {
         Frame::new([0, 1].map(|axis| scales[axis].widened(size[axis] * pixel / scales[axis].span())), size)
     }
 
-    fn draw_overlay(&self, raster: &mut Raster, frame: &Frame) {
-        let mut lines: Vec<_> = self.lines.iter().collect();
-        lines.sort_by_key(|line| line.0);
-        for (kind, points) in lines {
-            raster.stroke(&frame.pixels(points), kind.pen());
-        }
+    fn draw_labels(&self, svg: &mut Svg, frame: &Frame) {
         for point in frame.pixels(&self.markers) {
-            raster.marker(point, 0, 5.0, INK);
-            raster.marker(point, 0, 3.2, WHITE);
+            svg.marker(point, 0, 5.0, INK);
+            svg.marker(point, 0, 3.2, WHITE);
         }
         for ([x, y], text) in self.labels.iter().filter(|(at, _)| at[0].is_finite() && at[1].is_finite()) {
             let text = draw::fitted(text, FONT_SIZE, SMALLEST[0] - 20.0);
@@ -159,8 +170,8 @@ impl Picture {
             let x = frame.x(*x).clamp(frame.left + half_width + 2.0, frame.right - half_width - 2.0);
             let y = frame.y(*y).clamp(frame.top + half_height + 2.0, frame.bottom - half_height - 2.0);
             let patch = draw::rectangle([x - half_width, y - half_height], [x + half_width, y + half_height]);
-            raster.tile(&patch, [255, 255, 255, 225]);
-            raster.text([x, y], &text, Lettering::level(Anchor::Middle));
+            svg.fill(&patch, [255, 255, 255, 225]);
+            svg.text([x, y], &text, Lettering::MIDDLE);
         }
     }
 }

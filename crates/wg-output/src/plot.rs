@@ -1,7 +1,7 @@
 //! Line plots, as SVG.
 
 use crate::Point;
-use crate::draw::{self, Anchor, Canvas, Colour, Frame, Key, Legend, Lettering, Pen, Scale, Svg};
+use crate::draw::{self, Colour, Frame, Key, Legend, Lettering, Pen, Scale, Svg};
 
 const SIZE: [f64; 2] = [620.0, 400.0];
 
@@ -168,7 +168,9 @@ impl Plot {
         self.bands.iter().zip(&band_keys).for_each(|(band, key)| legend.add(&band.label, *key));
         let legend_corner = [frame.right + 18.0, frame.top];
 
-        let mut svg = Svg::new(frame.canvas_size(&self.title, legend.end(legend_corner)));
+        let size = frame.canvas_size(&self.title, legend.end(legend_corner));
+        let mut svg = Svg::new(size);
+        svg.fill(&draw::rectangle([0.0; 2], size), draw::WHITE);
         frame.draw_grid(&mut svg);
         svg.clipped(&frame, |svg| {
             for (band, key) in self.bands.iter().zip(&band_keys) {
@@ -221,7 +223,7 @@ impl Plot {
     }
 
     fn draw_marks(&self, svg: &mut Svg, frame: &Frame) {
-        let style = Lettering { size: 11.0, anchor: Anchor::End, upright: true };
+        let style = Lettering { size: 11.0, upright: true, ..Lettering::END };
         let mut marks: Vec<(f64, &String)> = self.marks.iter().map(|(x, label)| (frame.x(*x), label)).collect();
         marks.retain(|mark| (frame.left..=frame.right).contains(&mark.0));
         marks.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -2,21 +2,31 @@
 
 use std::sync::LazyLock;
 
-use ab_glyph::{Font, FontRef};
+use resvg::usvg::{Font, FontData, FontKey, FontResolver};
+use skrifa::instance::{LocationRef, Size};
+use skrifa::{FontRef, MetadataProvider};
 
-pub(super) static FONT: LazyLock<FontRef<'static>> =
-    LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).expect("the built-in font is valid"));
+/// Gives this font for any text, so that pictures are the same on every machine.
+pub(super) struct BuiltIn;
 
-/// From the middle of a digit down to the baseline, in font sizes.
-pub(super) const BASELINE: f64 = 0.36;
+impl FontResolver for BuiltIn {
+    fn select_font(&self, _: &Font) -> Option<FontKey> {
+        Some(FontKey(0))
+    }
 
-/// Pixels per unit of the font's own coordinates.
-pub(super) fn pixels_per_unit(size: f64) -> f64 {
-    size / f64::from(FONT.units_per_em().expect("the built-in font is valid"))
+    fn select_fallback(&self, _: char, _: &Font, _: &[FontKey]) -> Option<FontKey> {
+        None
+    }
+
+    fn load(&self, _: FontKey) -> Option<FontData> {
+        Some(FontData::new(dejavu::sans::regular(), 0))
+    }
 }
 
 pub(crate) fn text_width(text: &str, size: f64) -> f64 {
-    text.chars().map(|c| f64::from(FONT.h_advance_unscaled(FONT.glyph_id(c)))).sum::<f64>() * pixels_per_unit(size)
+    static FONT: LazyLock<FontRef> = LazyLock::new(|| FontRef::new(dejavu::sans::regular()).expect("it is a font"));
+    let (glyphs, metrics) = (FONT.charmap(), FONT.glyph_metrics(Size::new(size as f32), LocationRef::default()));
+    text.chars().filter_map(|c| metrics.advance_width(glyphs.map(c).unwrap_or_default())).map(f64::from).sum()
 }
 
 /// The text on one line, cut short if it is wider than `room`.

@@ -1,6 +1,6 @@
 //! The box that holds the data, with its title, ticks and axis labels.
 
-use super::{Anchor, Canvas, FONT_SIZE, INK, Lettering, Pen, Scale, fitted, rectangle, text_width};
+use super::{FONT_SIZE, INK, Lettering, Pen, Scale, Svg, fitted, rectangle, text_width};
 use crate::Point;
 
 const TITLE_SIZE: f64 = 15.0;
@@ -51,34 +51,33 @@ impl Frame {
         [0, 1].map(|axis| self.scales[axis].value(fractions[axis]))
     }
 
-    pub fn draw_grid(&self, canvas: &mut impl Canvas) {
+    pub fn draw_grid(&self, svg: &mut Svg) {
         let pen = Pen::solid([0, 0, 0, 24], 1.0);
         for (value, _) in self.level_ticks() {
-            canvas.stroke(&[[self.x(value), self.top], [self.x(value), self.bottom]], pen);
+            svg.stroke(&[[self.x(value), self.top], [self.x(value), self.bottom]], pen);
         }
         for (value, _) in upright_ticks(self.scales[1], self.bottom - self.top) {
-            canvas.stroke(&[[self.left, self.y(value)], [self.right, self.y(value)]], pen);
+            svg.stroke(&[[self.left, self.y(value)], [self.right, self.y(value)]], pen);
         }
     }
 
-    pub fn draw(&self, canvas: &mut impl Canvas, title: &str, [x_label, y_label]: [&str; 2]) {
-        let centred = Lettering::level(Anchor::Middle);
-        self.draw_box(canvas, self.left, -1.0);
+    pub fn draw(&self, svg: &mut Svg, title: &str, [x_label, y_label]: [&str; 2]) {
+        self.draw_box(svg, self.left, -1.0);
         for (value, label) in self.level_ticks() {
-            canvas.stroke(&[[self.x(value), self.bottom], [self.x(value), self.bottom + TICK]], RULE);
-            canvas.text([self.x(value), self.bottom + 15.0], &label, centred);
+            svg.stroke(&[[self.x(value), self.bottom], [self.x(value), self.bottom + TICK]], RULE);
+            svg.text([self.x(value), self.bottom + 15.0], &label, Lettering::MIDDLE);
         }
-        let heading = Lettering { size: TITLE_SIZE, ..Lettering::level(Anchor::Start) };
-        canvas.text([self.left, 20.0], &fitted(title, TITLE_SIZE, 1000.0), heading);
+        let heading = Lettering { size: TITLE_SIZE, ..Lettering::START };
+        svg.text([self.left, 20.0], &fitted(title, TITLE_SIZE, 1000.0), heading);
         let x_label = fitted(x_label, FONT_SIZE, self.right - self.left + 80.0);
-        canvas.text([0.5 * (self.left + self.right), self.bottom + 36.0], &x_label, centred);
-        self.draw_upright_label(canvas, 16.0, y_label);
+        svg.text([0.5 * (self.left + self.right), self.bottom + 36.0], &x_label, Lettering::MIDDLE);
+        self.draw_upright_label(svg, 16.0, y_label);
     }
 
     /// Draws the frame as a colour bar, labelled on its right.
-    pub fn draw_as_bar(&self, canvas: &mut impl Canvas, label: &str) {
-        self.draw_box(canvas, self.right, 1.0);
-        self.draw_upright_label(canvas, self.bar_end() - 8.0, label);
+    pub fn draw_as_bar(&self, svg: &mut Svg, label: &str) {
+        self.draw_box(svg, self.right, 1.0);
+        self.draw_upright_label(svg, self.bar_end() - 8.0, label);
     }
 
     /// How far right [`Frame::draw_as_bar`] reaches.
@@ -86,19 +85,19 @@ impl Frame {
         self.right + Frame::widest_label(self.scales[1], self.bottom - self.top) + 32.0
     }
 
-    fn draw_box(&self, canvas: &mut impl Canvas, edge: f64, outwards: f64) {
-        canvas.stroke(&rectangle([self.left, self.top], [self.right, self.bottom]), RULE);
-        let style = Lettering::level(if outwards < 0.0 { Anchor::End } else { Anchor::Start });
+    fn draw_box(&self, svg: &mut Svg, edge: f64, outwards: f64) {
+        svg.stroke(&rectangle([self.left, self.top], [self.right, self.bottom]), RULE);
+        let style = if outwards < 0.0 { Lettering::END } else { Lettering::START };
         for (value, label) in upright_ticks(self.scales[1], self.bottom - self.top) {
-            canvas.stroke(&[[edge, self.y(value)], [edge + outwards * TICK, self.y(value)]], RULE);
-            canvas.text([edge + outwards * 2.0 * TICK, self.y(value)], &label, style);
+            svg.stroke(&[[edge, self.y(value)], [edge + outwards * TICK, self.y(value)]], RULE);
+            svg.text([edge + outwards * 2.0 * TICK, self.y(value)], &label, style);
         }
     }
 
-    fn draw_upright_label(&self, canvas: &mut impl Canvas, x: f64, label: &str) {
-        let style = Lettering { upright: true, ..Lettering::level(Anchor::Middle) };
+    fn draw_upright_label(&self, svg: &mut Svg, x: f64, label: &str) {
+        let style = Lettering { upright: true, ..Lettering::MIDDLE };
         let label = fitted(label, FONT_SIZE, self.bottom - self.top + 60.0);
-        canvas.text([x, 0.5 * (self.top + self.bottom)], &label, style);
+        svg.text([x, 0.5 * (self.top + self.bottom)], &label, style);
     }
 
     /// As many ticks along the bottom as have room for their labels.

@@ -1,6 +1,6 @@
 //! A legend, set beside the data so that it hides none.
 
-use super::{Anchor, Canvas, Colour, FONT_SIZE, Lettering, Pen, fitted, rectangle, text_width};
+use super::{Colour, FONT_SIZE, Lettering, Pen, Svg, fitted, rectangle, text_width};
 use crate::Point;
 
 const ROW: f64 = 20.0;
@@ -35,20 +35,20 @@ impl Legend {
         [left + width, top + ROW * self.entries.len().min(ROWS_IN_A_COLUMN) as f64]
     }
 
-    pub fn draw(&self, canvas: &mut impl Canvas, [mut left, top]: Point) {
+    pub fn draw(&self, svg: &mut Svg, [mut left, top]: Point) {
         for column in self.entries.chunks(ROWS_IN_A_COLUMN) {
             for (row, (label, key)) in column.iter().enumerate() {
                 let y = top + ROW * (row as f64 + 0.5);
                 if let Some(colour) = key.fill {
-                    canvas.fill(&rectangle([left, y - 6.0], [left + SAMPLE, y + 6.0]), colour);
+                    svg.fill(&rectangle([left, y - 6.0], [left + SAMPLE, y + 6.0]), colour);
                 }
                 if let Some(pen) = key.pen {
-                    canvas.stroke(&[[left, y], [left + SAMPLE, y]], pen);
+                    svg.stroke(&[[left, y], [left + SAMPLE, y]], pen);
                 }
                 if let Some((shape, colour)) = key.marker {
-                    canvas.marker([left + 0.5 * SAMPLE, y], shape, 3.2, colour);
+                    svg.marker([left + 0.5 * SAMPLE, y], shape, 3.2, colour);
                 }
-                canvas.text([left + SAMPLE + 8.0, y], label, Lettering::level(Anchor::Start));
+                svg.text([left + SAMPLE + 8.0, y], label, Lettering::START);
             }
             left += column_width(column);
         }

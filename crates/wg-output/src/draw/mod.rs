@@ -1,4 +1,4 @@
-//! What plots and pictures share: a canvas with two back ends, axes and legends. Pixels count from the top left.
+//! What plots and pictures share: SVG and its pixels, axes and legends. Pixels count from the top left.
 
 mod font;
 mod frame;
@@ -13,7 +13,7 @@ pub(crate) use frame::Frame;
 pub(crate) use legend::{Key, Legend};
 pub(crate) use raster::Raster;
 pub(crate) use scale::Scale;
-pub(crate) use svg::Svg;
+pub(crate) use svg::{Lettering, Svg};
 
 use crate::Point;
 
@@ -24,15 +24,6 @@ pub(crate) const INK: Colour = [34, 34, 34, 255];
 pub(crate) const WHITE: Colour = [255; 4];
 pub(crate) const FONT_SIZE: f64 = 13.0;
 
-pub(crate) trait Canvas {
-    fn stroke(&mut self, points: &[Point], pen: Pen);
-    fn fill(&mut self, outline: &[Point], colour: Colour);
-    /// `at` is halfway up the text.
-    fn text(&mut self, at: Point, text: &str, style: Lettering);
-    /// Each `shape` is different, so that series can be told apart without their colours.
-    fn marker(&mut self, centre: Point, shape: usize, radius: f64, colour: Colour);
-}
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Pen {
     pub colour: Colour,
@@ -41,32 +32,9 @@ pub(crate) struct Pen {
 }
 
 impl Pen {
-    pub const DASHES: [f32; 2] = [7.0, 4.0];
-
     pub const fn solid(colour: Colour, width: f64) -> Pen {
         Pen { colour, width, dashed: false }
     }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Lettering {
-    pub size: f64,
-    pub anchor: Anchor,
-    /// Reads from the bottom up.
-    pub upright: bool,
-}
-
-impl Lettering {
-    pub fn level(anchor: Anchor) -> Lettering {
-        Lettering { size: FONT_SIZE, anchor, upright: false }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Anchor {
-    Start,
-    Middle,
-    End,
 }
 
 /// Closed, so that it can be stroked as well as filled.
@@ -89,11 +57,4 @@ pub(crate) fn extent(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
 /// The stretches of a line between its points that are not finite.
 pub(crate) fn unbroken(points: &[Point]) -> impl Iterator<Item = &[Point]> {
     points.split(|point| !(point[0].is_finite() && point[1].is_finite())).filter(|stretch| !stretch.is_empty())
-}
-
-/// A square, a diamond or a triangle, with about the area of a disc of this radius. `None` for the disc itself.
-fn marker_outline(centre: Point, shape: usize, radius: f64) -> Option<Vec<Point>> {
-    let shapes = [None, Some((4, 0.125, 1.25)), Some((3, 0.75, 1.4)), Some((4, 0.0, 1.3)), Some((3, 0.25, 1.4))];
-    shapes[shape % shapes.len()]
-        .map(|(corners, turn, stretch)| regular_polygon(centre, stretch * radius, corners, turn))
 }

@@ -1,11 +1,27 @@
-//! A canvas that writes SVG.
+//! The one way of drawing: as SVG text.
 
-use super::font::BASELINE;
-use super::{Anchor, Canvas, Colour, Frame, INK, Lettering, Pen, WHITE, rectangle, unbroken};
+use super::{Colour, FONT_SIZE, Frame, INK, Pen, rectangle, regular_polygon, unbroken};
 use crate::Point;
+
+/// From the middle of a digit down to the baseline, in font sizes.
+const BASELINE: f64 = 0.36;
 
 pub(crate) struct Svg {
     text: String,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lettering {
+    pub size: f64,
+    pub anchor: &'static str,
+    /// Reads from the bottom up.
+    pub upright: bool,
+}
+
+impl Lettering {
+    pub const START: Lettering = Lettering { size: FONT_SIZE, anchor: "start", upright: false };
+    pub const MIDDLE: Lettering = Lettering { anchor: "middle", ..Lettering::START };
+    pub const END: Lettering = Lettering { anchor: "end", ..Lettering::START };
 }
 
 impl Svg {
@@ -16,9 +32,7 @@ impl Svg {
              stroke-linejoin=\"round\">\n",
             paint("fill", INK)
         );
-        let mut svg = Svg { text };
-        svg.fill(&rectangle([0.0; 2], [width, height]), WHITE);
-        svg
+        Svg { text }
     }
 
     /// Draws what falls within the frame, or so near it that a line along its edge stays whole.
@@ -26,8 +40,12 @@ impl Svg {
         let outline = path(&rectangle([frame.left - 1.0, frame.top - 1.0], [frame.right + 1.0, frame.bottom + 1.0]));
         // Named for its size, so that plots pasted into one page do not take each other's.
         let id = format!("frame-{:.0}-{:.0}-{:.0}", frame.left, frame.right, frame.bottom);
-        self.text +=
-            &format!("<clipPath id=\"{id}\"><path d=\"{outline}\"/></clipPath>\n<g clip-path=\"url(#{id})\">\n");
+        self.text += &format!("<clipPath id=\"{id}\"><path d=\"{outline}\"/></clipPath>\n");
+        self.group(&format!("clip-path=\"url(#{id})\""), draw);
+    }
+
+    pub fn group(&mut self, attributes: &str, draw: impl FnOnce(&mut Svg)) {
+        self.text += &format!("<g {attributes}>\n");
         draw(self);
         self.text += "</g>\n";
     }
@@ -35,23 +53,22 @@ impl Svg {
     pub fn finish(self) -> String {
         self.text + "</svg>\n"
     }
-}
 
-impl Canvas for Svg {
-    fn stroke(&mut self, points: &[Point], pen: Pen) {
-        let [dash, gap] = Pen::DASHES;
-        let dashes = if pen.dashed { format!(" stroke-dasharray=\"{dash} {gap}\"") } else { String::new() };
+    pub fn stroke(&mut self, points: &[Point], pen: Pen) {
+        let dashes = if pen.dashed { " stroke-dasharray=\"7 4\"" } else { "" };
         let (path, paint, width) = (path(points), paint("stroke", pen.colour), pen.width);
         self.text += &format!("<path d=\"{path}\" fill=\"none\" {paint} stroke-width=\"{width}\"{dashes}/>\n");
     }
 
-    fn fill(&mut self, outline: &[Point], colour: Colour) {
+    pub fn fill(&mut self, outline: &[Point], colour: Colour) {
         self.text += &format!("<path d=\"{}\" {}/>\n", path(outline), paint("fill", colour));
     }
 
-    fn marker(&mut self, centre: Point, shape: usize, radius: f64, colour: Colour) {
-        match super::marker_outline(centre, shape, radius) {
-            Some(outline) => self.fill(&outline, colour),
+    /// A disc, or a polygon of about its area. Each `shape` differs, so that series can be told apart without colour.
+    pub fn marker(&mut self, centre: Point, shape: usize, radius: f64, colour: Colour) {
+        let shapes = [None, Some((4, 0.125, 1.25)), Some((3, 0.75, 1.4)), Some((4, 0.0, 1.3)), Some((3, 0.25, 1.4))];
+        match shapes[shape % shapes.len()] {
+            Some((corners, turn, scale)) => self.fill(&regular_polygon(centre, scale * radius, corners, turn), colour),
             None => {
                 let ([x, y], paint) = (centre, paint("fill", colour));
                 self.text += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" {paint}/>\n");
@@ -59,14 +76,10 @@ impl Canvas for Svg {
         }
     }
 
-    fn text(&mut self, [x, y]: Point, text: &str, style: Lettering) {
-        let anchor = match style.anchor {
-            Anchor::Start => "start",
-            Anchor::Middle => "middle",
-            Anchor::End => "end",
-        };
+    /// The point is halfway up the text.
+    pub fn text(&mut self, [x, y]: Point, text: &str, style: Lettering) {
         let turn = if style.upright { format!(" transform=\"rotate(-90 {x:.1} {y:.1})\"") } else { String::new() };
-        let (baseline, size, text) = (y + BASELINE * style.size, style.size, escaped(text));
+        let (Lettering { size, anchor, .. }, baseline, text) = (style, y + BASELINE * style.size, escaped(text));
         self.text += &format!(
             "<text x=\"{x:.1}\" y=\"{baseline:.1}\" font-size=\"{size}\" text-anchor=\"{anchor}\"{turn}>{text}</text>\n"
         );
