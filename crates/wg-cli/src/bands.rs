@@ -1,11 +1,12 @@
 //! `waveguide bands`.
 
-use crate::Failure;
 use crate::arguments::{Common, lead_named};
+use crate::failure::Failure;
 use crate::output::Files;
-use crate::report::{estimate_in_words, intervals, significant};
+use crate::report::{estimate_in_words, intervals};
 use serde_json::json;
-use wg_output::{Axis, Plot, Series, Table};
+use wg_base::significant;
+use wg_output::{Table, band_diagram};
 
 const FILES: Files = Files { json: "bands.json", others: &["gaps.csv", "bands.csv", "bands.svg"], numbered: None };
 
@@ -51,21 +52,9 @@ impl Bands {
             }
             table.csv()
         });
-        output.write("bands.svg", || {
-            let along = match lead.period {
-                Some(_) => Axis::linear("α per period").range(0.0, std::f64::consts::PI),
-                None => Axis::linear("α per unit length"),
-            };
-            let mut plot =
-                Plot::new(format!("Bands of lead {}", lead.name), along, Axis::linear("k").range(0.0, up_to));
-            for &gap in &found.gaps {
-                plot.horizontal_band("no open channel", gap);
-            }
-            for band in &found.bands {
-                plot.series(Series::line("", broken_above(&band.curve, up_to)).colour(0));
-            }
-            plot.svg()
-        });
+        let curves: Vec<_> = found.bands.iter().map(|band| &band.curve[..]).collect();
+        output
+            .write("bands.svg", || band_diagram(&lead.name, lead.period.is_some(), up_to, &curves, &found.gaps).svg());
         let [bands, gaps] = [(&bands, ranges.len(), "band"), (&gaps, found.gaps.len(), "gap")]
             .map(|(table, rows, name)| if rows == 0 { format!("There is no {name}.\n") } else { table.aligned() });
         let (up_to, estimate) = (significant(up_to, 10), estimate_in_words(found.error_estimate));
@@ -73,14 +62,4 @@ impl Bands {
         output.finish(&found.warnings, &text, &found.timings)?;
         Failure::unless_none(found.shortfall.as_ref())
     }
-}
-
-/// Between two neighbouring points on the top edge the band lies above the plot, and no line may join them.
-fn broken_above(curve: &[[f64; 2]], top: f64) -> Vec<[f64; 2]> {
-    let mut points: Vec<[f64; 2]> = Vec::new();
-    for &point in curve {
-        points.extend((point[1] == top && points.last().is_some_and(|last| last[1] == top)).then_some([f64::NAN; 2]));
-        points.push(point);
-    }
-    points
 }

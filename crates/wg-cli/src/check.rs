@@ -1,11 +1,12 @@
 //! `waveguide check`.
 
 use crate::arguments::Common;
+use crate::failure::Failure;
 use crate::output::Files;
-use crate::report::significant;
-use crate::{Failure, pictures};
+use crate::pictures;
 use serde_json::{Value, json};
-use wg_output::{Line, Picture, Table};
+use wg_base::significant;
+use wg_output::{Line, Table};
 
 const FILES: Files = Files { json: "check.json", others: &["geometry.png", "mesh.png"], numbered: None };
 
@@ -56,16 +57,10 @@ impl Check {
                 ""
             }
         );
-        let draw = |title: &str, edges: &[Vec<wg_solve::Point>]| {
-            let mut picture = Picture::new(title);
-            for edge in edges {
-                picture.line(Line::Mesh, edge.iter().copied());
-            }
-            pictures::outline(&mut picture, &preview.drawing);
-            picture.png()
-        };
-        output.write("geometry.png", || draw("Walls, material edges, ports and probes", &[]));
-        output.write("mesh.png", || draw("The mesh of the junction and of one cell of each lead", &preview.edges));
+        let outlined = |title| pictures::outlined(title, &preview.drawing);
+        output.write("geometry.png", || outlined("Walls, material edges, ports and probes").png());
+        let title = "The mesh of the junction and of one cell of each lead";
+        output.write("mesh.png", || outlined(title).lines(Line::Mesh, &preview.edges).png());
         output.finish(&preview.warnings, &text, &preview.timings)
     }
 }

@@ -1,7 +1,7 @@
 //! `waveguide example`.
 
-use crate::Failure;
-use crate::report::print;
+use crate::failure::Failure;
+use crate::output::print;
 use wg_output::Table;
 
 /// List the built-in problem files, or print one

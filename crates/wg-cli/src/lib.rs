@@ -26,7 +26,7 @@ use std::ffi::OsString;
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
     match Cli::try_parse_from(arguments) {
         Ok(cli) => cli.command.run().map_or_else(Failure::report, |()| 0),
-        Err(help) if !help.use_stderr() => report::written(help.print()).map_or_else(Failure::report, |()| 0),
+        Err(help) if !help.use_stderr() => output::written(help.print()).map_or_else(Failure::report, |()| 0),
         Err(mistake) => {
             let _ = mistake.print();
             2
@@ -79,7 +79,7 @@ impl Command {
             Self::Trapped(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Example(command) => command.run(),
-            Self::Licences => report::print(&format!("Pictures use DejaVu Sans.\n\n{}", wg_output::FONT_NOTICE)),
+            Self::Licences => output::print(&format!("Pictures use DejaVu Sans.\n\n{}", wg_output::FONT_NOTICE)),
         }
     }
 }

@@ -1,10 +1,12 @@
 //! `waveguide modes`.
 
 use crate::arguments::{Common, lead_named};
+use crate::failure::Failure;
 use crate::output::Files;
-use crate::report::{decimals, estimate_in_words, pair, significant};
-use crate::{Failure, pictures};
+use crate::pictures;
+use crate::report::{decimals, estimate_in_words, pair};
 use serde_json::{Value, json};
+use wg_base::significant;
 use wg_output::{Cell, Table};
 use wg_solve::{Closed, LeadModes, Mode};
 
@@ -66,7 +68,7 @@ impl Modes {
             let Some(wave) = &mode.wave else { continue };
             let [re, im] = shown(mode).map(|part| significant(part, 5));
             let title = format!("{}, mode {number}: α = {re} + {im}i", lead.name);
-            pictures::write_picture(&mut output, &format!("mode_{number}"), &title, wave);
+            output.write(&format!("mode_{number}.png"), || pictures::real_part(&title, wave));
         }
         output.finish(&found.warnings, &text, &found.timings)?;
         Failure::unless_none(found.shortfall.as_ref())

@@ -1,8 +1,9 @@
 //! Where a command's result goes: into its files first, and then to the terminal.
 
 use crate::failure::Failure;
-use crate::report::{note, print};
+use crate::report::note;
 use serde_json::Value;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -101,6 +102,22 @@ impl Output {
             }
         }
         self.outcome.and(printed)
+    }
+}
+
+/// Writes to standard output.
+pub fn print(text: &str) -> Result<(), Failure> {
+    let mut out = std::io::stdout().lock();
+    written(out.write_all(text.as_bytes()).and_then(|()| out.flush()))
+}
+
+/// A full disk is an error. A closed pipe is not: its reader has all that it wants.
+pub fn written(outcome: std::io::Result<()>) -> Result<(), Failure> {
+    match outcome {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::input(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -1,4 +1,4 @@
-//! Pictures and field files.
+//! Hands the solver's outlines and fields to `wg-output`.
 
 use crate::output::Output;
 use wg_output::{Colours, Grid, Line, Picture};
@@ -7,47 +7,31 @@ use wg_solve::{Complex, Drawing, Wave};
 /// Grid points along the longer side.
 const PIXELS: usize = 900;
 
-/// Adds the walls, material edges, ports and probes.
-pub fn outline(picture: &mut Picture, drawing: &Drawing) {
-    for (kind, lines) in
-        [(Line::Interface, &drawing.interfaces), (Line::Wall, &drawing.dirichlet), (Line::Wall, &drawing.neumann)]
-    {
-        for line in lines {
-            picture.line(kind, line.iter().copied());
-        }
-    }
-    for (name, [from, to]) in &drawing.ports {
-        picture.line(Line::Port, [*from, *to]).label(name, [0, 1].map(|c| from[c] + 0.85 * (to[c] - from[c])));
-    }
-    for &probe in &drawing.probes {
-        picture.marker(probe);
-    }
+/// A picture of the walls, material edges, ports and probes.
+pub fn outlined(title: &str, drawing: &Drawing) -> Picture {
+    let mut picture = Picture::new(title);
+    picture.lines(Line::Wall, &drawing.dirichlet).lines(Line::Wall, &drawing.neumann);
+    picture.lines(Line::Interface, &drawing.interfaces);
+    drawing.ports.iter().for_each(|(name, ends)| _ = picture.port(name, *ends));
+    drawing.probes.iter().for_each(|&probe| _ = picture.marker(probe));
+    picture
 }
 
-/// Writes `NAME.png`, a picture of Re u.
-pub fn write_picture(output: &mut Output, name: &str, title: &str, wave: &Wave) {
-    output.write(&format!("{name}.png"), || {
-        draw(title, "Re u", grid(wave).map(|u| u.re), Colours::Diverging, &wave.drawing())
-    })
+/// A PNG of Re u.
+pub fn real_part(title: &str, wave: &Wave) -> Vec<u8> {
+    outlined(title, &wave.drawing()).field("Re u", grid(wave).map(|u| u.re), Colours::Diverging).png()
 }
 
 /// Writes pictures of Re u and |u|, the field on triangles, and the field on a grid.
 pub fn write_field(output: &mut Output, title: &str, wave: &Wave) {
-    let (grid, drawing, surface) = (grid(wave), wave.drawing(), wave.surface());
-    output.write("field_re.png", || draw(title, "Re u", grid.map(|u| u.re), Colours::Diverging, &drawing));
-    output.write("field_abs.png", || draw(title, "|u|", grid.map(|u| u.norm()), Colours::Sequential, &drawing));
+    let (grid, mut picture, surface) = (grid(wave), outlined(title, &wave.drawing()), wave.surface());
+    output.write("field_re.png", || picture.field("Re u", grid.map(|u| u.re), Colours::Diverging).png());
+    output.write("field_abs.png", || picture.field("|u|", grid.map(|u| u.norm()), Colours::Sequential).png());
     output.write("field.vtu", || wg_output::vtu(&surface.points, &surface.triangles, &surface.values));
-    output.write("field.npz", || grid.npz())
+    output.write("field.npz", || grid.npz());
 }
 
 fn grid(wave: &Wave) -> Grid<Complex> {
     let grid = wave.grid(PIXELS);
     Grid::new(grid.corners, grid.counts, grid.values)
-}
-
-fn draw(title: &str, label: &str, grid: Grid<f64>, colours: Colours, drawing: &Drawing) -> Vec<u8> {
-    let mut picture = Picture::new(title);
-    picture.field(label, grid, colours);
-    outline(&mut picture, drawing);
-    picture.png()
 }

@@ -1,26 +1,10 @@
-//! The two output streams, and how numbers are shown on them.
+//! Notes on standard error, and how numbers are shown.
 
-use crate::Failure;
 use serde_json::{Value, json};
-use std::io::{ErrorKind, Write};
+use std::io::Write;
+use wg_base::significant;
 use wg_output::{Cell, Table};
 use wg_solve::Complex;
-
-/// Writes to standard output.
-pub fn print(text: &str) -> Result<(), Failure> {
-    let mut out = std::io::stdout().lock();
-    written(out.write_all(text.as_bytes()).and_then(|()| out.flush()))
-}
-
-/// A full disk is an error. A closed pipe is not: its reader has all that it wants.
-pub fn written(outcome: std::io::Result<()>) -> Result<(), Failure> {
-    match outcome {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Failure::input(format!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(()),
-    }
-}
 
 /// Writes a line to standard error. If that fails there is nobody left to tell.
 pub fn note(line: &str) {
@@ -48,12 +32,6 @@ pub fn estimate_in_words(estimate: f64) -> String {
     } else {
         "no error estimate: the elements were fixed".into()
     }
-}
-
-/// A number rounded to so many significant digits, without trailing zeros.
-pub fn significant(value: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
 }
 
 /// A wavenumber, to the digits that a relative error estimate supports.

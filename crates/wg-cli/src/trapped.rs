@@ -1,10 +1,12 @@
 //! `waveguide trapped`.
 
 use crate::arguments::Common;
+use crate::failure::Failure;
 use crate::output::Files;
-use crate::report::{estimate_in_words, intervals, significant, wavenumber};
-use crate::{Failure, pictures};
+use crate::pictures;
+use crate::report::{estimate_in_words, intervals, wavenumber};
 use serde_json::{Value, json};
+use wg_base::significant;
 use wg_output::Table;
 
 const FILES: Files = Files { json: "trapped.json", others: &["trapped.csv"], numbered: Some(("trapped", "k")) };
@@ -55,7 +57,7 @@ impl Trapped {
         for (number, mode) in (1..).zip(&found.modes) {
             let Some(wave) = &mode.wave else { continue };
             let title = format!("Trapped mode {number}: k = {}", significant(mode.k, 7));
-            pictures::write_picture(&mut output, &format!("trapped_{number}"), &title, wave);
+            output.write(&format!("trapped_{number}.png"), || pictures::real_part(&title, wave));
         }
         output.finish(&found.warnings, &parts.join("\n"), &found.timings)?;
         Failure::unless_none(found.shortfall.as_ref())

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Writes `bytes` to `path`, making its folder if need be. A reader sees the old file or the whole new one.
 ///

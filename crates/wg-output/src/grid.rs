@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use crate::Point;
+use wg_base::Point;
 
 /// Values at equally spaced points, with NaN outside the domain.
 #[derive(Clone, Debug)]

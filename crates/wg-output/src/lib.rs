@@ -6,7 +6,7 @@
 //! | Touchstone 1.x | [`Touchstone`] |
 //! | a field on triangles, for ParaView | [`vtu`] |
 //! | a field on a grid, for NumPy | [`Grid::npz`] |
-//! | a line plot, as SVG | [`Plot`] |
+//! | a line plot, as SVG | [`Plot`], [`Spectrum`], [`band_diagram`] |
 //! | a field or a geometry, as PNG | [`Picture`] |
 //! | any of them on disk, whole or not at all | [`write_file`] |
 //!
@@ -20,27 +20,29 @@
 //! assert!(plot.svg().starts_with("<svg"));
 //! ```
 
+mod bands;
 mod draw;
 mod error;
 mod file;
 mod grid;
 mod picture;
 mod plot;
+mod spectrum;
 mod table;
 mod touchstone;
 mod vtu;
 
+pub use bands::band_diagram;
 pub use error::Error;
 pub use file::{check_writable, write_file};
 pub use grid::Grid;
 pub use picture::{Colours, Line, Picture};
 pub use plot::{Axis, Plot, Series};
+pub use spectrum::Spectrum;
 pub use table::{Cell, Table};
 pub use touchstone::{FrequencyUnit, Touchstone};
 pub use vtu::vtu;
+pub use wg_base::Point;
 
 /// The licence of the built-in font. A program that draws with this crate holds the font, and must pass this on.
 pub const FONT_NOTICE: &str = include_str!("../FONT-NOTICE.txt");
-
-/// `[x, y]`.
-pub type Point = [f64; 2];

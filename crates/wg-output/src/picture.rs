@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::draw::{self, Colour, FONT_SIZE, Frame, INK, Key, Legend, Lettering, Pen, Raster, Scale, Svg, WHITE};
-use crate::{Grid, Point};
+use crate::grid::Grid;
+use wg_base::Point;
 
 /// The most and the least that the frame measures, in pixels.
 const LARGEST: [f64; 2] = [1000.0, 720.0];
@@ -88,6 +89,17 @@ impl Picture {
         self
     }
 
+    /// Draws several lines of one kind.
+    pub fn lines(&mut self, kind: Line, lines: &[Vec<Point>]) -> &mut Picture {
+        self.lines.entry(kind).or_default().extend_from_slice(lines);
+        self
+    }
+
+    /// Draws a port, with its name towards one end, where the field is usually weak.
+    pub fn port(&mut self, name: &str, [from, to]: [Point; 2]) -> &mut Picture {
+        self.line(Line::Port, [from, to]).label(name, [0, 1].map(|c| from[c] + 0.85 * (to[c] - from[c])))
+    }
+
     /// Writes text on a pale patch, centred on a point or moved as far as it takes to stay in the frame.
     pub fn label(&mut self, text: impl Into<String>, at: Point) -> &mut Picture {
         self.labels.push((at, text.into()));
@@ -154,9 +166,7 @@ impl Picture {
         // A margin in proportion to the longer side keeps walls off the frame, and gives a flat drawing a height.
         let margin = 0.015 * extents.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
         let scales = extents.map(|[low, high]| Scale::new(Some([low - margin, high + margin]), false));
-        let pixel = (scales[0].span() / LARGEST[0]).max(scales[1].span() / LARGEST[1]);
-        let size = [0, 1].map(|axis| (scales[axis].span() / pixel).round().max(SMALLEST[axis]));
-        Frame::new([0, 1].map(|axis| scales[axis].widened(size[axis] * pixel / scales[axis].span())), size)
+        Frame::with_equal_aspect(scales, SMALLEST, LARGEST)
     }
 
     fn draw_labels(&self, svg: &mut Svg, frame: &Frame) {

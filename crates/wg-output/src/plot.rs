@@ -1,7 +1,7 @@
 //! Line plots, as SVG.
 
-use crate::Point;
 use crate::draw::{self, Colour, Frame, Key, Legend, Lettering, Pen, Scale, Svg};
+use wg_base::Point;
 
 const SIZE: [f64; 2] = [620.0, 400.0];
 
@@ -204,12 +204,11 @@ impl Plot {
                 }
             }
         });
-        if !self.equal_aspect {
-            return Frame::new(scales, SIZE);
+        if self.equal_aspect {
+            Frame::with_equal_aspect(scales, [200.0; 2], [700.0, 560.0])
+        } else {
+            Frame::new(scales, SIZE)
         }
-        let pixel = (scales[0].span() / 700.0).max(scales[1].span() / 560.0);
-        let size = scales.map(|scale| (scale.span() / pixel).round().max(200.0));
-        Frame::new([0, 1].map(|n| scales[n].widened(size[n] * pixel / scales[n].span())), size)
     }
 
     fn band_keys(&self) -> Vec<Key> {

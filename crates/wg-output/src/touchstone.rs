@@ -6,8 +6,9 @@ use std::str::FromStr;
 
 use num_complex::Complex64;
 
+use crate::error::Error;
+use crate::file::write_file;
 use crate::table::exact;
-use crate::{Error, write_file};
 
 /// A network's scattering matrices at several frequencies.
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use base64::engine::general_purpose::STANDARD;
 use flate2::{Compression, write::ZlibEncoder};
 use num_complex::Complex64;
 
-use crate::Point;
+use wg_base::Point;
 
 /// A `.vtu` file with the point data `re_u`, `im_u` and `abs_u`, in compressed double precision.
 /// Every triangle is written anticlockwise, so that all normals point one way.

@@ -168,9 +168,9 @@ pub(crate) fn shortened(text: &str, characters: usize) -> String {
     }
 }
 
-/// A number for a message: plain where that is short, with an exponent where it is not.
+/// A number in full, since a count or an end may be wrong only in its last digit.
 pub(crate) fn shown(value: f64) -> String {
-    if value == 0.0 || (1e-4..1e7).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+    wg_base::significant(value, 17)
 }
 
 /// Keeps a file's control characters from acting on the terminal.

@@ -4,10 +4,12 @@ mod tables;
 
 use crate::arguments::Common;
 use crate::channels::{self, Choice};
+use crate::failure::Failure;
 use crate::output::Files;
-use crate::report::{note, pair, significant};
-use crate::{Failure, pictures};
+use crate::pictures;
+use crate::report::{note, pair};
 use serde_json::{Value, json};
+use wg_base::significant;
 use wg_solve::Solution;
 
 const FILES: Files = Files {

@@ -1,7 +1,8 @@
 //! A solution as tables for a person.
 
 use crate::channels::{self, Port};
-use crate::report::{decimals, estimate_in_words, fixed, significant};
+use crate::report::{decimals, estimate_in_words, fixed};
+use wg_base::significant;
 use wg_output::{Cell, Table};
 use wg_solve::{Complex, Problem, Solution};
 

@@ -1,6 +1,6 @@
 //! The files from which a sweep resumes: what it is a sweep of, and the solves so far.
 
-use crate::Failure;
+use crate::failure::Failure;
 use serde_json::{Value, json};
 use std::fs::{File, OpenOptions, TryLockError};
 use std::io::{ErrorKind, Read, Write};

@@ -2,13 +2,12 @@
 
 mod folder;
 mod network;
-mod plot;
 mod tables;
 mod view;
 
-use crate::Failure;
 use crate::arguments::Common;
 use crate::channels::{self, Choice};
+use crate::failure::Failure;
 use crate::output::Files;
 use crate::report::note;
 use folder::Folder;
@@ -87,7 +86,7 @@ impl Sweep {
         let each: Value = points.iter().map(|point| to_json(point, &view)).collect();
         output.json(&json!({ "parameter": name, "solves": solves, "points": each }));
         output.write("sweep.csv", || tables::csv(&view));
-        output.write("sweep.svg", || plot::power(&view).svg());
+        output.write("sweep.svg", || view.plot().svg());
         if view.answered().next().is_none() {
             output.fail(Failure::no_answer("no point has an answer"));
         } else if let Some((path, unit)) = touchstone {

@@ -3,8 +3,9 @@
 use super::view::{View, place};
 use crate::channels::{self, Port};
 use crate::failure::Failure;
-use crate::report::{note, significant};
+use crate::report::note;
 use std::path::Path;
+use wg_base::significant;
 use wg_output::{FrequencyUnit, Touchstone};
 use wg_solve::{Problem, Solution, SweepPoint, SweepRange};
 

@@ -1,7 +1,8 @@
 //! A sweep as CSV, and as a short table for a person.
 
 use super::view::View;
-use crate::report::{decimals, estimate_in_words, fixed, significant};
+use crate::report::{decimals, estimate_in_words, fixed};
+use wg_base::significant;
 use wg_output::{Cell, Table};
 use wg_solve::{Solution, SweepPoint};
 

@@ -1,8 +1,9 @@
 //! A sweep's points, and the channels that they are shown for.
 
 use crate::channels::{self, Port};
-use crate::report::significant;
-use wg_solve::{Problem, Solution, SweepPoint};
+use wg_base::significant;
+use wg_output::{Plot, Spectrum};
+use wg_solve::{Closed, LeadReport, Problem, Solution, SweepPoint};
 
 pub struct View<'a> {
     /// What is varied.
@@ -39,6 +40,32 @@ impl<'a> View<'a> {
             None => leads.clone(),
         };
         Self { name, points, chosen, channels, leads, ports, db }
+    }
+
+    /// The power between the ports, at the points that met the tolerance.
+    pub fn plot(&self) -> Plot {
+        let accurate = |point: &'a SweepPoint| point.solution.as_ref().filter(|_| point.error.is_none());
+        let estimates = self.points.iter().filter_map(accurate).map(Solution::error_estimate);
+        let mut spectrum = Spectrum::default();
+        spectrum.title = if self.ports == self.leads { "Power between leads" } else { "Power between channels" };
+        spectrum.parameter = self.name;
+        spectrum.values = self.points.iter().map(|point| point.value).collect();
+        spectrum.ports = self.ports.iter().map(|port| port.name.as_str()).collect();
+        spectrum.noise = self.db.then(|| estimates.filter(|estimate| estimate.is_finite()).fold(0.0, f64::max));
+        for (point, solution) in self.answered() {
+            let counts = solution.leads().iter().map(|lead| (lead.name.as_str(), lead.open_channels));
+            spectrum.open_channels.push((point.value, counts.collect()));
+        }
+        for lead in 0..self.solutions().next().map_or(0, |first| first.leads().len()) {
+            let reports = || self.solutions().map(|solution| &solution.leads()[lead]);
+            let reason = |report: &LeadReport| {
+                report.closed.filter(|&why| why != Closed::Lossy).map(|why| format!("{}: {why}", report.name))
+            };
+            if reports().any(|report| report.same_as.is_none()) {
+                spectrum.closed.push(reports().map(reason).collect());
+            }
+        }
+        spectrum.plot(|at, to, from| self.ports[to].power(&self.ports[from], accurate(&self.points[at])?))
     }
 
     /// The points that have a solution, within the tolerance or not.

@@ -1,7 +1,7 @@
 //! The box that holds the data, with its title, ticks and axis labels.
 
 use super::{FONT_SIZE, INK, Lettering, Pen, Scale, Svg, fitted, rectangle, text_width};
-use crate::Point;
+use wg_base::Point;
 
 const TITLE_SIZE: f64 = 15.0;
 const TICK: f64 = 4.0;
@@ -23,7 +23,14 @@ impl Frame {
         Frame { left, top: 40.5, right: left + width, bottom: 40.5 + height, scales }
     }
 
-    pub fn widest_label(scale: Scale, height: f64) -> f64 {
+    /// A frame in which a unit has one length on both axes. A scale is widened to fill the smallest size.
+    pub fn with_equal_aspect(scales: [Scale; 2], smallest: [f64; 2], largest: [f64; 2]) -> Frame {
+        let pixel = (scales[0].span() / largest[0]).max(scales[1].span() / largest[1]);
+        let size = [0, 1].map(|axis| (scales[axis].span() / pixel).round().max(smallest[axis]));
+        Frame::new([0, 1].map(|axis| scales[axis].widened(size[axis] * pixel / scales[axis].span())), size)
+    }
+
+    fn widest_label(scale: Scale, height: f64) -> f64 {
         upright_ticks(scale, height).iter().map(|tick| text_width(&tick.1, FONT_SIZE)).fold(0.0, f64::max)
     }
 

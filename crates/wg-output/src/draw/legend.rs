@@ -1,7 +1,7 @@
 //! A legend, set beside the data so that it hides none.
 
 use super::{Colour, FONT_SIZE, Lettering, Pen, Svg, fitted, rectangle, text_width};
-use crate::Point;
+use wg_base::Point;
 
 const ROW: f64 = 20.0;
 const ROWS_IN_A_COLUMN: usize = 21;

@@ -15,7 +15,7 @@ pub(crate) use raster::Raster;
 pub(crate) use scale::Scale;
 pub(crate) use svg::{Lettering, Svg};
 
-use crate::Point;
+use wg_base::Point;
 
 /// Red, green, blue and opacity.
 pub(crate) type Colour = [u8; 4];

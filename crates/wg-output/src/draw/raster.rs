@@ -5,7 +5,7 @@ use resvg::usvg::{Options, Resolvers, Tree};
 
 use super::font::BuiltIn;
 use super::{Colour, Frame, Svg, palette};
-use crate::Point;
+use wg_base::Point;
 
 pub(crate) struct Raster {
     pixmap: Pixmap,

@@ -1,7 +1,7 @@
 //! The one way of drawing: as SVG text.
 
 use super::{Colour, FONT_SIZE, Frame, INK, Pen, rectangle, regular_polygon, unbroken};
-use crate::Point;
+use wg_base::Point;
 
 /// From the middle of a digit down to the baseline, in font sizes.
 const BASELINE: f64 = 0.36;

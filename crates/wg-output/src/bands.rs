@@ -1,0 +1,23 @@
+//! The band diagram of a lead.
+
+use std::f64::consts::PI;
+
+use wg_base::Point;
+
+use crate::plot::{Axis, Plot, Series};
+
+/// Plots each band's points `[α, k]` from k = 0 to `top`, and shades the gaps. A band is cut off at `top`.
+pub fn band_diagram(lead: &str, periodic: bool, top: f64, bands: &[&[Point]], gaps: &[[f64; 2]]) -> Plot {
+    let along =
+        if periodic { Axis::linear("α per period").range(0.0, PI) } else { Axis::linear("α per unit length") };
+    let mut plot = Plot::new(format!("Bands of lead {lead}"), along, Axis::linear("k").range(0.0, top));
+    for &gap in gaps {
+        plot.horizontal_band("no open channel", gap);
+    }
+    for band in bands {
+        // Between two neighbouring points on the top edge the band lies above the plot, and no line may join them.
+        let pieces: Vec<&[Point]> = band.chunk_by(|a, b| a[1] != top || b[1] != top).collect();
+        plot.series(Series::line("", pieces.join(&[f64::NAN; 2])).colour(0));
+    }
+    plot
+}
