@@ -18,7 +18,8 @@ fn pixels(png: &[u8]) -> Vec<(usize, usize, [u8; 3])> {
     let mut reader = decoder.read_info().unwrap();
     let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
     let width = reader.next_frame(&mut bytes).unwrap().width as usize;
-    bytes.as_chunks().0.iter().enumerate().map(|(n, colour)| (n % width, n / width, *colour)).collect()
+    let colours = bytes.chunks(reader.output_color_type().0.samples()).map(|pixel| [pixel[0], pixel[1], pixel[2]]);
+    colours.enumerate().map(|(n, colour)| (n % width, n / width, colour)).collect()
 }
 
 #[test]

@@ -3,7 +3,6 @@
 mod font;
 mod frame;
 mod legend;
-mod palette;
 mod raster;
 mod scale;
 mod svg;

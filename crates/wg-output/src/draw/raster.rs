@@ -4,7 +4,7 @@ use resvg::tiny_skia::{Color, ColorU8, Pixmap, Transform};
 use resvg::usvg::{Options, Resolvers, Tree};
 
 use super::font::BuiltIn;
-use super::{Colour, Frame, Svg, palette};
+use super::{Colour, Frame, Svg};
 use wg_base::Point;
 
 pub(crate) struct Raster {
@@ -41,17 +41,7 @@ impl Raster {
         }
     }
 
-    /// With a palette, the file is about a third of the size.
     pub fn png(&self) -> Vec<u8> {
-        let pixels: Vec<[u8; 3]> = self.pixmap.pixels().iter().map(|p| [p.red(), p.green(), p.blue()]).collect();
-        let (colours, indices) = palette::indexed(&pixels);
-        let mut bytes = Vec::new();
-        let mut encoder = png::Encoder::new(&mut bytes, self.pixmap.width(), self.pixmap.height());
-        encoder.set_color(png::ColorType::Indexed);
-        encoder.set_palette(colours.concat());
-        encoder.set_filter(png::Filter::NoFilter);
-        let mut writer = encoder.write_header().expect("memory takes any bytes");
-        writer.write_image_data(&indices).and_then(|()| writer.finish()).expect("one index per pixel");
-        bytes
+        self.pixmap.encode_png().expect("memory takes any bytes")
     }
 }
