@@ -91,3 +91,12 @@ fn the_first_groove_opens_into_a_junction_that_lies_behind_it() {
         periodic_from(1.0, &format!("{tall}\n[[junction.shape]]\n{groove}"), "rectangle = [[1, 1], [1.4, 1.3]]");
     assert_close(joined.s(0, 0), drawn.s(0, 0), 2e-8);
 }
+
+#[test]
+fn a_very_singular_corner_is_within_its_estimate() {
+    // A soft wall meets a rigid one under a poor medium, which makes the least exponent about 0.1.
+    let bump = circle([0.5, 0.0], 0.2, "a = 0.1\nwall = 'dirichlet'");
+    let text = format!("{}[[junction.shape]]\n{bump}", wg_tests::straight("neumann", "", ""));
+    let [loose, tight] = [1e-4, 1e-7].map(|tolerance| solved(&problem(2.0, &text), tolerance));
+    assert_close(loose.s(0, 0), tight.s(0, 0), loose.error_estimate());
+}

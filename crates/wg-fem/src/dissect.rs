@@ -1,7 +1,7 @@
 //! Nested dissection of a mesh's triangles: the order in which the unknowns are eliminated.
 
 use std::ops::Range;
-use wg_mesh::Mesh;
+use wg_mesh::{Mapped, Mesh};
 
 /// Above this many triangles a mesh is nearly uniform, and a cut at the median is as good as a searched one.
 const SEARCHED_UP_TO: usize = 30_000;
@@ -22,6 +22,8 @@ pub(crate) struct Node {
 struct Item {
     /// Cutting by the lowest corner, not the centre, leaves a separator that does not zigzag.
     low: [f64; 2],
+    /// Tells the levels of a graded corner apart where rounding has made their vertices one point.
+    area: f64,
     triangle: u32,
 }
 
@@ -31,7 +33,11 @@ impl Tree {
         let lowest = |corners: &[u32; 3], axis: usize| {
             corners.iter().map(|&corner| mesh.vertices()[corner as usize][axis]).fold(f64::INFINITY, f64::min)
         };
-        let item = |(t, corners)| Item { low: [lowest(corners, 0), lowest(corners, 1)], triangle: t as u32 };
+        let item = |(t, corners)| {
+            let mut centre = [Mapped::default()];
+            mesh.map(t, &[[1.0 / 3.0; 2]], &mut centre);
+            Item { low: [lowest(corners, 0), lowest(corners, 1)], area: centre[0].determinant(), triangle: t as u32 }
+        };
         let mut items: Vec<Item> = mesh.triangles().iter().enumerate().map(item).collect();
         let searched = items.len() <= SEARCHED_UP_TO;
         let mut cutter = Cutter { edges, counts: vec![[0; 2]; if searched { edge_count } else { 0 }] };
@@ -79,7 +85,8 @@ impl Cutter<'_> {
         let edges_of = |item: &Item| edges[item.triangle as usize].map(|edge| edge as usize);
         let sort = |items: &mut [Item], axis: usize| {
             items.sort_unstable_by(|a, b| {
-                a.low[axis].total_cmp(&b.low[axis]).then(a.low[1 - axis].total_cmp(&b.low[1 - axis]))
+                let by_place = a.low[axis].total_cmp(&b.low[axis]).then(a.low[1 - axis].total_cmp(&b.low[1 - axis]));
+                by_place.then(a.area.total_cmp(&b.area))
             });
         };
         let mut best = (f64::INFINITY, 1, count / 2);

@@ -10,8 +10,8 @@ use crate::plane::{Point, Vector};
 
 /// The size of each level of grading relative to the one before.
 pub(crate) const RATIO: f64 = 0.2;
-/// More levels than this are below rounding in any case.
-pub(crate) const MAX_LEVELS: usize = 24;
+/// Below this many levels, areas would come near to underflow.
+pub(crate) const MAX_LEVELS: usize = 150;
 /// An edge whose direction changes by less, in radians, has no corner.
 const KINK: f64 = 1e-5;
 /// Nor has one whose curvature jumps by less, relative to its segments' length.
@@ -31,6 +31,8 @@ pub struct Corner {
     pub curved: bool,
     /// The longest side that ends here, before grading.
     pub size: f64,
+    /// The most levels of grading that rounding allows.
+    pub max_levels: usize,
 }
 
 /// The wedge of one medium at a corner.
@@ -50,8 +52,6 @@ pub struct Sector {
 pub(crate) struct Fan {
     pub corner: Corner,
     pub vertices: Vec<u32>,
-    /// The most levels of grading that rounding allows.
-    pub max_levels: usize,
 }
 
 /// The fans round the `landmarks`, which are corners of triangles. Those that end on an open face are left out.
@@ -86,7 +86,7 @@ pub(crate) fn find_fans(mesh: &Mesh, neighbours: &[u32], landmarks: &[usize]) ->
         vertices.dedup();
         let limits = vertices.iter().filter_map(|vertex| face_limits.get(vertex).copied());
         let max_levels = limits.fold(MAX_LEVELS, usize::min);
-        fans.push(Fan { corner, vertices, max_levels });
+        fans.push(Fan { corner: Corner { max_levels, ..corner }, vertices });
     }
     fans
 }
@@ -131,7 +131,14 @@ fn describe(mesh: &Mesh, groups: &[&[usize]], walls: Option<[usize; 2]>) -> Opti
     }
     let curved = groups.iter().flat_map(|wedges| rims(wedges)).any(|rim| rim.0.is_some());
     let size = groups.concat().iter().flat_map(|&wedge| rims(&[wedge])).fold(0.0, |size, rim| rim.1.max(size));
-    Some(Corner { point: mesh.corners(groups[0][0] / 3)[groups[0][0] % 3], sectors, walls, curved, size })
+    Some(Corner {
+        point: mesh.corners(groups[0][0] / 3)[groups[0][0] % 3],
+        sectors,
+        walls,
+        curved,
+        size,
+        max_levels: MAX_LEVELS,
+    })
 }
 
 /// Per vertex on a face: the most levels after which `across` still tells the ends of each segment apart.
@@ -141,7 +148,7 @@ fn face_limits(mesh: &Mesh) -> HashMap<u32, usize> {
         let reach =
             face.segments.iter().flat_map(|segment| segment.across).fold(0.0, |reach: f64, at| reach.max(at.abs()));
         for segment in &face.segments {
-            let levels = (1e-14 * reach / (segment.across[1] - segment.across[0])).log(RATIO) as usize;
+            let levels = (2e-15 * reach / (segment.across[1] - segment.across[0])).log(RATIO) as usize;
             for vertex in segment.vertices {
                 limits.entry(vertex).and_modify(|limit: &mut usize| *limit = levels.min(*limit)).or_insert(levels);
             }

@@ -38,7 +38,7 @@ pub struct Meshes {
 impl BaseMeshes {
     /// Grades each corner by the number of `levels` asked for, each a fifth the size of the last.
     ///
-    /// A corner gets fewer where rounding would spoil them: 24 at most, and about 19 on a face.
+    /// A corner gets fewer where rounding would spoil them: 150 at most, and about 20 on a face.
     pub fn graded(&self, levels: &(dyn Fn(&Corner) -> usize + Sync)) -> Meshes {
         self.graded_with_layers(levels, &[])
     }
@@ -75,7 +75,7 @@ impl BaseMesh {
     fn levels(&self, wanted: &dyn Fn(&Corner) -> usize) -> Vec<usize> {
         let mut levels = vec![0; self.mesh.vertices.len()];
         for fan in &self.fans {
-            let count = wanted(&fan.corner).min(fan.max_levels);
+            let count = wanted(&fan.corner).min(fan.corner.max_levels);
             fan.vertices.iter().for_each(|&vertex| levels[vertex as usize] = count.max(levels[vertex as usize]));
         }
         levels

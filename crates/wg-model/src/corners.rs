@@ -8,7 +8,8 @@ use wg_dense::ZERO;
 use wg_mesh::Corner;
 use wg_problem::Boundary;
 
-const MOST_LEVELS: usize = 24;
+/// The highest order that corners are usually graded for.
+const DEEPEST_ORDER: f64 = 22.0;
 /// A narrower sector is a cusp.
 const CUSP: f64 = 1e-3;
 /// Terms above this exponent are smooth enough for any order.
@@ -27,8 +28,10 @@ pub(crate) fn levels(model: &Model, corner: &Corner, order: f64) -> usize {
     let probed = model.problem.probes().iter().any(|probe| near(probe.point));
     let levels = if probed { 2.2 * levels } else { levels };
     // Where a corner has a length of its own, its terms begin there, from a field that is already small or smooth.
-    ((levels.max(levels_to_skin(model, corner).max(levels_in_cusp(model, corner)) + 0.5 * levels) + 0.7) as usize)
-        .min(MOST_LEVELS)
+    let levels = levels.max(levels_to_skin(model, corner).max(levels_in_cusp(model, corner)) + 0.5 * levels);
+    // Two resolutions with the same levels would share their error, so the coarser ones stop short of the limit.
+    let allowed = corner.max_levels as f64 - 0.5 * (DEEPEST_ORDER - order).max(0.0);
+    (levels + 0.7).min(allowed) as usize
 }
 
 /// The levels down to where a cusp's thin gap conducts as well as the media beside it.
