@@ -4,7 +4,6 @@ use crate::arguments::{Common, lead_named};
 use crate::failure::Failure;
 use crate::output::Files;
 use crate::report::{estimate_in_words, intervals};
-use serde_json::json;
 use wg_base::significant;
 use wg_output::{Table, band_diagram};
 
@@ -31,17 +30,9 @@ impl Bands {
         let up_to = self.up_to.as_ref().map_or(Ok(2.0 * problem.k()), |text| problem.evaluate(text))?;
         let (found, lead) = (wg_solve::bands(&problem, index, up_to, &options)?, &problem.leads()[index]);
         let ranges: Vec<[f64; 2]> = found.bands.iter().map(|band| band.range).collect();
-        let json = json!({
-            "lead": lead.name,
-            "up_to": up_to,
-            "gaps": found.gaps,
-            "bands": ranges,
-            "error_estimate": found.error_estimate,
-            "warnings": found.warnings,
-        });
         let [bands, gaps] =
             [("band", &ranges), ("gap", &found.gaps)].map(|(name, list)| intervals(name, list, found.error_estimate));
-        output.json(&json);
+        output.json(&found.to_json());
         output.write("gaps.csv", || gaps.csv());
         output.write("bands.csv", || {
             let mut table = Table::new(["band", "alpha", "k"]);

@@ -1,7 +1,6 @@
 //! The channels that a result is shown for.
 
 use crate::failure::Failure;
-use crate::report::pair;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use wg_solve::{Complex, Problem, Solution};
@@ -72,11 +71,8 @@ pub fn firsts(channels: &[Port]) -> Vec<Port> {
 
 /// The JSON key `chosen`: the channels' names, and S among them, null where one is closed.
 pub fn to_json(ports: &[Port], solution: &Solution) -> Value {
-    let row = |to: &Port| ports.iter().map(|from| to.s(from, solution).map(pair)).collect::<Value>();
-    json!({
-        "channels": ports.iter().map(|port| port.name.as_str()).collect::<Value>(),
-        "s_matrix": ports.iter().map(row).collect::<Value>(),
-    })
+    let s: Vec<Vec<_>> = ports.iter().map(|to| ports.iter().map(|from| to.s(from, solution)).collect()).collect();
+    json!({ "channels": ports.iter().map(|port| &port.name).collect::<Vec<_>>(), "s_matrix": s })
 }
 
 impl Port {

@@ -4,9 +4,8 @@ use crate::arguments::Common;
 use crate::failure::Failure;
 use crate::output::Files;
 use crate::pictures;
-use serde_json::{Value, json};
 use wg_base::significant;
-use wg_output::{Line, Table};
+use wg_output::{Cell, Line, Table};
 
 const FILES: Files = Files { json: "check.json", others: &["geometry.png", "mesh.png"], numbered: None };
 
@@ -22,26 +21,12 @@ impl Check {
     pub fn run(self) -> Result<(), Failure> {
         let (problem, mut options, mut output) = self.common.start(&FILES)?;
         options.fields = false;
-        let (preview, leads) = (wg_solve::check(&problem, &options)?, problem.leads());
-        let mut table = Table::new(["lead", "width", "period", "kind", "same as"]);
-        let mut rows = Vec::new();
-        for (index, lead) in leads.iter().enumerate() {
-            let width = (lead.port[1][0] - lead.port[0][0]).hypot(lead.port[1][1] - lead.port[0][1]);
-            let kind = if preview.uniform[index] { "uniform" } else { "periodic" };
-            let same_as = preview.same_as[index].map(|original| leads[original].name.as_str());
-            table.push([lead.name.as_str().into(), width.into(), lead.period.into(), kind.into(), same_as.into()]);
-            rows.push(
-                json!({ "name": lead.name, "width": width, "period": lead.period, "kind": kind, "same_as": same_as }),
-            );
+        let preview = wg_solve::check(&problem, &options)?;
+        let (json, mut table) = (preview.to_json(), Table::new(["lead", "width", "period", "kind", "same as"]));
+        for lead in json["leads"].as_array().into_iter().flatten() {
+            let cell = |key| lead[key].as_str().map_or_else(|| lead[key].as_f64().into(), Cell::from);
+            table.push(["name", "width", "period", "kind", "same_as"].map(cell));
         }
-        let json = json!({
-            "k": problem.k(),
-            "leads": Value::from(rows),
-            "triangles": preview.triangles,
-            "order": preview.order,
-            "unknowns": preview.unknowns,
-            "warnings": preview.warnings,
-        });
         output.json(&json);
         let text = format!(
             "{} is valid. k = {}\nThe first solve would have {} triangles of order {}: {} unknowns.\n\n{}{}",

@@ -34,7 +34,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
     }
 }
 
-/// ModeBasis in a junction between semi-infinite waveguides, uniform or periodic.
+/// Waves in a junction between semi-infinite waveguides, uniform or periodic.
 #[derive(Parser)]
 #[command(name = "waveguide", version, after_help = AFTER_HELP)]
 struct Cli {

@@ -4,11 +4,10 @@ use crate::arguments::{Common, lead_named};
 use crate::failure::Failure;
 use crate::output::Files;
 use crate::pictures;
-use crate::report::{decimals, estimate_in_words, pair};
-use serde_json::{Value, json};
+use crate::report::{decimals, estimate_in_words};
 use wg_base::significant;
 use wg_output::{Cell, Table};
-use wg_solve::{Closed, LeadModes, Mode};
+use wg_solve::{LeadModes, Mode};
 
 const FILES: Files = Files { json: "modes.json", others: &["modes.csv"], numbered: Some(("mode", "alpha")) };
 
@@ -35,24 +34,8 @@ impl Modes {
         if self.count.is_none() && (1..4).contains(&found.modes.len()) {
             found = wg_solve::modes(&problem, index, found.modes.len(), &options)?;
         }
-        let each = |value: &dyn Fn(&Mode) -> Value| found.modes.iter().map(value).collect::<Value>();
-        let json = json!({
-            "k": problem.k(),
-            "lead": lead.name,
-            "period": lead.period,
-            "method": found.method.to_string(),
-            "open_channels": found.open_channels,
-            "closed": found.closed.map(|reason| reason.to_string()),
-            "alpha": each(&|mode| pair(mode.alpha)),
-            "alpha_error": each(&|mode| mode.error.into()),
-            "direction": each(&|mode| direction(&found, mode).into()),
-            "group_velocity": each(&|mode| mode.group_velocity.into()),
-            "decay": each(&|mode| (-mode.alpha.im).exp().into()),
-            "error_estimate": found.error_estimate,
-            "warnings": found.warnings,
-        });
         let table = table(&found);
-        output.json(&json);
+        output.json(&found.to_json());
         let open = found.closed.map_or(found.open_channels.to_string(), |reason| format!("none ({reason})"));
         let unit = if lead.period.is_some() { "period" } else { "unit of length" };
         let text = format!(
@@ -72,14 +55,6 @@ impl Modes {
         }
         output.finish(&found.warnings, &text, &found.timings)?;
         Failure::unless_none(found.shortfall.as_ref())
-    }
-}
-
-fn direction(found: &LeadModes, mode: &Mode) -> &'static str {
-    match mode.group_velocity {
-        Some(_) => "outgoing",
-        None if found.closed == Some(Closed::Lossy) => "damped",
-        None => "evanescent",
     }
 }
 
@@ -104,7 +79,7 @@ fn table(found: &LeadModes) -> Table {
             part(mode.alpha.re, shown(mode)[0]),
             part(mode.alpha.im, shown(mode)[1]),
             error,
-            direction(found, mode).into(),
+            found.direction(mode).into(),
             mode.group_velocity.into(),
             (-mode.alpha.im).exp().into(),
         ]);

@@ -2,7 +2,7 @@
 
 use crate::output::Output;
 use wg_output::{Colours, Grid, Line, Picture};
-use wg_solve::{Complex, Drawing, Wave};
+use wg_solve::{Complex, Drawing, Field};
 
 /// Grid points along the longer side.
 const PIXELS: usize = 900;
@@ -18,20 +18,20 @@ pub fn outlined(title: &str, drawing: &Drawing) -> Picture {
 }
 
 /// A PNG of Re u.
-pub fn real_part(title: &str, wave: &Wave) -> Vec<u8> {
-    outlined(title, &wave.drawing()).field("Re u", grid(wave).map(|u| u.re), Colours::Diverging).png()
+pub fn real_part(title: &str, field: &Field) -> Vec<u8> {
+    outlined(title, &field.drawing()).field("Re u", grid(field).map(|u| u.re), Colours::Diverging).png()
 }
 
 /// Writes pictures of Re u and |u|, the field on triangles, and the field on a grid.
-pub fn write_field(output: &mut Output, title: &str, wave: &Wave) {
-    let (grid, mut picture, surface) = (grid(wave), outlined(title, &wave.drawing()), wave.surface());
+pub fn write_field(output: &mut Output, title: &str, field: &Field) {
+    let (grid, mut picture, surface) = (grid(field), outlined(title, &field.drawing()), field.surface());
     output.write("field_re.png", || picture.field("Re u", grid.map(|u| u.re), Colours::Diverging).png());
     output.write("field_abs.png", || picture.field("|u|", grid.map(|u| u.norm()), Colours::Sequential).png());
     output.write("field.vtu", || wg_output::vtu(&surface.points, &surface.triangles, &surface.values));
     output.write("field.npz", || grid.npz());
 }
 
-fn grid(wave: &Wave) -> Grid<Complex> {
-    let grid = wave.grid(PIXELS);
+fn grid(field: &Field) -> Grid<Complex> {
+    let grid = field.grid(PIXELS);
     Grid::new(grid.corners, grid.counts, grid.values)
 }

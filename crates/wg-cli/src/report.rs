@@ -1,18 +1,12 @@
 //! Notes on standard error, and how numbers are shown.
 
-use serde_json::{Value, json};
 use std::io::Write;
 use wg_base::significant;
 use wg_output::{Cell, Table};
-use wg_solve::Complex;
 
 /// Writes a line to standard error. If that fails there is nobody left to tell.
 pub fn note(line: &str) {
     let _ = writeln!(std::io::stderr(), "{line}");
-}
-
-pub fn pair(value: Complex) -> Value {
-    json!([value.re, value.im])
 }
 
 /// The decimals that an error estimate supports, and one more.

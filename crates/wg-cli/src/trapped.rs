@@ -5,7 +5,6 @@ use crate::failure::Failure;
 use crate::output::Files;
 use crate::pictures;
 use crate::report::{estimate_in_words, intervals, wavenumber};
-use serde_json::{Value, json};
 use wg_base::significant;
 use wg_output::Table;
 
@@ -27,19 +26,11 @@ impl Trapped {
         let (problem, options, mut output) = self.common.start(&FILES)?;
         let between = [problem.evaluate(&self.between[0])?, problem.evaluate(&self.between[1])?];
         let found = wg_solve::trapped(&problem, between, &options)?;
-        let json = json!({
-            "k": found.modes.iter().map(|mode| mode.k).collect::<Value>(),
-            "multiplicity": found.modes.iter().map(|mode| mode.multiplicity).collect::<Value>(),
-            "searched": found.searched,
-            "not_searched": found.open,
-            "error_estimate": found.error_estimate,
-            "warnings": found.warnings,
-        });
         let mut table = Table::new(["mode", "k", "multiplicity"]);
         for (number, mode) in (1_usize..).zip(&found.modes) {
             table.push([number.into(), wavenumber(mode.k, found.error_estimate), mode.multiplicity.into()]);
         }
-        output.json(&json);
+        output.json(&found.to_json());
         let [from, to] = between.map(|k| significant(k, 10));
         let mut parts = vec![format!("k from {from} to {to}, {}\n", estimate_in_words(found.error_estimate))];
         if !found.searched.is_empty() {

@@ -1,4 +1,4 @@
-//! ModeBasis in a junction between semi-infinite leads: from a [`Problem`] to its scattering matrix and field.
+//! Waves in a junction between semi-infinite leads: from a [`Problem`] to its scattering matrix and field.
 //!
 //! ```
 //! use wg_solve::{Options, Problem, solve};
@@ -39,7 +39,7 @@ pub use modes::{LeadModes, Mode, modes};
 pub use solve::solve;
 pub use spectrum::{Band, Bands, Trapped, TrappedMode, bands, trapped};
 pub use study::{Closures, Study};
-pub use sweep::{Sample, Sweep, SweepPoint, SweepProgress, SweepRange, SweepWatcher, resume_sweep, sweep};
+pub use sweep::{Sample, Sweep, SweepFolder, SweepPoint, SweepProgress, SweepRange, SweepWatcher, resume_sweep, sweep};
 pub use wg_base::Point;
 pub use wg_dense::c64 as Complex;
 pub use wg_model::{ErrorKind, limits};

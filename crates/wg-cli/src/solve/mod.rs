@@ -7,8 +7,7 @@ use crate::channels::{self, Choice};
 use crate::failure::Failure;
 use crate::output::Files;
 use crate::pictures;
-use crate::report::{note, pair};
-use serde_json::{Value, json};
+use crate::report::note;
 use wg_base::significant;
 use wg_solve::Solution;
 
@@ -47,9 +46,7 @@ impl Solve {
             None if solution.is_driven() => None,
             None => chosen.iter().flatten().chain(&channels::open([solution])).find_map(|port| port.index(solution)),
         };
-        let mut json = to_json(solution);
-        json["tolerance_met"] = solution.error_estimate().is_finite().then_some(outcome.is_ok()).into();
-        let mut warnings = solution.warnings().to_vec();
+        let (mut json, mut warnings) = (solution.to_json(), solution.warnings().to_vec());
         if let Some(ports) = &chosen {
             json["chosen"] = channels::to_json(ports, solution);
             let closed = ports.iter().filter(|port| port.index(solution).is_none());
@@ -63,49 +60,14 @@ impl Solve {
             let cause = incoming
                 .map_or("the sources' field".into(), |j| format!("a wave from {}", solution.channels()[j].name));
             let title = format!("k = {}: {cause}", significant(solution.k(), 6));
-            match solution.wave(incoming) {
-                Ok(wave) => pictures::write_field(&mut output, &title, &wave),
+            match solution.field(incoming) {
+                Ok(field) => pictures::write_field(&mut output, &title, &field),
                 Err(error) => output.fail(error),
             }
         }
         output.finish(&warnings, &tables::text(&problem, solution, chosen.as_deref()), solution.timings())?;
         Ok(outcome.map(drop)?)
     }
-}
-
-/// The keys of one solution.
-pub fn to_json(solution: &Solution) -> Value {
-    let (channels, leads) = (solution.channels(), solution.leads());
-    let square = |size: usize, entry: &dyn Fn(usize, usize) -> Value| -> Value {
-        (0..size).map(|i| (0..size).map(|j| entry(i, j)).collect::<Value>()).collect()
-    };
-    let lead = |lead: &wg_solve::LeadReport| {
-        json!({
-            "name": lead.name,
-            "method": lead.method.to_string(),
-            "closed": lead.closed.map(|reason| reason.to_string()),
-            "same_as": lead.same_as.map(|original| &leads[original].name),
-        })
-    };
-    json!({
-        "k": solution.k(),
-        "leads": leads.iter().map(lead).collect::<Value>(),
-        "open_channels": leads.iter().map(|lead| lead.open_channels).collect::<Value>(),
-        "channels": channels.iter().map(|c| json!({ "name": c.name, "lead": c.lead, "alpha": c.alpha })).collect::<Value>(),
-        "s_matrix": square(channels.len(), &|i, j| pair(solution.s(i, j))),
-        "transmission": square(leads.len(), &|i, j| solution.transmission(i, j).into()),
-        "absorbed": (0..leads.len()).map(|lead| solution.absorbed(lead)).collect::<Value>(),
-        "unitarity_defect": solution.unitarity_defect(),
-        "reciprocity_defect": solution.reciprocity_defect(),
-        "probes": solution.probes().iter().copied().map(pair).collect::<Value>(),
-        "incoming_probes": solution.incoming_probes().map(|probes| probes.iter().copied().map(pair).collect::<Value>()),
-        "emitted": solution.emitted().iter().copied().map(pair).collect::<Value>(),
-        "emitted_power": solution.emitted().iter().map(|amplitude| amplitude.norm_sqr()).collect::<Value>(),
-        "error_estimate": solution.error_estimate(),
-        "unknowns": solution.unknowns(),
-        "order": solution.order(),
-        "warnings": solution.warnings(),
-    })
 }
 
 fn channel_index(solution: &Solution, lead: usize, number: usize) -> Result<usize, Failure> {

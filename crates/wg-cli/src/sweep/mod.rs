@@ -1,6 +1,5 @@
 //! `waveguide sweep`.
 
-mod folder;
 mod network;
 mod tables;
 mod view;
@@ -10,13 +9,11 @@ use crate::channels::{self, Choice};
 use crate::failure::Failure;
 use crate::output::Files;
 use crate::report::note;
-use folder::Folder;
 use indicatif::{ProgressBar, ProgressStyle};
-use serde_json::{Value, json};
 use std::path::PathBuf;
 use view::{View, place};
 use wg_output::FrequencyUnit;
-use wg_solve::{ErrorKind, Sample, SweepPoint, SweepProgress, SweepRange, SweepWatcher};
+use wg_solve::{ErrorKind, Sample, SweepFolder, SweepPoint, SweepProgress, SweepRange, SweepWatcher};
 
 /// Of the warnings of one sort, this many are printed. The JSON has them all.
 const WARNINGS_PRINTED: usize = 5;
@@ -55,7 +52,7 @@ struct Vary {
 
 struct Watcher {
     bar: ProgressBar,
-    folder: Option<Folder>,
+    folder: Option<SweepFolder>,
 }
 
 impl Sweep {
@@ -68,7 +65,7 @@ impl Sweep {
         touchstone.map_or(Ok(()), |(path, _)| network::check(path, &range, chosen.as_deref()))?;
         let misread = touchstone.and_then(|(_, unit)| network::frequency_warning(&problem, &range, unit));
         misread.iter().for_each(|warning| note(&format!("warning: {warning}")));
-        let opened = self.common.to.out.as_deref().map(|path| Folder::open(path, &problem, &range, &options));
+        let opened = self.common.to.out.as_deref().map(|path| SweepFolder::open(path, &problem, &range, &options));
         let (folder, stored) = opened.transpose()?.unzip();
         let stored = stored.unwrap_or_default();
         if !stored.is_empty() {
@@ -80,11 +77,16 @@ impl Sweep {
         let watcher = Watcher { bar: bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())), folder };
         let outcome = wg_solve::resume_sweep(&problem, &range, &options, stored, &watcher);
         watcher.bar.finish_and_clear();
-        let wg_solve::Sweep { points, solves, .. } = outcome?;
+        let sweep = outcome?;
 
-        let view = View::new(&problem, name, &points, chosen.as_deref(), self.db);
-        let each: Value = points.iter().map(|point| to_json(point, &view)).collect();
-        output.json(&json!({ "parameter": name, "solves": solves, "points": each }));
+        let (points, mut json) = (&sweep.points, sweep.to_json());
+        for (index, point) in points.iter().enumerate() {
+            if let Some((ports, solution)) = chosen.as_ref().zip(point.solution.as_ref()) {
+                json["points"][index]["chosen"] = channels::to_json(ports, solution);
+            }
+        }
+        let view = View::new(&problem, name, points, chosen.as_deref(), self.db);
+        output.json(&json);
         output.write("sweep.csv", || tables::csv(&view));
         output.write("sweep.svg", || view.plot().svg());
         if view.answered().next().is_none() {
@@ -92,7 +94,7 @@ impl Sweep {
         } else if let Some((path, unit)) = touchstone {
             network::write(path, unit, &view, misread.as_deref()).unwrap_or_else(|failure| output.fail(failure));
         }
-        output.finish(&warnings(&view), &tables::summary(&view, solves), &[])?;
+        output.finish(&warnings(&view), &tables::summary(&view, sweep.solves), &[])?;
         let has_no_answer = |kind| matches!(kind, ErrorKind::NoAnswer | ErrorKind::Input);
         match points.iter().flat_map(|point| &point.error).filter(|error| !has_no_answer(error.kind())).count() {
             0 => Ok(()),
@@ -103,7 +105,7 @@ impl Sweep {
 
 impl SweepWatcher for Watcher {
     fn store(&self, sample: &Sample) -> Result<(), String> {
-        self.folder.as_ref().map_or(Ok(()), |folder| folder.append(sample))
+        self.folder.as_ref().map_or(Ok(()), |folder| folder.store(sample))
     }
 
     fn progress(&self, progress: SweepProgress) {
@@ -120,23 +122,6 @@ fn vary(text: &str) -> Result<Vary, String> {
     let limit = wg_solve::limits::SWEEP_POINTS;
     let count = count.parse().map_err(|_| format!("COUNT must be a whole number from 1 to {limit}; {form}"))?;
     Ok(Vary { name: name.to_owned(), ends: [from, to].map(str::to_owned), count })
-}
-
-/// A point with no answer has only `value`, `tolerance_met` and `error`.
-fn to_json(point: &SweepPoint, view: &View) -> Value {
-    let mut json = json!({ "value": point.value });
-    if let (Some(keys), Some(Value::Object(own))) =
-        (json.as_object_mut(), point.solution.as_ref().map(crate::solve::to_json))
-    {
-        keys.extend(own);
-    }
-    if let Some((ports, solution)) = view.chosen.zip(point.solution.as_ref()) {
-        json["chosen"] = channels::to_json(ports, solution);
-    }
-    let is_judged = point.solution.as_ref().is_none_or(|solution| solution.error_estimate().is_finite());
-    json["tolerance_met"] = is_judged.then_some(point.error.is_none()).into();
-    json["error"] = point.error.as_ref().map(ToString::to_string).into();
-    json
 }
 
 /// The points' warnings, each once, and their errors.

@@ -3,7 +3,7 @@
 use crate::channels::{self, Port};
 use wg_base::significant;
 use wg_output::{Plot, Spectrum};
-use wg_solve::{Closed, LeadReport, Problem, Solution, SweepPoint};
+use wg_solve::{LeadReport, NoChannel, Problem, Solution, SweepPoint};
 
 pub struct View<'a> {
     /// What is varied.
@@ -59,7 +59,7 @@ impl<'a> View<'a> {
         for lead in 0..self.solutions().next().map_or(0, |first| first.leads().len()) {
             let reports = || self.solutions().map(|solution| &solution.leads()[lead]);
             let reason = |report: &LeadReport| {
-                report.closed.filter(|&why| why != Closed::Lossy).map(|why| format!("{}: {why}", report.name))
+                report.closed.filter(|&why| why != NoChannel::Lossy).map(|why| format!("{}: {why}", report.name))
             };
             if reports().any(|report| report.same_as.is_none()) {
                 spectrum.closed.push(reports().map(reason).collect());

@@ -5,6 +5,7 @@
 
 mod coefficients;
 mod curve;
+mod folder;
 mod identity;
 mod interval;
 mod meshes;
@@ -13,6 +14,7 @@ mod rational;
 mod runner;
 mod sample;
 
+pub use folder::SweepFolder;
 pub use sample::Sample;
 
 use crate::{Error, ErrorKind, Options, Problem, Solution, limits};
@@ -163,8 +165,8 @@ pub fn sweep(problem: &Problem, range: &SweepRange, options: &Options) -> Result
 
 /// The same as [`sweep`], with a watcher, and with the samples that the watcher of an earlier run stored.
 ///
-/// The caller answers for that run having had the same problem, range and options. The result is then that of an
-/// unbroken run, to the last bit.
+/// The caller answers for that run having had the same problem, range and options, which a [`SweepFolder`] checks.
+/// The result is then that of an unbroken run, to the last bit.
 pub fn resume_sweep(
     problem: &Problem,
     range: &SweepRange,
