@@ -1,5 +1,6 @@
 //! The reader, through its public interface.
 
+mod compat;
 mod expressions;
 mod files;
 mod mistakes;
