@@ -43,12 +43,8 @@ pub fn pictures(case: Case, wave: &Field) -> Outcome<Vec<(String, Vec<u8>)>> {
     let draw = |title: String, label: &str, values: Vec<f64>| {
         let mut picture = Picture::new(title);
         picture.field(label, Grid::new(sampled.corners, sampled.counts, values), Colours::Diverging);
-        for wall in &drawing.dirichlet {
-            picture.line(Line::Wall, wall.iter().copied());
-        }
-        for (_, port) in &drawing.ports {
-            picture.line(Line::Port, *port);
-        }
+        picture.lines(Line::Wall, &drawing.dirichlet);
+        drawing.ports.iter().for_each(|(_, port)| _ = picture.line(Line::Port, *port));
         picture.png()
     };
     let field = draw(format!("{case}: the field"), "Re u", sampled.values.iter().map(|u| u.re).collect());

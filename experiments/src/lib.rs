@@ -35,7 +35,10 @@ pub fn run(settings: &Settings, backend: &Backend, folder: &Path) -> Outcome<()>
     std::fs::create_dir_all(folder).map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
     let mut out = std::io::stdout();
     writeln!(out, "{}\n", settings.describe())?;
-    backend.names().iter().try_for_each(|(role, name)| writeln!(out, "The {role} is {name}.\n"))?;
+    let mut parts = backend.names().clone();
+    let reference = parts.remove("closure").unwrap_or("recursive doubling".into());
+    writeln!(out, "The reference is {reference}.\n")?;
+    parts.iter().try_for_each(|(role, name)| writeln!(out, "The {role} is {name}.\n"))?;
 
     let style = ProgressStyle::with_template("{elapsed_precise} {bar:30} {pos}/{len} {prefix}: {msg}")?;
     let progress = ProgressBar::new((Case::ALL.len() * settings.steps()) as u64).with_style(style);

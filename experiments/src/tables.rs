@@ -18,7 +18,7 @@ struct Printed {
 const PRINTED: [Printed; 2] = [
     Printed {
         file: "table1.csv",
-        against: "Table 1: relative L² error against recursive doubling",
+        against: "Table 1: relative L² error against the reference",
         modes: &[1, 2, 3, 4, 5],
         figures: [&[4.5e-4, 4.5e-4, 4.5e-4, 4.5e-4, 4.5e-4], &[2.1e-3, 8.2e-4, 1.8e-4, 1.9e-4, 1.7e-4]],
     },
