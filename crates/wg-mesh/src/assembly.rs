@@ -1,26 +1,20 @@
-//! Gluing filled sheets into the junction's mesh and the cells' meshes.
+//! Gluing filled planar graphs into the junction's mesh and the cells' meshes.
 
 use std::collections::{HashMap, HashSet};
 
-use crate::boundary::Boundary;
-use crate::corner::find_fans;
+use crate::arrangement::{Arrangement, Role};
 use crate::error::MeshError;
-use crate::filling::{Filling, NONE, next};
-use crate::geometry::Geometry;
-use crate::grading::{BaseMesh, BaseMeshes};
-use crate::matching::Joint;
-use crate::mesh::{Face, FaceSegment, Mesh, PLAIN, Part, Wall};
-use crate::patch::{Affine, REFERENCE};
-use crate::plan::{LeadPlan, Plan};
+use crate::grading::{BaseMesh, BaseMeshes, Joint, find_fans};
+use crate::mesh::{Affine, BoundaryEdge, Face, FaceSegment, Mesh, NONE, PLAIN, Part, REFERENCE, next};
 use crate::plane::between;
-use crate::sheet::Role;
+use crate::triangulation::{Boundary, Filling, LeadPlan, Plan};
 
 /// A mesh in which every corner of every triangle is still a vertex of its own. Sides and corners are numbered alike.
-struct Loose {
+struct Unwelded {
     mesh: Mesh,
     neighbours: Vec<u32>,
-    /// The corners at the vertices of sheets.
-    landmarks: Vec<usize>,
+    /// The corners at the vertices of planar graphs.
+    nodes: Vec<usize>,
     /// By owner (a job, or after those a direct port), whether far, division and place in it: the side,
     /// and whether it runs against the division.
     seams: HashMap<(usize, bool, usize, usize), (usize, bool)>,
@@ -29,45 +23,48 @@ struct Loose {
 }
 
 pub(crate) fn assemble(
-    geometry: &Geometry,
+    arrangement: &Arrangement,
     plan: &Plan,
-    sheets: &[(Boundary, Filling)],
+    graphs: &[(Boundary, Filling)],
 ) -> Result<BaseMeshes, MeshError> {
     let mut cells = Vec::new();
     for lead in &plan.leads {
         cells.push(lead.cell.map(|job| {
-            let mut cell = Loose::new(plan, sheets, [job]);
+            let mut cell = Unwelded::new(plan, graphs, [job]);
             cell.mesh.faces = [false, true].map(|is_far| cell.face(plan, lead, job, is_far, None)).to_vec();
             cell
         }));
     }
     let adapters = plan.leads.iter().filter_map(|lead| lead.adapter);
-    let mut junction = Loose::new(plan, sheets, [0].into_iter().chain(adapters));
+    let mut junction = Unwelded::new(plan, graphs, [0].into_iter().chain(adapters));
     for (index, lead) in plan.leads.iter().enumerate() {
-        let mirror = lead.twin.filter(|twin| twin.flipped).map(|twin| geometry.frame(twin.of).width);
+        let mirror = lead
+            .equivalent
+            .filter(|equivalent| equivalent.flipped)
+            .map(|equivalent| arrangement.leads[equivalent.of].frame.width);
         let face =
             junction.face(plan, lead, lead.adapter.unwrap_or(plan.jobs.len() + index), lead.adapter.is_some(), mirror);
         junction.mesh.faces.push(face);
     }
     junction.join_corners();
-    cells.iter_mut().flatten().for_each(Loose::join_corners);
+    cells.iter_mut().flatten().for_each(Unwelded::join_corners);
     // A hole may touch one face in a point and leave the other whole. Linked faces must agree on that vertex.
     for (index, lead) in plan.leads.iter().enumerate() {
-        let Some(cell) = &mut cells[lead.twin.map_or(index, |twin| twin.of)] else { continue };
+        let Some(cell) = &mut cells[lead.equivalent.map_or(index, |equivalent| equivalent.of)] else { continue };
         let count = cell.mesh.faces[0].segments.len();
         for after in 1..count {
             if cell.is_joined(0, after) || cell.is_joined(1, after) {
                 (0..2).for_each(|face| cell.join_segments(face, after));
                 junction.join_segments(
                     index,
-                    if lead.twin.is_some_and(|twin| twin.flipped) { count - after } else { after },
+                    if lead.equivalent.is_some_and(|equivalent| equivalent.flipped) { count - after } else { after },
                 );
             }
         }
     }
     let joint = |(index, lead): (usize, &LeadPlan)| Joint {
-        cell: cells[..=lead.twin.map_or(index, |twin| twin.of)].iter().flatten().count(),
-        flipped: lead.twin.is_some_and(|twin| twin.flipped),
+        cell: cells[..=lead.equivalent.map_or(index, |equivalent| equivalent.of)].iter().flatten().count(),
+        flipped: lead.equivalent.is_some_and(|equivalent| equivalent.flipped),
         is_direct: lead.adapter.is_none(),
     };
     let joints = plan.leads.iter().enumerate().map(joint).collect();
@@ -75,13 +72,13 @@ pub(crate) fn assemble(
     Ok(BaseMeshes { meshes: [junction.finish(false)].into_iter().chain(cells).collect::<Result<_, _>>()?, joints })
 }
 
-impl Loose {
-    fn new(plan: &Plan, sheets: &[(Boundary, Filling)], jobs: impl IntoIterator<Item = usize>) -> Self {
+impl Unwelded {
+    fn new(plan: &Plan, graphs: &[(Boundary, Filling)], jobs: impl IntoIterator<Item = usize>) -> Self {
         let mut mesh = Mesh::straight(Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let (mut neighbours, mut landmarks, mut seams) = (Vec::new(), Vec::new(), HashMap::new());
+        let (mut neighbours, mut nodes, mut seams) = (Vec::new(), Vec::new(), HashMap::new());
         let mut ports = HashMap::new();
         for job in jobs {
-            let ((boundary, filling), sheet) = (&sheets[job], plan.jobs[job].sheet);
+            let ((boundary, filling), graph) = (&graphs[job], plan.jobs[job].graph);
             let (first_vertex, first_side) = (mesh.vertices.len() as u32, neighbours.len());
             let triangles = &filling.triangulation.triangles;
             mesh.vertices.extend(&filling.triangulation.vertices);
@@ -97,13 +94,12 @@ impl Loose {
                 filling.neighbours.iter().map(|&side| if side == NONE { NONE } else { side + first_side as u32 }),
             );
             let corners = triangles.as_flattened().iter().zip(first_side..);
-            landmarks
-                .extend(corners.filter(|corner| (*corner.0 as usize) < sheet.vertices.len()).map(|corner| corner.1));
+            nodes.extend(corners.filter(|corner| (*corner.0 as usize) < graph.vertices.len()).map(|corner| corner.1));
             for (origin, sides) in boundary.origins.iter().zip(&filling.sides) {
-                let (edge, side) = (&sheet.edges[origin.edge], first_side + sides[0] as usize);
+                let (edge, side) = (&graph.edges[origin.edge], first_side + sides[0] as usize);
                 match edge.role {
                     Role::Interface => {}
-                    Role::Wall => mesh.walls.push(Wall {
+                    Role::Wall => mesh.walls.push(BoundaryEdge {
                         triangle: side as u32 / 3,
                         side: (side % 3) as u8,
                         wall: edge.wall as u32,
@@ -114,7 +110,7 @@ impl Loose {
                     role => match ports.remove(&(origin.division, origin.index)) {
                         Some(port) => (neighbours[side], neighbours[port]) = (port as u32, side as u32),
                         None => {
-                            // The junction may have several direct ports with one division, if they are twins.
+                            // The junction may have several direct ports with one division, if their leads are equivalent.
                             let owner = if let Role::Port(lead) = role { plan.jobs.len() + lead } else { job };
                             let reversed = origin.fractions[0] > origin.fractions[1];
                             seams.insert((owner, role == Role::Far, origin.division, origin.index), (side, reversed));
@@ -124,7 +120,7 @@ impl Loose {
             }
         }
         let parents = (0..neighbours.len() as u32).collect();
-        Self { mesh, neighbours, landmarks, seams, parents }
+        Self { mesh, neighbours, nodes, seams, parents }
     }
 
     /// A lead's face on the seam of `owner`, mirrored within a width if one is given. Its vertices are still corners.
@@ -198,7 +194,7 @@ impl Loose {
             }
             corners[corner] = if root == corner { self.mesh.vertices.len() as u32 - 1 } else { corners[root] };
         }
-        let Self { mut mesh, mut neighbours, landmarks, .. } = self;
+        let Self { mut mesh, mut neighbours, nodes, .. } = self;
         let corners = mesh.triangles.as_flattened();
         for segment in mesh.faces.iter_mut().flat_map(|face| &mut face.segments) {
             segment.vertices = segment.vertices.map(|corner| corners[corner as usize]);
@@ -216,6 +212,6 @@ impl Loose {
                 (neighbours[near as usize], neighbours[far as usize]) = (far, near);
             }
         }
-        Ok(BaseMesh { fans: find_fans(&mesh, &neighbours, &landmarks), mesh })
+        Ok(BaseMesh { fans: find_fans(&mesh, &neighbours, &nodes), mesh })
     }
 }

@@ -1,24 +1,30 @@
 //! What can go wrong, and whose fault it is.
 
-use crate::plane::Point;
+use wg_base::{Point, show_point};
 
-/// The part of a layout that an error or a warning is about.
+use crate::domain::LeadDomain;
+
+/// The part of a domain that an error or a warning is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Culprit {
+pub enum ErrorSource {
     /// The junction as a whole.
     Junction,
-    /// One paint.
-    Paint {
+    /// One subdomain.
+    Subdomain {
         /// The lead that it belongs to, or `None` for the junction.
         lead: Option<usize>,
-        /// Its place in that list of paints.
+        /// Its place in that list of subdomains.
         index: usize,
     },
     /// The port of this lead.
     Port(usize),
     /// This lead as a whole.
     Lead(usize),
+    /// What the deprecated calls give in place of `Subdomain`.
+    #[doc(hidden)]
+    #[deprecated(note = "renamed to `Subdomain`")]
+    Paint { lead: Option<usize>, index: usize },
 }
 
 /// Why there is no mesh.
@@ -32,15 +38,15 @@ pub struct MeshError {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Cause {
-    Input(Culprit),
+    Input(ErrorSource),
     TooLarge,
     Failure,
 }
 
 impl MeshError {
-    /// What to change in the layout. `None` if the mesher failed or the mesh is too large.
-    pub fn culprit(&self) -> Option<Culprit> {
-        if let Cause::Input(culprit) = self.cause { Some(culprit) } else { None }
+    /// What to change in the domain. `None` if the mesher failed or the mesh is too large.
+    pub fn error_source(&self) -> Option<ErrorSource> {
+        if let Cause::Input(source) = self.cause { Some(source) } else { None }
     }
 
     /// Whether a limit on size was passed.
@@ -48,13 +54,28 @@ impl MeshError {
         self.cause == Cause::TooLarge
     }
 
-    /// A failure that is not the layout's fault, such as a [`MeshSource`](crate::MeshSource) reports.
+    /// A failure that is not the domain's fault, such as a [`MeshSource`](crate::MeshSource) reports.
     pub fn failure(message: impl Into<String>) -> Self {
         Self { cause: Cause::Failure, message: message.into() }
     }
 
-    pub(crate) fn input(culprit: Culprit, message: impl Into<String>) -> Self {
-        Self { cause: Cause::Input(culprit), message: message.into() }
+    pub(crate) fn input(source: ErrorSource, message: impl Into<String>) -> Self {
+        Self { cause: Cause::Input(source), message: message.into() }
+    }
+
+    /// An input error whose `cause` completes a sentence about the port of a lead.
+    pub(crate) fn port(index: usize, lead: &LeadDomain, cause: &str) -> Self {
+        Self::input(ErrorSource::Port(index), format!("the port of lead \"{}\" {cause}", lead.name))
+    }
+
+    /// The same about the lead as a whole.
+    pub(crate) fn lead(index: usize, lead: &LeadDomain, cause: &str) -> Self {
+        Self::input(ErrorSource::Lead(index), format!("lead \"{}\" {cause}", lead.name))
+    }
+
+    pub(crate) fn empty_junction() -> Self {
+        let message = "the junction is empty; it needs a shape that is not a hole, and that no hole covers";
+        Self::input(ErrorSource::Junction, message)
     }
 
     pub(crate) fn too_large(message: impl Into<String>) -> Self {
@@ -70,20 +91,7 @@ impl MeshError {
     pub(crate) fn unresolved(point: Point) -> Self {
         Self::failure(format!(
             "the outlines near {} come too close to be meshed; let them touch exactly, or move them apart",
-            place(point)
+            show_point(point)
         ))
     }
-}
-
-/// A number to seven digits.
-pub(crate) fn figure(value: f64) -> String {
-    let rounded = format!("{value:.6e}").parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
-}
-
-/// A point to seven digits, without the rounding noise of a coordinate that should be zero.
-pub(crate) fn place(point: Point) -> String {
-    let noise = 1e-12 * point[0].abs().max(point[1].abs());
-    let [x, y] = point.map(|value| figure(if value.abs() < noise { 0.0 } else { value }));
-    format!("({x}, {y})")
 }

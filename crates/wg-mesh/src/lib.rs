@@ -1,87 +1,46 @@
 //! Curved triangle meshes of painted shapes, graded at corners.
 //!
-//! A [`Layout`] is checked and cut into edges once, as a [`Geometry`]. That is meshed at a [`Sizing`], and the
+//! A [`Domain`] is checked and cut into edges once, as a [`Geometry`]. That is meshed at a [`Sizing`], and the
 //! [`BaseMeshes`] are graded as often as needed. The junction's face for a lead and both faces of that lead's cell
 //! always have the same segments.
 //!
 //! ```
-//! use wg_mesh::{Geometry, Layout, LeadLayout, Outline, Paint, Piece, Sizing};
+//! use wg_mesh::{Contour, Domain, Geometry, LeadDomain, Piece, Sizing, Subdomain};
 //!
 //! let square = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(Piece::Point).to_vec();
-//! let layout = Layout {
-//!     junction: vec![
-//!         Paint { outline: Outline::Path(square), medium: Some(0), wall: 0 },
-//!         Paint { outline: Outline::Circle { center: [0.5, 0.5], radius: 0.2 }, medium: Some(1), wall: 0 },
-//!     ],
-//!     leads: vec![LeadLayout {
-//!         name: "east".into(),
-//!         port: [[1.0, 0.0], [1.0, 1.0]],
-//!         period: 1.0,
-//!         uniform: true,
-//!         medium: 0,
-//!         wall: 0,
-//!         paints: Vec::new(),
-//!     }],
-//! };
-//! let base = Geometry::new(&layout)?.mesh(&Sizing { edge: vec![1.0, 0.5], ..Sizing::default() })?;
+//! let junction = vec![
+//!     Subdomain::new(Contour::Path(square), Some(0), 0),
+//!     Subdomain::new(Contour::Circle { center: [0.5, 0.5], radius: 0.2 }, Some(1), 0),
+//! ];
+//! let lead = LeadDomain::new("east", [[1.0, 0.0], [1.0, 1.0]], 1.0, 0, 0);
+//! let geometry = Geometry::from_domain(&Domain::new(junction, vec![lead]))?;
+//! let base = geometry.mesh(&Sizing { edge: vec![1.0, 0.5], ..Sizing::default() })?;
 //! let meshes = base.graded(&|corner| if corner.sectors.len() > 1 { 3 } else { 0 });
 //! assert!(meshes.junction.triangles().len() < 40);
 //! # Ok::<(), wg_mesh::MeshError>(())
 //! ```
+//!
+//! The stages are `curves`, `arrangement`, `triangulation`, `assembly` and `grading`, and end in a `mesh`.
 
-// Shared by all stages.
-mod bend;
-mod error;
-mod layout;
-mod plane;
-mod stroke;
-mod tree;
-
-// From a layout to sheets of edges.
-mod adapter;
 mod arrangement;
-mod canvas;
-mod cell;
-mod collision;
-mod crossing;
-mod fit;
-mod geometry;
-mod painting;
-mod port;
-mod sheet;
-
-// From sheets to triangles.
 mod assembly;
-mod boundary;
-mod constrained;
-mod delaunay;
-mod features;
-mod filling;
-mod mesher;
-mod plan;
-mod sizing;
-mod source;
-
-// Grading, and the finished mesh.
-mod corner;
+mod compat;
+mod curves;
+mod domain;
+mod error;
+mod geometry;
 mod grading;
-mod layers;
-mod locator;
-mod matching;
 mod mesh;
-mod patch;
-mod subdivision;
+mod plane;
+mod triangulation;
 
-pub use corner::{Corner, Sector};
-pub use delaunay::Delaunay;
-pub use error::{Culprit, MeshError};
+pub use compat::*;
+pub use domain::{Contour, Domain, Frame, LeadDomain, Piece, Subdomain};
+pub use error::{ErrorSource, MeshError};
 pub use geometry::Geometry;
-pub use grading::{BaseMeshes, Meshes};
-pub use layers::BoundaryLayer;
-pub use layout::{Frame, Layout, LeadLayout, Outline, Paint, Piece};
-pub use locator::Locator;
-pub use mesh::{Face, FaceSegment, Mesh, Wall};
-pub use patch::Mapped;
-pub use plane::Point;
-pub use sizing::{Sizing, Spot, Twin};
-pub use source::{MeshSource, Region, Segment, Triangulation};
+pub use grading::{BaseMeshes, BoundaryLayer, Corner, Meshes, Sector};
+pub use mesh::{BoundaryEdge, Face, FaceSegment, Locator, Mapped, Mesh};
+pub use triangulation::{
+    Delaunay, EquivalentLead, MeshSource, RefinementPoint, Region, Segment, Sizing, Triangulation,
+};
+pub use wg_base::Point;

@@ -9,7 +9,7 @@ use crate::{Error, Request};
 use rayon::prelude::*;
 use wg_base::Point;
 use wg_dense::c64;
-use wg_mesh::{Mapped, Mesh, Meshes, Spot};
+use wg_mesh::{Mapped, Mesh, Meshes, RefinementPoint};
 use wg_problem::{Boundary, Formula, Place};
 
 /// Samples along each direction of a patch. The last two degrees that they determine are the fit's tail.
@@ -31,7 +31,7 @@ pub(crate) struct Analysis {
     /// For each medium, the root mean square of its local wavenumber.
     pub wavenumbers: Vec<f64>,
     /// Places that need small triangles, each with its medium and its largest local wavenumber.
-    pub spots: Vec<(usize, Spot, f64)>,
+    pub spots: Vec<(usize, RefinementPoint, f64)>,
     /// An expression that no splitting resolved, and where.
     pub non_smooth: Option<(Place, Point)>,
 }
@@ -157,7 +157,7 @@ impl Analysis {
             let size = 0.8 * leaf.diameter * (allowed / error).powf(0.1).clamp(0.5, 1e3);
             self.spots.push((
                 medium,
-                Spot { part: model.materials.media[medium].lead, point: centre, size },
+                RefinementPoint { part: model.materials.media[medium].lead, point: centre, size },
                 leaf.squares[0].sqrt(),
             ));
             if error > 3.0 * allowed || (error > 0.1 * allowed && leaf.has_jump(&sizes[leaf.owner(media)])) {

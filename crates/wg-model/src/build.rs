@@ -5,7 +5,7 @@ use crate::materials::Materials;
 use crate::model::{at_line, mesh_error, place_of};
 use crate::{Error, Model, Request, Timings, checks, conductors, corners, equivalence, layout, shapes, sizes};
 use wg_base::show_point;
-use wg_mesh::{BaseMeshes, Geometry, Layout, Meshes, Sizing};
+use wg_mesh::{BaseMeshes, Domain, Geometry, Meshes, Sizing};
 use wg_problem::{Dispersion, Problem};
 
 impl Model {
@@ -78,7 +78,7 @@ impl Model {
     fn build(problem: &Problem, request: &Request) -> Result<Self, Error> {
         let materials = Materials::new(problem)?;
         let (layout, places) = layout::layout(problem, &materials)?;
-        let geometry = Geometry::new(&layout).map_err(|error| mesh_error(problem, &places, &error))?;
+        let geometry = Geometry::from_domain(&layout).map_err(|error| mesh_error(problem, &places, &error))?;
         let mut warnings = [problem.warnings(), &checks::forgotten_leads(problem)].concat();
         for (culprit, warning) in geometry.warnings() {
             warnings.push(at_line(problem, place_of(problem, &places, *culprit), warning));
@@ -107,7 +107,7 @@ impl Model {
     }
 
     /// Samples the coefficients, and decides all that depends on them.
-    fn inspect(&mut self, layout: &Layout, request: &Request) -> Result<(), Error> {
+    fn inspect(&mut self, layout: &Domain, request: &Request) -> Result<(), Error> {
         shapes::refuse_loose_ends(self, layout)?;
         let mut analysis = Analysis::new(self, request)?;
         analysis.allow_for_surface_waves(self);

@@ -5,7 +5,7 @@ use crate::analysis::Analysis;
 use crate::layout::points_along;
 use crate::materials::values;
 use wg_base::Point;
-use wg_mesh::{Frame, Layout, Outline, Paint, Piece, Twin};
+use wg_mesh::{Contour, Domain, EquivalentLead, Frame, Piece, Subdomain};
 use wg_problem::Formula;
 
 /// Lengths and values that agree to this share are the same.
@@ -13,11 +13,11 @@ const SAME: f64 = 1e-12;
 /// Shapes are compared pair by pair, so leads with more than this are not compared.
 const MOST_SHAPES: usize = 1_000;
 
-pub(crate) fn find(model: &Model, layout: &Layout, analysis: &Analysis) -> Vec<Option<Twin>> {
-    let mut twins: Vec<Option<Twin>> = Vec::new();
+pub(crate) fn find(model: &Model, layout: &Domain, analysis: &Analysis) -> Vec<Option<EquivalentLead>> {
+    let mut twins: Vec<Option<EquivalentLead>> = Vec::new();
     for lead in 0..layout.leads.len() {
         let originals = (0..lead).filter(|&of| twins[of].is_none());
-        let mut candidates = originals.flat_map(|of| [false, true].map(|flipped| Twin { of, flipped }));
+        let mut candidates = originals.flat_map(|of| [false, true].map(|flipped| EquivalentLead { of, flipped }));
         let found = candidates.find(|twin| {
             let frames = [lead, twin.of].map(|lead| model.geometry.frame(lead));
             Pair { model, analysis, frames, flipped: twin.flipped }.matches(layout, lead, twin.of)
@@ -35,15 +35,15 @@ struct Pair<'a> {
 }
 
 impl Pair<'_> {
-    fn matches(&self, layout: &Layout, lead: usize, original: usize) -> bool {
+    fn matches(&self, layout: &Domain, lead: usize, original: usize) -> bool {
         let ([ours, theirs], [own, other]) = (&self.frames, [&layout.leads[lead], &layout.leads[original]]);
         let close = |a: f64, b: f64| (a - b).abs() <= SAME * ours.width;
         close(ours.width, theirs.width)
             && close(ours.period, theirs.period)
-            && (own.uniform, own.wall, own.paints.len()) == (other.uniform, other.wall, other.paints.len())
-            && own.paints.len() <= MOST_SHAPES
+            && (own.uniform, own.wall, own.subdomains.len()) == (other.uniform, other.wall, other.subdomains.len())
+            && own.subdomains.len() <= MOST_SHAPES
             && self.same_medium(own.medium, other.medium)
-            && self.same_paints(&own.paints, &other.paints)
+            && self.same_paints(&own.subdomains, &other.subdomains)
     }
 
     /// Takes a point of lead `from` (0 or 1) to the other.
@@ -69,10 +69,10 @@ impl Pair<'_> {
     }
 
     /// Whether each paint has a partner, and those that may overlap are painted in the same order.
-    fn same_paints(&self, own: &[Paint], other: &[Paint]) -> bool {
+    fn same_paints(&self, own: &[Subdomain], other: &[Subdomain]) -> bool {
         let ours: Vec<Marks> =
-            own.iter().map(|paint| Marks::of(&paint.outline, |point| self.carry(0, point))).collect();
-        let theirs: Vec<Marks> = other.iter().map(|paint| Marks::of(&paint.outline, |point| point)).collect();
+            own.iter().map(|paint| Marks::of(&paint.contour, |point| self.carry(0, point))).collect();
+        let theirs: Vec<Marks> = other.iter().map(|paint| Marks::of(&paint.contour, |point| point)).collect();
         let (mut partners, mut compared) = (Vec::new(), Vec::new());
         for (paint, marks) in own.iter().zip(&ours) {
             let alike = |&j: &usize| {
@@ -100,12 +100,13 @@ struct Marks {
 }
 
 impl Marks {
-    fn of(outline: &Outline, place: impl Fn(Point) -> Point) -> Self {
+    fn of(outline: &Contour, place: impl Fn(Point) -> Point) -> Self {
         let pieces = match outline {
-            Outline::Circle { center, radius } => {
+            Contour::Circle { center, radius } => {
                 return Self { points: vec![place(*center)], radius: *radius, curved: false };
             }
-            Outline::Path(pieces) => pieces,
+            Contour::Path(pieces) => pieces,
+            _ => unreachable!("only circles and paths are made"),
         };
         let mut points: Vec<Point> = points_along(pieces).into_iter().map(place).collect();
         let next = points.iter().cycle().skip(1);

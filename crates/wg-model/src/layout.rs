@@ -6,29 +6,22 @@ use crate::materials::{Materials, Numbers};
 use crate::skin::is_damped;
 use std::sync::Arc;
 use wg_base::Point;
-use wg_mesh::{Layout, LeadLayout, Outline, Paint, Piece};
+use wg_mesh::{Contour, Domain, LeadDomain, Piece, Subdomain};
 use wg_problem::{Part, Place, Problem};
 
 /// The layout, and the place of each paint of the junction and then of each lead.
-pub(crate) fn layout(problem: &Problem, materials: &Materials) -> Result<(Layout, Vec<Vec<Place>>), Error> {
+pub(crate) fn layout(problem: &Problem, materials: &Materials) -> Result<(Domain, Vec<Vec<Place>>), Error> {
     let (junction, places) = paints(problem.junction(), &materials.parts[0]);
     let (mut leads, mut places) = (Vec::new(), vec![places]);
     for (index, (lead, numbers)) in problem.leads().iter().zip(&materials.parts[1..]).enumerate() {
         let (paints, own_places) = paints(&lead.part, numbers);
         let period = lead.period.map_or_else(|| pseudo_period(problem, materials, index), Ok)?;
-        let (name, uniform) = (lead.name.clone(), lead.period.is_none());
-        leads.push(LeadLayout {
-            name,
-            port: lead.port,
-            period,
-            uniform,
-            medium: numbers.medium,
-            wall: numbers.wall,
-            paints,
-        });
+        let mut own = LeadDomain::new(&lead.name, lead.port, period, numbers.medium, numbers.wall);
+        (own.uniform, own.subdomains) = (lead.period.is_none(), paints);
+        leads.push(own);
         places.push(own_places);
     }
-    Ok((Layout { junction, leads }, places))
+    Ok((Domain::new(junction, leads), places))
 }
 
 /// A cell length for a lead that has none: so short that no bulk wave turns by as much as π along it.
@@ -59,17 +52,17 @@ pub(crate) fn points_along(pieces: &[Piece]) -> Vec<Point> {
     pieces.iter().flat_map(along).collect()
 }
 
-fn paints(part: &Part, numbers: &Numbers) -> (Vec<Paint>, Vec<Place>) {
+fn paints(part: &Part, numbers: &Numbers) -> (Vec<Subdomain>, Vec<Place>) {
     let copies = part.shapes.iter().zip(&numbers.shapes).flat_map(|(shape, &(medium, wall))| {
         shape
             .offsets
             .iter()
-            .map(move |&offset| (Paint { outline: moved(&shape.contour, offset), medium, wall }, shape.place))
+            .map(move |&offset| (Subdomain::new(moved(&shape.contour, offset), medium, wall), shape.place))
     });
     copies.unzip()
 }
 
-fn moved(outline: &wg_problem::Contour, [dx, dy]: Point) -> Outline {
+fn moved(outline: &wg_problem::Contour, [dx, dy]: Point) -> Contour {
     let shift = move |[x, y]: Point| [x + dx, y + dy];
     let piece = |piece: &wg_problem::Piece| match piece {
         wg_problem::Piece::Point(point) => vec![Piece::Point(shift(*point))],
@@ -78,8 +71,8 @@ fn moved(outline: &wg_problem::Contour, [dx, dy]: Point) -> Outline {
         }
     };
     match outline {
-        wg_problem::Contour::Circle { center, radius } => Outline::Circle { center: shift(*center), radius: *radius },
-        wg_problem::Contour::Path(pieces) => Outline::Path(pieces.iter().flat_map(piece).collect()),
+        wg_problem::Contour::Circle { center, radius } => Contour::Circle { center: shift(*center), radius: *radius },
+        wg_problem::Contour::Path(pieces) => Contour::Path(pieces.iter().flat_map(piece).collect()),
         _ => unreachable!("every contour has an outline"),
     }
 }

@@ -5,7 +5,7 @@ use crate::skin::Skin;
 use crate::{Error, ErrorKind, Timings, limits};
 use std::sync::Arc;
 use wg_base::Point;
-use wg_mesh::{Culprit, Geometry, MeshError, MeshSource, Sizing, Twin};
+use wg_mesh::{EquivalentLead, ErrorSource, Geometry, MeshError, MeshSource, Sizing};
 use wg_problem::{Place, Problem};
 
 /// The corners of the reference triangle.
@@ -25,7 +25,7 @@ pub struct Model {
     /// For each lead, whether nothing varies along it.
     pub uniform: Vec<bool>,
     /// For each lead, the earlier one that it is a turned or mirrored copy of.
-    pub twins: Vec<Option<Twin>>,
+    pub twins: Vec<Option<EquivalentLead>>,
     /// What the user should know, though it stops nothing.
     pub warnings: Vec<String>,
     /// Whether a coefficient has a jump or a kink that the mesh does not follow.
@@ -140,18 +140,18 @@ pub(crate) fn base_sizing(edge: Vec<f64>) -> Sizing {
 }
 
 pub(crate) fn mesh_error(problem: &Problem, places: &[Vec<Place>], error: &MeshError) -> Error {
-    match error.culprit() {
+    match error.error_source() {
         _ if error.is_too_large() => Error::new(ErrorKind::TooLarge, error),
         Some(culprit) => problem.error_at(place_of(problem, places, culprit), error.to_string()).into(),
         None => Error::no_answer(error),
     }
 }
 
-pub(crate) fn place_of(problem: &Problem, places: &[Vec<Place>], culprit: Culprit) -> Place {
+pub(crate) fn place_of(problem: &Problem, places: &[Vec<Place>], culprit: ErrorSource) -> Place {
     match culprit {
-        Culprit::Paint { lead, index } => places[lead.map_or(0, |lead| lead + 1)][index],
-        Culprit::Port(lead) => problem.leads()[lead].port_place,
-        Culprit::Lead(lead) => problem.leads()[lead].place,
+        ErrorSource::Subdomain { lead, index } => places[lead.map_or(0, |lead| lead + 1)][index],
+        ErrorSource::Port(lead) => problem.leads()[lead].port_place,
+        ErrorSource::Lead(lead) => problem.leads()[lead].place,
         _ => problem.junction().shapes.first().map_or(problem.junction().place, |shape| shape.place),
     }
 }

@@ -1,7 +1,7 @@
 //! Whether one model's meshes will do for another with the same shapes.
 
 use crate::Model;
-use wg_mesh::{BaseMeshes, Spot};
+use wg_mesh::{BaseMeshes, RefinementPoint};
 use wg_problem::{Part, Problem};
 
 /// Sizes may be this much larger than asked for. The error estimate judges the rest.
@@ -45,10 +45,10 @@ impl Model {
             && triangles(other) as f64 <= SLACK * triangles(self) as f64
     }
 
-    fn resolves(&self, spot: &Spot) -> bool {
+    fn resolves(&self, spot: &RefinementPoint) -> bool {
         let allowed = 2.0 * SLACK * spot.size;
         let mut edges = self.materials.media.iter().zip(&self.sizing.edge).filter(|pair| pair.0.lead == spot.part);
-        let distance = |ours: &Spot| (ours.point[0] - spot.point[0]).hypot(ours.point[1] - spot.point[1]);
+        let distance = |ours: &RefinementPoint| (ours.point[0] - spot.point[0]).hypot(ours.point[1] - spot.point[1]);
         edges.all(|(_, &edge)| edge <= allowed)
             || self.sizing.spots.iter().any(|ours| ours.part == spot.part && ours.size + distance(ours) <= allowed)
     }

@@ -6,7 +6,7 @@ use crate::error::refuse_if_too_many_waves;
 use crate::model::base_sizing;
 use crate::{Error, ErrorKind, HIGHEST_ORDER, NOISE, Request, bytes_per_triangle, limits};
 use std::f64::consts::TAU;
-use wg_mesh::{Locator, Sizing, Spot};
+use wg_mesh::{Locator, RefinementPoint, Sizing};
 
 /// The phase that a wave gains along an edge. High orders on large triangles are the cheapest way to accuracy.
 const RADIANS_PER_EDGE: f64 = 4.0;
@@ -30,7 +30,7 @@ pub(crate) fn sizing(model: &Model, analysis: &Analysis, request: &Request) -> R
     if request.edge.is_none() {
         for (medium, spot, wavenumber) in &analysis.spots {
             let size = spot.size.min(1.5 * RADIANS_PER_EDGE / undamped(model, *medium, *wavenumber));
-            sizing.spots.extend((size < sizing.edge[*medium]).then_some(Spot { size, ..*spot }));
+            sizing.spots.extend((size < sizing.edge[*medium]).then_some(RefinementPoint { size, ..*spot }));
         }
         sizing.spots.extend(round_probes(model, analysis, &sizing.edge));
     }
@@ -71,7 +71,7 @@ pub(crate) fn too_fine(model: &Model, sizing: &Sizing) -> Error {
 }
 
 /// A value at a point converges half as fast as S does, so the triangles there are made smaller.
-fn round_probes(model: &Model, analysis: &Analysis, edges: &[f64]) -> Vec<Spot> {
+fn round_probes(model: &Model, analysis: &Analysis, edges: &[f64]) -> Vec<RefinementPoint> {
     let Some(meshes) = analysis.meshes.as_ref().filter(|_| model.materials.driven()) else { return Vec::new() };
     let mut spots = Vec::new();
     let parts = [(None, Some(&meshes.junction))].into_iter();
@@ -88,9 +88,13 @@ fn round_probes(model: &Model, analysis: &Analysis, edges: &[f64]) -> Vec<Spot> 
             let corners = mesh.triangles()[triangle].map(|corner| mesh.vertices()[corner as usize]);
             let farthest = corners.iter().map(|c| (c[0] - point[0]).hypot(c[1] - point[1])).fold(0.0, f64::max);
             let size = 0.35 * farthest.min(edges[mesh.medium(triangle)]);
-            spots.push(Spot { part: lead, point, size });
+            spots.push(RefinementPoint { part: lead, point, size });
             if let Some(lead) = lead.filter(|&lead| model.twins[lead].is_some()) {
-                spots.push(Spot { part: Some(model.original(lead).0), point: model.to_cell(lead, 0, point), size });
+                spots.push(RefinementPoint {
+                    part: Some(model.original(lead).0),
+                    point: model.to_cell(lead, 0, point),
+                    size,
+                });
             }
         }
     }

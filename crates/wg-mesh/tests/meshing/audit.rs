@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use wg_mesh::{Face, Geometry, Layout, Mapped, Mesh, Meshes, Point, Sizing};
+use wg_mesh::{Domain, Face, Geometry, Mapped, Mesh, Meshes, Point, Sizing};
 
 const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
 const ORDER: usize = 14;
@@ -73,10 +73,10 @@ pub fn wall_length(mesh: &Mesh, id: u32) -> f64 {
     walls.map(|wall| side_length(mesh, wall.triangle as usize, wall.side)).sum()
 }
 
-/// Meshes a layout, grades every corner, and checks the result.
+/// Meshes a domain, grades every corner, and checks the result.
 #[track_caller]
-pub fn meshed(layout: &Layout, sizing: &Sizing, levels: usize) -> Meshes {
-    let geometry = Geometry::new(layout).unwrap();
+pub fn meshed(domain: &Domain, sizing: &Sizing, levels: usize) -> Meshes {
+    let geometry = Geometry::from_domain(domain).unwrap();
     let meshes = geometry.mesh(sizing).unwrap().graded(&|_| levels);
     audit(&geometry, sizing, &meshes);
     meshes
@@ -89,14 +89,14 @@ pub fn audit(geometry: &Geometry, sizing: &Sizing, meshes: &Meshes) {
     assert_eq!(meshes.junction.faces().len(), meshes.cells.len());
     for (lead, face) in meshes.junction.faces().iter().enumerate() {
         let frame = geometry.frame(lead);
-        let twin = sizing.twins.get(lead).copied().flatten();
-        let original = twin.map_or(lead, |twin| twin.of);
+        let equivalent = sizing.twins.get(lead).copied().flatten();
+        let original = equivalent.map_or(lead, |equivalent| equivalent.of);
         let cell = meshes.cells[original].as_ref().unwrap();
-        assert_eq!(meshes.cells[lead].is_none(), twin.is_some());
+        assert_eq!(meshes.cells[lead].is_none(), equivalent.is_some());
         let depth = if geometry.has_adapter(lead) { frame.period } else { 0.0 };
         audit_face(&meshes.junction, face, |across| frame.to_global([depth, across]), tolerance);
         let mut expected = profile(face);
-        if twin.is_some_and(|twin| twin.flipped) {
+        if equivalent.is_some_and(|equivalent| equivalent.flipped) {
             expected = expected.iter().rev().map(|&(across, joined)| (frame.width - across, joined)).collect();
         }
         let frame = geometry.frame(original);
@@ -104,7 +104,7 @@ pub fn audit(geometry: &Geometry, sizing: &Sizing, meshes: &Meshes) {
             audit_face(cell, face, |across| frame.to_global([depth, across]), tolerance);
             assert_eq!(profile(face).len(), expected.len());
             for (found, expected) in profile(face).iter().zip(&expected) {
-                assert_close(found.0, expected.0, if twin.is_some() { 1e-14 * frame.width } else { 0.0 });
+                assert_close(found.0, expected.0, if equivalent.is_some() { 1e-14 * frame.width } else { 0.0 });
                 assert_eq!(found.1, expected.1);
             }
         }

@@ -2,6 +2,7 @@
 
 mod audit;
 mod build;
+mod compat;
 mod devices;
 mod mistakes;
 mod ports;

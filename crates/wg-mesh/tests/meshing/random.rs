@@ -1,8 +1,8 @@
-//! Seeded random layouts. `WG_MESH_SEEDS=0..20000` runs more than the quick sample.
+//! Seeded random domains. `WG_MESH_SEEDS=0..20000` runs more than the quick sample.
 
 use std::f64::consts::{PI, TAU};
 
-use wg_mesh::{Geometry, Layout, Locator, Outline, Paint, Piece, Point, Sizing, Spot};
+use wg_mesh::{Contour, Domain, Geometry, Locator, Piece, Point, RefinementPoint, Sizing, Subdomain};
 
 use crate::audit::{audit, distance, map};
 use crate::build::*;
@@ -15,8 +15,8 @@ pub struct Dice {
     jitter: f64,
 }
 
-/// A paint, and an independent test for its inside.
-type Sample = (Paint, Box<dyn Fn(Point) -> bool>);
+/// A subdomain, and an independent test for its inside.
+type Sample = (Subdomain, Box<dyn Fn(Point) -> bool>);
 
 impl Dice {
     fn unit(&mut self) -> f64 {
@@ -35,39 +35,39 @@ impl Dice {
         if self.grid > 0.0 { (value / self.grid).ceil() * self.grid + self.jitter * (self.unit() - 0.5) } else { value }
     }
 
-    fn paint(&mut self, shift: f64) -> Sample {
+    fn subdomain(&mut self, shift: f64) -> Sample {
         let [x, y] = [shift + self.length(-0.1, 1.0), self.length(-0.1, 1.0)];
         let [a, b] = [self.length(0.02, 0.4), self.length(0.02, 0.4)];
         let local = move |point: Point| [(point[0] - x) / a, (point[1] - y) / b];
-        let (outline, inside): (Outline, fn(Point) -> bool) = match self.below(10) {
+        let (contour, inside): (Contour, fn(Point) -> bool) = match self.below(10) {
             0..=2 => return self.finish(circle([x, y], a), move |point| distance(point, [x, y]) < a),
             3..=5 => (rectangle([x - a, y - b], [x + a, y + b]), |[u, v]| u.abs().max(v.abs()) < 1.0),
             6 => (polygon(&[[x - a, y], [x, y + b], [x + a, y - b]]), |[u, v]| {
                 v < u + 1.0 && v < 1.0 - 2.0 * u && 2.0 * v > -1.0 - u
             }),
-            7 => (Outline::Path(vec![curve([0.0, TAU], move |t| [x + a * t.cos(), y + b * t.sin()])]), |[u, v]| {
+            7 => (Contour::Path(vec![curve([0.0, TAU], move |t| [x + a * t.cos(), y + b * t.sin()])]), |[u, v]| {
                 u.hypot(v) < 1.0
             }),
             8 => {
                 let bump = curve([-1.0, 1.0], move |t| [x + a * t, y + b * zeta(t.abs(), 0.0, 1.0)]);
-                (Outline::Path(vec![bump]), |[u, v]| v > 0.0 && v < zeta(u.abs(), 0.0, 1.0))
+                (Contour::Path(vec![bump]), |[u, v]| v > 0.0 && v < zeta(u.abs(), 0.0, 1.0))
             }
             _ => {
                 let bump = curve([-1.0, 1.0], move |t| [x + a * t, y + b * (0.5 * PI * t).cos().powi(2)]);
-                (Outline::Path(vec![Piece::Point([x - a, y]), bump]), |[u, v]| {
+                (Contour::Path(vec![Piece::Point([x - a, y]), bump]), |[u, v]| {
                     u.abs() < 1.0 && v > 0.0 && v < (0.5 * PI * u).cos().powi(2)
                 })
             }
         };
-        self.finish(outline, move |point| inside(local(point)))
+        self.finish(contour, move |point| inside(local(point)))
     }
 
-    fn finish(&mut self, outline: Outline, inside: impl Fn(Point) -> bool + 'static) -> Sample {
-        (Paint { outline, medium: self.below(4).checked_sub(1), wall: self.below(2) }, Box::new(inside))
+    fn finish(&mut self, contour: Contour, inside: impl Fn(Point) -> bool + 'static) -> Sample {
+        (Subdomain::new(contour, self.below(4).checked_sub(1), self.below(2)), Box::new(inside))
     }
 }
 
-/// Whether the layout was accepted. It may be refused only for a fault of its own.
+/// Whether the domain was accepted. It may be refused only for a fault of its own.
 pub fn try_seed(seed: u64) -> bool {
     let mut dice = Dice {
         state: seed.wrapping_mul(0x2545_f491_4f6c_dd1d),
@@ -77,28 +77,28 @@ pub fn try_seed(seed: u64) -> bool {
     if seed % 4 == 3 {
         dice.jitter = 10.0_f64.powf(-2.0 - 9.0 * dice.unit());
     }
-    let samples: Vec<Sample> = (0..dice.below(7)).map(|_| dice.paint(0.0)).collect();
-    let mut layout = square(samples.iter().map(|sample| sample.0.clone()).collect(), Vec::new());
+    let samples: Vec<Sample> = (0..dice.below(7)).map(|_| dice.subdomain(0.0)).collect();
+    let mut domain = square(samples.iter().map(|sample| sample.0.clone()).collect(), Vec::new());
     if dice.below(2) == 0 {
         // The junction is cut off at the port, and the lead's shapes are repeated so that its faces agree.
-        layout.junction.push(hole(rectangle([1.0, -2.0], [3.0, 3.0]), 1));
-        let cell = Layout { junction: (0..dice.below(4)).map(|_| dice.paint(1.0).0).collect(), leads: Vec::new() };
+        domain.junction.push(hole(rectangle([1.0, -2.0], [3.0, 3.0]), 1));
+        let cell = Domain::new((0..dice.below(4)).map(|_| dice.subdomain(1.0).0).collect(), Vec::new());
         let copies = [-1.0, 0.0, 1.0].map(|shift| moved(&cell, 1.0, similarity(0.0, 1.0, [shift, 0.0])).junction);
-        let paints = (0..cell.junction.len()).flat_map(|index| copies.iter().map(move |copy| copy[index].clone()));
+        let subdomains = (0..cell.junction.len()).flat_map(|index| copies.iter().map(move |copy| copy[index].clone()));
         let port = [EAST, [EAST[1], EAST[0]], [[1.0, 0.25], [1.0, 0.75]]][dice.below(3)];
-        layout.leads.push(periodic(port, 1.0, paints.collect()));
+        domain.leads.push(periodic(port, 1.0, subdomains.collect()));
     }
     if dice.below(3) == 0 {
-        layout.junction.push(hole(rectangle([-2.0, -2.0], [0.0, 3.0]), 0));
+        domain.junction.push(hole(rectangle([-2.0, -2.0], [0.0, 3.0]), 0));
         let (low, thickness) = (dice.length(-0.2, 1.0), [1e-3, 0.25][dice.below(2)]);
         let layer = dice.finish(rectangle([-1.0, low], [0.0, low + thickness]), |_| true).0;
-        layout.leads.push(uniform(WEST, vec![layer]));
+        domain.leads.push(uniform(WEST, vec![layer]));
     }
-    let is_cut = layout.leads.iter().any(|lead| lead.uniform);
+    let is_cut = domain.leads.iter().any(|lead| lead.uniform);
     let scale = [1.0, 1e-7, 1e3][dice.below(3)];
     let (angle, shift) = if dice.below(2) == 0 { (0.0, 0.0) } else { (TAU * dice.unit(), 30.0 * dice.unit()) };
     let place = similarity(angle, scale, [shift, -shift]);
-    let geometry = match Geometry::new(&moved(&layout, scale, place)) {
+    let geometry = match Geometry::from_domain(&moved(&domain, scale, place)) {
         Ok(geometry) => geometry,
         Err(error) => {
             let excuses = ["is not on the junction's edge", "wholly closed", "is empty", "two faces differ"];
@@ -107,8 +107,11 @@ pub fn try_seed(seed: u64) -> bool {
         }
     };
     let edges = (0..3).map(|_| scale * [2.0, 0.5, 0.15][dice.below(3)]).collect();
-    let spot =
-        Spot { part: None, point: place([dice.unit(), dice.unit()]), size: scale * [1e-3, 1.0, 1.0][dice.below(3)] };
+    let spot = RefinementPoint {
+        part: None,
+        point: place([dice.unit(), dice.unit()]),
+        size: scale * [1e-3, 1.0, 1.0][dice.below(3)],
+    };
     let sizing = Sizing { edge: edges, spots: vec![spot], scale: [1.0, 1.0, 0.6][dice.below(3)], ..Sizing::default() };
     let levels = [0, 0, 2, 20][dice.below(4)];
     let meshes = geometry.mesh(&sizing).unwrap().graded(&|corner| levels / corner.sectors.len());

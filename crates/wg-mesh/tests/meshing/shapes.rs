@@ -2,19 +2,19 @@
 
 use std::f64::consts::{PI, TAU};
 
-use wg_mesh::{Geometry, Layout, Locator, Mesh, Outline, Paint, Piece};
+use wg_mesh::{Contour, Domain, Geometry, Locator, Mesh, Piece, Subdomain};
 
 use crate::audit::{area, assert_close, audit_conformity, audit_face, distance, map, meshed, side_length, wall_length};
 use crate::build::*;
 
 const EXACT: f64 = 1e-11;
 
-fn painted(paints: Vec<Paint>) -> Mesh {
-    meshed(&square(paints, vec![]), &edge(1.0), 3).junction
+fn painted(subdomains: Vec<Subdomain>) -> Mesh {
+    meshed(&square(subdomains, vec![]), &edge(1.0), 3).junction
 }
 
-fn alone(pieces: Vec<Piece>) -> Layout {
-    Layout { junction: vec![fill(Outline::Path(pieces), 0)], leads: vec![] }
+fn alone(pieces: Vec<Piece>) -> Domain {
+    Domain::new(vec![fill(Contour::Path(pieces), 0)], vec![])
 }
 
 #[test]
@@ -77,11 +77,11 @@ fn a_square_root_end_is_as_smooth_as_the_circle_it_draws() {
 #[test]
 fn a_kink_in_a_curve_becomes_a_corner() {
     let roof = curve([1.0, 0.0], |x| [x, 1.0 + (x - 0.3).abs() + x * x]);
-    let layout = alone(vec![Piece::Point([0.0, 0.0]), Piece::Point([1.0, 0.0]), roof]);
-    let mesh = meshed(&layout, &edge(1.0), 0).junction;
+    let domain = alone(vec![Piece::Point([0.0, 0.0]), Piece::Point([1.0, 0.0]), roof]);
+    let mesh = meshed(&domain, &edge(1.0), 0).junction;
     assert_close(area(&mesh, 0), 1.29 + 1.0 / 3.0, EXACT);
     assert!(mesh.triangles().len() <= 30, "{} triangles", mesh.triangles().len());
-    let graded = Geometry::new(&layout).unwrap().mesh(&edge(1.0)).unwrap().graded(&|corner| {
+    let graded = Geometry::from_domain(&domain).unwrap().mesh(&edge(1.0)).unwrap().graded(&|corner| {
         usize::from(corner.curved && corner.sectors[0].angle > PI && distance(corner.point, [0.3, 1.09]) < 1e-9)
     });
     assert!(graded.junction.triangles().len() > mesh.triangles().len());
@@ -97,7 +97,7 @@ fn a_jump_in_curvature_leaves_no_sliver() {
 
 #[test]
 fn a_bump_may_leave_a_wall_with_four_continuous_derivatives() {
-    let bump = || Outline::Path(vec![curve([0.2, 0.8], |x| [x, 0.2 * zeta((x - 0.5).abs(), 0.0, 0.3)])]);
+    let bump = || Contour::Path(vec![curve([0.2, 0.8], |x| [x, 0.2 * zeta((x - 0.5).abs(), 0.0, 0.3)])]);
     assert_close(area(&painted(vec![hole(bump(), 0)]), 0), 0.94, 1e-10);
     assert_close(area(&painted(vec![fill(bump(), 1)]), 1), 0.06, 1e-9);
 }
@@ -119,9 +119,9 @@ fn thin_layers_and_gaps_cost_few_triangles() {
 
 #[test]
 fn a_far_origin_costs_only_its_rounding() {
-    let ellipse = Outline::Path(vec![curve([0.0, TAU], |t| [0.5 + 0.3 * t.cos(), 0.2 + 0.2 * t.sin()])]);
-    let layout = square(vec![fill(ellipse, 1)], vec![uniform(EAST, vec![])]);
-    let mesh = meshed(&moved(&layout, 1.0, similarity(0.3, 1.0, [1e5, -2e5])), &edge(1.0), 2).junction;
+    let ellipse = Contour::Path(vec![curve([0.0, TAU], |t| [0.5 + 0.3 * t.cos(), 0.2 + 0.2 * t.sin()])]);
+    let domain = square(vec![fill(ellipse, 1)], vec![uniform(EAST, vec![])]);
+    let mesh = meshed(&moved(&domain, 1.0, similarity(0.3, 1.0, [1e5, -2e5])), &edge(1.0), 2).junction;
     assert_close(area(&mesh, 1), 0.06 * PI, 1e-8);
 }
 

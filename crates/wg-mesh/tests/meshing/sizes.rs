@@ -1,6 +1,8 @@
 //! Meshes are as fine as asked, and no finer.
 
-use wg_mesh::{Delaunay, Geometry, Locator, Mesh, MeshError, MeshSource, Region, Sizing, Spot, Triangulation};
+use wg_mesh::{
+    Delaunay, Geometry, Locator, Mesh, MeshError, MeshSource, RefinementPoint, Region, Sizing, Triangulation,
+};
 
 use crate::audit::{assert_close, map, meshed, side_length};
 use crate::build::*;
@@ -26,9 +28,9 @@ fn a_rod_takes_eight_arcs_until_the_scale_asks_for_more() {
 }
 
 #[test]
-fn a_spot_refines_only_its_surroundings() {
+fn a_refinement_point_refines_only_its_surroundings() {
     for point in [[0.37, 0.61], [0.37, 1e-3], [1.0, 0.4]] {
-        let sizing = Sizing { spots: vec![Spot { part: None, point, size: 1e-4 }], ..edge(1.0) };
+        let sizing = Sizing { spots: vec![RefinementPoint { part: None, point, size: 1e-4 }], ..edge(1.0) };
         let mesh = meshed(&square(vec![], vec![uniform(EAST, vec![])]), &sizing, 0).junction;
         assert!(longest_side(&mesh, Locator::new(&mesh).find(&mesh, point).unwrap().0) <= 2e-4);
         assert!(mesh.triangles().len() <= 400, "{} triangles", mesh.triangles().len());
@@ -47,10 +49,10 @@ fn twenty_levels_keep_their_jacobians_to_rounding() {
 
 #[test]
 fn too_large_a_mesh_is_refused_before_it_is_made() {
-    let geometry = Geometry::new(&square(vec![], vec![uniform(EAST, vec![])])).unwrap();
+    let geometry = Geometry::from_domain(&square(vec![], vec![uniform(EAST, vec![])])).unwrap();
     for sizing in [edge(1e-9), edge(1e-300), Sizing { max_triangles: 100, ..edge(0.1) }] {
         let error = geometry.mesh(&sizing).unwrap_err();
-        assert!(error.is_too_large() && error.culprit().is_none());
+        assert!(error.is_too_large() && error.error_source().is_none());
     }
     assert!(geometry.mesh(&edge(f64::NAN)).is_err() && geometry.mesh(&edge(0.0)).is_err());
 }
@@ -65,7 +67,7 @@ fn triangles_from_another_source_are_checked() {
             Ok(triangulation)
         }
     }
-    let geometry = Geometry::new(&square(vec![], vec![])).unwrap();
+    let geometry = Geometry::from_domain(&square(vec![], vec![])).unwrap();
     let accepts = |spoil: fn(&mut Triangulation)| geometry.mesh_with(&edge(0.2), &Spoiled(spoil)).is_ok();
     assert!(accepts(|_| ()));
     assert!(!accepts(|mesh| mesh.triangles[7].reverse()));

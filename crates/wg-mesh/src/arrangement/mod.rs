@@ -1,0 +1,141 @@
+//! From a domain's shapes to planar graphs: one for the junction, and one for each cell and adapter.
+
+mod adapter;
+mod cell;
+mod collision;
+mod labelling;
+mod overlay;
+mod planar_graph;
+mod port;
+mod precision;
+mod shape_stack;
+
+use wg_base::{Point, show_point};
+
+pub(crate) use self::adapter::plain_walls;
+use self::adapter::{PortBoundary, attach};
+use self::cell::build_cell;
+use self::collision::HalfStrip;
+use self::labelling::{Labelled, label};
+pub(crate) use self::planar_graph::{EdgeEnd, PlanarGraph, Role};
+use self::port::{Port, place_port};
+pub(crate) use self::precision::precision_of;
+use self::shape_stack::ShapeStack;
+use crate::domain::{Domain, Frame, Precision};
+use crate::error::{ErrorSource, MeshError};
+use crate::plane::Vector;
+
+/// The planar graphs of a domain.
+#[derive(Clone, Debug)]
+pub(crate) struct Arrangement {
+    pub junction: PlanarGraph,
+    pub leads: Vec<Lead>,
+    pub precision: Precision,
+    pub warnings: Vec<(ErrorSource, String)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lead {
+    pub frame: Frame,
+    pub cell: PlanarGraph,
+    pub adapter: Option<PlanarGraph>,
+    /// How far the lead's typed points may be from where they are meant.
+    pub slack: f64,
+}
+
+impl Arrangement {
+    pub fn new(domain: &Domain, precision: Precision) -> Result<Self, MeshError> {
+        let sources = (0..).map(|index| ErrorSource::Subdomain { lead: None, index });
+        let stack = ShapeStack::new(&domain.junction.iter().zip(sources).collect::<Vec<_>>(), precision)?;
+        let Labelled { graph: mut junction, nodes, mut warnings } = label(&stack, None, precision)?;
+        if junction.edges.is_empty() {
+            return Err(MeshError::empty_junction());
+        }
+        let ports =
+            (0..domain.leads.len()).map(|lead| place_port(&mut junction, &stack, &domain.leads, lead, precision));
+        let ports: Vec<Port> = ports.collect::<Result<_, _>>()?;
+        junction.collapse(precision.touch);
+        let stars = junction.stars();
+        let plain = |(lead, port): (usize, &Port)| {
+            plain_walls(&junction, &stars, Role::Port(lead), &port.frame, precision.touch)
+        };
+        let port_walls: Vec<_> = ports.iter().enumerate().map(plain).collect();
+        let (mut leads, mut stacks) = (Vec::new(), Vec::new());
+        for (index, (lead, port)) in domain.leads.iter().zip(&ports).enumerate() {
+            let frame = port.frame;
+            let (cell_stack, mut labelled, first) =
+                build_cell(lead, index, port, &junction.breaks(Role::Port(index), &frame), precision)?;
+            warnings.append(&mut labelled.warnings);
+            let (cell, stars) = (&labelled.graph, labelled.graph.stars());
+            let continues = |role: Role| plain_walls(cell, &stars, role, &frame, precision.touch) == port_walls[index];
+            let adapter = if port_walls[index].is_some() && continues(Role::Near) && continues(Role::Far) {
+                None
+            } else {
+                let boundaries = [
+                    PortBoundary { stack: &stack, nodes: &nodes },
+                    PortBoundary { stack: &cell_stack, nodes: &labelled.nodes },
+                ];
+                Some(
+                    attach(&mut junction, index, &first, port, boundaries, precision.touch)
+                        .map_err(|cause| MeshError::port(index, lead, &cause))?,
+                )
+            };
+            leads.push(Lead { frame, cell: labelled.graph, adapter, slack: port.slack });
+            stacks.push(cell_stack);
+        }
+        let mut arrangement = Self { junction, leads, precision, warnings };
+        arrangement.check_collisions(domain, &stack, &stacks)?;
+        arrangement.warn_of_unreached_pieces(&stack);
+        Ok(arrangement)
+    }
+
+    fn check_collisions(&self, domain: &Domain, junction: &ShapeStack, cells: &[ShapeStack]) -> Result<(), MeshError> {
+        let leads = self.leads.iter().zip(cells);
+        let strips: Vec<HalfStrip> =
+            leads.map(|(lead, stack)| HalfStrip::new(lead.frame, &lead.cell, stack, lead.slack)).collect();
+        for (index, strip) in strips.iter().enumerate() {
+            let fault = |obstacle: &str, point: Point| {
+                let cause = format!(
+                    "runs into {obstacle} near {}; a lead goes on for ever at right angles to its port, so its way must be clear",
+                    show_point(point)
+                );
+                Err(MeshError::lead(index, &domain.leads[index], &cause))
+            };
+            if let Some(point) = strip.hits_junction(&self.junction, junction, self.precision) {
+                return fault("the junction", point);
+            }
+            for other in 0..index {
+                if let Some(point) = strip.hits_lead(&strips[other], self.precision) {
+                    return fault(&format!("lead \"{}\"", domain.leads[other].name), point);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn warn_of_unreached_pieces(&mut self, stack: &ShapeStack) {
+        if self.leads.is_empty() {
+            return;
+        }
+        let graph = &self.junction;
+        let is_unreached = |edges: &&Vec<usize>| {
+            let origin = graph.at(edges[0], 0.0);
+            edges.iter().all(|&edge| graph.edges[edge].role == Role::Wall)
+                && edges.iter().map(|&edge| graph.curve(edge).swept_area(origin)).sum::<f64>() > 0.0
+        };
+        let loops = graph.boundary_loops();
+        let mut unreached = loops.iter().filter(is_unreached);
+        if let Some(edges) = unreached.next() {
+            let others = match unreached.count() {
+                0 => String::new(),
+                count => format!(", nor {count} more"),
+            };
+            let point = graph.at(edges[0], 0.5);
+            let inward = graph.curve(edges[0]).velocity(0.5).unit().left().times(100.0 * self.precision.touch);
+            let source =
+                stack.top(point.plus(inward), |_| true).map_or(ErrorSource::Junction, |top| stack.shapes[top].source);
+            self.warnings
+                .push((source, format!("no lead reaches the piece of the junction at {}{others}", show_point(point))));
+        }
+    }
+}

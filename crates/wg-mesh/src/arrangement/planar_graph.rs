@@ -1,0 +1,317 @@
+//! The edges of one region that is meshed on its own: the junction, a cell or an adapter.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use wg_base::Point;
+
+use crate::curves::CurveSegment;
+use crate::domain::Frame;
+use crate::error::MeshError;
+use crate::plane::{Bounds, BoxTree, Vector, distance_to_segment, zero_between};
+
+#[derive(Clone, Debug)]
+pub(crate) struct PlanarGraph {
+    pub vertices: Vec<Point>,
+    pub edges: Vec<Edge>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Edge {
+    pub ends: [usize; 2],
+    /// `None` if straight.
+    pub curve: Option<CurveSegment>,
+    /// On the left and on the right. Only an interface has one on the right.
+    pub media: [Option<usize>; 2],
+    pub role: Role,
+    /// Its wall id, or the one that it would have as a wall.
+    pub wall: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Interface,
+    Wall,
+    /// The junction's side of this lead's port.
+    Port(usize),
+    Near,
+    Far,
+}
+
+/// An edge on a port or a face.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    pub edge: usize,
+    /// Its ends by rising `across`.
+    pub vertices: [usize; 2],
+    pub across: [f64; 2],
+}
+
+/// An edge and one of its ends: 0 where it starts, 1 where it stops.
+pub(crate) type EdgeEnd = (usize, usize);
+
+impl Role {
+    /// Whether another planar graph, or another part of this one, continues beyond the edge.
+    pub fn is_seam(self) -> bool {
+        !matches!(self, Self::Interface | Self::Wall)
+    }
+}
+
+impl Span {
+    /// The length that two spans share, or less than zero if they are apart.
+    pub fn overlap(&self, other: &Self) -> f64 {
+        self.across[1].min(other.across[1]) - self.across[0].max(other.across[0])
+    }
+}
+
+impl Edge {
+    pub fn reverse(&mut self) {
+        self.ends.reverse();
+        self.media.reverse();
+        self.curve = self.curve.as_ref().map(|curve| curve.part(1.0, 0.0));
+    }
+}
+
+impl PlanarGraph {
+    pub fn curve(&self, edge: usize) -> CurveSegment {
+        let Edge { ends, curve, .. } = &self.edges[edge];
+        curve.clone().unwrap_or_else(|| CurveSegment::Line(ends.map(|end| self.vertices[end])))
+    }
+
+    /// A point of an edge. A curve that misses its vertices by the tolerance is sheared to meet them.
+    pub fn at(&self, edge: usize, fraction: f64) -> Point {
+        let Edge { ends, curve, .. } = &self.edges[edge];
+        let [start, end] = ends.map(|end| self.vertices[end]);
+        let Some(curve) = curve else { return start.towards(end, fraction) };
+        curve.at(fraction).plus(start.minus(curve.at(0.0)).towards(end.minus(curve.at(1.0)), fraction))
+    }
+
+    /// The unit vector in which an edge leaves the vertex at one of its ends.
+    pub fn heading(&self, (edge, end): EdgeEnd) -> Point {
+        self.curve(edge).velocity(end as f64).unit().times(1.0 - 2.0 * end as f64)
+    }
+
+    /// The edge ends at each vertex.
+    pub fn stars(&self) -> Vec<Vec<EdgeEnd>> {
+        let mut stars = vec![Vec::new(); self.vertices.len()];
+        for (index, edge) in self.edges.iter().enumerate() {
+            (0..2).for_each(|end| stars[edge.ends[end]].push((index, end)));
+        }
+        stars
+    }
+
+    /// The smallest box round the planar graph, in coordinates along two unit `axes` from `origin`.
+    pub fn bounds_along(&self, origin: Point, axes: [Point; 2]) -> Bounds {
+        let outer = (0..self.edges.len()).filter(|&edge| self.edges[edge].role != Role::Interface);
+        outer.fold(Bounds::EMPTY, |bounds, edge| {
+            let [x, y] = axes.map(|axis| self.curve(edge).extent(origin, axis));
+            bounds.union(Bounds { low: [x[0], y[0]], high: [x[1], y[1]] })
+        })
+    }
+
+    /// Checks that every medium that arrives at a vertex leaves it again, which a misjudged side would break.
+    pub fn check_closed(&self) -> Result<(), MeshError> {
+        let mut flows = Vec::with_capacity(4 * self.edges.len());
+        for edge in &self.edges {
+            for (medium, sign) in edge.media.into_iter().zip([1, -1]).filter(|side| side.0.is_some()) {
+                flows.extend([((edge.ends[0], medium), sign), ((edge.ends[1], medium), -sign)]);
+            }
+        }
+        flows.sort_unstable();
+        let open = flows.chunk_by(|a, b| a.0 == b.0).find(|group| group.iter().map(|flow| flow.1).sum::<i32>() != 0);
+        open.map_or(Ok(()), |group| Err(MeshError::unresolved(self.vertices[group[0].0.0])))
+    }
+
+    /// Joins the edges that continue each other, and drops the vertices that are left over.
+    pub fn simplify(&mut self, touch: f64) {
+        let mut stars = self.stars();
+        let mut is_dropped = vec![false; self.edges.len()];
+        for vertex in 0..self.vertices.len() {
+            let [(first, first_end), (second, second_end)] = stars[vertex][..] else { continue };
+            let (mut arriving, mut leaving) = (self.edges[first].clone(), self.edges[second].clone());
+            if first_end == 0 {
+                arriving.reverse();
+            }
+            if second_end == 1 {
+                leaving.reverse();
+            }
+            let Some(mut joined) = self.joined(&arriving, &leaving, touch).filter(|_| first != second) else {
+                continue;
+            };
+            if first_end == 0 {
+                joined.reverse();
+            }
+            let far = stars[leaving.ends[1]].iter_mut().find(|end| **end == (second, 1 - second_end));
+            far.into_iter().for_each(|end| *end = (first, first_end));
+            (self.edges[first], is_dropped[second]) = (joined, true);
+        }
+        let mut is_dropped = is_dropped.into_iter();
+        self.edges.retain(|_| is_dropped.next() == Some(false));
+        let (mut renumbered, mut kept) = (vec![None; self.vertices.len()], Vec::new());
+        for end in self.edges.iter_mut().flat_map(|edge| &mut edge.ends) {
+            let point = self.vertices[*end];
+            *end = *renumbered[*end].get_or_insert_with(|| {
+                kept.push(point);
+                kept.len() - 1
+            });
+        }
+        self.vertices = kept;
+    }
+
+    /// Makes lines of the curves that are so short that they bend by less than the tolerance.
+    pub fn straighten(&mut self, touch: f64) {
+        let is_flat = |curve: &mut CurveSegment| {
+            curve.length() < 1e5 * touch && distance_to_segment(curve.at(0.5), curve.at(0.0), curve.at(1.0)) < touch
+        };
+        self.edges.iter_mut().for_each(|edge| drop(edge.curve.take_if(is_flat)));
+    }
+
+    /// Removes the straight edges that have shrunk to a point, as a small step does when it is snapped to a port.
+    pub fn collapse(&mut self, touch: f64) {
+        let is_point =
+            |graph: &Self, edge: usize| !graph.curve(edge).is_curved() && graph.curve(edge).length() < 0.1 * touch;
+        while let Some(edge) = (0..self.edges.len()).find(|&edge| is_point(self, edge)) {
+            let [kept, dropped] = self.edges.remove(edge).ends;
+            self.edges
+                .iter_mut()
+                .flat_map(|edge| &mut edge.ends)
+                .filter(|end| **end == dropped)
+                .for_each(|end| *end = kept);
+            self.simplify(touch);
+        }
+    }
+
+    /// Whether any vertex is within this distance of an edge that does not end there.
+    pub fn is_crowded(&self, distance: f64) -> bool {
+        let tree = BoxTree::new((0..self.edges.len()).map(|edge| self.curve(edge).bounds()));
+        self.vertices.iter().enumerate().any(|(vertex, &point)| {
+            let mut near = tree.meeting(Bounds::at(point).padded(distance));
+            near.any(|edge| !self.edges[edge].ends.contains(&vertex) && self.curve(edge).distance(point) < distance)
+        })
+    }
+
+    fn joined(&self, first: &Edge, second: &Edge, touch: f64) -> Option<Edge> {
+        if (first.media, first.role, first.wall) != (second.media, second.role, second.wall) {
+            return None;
+        }
+        let [start, middle, end] = [first.ends[0], first.ends[1], second.ends[1]].map(|end| self.vertices[end]);
+        let curve = match (&first.curve, &second.curve) {
+            (None, None)
+                if distance_to_segment(middle, start, end) <= touch * if first.role.is_seam() { 4.0 } else { 0.05 } =>
+            {
+                None
+            }
+            (
+                Some(CurveSegment::Arc { center, radius, angles }),
+                Some(CurveSegment::Arc { center: other, radius: its, angles: more }),
+            ) if center.distance(*other) + (radius - its).abs() <= touch
+                && (angles[1] > angles[0]) == (more[1] > more[0]) =>
+            {
+                let turn = (angles[1] - angles[0] + more[1] - more[0]).clamp(-TAU, TAU);
+                Some(CurveSegment::Arc { center: *center, radius: *radius, angles: [angles[0], angles[0] + turn] })
+            }
+            (
+                Some(CurveSegment::Fitted { polynomial, range }),
+                Some(CurveSegment::Fitted { polynomial: other, range: more }),
+            ) if Arc::ptr_eq(polynomial, other) => {
+                Some(CurveSegment::Fitted { polynomial: polynomial.clone(), range: [range[0], more[1]] })
+            }
+            _ => return None,
+        };
+        Some(Edge { ends: [first.ends[0], second.ends[1]], curve, ..*first })
+    }
+
+    /// Cuts a straight edge at `point`. The second half becomes the last edge.
+    pub fn split(&mut self, edge: usize, point: Point) {
+        let mut second = self.edges[edge].clone();
+        (self.edges[edge].ends[1], second.ends[0]) = (self.vertices.len(), self.vertices.len());
+        self.vertices.push(point);
+        self.edges.push(second);
+    }
+
+    pub fn span(&self, edge: usize, frame: &Frame) -> Span {
+        let mut vertices = self.edges[edge].ends;
+        let across = |vertex: usize| frame.to_local(self.vertices[vertex])[1];
+        vertices.sort_by(|&a, &b| across(a).total_cmp(&across(b)));
+        Span { edge, vertices, across: vertices.map(across) }
+    }
+
+    /// The edges with a role, by rising `across`.
+    pub fn spans(&self, role: Role, frame: &Frame) -> Vec<Span> {
+        let edges = (0..self.edges.len()).filter(|&edge| self.edges[edge].role == role);
+        let mut spans: Vec<Span> = edges.map(|edge| self.span(edge, frame)).collect();
+        spans.sort_by(|a, b| a.across[0].total_cmp(&b.across[0]));
+        spans
+    }
+
+    /// Where the edges with a role end, by rising `across`.
+    pub fn breaks(&self, role: Role, frame: &Frame) -> Vec<f64> {
+        let mut breaks: Vec<f64> = self.spans(role, frame).iter().flat_map(|span| span.across).collect();
+        breaks.dedup();
+        breaks
+    }
+
+    /// Gives a face a vertex at each of the sorted `breaks`: its own if one is within `slack`, else a new one.
+    pub fn adopt_breaks(&mut self, role: Role, frame: &Frame, breaks: &[f64], slack: f64) {
+        let own = self.breaks(role, frame);
+        let depth = if role == Role::Far { frame.period } else { 0.0 };
+        for span in self.spans(role, frame) {
+            let mut across = span.across;
+            for end in 0..2 {
+                let target = nearest_value(breaks, across[end], slack);
+                if let Some(target) = target.filter(|&target| nearest_value(&own, target, slack) == Some(across[end])) {
+                    across[end] = target;
+                    self.vertices[span.vertices[end]] = frame.to_global([depth, target]);
+                }
+            }
+            let inner = breaks.partition_point(|&at| at <= across[0])..breaks.partition_point(|&at| at < across[1]);
+            let mut cuts = breaks.get(inner).unwrap_or_default().to_vec();
+            // Cut from the edge's end backwards, so that what remains keeps its index.
+            if self.edges[span.edge].ends == span.vertices {
+                cuts.reverse();
+            }
+            cuts.into_iter().for_each(|at| self.split(span.edge, frame.to_global([depth, at])));
+        }
+    }
+
+    /// The loops of the boundary, each with the domain on its left, and not joined where regions touch in a point.
+    pub fn boundary_loops(&self) -> Vec<Vec<usize>> {
+        let mut next = vec![None; self.edges.len()];
+        for (vertex, mut star) in self.stars().into_iter().enumerate() {
+            star.retain(|end| self.edges[end.0].role != Role::Interface);
+            if star.len() > 2 {
+                self.sort_counter_clockwise(vertex, &mut star);
+            }
+            for (index, &(edge, end)) in star.iter().enumerate() {
+                if end == 1 {
+                    next[edge] = Some(star[(index + star.len() - 1) % star.len()].0);
+                }
+            }
+        }
+        let mut follow = |mut edge: usize| {
+            std::iter::from_fn(|| next[edge].take().inspect(|&following| edge = following)).collect::<Vec<_>>()
+        };
+        (0..self.edges.len()).map(&mut follow).filter(|edges| !edges.is_empty()).collect()
+    }
+
+    /// Tangent edges are told apart by where they leave a small circle round the vertex.
+    fn sort_counter_clockwise(&self, vertex: usize, star: &mut [EdgeEnd]) {
+        let center = self.vertices[vertex];
+        let radius = 0.5 * star.iter().map(|end| self.at(end.0, 0.5).distance(center)).fold(f64::INFINITY, f64::min);
+        let bearing = |&(edge, end): &EdgeEnd| {
+            let excess = |fraction: f64| self.at(edge, fraction).distance(center) - radius;
+            let exit = zero_between([(end as f64, -radius), (0.5, excess(0.5))], 1e-9 * radius, excess);
+            [1.0, 0.0].angle_to(self.at(edge, exit).minus(center))
+        };
+        star.sort_by(|a, b| bearing(a).total_cmp(&bearing(b)));
+    }
+}
+
+/// The one of the `sorted` values that is nearest to `value`, if it is within `slack`.
+pub(crate) fn nearest_value(sorted: &[f64], value: f64, slack: f64) -> Option<f64> {
+    let after = sorted.partition_point(|&other| other < value);
+    let neighbours = sorted[after.saturating_sub(1)..sorted.len().min(after + 1)].iter().copied();
+    neighbours
+        .filter(|other| (other - value).abs() <= slack)
+        .min_by(|a, b| (a - value).abs().total_cmp(&(b - value).abs()))
+}

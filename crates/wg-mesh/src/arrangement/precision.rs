@@ -1,0 +1,50 @@
+//! The size of a domain, and with it the tolerances.
+
+use wg_base::show_number;
+
+use crate::domain::{Domain, Precision};
+use crate::error::{ErrorSource, MeshError};
+use crate::plane::{Bounds, Vector};
+
+/// Measures the domain. Holes do not count, since they may reach far outside.
+pub(crate) fn precision_of(domain: &Domain) -> Result<Precision, MeshError> {
+    let filled = || domain.junction.iter().filter(|subdomain| subdomain.medium.is_some());
+    if filled().next().is_none() {
+        return Err(MeshError::empty_junction());
+    }
+    // What is not finite, or has no size, is reported with its subdomain later on.
+    let bounds = Bounds::of(
+        filled().flat_map(|subdomain| subdomain.contour.samples(17)).filter(|point| point.length().is_finite()),
+    );
+    let (extent, reach) =
+        if bounds.size() > 0.0 { (bounds.size(), bounds.low.length().max(bounds.high.length())) } else { (1.0, 1.0) };
+    let mut size = extent;
+    for (index, lead) in domain.leads.iter().enumerate() {
+        if !lead.port.iter().all(|point| point.length().is_finite()) {
+            return Err(MeshError::port(index, lead, "is not finite"));
+        }
+        if !(1e-6..=1e4).contains(&(lead.period / extent)) {
+            let cause = format!(
+                "has period {}; it must be from 1e-6 to 1e4 times the junction's size",
+                show_number(lead.period)
+            );
+            return Err(MeshError::lead(index, lead, &cause));
+        }
+        size = size.max(lead.period);
+    }
+    if !(1e-20..1e20).contains(&size) || reach > 1e7 * extent {
+        let message = format!(
+            "the junction is {} across and lies {} from the origin, which rounding does not allow; move it, or change the unit",
+            show_number(extent),
+            show_number(reach)
+        );
+        return Err(MeshError::input(ErrorSource::Junction, message));
+    }
+    let rounding = f64::EPSILON * reach;
+    Ok(Precision {
+        size,
+        touch: (1e-9 * size).max(200.0 * rounding),
+        fit: (1e-12 * size).max(16.0 * rounding),
+        typed: 1e-5 * size.max(reach),
+    })
+}

@@ -1,0 +1,165 @@
+//! Subdomains as checked loops of curve segments, and which of them is on top at a point.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use wg_base::{Point, show_point};
+
+use crate::curves::{CurveSegment, Polynomial, fit};
+use crate::domain::{Contour, Piece, Precision, Subdomain};
+use crate::error::{ErrorSource, MeshError};
+use crate::plane::{Bounds, BoxTree, Vector};
+
+/// A gap this small at a curve's end, relative to the problem, is the square root of a rounding error.
+const JOINT: f64 = 1e-7;
+
+/// Shapes in the order of painting.
+pub(crate) struct ShapeStack {
+    pub shapes: Vec<Shape>,
+    tree: BoxTree,
+}
+
+pub(crate) struct Shape {
+    pub curves: Vec<CurveSegment>,
+    /// 1 if the curve segments run counter-clockwise, else −1.
+    pub orientation: i32,
+    pub medium: Option<usize>,
+    pub wall: usize,
+    pub source: ErrorSource,
+    tree: BoxTree,
+}
+
+impl ShapeStack {
+    pub fn new(subdomains: &[(&Subdomain, ErrorSource)], precision: Precision) -> Result<Self, MeshError> {
+        let shapes =
+            subdomains.par_iter().with_min_len(64).map(|(subdomain, source)| Shape::new(subdomain, *source, precision));
+        // Collected in two steps so that the first error is the one reported.
+        let shapes = shapes.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
+        Ok(Self { tree: BoxTree::new(shapes.iter().map(|shape| shape.tree.bounds())), shapes })
+    }
+
+    /// The last shape that covers `point`, among those that `considered` accepts.
+    pub fn top(&self, point: Point, considered: impl Fn(usize) -> bool) -> Option<usize> {
+        let candidates = self.tree.meeting(Bounds::at(point));
+        candidates.filter(|&shape| considered(shape) && self.shapes[shape].winding(point) != 0).max()
+    }
+
+    pub fn is_open(&self, point: Point) -> bool {
+        self.top(point, |_| true).is_some_and(|shape| self.shapes[shape].medium.is_some())
+    }
+
+    /// The wall id of the hole that is on top at `point`, if one is.
+    pub fn hole_at(&self, point: Point) -> Option<usize> {
+        let shape = &self.shapes[self.top(point, |_| true)?];
+        shape.medium.is_none().then_some(shape.wall)
+    }
+}
+
+impl Shape {
+    fn new(subdomain: &Subdomain, source: ErrorSource, precision: Precision) -> Result<Self, MeshError> {
+        let curves = match &subdomain.contour {
+            Contour::Circle { center, radius } if !(center.length() + radius * radius).is_finite() => {
+                Err("this circle's centre or radius is not finite".to_owned())
+            }
+            Contour::Circle { center, radius } => Ok(vec![CurveSegment::circle(*center, radius.max(0.0))]),
+            Contour::Path(pieces) => trace(pieces, precision),
+        };
+        let curves = curves.map_err(|message| MeshError::input(source, message))?;
+        let origin = curves.first().map_or([0.0; 2], |curve| curve.at(0.0));
+        let area: f64 = curves.iter().map(|curve| curve.swept_area(origin)).sum();
+        if !(area.abs() > 2.0 * precision.touch * curves.iter().map(CurveSegment::length).sum::<f64>()) {
+            let message = "this outline has no area, or crosses itself so that its loops cancel; \
+                           give it a thickness, and list its points in order round the edge";
+            return Err(MeshError::input(source, message));
+        }
+        let tree = BoxTree::new(curves.iter().map(CurveSegment::bounds));
+        Ok(Self {
+            curves,
+            orientation: area.signum() as i32,
+            medium: subdomain.medium,
+            wall: subdomain.wall,
+            source,
+            tree,
+        })
+    }
+
+    /// How often the outline winds round `point`: 1 inside and 0 outside, unless it crosses itself.
+    pub fn winding(&self, point: Point) -> i32 {
+        let ray = Bounds { low: point, high: [f64::INFINITY, point[1]] };
+        let turns = self.tree.meeting(ray).map(|curve| match &self.curves[curve] {
+            CurveSegment::Arc { center, radius, .. } => i32::from(point.distance(*center) < *radius),
+            CurveSegment::Line(ends) => ray_crossing(*ends, point),
+            CurveSegment::Fitted { polynomial, .. } => {
+                // The curve is its chord plus a loop round the sliver between the two.
+                let along = point.minus(polynomial.ends[0]).dot(polynomial.chord());
+                let abreast = along > 0.0 && along < polynomial.chord().dot(polynomial.chord());
+                let sliver = i32::from(polynomial.excess(point) > 0.0) - i32::from(is_left(polynomial.ends, point));
+                ray_crossing(polynomial.ends, point) + if abreast { sliver } else { 0 }
+            }
+        });
+        self.orientation * turns.sum::<i32>()
+    }
+}
+
+/// A point on the line counts as slightly higher, or else as slightly further right, as it does for the ray.
+fn is_left([start, end]: [Point; 2], point: Point) -> bool {
+    let chord = end.minus(start);
+    let side = chord.cross(point.minus(start));
+    side > 0.0 || side == 0.0 && (chord[0] > 0.0 || chord[0] == 0.0 && chord[1] < 0.0)
+}
+
+/// 1 if the segment crosses the ray to the right of `point` upwards, −1 if downwards.
+fn ray_crossing(ends: [Point; 2], point: Point) -> i32 {
+    match (ends[0][1] <= point[1], ends[1][1] <= point[1]) {
+        (true, false) => i32::from(is_left(ends, point)),
+        (false, true) => -i32::from(!is_left(ends, point)),
+        _ => 0,
+    }
+}
+
+/// A path as curve segments, each starting exactly where the last one ends.
+fn trace(pieces: &[Piece], precision: Precision) -> Result<Vec<CurveSegment>, String> {
+    // Each stop is a point, the curve that leaves it, and whether it is the computed end of a curve.
+    let mut stops: Vec<(Point, Option<Polynomial>, bool)> = Vec::new();
+    for piece in pieces {
+        match piece {
+            Piece::Point(point) if point.length().is_finite() => stops.push((*point, None, false)),
+            Piece::Point(point) => {
+                return Err(format!("the point {} of this outline is not finite", show_point(*point)));
+            }
+            Piece::Curve(function) => {
+                let polynomials = fit(function.as_ref(), precision)?;
+                let end = polynomials.last().map(|polynomial| (polynomial.ends[1], None, true));
+                stops.extend(
+                    polynomials.into_iter().map(|polynomial| (polynomial.ends[0], Some(polynomial), true)).chain(end),
+                );
+            }
+        }
+    }
+    let same = |a: &(Point, Option<Polynomial>, bool), b: &(Point, Option<Polynomial>, bool)| {
+        let slack = if a.2 || b.2 { JOINT * precision.size } else { 0.0 };
+        a.0.distance(b.0) <= slack.max(precision.touch)
+    };
+    stops.dedup_by(|next, kept| {
+        let merged = same(next, kept);
+        if merged {
+            *kept = (if next.2 { kept.0 } else { next.0 }, next.1.take(), kept.2 && next.2);
+        }
+        merged
+    });
+    if stops.len() > 1 && same(&stops[0], &stops[stops.len() - 1]) {
+        stops.pop();
+    }
+    let points: Vec<Point> = stops.iter().map(|stop| stop.0).collect();
+    let curves = stops.into_iter().enumerate().map(|(index, (start, polynomial, _))| {
+        let ends = [start, points[(index + 1) % points.len()]];
+        match polynomial {
+            Some(Polynomial { mut bend, .. }) if !bend.coefficients.is_empty() => {
+                bend.normal = ends[1].minus(start).unit().left();
+                CurveSegment::Fitted { polynomial: Arc::new(Polynomial { ends, bend }), range: [0.0, 1.0] }
+            }
+            _ => CurveSegment::Line(ends),
+        }
+    });
+    Ok(curves.collect())
+}

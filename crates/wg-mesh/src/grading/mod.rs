@@ -1,0 +1,117 @@
+//! Meshes before and after grading.
+
+mod corner;
+mod layers;
+mod matching;
+mod subdivision;
+
+use std::collections::{HashMap, HashSet};
+
+pub(crate) use self::corner::find_fans;
+pub use self::corner::{Corner, Sector};
+use self::corner::{Fan, MAX_LEVELS, RATIO};
+pub use self::layers::BoundaryLayer;
+use self::layers::add_layers;
+pub(crate) use self::matching::Joint;
+use self::matching::Matching;
+use self::subdivision::subdivide;
+use crate::mesh::{Mesh, REFERENCE};
+use crate::plane::Vector;
+
+/// The meshes of a junction and its cells, before grading.
+#[derive(Clone, Debug)]
+pub struct BaseMeshes {
+    /// The junction, then the cells of the leads that have their own.
+    pub(crate) meshes: Vec<BaseMesh>,
+    /// Per lead.
+    pub(crate) joints: Vec<Joint>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct BaseMesh {
+    pub mesh: Mesh,
+    pub fans: Vec<Fan>,
+}
+
+/// Meshes whose linked faces have identical segments.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Meshes {
+    /// With its adapters. It has one face per lead, in that lead's frame.
+    pub junction: Mesh,
+    /// Each lead's first cell, with its near and far face; `None` for an equivalent lead.
+    pub cells: Vec<Option<Mesh>>,
+}
+
+impl BaseMeshes {
+    /// Grades each corner by the number of `levels` asked for, each a fifth the size of the last.
+    ///
+    /// A corner gets fewer where rounding would spoil them: 150 at most, and about 20 on a face.
+    pub fn graded(&self, levels: &(dyn Fn(&Corner) -> usize + Sync)) -> Meshes {
+        self.graded_with_layers(levels, &[])
+    }
+
+    /// Grades the corners, and then cuts the `layers` that are given per medium id.
+    pub fn graded_with_layers(
+        &self,
+        levels: &(dyn Fn(&Corner) -> usize + Sync),
+        layers: &[Option<BoundaryLayer>],
+    ) -> Meshes {
+        let mut levels: Vec<_> = self.meshes.iter().map(|base| base.levels(levels)).collect();
+        Matching::new(self.meshes.iter().map(|base| &base.mesh), &self.joints).share_greatest(&mut levels);
+        let fractions: Vec<f64> = (1..=MAX_LEVELS as i32).rev().map(|level| RATIO.powi(level)).collect();
+        let grade = |(base, levels): (&BaseMesh, &Vec<usize>)| {
+            let scaled = |(edge, factor): ([u32; 2], f64)| (edge, fractions.iter().map(|at| at * factor).collect());
+            let in_cusps: HashMap<[u32; 2], Vec<f64>> = cusp_factors(&base.mesh).into_iter().map(scaled).collect();
+            let cuts =
+                |edge: [u32; 2]| &in_cusps.get(&edge).unwrap_or(&fractions)[MAX_LEVELS - levels[edge[0] as usize]..];
+            subdivide(&base.mesh, &cuts)
+        };
+        let mut meshes: Vec<Mesh> = self.meshes.iter().zip(&levels).map(grade).collect();
+        if layers.iter().any(Option::is_some) {
+            meshes = add_layers(&meshes, &self.joints, layers);
+        }
+        let mut meshes: Vec<_> = meshes.into_iter().map(Some).collect();
+        // The first lead to name a cell is the one that it belongs to.
+        let cells = self.joints.iter().map(|joint| meshes[joint.cell].take()).collect();
+        Meshes { junction: meshes.swap_remove(0).expect("the junction is no lead's cell"), cells }
+    }
+}
+
+impl BaseMesh {
+    /// Per vertex.
+    fn levels(&self, wanted: &dyn Fn(&Corner) -> usize) -> Vec<usize> {
+        let mut levels = vec![0; self.mesh.vertices.len()];
+        for fan in &self.fans {
+            let count = wanted(&fan.corner).min(fan.corner.max_levels);
+            fan.vertices.iter().for_each(|&vertex| levels[vertex as usize] = count.max(levels[vertex as usize]));
+        }
+        levels
+    }
+}
+
+/// For each edge that leaves a cusp, the factor on its cuts that puts them straight across from those of the others.
+///
+/// A sliver ties the field on its two sides together, and would lock it if their polynomials ended at different places.
+fn cusp_factors(mesh: &Mesh) -> Vec<([u32; 2], f64)> {
+    let segments = mesh.faces.iter().flat_map(|face| &face.segments);
+    let on_faces: HashSet<_> = segments.map(|segment| (segment.triangle as usize, usize::from(segment.side))).collect();
+    let mut edges = Vec::new();
+    for (triangle, vertices) in mesh.triangles.iter().enumerate() {
+        let Some(tip) = mesh.part(triangle).and_then(|part| part.0.cusp) else { continue };
+        for (tangent, step) in mesh.map_one(triangle, REFERENCE[tip]).tangents(tip).into_iter().zip([1, 2]) {
+            let is_free = !on_faces.contains(&(triangle, (tip + 2 * (step - 1)) % 3));
+            edges.push(([vertices[tip], vertices[(tip + step) % 3]], tangent, is_free));
+        }
+    }
+    // The cuts on a face stay, since other meshes have them too. Otherwise those of the shortest edge do.
+    edges.sort_by(|a, b| (a.0[0], a.2).cmp(&(b.0[0], b.2)).then(a.1.length().total_cmp(&b.1.length())));
+    let mut factors = Vec::new();
+    for star in edges.chunk_by(|a, b| a.0[0] == b.0[0]) {
+        for &(edge, tangent, _) in star.iter().filter(|edge| edge.2) {
+            let leader = star.iter().find(|other| other.1.unit().dot(tangent.unit()) > 0.99);
+            factors.extend(leader.map(|leader| (edge, (leader.1.length() / tangent.length()).min(2.0))));
+        }
+    }
+    factors
+}

@@ -1,0 +1,225 @@
+//! The finished mesh.
+
+mod locator;
+mod patch;
+
+use std::collections::HashMap;
+
+use wg_base::Point;
+
+pub use self::locator::Locator;
+pub use self::patch::Mapped;
+pub(crate) use self::patch::{Affine, Patch, REFERENCE};
+use crate::plane::Bounds;
+
+/// A conforming mesh of straight and curved triangles. Two sides are one edge exactly when they share both vertices.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    pub(crate) vertices: Vec<Point>,
+    pub(crate) triangles: Vec<[u32; 3]>,
+    pub(crate) media: Vec<u32>,
+    pub(crate) walls: Vec<BoundaryEdge>,
+    pub(crate) faces: Vec<Face>,
+    /// Per triangle, an index into `parts`, or [`PLAIN`].
+    pub(crate) part_of: Vec<u32>,
+    pub(crate) parts: Vec<Part>,
+    pub(crate) patches: Vec<Patch>,
+}
+
+/// A triangle's side on a wall.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BoundaryEdge {
+    /// The triangle.
+    pub triangle: u32,
+    /// Its side, which runs from this corner to the next.
+    pub side: u8,
+    /// The wall's id.
+    pub wall: u32,
+}
+
+/// The open part of a cut across a lead.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Face {
+    /// By rising `across`. There may be gaps between them.
+    pub segments: Vec<FaceSegment>,
+}
+
+/// A triangle's side on a face. The triangle's map is linear along it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FaceSegment {
+    /// The triangle.
+    pub triangle: u32,
+    /// Its side, which runs from this corner to the next.
+    pub side: u8,
+    /// The two ends, by rising `across`.
+    pub vertices: [u32; 2],
+    /// Where they lie across the lead.
+    pub across: [f64; 2],
+}
+
+/// Marks a side without a neighbour.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// Marks a triangle whose map follows from its vertices.
+pub(crate) const PLAIN: u32 = u32::MAX;
+
+/// A triangle as the whole or a piece of a patch.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Part {
+    pub patch: u32,
+    /// In the patch's reference coordinates.
+    pub place: Affine,
+}
+
+/// The side or corner after `index` in the same triangle.
+pub(crate) fn next(index: usize) -> usize {
+    if index % 3 == 2 { index - 2 } else { index + 1 }
+}
+
+impl Mesh {
+    /// A mesh of straight triangles, each counter-clockwise.
+    ///
+    /// # Panics
+    /// Unless there is one medium per triangle.
+    pub fn straight(
+        vertices: Vec<Point>,
+        corners: Vec<[u32; 3]>,
+        media: Vec<u32>,
+        walls: Vec<BoundaryEdge>,
+        faces: Vec<Face>,
+    ) -> Self {
+        assert_eq!(corners.len(), media.len(), "every triangle needs one medium");
+        let part_of = vec![PLAIN; corners.len()];
+        Self { vertices, triangles: corners, media, walls, faces, part_of, parts: Vec::new(), patches: Vec::new() }
+    }
+
+    /// A structured mesh of medium 0 from (0, 0) to (`length`, `width`), of `nx` by `ny` pairs of triangles.
+    ///
+    /// Its faces are at x = 0 and x = `length`, with `across` = y. The walls at y = 0 and y = `width` get `wall_ids`.
+    ///
+    /// # Panics
+    /// If `nx` or `ny` is zero.
+    pub fn rectangle(length: f64, width: f64, nx: usize, ny: usize, wall_ids: [u32; 2]) -> Self {
+        assert!(nx > 0 && ny > 0, "a rectangle needs at least one box");
+        let vertex = |i: usize, j: usize| (i * (ny + 1) + j) as u32;
+        let lower = |i: usize, j: usize| 2 * (i * ny + j) as u32;
+        let y = |j: usize| width * (j as f64 / ny as f64);
+        let vertices = (0..=nx).flat_map(|i| (0..=ny).map(move |j| [length * (i as f64 / nx as f64), y(j)])).collect();
+        let mut corners = Vec::with_capacity(2 * nx * ny);
+        let mut walls = Vec::with_capacity(2 * nx);
+        for i in 0..nx {
+            for j in 0..ny {
+                corners.push([vertex(i, j), vertex(i + 1, j), vertex(i + 1, j + 1)]);
+                corners.push([vertex(i, j), vertex(i + 1, j + 1), vertex(i, j + 1)]);
+            }
+            walls.push(BoundaryEdge { triangle: lower(i, 0), side: 0, wall: wall_ids[0] });
+            walls.push(BoundaryEdge { triangle: lower(i, ny - 1) + 1, side: 1, wall: wall_ids[1] });
+        }
+        let face = |i: usize, first_triangle: u32, side: u8| Face {
+            segments: (0..ny)
+                .map(|j| FaceSegment {
+                    triangle: first_triangle + 2 * j as u32,
+                    side,
+                    vertices: [vertex(i, j), vertex(i, j + 1)],
+                    across: [y(j), y(j + 1)],
+                })
+                .collect(),
+        };
+        let faces = vec![face(0, 1, 2), face(nx, lower(nx - 1, 0), 1)];
+        Self::straight(vertices, corners, vec![0; 2 * nx * ny], walls, faces)
+    }
+
+    /// The vertices. Deep in a graded corner their differences are mostly rounding: take sizes from [`Mesh::map`].
+    pub fn vertices(&self) -> &[Point] {
+        &self.vertices
+    }
+
+    /// Each triangle's corners, counter-clockwise. Side s runs from corner s to corner (s + 1) % 3.
+    pub fn triangles(&self) -> &[[u32; 3]] {
+        &self.triangles
+    }
+
+    /// The id of the medium that fills a triangle.
+    pub fn medium(&self, triangle: usize) -> usize {
+        self.media[triangle] as usize
+    }
+
+    /// Whether a triangle's Jacobian is constant.
+    pub fn is_affine(&self, triangle: usize) -> bool {
+        self.part(triangle).is_none_or(|(patch, _)| patch.bends.is_empty())
+    }
+
+    /// Maps points of the reference triangle (0, 0), (1, 0), (0, 1) into a triangle.
+    ///
+    /// # Panics
+    /// If `out` is shorter than `reference`.
+    pub fn map(&self, triangle: usize, reference: &[Point], out: &mut [Mapped]) {
+        let pairs = out[..reference.len()].iter_mut().zip(reference);
+        match self.part(triangle) {
+            Some((patch, place)) => pairs.for_each(|(out, &point)| *out = patch.part_at(place, point)),
+            None => {
+                let affine = Affine::through(self.corners(triangle));
+                pairs.for_each(|(out, &point)| *out = affine.at(point));
+            }
+        }
+    }
+
+    /// The sides on walls.
+    pub fn walls(&self) -> &[BoundaryEdge] {
+        &self.walls
+    }
+
+    /// A junction's faces, one per lead, or a cell's near and far face.
+    pub fn faces(&self) -> &[Face] {
+        &self.faces
+    }
+
+    /// The edges between two media, each once, as a triangle and its side.
+    pub fn interfaces(&self) -> Vec<(usize, u8)> {
+        // Only an edge with two media at both ends can be one, and that keeps the table small.
+        let mut medium_at = vec![None; self.vertices.len()];
+        let mut mixed = vec![false; self.vertices.len()];
+        for (corners, &medium) in self.triangles.iter().zip(&self.media) {
+            for vertex in corners.map(|vertex| vertex as usize) {
+                mixed[vertex] |= *medium_at[vertex].get_or_insert(medium) != medium;
+            }
+        }
+        let (mut seen, mut interfaces) = (HashMap::new(), Vec::new());
+        for (triangle, (corners, &medium)) in self.triangles.iter().zip(&self.media).enumerate() {
+            for side in 0..3 {
+                let (a, b) = (corners[side], corners[(side + 1) % 3]);
+                if mixed[a as usize]
+                    && mixed[b as usize]
+                    && seen.insert((a.min(b), a.max(b)), medium).is_some_and(|other| other != medium)
+                {
+                    interfaces.push((triangle, side as u8));
+                }
+            }
+        }
+        interfaces
+    }
+
+    pub(crate) fn map_one(&self, triangle: usize, reference: Point) -> Mapped {
+        let mut out = [Mapped::default()];
+        self.map(triangle, &[reference], &mut out);
+        out[0]
+    }
+
+    pub(crate) fn corners(&self, triangle: usize) -> [Point; 3] {
+        self.triangles[triangle].map(|vertex| self.vertices[vertex as usize])
+    }
+
+    /// A box that holds the triangle, curved sides included.
+    pub(crate) fn triangle_bounds(&self, triangle: usize) -> Bounds {
+        let bounds = Bounds::of(self.corners(triangle));
+        let Some((patch, place)) = self.part(triangle) else { return bounds };
+        let extent = place.axes.as_flattened().iter().fold(0.0, |largest: f64, x| largest.max(x.abs()));
+        let reach: f64 = patch.bends.iter().map(|(_, bend)| bend.reach()).sum();
+        bounds.padded(reach * (8.0 * extent).min(2.0))
+    }
+
+    pub(crate) fn part(&self, triangle: usize) -> Option<(&Patch, &Affine)> {
+        let part = self.parts.get(self.part_of[triangle] as usize)?;
+        Some((&self.patches[part.patch as usize], &part.place))
+    }
+}
