@@ -1,13 +1,12 @@
 //! Gluing filled planar graphs into the junction's mesh and the cells' meshes.
 
-use std::collections::{HashMap, HashSet};
-
 use crate::arrangement::{Arrangement, Role};
 use crate::error::MeshError;
 use crate::grading::{BaseMesh, BaseMeshes, Joint, find_fans};
 use crate::mesh::{Affine, BoundaryEdge, Face, FaceSegment, Mesh, NONE, PLAIN, Part, REFERENCE, next};
 use crate::plane::between;
 use crate::triangulation::{Boundary, Filling, LeadPlan, Plan};
+use std::collections::{HashMap, HashSet};
 
 /// A mesh in which every corner of every triangle is still a vertex of its own. Sides and corners are numbered alike.
 struct Unwelded {
@@ -15,9 +14,8 @@ struct Unwelded {
     neighbours: Vec<u32>,
     /// The corners at the vertices of planar graphs.
     nodes: Vec<usize>,
-    /// By owner (a job, or after those a direct port), whether far, division and place in it: the side,
-    /// and whether it runs against the division.
-    seams: HashMap<(usize, bool, usize, usize), (usize, bool)>,
+    /// By job, role, division and place in it: the side, and whether it runs against the division.
+    seams: HashMap<(usize, Role, usize, usize), (usize, bool)>,
     /// A forest over the corners, in which those of one vertex share a root.
     parents: Vec<u32>,
 }
@@ -31,7 +29,7 @@ pub(crate) fn assemble(
     for lead in &plan.leads {
         cells.push(lead.cell.map(|job| {
             let mut cell = Unwelded::new(plan, graphs, [job]);
-            cell.mesh.faces = [false, true].map(|is_far| cell.face(plan, lead, job, is_far, None)).to_vec();
+            cell.mesh.faces = [Role::Near, Role::Far].map(|role| cell.face(plan, lead, (job, role), None)).to_vec();
             cell
         }));
     }
@@ -42,9 +40,8 @@ pub(crate) fn assemble(
             .equivalent
             .filter(|equivalent| equivalent.flipped)
             .map(|equivalent| arrangement.leads[equivalent.of].frame.width);
-        let face =
-            junction.face(plan, lead, lead.adapter.unwrap_or(plan.jobs.len() + index), lead.adapter.is_some(), mirror);
-        junction.mesh.faces.push(face);
+        let seam = lead.adapter.map_or((0, Role::Port(index)), |adapter| (adapter, Role::Far));
+        junction.mesh.faces.push(junction.face(plan, lead, seam, mirror));
     }
     junction.join_corners();
     cells.iter_mut().flatten().for_each(Unwelded::join_corners);
@@ -55,16 +52,13 @@ pub(crate) fn assemble(
         for after in 1..count {
             if cell.is_joined(0, after) || cell.is_joined(1, after) {
                 (0..2).for_each(|face| cell.join_segments(face, after));
-                junction.join_segments(
-                    index,
-                    if lead.equivalent.is_some_and(|equivalent| equivalent.flipped) { count - after } else { after },
-                );
+                junction.join_segments(index, if lead.is_flipped() { count - after } else { after });
             }
         }
     }
     let joint = |(index, lead): (usize, &LeadPlan)| Joint {
         cell: cells[..=lead.equivalent.map_or(index, |equivalent| equivalent.of)].iter().flatten().count(),
-        flipped: lead.equivalent.is_some_and(|equivalent| equivalent.flipped),
+        flipped: lead.is_flipped(),
         is_direct: lead.adapter.is_none(),
     };
     let joints = plan.leads.iter().enumerate().map(joint).collect();
@@ -76,7 +70,6 @@ impl Unwelded {
     fn new(plan: &Plan, graphs: &[(Boundary, Filling)], jobs: impl IntoIterator<Item = usize>) -> Self {
         let mut mesh = Mesh::straight(Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut neighbours, mut nodes, mut seams) = (Vec::new(), Vec::new(), HashMap::new());
-        let mut ports = HashMap::new();
         for job in jobs {
             let ((boundary, filling), graph) = (&graphs[job], plan.jobs[job].graph);
             let (first_vertex, first_side) = (mesh.vertices.len() as u32, neighbours.len());
@@ -90,45 +83,40 @@ impl Unwelded {
                 mesh.parts.push(Part { patch: mesh.patches.len() as u32, place: Affine::through(REFERENCE) });
                 mesh.patches.push(patch.clone());
             }
-            neighbours.extend(
-                filling.neighbours.iter().map(|&side| if side == NONE { NONE } else { side + first_side as u32 }),
-            );
+            let shifted = |&side: &u32| if side == NONE { NONE } else { side + first_side as u32 };
+            neighbours.extend(filling.neighbours.iter().map(shifted));
             let corners = triangles.as_flattened().iter().zip(first_side..);
             nodes.extend(corners.filter(|corner| (*corner.0 as usize) < graph.vertices.len()).map(|corner| corner.1));
             for (origin, sides) in boundary.origins.iter().zip(&filling.sides) {
                 let (edge, side) = (&graph.edges[origin.edge], first_side + sides[0] as usize);
                 match edge.role {
                     Role::Interface => {}
-                    Role::Wall => mesh.walls.push(BoundaryEdge {
-                        triangle: side as u32 / 3,
-                        side: (side % 3) as u8,
-                        wall: edge.wall as u32,
-                    }),
-                    Role::Port(lead) if plan.leads[lead].adapter.is_some() => {
-                        ports.insert((origin.division, origin.index), side);
+                    Role::Wall => mesh.walls.push(BoundaryEdge::new(side, edge.wall as u32)),
+                    role => {
+                        let reversed = origin.fractions[0] > origin.fractions[1];
+                        seams.insert((job, role, origin.division, origin.index), (side, reversed));
                     }
-                    role => match ports.remove(&(origin.division, origin.index)) {
-                        Some(port) => (neighbours[side], neighbours[port]) = (port as u32, side as u32),
-                        None => {
-                            // The junction may have several direct ports with one division, if their leads are equivalent.
-                            let owner = if let Role::Port(lead) = role { plan.jobs.len() + lead } else { job };
-                            let reversed = origin.fractions[0] > origin.fractions[1];
-                            seams.insert((owner, role == Role::Far, origin.division, origin.index), (side, reversed));
-                        }
-                    },
                 }
+            }
+        }
+        for (&(_, role, division, index), &(port, _)) in &seams {
+            if let Role::Port(lead) = role
+                && let Some(adapter) = plan.leads[lead].adapter
+            {
+                let near = seams[&(adapter, Role::Near, division, index)].0;
+                (neighbours[near], neighbours[port]) = (port as u32, near as u32);
             }
         }
         let parents = (0..neighbours.len() as u32).collect();
         Self { mesh, neighbours, nodes, seams, parents }
     }
 
-    /// A lead's face on the seam of `owner`, mirrored within a width if one is given. Its vertices are still corners.
-    fn face(&self, plan: &Plan, lead: &LeadPlan, owner: usize, is_far: bool, mirror: Option<f64>) -> Face {
+    /// A lead's face on a seam of a job, mirrored within a width if one is given. Its vertices are still corners.
+    fn face(&self, plan: &Plan, lead: &LeadPlan, (job, role): (usize, Role), mirror: Option<f64>) -> Face {
         let mut segments = Vec::new();
         for &(division, range) in &lead.face {
             for (index, pair) in plan.divisions[division].fractions.windows(2).enumerate() {
-                let (side, reversed) = self.seams[&(owner, is_far, division, index)];
+                let (side, reversed) = self.seams[&(job, role, division, index)];
                 let mut vertices = [side as u32, next(side) as u32];
                 let mut across = [between(range, pair[0]), between(range, pair[1])];
                 if reversed != mirror.is_some() {
@@ -137,7 +125,7 @@ impl Unwelded {
                 if let Some(width) = mirror {
                     across = [width - across[1], width - across[0]];
                 }
-                segments.push(FaceSegment { triangle: side as u32 / 3, side: (side % 3) as u8, vertices, across });
+                segments.push(FaceSegment::new(side, vertices, across));
             }
         }
         if mirror.is_some() {
@@ -208,8 +196,7 @@ impl Unwelded {
         }
         if is_cell {
             for (near, far) in mesh.faces[0].segments.iter().zip(&mesh.faces[1].segments) {
-                let [near, far] = [near, far].map(|segment| 3 * segment.triangle + u32::from(segment.side));
-                (neighbours[near as usize], neighbours[far as usize]) = (far, near);
+                (neighbours[near.number()], neighbours[far.number()]) = (far.number() as u32, near.number() as u32);
             }
         }
         Ok(BaseMesh { fans: find_fans(&mesh, &neighbours, &nodes), mesh })

@@ -1,10 +1,8 @@
 //! The description of a domain, as the caller gives it.
 
-use std::sync::Arc;
-
-use wg_base::Point;
-
 use crate::plane::Vector;
+use std::sync::Arc;
+use wg_base::Point;
 
 /// A part of an outline. Pieces are joined, and the outline is closed, by straight lines.
 #[derive(Clone)]

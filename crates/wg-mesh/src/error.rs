@@ -1,8 +1,7 @@
 //! What can go wrong, and whose fault it is.
 
-use wg_base::{Point, show_point};
-
 use crate::domain::LeadDomain;
+use wg_base::{Point, show_point};
 
 /// The part of a domain that an error or a warning is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,5 @@
 //! The checked arrangement of a junction and its leads.
 
-use wg_base::Point;
-
 use crate::arrangement::{Arrangement, Lead, Role, plain_walls, precision_of};
 use crate::assembly::assemble;
 use crate::domain::{Domain, Frame, Precision};
@@ -9,6 +7,7 @@ use crate::error::{ErrorSource, MeshError};
 use crate::grading::BaseMeshes;
 use crate::plane::Bounds;
 use crate::triangulation::{Delaunay, MeshSource, Sizing, triangulate_all};
+use wg_base::Point;
 
 /// A domain that has been checked and cut into edges, ready to be meshed at any size.
 #[derive(Clone, Debug)]

@@ -1,13 +1,12 @@
 //! Joining a lead to its port: directly where nothing happens there, else through a copy of its first cell.
 
-use wg_base::{Point, show_number, show_point};
-
 use super::cell::has_counterpart;
 use super::planar_graph::{EdgeEnd, PlanarGraph, Role};
 use super::port::Port;
 use super::shape_stack::ShapeStack;
 use crate::domain::Frame;
 use crate::plane::Vector;
+use wg_base::{Point, show_number, show_point};
 
 /// In radians.
 const RIGHT_ANGLE_TOLERANCE: f64 = 1e-6;

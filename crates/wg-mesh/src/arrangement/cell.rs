@@ -1,7 +1,5 @@
 //! A lead's first cell, with its two faces divided alike.
 
-use wg_base::{Point, show_number, show_point};
-
 use super::labelling::{Labelled, label};
 use super::planar_graph::{PlanarGraph, Role, Span, nearest_value};
 use super::port::Port;
@@ -9,6 +7,7 @@ use super::shape_stack::ShapeStack;
 use crate::domain::{Contour, Frame, LeadDomain, Piece, Precision, Subdomain};
 use crate::error::{ErrorSource, MeshError};
 use crate::plane::{Bounds, Vector};
+use wg_base::{Point, show_number, show_point};
 
 /// Builds the cell of lead `index`. `port_breaks` are where the junction has vertices on the port.
 ///
@@ -172,11 +171,7 @@ impl<'a> Snapper<'a> {
         // Only what meets a face or a side must line up; other points stay as they were typed.
         let line =
             if face.is_some() { Some(self.across(across)) } else { nearest_value(&self.lines, across, self.slack) };
-        if face.or(line).is_some() {
-            self.frame.to_global([face.unwrap_or(depth), line.unwrap_or(across)])
-        } else {
-            point
-        }
+        face.or(line).map_or(point, |_| self.frame.to_global([face.unwrap_or(depth), line.unwrap_or(across)]))
     }
 
     fn contour(&mut self, contour: &Contour) -> Contour {

@@ -3,14 +3,13 @@
 //! The half-strips that hold the leads settle most cases. Where those overlap, the walls there are arranged together
 //! and both sides of every piece are tested, since two grooved leads may well interleave.
 
-use wg_base::Point;
-
 use super::overlay::Overlay;
 use super::planar_graph::{PlanarGraph, Role};
 use super::shape_stack::ShapeStack;
 use crate::curves::CurveSegment;
 use crate::domain::{Frame, Precision};
-use crate::plane::{Vector, between};
+use crate::plane::{Vector, between, range_of};
+use wg_base::Point;
 
 /// Overlapping half-strips that need more walls than this to be told apart are taken to collide.
 const MAX_CURVES: usize = 20_000;
@@ -55,12 +54,8 @@ impl<'a> HalfStrip<'a> {
     pub fn hits_lead(&self, other: &HalfStrip, precision: Precision) -> Option<Point> {
         let is_parallel = self.frame.outward.cross(other.frame.outward).abs() < PARALLEL;
         let reach = precision.size * if is_parallel { 4.0 } else { 10.0 / PARALLEL };
-        let corners = [
-            [self.margin, self.sides[0]],
-            [reach, self.sides[0]],
-            [reach, self.sides[1]],
-            [self.margin, self.sides[1]],
-        ];
+        let corners =
+            [(self.margin, 0), (reach, 0), (reach, 1), (self.margin, 1)].map(|(at, side)| [at, self.sides[side]]);
         let mut overlap = corners.map(|corner| other.frame.to_local(self.frame.to_global(corner))).to_vec();
         overlap = clip(&overlap, |point| point[0] - other.margin);
         overlap = clip(&overlap, |point| point[1] - other.sides[0]);
@@ -70,9 +65,8 @@ impl<'a> HalfStrip<'a> {
         let mut is_complete = !(is_parallel && self.frame.outward.dot(other.frame.outward) > 0.0);
         let mut curves = Vec::new();
         for strip in [self, other] {
-            let depths = overlap.iter().map(|&point| strip.frame.to_local(point)[0]);
-            let depths = depths.fold([f64::INFINITY, 0.0], |range, depth| [range[0].min(depth), range[1].max(depth)]);
-            is_complete &= strip.add_walls(depths, &mut curves);
+            is_complete &=
+                strip.add_walls(range_of(overlap.iter().map(|&point| strip.frame.to_local(point)[0])), &mut curves);
         }
         let shared = |point: Point| self.contains(point) && other.contains(point);
         let margin = self.margin.max(other.margin);

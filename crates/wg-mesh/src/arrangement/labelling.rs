@@ -1,14 +1,13 @@
 //! From a shape stack to a planar graph: which medium lies on each side of each edge.
 
-use wg_base::{Point, show_point};
-
 use super::overlay::{Link, Overlay};
 use super::planar_graph::{Edge, PlanarGraph, Role};
 use super::shape_stack::ShapeStack;
 use crate::curves::CurveSegment;
 use crate::domain::{Frame, Precision};
 use crate::error::{ErrorSource, MeshError};
-use crate::plane::Vector;
+use crate::plane::{Vector, range_of};
+use wg_base::{Point, show_point};
 
 /// A planar graph, with what was learnt on the way.
 pub(crate) struct Labelled {
@@ -24,9 +23,8 @@ pub(crate) fn label(stack: &ShapeStack, strip: Option<&Frame>, precision: Precis
     let owners: Vec<usize> =
         stack.shapes.iter().enumerate().flat_map(|(index, shape)| shape.curves.iter().map(move |_| index)).collect();
     if let Some(frame) = strip {
-        let extents = curves.iter().map(|curve| curve.extent(frame.origin, frame.across));
-        let span = extents.fold([0.0, frame.width], |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-        let span = [span[0] - frame.width, span[1] + frame.width];
+        let extents = curves.iter().flat_map(|curve| curve.extent(frame.origin, frame.across));
+        let span = range_of(extents).plus([-frame.width, frame.width]);
         curves.extend([0.0, frame.period].map(|depth| CurveSegment::Line(span.map(|at| frame.to_global([depth, at])))));
     }
     let Overlay { vertices, links } = Overlay::new(&curves, precision.touch)?;

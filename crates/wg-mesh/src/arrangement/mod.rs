@@ -10,8 +10,6 @@ mod port;
 mod precision;
 mod shape_stack;
 
-use wg_base::{Point, show_point};
-
 pub(crate) use self::adapter::plain_walls;
 use self::adapter::{PortBoundary, attach};
 use self::cell::build_cell;
@@ -24,6 +22,7 @@ use self::shape_stack::ShapeStack;
 use crate::domain::{Domain, Frame, Precision};
 use crate::error::{ErrorSource, MeshError};
 use crate::plane::Vector;
+use wg_base::{Point, show_point};
 
 /// The planar graphs of a domain.
 #[derive(Clone, Debug)]
@@ -75,10 +74,8 @@ impl Arrangement {
                     PortBoundary { stack: &stack, nodes: &nodes },
                     PortBoundary { stack: &cell_stack, nodes: &labelled.nodes },
                 ];
-                Some(
-                    attach(&mut junction, index, &first, port, boundaries, precision.touch)
-                        .map_err(|cause| MeshError::port(index, lead, &cause))?,
-                )
+                let adapter = attach(&mut junction, index, &first, port, boundaries, precision.touch);
+                Some(adapter.map_err(|cause| MeshError::port(index, lead, &cause))?)
             };
             leads.push(Lead { frame, cell: labelled.graph, adapter, slack: port.slack });
             stacks.push(cell_stack);

@@ -1,10 +1,9 @@
 //! Cutting curve segments where they meet, so that edges touch only at their ends.
 
-use wg_base::Point;
-
 use crate::curves::{CurveSegment, crossings};
 use crate::error::MeshError;
 use crate::plane::{Bounds, BoxTree, Vector};
+use wg_base::Point;
 
 const MAX_PAIRS: usize = 20_000_000;
 const MAX_CROSSINGS: usize = 4_000_000;
@@ -72,9 +71,8 @@ fn marks(curves: &[CurveSegment], boxes: &[Bounds], touch: f64) -> Result<Vec<Ma
             }
         }
         if pairs > MAX_PAIRS || marks.len() > MAX_CROSSINGS {
-            return Err(MeshError::too_large(
-                "millions of pairs of outlines overlap; check the steps of repeated shapes",
-            ));
+            let message = "millions of pairs of outlines overlap; check the steps of repeated shapes";
+            return Err(MeshError::too_large(message));
         }
         if curves[first].is_closed() && !is_cut[first] {
             marks.push(end(first, 0.0));

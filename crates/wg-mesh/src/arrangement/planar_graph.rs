@@ -1,14 +1,10 @@
 //! The edges of one region that is meshed on its own: the junction, a cell or an adapter.
 
-use std::f64::consts::TAU;
-use std::sync::Arc;
-
-use wg_base::Point;
-
 use crate::curves::CurveSegment;
 use crate::domain::Frame;
 use crate::error::MeshError;
 use crate::plane::{Bounds, BoxTree, Vector, distance_to_segment, zero_between};
+use wg_base::Point;
 
 #[derive(Clone, Debug)]
 pub(crate) struct PlanarGraph {
@@ -28,7 +24,7 @@ pub(crate) struct Edge {
     pub wall: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
     Interface,
     Wall,
@@ -172,11 +168,8 @@ impl PlanarGraph {
             |graph: &Self, edge: usize| !graph.curve(edge).is_curved() && graph.curve(edge).length() < 0.1 * touch;
         while let Some(edge) = (0..self.edges.len()).find(|&edge| is_point(self, edge)) {
             let [kept, dropped] = self.edges.remove(edge).ends;
-            self.edges
-                .iter_mut()
-                .flat_map(|edge| &mut edge.ends)
-                .filter(|end| **end == dropped)
-                .for_each(|end| *end = kept);
+            let ends = self.edges.iter_mut().flat_map(|edge| &mut edge.ends);
+            ends.filter(|end| **end == dropped).for_each(|end| *end = kept);
             self.simplify(touch);
         }
     }
@@ -195,27 +188,10 @@ impl PlanarGraph {
             return None;
         }
         let [start, middle, end] = [first.ends[0], first.ends[1], second.ends[1]].map(|end| self.vertices[end]);
+        let play = touch * if first.role.is_seam() { 4.0 } else { 0.05 };
         let curve = match (&first.curve, &second.curve) {
-            (None, None)
-                if distance_to_segment(middle, start, end) <= touch * if first.role.is_seam() { 4.0 } else { 0.05 } =>
-            {
-                None
-            }
-            (
-                Some(CurveSegment::Arc { center, radius, angles }),
-                Some(CurveSegment::Arc { center: other, radius: its, angles: more }),
-            ) if center.distance(*other) + (radius - its).abs() <= touch
-                && (angles[1] > angles[0]) == (more[1] > more[0]) =>
-            {
-                let turn = (angles[1] - angles[0] + more[1] - more[0]).clamp(-TAU, TAU);
-                Some(CurveSegment::Arc { center: *center, radius: *radius, angles: [angles[0], angles[0] + turn] })
-            }
-            (
-                Some(CurveSegment::Fitted { polynomial, range }),
-                Some(CurveSegment::Fitted { polynomial: other, range: more }),
-            ) if Arc::ptr_eq(polynomial, other) => {
-                Some(CurveSegment::Fitted { polynomial: polynomial.clone(), range: [range[0], more[1]] })
-            }
+            (None, None) if distance_to_segment(middle, start, end) <= play => None,
+            (Some(first), Some(second)) => Some(first.continued_by(second, touch)?),
             _ => return None,
         };
         Some(Edge { ends: [first.ends[0], second.ends[1]], curve, ..*first })

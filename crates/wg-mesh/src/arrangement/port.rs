@@ -1,12 +1,11 @@
 //! Finding a typed port on the junction's edge.
 
-use wg_base::{Point, show_number, show_point};
-
 use super::planar_graph::{PlanarGraph, Role, Span};
 use super::shape_stack::ShapeStack;
 use crate::domain::{Frame, LeadDomain, Precision};
 use crate::error::MeshError;
 use crate::plane::{Vector, foot};
+use wg_base::{Point, show_number, show_point};
 
 /// A port on the junction's edge.
 pub(crate) struct Port {
@@ -146,10 +145,8 @@ fn why_off_the_edge(junction: &PlanarGraph, stack: &ShapeStack, frame: &Frame, s
         let outer = (0..junction.edges.len()).filter(|&edge| junction.edges[edge].role != Role::Interface);
         outer.map(|edge| junction.curve(edge).distance(point)).fold(f64::INFINITY, f64::min)
     };
-    let (gap, point) = points
-        .iter()
-        .map(|&point| (distance(point), point))
-        .fold((0.0, points[2]), |a, b| if b.0 > a.0 { b } else { a });
+    let gaps = points.map(|point| (distance(point), point));
+    let (gap, point) = gaps.into_iter().fold((0.0, points[2]), |a, b| if b.0 > a.0 { b } else { a });
     let cause = if [-slack, slack].iter().all(|&depth| stack.is_open(frame.to_global([depth, middle]))) {
         format!("the junction is on both sides of it at {}", show_point(points[2]))
     } else if gap > slack {

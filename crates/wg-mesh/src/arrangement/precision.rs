@@ -1,10 +1,9 @@
 //! The size of a domain, and with it the tolerances.
 
-use wg_base::show_number;
-
 use crate::domain::{Domain, Precision};
 use crate::error::{ErrorSource, MeshError};
 use crate::plane::{Bounds, Vector};
+use wg_base::show_number;
 
 /// Measures the domain. Holes do not count, since they may reach far outside.
 pub(crate) fn precision_of(domain: &Domain) -> Result<Precision, MeshError> {

@@ -1,14 +1,12 @@
 //! Subdomains as checked loops of curve segments, and which of them is on top at a point.
 
-use std::sync::Arc;
-
-use rayon::prelude::*;
-use wg_base::{Point, show_point};
-
 use crate::curves::{CurveSegment, Polynomial, fit};
 use crate::domain::{Contour, Piece, Precision, Subdomain};
 use crate::error::{ErrorSource, MeshError};
 use crate::plane::{Bounds, BoxTree, Vector};
+use rayon::prelude::*;
+use std::sync::Arc;
+use wg_base::{Point, show_point};
 
 /// A gap this small at a curve's end, relative to the problem, is the square root of a rounding error.
 const JOINT: f64 = 1e-7;

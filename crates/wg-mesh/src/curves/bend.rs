@@ -1,11 +1,9 @@
 //! A curved edge as a polynomial deviation from its chord.
 
+use crate::plane::Vector;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
-
 use wg_base::Point;
-
-use crate::plane::Vector;
 
 /// Enough for an arc of 45 degrees to 1e-14 of its radius.
 const NODES: usize = 17;

@@ -1,32 +1,31 @@
 //! Where two curve segments cross or touch.
 
-use wg_base::Point;
-
 use super::segment::{CurveSegment, summit};
 use crate::plane::{Vector, foot, zero_between};
+use wg_base::Point;
 
 const SAMPLES: usize = 32;
 
 /// The crossings and tangent points of two curve segments. Ends and shared stretches may be left out.
 pub(crate) fn crossings(first: &CurveSegment, second: &CurveSegment, touch: f64) -> Vec<Point> {
-    let mut points =
-        match (first, second) {
-            (CurveSegment::Line(a), CurveSegment::Line(b)) => {
-                return lines_crossing(*a, *b, touch).into_iter().collect();
-            }
-            (CurveSegment::Line(line), CurveSegment::Arc { center, radius, .. })
-            | (CurveSegment::Arc { center, radius, .. }, CurveSegment::Line(line)) => {
-                line_and_circle(*line, *center, *radius, touch)
-            }
-            (CurveSegment::Arc { center: a, radius: r, .. }, CurveSegment::Arc { center: b, radius: s, .. }) => {
-                if r <= s { circles((*a, *r), (*b, *s), touch) } else { circles((*b, *s), (*a, *r), touch) }
-            }
-            (CurveSegment::Fitted { .. }, CurveSegment::Fitted { .. }) if second.length() < first.length() => {
-                sampled(second, first, touch)
-            }
-            (CurveSegment::Fitted { .. }, _) => sampled(first, second, touch),
-            (_, CurveSegment::Fitted { .. }) => sampled(second, first, touch),
-        };
+    let mut points = match (first, second) {
+        (CurveSegment::Line(a), CurveSegment::Line(b)) => {
+            return lines_crossing(*a, *b, touch).into_iter().collect();
+        }
+        (CurveSegment::Line(line), CurveSegment::Arc { center, radius, .. })
+        | (CurveSegment::Arc { center, radius, .. }, CurveSegment::Line(line)) => {
+            line_and_circle(*line, *center, *radius, touch)
+        }
+        (CurveSegment::Arc { center: a, radius: r, .. }, CurveSegment::Arc { center: b, radius: s, .. }) => {
+            let (a, b) = ((*a, *r), (*b, *s));
+            if r <= s { circles(a, b, touch) } else { circles(b, a, touch) }
+        }
+        (CurveSegment::Fitted { .. }, CurveSegment::Fitted { .. }) if second.length() < first.length() => {
+            sampled(second, first, touch)
+        }
+        (CurveSegment::Fitted { .. }, _) => sampled(first, second, touch),
+        (_, CurveSegment::Fitted { .. }) => sampled(second, first, touch),
+    };
     points.retain(|&point| first.distance(point) <= 1.5 * touch && second.distance(point) <= 1.5 * touch);
     points
 }

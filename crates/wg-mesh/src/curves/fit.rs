@@ -3,14 +3,12 @@
 //! The parameter range is bisected until every piece fits, and neighbours are then joined again while they still do.
 //! A kink is closed in on by the bisection, and is the one cut that no join removes.
 
-use std::cell::Cell;
-
-use wg_base::{Point, show_number, show_point};
-
 use super::bend::Bend;
 use super::segment::Polynomial;
 use crate::domain::Precision;
-use crate::plane::{Vector, between, foot, zero_between};
+use crate::plane::{Vector, between, foot, range_of, zero_between};
+use std::cell::Cell;
+use wg_base::{Point, show_number, show_point};
 
 /// Every fit is checked against these evenly spaced samples, so that a narrow bump is not stepped over.
 const SURVEY: usize = 1024;
@@ -147,7 +145,7 @@ impl Fitter<'_> {
             self.at(t).minus(ends[0]).dot(normal) / (s * (1.0 - s))
         });
         let angles = (0..=SAMPLES).map(|i| (bend.height(i as f64 / SAMPLES as f64).1 / length).atan());
-        let (low, high) = angles.fold((0.0, 0.0), |(low, high): (f64, f64), angle| (low.min(angle), high.max(angle)));
+        let [low, high] = range_of(angles.chain([0.0]));
         let polynomial = Polynomial { ends, bend };
         let follows = |point: &Point| {
             let beyond = (foot(*point, ends[0], ends[1]) - 0.5).abs() - 0.5;

@@ -1,12 +1,10 @@
 //! The three kinds of edge: lines, circular arcs and fitted curves.
 
-use std::f64::consts::TAU;
-use std::sync::Arc;
-
-use wg_base::Point;
-
 use super::bend::Bend;
 use crate::plane::{Bounds, Vector, between, foot};
+use std::f64::consts::TAU;
+use std::sync::Arc;
+use wg_base::Point;
 
 /// A directed edge, parametrised by a fraction from 0 to 1.
 #[derive(Clone, Debug)]
@@ -138,6 +136,26 @@ impl CurveSegment {
                 Self::Arc { center: *center, radius: *radius, angles: within(angles) }
             }
             Self::Fitted { polynomial, range } => Self::Fitted { polynomial: polynomial.clone(), range: within(range) },
+        }
+    }
+
+    /// This curve and the `next` as one, if they are parts of the same arc or polynomial.
+    pub fn continued_by(&self, next: &Self, touch: f64) -> Option<Self> {
+        match (self, next) {
+            (&Self::Arc { center, radius, angles }, &Self::Arc { center: other, radius: its, angles: more }) => {
+                let turn = (angles[1] - angles[0] + more[1] - more[0]).clamp(-TAU, TAU);
+                let is_same = center.distance(other) + (radius - its).abs() <= touch;
+                (is_same && (angles[1] > angles[0]) == (more[1] > more[0])).then_some(Self::Arc {
+                    center,
+                    radius,
+                    angles: [angles[0], angles[0] + turn],
+                })
+            }
+            (Self::Fitted { polynomial, range }, Self::Fitted { polynomial: other, range: more }) => {
+                Arc::ptr_eq(polynomial, other)
+                    .then(|| Self::Fitted { polynomial: other.clone(), range: [range[0], more[1]] })
+            }
+            _ => None,
         }
     }
 

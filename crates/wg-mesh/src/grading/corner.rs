@@ -1,12 +1,10 @@
 //! The corners of a mesh, described well enough to judge how singular the field is there.
 
-use std::collections::{HashMap, HashSet};
-use std::f64::consts::PI;
-
-use wg_base::Point;
-
 use crate::mesh::{Mesh, NONE, REFERENCE, next};
 use crate::plane::Vector;
+use std::collections::{HashMap, HashSet};
+use std::f64::consts::PI;
+use wg_base::Point;
 
 /// The size of each level of grading relative to the one before.
 pub(crate) const RATIO: f64 = 0.2;
@@ -56,11 +54,7 @@ pub(crate) struct Fan {
 
 /// The fans round the `nodes`, which are corners of triangles. Those that end on an open face are left out.
 pub(crate) fn find_fans(mesh: &Mesh, neighbours: &[u32], nodes: &[usize]) -> Vec<Fan> {
-    let walls: HashMap<usize, usize> = mesh
-        .walls
-        .iter()
-        .map(|wall| (3 * wall.triangle as usize + usize::from(wall.side), wall.wall as usize))
-        .collect();
+    let walls: HashMap<_, _> = mesh.walls.iter().map(|wall| (wall.number(), wall.wall as usize)).collect();
     let face_limits = face_limits(mesh);
     let (mut seen, mut fans) = (HashSet::new(), Vec::new());
     for &node in nodes {
@@ -131,14 +125,8 @@ fn describe(mesh: &Mesh, groups: &[&[usize]], walls: Option<[usize; 2]>) -> Opti
     }
     let curved = groups.iter().flat_map(|wedges| rims(wedges)).any(|rim| rim.0.is_some());
     let size = groups.concat().iter().flat_map(|&wedge| rims(&[wedge])).fold(0.0, |size, rim| rim.1.max(size));
-    Some(Corner {
-        point: mesh.corners(groups[0][0] / 3)[groups[0][0] % 3],
-        sectors,
-        walls,
-        curved,
-        size,
-        max_levels: MAX_LEVELS,
-    })
+    let point = mesh.corners(groups[0][0] / 3)[groups[0][0] % 3];
+    Some(Corner { point, sectors, walls, curved, size, max_levels: MAX_LEVELS })
 }
 
 /// Per vertex on a face: the most levels after which `across` still tells the ends of each segment apart.

@@ -2,14 +2,12 @@
 //!
 //! Every edge that leads from the surface into such a medium is cut at the layers' depths.
 
-use std::collections::HashSet;
-
-use wg_base::Point;
-
 use super::matching::{Joint, Matching};
 use super::subdivision::subdivide;
 use crate::mesh::{Mesh, REFERENCE};
 use crate::plane::{Vector, distance_to_segment};
+use std::collections::HashSet;
+use wg_base::Point;
 
 /// An edge is cut no further along than this, so that what is left of it is no sliver.
 const DEEPEST_CUT: f64 = 0.7;

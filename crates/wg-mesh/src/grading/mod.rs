@@ -5,8 +5,6 @@ mod layers;
 mod matching;
 mod subdivision;
 
-use std::collections::{HashMap, HashSet};
-
 pub(crate) use self::corner::find_fans;
 pub use self::corner::{Corner, Sector};
 use self::corner::{Fan, MAX_LEVELS, RATIO};
@@ -15,8 +13,9 @@ use self::layers::add_layers;
 pub(crate) use self::matching::Joint;
 use self::matching::Matching;
 use self::subdivision::subdivide;
-use crate::mesh::{Mesh, REFERENCE};
+use crate::mesh::{FaceSegment, Mesh, REFERENCE};
 use crate::plane::Vector;
+use std::collections::{HashMap, HashSet};
 
 /// The meshes of a junction and its cells, before grading.
 #[derive(Clone, Debug)]
@@ -95,12 +94,12 @@ impl BaseMesh {
 /// A sliver ties the field on its two sides together, and would lock it if their polynomials ended at different places.
 fn cusp_factors(mesh: &Mesh) -> Vec<([u32; 2], f64)> {
     let segments = mesh.faces.iter().flat_map(|face| &face.segments);
-    let on_faces: HashSet<_> = segments.map(|segment| (segment.triangle as usize, usize::from(segment.side))).collect();
+    let on_faces: HashSet<_> = segments.map(FaceSegment::number).collect();
     let mut edges = Vec::new();
     for (triangle, vertices) in mesh.triangles.iter().enumerate() {
         let Some(tip) = mesh.part(triangle).and_then(|part| part.0.cusp) else { continue };
         for (tangent, step) in mesh.map_one(triangle, REFERENCE[tip]).tangents(tip).into_iter().zip([1, 2]) {
-            let is_free = !on_faces.contains(&(triangle, (tip + 2 * (step - 1)) % 3));
+            let is_free = !on_faces.contains(&(3 * triangle + (tip + 2 * (step - 1)) % 3));
             edges.push(([vertices[tip], vertices[(tip + step) % 3]], tangent, is_free));
         }
     }

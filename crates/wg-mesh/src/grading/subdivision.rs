@@ -1,11 +1,9 @@
 //! Cutting triangles at given points of their sides, within their own reference coordinates.
 
-use std::collections::HashMap;
-
-use wg_base::Point;
-
 use crate::mesh::{Affine, BoundaryEdge, FaceSegment, Mesh, PLAIN, Part, Patch, REFERENCE};
 use crate::plane::Vector;
+use std::collections::HashMap;
+use wg_base::Point;
 
 /// For a vertex and a neighbour: the rising fractions of the way at which the edge between them is cut.
 ///
@@ -24,39 +22,33 @@ struct Node {
 /// A piece of a parent's side.
 #[derive(Clone, Copy)]
 struct Strip {
-    triangle: u32,
-    side: u8,
+    side: usize,
     ends: [Node; 2],
 }
 
 /// Cuts a mesh. Its vertices keep their numbers.
 pub(crate) fn subdivide<'a>(base: &'a Mesh, cuts: Cuts<'a>) -> Mesh {
     let mut cutter = Cutter { base, cuts, mesh: base.clone(), rays: HashMap::new(), strips: HashMap::new() };
-    let outer = base.walls.iter().map(|wall| (wall.triangle, wall.side));
-    let outer =
-        outer.chain(base.faces.iter().flat_map(|face| &face.segments).map(|segment| (segment.triangle, segment.side)));
+    let segments = base.faces.iter().flat_map(|face| &face.segments);
+    let outer = base.walls.iter().map(BoundaryEdge::number).chain(segments.map(FaceSegment::number));
     let is_cut = |triangle: usize| {
         let [a, b, c] = base.triangles[triangle];
         [[a, b], [b, a], [b, c], [c, b], [c, a], [a, c]].into_iter().any(|ends| !cuts(ends).is_empty())
     };
-    cutter.strips = outer.filter(|side| is_cut(side.0 as usize)).map(|side| (side, Vec::new())).collect();
+    cutter.strips = outer.filter(|side| is_cut(side / 3)).map(|side| (side, Vec::new())).collect();
     (0..base.triangles.len()).filter(|&triangle| is_cut(triangle)).for_each(|triangle| cutter.cut(triangle));
 
     let Cutter { mut mesh, strips, .. } = cutter;
     mesh.walls.clear();
     for wall in &base.walls {
-        match strips.get(&(wall.triangle, wall.side)) {
-            Some(strips) => mesh.walls.extend(strips.iter().map(|strip| BoundaryEdge {
-                triangle: strip.triangle,
-                side: strip.side,
-                ..*wall
-            })),
+        match strips.get(&wall.number()) {
+            Some(strips) => mesh.walls.extend(strips.iter().map(|strip| BoundaryEdge::new(strip.side, wall.wall))),
             None => mesh.walls.push(*wall),
         }
     }
     for face in &mut mesh.faces {
         for segment in std::mem::take(&mut face.segments) {
-            match strips.get(&(segment.triangle, segment.side)) {
+            match strips.get(&segment.number()) {
                 Some(strips) => face.segments.extend(strips.iter().map(|strip| strip.on_face(&segment, base))),
                 None => face.segments.push(segment),
             }
@@ -94,12 +86,7 @@ impl Strip {
         };
         let mut ends = self.ends;
         ends.sort_by(|a, b| across(a).total_cmp(&across(b)));
-        FaceSegment {
-            triangle: self.triangle,
-            side: self.side,
-            vertices: ends.map(|node| node.vertex),
-            across: ends.map(|node| across(&node)),
-        }
+        FaceSegment::new(self.side, ends.map(|node| node.vertex), ends.map(|node| across(&node)))
     }
 }
 
@@ -110,7 +97,7 @@ struct Cutter<'a> {
     /// By vertex and neighbour: the first of the new vertices on the edge between them.
     rays: HashMap<[u32; 2], u32>,
     /// The pieces of the sides on walls and faces.
-    strips: HashMap<(u32, u8), Vec<Strip>>,
+    strips: HashMap<usize, Vec<Strip>>,
 }
 
 impl Cutter<'_> {
@@ -186,8 +173,8 @@ impl Cutter<'_> {
         for side in 0..3 {
             let ends = [nodes[side], nodes[(side + 1) % 3]];
             let along = (0..3).find(|&outer| ends.iter().all(|node| node.is_on(outer)));
-            if let Some(strips) = along.and_then(|outer| self.strips.get_mut(&(parent as u32, outer as u8))) {
-                strips.push(Strip { triangle: triangle as u32, side: side as u8, ends });
+            if let Some(strips) = along.and_then(|outer| self.strips.get_mut(&(3 * parent + outer))) {
+                strips.push(Strip { side: 3 * triangle + side, ends });
             }
         }
     }

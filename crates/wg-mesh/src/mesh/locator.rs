@@ -1,10 +1,9 @@
 //! Finding the triangle that holds a point.
 
-use wg_base::Point;
-
 use super::Mesh;
 use super::patch::{Affine, Mapped, Patch, REFERENCE};
 use crate::plane::{Bounds, BoxTree, Vector, foot};
+use wg_base::Point;
 
 /// How far outside a mesh a point is still found, relative to the mesh's size.
 const WALL_TOLERANCE: f64 = 1e-7;

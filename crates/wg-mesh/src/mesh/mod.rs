@@ -3,14 +3,12 @@
 mod locator;
 mod patch;
 
-use std::collections::HashMap;
-
-use wg_base::Point;
-
 pub use self::locator::Locator;
 pub use self::patch::Mapped;
 pub(crate) use self::patch::{Affine, Patch, REFERENCE};
 use crate::plane::Bounds;
+use std::collections::HashMap;
+use wg_base::Point;
 
 /// A conforming mesh of straight and curved triangles. Two sides are one edge exactly when they share both vertices.
 #[derive(Clone, Debug)]
@@ -76,6 +74,27 @@ pub(crate) fn next(index: usize) -> usize {
     if index % 3 == 2 { index - 2 } else { index + 1 }
 }
 
+impl BoundaryEdge {
+    /// From the number of a side, which is 3 × triangle + side.
+    pub(crate) fn new(side: usize, wall: u32) -> Self {
+        Self { triangle: (side / 3) as u32, side: (side % 3) as u8, wall }
+    }
+
+    pub(crate) fn number(&self) -> usize {
+        3 * self.triangle as usize + usize::from(self.side)
+    }
+}
+
+impl FaceSegment {
+    pub(crate) fn new(side: usize, vertices: [u32; 2], across: [f64; 2]) -> Self {
+        Self { triangle: (side / 3) as u32, side: (side % 3) as u8, vertices, across }
+    }
+
+    pub(crate) fn number(&self) -> usize {
+        3 * self.triangle as usize + usize::from(self.side)
+    }
+}
+
 impl Mesh {
     /// A mesh of straight triangles, each counter-clockwise.
     ///
@@ -115,17 +134,12 @@ impl Mesh {
             walls.push(BoundaryEdge { triangle: lower(i, 0), side: 0, wall: wall_ids[0] });
             walls.push(BoundaryEdge { triangle: lower(i, ny - 1) + 1, side: 1, wall: wall_ids[1] });
         }
-        let face = |i: usize, first_triangle: u32, side: u8| Face {
-            segments: (0..ny)
-                .map(|j| FaceSegment {
-                    triangle: first_triangle + 2 * j as u32,
-                    side,
-                    vertices: [vertex(i, j), vertex(i, j + 1)],
-                    across: [y(j), y(j + 1)],
-                })
-                .collect(),
+        let face = |i: usize, first: usize| {
+            let segment =
+                |j: usize| FaceSegment::new(first + 6 * j, [vertex(i, j), vertex(i, j + 1)], [y(j), y(j + 1)]);
+            Face { segments: (0..ny).map(segment).collect() }
         };
-        let faces = vec![face(0, 1, 2), face(nx, lower(nx - 1, 0), 1)];
+        let faces = vec![face(0, 5), face(nx, 3 * lower(nx - 1, 0) as usize + 1)];
         Self::straight(vertices, corners, vec![0; 2 * nx * ny], walls, faces)
     }
 

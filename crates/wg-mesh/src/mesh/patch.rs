@@ -1,9 +1,8 @@
 //! The maps from the reference triangle: straight or blended, and their restrictions to sub-triangles.
 
-use wg_base::Point;
-
 use crate::curves::Bend;
 use crate::plane::Vector;
+use wg_base::Point;
 
 /// The corners of the reference triangle.
 pub(crate) const REFERENCE: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];

@@ -2,9 +2,8 @@
 
 mod tree;
 
-use wg_base::Point;
-
 pub(crate) use self::tree::BoxTree;
+use wg_base::Point;
 
 /// Vector arithmetic on [`Point`].
 pub(crate) trait Vector: Copy {
@@ -114,6 +113,11 @@ impl Bounds {
 pub(crate) fn distance_to_segment(point: Point, start: Point, end: Point) -> f64 {
     let fraction = if start == end { 0.0 } else { foot(point, start, end).clamp(0.0, 1.0) };
     point.distance(start.towards(end, fraction))
+}
+
+/// The least and the greatest of some values.
+pub(crate) fn range_of(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
 }
 
 /// The value that is `fraction` of the way through `range`, exact at both ends.

@@ -4,7 +4,7 @@ use super::{Bounds, Vector};
 
 const LEAF_SIZE: usize = 4;
 
-/// Finds the items whose boxes pass a test.
+/// Finds the items whose boxes meet a region.
 #[derive(Clone, Debug)]
 pub(crate) struct BoxTree {
     /// In depth-first order, so that a search needs no stack.
@@ -55,11 +55,8 @@ impl BoxTree {
 
     /// The least `value` of any item, or `limit` if that is less. No item in a box has a value below its `floor`.
     pub fn least(&self, limit: f64, floor: &impl Fn(&Bounds) -> f64, value: &impl Fn(usize) -> f64) -> f64 {
-        if self.items.is_empty() || floor(&self.bounds()) >= limit {
-            limit
-        } else {
-            self.descend(0, limit, floor, value)
-        }
+        let is_hopeless = self.items.is_empty() || floor(&self.bounds()) >= limit;
+        if is_hopeless { limit } else { self.descend(0, limit, floor, value) }
     }
 
     fn descend(&self, index: usize, limit: f64, floor: &impl Fn(&Bounds) -> f64, value: &impl Fn(usize) -> f64) -> f64 {
@@ -76,32 +73,24 @@ impl BoxTree {
         if children[1].0 < children[0].0 {
             children.reverse();
         }
-        children.into_iter().fold(
-            limit,
-            |least, (lowest, child)| {
-                if lowest < least { self.descend(child, least, floor, value) } else { least }
-            },
-        )
+        let lower =
+            |least, (lowest, child)| if lowest < least { self.descend(child, least, floor, value) } else { least };
+        children.into_iter().fold(limit, lower)
     }
 
     /// The items whose boxes meet `region`.
     pub fn meeting(&self, region: Bounds) -> impl Iterator<Item = usize> {
-        self.passing(move |bounds| bounds.meets(&region))
-    }
-
-    /// The items whose boxes pass `test`, which must also pass every larger box.
-    pub fn passing(&self, test: impl Fn(&Bounds) -> bool) -> impl Iterator<Item = usize> {
         let (mut next, mut pending) = (0, 0..0u32);
         std::iter::from_fn(move || {
             loop {
                 for item in pending.by_ref() {
                     let (bounds, index) = &self.items[item as usize];
-                    if test(bounds) {
+                    if bounds.meets(&region) {
                         return Some(*index as usize);
                     }
                 }
                 let node = self.nodes.get(next)?;
-                if test(&node.bounds) {
+                if node.bounds.meets(&region) {
                     (next, pending) = (next + 1, node.items.clone());
                 } else {
                     next = node.skip as usize;

@@ -1,16 +1,14 @@
 //! A planar graph's edges as segments, and where those must be split before they can be filled with good triangles.
 
-use std::f64::consts::PI;
-
-use spade::Triangulation as _;
-use wg_base::Point;
-
 use super::constrained::{from_spade, triangulate};
 use super::plan::{Division, Job};
 use super::source::Segment;
 use crate::curves::{Bend, CurveSegment, lines_crossing};
 use crate::error::MeshError;
 use crate::plane::{Bounds, BoxTree, Vector, between, foot};
+use spade::Triangulation as _;
+use std::f64::consts::PI;
+use wg_base::Point;
 
 /// A segment that a vertex sees under a wider angle is split across from that vertex.
 const MAX_VIEW: f64 = 125.0 * PI / 180.0;
@@ -87,13 +85,8 @@ impl Boundary {
 
     pub fn split_at(&self, segment: usize, fraction: f64) -> Split {
         let Origin { division, index, fractions, curve, .. } = &self.origins[segment];
-        Split {
-            division: *division,
-            index: *index,
-            fraction: between(*fractions, fraction),
-            point: curve.at(fraction),
-            shorter: curve.length() * fraction.min(1.0 - fraction),
-        }
+        let (point, shorter) = (curve.at(fraction), curve.length() * fraction.min(1.0 - fraction));
+        Split { division: *division, index: *index, fraction: between(*fractions, fraction), point, shorter }
     }
 
     fn chord(&self, segment: usize) -> [Point; 2] {

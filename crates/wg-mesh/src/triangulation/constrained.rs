@@ -1,12 +1,11 @@
 //! Constrained Delaunay triangulations, on top of `spade`.
 
-use spade::handles::{FixedDirectedEdgeHandle, FixedVertexHandle};
-use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
-use wg_base::Point;
-
 use super::source::Segment;
 use crate::error::MeshError;
 use crate::plane::Vector;
+use spade::handles::{FixedDirectedEdgeHandle, FixedVertexHandle};
+use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
+use wg_base::Point;
 
 pub(crate) type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>>;
 

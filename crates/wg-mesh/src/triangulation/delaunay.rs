@@ -1,17 +1,15 @@
 //! The built-in mesh source: an equilateral lattice where the size is constant, and circumcentres elsewhere.
 
-use std::collections::{BinaryHeap, HashMap};
-use std::f64::consts::PI;
-
-use spade::Triangulation as _;
-use spade::handles::{FixedFaceHandle, InnerTag};
-use wg_base::Point;
-
 use super::constrained::{Cdt, from_spade, media_of_faces, to_spade, triangulate};
 use super::sizing::EQUILATERAL_AREA;
 use super::source::{MeshSource, Region, Triangulation};
 use crate::error::MeshError;
-use crate::plane::{Bounds, BoxTree, Vector, distance_to_segment};
+use crate::plane::{Bounds, BoxTree, Vector, distance_to_segment, range_of};
+use spade::Triangulation as _;
+use spade::handles::{FixedFaceHandle, InnerTag};
+use std::collections::{BinaryHeap, HashMap};
+use std::f64::consts::PI;
+use wg_base::Point;
 
 /// The largest circumradius, in sizes. It just lets a square of that size stay two triangles.
 const MAX_RADIUS: f64 = 0.72;
@@ -73,12 +71,8 @@ fn lattice(region: &Region, cdt: &Cdt, media: &[Option<usize>]) -> Vec<Point> {
         let origin = Bounds::of(group.iter().flat_map(|triangle| triangle.1)).center();
         let spacing = [edge, 2.0 * EQUILATERAL_AREA * edge];
         let mut nodes = Vec::new();
-        for (_, corners) in group {
-            add_nodes(
-                corners.map(|corner| [0, 1].map(|axis| (corner[axis] - origin[axis]) / spacing[axis])),
-                &mut nodes,
-            );
-        }
+        let in_spacings = |corner: Point| [0, 1].map(|axis| (corner[axis] - origin[axis]) / spacing[axis]);
+        group.iter().for_each(|(_, corners)| add_nodes(corners.map(in_spacings), &mut nodes));
         nodes.sort_unstable();
         nodes.dedup();
         let is_clear = |point: &Point| {
@@ -102,15 +96,11 @@ fn add_nodes(corners: [Point; 3], nodes: &mut Vec<(i64, i64)>) {
     const ROUNDING: f64 = 1e-6;
     let bounds = Bounds::of(corners);
     for row in bounds.low[1].ceil() as i64..=bounds.high[1].floor() as i64 {
-        let (mut left, mut right) = (f64::INFINITY, f64::NEG_INFINITY);
-        for side in 0..3 {
+        let [left, right] = range_of((0..3).filter_map(|side| {
             let (start, end) = (corners[side], corners[(side + 1) % 3]);
             let fraction = (row as f64 - start[1]) / (end[1] - start[1]);
-            if (0.0..=1.0).contains(&fraction) {
-                let x = start.towards(end, fraction)[0] - stagger(row);
-                (left, right) = (left.min(x), right.max(x));
-            }
-        }
+            (0.0..=1.0).contains(&fraction).then(|| start.towards(end, fraction)[0] - stagger(row))
+        }));
         nodes.extend(((left - ROUNDING).ceil() as i64..=(right + ROUNDING).floor() as i64).map(|column| (row, column)));
     }
 }
@@ -135,14 +125,8 @@ impl<'a> Refiner<'a> {
             let [start, end] = segment.ends.map(|end| end as usize);
             [([start, end], segment.bulge[0]), ([end, start], segment.bulge[1])]
         });
-        Self {
-            region,
-            cdt,
-            bulges: sides.filter(|side| side.1 > 0.0).collect(),
-            queue: BinaryHeap::new(),
-            refused: [f64::INFINITY; 2],
-            visits: 0,
-        }
+        let bulges = sides.filter(|side| side.1 > 0.0).collect();
+        Self { region, cdt, bulges, queue: BinaryHeap::new(), refused: [f64::INFINITY; 2], visits: 0 }
     }
 
     fn refine(&mut self, media: &[Option<usize>]) -> Result<(), MeshError> {
@@ -217,10 +201,8 @@ impl<'a> Refiner<'a> {
         }
         let inward = next.minus(tip).unit().minus(previous.minus(tip).unit()).unit().left();
         let depth = tip.distance(next).min(tip.distance(previous));
-        [0.8, 0.4, 0.2]
-            .into_iter()
-            .map(|step| tip.plus(inward.times(step * depth)))
-            .find(|&point| self.has_room(face, point, MAX_VIEW_FROM_EAR))
+        let points = [0.8, 0.4, 0.2].map(|step| tip.plus(inward.times(step * depth)));
+        points.into_iter().find(|&point| self.has_room(face, point, MAX_VIEW_FROM_EAR))
     }
 
     /// Whether `point` lies among the faces that it would replace, and clear of the segments round them.

@@ -1,12 +1,10 @@
 //! The sizes that a planar graph's own shape asks for.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
-
-use wg_base::Point;
-
 use crate::arrangement::{EdgeEnd, PlanarGraph, Role};
 use crate::curves::CurveSegment;
 use crate::plane::{Bounds, BoxTree, Vector};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
+use wg_base::Point;
 
 /// The size beside a curve, in units of its longest allowed segment.
 const BESIDE_CURVE: f64 = 3.0;

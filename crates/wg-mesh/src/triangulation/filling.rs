@@ -1,12 +1,11 @@
 //! One planar graph's triangles, checked against its boundary and bent onto its curves.
 
-use wg_base::{Point, show_point};
-
 use super::boundary::{Boundary, Split};
 use super::source::Triangulation;
 use crate::error::MeshError;
 use crate::mesh::{Affine, NONE, Patch, REFERENCE, next};
 use crate::plane::Vector;
+use wg_base::{Point, show_point};
 
 /// The least Jacobian of a curved triangle, relative to the straight one.
 const MIN_JACOBIAN: f64 = 0.2;
@@ -34,17 +33,13 @@ impl Filling {
         let Triangulation { vertices, triangles, media } = &triangulation;
         let corners = triangles.as_flattened();
         let is_complete = vertices.starts_with(&boundary.points) && media.len() == triangles.len();
-        if !is_complete
-            || corners.len() >= NONE as usize
-            || corners.iter().any(|&vertex| vertex as usize >= vertices.len())
-        {
+        let is_numbered = corners.len() < NONE as usize && corners.iter().all(|&at| (at as usize) < vertices.len());
+        if !(is_complete && is_numbered) {
             return Err(MeshError::failure("the mesh source returned triangles that do not belong to the region"));
         }
         let fault = |vertex: u32| {
-            MeshError::failure(format!(
-                "the triangles near {} do not tile the region",
-                show_point(vertices[vertex as usize])
-            ))
+            let point = show_point(vertices[vertex as usize]);
+            MeshError::failure(format!("the triangles near {point} do not tile the region"))
         };
         for triangle in triangles {
             let axes = Affine::through(triangle.map(|vertex| vertices[vertex as usize])).axes;
@@ -90,13 +85,9 @@ impl Filling {
     pub fn bend(&mut self, boundary: &mut Boundary, touch: f64) -> Vec<Split> {
         let mut rims = Vec::new();
         for (segment, pair) in self.sides.iter().enumerate() {
-            let present = pair.iter().zip([false, true]).filter(|side| *side.0 != NONE);
-            rims.extend(present.map(|(&side, reversed)| Rim {
-                triangle: side as usize / 3,
-                side: side as usize % 3,
-                segment,
-                reversed,
-            }));
+            for (side, reversed) in pair.iter().zip([false, true]).filter(|side| *side.0 != NONE) {
+                rims.push(Rim { triangle: *side as usize / 3, side: *side as usize % 3, segment, reversed });
+            }
         }
         rims.sort_unstable_by_key(|rim| (rim.triangle, rim.side));
         let by_triangle = || rims.chunk_by(|a, b| a.triangle == b.triangle);

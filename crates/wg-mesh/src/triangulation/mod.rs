@@ -9,8 +9,6 @@ mod plan;
 mod sizing;
 mod source;
 
-use rayon::prelude::*;
-
 pub(crate) use self::boundary::Boundary;
 use self::boundary::Split;
 pub use self::delaunay::Delaunay;
@@ -21,6 +19,7 @@ pub use self::sizing::{EquivalentLead, RefinementPoint, Sizing};
 pub use self::source::{MeshSource, Region, Segment, Triangulation};
 use crate::arrangement::Arrangement;
 use crate::error::MeshError;
+use rayon::prelude::*;
 
 /// A split crosses one thin layer per round, so this is far more than halving alone would need.
 const MAX_ROUNDS: usize = 400;
@@ -56,12 +55,8 @@ pub(crate) fn triangulate_all<'a>(
         if splits.is_empty() {
             splits = for_each_graph(&plan, &mut progress, |job, progress| {
                 let (Some(boundary), None) = (&mut progress.boundary, &progress.filling) else { return Ok(Vec::new()) };
-                let region = Region {
-                    points: &boundary.points,
-                    segments: &boundary.segments,
-                    max_triangles: limit,
-                    field: &job.field,
-                };
+                let (points, segments) = (&boundary.points, &boundary.segments);
+                let region = Region { points, segments, max_triangles: limit, field: &job.field };
                 let filling = Filling::new(source.triangulate(&region)?, boundary)?;
                 Ok(progress.filling.insert(filling).bend(boundary, touch))
             })?;

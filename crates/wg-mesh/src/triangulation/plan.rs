@@ -1,14 +1,13 @@
 //! The planar graphs to be meshed, and how their edges are divided. Edges that face each other share one division.
 
-use rayon::prelude::*;
-use wg_base::Point;
-
 use super::features::{feature_refinements, longest_segment};
 use super::sizing::{EQUILATERAL_AREA, EquivalentLead, SizeField, Sizing};
 use crate::arrangement::{Arrangement, PlanarGraph, Role};
 use crate::domain::Frame;
 use crate::error::MeshError;
-use crate::plane::{Vector, between};
+use crate::plane::{Vector, between, range_of};
+use rayon::prelude::*;
+use wg_base::Point;
 
 /// Where edge lengths differ by more across an interface, the coarser side grows gradually.
 const SIZE_JUMP: f64 = 2.5;
@@ -96,7 +95,7 @@ impl<'a> Plan<'a> {
             }
         };
         let port = adapter.map(|_| self.add_face(0, Role::Port(index), &lead.frame)).unwrap_or_default();
-        let flipped = equivalent.is_some_and(|equivalent| equivalent.flipped);
+        let flipped = self.leads[index].is_flipped();
         let mut seams = match adapter {
             Some(job) => vec![
                 (0, Role::Port(index), &port, false),
@@ -120,14 +119,12 @@ impl<'a> Plan<'a> {
             }
             let agree = spans.iter().zip(pieces).all(|(span, piece)| span.across.distance(piece.1) <= slack);
             if spans.len() != pieces.len() || !agree {
-                return Err(match equivalent {
-                    Some(equivalent) => MeshError::failure(format!(
-                        "lead {} is not equivalent to lead {}: their faces differ",
-                        index + 1,
-                        equivalent.of + 1
-                    )),
-                    None => MeshError::unresolved(lead.frame.to_global([0.0, 0.5 * lead.frame.width])),
-                });
+                let differs = |equivalent: EquivalentLead| {
+                    let [own, other] = [index + 1, equivalent.of + 1];
+                    MeshError::failure(format!("lead {own} is not equivalent to lead {other}: their faces differ"))
+                };
+                let middle = lead.frame.to_global([0.0, 0.5 * lead.frame.width]);
+                return Err(equivalent.map_or_else(|| MeshError::unresolved(middle), differs));
             }
             for (span, &(division, _)) in spans.iter().zip(pieces) {
                 self.jobs[job].links[span.edge] = (division, graph.edges[span.edge].ends != span.vertices);
@@ -207,17 +204,15 @@ impl<'a> Plan<'a> {
 
     /// The least and the greatest edge length of the media beside some edges.
     fn edge_lengths(&self, users: &[(usize, usize)]) -> [f64; 2] {
-        let lengths = users.iter().flat_map(|&(job, edge)| {
+        range_of(users.iter().flat_map(|&(job, edge)| {
             let Job { graph, field, .. } = &self.jobs[job];
             graph.edges[edge].media.into_iter().flatten().map(|medium| field.edge(medium))
-        });
-        lengths.fold([f64::INFINITY, 0.0], |range, length| [range[0].min(length), range[1].max(length)])
+        }))
     }
 
     fn size_at(&self, users: &[(usize, usize)], fraction: f64, limit: f64) -> f64 {
-        users
-            .iter()
-            .fold(limit, |size, &(job, edge)| self.jobs[job].field.at(self.jobs[job].point(edge, fraction), size))
+        let jobs = users.iter().map(|&(job, edge)| (&self.jobs[job], edge));
+        jobs.fold(limit, |size, (job, edge)| job.field.at(job.point(edge, fraction), size))
     }
 
     /// Fractions that give each segment an equal share of ∫ ds / size, and at most about 1.
@@ -253,6 +248,12 @@ impl<'a> Plan<'a> {
             between([low.0, high.0], (share - low.1) / (high.1 - low.1))
         });
         Ok([0.0].into_iter().chain(inner).chain([1.0]).collect())
+    }
+}
+
+impl LeadPlan {
+    pub fn is_flipped(&self) -> bool {
+        self.equivalent.is_some_and(|equivalent| equivalent.flipped)
     }
 }
 

@@ -1,9 +1,8 @@
 //! How large triangles should be.
 
-use wg_base::Point;
-
 use crate::error::MeshError;
 use crate::plane::{Bounds, BoxTree, Vector, distance_to_segment};
+use wg_base::Point;
 
 /// The area of the equilateral triangle with edge 1.
 pub(crate) const EQUILATERAL_AREA: f64 = 0.433_012_701_892_219_3;

@@ -1,9 +1,8 @@
 //! The swappable part of meshing: filling a divided boundary with straight triangles.
 
-use wg_base::Point;
-
 use super::sizing::SizeField;
 use crate::error::MeshError;
+use wg_base::Point;
 
 /// Sizes grow fast away from a refinement point, so a triangle may be this much larger than the least size on it.
 const REFINEMENT_ALLOWANCE: f64 = 1.18;
