@@ -45,7 +45,7 @@ pub(crate) fn assemble(
     }
     junction.join_corners();
     cells.iter_mut().flatten().for_each(Unwelded::join_corners);
-    // A hole may touch one face in a point and leave the other whole. Linked faces must agree on that vertex.
+    // A hole or a line may touch one face in a point and leave the other whole. Linked faces must agree on that vertex.
     for (index, lead) in plan.leads.iter().enumerate() {
         let Some(cell) = &mut cells[lead.equivalent.map_or(index, |equivalent| equivalent.of)] else { continue };
         let count = cell.mesh.faces[0].segments.len();
@@ -92,6 +92,12 @@ impl Unwelded {
                 match edge.role {
                     Role::Interface => {}
                     Role::Wall => mesh.walls.push(BoundaryEdge::new(side, edge.wall as u32)),
+                    Role::ThinWall => {
+                        for side in [side, first_side + sides[1] as usize] {
+                            neighbours[side] = NONE;
+                            mesh.walls.push(BoundaryEdge::new(side, edge.wall as u32));
+                        }
+                    }
                     role => {
                         let reversed = origin.fractions[0] > origin.fractions[1];
                         seams.insert((job, role, origin.division, origin.index), (side, reversed));

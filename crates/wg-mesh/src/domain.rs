@@ -26,6 +26,12 @@ pub enum Contour {
     },
     /// A closed path in either orientation. Repeated points are harmless.
     Path(Vec<Piece>),
+    /// A wall of no thickness along an open polyline, with the subdomain's wall id on both sides.
+    ///
+    /// It changes no medium, and does nothing outside the domain, along a wall, or where later shapes cover both of
+    /// its sides. It closes a port or a face that it lies on. A point that misses a slanted or curved edge by the
+    /// error of six typed digits is moved onto it.
+    Line(Vec<Point>),
 }
 
 /// A shape that covers those before it. Ids are opaque: equal ids mean the same thing.
@@ -34,7 +40,7 @@ pub enum Contour {
 pub struct Subdomain {
     /// Its edge.
     pub contour: Contour,
-    /// The id of what fills it, or `None` for a hole.
+    /// The id of what fills it, or `None` for a hole. A line ignores it.
     pub medium: Option<usize>,
     /// The id of the walls that it makes.
     pub wall: usize,
@@ -50,7 +56,7 @@ pub struct LeadDomain {
     pub port: [Point; 2],
     /// The length of a cell; any convenient length if the lead is uniform.
     pub period: f64,
-    /// Whether the subdomains are rectangles to be extruded along the whole lead.
+    /// Whether the subdomains are rectangles and lines to be extruded along the whole lead.
     pub uniform: bool,
     /// The medium of the bare cell.
     pub medium: usize,
@@ -96,6 +102,7 @@ impl Contour {
         match self {
             Self::Circle { center, radius } => vec![center.minus([*radius; 2]), center.plus([*radius; 2])],
             Self::Path(pieces) => pieces.iter().flat_map(along).collect(),
+            Self::Line(points) => points.clone(),
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Joining a lead to its port: directly where nothing happens there, else through a copy of its first cell.
 
-use super::cell::has_counterpart;
-use super::planar_graph::{EdgeEnd, PlanarGraph, Role};
+use super::planar_graph::{Edge, EdgeEnd, PlanarGraph, Role};
 use super::port::Port;
 use super::shape_stack::ShapeStack;
+use super::spans::counterpart;
 use crate::domain::Frame;
 use crate::plane::Vector;
 use wg_base::{Point, show_number, show_point};
@@ -37,6 +37,7 @@ pub(crate) fn plain_walls(
         let curvature = tip.velocity(0.0).angle_to(tip.velocity(1.0)) / tip.length();
         let is_plain = (span.across[end] - end as f64 * frame.width).abs() <= touch
             && graph.edges[edge].role == Role::Wall
+            && graph.edges[span.edge].line.is_none()
             && inward.angle_to(graph.heading((edge, edge_end))).abs() <= RIGHT_ANGLE_TOLERANCE
             && curvature.abs() * frame.width <= CURVATURE_TOLERANCE;
         is_plain.then_some(graph.edges[edge].wall)
@@ -82,8 +83,12 @@ pub(crate) fn attach(
     junction.adopt_breaks(role, frame, &breaks, touch);
 
     let (inner, outer) = (junction.spans(role, frame), adapter.spans(Role::Near, frame));
-    for span in outer.iter().filter(|span| !has_counterpart(span, [&outer, &inner], touch)) {
-        let middle = 0.5 * (span.across[0] + span.across[1]);
+    for span in &outer {
+        if let Some(other) = counterpart(span, [&outer, &inner], touch) {
+            Edge::close_at_line([&mut adapter.edges[span.edge], &mut junction.edges[other.edge]]);
+            continue;
+        }
+        let middle = span.middle();
         let hole = hole_behind(0, middle);
         if hole.is_none() && (0.0..frame.width).contains(&middle) && !(covered[0]..covered[1]).contains(&middle) {
             let (end, excess) =
@@ -95,15 +100,17 @@ pub(crate) fn attach(
             ));
         }
         let edge = &mut adapter.edges[span.edge];
-        (edge.role, edge.wall) = (Role::Wall, hole.unwrap_or(edge.wall));
+        edge.close(hole.unwrap_or(edge.wall));
     }
-    for span in inner.iter().filter(|span| !has_counterpart(span, [&inner, &outer], touch)) {
+    for span in inner.iter().filter(|span| counterpart(span, [&inner, &outer], touch).is_none()) {
         let edge = &mut junction.edges[span.edge];
-        let middle = Some(0.5 * (span.across[0] + span.across[1])).filter(|at| (0.0..frame.width).contains(at));
-        (edge.role, edge.wall) = (Role::Wall, middle.and_then(|at| hole_behind(1, at)).unwrap_or(edge.wall));
+        let middle = Some(span.middle()).filter(|at| (0.0..frame.width).contains(at));
+        edge.close(middle.and_then(|at| hole_behind(1, at)).unwrap_or(edge.wall));
     }
     if adapter.edges.iter().all(|edge| edge.role != Role::Near) {
-        return Err("is wholly closed: the junction and the lead are nowhere both open; check their holes".to_owned());
+        return Err(
+            "is wholly closed: the junction and the lead are nowhere both open; check their holes and lines".to_owned()
+        );
     }
     Ok(adapter)
 }

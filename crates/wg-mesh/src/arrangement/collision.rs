@@ -36,7 +36,7 @@ impl<'a> HalfStrip<'a> {
     /// A point in both the lead and the junction.
     pub fn hits_junction(&self, junction: &PlanarGraph, stack: &ShapeStack, precision: Precision) -> Option<Point> {
         let (mut curves, mut depths) = (Vec::new(), [f64::INFINITY, 0.0]);
-        for curve in boundary(junction, |role| role != Role::Interface) {
+        for curve in boundary(junction, |role| !matches!(role, Role::Interface | Role::ThinWall)) {
             let [depth, across] =
                 [self.frame.outward, self.frame.across].map(|axis| curve.extent(self.frame.origin, axis));
             if depth[1] > self.margin && across[1] > self.sides[0] && across[0] < self.sides[1] {

@@ -31,6 +31,12 @@ pub(crate) fn label(stack: &ShapeStack, strip: Option<&Frame>, precision: Precis
     let (mut edges, mut warnings) = (Vec::new(), Vec::new());
     for link in links {
         let mut tops = top_shapes(stack, &link, &owners, precision, &mut warnings)?;
+        // A line is erased where later shapes cover both of its sides.
+        let shapes = link.sources.iter().filter_map(|source| owners.get(source.0).copied());
+        let line = shapes
+            .filter(|&shape| stack.shapes[shape].is_line())
+            .max()
+            .filter(|&line| tops[0].min(tops[1]) < Some(line));
         let mut role = Role::Wall;
         if let Some(frame) = strip {
             if let Some(face) = link.sources.iter().find_map(|source| source.0.checked_sub(owners.len())) {
@@ -41,7 +47,7 @@ pub(crate) fn label(stack: &ShapeStack, strip: Option<&Frame>, precision: Precis
                 continue;
             }
         }
-        edges.extend(edge_between(stack, link, tops, role));
+        edges.extend(edge_between(stack, link, tops, role, line.map(|line| stack.shapes[line].wall)));
     }
     let mut graph = PlanarGraph { vertices: vertices.clone(), edges };
     graph.check_closed()?;
@@ -61,6 +67,7 @@ fn top_shapes(
     // The shapes whose outline this is, and by how much each one's winding number is greater on the left.
     let mut steps: Vec<(usize, i32)> =
         link.sources.iter().filter_map(|&(curve, direction)| Some((*owners.get(curve)?, direction))).collect();
+    steps.retain(|step| !stack.shapes[step.0].is_line());
     steps.sort_unstable();
     steps.dedup_by(|next, kept| {
         kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
@@ -96,21 +103,31 @@ fn top_shapes(
     Ok(tops)
 }
 
-/// The edge that a link makes, if its sides differ. A `boundary` edge is turned to have the domain on its left.
-fn edge_between(stack: &ShapeStack, link: Link, tops: [Option<usize>; 2], boundary: Role) -> Option<Edge> {
+/// The edge that a link makes, if its sides differ or a `line` of some wall id parts them.
+///
+/// A `boundary` edge is turned to have the domain on its left.
+fn edge_between(
+    stack: &ShapeStack,
+    link: Link,
+    tops: [Option<usize>; 2],
+    boundary: Role,
+    line: Option<usize>,
+) -> Option<Edge> {
     let mut shapes = tops.map(|top| top.map(|index| &stack.shapes[index]));
     let media = shapes.map(|shape| shape.and_then(|shape| shape.medium));
-    if media[0] == media[1] {
+    if media[0] == media[1] && media[0].and(line).is_none() {
         return None;
     }
     let curve = link.curve.is_curved().then_some(link.curve);
-    let mut edge = Edge { ends: link.ends, curve, media, role: Role::Interface, wall: 0 };
+    let mut edge = Edge { ends: link.ends, curve, media, role: Role::Interface, wall: 0, line: None };
     if media.contains(&None) {
         if media[0].is_none() {
             edge.reverse();
             shapes.reverse();
         }
-        (edge.role, edge.wall) = (boundary, shapes[1].or(shapes[0])?.wall);
+        (edge.role, edge.wall, edge.line) = (boundary, shapes[1].or(shapes[0])?.wall, line);
+    } else if let Some(wall) = line {
+        (edge.role, edge.wall) = (Role::ThinWall, wall);
     }
     Some(edge)
 }

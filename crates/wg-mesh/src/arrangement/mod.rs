@@ -3,25 +3,29 @@
 mod adapter;
 mod cell;
 mod collision;
+mod extrusion;
 mod labelling;
+mod loops;
 mod overlay;
 mod planar_graph;
 mod port;
 mod precision;
 mod shape_stack;
+mod snapping;
+mod spans;
 
 pub(crate) use self::adapter::plain_walls;
 use self::adapter::{PortBoundary, attach};
 use self::cell::build_cell;
 use self::collision::HalfStrip;
 use self::labelling::{Labelled, label};
+use self::loops::unreached_piece;
 pub(crate) use self::planar_graph::{EdgeEnd, PlanarGraph, Role};
 use self::port::{Port, place_port};
 pub(crate) use self::precision::precision_of;
 use self::shape_stack::ShapeStack;
 use crate::domain::{Domain, Frame, Precision};
 use crate::error::{ErrorSource, MeshError};
-use crate::plane::Vector;
 use wg_base::{Point, show_point};
 
 /// The planar graphs of a domain.
@@ -65,9 +69,12 @@ impl Arrangement {
             let (cell_stack, mut labelled, first) =
                 build_cell(lead, index, port, &junction.breaks(Role::Port(index), &frame), precision)?;
             warnings.append(&mut labelled.warnings);
-            let (cell, stars) = (&labelled.graph, labelled.graph.stars());
-            let continues = |role: Role| plain_walls(cell, &stars, role, &frame, precision.touch) == port_walls[index];
-            let adapter = if port_walls[index].is_some() && continues(Role::Near) && continues(Role::Far) {
+            let continues = |cell: &PlanarGraph, role: Role| {
+                plain_walls(cell, &cell.stars(), role, &frame, precision.touch) == port_walls[index]
+            };
+            let is_direct =
+                port_walls[index].is_some() && continues(&first, Role::Near) && continues(&labelled.graph, Role::Far);
+            let adapter = if is_direct {
                 None
             } else {
                 let boundaries = [
@@ -80,9 +87,11 @@ impl Arrangement {
             leads.push(Lead { frame, cell: labelled.graph, adapter, slack: port.slack });
             stacks.push(cell_stack);
         }
-        let mut arrangement = Self { junction, leads, precision, warnings };
+        if !leads.is_empty() {
+            warnings.extend(unreached_piece(&junction, &stack, precision));
+        }
+        let arrangement = Self { junction, leads, precision, warnings };
         arrangement.check_collisions(domain, &stack, &stacks)?;
-        arrangement.warn_of_unreached_pieces(&stack);
         Ok(arrangement)
     }
 
@@ -108,31 +117,5 @@ impl Arrangement {
             }
         }
         Ok(())
-    }
-
-    fn warn_of_unreached_pieces(&mut self, stack: &ShapeStack) {
-        if self.leads.is_empty() {
-            return;
-        }
-        let graph = &self.junction;
-        let is_unreached = |edges: &&Vec<usize>| {
-            let origin = graph.at(edges[0], 0.0);
-            edges.iter().all(|&edge| graph.edges[edge].role == Role::Wall)
-                && edges.iter().map(|&edge| graph.curve(edge).swept_area(origin)).sum::<f64>() > 0.0
-        };
-        let loops = graph.boundary_loops();
-        let mut unreached = loops.iter().filter(is_unreached);
-        if let Some(edges) = unreached.next() {
-            let others = match unreached.count() {
-                0 => String::new(),
-                count => format!(", nor {count} more"),
-            };
-            let point = graph.at(edges[0], 0.5);
-            let inward = graph.curve(edges[0]).velocity(0.5).unit().left().times(100.0 * self.precision.touch);
-            let source =
-                stack.top(point.plus(inward), |_| true).map_or(ErrorSource::Junction, |top| stack.shapes[top].source);
-            self.warnings
-                .push((source, format!("no lead reaches the piece of the junction at {}{others}", show_point(point))));
-        }
     }
 }

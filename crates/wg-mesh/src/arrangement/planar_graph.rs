@@ -1,9 +1,8 @@
 //! The edges of one region that is meshed on its own: the junction, a cell or an adapter.
 
 use crate::curves::CurveSegment;
-use crate::domain::Frame;
 use crate::error::MeshError;
-use crate::plane::{Bounds, BoxTree, Vector, distance_to_segment, zero_between};
+use crate::plane::{Bounds, BoxTree, Vector, distance_to_segment};
 use wg_base::Point;
 
 #[derive(Clone, Debug)]
@@ -17,30 +16,25 @@ pub(crate) struct Edge {
     pub ends: [usize; 2],
     /// `None` if straight.
     pub curve: Option<CurveSegment>,
-    /// On the left and on the right. Only an interface has one on the right.
+    /// On the left and on the right. Only an interface or a thin wall has one on the right.
     pub media: [Option<usize>; 2],
     pub role: Role,
     /// Its wall id, or the one that it would have as a wall.
     pub wall: usize,
+    /// The wall id of a line along this edge of the boundary. It counts only if the edge would otherwise be open.
+    pub line: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
     Interface,
     Wall,
+    /// A wall with the domain on both sides.
+    ThinWall,
     /// The junction's side of this lead's port.
     Port(usize),
     Near,
     Far,
-}
-
-/// An edge on a port or a face.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Span {
-    pub edge: usize,
-    /// Its ends by rising `across`.
-    pub vertices: [usize; 2],
-    pub across: [f64; 2],
 }
 
 /// An edge and one of its ends: 0 where it starts, 1 where it stops.
@@ -49,18 +43,28 @@ pub(crate) type EdgeEnd = (usize, usize);
 impl Role {
     /// Whether another planar graph, or another part of this one, continues beyond the edge.
     pub fn is_seam(self) -> bool {
-        !matches!(self, Self::Interface | Self::Wall)
-    }
-}
-
-impl Span {
-    /// The length that two spans share, or less than zero if they are apart.
-    pub fn overlap(&self, other: &Self) -> f64 {
-        self.across[1].min(other.across[1]) - self.across[0].max(other.across[0])
+        !matches!(self, Self::Interface | Self::Wall | Self::ThinWall)
     }
 }
 
 impl Edge {
+    /// Whether the region ends here.
+    pub fn is_outer(&self) -> bool {
+        self.media[1].is_none()
+    }
+
+    /// Makes a wall of a seam.
+    pub fn close(&mut self, wall: usize) {
+        (self.role, self.wall) = (Role::Wall, wall);
+    }
+
+    /// Makes walls of the two sides of a seam if a line lies along either, and says whether one does.
+    pub fn close_at_line(sides: [&mut Self; 2]) -> bool {
+        let Some(wall) = sides[0].line.or(sides[1].line) else { return false };
+        sides.into_iter().for_each(|side| side.close(side.line.unwrap_or(wall)));
+        true
+    }
+
     pub fn reverse(&mut self) {
         self.ends.reverse();
         self.media.reverse();
@@ -98,7 +102,7 @@ impl PlanarGraph {
 
     /// The smallest box round the planar graph, in coordinates along two unit `axes` from `origin`.
     pub fn bounds_along(&self, origin: Point, axes: [Point; 2]) -> Bounds {
-        let outer = (0..self.edges.len()).filter(|&edge| self.edges[edge].role != Role::Interface);
+        let outer = (0..self.edges.len()).filter(|&edge| self.edges[edge].is_outer());
         outer.fold(Bounds::EMPTY, |bounds, edge| {
             let [x, y] = axes.map(|axis| self.curve(edge).extent(origin, axis));
             bounds.union(Bounds { low: [x[0], y[0]], high: [x[1], y[1]] })
@@ -184,7 +188,7 @@ impl PlanarGraph {
     }
 
     fn joined(&self, first: &Edge, second: &Edge, touch: f64) -> Option<Edge> {
-        if (first.media, first.role, first.wall) != (second.media, second.role, second.wall) {
+        if (first.media, first.role, first.wall, first.line) != (second.media, second.role, second.wall, second.line) {
             return None;
         }
         let [start, middle, end] = [first.ends[0], first.ends[1], second.ends[1]].map(|end| self.vertices[end]);
@@ -204,90 +208,4 @@ impl PlanarGraph {
         self.vertices.push(point);
         self.edges.push(second);
     }
-
-    pub fn span(&self, edge: usize, frame: &Frame) -> Span {
-        let mut vertices = self.edges[edge].ends;
-        let across = |vertex: usize| frame.to_local(self.vertices[vertex])[1];
-        vertices.sort_by(|&a, &b| across(a).total_cmp(&across(b)));
-        Span { edge, vertices, across: vertices.map(across) }
-    }
-
-    /// The edges with a role, by rising `across`.
-    pub fn spans(&self, role: Role, frame: &Frame) -> Vec<Span> {
-        let edges = (0..self.edges.len()).filter(|&edge| self.edges[edge].role == role);
-        let mut spans: Vec<Span> = edges.map(|edge| self.span(edge, frame)).collect();
-        spans.sort_by(|a, b| a.across[0].total_cmp(&b.across[0]));
-        spans
-    }
-
-    /// Where the edges with a role end, by rising `across`.
-    pub fn breaks(&self, role: Role, frame: &Frame) -> Vec<f64> {
-        let mut breaks: Vec<f64> = self.spans(role, frame).iter().flat_map(|span| span.across).collect();
-        breaks.dedup();
-        breaks
-    }
-
-    /// Gives a face a vertex at each of the sorted `breaks`: its own if one is within `slack`, else a new one.
-    pub fn adopt_breaks(&mut self, role: Role, frame: &Frame, breaks: &[f64], slack: f64) {
-        let own = self.breaks(role, frame);
-        let depth = if role == Role::Far { frame.period } else { 0.0 };
-        for span in self.spans(role, frame) {
-            let mut across = span.across;
-            for end in 0..2 {
-                let target = nearest_value(breaks, across[end], slack);
-                if let Some(target) = target.filter(|&target| nearest_value(&own, target, slack) == Some(across[end])) {
-                    across[end] = target;
-                    self.vertices[span.vertices[end]] = frame.to_global([depth, target]);
-                }
-            }
-            let inner = breaks.partition_point(|&at| at <= across[0])..breaks.partition_point(|&at| at < across[1]);
-            let mut cuts = breaks.get(inner).unwrap_or_default().to_vec();
-            // Cut from the edge's end backwards, so that what remains keeps its index.
-            if self.edges[span.edge].ends == span.vertices {
-                cuts.reverse();
-            }
-            cuts.into_iter().for_each(|at| self.split(span.edge, frame.to_global([depth, at])));
-        }
-    }
-
-    /// The loops of the boundary, each with the domain on its left, and not joined where regions touch in a point.
-    pub fn boundary_loops(&self) -> Vec<Vec<usize>> {
-        let mut next = vec![None; self.edges.len()];
-        for (vertex, mut star) in self.stars().into_iter().enumerate() {
-            star.retain(|end| self.edges[end.0].role != Role::Interface);
-            if star.len() > 2 {
-                self.sort_counter_clockwise(vertex, &mut star);
-            }
-            for (index, &(edge, end)) in star.iter().enumerate() {
-                if end == 1 {
-                    next[edge] = Some(star[(index + star.len() - 1) % star.len()].0);
-                }
-            }
-        }
-        let mut follow = |mut edge: usize| {
-            std::iter::from_fn(|| next[edge].take().inspect(|&following| edge = following)).collect::<Vec<_>>()
-        };
-        (0..self.edges.len()).map(&mut follow).filter(|edges| !edges.is_empty()).collect()
-    }
-
-    /// Tangent edges are told apart by where they leave a small circle round the vertex.
-    fn sort_counter_clockwise(&self, vertex: usize, star: &mut [EdgeEnd]) {
-        let center = self.vertices[vertex];
-        let radius = 0.5 * star.iter().map(|end| self.at(end.0, 0.5).distance(center)).fold(f64::INFINITY, f64::min);
-        let bearing = |&(edge, end): &EdgeEnd| {
-            let excess = |fraction: f64| self.at(edge, fraction).distance(center) - radius;
-            let exit = zero_between([(end as f64, -radius), (0.5, excess(0.5))], 1e-9 * radius, excess);
-            [1.0, 0.0].angle_to(self.at(edge, exit).minus(center))
-        };
-        star.sort_by(|a, b| bearing(a).total_cmp(&bearing(b)));
-    }
-}
-
-/// The one of the `sorted` values that is nearest to `value`, if it is within `slack`.
-pub(crate) fn nearest_value(sorted: &[f64], value: f64, slack: f64) -> Option<f64> {
-    let after = sorted.partition_point(|&other| other < value);
-    let neighbours = sorted[after.saturating_sub(1)..sorted.len().min(after + 1)].iter().copied();
-    neighbours
-        .filter(|other| (other - value).abs() <= slack)
-        .min_by(|a, b| (a - value).abs().total_cmp(&(b - value).abs()))
 }

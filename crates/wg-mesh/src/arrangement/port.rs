@@ -1,7 +1,8 @@
 //! Finding a typed port on the junction's edge.
 
-use super::planar_graph::{PlanarGraph, Role, Span};
+use super::planar_graph::{PlanarGraph, Role};
 use super::shape_stack::ShapeStack;
+use super::spans::Span;
 use crate::domain::{Frame, LeadDomain, Precision};
 use crate::error::MeshError;
 use crate::plane::{Vector, foot};
@@ -93,8 +94,7 @@ fn spans_along(junction: &PlanarGraph, frame: &Frame, slack: f64) -> Vec<Span> {
             && slope.abs() < 0.01
             && shared.iter().all(|at| (depths[0] + slope * (at - span.across[0])).abs() <= slack)
     };
-    let straight =
-        junction.edges.iter().enumerate().filter(|(_, edge)| edge.role != Role::Interface && edge.curve.is_none());
+    let straight = junction.edges.iter().enumerate().filter(|(_, edge)| edge.is_outer() && edge.curve.is_none());
     let mut found: Vec<Span> = straight.map(|(edge, _)| junction.span(edge, frame)).filter(lies_along).collect();
     // Of the two sides of a sliver that is thinner than the slack, the port has the one that faces as the rest does.
     let runs_forwards = |span: &Span| junction.edges[span.edge].ends == span.vertices;
@@ -142,7 +142,7 @@ fn why_off_the_edge(junction: &PlanarGraph, stack: &ShapeStack, frame: &Frame, s
     let middle = 0.5 * frame.width;
     let points = [0.0, frame.width, middle].map(|across| frame.to_global([0.0, across]));
     let distance = |point: Point| {
-        let outer = (0..junction.edges.len()).filter(|&edge| junction.edges[edge].role != Role::Interface);
+        let outer = (0..junction.edges.len()).filter(|&edge| junction.edges[edge].is_outer());
         outer.map(|edge| junction.curve(edge).distance(point)).fold(f64::INFINITY, f64::min)
     };
     let gaps = points.map(|point| (distance(point), point));

@@ -1,13 +1,18 @@
 //! The size of a domain, and with it the tolerances.
 
-use crate::domain::{Domain, Precision};
+use crate::domain::{Contour, Domain, Precision};
 use crate::error::{ErrorSource, MeshError};
 use crate::plane::{Bounds, Vector};
 use wg_base::show_number;
 
-/// Measures the domain. Holes do not count, since they may reach far outside.
+/// Measures the domain. Holes and lines do not count, since they may reach far outside.
 pub(crate) fn precision_of(domain: &Domain) -> Result<Precision, MeshError> {
-    let filled = || domain.junction.iter().filter(|subdomain| subdomain.medium.is_some());
+    let filled = || {
+        domain
+            .junction
+            .iter()
+            .filter(|subdomain| subdomain.medium.is_some() && !matches!(subdomain.contour, Contour::Line(_)))
+    };
     if filled().next().is_none() {
         return Err(MeshError::empty_junction());
     }

@@ -1,4 +1,4 @@
-//! Subdomains as checked loops of curve segments, and which of them is on top at a point.
+//! Subdomains as checked chains of curve segments, and which of them is on top at a point.
 
 use crate::curves::{CurveSegment, Polynomial, fit};
 use crate::domain::{Contour, Piece, Precision, Subdomain};
@@ -19,7 +19,7 @@ pub(crate) struct ShapeStack {
 
 pub(crate) struct Shape {
     pub curves: Vec<CurveSegment>,
-    /// 1 if the curve segments run counter-clockwise, else −1.
+    /// 1 if the curve segments run counter-clockwise, −1 if clockwise, and 0 for a line, which covers nothing.
     pub orientation: i32,
     pub medium: Option<usize>,
     pub wall: usize,
@@ -33,7 +33,43 @@ impl ShapeStack {
             subdomains.par_iter().with_min_len(64).map(|(subdomain, source)| Shape::new(subdomain, *source, precision));
         // Collected in two steps so that the first error is the one reported.
         let shapes = shapes.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
-        Ok(Self { tree: BoxTree::new(shapes.iter().map(|shape| shape.tree.bounds())), shapes })
+        let mut stack = Self { tree: BoxTree::new(shapes.iter().map(|shape| shape.tree.bounds())), shapes };
+        // Twice, since a line may end on a later one.
+        for index in (0..2).flat_map(|_| 0..subdomains.len()) {
+            if stack.shapes[index].is_line() {
+                stack.snap_line(index, precision);
+            }
+        }
+        Ok(stack)
+    }
+
+    /// Moves a line's points onto the slanted or curved edges that they miss by no more than a typed number does.
+    ///
+    /// The gap would let a wave through, and a line that just misses a port would fall outside the domain.
+    fn snap_line(&mut self, index: usize, precision: Precision) {
+        let own = &self.shapes[index].curves;
+        let snapped = |(point, length): (Point, f64)| {
+            let slack = precision.typed.min(2e-4 * length);
+            let region = Bounds::at(point).padded(slack);
+            let shapes = self.tree.meeting(region.padded(slack)).map(|shape| (shape, &self.shapes[shape]));
+            let curves = shapes.flat_map(|(number, shape)| {
+                let curves = shape.tree.meeting(region.padded(slack)).map(|curve| &shape.curves[curve]);
+                curves.filter(move |curve| number != index || curve.at(0.0) != point && curve.at(1.0) != point)
+            });
+            let nearest = curves.min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)));
+            let is_missed = |curve: &&CurveSegment| {
+                let is_slanted = curve.is_curved() || curve.velocity(0.5).unit().iter().all(|x| x.abs() > 1e-12);
+                is_slanted && (precision.touch..slack).contains(&curve.distance(point))
+            };
+            nearest.filter(is_missed).map_or(point, |curve| {
+                let end = [curve.at(0.0), curve.at(1.0)].into_iter().find(|end| end.distance(point) < slack);
+                end.unwrap_or_else(|| curve.at(curve.nearest(point)))
+            })
+        };
+        let length = |curve: usize| own[curve.min(own.len() - 1)].length();
+        let points = own.iter().map(|curve| curve.at(0.0)).chain([own[own.len() - 1].at(1.0)]);
+        let lengths = (0..=own.len()).map(|at| length(at).min(length(at.saturating_sub(1))));
+        self.shapes[index].curves = polyline(points.zip(lengths).map(snapped).collect(), 0.0);
     }
 
     /// The last shape that covers `point`, among those that `considered` accepts.
@@ -54,15 +90,26 @@ impl ShapeStack {
 }
 
 impl Shape {
-    fn new(subdomain: &Subdomain, source: ErrorSource, precision: Precision) -> Result<Self, MeshError> {
+    pub fn new(subdomain: &Subdomain, source: ErrorSource, precision: Precision) -> Result<Self, MeshError> {
         let curves = match &subdomain.contour {
             Contour::Circle { center, radius } if !(center.length() + radius * radius).is_finite() => {
                 Err("this circle's centre or radius is not finite".to_owned())
             }
             Contour::Circle { center, radius } => Ok(vec![CurveSegment::circle(*center, radius.max(0.0))]),
             Contour::Path(pieces) => trace(pieces, precision),
+            Contour::Line(points) => match points.iter().find(|point| !point.length().is_finite()) {
+                Some(point) => Err(format!("the point {} of this line is not finite", show_point(*point))),
+                None if Bounds::of(points.clone()).size() > 100.0 * precision.touch => {
+                    Ok(polyline(points.clone(), precision.touch))
+                }
+                None => Err("this line has no length; give at least two different points".to_owned()),
+            },
         };
         let curves = curves.map_err(|message| MeshError::input(source, message))?;
+        let tree = BoxTree::new(curves.iter().map(CurveSegment::bounds));
+        if matches!(subdomain.contour, Contour::Line(_)) {
+            return Ok(Self { curves, orientation: 0, medium: None, wall: subdomain.wall, source, tree });
+        }
         let origin = curves.first().map_or([0.0; 2], |curve| curve.at(0.0));
         let area: f64 = curves.iter().map(|curve| curve.swept_area(origin)).sum();
         if !(area.abs() > 2.0 * precision.touch * curves.iter().map(CurveSegment::length).sum::<f64>()) {
@@ -70,7 +117,6 @@ impl Shape {
                            give it a thickness, and list its points in order round the edge";
             return Err(MeshError::input(source, message));
         }
-        let tree = BoxTree::new(curves.iter().map(CurveSegment::bounds));
         Ok(Self {
             curves,
             orientation: area.signum() as i32,
@@ -79,6 +125,10 @@ impl Shape {
             source,
             tree,
         })
+    }
+
+    pub fn is_line(&self) -> bool {
+        self.orientation == 0
     }
 
     /// How often the outline winds round `point`: 1 inside and 0 outside, unless it crosses itself.
@@ -113,6 +163,12 @@ fn ray_crossing(ends: [Point; 2], point: Point) -> i32 {
         (false, true) => -i32::from(!is_left(ends, point)),
         _ => 0,
     }
+}
+
+/// The segments between points, of which those within `touch` of the one before are left out.
+fn polyline(mut points: Vec<Point>, touch: f64) -> Vec<CurveSegment> {
+    points.dedup_by(|next, kept| next.distance(*kept) <= touch);
+    points.windows(2).map(|ends| CurveSegment::Line([ends[0], ends[1]])).collect()
 }
 
 /// A path as curve segments, each starting exactly where the last one ends.

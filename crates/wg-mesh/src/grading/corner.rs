@@ -39,6 +39,8 @@ pub struct Corner {
 pub struct Sector {
     /// In radians; zero at a cusp.
     pub angle: f64,
+    /// The direction in which it starts, counter-clockwise from the x axis, from −π to π.
+    pub start: f64,
     /// Its medium.
     pub medium: usize,
     /// A point in it, very near the corner.
@@ -99,13 +101,11 @@ fn wedges_round(start: usize, neighbours: &[u32]) -> (Vec<usize>, bool) {
 /// The corner whose sectors are these groups of wedges, unless a smooth edge merely passes through.
 fn describe(mesh: &Mesh, groups: &[&[usize]], walls: Option<[usize; 2]>) -> Option<Corner> {
     let sector = |wedges: &&[usize]| {
-        let angle = |&wedge: &usize| {
-            let [first, second] = mesh.map_one(wedge / 3, REFERENCE[wedge % 3]).tangents(wedge % 3);
-            first.angle_to(second).max(0.0)
-        };
+        let tangents = |wedge: usize| mesh.map_one(wedge / 3, REFERENCE[wedge % 3]).tangents(wedge % 3);
+        let angle = wedges.iter().map(|&wedge| tangents(wedge)).map(|[from, to]| from.angle_to(to).max(0.0)).sum();
         let middle = wedges[wedges.len() / 2];
         let inside = mesh.map_one(middle / 3, REFERENCE[middle % 3].towards([1.0 / 3.0; 2], 1e-4)).point;
-        Sector { angle: wedges.iter().map(angle).sum(), medium: mesh.medium(middle / 3), inside }
+        Sector { angle, start: [1.0, 0.0].angle_to(tangents(wedges[0])[0]), medium: mesh.medium(middle / 3), inside }
     };
     let sectors: Vec<Sector> = groups.iter().map(sector).collect();
     // Each sector's two edges: their curvature towards its inside, if they are curved, and their length.

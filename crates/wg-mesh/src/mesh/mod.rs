@@ -178,7 +178,7 @@ impl Mesh {
         }
     }
 
-    /// The sides on walls.
+    /// The sides on walls. Both sides of a thin wall are listed; they share a vertex only at a free tip.
     pub fn walls(&self) -> &[BoundaryEdge] {
         &self.walls
     }

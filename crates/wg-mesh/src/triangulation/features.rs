@@ -49,16 +49,18 @@ pub(crate) fn feature_refinements(graph: &PlanarGraph) -> Vec<(Point, f64)> {
 fn is_sharp(graph: &PlanarGraph, star: &[EdgeEnd]) -> bool {
     let is_near = |angle: f64, target: f64| (angle - target).abs() <= ANGLE_TOLERANCE;
     let angle = |from: EdgeEnd, to: EdgeEnd| graph.heading(from).angle_to(graph.heading(to)).rem_euclid(TAU);
-    let (mut outer, inner): (Vec<EdgeEnd>, Vec<EdgeEnd>) =
-        star.iter().partition(|end| graph.edges[end.0].role != Role::Interface);
+    let (mut outer, inner): (Vec<EdgeEnd>, Vec<EdgeEnd>) = star.iter().partition(|end| graph.edges[end.0].is_outer());
     outer.sort_by_key(|end| end.1);
+    let kind = |end: EdgeEnd| (graph.edges[end.0].role, graph.edges[end.0].wall);
     match (&outer[..], &inner[..]) {
-        (&[], &[first, second]) => !is_near(angle(first, second), PI),
+        (&[], &[first, second]) => kind(first) != kind(second) || !is_near(angle(first, second), PI),
         (&[leaving, arriving], inner) => {
             let [first, second] = [leaving, arriving].map(|end| &graph.edges[end.0]);
             let opening = angle(leaving, arriving);
             let is_alike = first.role == second.role && (first.role.is_seam() || first.wall == second.wall);
             match *inner {
+                // It may be a free tip, seen from beyond the seam.
+                [thin] if kind(thin).0 == Role::ThinWall && first.role.is_seam() => true,
                 // A layer that meets a wall or a face squarely is its own mirror image.
                 [layer] => !(is_alike && is_near(opening, PI) && is_near(angle(leaving, layer), FRAC_PI_2)),
                 [] if first.role.is_seam() && second.role.is_seam() => true,

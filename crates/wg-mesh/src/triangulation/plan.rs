@@ -137,6 +137,10 @@ impl<'a> Plan<'a> {
 
     fn link_other_edges(&mut self, job: usize) {
         let graph = self.jobs[job].graph;
+        let mut walls_at = vec![0; graph.vertices.len()];
+        for edge in graph.edges.iter().filter(|edge| matches!(edge.role, Role::Wall | Role::ThinWall)) {
+            edge.ends.iter().for_each(|&end| walls_at[end] += 1);
+        }
         let mut seam_at = vec![None; graph.vertices.len()];
         for edge in graph.edges.iter().filter(|edge| edge.role.is_seam()) {
             edge.ends.iter().for_each(|&end| seam_at[end] = Some(edge.role));
@@ -144,7 +148,9 @@ impl<'a> Plan<'a> {
         for (index, edge) in graph.edges.iter().enumerate().filter(|(_, edge)| !edge.role.is_seam()) {
             // Two single segments round a gap in a seam would have the same vertices, and so pass for one edge.
             let bridges = seam_at[edge.ends[0]].is_some() && seam_at[edge.ends[0]] == seam_at[edge.ends[1]];
-            let division = self.add_division(if bridges { 2 } else { 1 });
+            // So would the two sides of a single segment between two free tips.
+            let is_free = edge.role == Role::ThinWall && edge.ends.iter().all(|&end| walls_at[end] == 1);
+            let division = self.add_division(if bridges || is_free { 2 } else { 1 });
             self.jobs[job].links[index] = (division, false);
             self.divisions[division].users.push((job, index));
         }

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 use std::f64::consts::PI;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex};
 
-use wg_mesh::{Domain, Face, Geometry, Mapped, Mesh, Meshes, Point, Sizing};
+use wg_mesh::{Corner, Domain, Face, Geometry, Mapped, Mesh, Meshes, Point, Sizing};
 
 const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
 const ORDER: usize = 14;
@@ -131,8 +131,31 @@ pub fn audit_face(mesh: &Mesh, face: &Face, point_at: impl Fn(f64) -> Point, tol
     }
 }
 
+/// The number of pieces of a mesh that share no vertex.
+pub fn pieces(mesh: &Mesh) -> usize {
+    let mut labels: Vec<usize> = (0..mesh.vertices().len()).collect();
+    let mut is_settled = false;
+    while !std::mem::replace(&mut is_settled, true) {
+        for corners in mesh.triangles().iter().map(|corners| corners.map(|vertex| vertex as usize)) {
+            let least = corners.iter().map(|&vertex| labels[vertex]).min().unwrap();
+            corners.iter().for_each(|&vertex| is_settled &= std::mem::replace(&mut labels[vertex], least) == least);
+        }
+    }
+    labels.iter().enumerate().filter(|(vertex, label)| vertex == *label).count()
+}
+
+/// The triangles at a vertex are one fan, so that nothing leaks through a wall.
+fn audit_fans(mesh: &Mesh) {
+    let mut fans = vec![0; mesh.vertices().len()];
+    for wall in mesh.walls() {
+        fans[mesh.triangles()[wall.triangle as usize][usize::from(wall.side)] as usize] += 1;
+    }
+    assert!(fans.iter().all(|&count| count <= 1), "walls pinch the mesh at a vertex");
+}
+
 /// Every side is a wall, a face or the exact reverse of one other side.
 pub fn audit_conformity(mesh: &Mesh, tolerance: f64) {
+    audit_fans(mesh);
     let mut sides = HashMap::new();
     for (triangle, corners) in mesh.triangles().iter().enumerate() {
         triangle_area(mesh, triangle);
@@ -157,4 +180,13 @@ pub fn audit_conformity(mesh: &Mesh, tolerance: f64) {
     outer.sort_unstable();
     unpaired.sort_unstable();
     assert_eq!(outer, unpaired);
+}
+
+pub fn corners(domain: &Domain) -> Vec<Corner> {
+    let corners = Mutex::new(Vec::new());
+    Geometry::from_domain(domain).unwrap().mesh(&crate::build::edge(1.0)).unwrap().graded(&|corner| {
+        corners.lock().unwrap().push(corner.clone());
+        0
+    });
+    corners.into_inner().unwrap()
 }

@@ -42,6 +42,11 @@ pub fn hole(contour: Contour, wall: usize) -> Subdomain {
     Subdomain::new(contour, None, wall)
 }
 
+/// Its medium is there to be ignored.
+pub fn line(points: &[Point], wall: usize) -> Subdomain {
+    Subdomain::new(Contour::Line(points.to_vec()), Some(3), wall)
+}
+
 pub fn periodic(port: [Point; 2], period: f64, subdomains: Vec<Subdomain>) -> LeadDomain {
     with(LeadDomain::new(format!("at {:?}", port[0]), port, period, 0, 0), |lead| lead.subdomains = subdomains)
 }
@@ -74,6 +79,7 @@ pub fn moved(domain: &Domain, scale: f64, map: impl Fn(Point) -> Point + Copy + 
         let contour = match &subdomain.contour {
             Contour::Circle { center, radius } => circle(map(*center), scale * radius),
             Contour::Path(pieces) => Contour::Path(pieces.iter().map(piece).collect()),
+            Contour::Line(points) => Contour::Line(points.iter().copied().map(map).collect()),
             _ => unreachable!(),
         };
         Subdomain::new(contour, subdomain.medium, subdomain.wall)

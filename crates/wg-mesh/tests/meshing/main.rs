@@ -4,6 +4,7 @@ mod audit;
 mod build;
 mod compat;
 mod devices;
+mod lines;
 mod mistakes;
 mod ports;
 mod random;

@@ -1,24 +1,14 @@
 //! How leads are joined to the junction.
 
 use std::f64::consts::PI;
-use std::sync::Mutex;
 
-use wg_mesh::{Corner, Domain, EquivalentLead, ErrorSource, Geometry, LeadDomain, RefinementPoint, Sizing, Subdomain};
+use wg_mesh::{EquivalentLead, ErrorSource, Geometry, LeadDomain, RefinementPoint, Sizing, Subdomain};
 
-use crate::audit::{area, assert_close, meshed, wall_length};
+use crate::audit::{area, assert_close, corners, meshed, wall_length};
 use crate::build::*;
 
 fn geometry(subdomains: Vec<Subdomain>, leads: Vec<LeadDomain>) -> Geometry {
     Geometry::from_domain(&square(subdomains, leads)).unwrap()
-}
-
-fn corners(domain: &Domain) -> Vec<Corner> {
-    let corners = Mutex::new(Vec::new());
-    Geometry::from_domain(domain).unwrap().mesh(&edge(1.0)).unwrap().graded(&|corner| {
-        corners.lock().unwrap().push(corner.clone());
-        0
-    });
-    corners.into_inner().unwrap()
 }
 
 #[test]
