@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use wg_bloch::{Bloch, CrossSection};
 use wg_dense::{I, c64};
-use wg_dtn::{ClosureError, LeadCell, LeadClosure};
+use wg_dtn::{LeadCell, LeadClosure};
 use wg_fem::{Medium, Wall};
 
 #[test]
@@ -44,7 +44,8 @@ fn where_bands_cross_the_outgoing_mode_is_the_pure_travelling_wave() {
 }
 
 #[test]
-fn a_cut_off_is_a_standing_wave() {
+fn a_mode_on_its_cut_off_is_named_and_is_no_channel() {
     let cell = LeadCell::unit_square(Medium::uniform(1.0, PI * PI), Wall::dirichlet(), 10, 3);
-    assert!(matches!(CrossSection::new(1e-7).close(&cell), Err(ClosureError::StandingWave)));
+    let closure = CrossSection::new(1e-7).close(&cell).unwrap();
+    assert_eq!((closure.at_cut_off(), closure.channels.count()), (vec![1], 0));
 }

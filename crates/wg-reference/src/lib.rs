@@ -14,6 +14,8 @@ use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis};
 const FIRST_ABSORPTION: f64 = 1e-3;
 /// Below this absorption, rounding outweighs what extrapolation gains.
 const LEAST_ABSORPTION: f64 = 1e-11;
+/// An exponent goes as the root of the absorption at a band edge, so a smaller margin cannot be told from none.
+const LEAST_MARGIN: f64 = 2e-5;
 /// Lagrange's weights for the value at 0 of the cubic through ε, ε/2, ε/4 and ε/8.
 const CUBIC: [f64; 4] = [-1.0 / 21.0, 2.0 / 3.0, -8.0 / 3.0, 64.0 / 21.0];
 /// The same for the parabola through the last three.
@@ -55,7 +57,8 @@ impl LeadClosure for Doubling {
             if error <= self.tolerance {
                 let scaled = CMat::from_fn(traces.nrows(), traces.ncols(), |i, j| impedance[i] * traces[(i, j)]);
                 let fluxes = CMat::identity(step.nrows(), step.nrows()) - scaled;
-                return Closure::from_outgoing(cell, ModeBasis::new(traces, fluxes, step));
+                let closure = Closure::from_outgoing(cell, ModeBasis::new(traces, fluxes, step))?;
+                return if closure.margin > LEAST_MARGIN { Ok(closure) } else { Err(ClosureError::StandingWave) };
             }
             (best, previous) = (best.min(error), Some([traces, step]));
             absorption *= (0.5 * (self.tolerance / error).cbrt()).clamp(0.02, 0.25);

@@ -283,7 +283,10 @@ fn a_point_on_a_cut_off_or_with_no_geometry_is_marked_and_the_rest_go_on() {
         let errors = found.points.iter().enumerate();
         errors.filter_map(|(index, point)| Some((index, point.error.as_ref()?.kind()))).collect()
     };
-    assert_eq!(kinds(run(&parse(LINE), "k", [0.5 * PI, 1.5 * PI], 21)), [(10, ErrorKind::NoAnswer)]);
+    let across = run(&parse(LINE), "k", [0.5 * PI, 1.5 * PI], 21);
+    let warns =
+        |index: &usize| across.points[*index].solution.as_ref().unwrap().warnings().concat().contains("cut-off");
+    assert_eq!((0..21).filter(warns).collect::<Vec<_>>(), [10]);
     assert_eq!(kinds(run(&parse(LINE), "length", [0.0, 1.0], 3)), [(0, ErrorKind::Input)]);
 }
 
