@@ -86,3 +86,16 @@ fn the_probes_of_an_incoming_wave_leave_out_the_source() {
 fn a_lead_that_does_not_exist_has_no_transmission() {
     solved(&stack(0.8), 1e-3).transmission(7, 9);
 }
+
+#[test]
+fn the_estimate_covers_the_phase_of_an_incoming_wave_at_a_distant_probe() {
+    let (distance, beta) = (1e8, (16.0 - PI * PI).sqrt());
+    let far = problem(4.0, &format!("{}[output]\nprobes = [[{distance:e}, 0.5]]", straight("dirichlet", "", "")));
+    let mut options = Options::default();
+    assert!(solve(&far, &options).is_ok(), "with no wave, the probe is 0");
+    options.incoming = Some((0, 1));
+    let error = solve(&far, &options).unwrap_err();
+    let best = error.best().unwrap();
+    let found = best.incoming_probes().unwrap()[0];
+    assert_close(found / found.norm(), Complex::cis(beta * distance), best.error_estimate());
+}

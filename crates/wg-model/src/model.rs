@@ -106,7 +106,7 @@ impl Model {
             let [depth, across] = frame.to_local(point);
             if (across - 0.5 * frame.width).abs() < self.extent(Some(lead)) { depth / frame.period } else { 0.0 }
         };
-        let probes = self.problem.probes().iter().filter(|_| self.materials.driven());
+        let probes = self.problem.probes().iter();
         let drifts = probes
             .flat_map(|probe| (0..self.twins.len()).map(move |lead| (probe.point, DRIFT * periods(probe.point, lead))));
         drifts.max_by(|a, b| a.1.total_cmp(&b.1))

@@ -29,7 +29,9 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
         tolerance,
         "the closure, harmonics, modes or buffer cells that were fixed leave an error of",
     );
-    if let Some((probe, drift)) = model.farthest_drift() {
+    if let Some((probe, drift)) = model.farthest_drift()
+        && (model.materials.driven() || options.incoming.is_some())
+    {
         let cause = format!("the probe at {} is so far away that rounding may turn it by", show_point(probe));
         refined.allow_for(drift, tolerance, &cause);
     }

@@ -26,7 +26,7 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
     levels.retain(|level| level.scale == 1.0);
     // Only `solve` accounts for errors that two resolutions share.
     let drifts = model.farthest_drift().is_some_and(|(_, drift)| drift > 0.01 * options.tolerance);
-    if levels.len() < 2 || drifts {
+    if levels.len() < 2 || drifts && model.materials.driven() {
         return Ok(solutions);
     }
     let runs = smooth_runs(runner, &model, &pending);
