@@ -42,6 +42,7 @@ try_installed() (
     for file in solution.json field_re.png field_abs.png field.vtu field.npz; do
         [ -s "out/$file" ] || fail "solve wrote no $file"
     done
+    env -i "$root/bin/waveguide" licences | grep Bitstream >/dev/null || fail "the font's notice is missing"
     env -i "$root/bin/experiments" --quick --out results >/dev/null
     [ -n "$(ls results)" ] || fail "experiments wrote nothing"
 )
@@ -70,6 +71,11 @@ printf '[package]\nname = "new-user"\nedition = "2024"\n\n[dependencies]\nwg-sol
 awk '/^```/ { inside = /^```rust/; next } inside' source/README.md >packages/new-user/src/main.rs
 grep -q 'fn main' packages/new-user/src/main.rs || fail "README.md has no library example"
 (cd packages && cargo update --quiet --workspace)
+
+# A crate that is used without a version, or that is left out of the workspace, would not be packaged.
+for crate in source/crates/*; do
+    [ -d "packages/$(basename "$crate")" ] || fail "$crate was not packaged"
+done
 
 announce "installing from a git URL"
 forget_own_crates
