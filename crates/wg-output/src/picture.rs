@@ -121,7 +121,7 @@ impl Picture {
         });
         let mut legend = Legend::default();
         for (index, (label, _)) in self.regions.iter().enumerate() {
-            legend.add(label, Key { fill: Some(region_colour(index)), ..Key::default() });
+            legend.add(label, Key { fill: Some(draw::palette(&REGION_COLOURS, index, 255)), ..Key::default() });
         }
         let legend_corner = [bar.as_ref().map_or(frame.right + 16.0, |(_, bar)| bar.bar_end()), frame.top];
 
@@ -130,7 +130,9 @@ impl Picture {
             for batch in outlines.chunks(BATCH) {
                 // Smoothing would leave a seam between tiles that share an edge.
                 raster.draw("shape-rendering=\"crispEdges\"", |svg| {
-                    batch.iter().for_each(|outline| svg.fill(&frame.pixels(outline), region_colour(index)));
+                    batch.iter().for_each(|outline| {
+                        svg.fill(&frame.pixels(outline), draw::palette(&REGION_COLOURS, index, 255))
+                    });
                 });
             }
         }
@@ -222,9 +224,4 @@ impl Line {
             Line::Port => Pen { colour: [214, 0, 170, 255], width: 2.2, dashed: true },
         }
     }
-}
-
-fn region_colour(index: usize) -> Colour {
-    let [_, red, green, blue] = REGION_COLOURS[index % REGION_COLOURS.len()].to_be_bytes();
-    [red, green, blue, 255]
 }

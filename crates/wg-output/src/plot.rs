@@ -1,6 +1,6 @@
 //! Line plots, as SVG.
 
-use crate::draw::{self, Colour, Frame, Key, Legend, Lettering, Pen, Scale, Svg};
+use crate::draw::{self, Colour, Frame, Key, Legend, Lettering, Pen, Scale, Svg, palette};
 use wg_base::Point;
 
 const SIZE: [f64; 2] = [620.0, 400.0];
@@ -99,7 +99,7 @@ impl Series {
 
     fn key(&self, position: usize) -> Key {
         let index = self.colour.unwrap_or(position);
-        let colour = colour(index, 255);
+        let colour = palette(&COLOURS, index, 255);
         Key {
             fill: None,
             pen: self.has_line.then_some(Pen { colour, width: 1.7, dashed: self.dashed }),
@@ -217,7 +217,11 @@ impl Plot {
     }
 
     fn area_keys(&self) -> Vec<Key> {
-        let key = |n| Key { fill: Some(colour(n, 28)), pen: Some(Pen::solid(colour(n, 255), 1.0)), marker: None };
+        let key = |n| Key {
+            fill: Some(palette(&COLOURS, n, 28)),
+            pen: Some(Pen::solid(palette(&COLOURS, n, 255), 1.0)),
+            marker: None,
+        };
         groups(self.areas.iter().map(|area| &area.0)).map(|group| key(self.series.len() + group)).collect()
     }
 
@@ -248,16 +252,10 @@ impl Plot {
 impl Band {
     /// An end that the axis cannot show, such as infinity, runs to the edge.
     fn outline(&self, frame: &Frame) -> Vec<Point> {
-        match self.axis {
-            0 => {
-                let [from, to] = self.ends.map(|x| frame.x(x).clamp(frame.left, frame.right));
-                draw::rectangle([from, frame.top], [to, frame.bottom])
-            }
-            _ => {
-                let [from, to] = self.ends.map(|y| frame.y(y).clamp(frame.top, frame.bottom));
-                draw::rectangle([frame.left, from], [frame.right, to])
-            }
-        }
+        let xs = self.ends.map(|x| frame.x(x).clamp(frame.left, frame.right));
+        let ys = self.ends.map(|y| frame.y(y).clamp(frame.top, frame.bottom));
+        let (xs, ys) = if self.axis == 0 { (xs, [frame.top, frame.bottom]) } else { ([frame.left, frame.right], ys) };
+        draw::rectangle([xs[0], ys[0]], [xs[1], ys[1]])
     }
 }
 
@@ -283,11 +281,6 @@ fn draw_points(svg: &mut Svg, frame: &Frame, series: &Series, key: &Key) {
         };
         stretch.iter().filter(is_inside).for_each(|&point| svg.marker(point, shape, radius, colour));
     }
-}
-
-fn colour(index: usize, opacity: u8) -> Colour {
-    let [_, red, green, blue] = COLOURS[index % COLOURS.len()].to_be_bytes();
-    [red, green, blue, opacity]
 }
 
 /// Numbers the distinct labels in order of appearance, and gives each label's number.

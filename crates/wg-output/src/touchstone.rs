@@ -74,7 +74,7 @@ impl Touchstone {
     /// The file's text. Fails without ports or frequencies, on a negative or repeated frequency, and on NaN.
     pub fn text(&self) -> Result<String, Error> {
         let points = self.checked_points()?;
-        let mut text = "! ModeBasis are guided modes of unit power, so the reference resistance is nominal.\n\
+        let mut text = "! Waves are guided modes of unit power, so the reference resistance is nominal.\n\
                         ! Time goes as exp(+j omega t).\n"
             .to_owned();
         text.extend(self.comments.iter().map(|comment| format!("! {}\n", printable_ascii(comment))));

@@ -3,7 +3,7 @@
 mod tables;
 
 use crate::arguments::Common;
-use crate::channels::{self, Choice};
+use crate::channels::{self, Choice, Port};
 use crate::failure::Failure;
 use crate::output::Files;
 use crate::pictures;
@@ -72,8 +72,8 @@ impl Solve {
 
 fn channel_index(solution: &Solution, lead: usize, number: usize) -> Result<usize, Failure> {
     let report = &solution.leads()[lead];
-    if (1..=report.open_channels).contains(&number) {
-        return Ok(solution.leads()[..lead].iter().map(|lead| lead.open_channels).sum::<usize>() + number - 1);
+    if let Some(index) = Port::channel(lead, &report.name, number).index(solution) {
+        return Ok(index);
     }
     let has = report
         .closed

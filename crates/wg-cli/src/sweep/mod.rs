@@ -98,7 +98,10 @@ impl Sweep {
         let has_no_answer = |kind| matches!(kind, ErrorKind::NoAnswer | ErrorKind::Input);
         match points.iter().flat_map(|point| &point.error).filter(|error| !has_no_answer(error.kind())).count() {
             0 => Ok(()),
-            missed => Err(Failure::no_answer(format!("{missed} of {} points missed the tolerance", points.len()))),
+            missed => Err(Failure::no_answer(format!(
+                "{missed} of {} points missed the tolerance, or were too large",
+                points.len()
+            ))),
         }
     }
 }
