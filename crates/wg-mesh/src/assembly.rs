@@ -3,10 +3,11 @@
 use crate::arrangement::{Arrangement, Role};
 use crate::error::MeshError;
 use crate::grading::{BaseMesh, BaseMeshes, Joint, find_fans};
-use crate::mesh::{Affine, BoundaryEdge, Face, FaceSegment, Mesh, NONE, PLAIN, Part, REFERENCE, next};
-use crate::plane::between;
+use crate::mesh::{Affine, BoundaryEdge, Face, FaceSegment, JoinedSides, Mesh, NONE, PLAIN, Part, REFERENCE, next};
+use crate::plane::{Vector, between};
 use crate::triangulation::{Boundary, Filling, LeadPlan, Plan};
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use wg_base::Point;
 
 /// A mesh in which every corner of every triangle is still a vertex of its own. Sides and corners are numbered alike.
 struct Unwelded {
@@ -63,13 +64,38 @@ pub(crate) fn assemble(
     };
     let joints = plan.leads.iter().enumerate().map(joint).collect();
     let cells = cells.into_iter().flatten().map(|cell| cell.finish(true));
-    Ok(BaseMeshes { meshes: [junction.finish(false)].into_iter().chain(cells).collect::<Result<_, _>>()?, joints })
+    let meshes = [junction.finish(false)].into_iter().chain(cells).collect::<Result<_, _>>()?;
+    let mut base = BaseMeshes { meshes, joints };
+    arrangement.step.into_iter().for_each(|step| join_ends_of_faces(&mut base, step));
+    Ok(base)
+}
+
+/// A side may be joined up to one face of a cell and be a wall at the other. Linked faces must agree on those vertices.
+fn join_ends_of_faces(base: &mut BaseMeshes, step: Point) {
+    for (lead, joint) in base.joints.iter().enumerate() {
+        let meshes: Vec<&Mesh> = base.meshes.iter().map(|base| &base.mesh).collect();
+        let faces = joint.faces(&meshes, lead);
+        let mut places = Vec::new();
+        for face in &faces[..2] {
+            let place: HashMap<u32, usize> = face.iter().flat_map(|side| side.vertices).zip(0..).collect();
+            let pairs = meshes[joint.cell].joined_vertices().into_iter();
+            places.extend(pairs.filter_map(|[low, high]| Some([*place.get(&low)?, *place.get(&high)?])));
+        }
+        for (face, places) in faces.iter().flat_map(|face| places.iter().map(move |places| (face, places))) {
+            let mesh = &mut base.meshes[face[0].mesh].mesh;
+            let mut pair = places.map(|place| face[place / 2].vertices[place % 2]);
+            // An equivalent lead may be turned against the step.
+            pair.sort_by(|&a, &b| mesh.vertices[a as usize].dot(step).total_cmp(&mesh.vertices[b as usize].dot(step)));
+            mesh.joined_beyond.push(pair);
+        }
+    }
 }
 
 impl Unwelded {
     fn new(plan: &Plan, graphs: &[(Boundary, Filling)], jobs: impl IntoIterator<Item = usize>) -> Self {
         let mut mesh = Mesh::straight(Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut neighbours, mut nodes, mut seams) = (Vec::new(), Vec::new(), HashMap::new());
+        let mut joined: BTreeMap<_, [usize; 2]> = BTreeMap::new();
         for job in jobs {
             let ((boundary, filling), graph) = (&graphs[job], plan.jobs[job].graph);
             let (first_vertex, first_side) = (mesh.vertices.len() as u32, neighbours.len());
@@ -98,6 +124,9 @@ impl Unwelded {
                             mesh.walls.push(BoundaryEdge::new(side, edge.wall as u32));
                         }
                     }
+                    Role::Joined { pair, is_high, .. } => {
+                        joined.entry((pair, origin.index)).or_default()[usize::from(is_high)] = side
+                    }
                     role => {
                         let reversed = origin.fractions[0] > origin.fractions[1];
                         seams.insert((job, role, origin.division, origin.index), (side, reversed));
@@ -113,6 +142,7 @@ impl Unwelded {
                 (neighbours[near], neighbours[port]) = (port as u32, near as u32);
             }
         }
+        mesh.joined = joined.into_values().map(JoinedSides::new).collect();
         let parents = (0..neighbours.len() as u32).collect();
         Self { mesh, neighbours, nodes, seams, parents }
     }
@@ -199,6 +229,9 @@ impl Unwelded {
             if start == end || !outer.insert((start.min(end), start.max(end))) {
                 return Err(MeshError::unresolved(mesh.vertices[start as usize]));
             }
+        }
+        for [low, high] in mesh.joined.iter().map(JoinedSides::numbers) {
+            (neighbours[low], neighbours[high]) = (high as u32, low as u32);
         }
         if is_cell {
             for (near, far) in mesh.faces[0].segments.iter().zip(&mesh.faces[1].segments) {

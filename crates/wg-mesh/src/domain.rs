@@ -74,6 +74,10 @@ pub struct Domain {
     pub junction: Vec<Subdomain>,
     /// May be empty.
     pub leads: Vec<LeadDomain>,
+    /// With a step, the edges that it carries onto each other are joined, and each port must span one step.
+    ///
+    /// A line along one side, or a hole that is cut from it, leaves a wall of its id on the other.
+    pub step: Option<Point>,
 }
 
 /// A lead's own coordinates: depth from the port, and distance across from the port's first point.
@@ -124,7 +128,7 @@ impl LeadDomain {
 impl Domain {
     /// A junction, painted in order, and its leads.
     pub fn new(junction: Vec<Subdomain>, leads: Vec<LeadDomain>) -> Self {
-        Self { junction, leads }
+        Self { junction, leads, step: None }
     }
 }
 

@@ -20,6 +20,8 @@ pub enum ErrorSource {
     Port(usize),
     /// This lead as a whole.
     Lead(usize),
+    /// The step between periodic sides.
+    Step,
     /// What the deprecated calls give in place of `Subdomain`.
     #[doc(hidden)]
     #[deprecated(note = "renamed to `Subdomain`")]

@@ -40,19 +40,22 @@ impl Geometry {
     /// Whether every edge of a lead's cell lies on a face or runs along the axis.
     pub fn is_straight(&self, lead: usize) -> bool {
         let Lead { frame, cell, .. } = &self.0.leads[lead];
-        (0..cell.edges.len()).filter(|&edge| !cell.edges[edge].role.is_seam()).all(|edge| {
+        (0..cell.edges.len()).filter(|&edge| !cell.edges[edge].role.is_face()).all(|edge| {
             let [low, high] = cell.curve(edge).extent(frame.origin, frame.across);
             high - low <= self.0.precision.touch
         })
     }
 
-    /// The medium, and the wall ids at across = 0 and across = width, if a lead's cell is the bare rectangle.
+    /// The medium, and the wall ids at across = 0 and across = width, if a lead's cell is the bare rectangle with walls.
     pub fn plain_box(&self, lead: usize) -> Option<(usize, [usize; 2])> {
         let Lead { frame, cell, .. } = &self.0.leads[lead];
         if cell.edges.len() != 4 || !self.is_straight(lead) {
             return None;
         }
-        Some((cell.edges[0].media[0]?, plain_walls(cell, &cell.stars(), Role::Near, frame, self.0.precision.touch)?))
+        Some((
+            cell.edges[0].media[0]?,
+            plain_walls(cell, Role::Near, frame, self.0.precision.touch)?.map(|wall| wall.wall),
+        ))
     }
 
     /// Whether the junction's mesh includes a copy of this lead's first cell, so that its face is at depth = period.

@@ -2,7 +2,7 @@
 //!
 //! A [`Domain`] is checked and cut into edges once, as a [`Geometry`]. That is meshed at a [`Sizing`], and the
 //! [`BaseMeshes`] are graded as often as needed. The junction's face for a lead and both faces of that lead's cell
-//! always have the same segments.
+//! always have the same segments, and so have two periodic sides.
 //!
 //! ```
 //! use wg_mesh::{Contour, Domain, Geometry, LeadDomain, Piece, Sizing, Subdomain};
@@ -39,7 +39,7 @@ pub use domain::{Contour, Domain, Frame, LeadDomain, Piece, Subdomain};
 pub use error::{ErrorSource, MeshError};
 pub use geometry::Geometry;
 pub use grading::{BaseMeshes, BoundaryLayer, Corner, Meshes, Sector};
-pub use mesh::{BoundaryEdge, Face, FaceSegment, Locator, Mapped, Mesh};
+pub use mesh::{BoundaryEdge, Face, FaceSegment, JoinedSides, Locator, Mapped, Mesh};
 pub use triangulation::{
     Delaunay, EquivalentLead, MeshSource, RefinementPoint, Region, Segment, Sizing, Triangulation,
 };

@@ -1,8 +1,8 @@
 //! Joining a lead to its port: directly where nothing happens there, else through a copy of its first cell.
 
-use super::planar_graph::{Edge, EdgeEnd, PlanarGraph, Role};
+use super::labelling::Outlines;
+use super::planar_graph::{Edge, PlanarGraph, Role};
 use super::port::Port;
-use super::shape_stack::ShapeStack;
 use super::spans::counterpart;
 use crate::domain::Frame;
 use crate::plane::Vector;
@@ -13,22 +13,11 @@ const RIGHT_ANGLE_TOLERANCE: f64 = 1e-6;
 /// A jump in a wall's curvature is weakly singular too. Relative to the port's width.
 const CURVATURE_TOLERANCE: f64 = 1e-2;
 
-/// What was painted on one side of a port.
-pub(crate) struct PortBoundary<'a> {
-    pub stack: &'a ShapeStack,
-    pub nodes: &'a [Point],
-}
-
-/// The wall ids at the two ends of a face that is one edge over the whole port, met squarely by two walls.
-pub(crate) fn plain_walls(
-    graph: &PlanarGraph,
-    stars: &[Vec<EdgeEnd>],
-    role: Role,
-    frame: &Frame,
-    touch: f64,
-) -> Option<[usize; 2]> {
+/// The walls at the two ends of a face that is one edge over the whole port, met squarely by two walls.
+pub(crate) fn plain_walls<'a>(graph: &'a PlanarGraph, role: Role, frame: &Frame, touch: f64) -> Option<[&'a Edge; 2]> {
     let [span] = graph.spans(role, frame)[..] else { return None };
     let inward = graph.heading((span.edge, 0)).left();
+    let stars = graph.stars();
     let wall = |end: usize| {
         let [first, second] = stars[span.vertices[end]][..] else { return None };
         let (edge, edge_end) = if first.0 == span.edge { second } else { first };
@@ -40,33 +29,33 @@ pub(crate) fn plain_walls(
             && graph.edges[span.edge].line.is_none()
             && inward.angle_to(graph.heading((edge, edge_end))).abs() <= RIGHT_ANGLE_TOLERANCE
             && curvature.abs() * frame.width <= CURVATURE_TOLERANCE;
-        is_plain.then_some(graph.edges[edge].wall)
+        is_plain.then_some(&graph.edges[edge])
     };
     Some([wall(0)?, wall(1)?])
 }
 
 /// A copy of `cell` whose near face matches the junction's port edge for edge. What only one side has open is walled.
 ///
-/// `boundaries` are the junction's and the cell's. An error completes a sentence about the port.
+/// `sides` are the junction's and the cell's. An error completes a sentence about the port.
 pub(crate) fn attach(
     junction: &mut PlanarGraph,
     lead: usize,
     cell: &PlanarGraph,
     port: &Port,
-    boundaries: [PortBoundary; 2],
+    sides: [Outlines; 2],
     touch: f64,
 ) -> Result<PlanarGraph, String> {
     let (frame, slack, role) = (&port.frame, port.slack, Role::Port(lead));
     let mut adapter = cell.clone();
     let hole_behind =
-        |side: usize, across: f64| boundaries[side].stack.hole_at(frame.to_global([[-4.0, 4.0][side] * touch, across]));
+        |side: usize, across: f64| sides[side].stack.hole_at(frame.to_global([[-4.0, 4.0][side] * touch, across]));
     let on_port = junction.breaks(role, frame);
     let covered = [on_port[0], on_port[on_port.len() - 1]];
     widen_port(junction, role, cell, frame, slack);
     let mut breaks = junction.breaks(role, frame);
     let mut extra = vec![0.0, frame.width];
     for side in 0..2 {
-        extra.extend(changes_of_hole(boundaries[side].nodes, frame, slack, |across| hole_behind(side, across)));
+        extra.extend(changes_of_hole(sides[side].nodes, frame, slack, |across| hole_behind(side, across)));
     }
     let near_breaks = adapter.breaks(Role::Near, frame);
     for at in extra {

@@ -7,9 +7,10 @@ use super::port::Port;
 use super::shape_stack::{Shape, ShapeStack};
 use super::snapping::Snapper;
 use super::spans::counterpart;
+use super::tiling::{check_overlap, riser_on_face};
 use crate::domain::{Frame, LeadDomain, Precision, Subdomain};
 use crate::error::{ErrorSource, MeshError};
-use wg_base::{show_number, show_point};
+use wg_base::{Point, show_number, show_point};
 
 /// Builds the cell of lead `index`. `port_breaks` are where the junction has vertices on the port.
 ///
@@ -19,6 +20,7 @@ pub(crate) fn build_cell(
     index: usize,
     port: &Port,
     port_breaks: &[f64],
+    step: Option<Point>,
     precision: Precision,
 ) -> Result<(ShapeStack, Labelled, PlanarGraph), MeshError> {
     let (frame, slack) = (&port.frame, port.slack);
@@ -50,8 +52,18 @@ pub(crate) fn build_cell(
     let stack = ShapeStack::new(&subdomains, precision)?;
     let mut labelled = label(&stack, Some(frame), precision)?;
     labelled.warnings.append(&mut warnings);
+    if let Some(step) = step {
+        check_overlap(&labelled.graph, &stack, Some(frame), step, precision)?;
+    }
     let mut first = match_faces(&mut labelled.graph, &stack, frame, slack, precision.touch)
         .map_err(|cause| MeshError::lead(index, lead, &cause))?;
+    if let Some(point) = step.and_then(|_| riser_on_face(&labelled.graph, frame, slack)) {
+        let cause = format!(
+            "has a side with a riser right on its cell's face, near {}; shift the cell along the lead",
+            show_point(point)
+        );
+        return Err(MeshError::lead(index, lead, &cause));
+    }
     for (range, wall) in on_port {
         first.adopt_breaks(Role::Near, frame, &range, precision.touch);
         for span in first.spans(Role::Near, frame) {

@@ -97,7 +97,7 @@ fn boundary(graph: &PlanarGraph, wanted: impl Fn(Role) -> bool) -> impl Iterator
 }
 
 /// A point beside one of the curve segments that passes `shared`; `suspect` if they cannot be arranged.
-fn shared_point(
+pub(crate) fn shared_point(
     curves: &[CurveSegment],
     margin: f64,
     precision: Precision,

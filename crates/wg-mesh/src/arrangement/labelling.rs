@@ -17,6 +17,13 @@ pub(crate) struct Labelled {
     pub warnings: Vec<(ErrorSource, String)>,
 }
 
+/// What was painted on one side of a port or of a join.
+#[derive(Clone, Copy)]
+pub(crate) struct Outlines<'a> {
+    pub stack: &'a ShapeStack,
+    pub nodes: &'a [Point],
+}
+
 /// Labels the edges of a shape stack, cut to the first cell of `strip` if that is given.
 pub(crate) fn label(stack: &ShapeStack, strip: Option<&Frame>, precision: Precision) -> Result<Labelled, MeshError> {
     let mut curves: Vec<CurveSegment> = stack.shapes.iter().flat_map(|shape| shape.curves.iter().cloned()).collect();

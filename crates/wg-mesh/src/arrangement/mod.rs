@@ -4,6 +4,7 @@ mod adapter;
 mod cell;
 mod collision;
 mod extrusion;
+mod joining;
 mod labelling;
 mod loops;
 mod overlay;
@@ -13,17 +14,20 @@ mod precision;
 mod shape_stack;
 mod snapping;
 mod spans;
+mod tiling;
 
+use self::adapter::attach;
 pub(crate) use self::adapter::plain_walls;
-use self::adapter::{PortBoundary, attach};
 use self::cell::build_cell;
 use self::collision::HalfStrip;
-use self::labelling::{Labelled, label};
+use self::joining::Joiner;
+use self::labelling::{Labelled, Outlines, label};
 use self::loops::unreached_piece;
 pub(crate) use self::planar_graph::{EdgeEnd, PlanarGraph, Role};
 use self::port::{Port, place_port};
 pub(crate) use self::precision::precision_of;
 use self::shape_stack::ShapeStack;
+use self::tiling::{check_overlap, check_ports};
 use crate::domain::{Domain, Frame, Precision};
 use crate::error::{ErrorSource, MeshError};
 use wg_base::{Point, show_point};
@@ -33,6 +37,7 @@ use wg_base::{Point, show_point};
 pub(crate) struct Arrangement {
     pub junction: PlanarGraph,
     pub leads: Vec<Lead>,
+    pub step: Option<Point>,
     pub precision: Precision,
     pub warnings: Vec<(ErrorSource, String)>,
 }
@@ -58,41 +63,68 @@ impl Arrangement {
             (0..domain.leads.len()).map(|lead| place_port(&mut junction, &stack, &domain.leads, lead, precision));
         let ports: Vec<Port> = ports.collect::<Result<_, _>>()?;
         junction.collapse(precision.touch);
-        let stars = junction.stars();
-        let plain = |(lead, port): (usize, &Port)| {
-            plain_walls(&junction, &stars, Role::Port(lead), &port.frame, precision.touch)
+        if let Some(step) = domain.step {
+            check_ports(&junction, &domain.leads, &ports, step, precision.touch)?;
+            check_overlap(&junction, &stack, None, step, precision)?;
+        }
+        // What must be the same on both sides of a port for it to need no adapter. Sides that will be joined have no id.
+        let ends = |graph: &PlanarGraph, role: Role, port: &Port| {
+            let walls = plain_walls(graph, role, &port.frame, precision.touch)?;
+            match domain.step {
+                Some(_) => walls.iter().all(|wall| wall.curve.is_none() && wall.line.is_none()).then_some([0; 2]),
+                None => Some(walls.map(|wall| wall.wall)),
+            }
         };
-        let port_walls: Vec<_> = ports.iter().enumerate().map(plain).collect();
-        let (mut leads, mut stacks) = (Vec::new(), Vec::new());
+        let port_ends: Vec<_> =
+            ports.iter().enumerate().map(|(lead, port)| ends(&junction, Role::Port(lead), port)).collect();
+        let outlines = Outlines { stack: &stack, nodes: &nodes };
+        let (mut leads, mut stacks, mut cell_nodes) = (Vec::new(), Vec::new(), Vec::new());
         for (index, (lead, port)) in domain.leads.iter().zip(&ports).enumerate() {
             let frame = port.frame;
             let (cell_stack, mut labelled, first) =
-                build_cell(lead, index, port, &junction.breaks(Role::Port(index), &frame), precision)?;
+                build_cell(lead, index, port, &junction.breaks(Role::Port(index), &frame), domain.step, precision)?;
             warnings.append(&mut labelled.warnings);
-            let continues = |cell: &PlanarGraph, role: Role| {
-                plain_walls(cell, &cell.stars(), role, &frame, precision.touch) == port_walls[index]
-            };
-            let is_direct =
-                port_walls[index].is_some() && continues(&first, Role::Near) && continues(&labelled.graph, Role::Far);
-            let adapter = if is_direct {
+            let cell_ends = [ends(&first, Role::Near, port), ends(&labelled.graph, Role::Far, port)];
+            let adapter = if port_ends[index].is_some() && cell_ends == [port_ends[index]; 2] {
                 None
             } else {
-                let boundaries = [
-                    PortBoundary { stack: &stack, nodes: &nodes },
-                    PortBoundary { stack: &cell_stack, nodes: &labelled.nodes },
-                ];
-                let adapter = attach(&mut junction, index, &first, port, boundaries, precision.touch);
+                let sides = [outlines, Outlines { stack: &cell_stack, nodes: &labelled.nodes }];
+                let adapter = attach(&mut junction, index, &first, port, sides, precision.touch);
                 Some(adapter.map_err(|cause| MeshError::port(index, lead, &cause))?)
             };
             leads.push(Lead { frame, cell: labelled.graph, adapter, slack: port.slack });
             stacks.push(cell_stack);
+            cell_nodes.push(labelled.nodes);
         }
-        if !leads.is_empty() {
-            warnings.extend(unreached_piece(&junction, &stack, precision));
-        }
-        let arrangement = Self { junction, leads, precision, warnings };
+        let mut arrangement = Self { junction, leads, step: domain.step, precision, warnings };
         arrangement.check_collisions(domain, &stack, &stacks)?;
+        if let Some(step) = domain.step {
+            let cells: Vec<_> =
+                stacks.iter().zip(&cell_nodes).map(|(stack, nodes)| Outlines { stack, nodes }).collect();
+            arrangement.join_sides(step, outlines, &cells)?;
+        }
+        if !domain.leads.is_empty() {
+            arrangement.warnings.extend(unreached_piece(&arrangement.junction, &stack, precision));
+        }
         Ok(arrangement)
+    }
+
+    fn join_sides(&mut self, step: Point, junction: Outlines, cells: &[Outlines]) -> Result<(), MeshError> {
+        let mut joiner = Joiner { step, precision: self.precision, pairs: 0 };
+        let mut graphs = vec![(&mut self.junction, junction)];
+        for (index, (lead, &outlines)) in self.leads.iter_mut().zip(cells).enumerate() {
+            joiner.join(&mut [(&mut lead.cell, outlines)], ErrorSource::Lead(index))?;
+            graphs.extend(lead.adapter.as_mut().map(|adapter| (adapter, outlines)));
+        }
+        joiner.join(&mut graphs, ErrorSource::Junction)?;
+        if joiner.pairs == 0 {
+            let message = format!(
+                "the step {} carries no edge onto another, so no sides are joined; check it against the junction's size",
+                show_point(step)
+            );
+            return Err(MeshError::input(ErrorSource::Step, message));
+        }
+        Ok(())
     }
 
     fn check_collisions(&self, domain: &Domain, junction: &ShapeStack, cells: &[ShapeStack]) -> Result<(), MeshError> {

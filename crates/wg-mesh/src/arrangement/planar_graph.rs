@@ -35,6 +35,12 @@ pub(crate) enum Role {
     Port(usize),
     Near,
     Far,
+    /// One of the two edges of a `pair` of periodic sides. The high one is the low one, a step on and backwards.
+    Joined {
+        pair: usize,
+        is_high: bool,
+        is_interface: bool,
+    },
 }
 
 /// An edge and one of its ends: 0 where it starts, 1 where it stops.
@@ -44,6 +50,11 @@ impl Role {
     /// Whether another planar graph, or another part of this one, continues beyond the edge.
     pub fn is_seam(self) -> bool {
         !matches!(self, Self::Interface | Self::Wall | Self::ThinWall)
+    }
+
+    /// Whether the edge is on a cut across a lead.
+    pub fn is_face(self) -> bool {
+        matches!(self, Self::Port(_) | Self::Near | Self::Far)
     }
 }
 
@@ -201,9 +212,13 @@ impl PlanarGraph {
         Some(Edge { ends: [first.ends[0], second.ends[1]], curve, ..*first })
     }
 
-    /// Cuts a straight edge at `point`. The second half becomes the last edge.
+    /// Cuts an edge at `point`. The second half becomes the last edge.
     pub fn split(&mut self, edge: usize, point: Point) {
         let mut second = self.edges[edge].clone();
+        if let Some(curve) = second.curve.take() {
+            let fraction = curve.nearest(point);
+            (self.edges[edge].curve, second.curve) = (Some(curve.part(0.0, fraction)), Some(curve.part(fraction, 1.0)));
+        }
         (self.edges[edge].ends[1], second.ends[0]) = (self.vertices.len(), self.vertices.len());
         self.vertices.push(point);
         self.edges.push(second);

@@ -3,7 +3,7 @@
 use crate::domain::{Contour, Domain, Precision};
 use crate::error::{ErrorSource, MeshError};
 use crate::plane::{Bounds, Vector};
-use wg_base::show_number;
+use wg_base::{show_number, show_point};
 
 /// Measures the domain. Holes and lines do not count, since they may reach far outside.
 pub(crate) fn precision_of(domain: &Domain) -> Result<Precision, MeshError> {
@@ -43,6 +43,11 @@ pub(crate) fn precision_of(domain: &Domain) -> Result<Precision, MeshError> {
             show_number(reach)
         );
         return Err(MeshError::input(ErrorSource::Junction, message));
+    }
+    if let Some(step) = domain.step.filter(|step| !(1e-6..=1e4).contains(&(step.length() / extent))) {
+        let message =
+            format!("the step is {}; its length must be from 1e-6 to 1e4 times the junction's size", show_point(step));
+        return Err(MeshError::input(ErrorSource::Step, message));
     }
     let rounding = f64::EPSILON * reach;
     Ok(Precision {

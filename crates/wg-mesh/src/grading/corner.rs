@@ -19,7 +19,7 @@ const CURVATURE_JUMP: f64 = 1e-3;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Corner {
-    /// Where it is. On a cell's face the fan joins the halves at both faces, and this is on either.
+    /// Where it is. On a cell's face or a periodic side the fan goes on at the opposite one, and this is on either.
     pub point: Point,
     /// Counter-clockwise.
     pub sectors: Vec<Sector>,

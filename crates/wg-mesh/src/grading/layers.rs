@@ -57,7 +57,7 @@ fn halve_crossing_edges(meshes: &[Mesh], joints: &[Joint], layers: &[Option<Boun
     let mut halved: Vec<_> = Surface::of_all(meshes, &matching, layers).iter().map(Surface::crossing_edges).collect();
     // Once to reach the cells from all their leads, and once to reach those leads again.
     for matched in matching.0.iter().chain(&matching.0) {
-        let edges = matched.segments.map(|(mesh, segment)| (mesh, sorted(segment.vertices)));
+        let edges: Vec<_> = matched.sides.iter().map(|side| (side.mesh, sorted(side.vertices))).collect();
         if edges.iter().any(|(mesh, edge)| halved[*mesh].contains(edge)) {
             edges.into_iter().for_each(|(mesh, edge)| halved[mesh].extend([edge]));
         }
@@ -86,11 +86,9 @@ impl<'a> Surface<'a> {
     fn of_all(meshes: &'a [Mesh], matching: &Matching, layers: &'a [Option<BoundaryLayer>]) -> Vec<Self> {
         let mut surfaces: Vec<Self> = meshes.iter().map(|mesh| Self::new(mesh, layers)).collect();
         for matched in &matching.0 {
-            let media = matched.segments.map(|(mesh, segment)| meshes[mesh].medium(segment.triangle as usize));
+            let media = [0, 1].map(|at| meshes[matched.sides[at].mesh].medium(matched.sides[at].side / 3));
             if matched.is_direct || media[0] != media[1] {
-                for (mesh, segment) in matched.segments {
-                    surfaces[mesh].add(segment.triangle as usize, segment.side);
-                }
+                matched.sides.iter().for_each(|at| surfaces[at.mesh].add(at.side / 3, (at.side % 3) as u8));
             }
         }
         let ends = |surface: &Self| surface.sides.iter().map(|sides| !sides.is_empty()).collect();

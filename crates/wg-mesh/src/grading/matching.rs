@@ -1,6 +1,6 @@
-//! The faces of the junction and of the cells that stand for one cut across a lead, and so are always divided alike.
+//! The sides that stand for one edge, on a cut across a lead or on periodic sides, and so are always divided alike.
 
-use crate::mesh::{FaceSegment, Mesh};
+use crate::mesh::Mesh;
 
 /// How a lead's face of the junction, which is mesh 0, meets a cell.
 #[derive(Clone, Copy, Debug)]
@@ -13,28 +13,40 @@ pub(crate) struct Joint {
     pub is_direct: bool,
 }
 
-/// Every segment of every lead's cut.
+/// Every segment of every lead's cut, and every pair of joined sides.
 pub(crate) struct Matching(pub Vec<Match>);
 
-/// One segment, as the near face, the far face and the junction have it.
+/// One edge, as a cell's near face, its far face and the junction have it, or a low and a high side.
 pub(crate) struct Match {
-    /// With the numbers of their meshes. Their vertices are in the same order.
-    pub segments: [(usize, FaceSegment); 3],
+    pub sides: Vec<MatchedSide>,
+    /// Whether it is on a port itself.
     pub is_direct: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct MatchedSide {
+    pub mesh: usize,
+    /// 3 × triangle + side.
+    pub side: usize,
+    /// In the same order for all sides of a match.
+    pub vertices: [u32; 2],
 }
 
 impl Matching {
     pub fn new<'a>(meshes: impl IntoIterator<Item = &'a Mesh>, joints: &[Joint]) -> Self {
-        let faces: Vec<_> = meshes.into_iter().map(Mesh::faces).collect();
+        let meshes: Vec<&Mesh> = meshes.into_iter().collect();
         let mut matches = Vec::new();
-        for (face, &Joint { cell, flipped, is_direct }) in faces[0].iter().zip(joints) {
-            let mut own = face.segments.clone();
-            if flipped {
-                own.reverse();
-                own.iter_mut().for_each(|segment| segment.vertices.reverse());
-            }
-            for ((&near, &far), own) in faces[cell][0].segments.iter().zip(&faces[cell][1].segments).zip(own) {
-                matches.push(Match { segments: [(cell, near), (cell, far), (0, own)], is_direct });
+        for (lead, joint) in joints.iter().enumerate() {
+            let [near, far, own] = joint.faces(&meshes, lead);
+            matches.extend(
+                (0..own.len()).map(|at| Match { sides: vec![near[at], far[at], own[at]], is_direct: joint.is_direct }),
+            );
+        }
+        for (mesh, own) in meshes.iter().enumerate() {
+            for joined in own.joined() {
+                let mut sides = joined.numbers().map(|side| MatchedSide { mesh, side, vertices: own.ends(side) });
+                sides[1].vertices.reverse();
+                matches.push(Match { sides: sides.to_vec(), is_direct: false });
             }
         }
         Self(matches)
@@ -45,14 +57,31 @@ impl Matching {
         // A vertex may be in many matches, so a value may have to be passed on several times.
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
-            for (matched, end) in self.0.iter().flat_map(|matched| [(matched, 0), (matched, 1)]) {
-                let places = matched.segments.map(|(mesh, segment)| (mesh, segment.vertices[end] as usize));
-                for ((mesh, vertex), (other, its)) in (0..3).map(|at| (places[at], places[(at + 1) % 3])) {
+            for (Match { sides, .. }, end) in self.0.iter().flat_map(|matched| [(matched, 0), (matched, 1)]) {
+                let places = || sides.iter().map(|side| (side.mesh, side.vertices[end] as usize));
+                for ((mesh, vertex), (other, its)) in places().zip(places().cycle().skip(1)) {
                     if values[mesh][vertex] < values[other][its] {
                         (values[mesh][vertex], is_settled) = (values[other][its], false);
                     }
                 }
             }
         }
+    }
+}
+
+impl Joint {
+    /// The cell's near face, its far face, and the junction's face for this `lead`, all in the cell's order.
+    pub fn faces(&self, meshes: &[&Mesh], lead: usize) -> [Vec<MatchedSide>; 3] {
+        let mut faces = [(self.cell, 0), (self.cell, 1), (0, lead)].map(|(mesh, face)| {
+            let segments = meshes[mesh].faces[face].segments.iter();
+            segments
+                .map(|segment| MatchedSide { mesh, side: segment.number(), vertices: segment.vertices })
+                .collect::<Vec<_>>()
+        });
+        if self.flipped {
+            faces[2].reverse();
+            faces[2].iter_mut().for_each(|side| side.vertices.reverse());
+        }
+        faces
     }
 }

@@ -13,7 +13,7 @@ use self::layers::add_layers;
 pub(crate) use self::matching::Joint;
 use self::matching::Matching;
 use self::subdivision::subdivide;
-use crate::mesh::{FaceSegment, Mesh, REFERENCE};
+use crate::mesh::{FaceSegment, JoinedSides, Mesh, REFERENCE};
 use crate::plane::Vector;
 use std::collections::{HashMap, HashSet};
 
@@ -94,16 +94,17 @@ impl BaseMesh {
 /// A sliver ties the field on its two sides together, and would lock it if their polynomials ended at different places.
 fn cusp_factors(mesh: &Mesh) -> Vec<([u32; 2], f64)> {
     let segments = mesh.faces.iter().flat_map(|face| &face.segments);
-    let on_faces: HashSet<_> = segments.map(FaceSegment::number).collect();
+    let on_seams: HashSet<_> =
+        segments.map(FaceSegment::number).chain(mesh.joined.iter().flat_map(JoinedSides::numbers)).collect();
     let mut edges = Vec::new();
     for (triangle, vertices) in mesh.triangles.iter().enumerate() {
         let Some(tip) = mesh.part(triangle).and_then(|part| part.0.cusp) else { continue };
         for (tangent, step) in mesh.map_one(triangle, REFERENCE[tip]).tangents(tip).into_iter().zip([1, 2]) {
-            let is_free = !on_faces.contains(&(3 * triangle + (tip + 2 * (step - 1)) % 3));
+            let is_free = !on_seams.contains(&(3 * triangle + (tip + 2 * (step - 1)) % 3));
             edges.push(([vertices[tip], vertices[(tip + step) % 3]], tangent, is_free));
         }
     }
-    // The cuts on a face stay, since other meshes have them too. Otherwise those of the shortest edge do.
+    // The cuts on a face or a join stay, since other sides have them too. Otherwise those of the shortest edge do.
     edges.sort_by(|a, b| (a.0[0], a.2).cmp(&(b.0[0], b.2)).then(a.1.length().total_cmp(&b.1.length())));
     let mut factors = Vec::new();
     for star in edges.chunk_by(|a, b| a.0[0] == b.0[0]) {

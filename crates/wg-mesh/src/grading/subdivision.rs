@@ -1,8 +1,9 @@
 //! Cutting triangles at given points of their sides, within their own reference coordinates.
 
-use crate::mesh::{Affine, BoundaryEdge, FaceSegment, Mesh, PLAIN, Part, Patch, REFERENCE};
+use crate::mesh::{Affine, BoundaryEdge, FaceSegment, JoinedSides, Mesh, PLAIN, Part, Patch, REFERENCE};
 use crate::plane::Vector;
 use std::collections::HashMap;
+use std::iter::successors;
 use wg_base::Point;
 
 /// For a vertex and a neighbour: the rising fractions of the way at which the edge between them is cut.
@@ -31,6 +32,7 @@ pub(crate) fn subdivide<'a>(base: &'a Mesh, cuts: Cuts<'a>) -> Mesh {
     let mut cutter = Cutter { base, cuts, mesh: base.clone(), rays: HashMap::new(), strips: HashMap::new() };
     let segments = base.faces.iter().flat_map(|face| &face.segments);
     let outer = base.walls.iter().map(BoundaryEdge::number).chain(segments.map(FaceSegment::number));
+    let outer = outer.chain(base.joined.iter().flat_map(JoinedSides::numbers));
     let is_cut = |triangle: usize| {
         let [a, b, c] = base.triangles[triangle];
         [[a, b], [b, a], [b, c], [c, b], [c, a], [a, c]].into_iter().any(|ends| !cuts(ends).is_empty())
@@ -54,6 +56,19 @@ pub(crate) fn subdivide<'a>(base: &'a Mesh, cuts: Cuts<'a>) -> Mesh {
             }
         }
         face.segments.sort_by(|a, b| a.across[0].total_cmp(&b.across[0]));
+    }
+    // The pieces are put in order by their vertices, since deep in a corner their places round to the same.
+    let pieces = |side: usize| {
+        let Some(strips) = strips.get(&side) else { return vec![side] };
+        let starting = |vertex: u32| strips.iter().find(|strip| strip.ends[0].vertex == vertex);
+        successors(starting(base.ends(side)[0]), |strip| starting(strip.ends[1].vertex))
+            .map(|strip| strip.side)
+            .collect()
+    };
+    mesh.joined.clear();
+    for [low, high] in base.joined.iter().map(|joined| joined.numbers().map(pieces)) {
+        assert_eq!(low.len(), high.len(), "joined sides are cut alike");
+        mesh.joined.extend(low.into_iter().zip(high.into_iter().rev()).map(|sides| JoinedSides::new(sides.into())));
     }
     mesh
 }
@@ -82,6 +97,8 @@ impl Strip {
     fn on_face(&self, parent: &FaceSegment, base: &Mesh) -> FaceSegment {
         let across = |node: &Node| {
             let end = usize::from(base.triangles[parent.triangle as usize][node.corner] == parent.vertices[1]);
+            // Linked faces may be halved from different ends, and must round alike.
+            let end = if node.distance == 0.5 { 0 } else { end };
             parent.across[end] + node.distance * (parent.across[1 - end] - parent.across[end])
         };
         let mut ends = self.ends;
@@ -96,7 +113,7 @@ struct Cutter<'a> {
     mesh: Mesh,
     /// By vertex and neighbour: the first of the new vertices on the edge between them.
     rays: HashMap<[u32; 2], u32>,
-    /// The pieces of the sides on walls and faces.
+    /// The pieces of the sides on walls, faces and joins.
     strips: HashMap<usize, Vec<Strip>>,
 }
 

@@ -18,6 +18,9 @@ pub struct Mesh {
     pub(crate) media: Vec<u32>,
     pub(crate) walls: Vec<BoundaryEdge>,
     pub(crate) faces: Vec<Face>,
+    pub(crate) joined: Vec<JoinedSides>,
+    /// The pairs of vertices on faces that are joined in the cell beyond the face.
+    pub(crate) joined_beyond: Vec<[u32; 2]>,
     /// Per triangle, an index into `parts`, or [`PLAIN`].
     pub(crate) part_of: Vec<u32>,
     pub(crate) parts: Vec<Part>,
@@ -33,6 +36,16 @@ pub struct BoundaryEdge {
     pub side: u8,
     /// The wall's id.
     pub wall: u32,
+}
+
+/// Two sides that are one edge of the periodic domain. Their vertices are not merged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct JoinedSides {
+    /// A triangle and its side.
+    pub low: (usize, u8),
+    /// The same, one step on. Its point at the fraction 1 − t is that of `low` at t, plus the step.
+    pub high: (usize, u8),
 }
 
 /// The open part of a cut across a lead.
@@ -85,6 +98,17 @@ impl BoundaryEdge {
     }
 }
 
+impl JoinedSides {
+    pub(crate) fn new(sides: [usize; 2]) -> Self {
+        let [low, high] = sides.map(|side| (side / 3, (side % 3) as u8));
+        Self { low, high }
+    }
+
+    pub(crate) fn numbers(&self) -> [usize; 2] {
+        [self.low, self.high].map(|(triangle, side)| 3 * triangle + usize::from(side))
+    }
+}
+
 impl FaceSegment {
     pub(crate) fn new(side: usize, vertices: [u32; 2], across: [f64; 2]) -> Self {
         Self { triangle: (side / 3) as u32, side: (side % 3) as u8, vertices, across }
@@ -109,7 +133,8 @@ impl Mesh {
     ) -> Self {
         assert_eq!(corners.len(), media.len(), "every triangle needs one medium");
         let part_of = vec![PLAIN; corners.len()];
-        Self { vertices, triangles: corners, media, walls, faces, part_of, parts: Vec::new(), patches: Vec::new() }
+        let (joined, joined_beyond, parts, patches) = Default::default();
+        Self { vertices, triangles: corners, media, walls, faces, joined, joined_beyond, part_of, parts, patches }
     }
 
     /// A structured mesh of medium 0 from (0, 0) to (`length`, `width`), of `nx` by `ny` pairs of triangles.
@@ -188,7 +213,25 @@ impl Mesh {
         &self.faces
     }
 
-    /// The edges between two media, each once, as a triangle and its side.
+    /// The periodic sides, which are no walls.
+    pub fn joined(&self) -> &[JoinedSides] {
+        &self.joined
+    }
+
+    /// Each pair of a vertex and the one a step on that are one point of the periodic domain.
+    ///
+    /// Those are the ends of the [`Mesh::joined`] sides, and the ends of a face if sides are joined just beyond it.
+    /// A vertex may be in several pairs, as where a line ends on the opposite side.
+    pub fn joined_vertices(&self) -> Vec<[u32; 2]> {
+        let ends = self.joined.iter().map(|joined| joined.numbers().map(|side| self.ends(side)));
+        let mut pairs: Vec<_> = ends.flat_map(|[low, high]| [[low[0], high[1]], [low[1], high[0]]]).collect();
+        pairs.extend(&self.joined_beyond);
+        pairs.sort_unstable();
+        pairs.dedup();
+        pairs
+    }
+
+    /// The edges between two media, each once, as a triangle and its side. Of joined sides it is the low one.
     pub fn interfaces(&self) -> Vec<(usize, u8)> {
         // Only an edge with two media at both ends can be one, and that keeps the table small.
         let mut medium_at = vec![None; self.vertices.len()];
@@ -210,7 +253,14 @@ impl Mesh {
                 }
             }
         }
+        let unlike = self.joined.iter().filter(|joined| self.media[joined.low.0] != self.media[joined.high.0]);
+        interfaces.extend(unlike.map(|joined| joined.low));
         interfaces
+    }
+
+    /// The vertices at which the side of this number starts and stops.
+    pub(crate) fn ends(&self, side: usize) -> [u32; 2] {
+        [side, next(side)].map(|corner| self.triangles.as_flattened()[corner])
     }
 
     pub(crate) fn map_one(&self, triangle: usize, reference: Point) -> Mapped {

@@ -61,9 +61,8 @@ impl Boundary {
                     boundary.points.push(job.point(number, fractions[1]));
                 }
                 let chord = [start, end].map(|point| boundary.points[point]);
-                // Only seams are reversed, and those are straight.
-                let curve =
-                    if whole.is_curved() { whole.part(fractions[0], fractions[1]) } else { CurveSegment::Line(chord) };
+                let own = fractions.map(|fraction| if reversed { 1.0 - fraction } else { fraction });
+                let curve = if whole.is_curved() { whole.part(own[0], own[1]) } else { CurveSegment::Line(chord) };
                 let bend = curve.bend();
                 let slopes = bend
                     .as_ref()

@@ -57,6 +57,20 @@ fn is_sharp(graph: &PlanarGraph, star: &[EdgeEnd]) -> bool {
         (&[leaving, arriving], inner) => {
             let [first, second] = [leaving, arriving].map(|end| &graph.edges[end.0]);
             let opening = angle(leaving, arriving);
+            let [first_join, second_join] = [first, second].map(|edge| match edge.role {
+                Role::Joined { is_interface, .. } => Some(is_interface),
+                _ => None,
+            });
+            if first_join.is_some() || second_join.is_some() {
+                return match (first_join, second_join, inner) {
+                    (Some(false), Some(false), []) => false,
+                    (Some(false), Some(false), &[layer]) => {
+                        kind(layer).0 == Role::ThinWall || !is_near(angle(leaving, layer), FRAC_PI_2)
+                    }
+                    (Some(false), None, []) | (None, Some(false), []) => !is_near(opening, FRAC_PI_2),
+                    _ => true,
+                };
+            }
             let is_alike = first.role == second.role && (first.role.is_seam() || first.wall == second.wall);
             match *inner {
                 // It may be a free tip, seen from beyond the seam.

@@ -7,6 +7,7 @@ use crate::domain::Frame;
 use crate::error::MeshError;
 use crate::plane::{Vector, between, range_of};
 use rayon::prelude::*;
+use std::collections::HashMap;
 use wg_base::Point;
 
 /// Where edge lengths differ by more across an interface, the coarser side grows gradually.
@@ -56,8 +57,9 @@ impl<'a> Plan<'a> {
             plan.leads.push(LeadPlan { cell, adapter, equivalent, face: Vec::new() });
             plan.link_lead(arrangement, index)?;
         }
+        let mut joins = HashMap::new();
         for job in 0..plan.jobs.len() {
-            plan.link_other_edges(job);
+            plan.link_other_edges(job, &mut joins);
         }
         if !(plan.jobs.iter().map(Job::estimate).sum::<f64>() <= sizing.max_triangles as f64) {
             return Err(MeshError::too_many_triangles(sizing.max_triangles));
@@ -135,23 +137,32 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
-    fn link_other_edges(&mut self, job: usize) {
+    /// `joins` has the division of each pair of periodic sides.
+    fn link_other_edges(&mut self, job: usize, joins: &mut HashMap<usize, usize>) {
         let graph = self.jobs[job].graph;
         let mut walls_at = vec![0; graph.vertices.len()];
         for edge in graph.edges.iter().filter(|edge| matches!(edge.role, Role::Wall | Role::ThinWall)) {
             edge.ends.iter().for_each(|&end| walls_at[end] += 1);
         }
-        let mut seam_at = vec![None; graph.vertices.len()];
-        for edge in graph.edges.iter().filter(|edge| edge.role.is_seam()) {
-            edge.ends.iter().for_each(|&end| seam_at[end] = Some(edge.role));
+        let mut face_at = vec![None; graph.vertices.len()];
+        for edge in graph.edges.iter().filter(|edge| edge.role.is_face()) {
+            edge.ends.iter().for_each(|&end| face_at[end] = Some(edge.role));
         }
-        for (index, edge) in graph.edges.iter().enumerate().filter(|(_, edge)| !edge.role.is_seam()) {
-            // Two single segments round a gap in a seam would have the same vertices, and so pass for one edge.
-            let bridges = seam_at[edge.ends[0]].is_some() && seam_at[edge.ends[0]] == seam_at[edge.ends[1]];
+        for (index, edge) in graph.edges.iter().enumerate().filter(|(_, edge)| !edge.role.is_face()) {
+            // Two single segments round a gap in a face would have the same vertices, and so pass for one edge.
+            let bridges = face_at[edge.ends[0]].is_some() && face_at[edge.ends[0]] == face_at[edge.ends[1]];
             // So would the two sides of a single segment between two free tips.
             let is_free = edge.role == Role::ThinWall && edge.ends.iter().all(|&end| walls_at[end] == 1);
-            let division = self.add_division(if bridges || is_free { 2 } else { 1 });
-            self.jobs[job].links[index] = (division, false);
+            let (division, reversed) = match edge.role {
+                Role::Joined { pair, is_high, .. } => {
+                    (*joins.entry(pair).or_insert_with(|| self.add_division(1)), is_high)
+                }
+                _ => (self.add_division(1), false),
+            };
+            if bridges || is_free {
+                self.divisions[division].fewest = 2;
+            }
+            self.jobs[job].links[index] = (division, reversed);
             self.divisions[division].users.push((job, index));
         }
     }

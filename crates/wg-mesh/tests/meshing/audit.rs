@@ -79,6 +79,7 @@ pub fn meshed(domain: &Domain, sizing: &Sizing, levels: usize) -> Meshes {
     let geometry = Geometry::from_domain(domain).unwrap();
     let meshes = geometry.mesh(sizing).unwrap().graded(&|_| levels);
     audit(&geometry, sizing, &meshes);
+    audit_joins(&geometry, sizing, &meshes, domain.step);
     meshes
 }
 
@@ -109,6 +110,40 @@ pub fn audit(geometry: &Geometry, sizing: &Sizing, meshes: &Meshes) {
             }
         }
     }
+}
+
+/// Joined sides and vertices are translates, and linked faces have the same vertices joined.
+pub fn audit_joins(geometry: &Geometry, sizing: &Sizing, meshes: &Meshes, step: Option<Point>) {
+    let [low, high] = geometry.bounds(None);
+    let tolerance = 5e-8 * distance(low, high) + 1e-12 * distance(low, [0.0; 2]);
+    let assert_translate = |low: Point, high: Point| {
+        assert_close(distance([0, 1].map(|axis| low[axis] + step.unwrap()[axis]), high), 0.0, tolerance);
+    };
+    for mesh in meshes.cells.iter().flatten().chain([&meshes.junction]) {
+        for (joined, fraction) in mesh.joined().iter().flat_map(|joined| [0.0, 0.3, 1.0].map(|at| (joined, at))) {
+            let [low, high] = [(joined.low, fraction), (joined.high, 1.0 - fraction)]
+                .map(|((triangle, side), at)| on_side(mesh, triangle, side.into(), at));
+            assert_translate(low.0, high.0);
+            // Deep in a corner only the speeds tell whether the pieces are the same.
+            assert!((0.5..2.0).contains(&(low.1 / high.1)), "speeds {} and {} at {:?}", low.1, high.1, low.0);
+        }
+        for [low, high] in mesh.joined_vertices() {
+            assert_translate(mesh.vertices()[low as usize], mesh.vertices()[high as usize]);
+        }
+    }
+    let wraps = |mesh: &Mesh, face: &Face| {
+        let [first, last] = [face.segments[0].vertices[0], face.segments[face.segments.len() - 1].vertices[1]];
+        mesh.joined_vertices().iter().any(|&pair| pair == [first, last] || pair == [last, first])
+    };
+    for (lead, face) in meshes.junction.faces().iter().enumerate() {
+        let original = sizing.twins.get(lead).copied().flatten().map_or(lead, |equivalent| equivalent.of);
+        let cell = meshes.cells[original].as_ref().unwrap();
+        assert!(cell.faces().iter().all(|own| wraps(cell, own) == wraps(&meshes.junction, face)));
+    }
+}
+
+pub fn joined_length(mesh: &Mesh) -> f64 {
+    mesh.joined().iter().map(|joined| side_length(mesh, joined.low.0, joined.low.1)).sum()
 }
 
 /// The ends of a face's segments, and how many segments share each.
@@ -153,7 +188,7 @@ fn audit_fans(mesh: &Mesh) {
     assert!(fans.iter().all(|&count| count <= 1), "walls pinch the mesh at a vertex");
 }
 
-/// Every side is a wall, a face or the exact reverse of one other side.
+/// Every side is a wall, a face, a join or the exact reverse of one other side.
 pub fn audit_conformity(mesh: &Mesh, tolerance: f64) {
     audit_fans(mesh);
     let mut sides = HashMap::new();
@@ -167,6 +202,7 @@ pub fn audit_conformity(mesh: &Mesh, tolerance: f64) {
     }
     let mut outer: Vec<_> = mesh.walls().iter().map(|wall| (wall.triangle, wall.side)).collect();
     outer.extend(mesh.faces().iter().flat_map(|face| &face.segments).map(|segment| (segment.triangle, segment.side)));
+    outer.extend(mesh.joined().iter().flat_map(|joined| [joined.low, joined.high]).map(|side| (side.0 as u32, side.1)));
     let mut unpaired = Vec::new();
     for (&[start, end], &(triangle, side)) in &sides {
         match sides.get(&[end, start]) {
@@ -189,4 +225,12 @@ pub fn corners(domain: &Domain) -> Vec<Corner> {
         0
     });
     corners.into_inner().unwrap()
+}
+
+pub fn corners_at(domain: &Domain, point: Point) -> Vec<Corner> {
+    corners(domain).into_iter().filter(|corner| distance(corner.point, point) < 1e-12).collect()
+}
+
+pub fn opening(corner: &Corner) -> f64 {
+    corner.sectors.iter().map(|sector| sector.angle).sum()
 }

@@ -90,7 +90,11 @@ pub fn moved(domain: &Domain, scale: f64, map: impl Fn(Point) -> Point + Copy + 
             lead.subdomains = lead.subdomains.iter().map(subdomain).collect();
         })
     };
-    Domain::new(domain.junction.iter().map(subdomain).collect(), domain.leads.iter().map(lead).collect())
+    let step = domain.step.map(|step| [0, 1].map(|axis| map(step)[axis] - map([0.0; 2])[axis]));
+    with(
+        Domain::new(domain.junction.iter().map(subdomain).collect(), domain.leads.iter().map(lead).collect()),
+        |moved| moved.step = step,
+    )
 }
 
 pub fn similarity(angle: f64, scale: f64, shift: Point) -> impl Fn(Point) -> Point + Copy + Send + Sync + 'static {

@@ -2,9 +2,11 @@
 
 use std::f64::consts::{PI, TAU};
 
-use wg_mesh::{BoundaryLayer, Corner, Domain, ErrorSource, Geometry, Locator, Mesh, Point, Subdomain};
+use wg_mesh::{BoundaryLayer, Domain, ErrorSource, Geometry, Locator, Mesh, Point, Subdomain};
 
-use crate::audit::{area, assert_close, audit, corners, distance, map, meshed, pieces, side_length, wall_length};
+use crate::audit::{
+    area, assert_close, audit, corners, corners_at, distance, map, meshed, opening, pieces, side_length, wall_length,
+};
 use crate::build::*;
 
 const EXACT: f64 = 1e-12;
@@ -15,14 +17,6 @@ fn painted(subdomains: Vec<Subdomain>) -> Mesh {
 
 fn vertices_at(domain: &Domain, point: Point) -> usize {
     meshed(domain, &edge(1.0), 2).junction.vertices().iter().filter(|&&vertex| distance(vertex, point) < EXACT).count()
-}
-
-fn corners_at(domain: &Domain, point: Point) -> Vec<Corner> {
-    corners(domain).into_iter().filter(|corner| distance(corner.point, point) < EXACT).collect()
-}
-
-fn opening(corner: &Corner) -> f64 {
-    corner.sectors.iter().map(|sector| sector.angle).sum()
 }
 
 #[test]

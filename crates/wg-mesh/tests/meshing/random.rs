@@ -16,26 +16,35 @@ pub struct Dice {
 }
 
 /// A subdomain, and an independent test for its inside.
-type Sample = (Subdomain, Box<dyn Fn(Point) -> bool>);
+pub type Sample = (Subdomain, Box<dyn Fn(Point) -> bool>);
 
 impl Dice {
-    fn unit(&mut self) -> f64 {
+    pub fn new(seed: u64) -> Self {
+        let grid = [0.0, 0.125, 0.1, 0.125][seed as usize % 4];
+        let mut dice = Self { state: seed.wrapping_mul(0x2545_f491_4f6c_dd1d), grid, jitter: 0.0 };
+        if seed % 4 == 3 {
+            dice.jitter = 10.0_f64.powf(-2.0 - 9.0 * dice.unit());
+        }
+        dice
+    }
+
+    pub fn unit(&mut self) -> f64 {
         self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.state ^ (self.state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
         (mixed >> 11) as f64 / (1u64 << 53) as f64
     }
 
-    fn below(&mut self, count: usize) -> usize {
+    pub fn below(&mut self, count: usize) -> usize {
         (self.unit() * count as f64) as usize
     }
 
-    fn length(&mut self, low: f64, high: f64) -> f64 {
+    pub fn length(&mut self, low: f64, high: f64) -> f64 {
         let value = low + (high - low) * self.unit();
         if self.grid > 0.0 { (value / self.grid).ceil() * self.grid + self.jitter * (self.unit() - 0.5) } else { value }
     }
 
-    fn subdomain(&mut self, shift: f64) -> Sample {
+    pub fn subdomain(&mut self, shift: f64) -> Sample {
         let [x, y] = [shift + self.length(-0.1, 1.0), self.length(-0.1, 1.0)];
         let [a, b] = [self.length(0.02, 0.4), self.length(0.02, 0.4)];
         let local = move |point: Point| [(point[0] - x) / a, (point[1] - y) / b];
@@ -63,7 +72,7 @@ impl Dice {
     }
 
     /// Its wall id is 2. Half of its steps are along an axis, and so may lie along other edges.
-    fn line(&mut self, shift: f64) -> Subdomain {
+    pub fn line(&mut self, shift: f64) -> Subdomain {
         let mut points = vec![[shift + self.length(-0.2, 1.1), self.length(-0.2, 1.1)]];
         for _ in 0..=self.below(3) {
             let (last, mut point) =
@@ -83,14 +92,7 @@ impl Dice {
 
 /// Whether the domain was accepted. It may be refused only for a fault of its own.
 fn try_seed(seed: u64, has_lines: bool) -> bool {
-    let mut dice = Dice {
-        state: seed.wrapping_mul(0x2545_f491_4f6c_dd1d),
-        grid: [0.0, 0.125, 0.1, 0.125][seed as usize % 4],
-        jitter: 0.0,
-    };
-    if seed % 4 == 3 {
-        dice.jitter = 10.0_f64.powf(-2.0 - 9.0 * dice.unit());
-    }
+    let mut dice = Dice::new(seed);
     let samples: Vec<Sample> = (0..dice.below(7)).map(|_| dice.subdomain(0.0)).collect();
     let mut domain = square(samples.iter().map(|sample| sample.0.clone()).collect(), Vec::new());
     for _ in 0..if has_lines { 1 + dice.below(4) } else { 0 } {
