@@ -37,10 +37,8 @@ pub(crate) fn assemble(
     let adapters = plan.leads.iter().filter_map(|lead| lead.adapter);
     let mut junction = Unwelded::new(plan, graphs, [0].into_iter().chain(adapters));
     for (index, lead) in plan.leads.iter().enumerate() {
-        let mirror = lead
-            .equivalent
-            .filter(|equivalent| equivalent.flipped)
-            .map(|equivalent| arrangement.leads[equivalent.of].frame.width);
+        let original = lead.equivalent.filter(|equivalent| equivalent.flipped);
+        let mirror = original.map(|equivalent| arrangement.leads[equivalent.of].frame.width);
         let seam = lead.adapter.map_or((0, Role::Port(index)), |adapter| (adapter, Role::Far));
         junction.mesh.faces.push(junction.face(plan, lead, seam, mirror));
     }

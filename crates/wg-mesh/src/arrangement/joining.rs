@@ -36,11 +36,8 @@ impl Joiner {
             }
             graph.straighten(self.precision.touch);
         }
-        let walls: Vec<(usize, usize)> = graphs
-            .iter()
-            .enumerate()
-            .flat_map(|(index, (graph, _))| walls(graph).into_iter().map(move |edge| (index, edge)))
-            .collect();
+        let own_walls = |index: usize| walls(graphs[index].0).into_iter().map(move |edge| (index, edge));
+        let walls: Vec<(usize, usize)> = (0..graphs.len()).flat_map(own_walls).collect();
         let curves: Vec<CurveSegment> = walls.iter().map(|&(index, edge)| graphs[index].0.curve(edge)).collect();
         let mut is_paired = vec![false; walls.len()];
         for pair in self.matches(&curves) {
@@ -57,17 +54,30 @@ impl Joiner {
             }
         }
         for (index, (graph, outlines)) in graphs.iter_mut().enumerate() {
-            let nodes = self.translates(outlines.nodes.iter().copied(), 1);
-            let (origin, normal) = (graph.vertices[0], self.step.unit().left());
-            let extent = graph.bounds_along(origin, [normal; 2]);
-            for wall in (0..walls.len()).filter(|&wall| walls[wall].0 == index && !is_paired[wall]) {
-                // No translate is behind a wall at either end, as on a port or a face.
-                let curve = &curves[wall];
-                let [low, high] = curve.extent(origin, normal);
-                if (high - extent.low[0]).min(extent.high[0] - low) > PLAY * self.precision.touch {
-                    self.check_clear(curve, outlines.stack, steps, source)?;
-                    self.adopt_holes(graph, walls[wall].1, outlines.stack, &nodes);
-                }
+            let left = walls.iter().zip(&is_paired).filter(|(wall, is_paired)| wall.0 == index && !**is_paired);
+            self.settle(graph, left.map(|(wall, _)| wall.1).collect(), *outlines, steps, source)?;
+        }
+        Ok(())
+    }
+
+    /// Checks the `walls` that found no partner, and gives them their ids.
+    fn settle(
+        &self,
+        graph: &mut PlanarGraph,
+        walls: Vec<usize>,
+        outlines: Outlines,
+        steps: usize,
+        source: ErrorSource,
+    ) -> Result<(), MeshError> {
+        let nodes = self.translates(outlines.nodes.iter().copied(), 1);
+        let (origin, normal) = (graph.vertices[0], self.step.unit().left());
+        let extent = graph.bounds_along(origin, [normal; 2]);
+        for edge in walls {
+            // No translate is behind a wall at either end, as on a port or a face.
+            let [low, high] = graph.curve(edge).extent(origin, normal);
+            if (high - extent.low[0]).min(extent.high[0] - low) > PLAY * self.precision.touch {
+                self.check_clear(&graph.curve(edge), outlines.stack, steps, source)?;
+                self.adopt_holes(graph, edge, outlines.stack, &nodes);
             }
         }
         Ok(())

@@ -40,10 +40,8 @@ pub(crate) fn label(stack: &ShapeStack, strip: Option<&Frame>, precision: Precis
         let mut tops = top_shapes(stack, &link, &owners, precision, &mut warnings)?;
         // A line is erased where later shapes cover both of its sides.
         let shapes = link.sources.iter().filter_map(|source| owners.get(source.0).copied());
-        let line = shapes
-            .filter(|&shape| stack.shapes[shape].is_line())
-            .max()
-            .filter(|&line| tops[0].min(tops[1]) < Some(line));
+        let last_line = shapes.filter(|&shape| stack.shapes[shape].is_line()).max();
+        let line = last_line.filter(|&line| tops[0].min(tops[1]) < Some(line));
         let mut role = Role::Wall;
         if let Some(frame) = strip {
             if let Some(face) = link.sources.iter().find_map(|source| source.0.checked_sub(owners.len())) {

@@ -1,18 +1,14 @@
 //! The size of a domain, and with it the tolerances.
 
-use crate::domain::{Contour, Domain, Precision};
+use crate::domain::{Contour, Domain, Precision, Subdomain};
 use crate::error::{ErrorSource, MeshError};
 use crate::plane::{Bounds, Vector};
 use wg_base::{show_number, show_point};
 
 /// Measures the domain. Holes and lines do not count, since they may reach far outside.
 pub(crate) fn precision_of(domain: &Domain) -> Result<Precision, MeshError> {
-    let filled = || {
-        domain
-            .junction
-            .iter()
-            .filter(|subdomain| subdomain.medium.is_some() && !matches!(subdomain.contour, Contour::Line(_)))
-    };
+    let is_filled = |shape: &&Subdomain| shape.medium.is_some() && !matches!(shape.contour, Contour::Line(_));
+    let filled = || domain.junction.iter().filter(is_filled);
     if filled().next().is_none() {
         return Err(MeshError::empty_junction());
     }

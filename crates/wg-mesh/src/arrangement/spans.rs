@@ -86,7 +86,6 @@ pub(crate) fn counterpart(span: &Span, [ours, theirs]: [&[Span]; 2], touch: f64)
 pub(crate) fn nearest_value(sorted: &[f64], value: f64, slack: f64) -> Option<f64> {
     let after = sorted.partition_point(|&other| other < value);
     let neighbours = sorted[after.saturating_sub(1)..sorted.len().min(after + 1)].iter().copied();
-    neighbours
-        .filter(|other| (other - value).abs() <= slack)
-        .min_by(|a, b| (a - value).abs().total_cmp(&(b - value).abs()))
+    let nearest = neighbours.min_by(|a, b| (a - value).abs().total_cmp(&(b - value).abs()));
+    nearest.filter(|other| (other - value).abs() <= slack)
 }

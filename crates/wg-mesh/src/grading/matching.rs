@@ -1,6 +1,6 @@
 //! The sides that stand for one edge, on a cut across a lead or on periodic sides, and so are always divided alike.
 
-use crate::mesh::Mesh;
+use crate::mesh::{FaceSegment, Mesh};
 
 /// How a lead's face of the junction, which is mesh 0, meets a cell.
 #[derive(Clone, Copy, Debug)]
@@ -73,10 +73,8 @@ impl Joint {
     /// The cell's near face, its far face, and the junction's face for this `lead`, all in the cell's order.
     pub fn faces(&self, meshes: &[&Mesh], lead: usize) -> [Vec<MatchedSide>; 3] {
         let mut faces = [(self.cell, 0), (self.cell, 1), (0, lead)].map(|(mesh, face)| {
-            let segments = meshes[mesh].faces[face].segments.iter();
-            segments
-                .map(|segment| MatchedSide { mesh, side: segment.number(), vertices: segment.vertices })
-                .collect::<Vec<_>>()
+            let side = |segment: &FaceSegment| MatchedSide { mesh, side: segment.number(), vertices: segment.vertices };
+            meshes[mesh].faces[face].segments.iter().map(side).collect::<Vec<_>>()
         });
         if self.flipped {
             faces[2].reverse();

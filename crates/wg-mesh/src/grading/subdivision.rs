@@ -61,9 +61,8 @@ pub(crate) fn subdivide<'a>(base: &'a Mesh, cuts: Cuts<'a>) -> Mesh {
     let pieces = |side: usize| {
         let Some(strips) = strips.get(&side) else { return vec![side] };
         let starting = |vertex: u32| strips.iter().find(|strip| strip.ends[0].vertex == vertex);
-        successors(starting(base.ends(side)[0]), |strip| starting(strip.ends[1].vertex))
-            .map(|strip| strip.side)
-            .collect()
+        let chain = successors(starting(base.ends(side)[0]), |strip| starting(strip.ends[1].vertex));
+        chain.map(|strip| strip.side).collect()
     };
     mesh.joined.clear();
     for [low, high] in base.joined.iter().map(|joined| joined.numbers().map(pieces)) {

@@ -64,9 +64,8 @@ impl Boundary {
                 let own = fractions.map(|fraction| if reversed { 1.0 - fraction } else { fraction });
                 let curve = if whole.is_curved() { whole.part(own[0], own[1]) } else { CurveSegment::Line(chord) };
                 let bend = curve.bend();
-                let slopes = bend
-                    .as_ref()
-                    .map_or([0.0; 2], |bend| [-1.0, 1.0].map(|x| bend.kernel(x).0 / chord[0].distance(chord[1])));
+                let slope = |x: f64| bend.as_ref().map_or(0.0, |bend| bend.kernel(x).0 / chord[0].distance(chord[1]));
+                let slopes = [-1.0, 1.0].map(slope);
                 let bulge = [1.0, -1.0].map(|side: f64| (side * slopes[0]).max(side * slopes[1]).max(0.0).atan());
                 boundary.segments.push(Segment { ends: [start as u32, end as u32], media: edge.media, bulge });
                 boundary.origins.push(Origin { edge: number, division, index, fractions, curve, bend });
@@ -132,10 +131,11 @@ impl Boundary {
         let tangled: Vec<_> = (0..self.segments.len()).filter_map(untangle).collect();
         // Splitting across from a point lines the two sides of a thin layer up, and mostly ends the crossings too.
         let any_passed = tangled.iter().any(|tangle| tangle.1.is_some());
-        let chosen = tangled
+        let halving = (!any_passed).then_some(0.5);
+        tangled
             .into_iter()
-            .filter_map(|(segment, passed, _)| Some((segment, passed.or((!any_passed).then_some(0.5))?)));
-        chosen.map(|(segment, fraction)| self.split_at(segment, fraction)).collect()
+            .filter_map(|(segment, passed, _)| Some(self.split_at(segment, passed.or(halving)?)))
+            .collect()
     }
 
     fn wide_views(&self, touch: f64) -> Result<Vec<Split>, MeshError> {

@@ -60,19 +60,14 @@ impl Sizing {
         if !(self.scale > 0.0 && self.scale.is_finite() && sizes.all(|size| *size > 0.0)) {
             return Err(MeshError::failure("element sizes must be positive numbers"));
         }
-        if !self
-            .spots
-            .iter()
-            .all(|refinement| refinement.point.length().is_finite() && refinement.part.is_none_or(|lead| lead < leads))
-        {
+        let is_placed = |at: &RefinementPoint| at.point.length().is_finite() && at.part.is_none_or(|lead| lead < leads);
+        if !self.spots.iter().all(is_placed) {
             return Err(MeshError::failure(
                 "a refinement point must be at a finite point of the junction or of one of its leads",
             ));
         }
-        if !(0..leads).all(|lead| {
-            self.equivalent(lead)
-                .is_none_or(|equivalent| equivalent.of < lead && self.equivalent(equivalent.of).is_none())
-        }) {
+        let mut originals = (0..leads).filter_map(|lead| Some((lead, self.equivalent(lead)?.of)));
+        if originals.any(|(lead, of)| of >= lead || self.equivalent(of).is_some()) {
             return Err(MeshError::failure("an equivalent lead must name an earlier lead that has its own cell"));
         }
         Ok(())
