@@ -104,3 +104,23 @@ pub fn assert_same(found: &Solution, expected: &Solution, allowed: f64) {
 pub fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..size).flat_map(move |i| (0..size).map(move |j| (i, j)))
 }
+
+/// The zero of a function that changes its sign once between two ends.
+pub fn root(function: impl Fn(f64) -> f64, [low, high]: [f64; 2]) -> f64 {
+    assert!(function(low) * function(high) < 0.0, "no change of sign");
+    let halve = |[low, high]: [f64; 2], _| {
+        let middle = 0.5 * (low + high);
+        if function(low) * function(middle) <= 0.0 { [low, middle] } else { [middle, high] }
+    };
+    (0..60).fold([low, high], halve)[0]
+}
+
+/// Fails unless reading or solving this file is refused as bad input, at this line and with these words.
+#[track_caller]
+pub fn assert_refused(text: &str, line: usize, words: &str) {
+    let solved = Problem::parse("bad.toml", text).map_err(Into::into).and_then(|bad| solve(&bad, &Options::default()));
+    let error = solved.expect_err(words);
+    let message = error.to_string();
+    assert!(error.kind() == wg_solve::ErrorKind::Input && message.contains(words), "{message}");
+    assert!(message.contains(&format!("bad.toml:{line}:")), "{message}");
+}

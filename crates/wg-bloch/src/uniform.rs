@@ -34,6 +34,11 @@ impl CrossSection {
 
 impl LeadClosure for CrossSection {
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
+        if cell.section().drift(cell.equation()).is_some() {
+            return Err(ClosureError::Unsuitable(
+                "its modes differ in the two directions; the method `cell` takes it".into(),
+            ));
+        }
         let [weight, operator] = cell.section().pencil(cell.equation(), None);
         // Where `a` is negative throughout, the problem is as definite, but power flows against the phase.
         let sign = if weight.nrows() > 0 { weight[(0, 0)].re.signum() } else { 1.0 };

@@ -2,12 +2,15 @@
 
 use crate::arguments::{Common, lead_named};
 use crate::failure::Failure;
-use crate::output::Files;
+use crate::output::{Files, Output};
 use crate::report::{estimate_in_words, intervals};
 use wg_base::significant;
-use wg_output::{Table, band_diagram};
+use wg_output::{Table, band_diagram, exponent_diagram};
+use wg_problem::Lead;
+use wg_solve::Complex;
 
-const FILES: Files = Files { json: "bands.json", others: &["gaps.csv", "bands.csv", "bands.svg"], numbered: None };
+const FILES: Files =
+    Files { json: "bands.json", others: &["gaps.csv", "bands.csv", "bands.svg", "exponents.csv"], numbered: None };
 
 /// A lead's band diagram and its gaps
 #[derive(clap::Args)]
@@ -29,28 +32,55 @@ impl Bands {
         let index = lead_named(&problem, self.lead.as_deref())?;
         let up_to = self.up_to.as_ref().map_or(Ok(2.0 * problem.k()), |text| problem.evaluate(text))?;
         let (found, lead) = (wg_solve::bands(&problem, index, up_to, &options)?, &problem.leads()[index]);
-        let ranges: Vec<[f64; 2]> = found.bands.iter().map(|band| band.range).collect();
-        let [bands, gaps] =
-            [("band", &ranges), ("gap", &found.gaps)].map(|(name, list)| intervals(name, list, found.error_estimate));
         output.json(&found.to_json());
-        output.write("gaps.csv", || gaps.csv());
-        output.write("bands.csv", || {
-            let mut table = Table::new(["band", "alpha", "k"]);
-            for (number, band) in (1_usize..).zip(&found.bands) {
-                for &[alpha, k] in &band.curve {
-                    table.push([number.into(), alpha.into(), k.into()]);
-                }
-            }
-            table.csv()
-        });
-        let curves: Vec<_> = found.bands.iter().map(|band| &band.curve[..]).collect();
-        output
-            .write("bands.svg", || band_diagram(&lead.name, lead.period.is_some(), up_to, &curves, &found.gaps).svg());
-        let [bands, gaps] = [(&bands, ranges.len(), "band"), (&gaps, found.gaps.len(), "gap")]
-            .map(|(table, rows, name)| if rows == 0 { format!("There is no {name}.\n") } else { table.aligned() });
-        let (up_to, estimate) = (significant(up_to, 10), estimate_in_words(found.error_estimate));
-        let text = format!("lead {} up to k = {up_to}, {estimate}\n\n{bands}\n{gaps}", lead.name);
+        let (tables, estimate) =
+            (if found.exponents.is_empty() { lossless } else { lossy }, estimate_in_words(found.error_estimate));
+        let tables = tables(&found, lead, up_to, &mut output);
+        let text = format!("lead {} up to k = {}, {estimate}\n\n{tables}", lead.name, significant(up_to, 10));
         output.finish(&found.warnings, &text, &found.timings)?;
         Failure::unless_none(found.shortfall.as_ref())
     }
+}
+
+/// Writes a lossy lead's exponents, and returns a table of every tenth k.
+fn lossy(found: &wg_solve::Bands, lead: &Lead, _: f64, output: &mut Output) -> String {
+    let table = |stride: usize| {
+        let mut table = Table::new(["k", "mode", "re_alpha", "im_alpha"]);
+        for at in found.exponents.iter().skip(stride - 1).step_by(stride) {
+            for (number, alpha) in (1_usize..).zip(&at.alpha) {
+                table.push([at.k.into(), number.into(), alpha.re.into(), alpha.im.into()]);
+            }
+        }
+        table
+    };
+    let points = |part: fn(&Complex) -> f64| {
+        found.exponents.iter().flat_map(|at| at.alpha.iter().map(move |alpha| [at.k, part(alpha)])).collect()
+    };
+    output.write("exponents.csv", || table(1).csv());
+    output.write("bands.svg", || {
+        exponent_diagram(&lead.name, lead.period.is_some(), [points(|z| z.re), points(|z| z.im)]).svg()
+    });
+    format!("It is lossy, so it has complex exponents in place of bands and gaps.\n\n{}", table(10).aligned())
+}
+
+/// Writes the bands and the gaps, and returns their tables.
+fn lossless(found: &wg_solve::Bands, lead: &Lead, up_to: f64, output: &mut Output) -> String {
+    let ranges: Vec<[f64; 2]> = found.bands.iter().map(|band| band.range).collect();
+    let [bands, gaps] =
+        [("band", &ranges), ("gap", &found.gaps)].map(|(name, list)| intervals(name, list, found.error_estimate));
+    output.write("gaps.csv", || gaps.csv());
+    output.write("bands.csv", || {
+        let mut table = Table::new(["band", "alpha", "k"]);
+        for (number, band) in (1_usize..).zip(&found.bands) {
+            for &[alpha, k] in &band.curve {
+                table.push([number.into(), alpha.into(), k.into()]);
+            }
+        }
+        table.csv()
+    });
+    let curves: Vec<_> = found.bands.iter().map(|band| &band.curve[..]).collect();
+    output.write("bands.svg", || band_diagram(&lead.name, lead.period.is_some(), up_to, &curves, &found.gaps).svg());
+    let [bands, gaps] = [(&bands, ranges.len(), "band"), (&gaps, found.gaps.len(), "gap")]
+        .map(|(table, rows, name)| if rows == 0 { format!("There is no {name}.\n") } else { table.aligned() });
+    format!("{bands}\n{gaps}")
 }

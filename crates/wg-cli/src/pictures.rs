@@ -11,6 +11,7 @@ const PIXELS: usize = 900;
 pub fn outlined(title: &str, drawing: &Drawing) -> Picture {
     let mut picture = Picture::new(title);
     picture.lines(Line::Wall, &drawing.dirichlet).lines(Line::Wall, &drawing.neumann);
+    picture.lines(Line::Lining, &drawing.impedance).lines(Line::Limit, &drawing.limits);
     picture.lines(Line::Interface, &drawing.interfaces);
     drawing.ports.iter().for_each(|(name, ends)| _ = picture.port(name, *ends));
     drawing.probes.iter().for_each(|&probe| _ = picture.marker(probe));

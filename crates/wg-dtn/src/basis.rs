@@ -42,7 +42,8 @@ impl ModeBasis {
 
     /// The Hermitian form that gives the power of a combination.
     pub fn power(&self) -> CMat {
-        self.power_with(self.traces.as_ref(), self.fluxes.as_ref())
+        let form = mul_adjoint(self.traces.as_ref(), self.fluxes.as_ref());
+        CMat::from_fn(form.nrows(), form.ncols(), |i, j| -0.5 * I * (form[(i, j)] - form[(j, i)].conj()))
     }
 
     /// The nearest combinations that each carry unit power and exchange none. All must be outgoing.
@@ -56,12 +57,6 @@ impl ModeBasis {
         }
         let halfway = CMat::from_fn(powers.len(), powers.len(), |i, j| vectors[(j, i)].conj() * powers[i].powf(-0.25));
         Ok(self.combined(mul(scaling.as_ref(), mul_adjoint(halfway.as_ref(), halfway.as_ref()).as_ref()).as_ref())?)
-    }
-
-    /// The power form between these solutions and others.
-    pub(crate) fn power_with(&self, traces: CRef<'_>, fluxes: CRef<'_>) -> CMat {
-        let form = mul_adjoint(self.traces.as_ref(), fluxes) - mul_adjoint(self.fluxes.as_ref(), traces);
-        CMat::from_fn(form.nrows(), form.ncols(), |i, j| -0.5 * I * form[(i, j)])
     }
 
     /// The diagonal of the step: the multipliers e^{iα}, if the step is triangular.

@@ -3,7 +3,7 @@
 use crate::{ClosureError, ModeBasis};
 use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
-use wg_dense::{CMat, CRef, I, least_squares, mul, vstack};
+use wg_dense::{CMat, CRef, I, ONE, c64, least_squares, mul, vstack};
 use wg_fem::{Coefficient, Condensed, Equation, FemError, Field, Keep, Medium, Port, Section, Space, Wall, condense};
 use wg_mesh::Mesh;
 
@@ -50,6 +50,9 @@ impl LeadCell {
         let mut equation = self.equation.clone();
         for (medium, slope) in equation.media.iter_mut().zip(&self.dispersion.media) {
             medium.a = medium.a.zip(&slope.a, move |a, slope| a - I * share * slope.re.abs());
+            if let Some(([_, yy], [_, slope])) = medium.anisotropy.as_mut().zip(slope.anisotropy.as_ref()) {
+                *yy = yy.zip(slope, move |a, slope| a - I * share * slope.re.abs());
+            }
             medium.b = medium.b.zip(&slope.b, move |b, slope| b + I * share * slope.re.abs());
         }
         equation
@@ -92,7 +95,27 @@ impl LeadCell {
         self.cached(&self.condensed, &self.keep)
     }
 
-    /// The same for other coefficients, such as with absorption added. No field can be recovered from it.
+    /// The condensed matrix with the far face held at `multiplier` times the near one. It is singular at a mode's.
+    pub fn folded(&self, multiplier: c64) -> Result<CMat, FemError> {
+        let (matrix, n) = (self.condensed()?.matrix(), self.section.len());
+        let fold = |i: usize, by: c64| if i < n { (i, ONE) } else { (i - n, if i < 2 * n { by } else { ONE }) };
+        let (mut folded, back) = (CMat::zeros(matrix.nrows() - n, matrix.nrows() - n), multiplier.inv());
+        for j in 0..matrix.nrows() {
+            for i in 0..matrix.nrows() {
+                let ((row, left), (column, right)) = (fold(i, back), fold(j, multiplier));
+                folded[(row, column)] += left * matrix[(i, j)] * right;
+            }
+        }
+        Ok(folded)
+    }
+
+    /// The condensed cell's unknowns, from those of [`LeadCell::folded`].
+    pub(crate) fn unfolded(&self, values: CRef<'_>, multiplier: c64) -> CMat {
+        let (near, inner) = values.split_at_row(self.section.len());
+        vstack(&[near, CMat::from_fn(near.nrows(), near.ncols(), |i, j| multiplier * near[(i, j)]).as_ref(), inner])
+    }
+
+    /// The cell condensed with other coefficients, such as with absorption added. No field can be recovered from it.
     pub fn condensed_with(&self, equation: &Equation) -> Result<Condensed, FemError> {
         condense(&self.space, equation, &[Port::new(&self.section, false); 2], &Keep::Triangles(Vec::new()))
     }
@@ -115,8 +138,10 @@ impl LeadCell {
     pub fn unwrapped(&self, modes: &ModeBasis) -> Vec<f64> {
         let [weight, _] = self.section.pencil(&self.equation, None);
         let weighted = mul(weight.as_ref(), modes.traces.as_ref());
-        let exponent = |(j, multiplier): (usize, wg_dense::c64)| {
-            let (trace, flux) = (weighted.subcols(j, 1), modes.fluxes.subcols(j, 1));
+        let drift = self.section.drift(&self.equation).map(|drift| mul(drift.as_ref(), modes.traces.as_ref()));
+        let fluxes = drift.map_or_else(|| modes.fluxes.clone(), |drift| &modes.fluxes - drift);
+        let exponent = |(j, multiplier): (usize, c64)| {
+            let (trace, flux) = (weighted.subcols(j, 1), fluxes.subcols(j, 1));
             let beta = wg_dense::mul_adjoint(trace, flux)[(0, 0)].im / trace.squared_norm_l2();
             multiplier.arg() + TAU * ((beta * self.period - multiplier.arg()) / TAU).round()
         };

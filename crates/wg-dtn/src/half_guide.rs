@@ -1,8 +1,7 @@
 //! A whole lead as the junction sees it: some buffer cells, and then the closure.
 
 use crate::cell::fields_between;
-use crate::channels::conventional;
-use crate::{Closure, ClosureError, LeadCell, ModeBasis};
+use crate::{Channels, Closure, ClosureError, Convention, LeadCell, ModeBasis};
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
 use wg_dense::{CMat, CRef, block_diagonal, hstack, mul, underdetermined, vstack};
@@ -14,7 +13,7 @@ use wg_fem::Field;
 /// channel at the port.
 pub struct HalfGuide {
     cell: Arc<LeadCell>,
-    channels: ModeBasis,
+    channels: Channels,
     flipped: bool,
     /// The near faces of the buffer cells, from the junction outwards. Each `step` leads to the next face's state.
     buffer: Vec<ModeBasis>,
@@ -36,15 +35,26 @@ impl HalfGuide {
         flipped: bool,
         tie: f64,
     ) -> Result<Self, ClosureError> {
-        let channels = conventional(&cell, &closure.channels, flipped, tie)?;
-        let along = power(channels.step.as_ref(), (inside + buffer) as u64);
-        let arrived = channels.restricted(along.as_ref(), channels.step.clone());
-        let end = closure.outgoing.joined(&arrived.conjugate());
+        let channels = Channels::travelling(&cell, closure, Convention::new(flipped, tie))?;
+        Self::with_channels(cell, closure, channels.dual.clone(), channels, [inside, buffer], flipped)
+    }
+
+    /// The same with any channels, and the `incoming` mode of each.
+    pub fn with_channels(
+        cell: Arc<LeadCell>,
+        closure: &Closure,
+        incoming: ModeBasis,
+        channels: Channels,
+        [inside, buffer]: [usize; 2],
+        flipped: bool,
+    ) -> Result<Self, ClosureError> {
+        let along = |modes: &ModeBasis| power(modes.step.as_ref(), (inside + buffer) as u64);
+        let end = closure.outgoing.joined(&incoming.restricted(along(&incoming).as_ref(), incoming.step.clone()));
         let mut faces: Vec<ModeBasis> = Vec::new();
         for _ in 0..buffer {
             faces.insert(0, pull_back(cell.condensed()?.matrix(), faces.first().unwrap_or(&end))?);
         }
-        Ok(Self { cell, channels, flipped, buffer: faces, end, to_port: along.adjoint().to_owned() })
+        Ok(Self { cell, to_port: along(&channels.dual).transpose().to_owned(), channels, flipped, buffer: faces, end })
     }
 
     /// The cell.
@@ -52,12 +62,13 @@ impl HalfGuide {
         &self.cell
     }
 
-    /// The outgoing channels on the port, each of unit power.
-    ///
-    /// They are in falling order of ∫ b|u|² − a|u′|² over ∫ |a||u|² on the port, which in a uniform lead is β².
-    /// Degenerate ones are localised, and ordered from the port's first point. The phase makes ∫u² real and positive,
-    /// and the sign makes the real part of ∫ u e^{−3t/width} positive, where t runs from the port's first point.
+    /// The outgoing channels on the port.
     pub fn channels(&self) -> &ModeBasis {
+        &self.channels.outgoing
+    }
+
+    /// The channels with their exponents and their backward modes.
+    pub fn paired_channels(&self) -> &Channels {
         &self.channels
     }
 
@@ -69,7 +80,7 @@ impl HalfGuide {
             let angle = PI * n as f64 * if self.flipped { 1.0 - share } else { share };
             (samples.weights[i] * angle.cos() * if n == 0 { 1.0 } else { SQRT_2 }).into()
         });
-        let series = mul(cosines.as_ref(), mul(samples.basis.as_ref(), self.channels.traces.as_ref()).as_ref());
+        let series = mul(cosines.as_ref(), mul(samples.basis.as_ref(), self.channels().traces.as_ref()).as_ref());
         let lengths = series.col_iter().map(|column| (column, column.norm_l2().max(f64::MIN_POSITIVE)));
         lengths.map(|(column, length)| column.iter().map(|term| term / length).collect()).collect()
     }
@@ -90,7 +101,7 @@ impl HalfGuide {
         let at_end = self.advance(states, self.buffer.len() as u64);
         let [traces, fluxes] = [&self.end.traces, &self.end.fluxes]
             .map(|part| mul(part.subcols(0, outgoing), at_end.subrows(0, outgoing)));
-        mul(self.to_port.as_ref(), self.channels.power_with(traces.as_ref(), fluxes.as_ref()).as_ref())
+        mul(self.to_port.as_ref(), self.channels.amplitudes(traces.as_ref(), fluxes.as_ref()).as_ref())
     }
 
     /// The field of each state in a cell, counted from 0 at the junction's face.
@@ -113,10 +124,14 @@ impl HalfGuide {
         let states =
             (0..stepped).fold(states.to_owned(), |states, at| mul(self.face(at).step.as_ref(), states.as_ref()));
         if stepped == cells {
-            states
-        } else {
-            mul(power(self.end.step.as_ref(), cells - stepped).as_ref(), states.as_ref())
+            return states;
         }
+        // A damped channel's incoming wave overflows far down the lead, even where its amplitude is zero.
+        let (mut step, outgoing) = (self.end.step.clone(), self.cell.section().len());
+        (outgoing..step.nrows())
+            .filter(|&at| states.row(at).norm_max() == 0.0)
+            .for_each(|at| step[(at, at)] = wg_dense::ZERO);
+        mul(power(step.as_ref(), cells - stepped).as_ref(), states.as_ref())
     }
 }
 

@@ -18,6 +18,7 @@ mod select;
 
 pub use basis::ModeBasis;
 pub use cell::LeadCell;
+pub use channels::{Channels, Convention};
 pub use closure::{Closure, LeadClosure, reduced};
 pub use compat::*;
 pub use error::ClosureError;

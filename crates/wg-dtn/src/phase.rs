@@ -19,11 +19,25 @@ pub fn continuation(before: &[c64], next: &[c64]) -> c64 {
 
 /// The factor that makes a trace as nearly real as it can be, and positive on the whole.
 pub(crate) fn conventional_phase(values: &[c64], weights: &[f64], across: &[f64]) -> c64 {
-    let terms = values.iter().copied().zip(weights.iter().copied());
+    let backward: Vec<c64> = values.iter().map(c64::conj).collect();
+    balancing_factor([values, &backward], weights, across)
+}
+
+/// The c for which c u and v/c, a mode and its backward mode, are most alike, and c u is positive on the whole.
+pub(crate) fn balancing_factor([u, v]: [&[c64]; 2], weights: &[f64], across: &[f64]) -> c64 {
     // The falling weight gives every sine and cosine a positive mean.
-    let mean: c64 = terms.clone().zip(across).map(|((u, weight), share)| u * weight * (-3.0 * share).exp()).sum();
-    let turn = c64::cis(firm_square(terms).map_or(-mean.arg(), |square| -0.5 * square.arg()));
-    if (turn * mean).re < 0.0 { -turn } else { turn }
+    let falling = || weights.iter().zip(across).map(|(weight, share)| weight * (-3.0 * share).exp());
+    let [mean, backward_mean] = [u, v].map(|of| of.iter().zip(falling()).map(|(u, weight)| u * weight).sum::<c64>());
+    let squares = [u, v].map(|of| firm_square(of.iter().copied().zip(weights.iter().copied())));
+    let factor = match squares {
+        [Some(forward), Some(backward)] => {
+            let overlap: c64 = u.iter().zip(v).zip(weights).map(|((u, v), weight)| u * v.conj() * weight).sum();
+            let square = (backward / forward).sqrt();
+            if (square * overlap).re < 0.0 { -square } else { square }.sqrt()
+        }
+        _ => (backward_mean / mean).sqrt(),
+    };
+    if (factor * mean).re < 0.0 { -factor } else { factor }
 }
 
 /// ∫u² from values and weights, unless it is too small to fix a phase.

@@ -1,13 +1,10 @@
 //! Element matrices and loads, summed into the front of a leaf of the dissection tree.
 
 use crate::front::{Front, Spare};
-use crate::quadrature::gauss;
-use crate::{Coefficient, Equation, FemError, Space};
-use std::collections::HashMap;
+use crate::walls::WallData;
+use crate::{Coefficient, Equation, FemError, Medium, Space};
 use wg_dense::{Mat, MatMut, MatRef, Scalar, ZERO, c64, zero_padded};
 use wg_mesh::{Mapped, Point};
-
-const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
 
 /// Why assembly stopped.
 pub(crate) enum Halt {
@@ -32,63 +29,6 @@ impl From<FemError> for Halt {
     }
 }
 
-/// What the walls contribute.
-pub(crate) struct WallData {
-    /// u at the nodes on Dirichlet walls.
-    pub fixed: Vec<c64>,
-    /// The load from the Neumann values, by triangle.
-    loads: HashMap<u32, Vec<c64>>,
-    /// Whether there is any source or wall value.
-    pub driven: bool,
-}
-
-impl WallData {
-    pub fn new(space: &Space, equation: &Equation) -> Result<Self, FemError> {
-        let (mesh, element) = (space.mesh(), space.element);
-        let driven = (0..mesh.triangles().len()).any(|t| !equation.media[mesh.medium(t)].f.is_zero());
-        let mut data = Self { fixed: vec![ZERO; (space.nodes - space.free) as usize], loads: HashMap::new(), driven };
-        let mut rule = Vec::new();
-        for wall in mesh.walls() {
-            let (triangle, side, id) = (wall.triangle as usize, usize::from(wall.side), wall.wall as usize);
-            let condition = &equation.walls[id];
-            if condition.value.is_zero() {
-                continue;
-            }
-            data.driven = true;
-            let sample = |reference: &[Point]| {
-                let mut mapped = vec![Mapped::default(); reference.len()];
-                mesh.map(triangle, reference, &mut mapped);
-                let points: Vec<Point> = mapped.iter().map(|at| at.point).collect();
-                condition.value.sample_finite(&points, "value", id).map(|values| (mapped, values))
-            };
-            if condition.fixed {
-                let nodes = space.nodes_of(triangle);
-                let reference: Vec<Point> = element.side(side).map(|local| element.nodes[local]).collect();
-                for (local, value) in element.side(side).zip(sample(&reference)?.1) {
-                    data.fixed[(nodes[local] - space.free) as usize] = value;
-                }
-                continue;
-            }
-            if rule.is_empty() {
-                rule = gauss(element.order + 4);
-            }
-            let (from, to) = (CORNERS[side], CORNERS[(side + 1) % 3]);
-            let step = [to[0] - from[0], to[1] - from[1]];
-            let reference: Vec<Point> =
-                rule.iter().map(|(s, _)| [from[0] + s * step[0], from[1] + s * step[1]]).collect();
-            let ((mapped, values), basis) = (sample(&reference)?, element.values(&reference));
-            let load = data.loads.entry(wall.triangle).or_insert_with(|| vec![ZERO; element.size()]);
-            for (i, (_, weight)) in rule.iter().enumerate() {
-                let [dx, dy] = mapped[i].jacobian.map(|row| row[0] * step[0] + row[1] * step[1]);
-                element
-                    .side(side)
-                    .for_each(|local| load[local] += values[i] * weight * dx.hypot(dy) * basis[(i, local)]);
-            }
-        }
-        Ok(data)
-    }
-}
-
 pub(crate) struct Assembler<'a, T> {
     space: &'a Space,
     equation: &'a Equation,
@@ -110,6 +50,34 @@ impl<T: Scalar> Sampled<T> {
         match self {
             Self::Constant(value) => *value,
             Self::Varying(values) => values[point],
+        }
+    }
+}
+
+/// A medium at the quadrature points of some triangles.
+struct SampledMedium<T> {
+    a: Sampled<T>,
+    anisotropy: Option<[Sampled<T>; 2]>,
+    b: Sampled<T>,
+}
+
+impl<T: Scalar> SampledMedium<T> {
+    fn new(medium: &Medium, points: &[Point], id: usize) -> Result<Self, Halt> {
+        let entries =
+            |[xy, yy]: &[Coefficient; 2]| Ok::<_, Halt>([sample(xy, points, "a", id)?, sample(yy, points, "a", id)?]);
+        let (a, b) = (sample(&medium.a, points, "a", id)?, sample(&medium.b, points, "b", id)?);
+        Ok(Self { a, anisotropy: medium.anisotropy.as_ref().map(entries).transpose()?, b })
+    }
+
+    /// The entries ξξ, ξη and ηη of `factor` · adj J · a · adj Jᵀ.
+    #[inline(always)]
+    fn stiffness(&self, point: usize, [[xa, xb], [ya, yb]]: [[f64; 2]; 2], factor: f64) -> [T; 3] {
+        let (xx, pairs) = (self.a.at(point), [[yb, -xb, yb, -xb], [yb, -xb, -ya, xa], [-ya, xa, -ya, xa]]);
+        match &self.anisotropy {
+            None => pairs.map(|[ux, uy, vx, vy]| xx * (factor * (ux * vx + uy * vy))),
+            Some([xy, yy]) => pairs.map(|[ux, uy, vx, vy]| {
+                (xx * (ux * vx) + xy.at(point) * (ux * vy + uy * vx) + yy.at(point) * (uy * vy)) * factor
+            }),
         }
     }
 }
@@ -152,16 +120,17 @@ impl<'a, T: Scalar> Assembler<'a, T> {
                 mesh.map(t as usize, &space.element.points, out);
             }
             let points: Vec<Point> = mapped.iter().map(|at| at.point).collect();
-            let (a, b) = (sample(&medium.a, &points, "a", id)?, sample(&medium.b, &points, "b", id)?);
+            let sampled = SampledMedium::new(medium, &points, id)?;
             let source = if medium.f.is_zero() { Vec::new() } else { medium.f.sample_finite(&points, "f", id)? };
             for (index, (&t, nodes)) in group.iter().zip(&mut nodes).enumerate() {
                 let span = index * count..(index + 1) * count;
-                self.element_matrix(t, &mapped[span.clone()], [&a, &b], span.start, &mut matrix, scratch)?;
+                self.element_matrix(t, &mapped[span.clone()], &sampled, span.start, &mut matrix, scratch)?;
                 places.clear();
                 let free = nodes.iter().enumerate().filter(|&(_, &node)| node < space.free);
                 places.extend(free.map(|(local, node)| (local, front.rows.partition_point(|row| row < node))));
                 front.add_element(&places, &matrix, size);
-                self.row_sums(nodes, &mapped[span.clone()], &b, span.start, &matrix, &mut sums);
+                self.row_sums(nodes, &mapped[span.clone()], &sampled.b, span.start, &matrix, &mut sums);
+                self.walls.robin_of(t).iter().for_each(|&(i, _, entry)| sums[i] += T::from_complex(entry));
                 places.iter().for_each(|&(local, row)| front.add(sums_row, row, sums[local]));
                 if self.walls.driven {
                     self.element_load(t, nodes, &mapped[span.clone()], source.get(span), &matrix, &mut load);
@@ -183,38 +152,44 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         let mut mapped = vec![Mapped::default(); element.points.len()];
         mesh.map(triangle as usize, &element.points, &mut mapped);
         let points: Vec<Point> = mapped.iter().map(|at| at.point).collect();
-        let medium = &self.equation.media[id];
-        let (a, b) = (sample(&medium.a, &points, "a", id)?, sample(&medium.b, &points, "b", id)?);
+        let sampled = SampledMedium::new(&self.equation.media[id], &points, id)?;
         let (mut matrix, mut scratch) = (vec![T::ZERO; size * size], self.spare.take(3 * points.len() * size));
-        self.element_matrix(triangle, &mapped, [&a, &b], 0, &mut matrix, &mut scratch)?;
+        self.element_matrix(triangle, &mapped, &sampled, 0, &mut matrix, &mut scratch)?;
         self.spare.put(scratch);
         Ok(Mat::from_fn(size, size, |i, j| matrix[i.min(j) * size + i.max(j)]))
     }
 
-    /// The lower triangle of ∫ a ∇φᵢ·∇φⱼ − b φᵢ φⱼ.
+    /// The lower triangle of ∫ ∇φᵢ·a∇φⱼ − b φᵢ φⱼ, less ∫ g φᵢ φⱼ on walls.
     #[inline(always)]
     fn element_matrix(
         &self,
         triangle: u32,
         mapped: &[Mapped],
-        [a, b]: [&Sampled<T>; 2],
+        medium: &SampledMedium<T>,
         first: usize,
         matrix: &mut [T],
         scratch: &mut [T],
-    ) -> Result<(), FemError> {
+    ) -> Result<(), Halt> {
         let element = self.space.element;
         let (size, count) = (element.size(), mapped.len());
         let affine = self.space.mesh().is_affine(triangle as usize);
         // A constant coefficient on a straight triangle needs no quadrature.
         let exact = |sampled: &Sampled<T>| affine && matches!(sampled, Sampled::Constant(_));
-        let (area, metric) = geometry(&mapped[0])?;
+        let (b, exact_a) = (&medium.b, exact(&medium.a) && medium.anisotropy.iter().flatten().all(exact));
+        let area = area_at(&mapped[0])?;
         let mass = if exact(b) { -b.at(0) * area } else { T::ZERO };
-        let stiffness = metric.map(|entry| if exact(a) { a.at(0) * entry } else { T::ZERO });
+        let stiffness = if exact_a { medium.stiffness(0, mapped[0].jacobian, area.recip()) } else { [T::ZERO; 3] };
         let [m, xx, xy, yy] = &element.products;
         for ((((entry, &m), &xx), &xy), &yy) in matrix.iter_mut().zip(m).zip(xx).zip(xy).zip(yy) {
             *entry = mass * m + stiffness[0] * xx + stiffness[1] * xy + stiffness[2] * yy;
         }
-        let columns = if exact(b) { count } else { 0 }..if exact(a) { count } else { 3 * count };
+        for &(i, j, entry) in self.walls.robin_of(triangle) {
+            if !T::COMPLEX && entry.im != 0.0 {
+                return Err(Halt::Complex);
+            }
+            matrix[j * size + i] += T::from_complex(entry);
+        }
+        let columns = if exact(b) { count } else { 0 }..if exact_a { count } else { 3 * count };
         if columns.is_empty() {
             return Ok(());
         }
@@ -222,15 +197,15 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         let (values, slopes) = scratch.split_at_mut(count * size);
         let (along_xi, along_eta) = slopes.split_at_mut(count * size);
         for (i, at) in mapped.iter().enumerate() {
-            let (area, metric) = if affine { (area, metric) } else { geometry(at)? };
+            let area = if affine { area } else { area_at(at)? };
             let span = i * size..(i + 1) * size;
             if !exact(b) {
                 let weight = -b.at(first + i) * (area * element.weights[i]);
                 let basis = self.basis.col_as_slice(i);
                 values[span.clone()].iter_mut().zip(basis).for_each(|(out, &value)| *out = weight * value);
             }
-            if !exact(a) {
-                let [xx, xy, yy] = metric.map(|entry| a.at(first + i) * (entry * element.weights[i]));
+            if !exact_a {
+                let [xx, xy, yy] = medium.stiffness(first + i, at.jacobian, element.weights[i] / area);
                 let basis = self.basis.col_as_slice(count + i).iter().zip(self.basis.col_as_slice(2 * count + i));
                 for ((x, y), (&xi, &eta)) in along_xi[span.clone()].iter_mut().zip(&mut along_eta[span]).zip(basis) {
                     (*x, *y) = (xx * xi + xy * eta, xy * xi + yy * eta);
@@ -248,9 +223,9 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         Ok(())
     }
 
-    /// The element matrix's row sums over the free nodes. The term in `a` adds exactly nothing to a whole row.
+    /// The row sums over the free nodes, but for Robin's term. The term in `a` adds exactly nothing to a whole row.
     ///
-    /// The pivots are found from these, so every other term of the matrix must be here too.
+    /// The pivots are found from these, so every other term of the matrix must be added to them.
     #[inline(always)]
     fn row_sums(&self, nodes: &[u32], mapped: &[Mapped], b: &Sampled<T>, first: usize, matrix: &[T], sums: &mut [T]) {
         let size = nodes.len();
@@ -307,14 +282,10 @@ impl<T: Scalar> pulp::WithSimd for Leaf<'_, T> {
     }
 }
 
-/// det J, and the entries ξξ, ξη, ηη of det J · J⁻¹ J⁻ᵀ.
+/// det J.
 #[inline(always)]
-fn geometry(at: &Mapped) -> Result<(f64, [f64; 3]), FemError> {
-    let ([[xa, xb], [ya, yb]], area) = (at.jacobian, at.determinant());
-    if !(area > 0.0) {
-        return Err(FemError::Inverted(at.point));
-    }
-    Ok((area, [xb * xb + yb * yb, -(xa * xb + ya * yb), xa * xa + ya * ya].map(|entry| entry / area)))
+fn area_at(at: &Mapped) -> Result<f64, FemError> {
+    Some(at.determinant()).filter(|&area| area > 0.0).ok_or(FemError::Inverted(at.point))
 }
 
 fn sample<T: Scalar>(of: &Coefficient, points: &[Point], name: &'static str, id: usize) -> Result<Sampled<T>, Halt> {

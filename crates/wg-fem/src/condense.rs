@@ -1,8 +1,9 @@
 //! An equation reduced to the unknowns on its ports.
 
-use crate::assemble::{Halt, WallData};
+use crate::assemble::Halt;
 use crate::front::{Factor, Front};
 use crate::sparse::Interior;
+use crate::walls::WallData;
 use crate::{Equation, FemError, Field, Section, Space, multifrontal};
 use std::sync::Arc;
 use wg_dense::{CMat, CRef, I, Mat, Scalar, ZERO, c64};

@@ -1,111 +1,18 @@
-//! The coefficients of ∇·(a∇u) + b u = f and its boundary conditions.
+//! The terms of ∇·(a∇u) + b u = f and of its boundary conditions.
 
-use std::sync::Arc;
-use wg_dense::{ZERO, c64};
-use wg_mesh::{Mesh, Point};
-
-/// Why an equation could not be assembled.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum FemError {
-    /// A coefficient is NaN or infinite.
-    #[error("{name} is not a finite number at ({:.6e}, {:.6e})", point[0], point[1])]
-    NotFinite {
-        /// `a`, `b`, `f` or `value`.
-        name: &'static str,
-        /// The medium, or for `value` the wall.
-        owner: usize,
-        /// Where.
-        point: Point,
-    },
-    /// The map of a triangle folds over.
-    #[error("the mesh has an inverted triangle near ({:.6e}, {:.6e})", .0[0], .0[1])]
-    Inverted(Point),
-    /// A factorisation from outside has failed.
-    #[error("the factorisation failed: {0}")]
-    Factorisation(String),
-}
-
-type Sampler = dyn Fn(&[Point], &mut [c64]) + Send + Sync;
-
-/// A complex function of position.
-#[derive(Clone)]
-pub struct Coefficient {
-    constant: c64,
-    sampler: Option<Arc<Sampler>>,
-}
-
-impl Coefficient {
-    /// The same value everywhere.
-    pub fn constant(value: impl Into<c64>) -> Self {
-        Self { constant: value.into(), sampler: None }
-    }
-
-    /// A function that fills in its values at a batch of points.
-    pub fn batched(sampler: impl Fn(&[Point], &mut [c64]) + Send + Sync + 'static) -> Self {
-        Self { constant: ZERO, sampler: Some(Arc::new(sampler)) }
-    }
-
-    /// A function of one point.
-    pub fn pointwise(function: impl Fn(Point) -> c64 + Send + Sync + 'static) -> Self {
-        Self::batched(move |points, out| out.iter_mut().zip(points).for_each(|(value, &at)| *value = function(at)))
-    }
-
-    /// A function of this one's value.
-    pub fn map(&self, function: impl Fn(c64) -> c64 + Send + Sync + 'static) -> Self {
-        self.zip(&Self::constant(ZERO), move |value, _| function(value))
-    }
-
-    /// A function of this one's value and another's.
-    pub fn zip(&self, other: &Self, function: impl Fn(c64, c64) -> c64 + Send + Sync + 'static) -> Self {
-        if let (Some(left), Some(right)) = (self.as_constant(), other.as_constant()) {
-            return Self::constant(function(left, right));
-        }
-        let (left, right) = (self.clone(), other.clone());
-        Self::batched(move |points, out| {
-            let pairs = left.sample(points).into_iter().zip(right.sample(points));
-            out.iter_mut().zip(pairs).for_each(|(value, (left, right))| *value = function(left, right));
-        })
-    }
-
-    /// The value, if it is the same everywhere.
-    pub fn as_constant(&self) -> Option<c64> {
-        self.sampler.is_none().then_some(self.constant)
-    }
-
-    /// The values at the points.
-    pub fn sample(&self, points: &[Point]) -> Vec<c64> {
-        let mut values = vec![self.constant; points.len()];
-        if let Some(sampler) = &self.sampler {
-            sampler(points, &mut values);
-        }
-        values
-    }
-
-    pub(crate) fn is_zero(&self) -> bool {
-        self.as_constant() == Some(ZERO)
-    }
-
-    pub(crate) fn sample_finite(
-        &self,
-        points: &[Point],
-        name: &'static str,
-        owner: usize,
-    ) -> Result<Vec<c64>, FemError> {
-        let values = self.sample(points);
-        match values.iter().position(|value| !value.is_finite()) {
-            Some(at) => Err(FemError::NotFinite { name, owner, point: points[at] }),
-            None => Ok(values),
-        }
-    }
-}
+use crate::Coefficient;
+use wg_base::Point;
+use wg_dense::c64;
+use wg_mesh::Mesh;
 
 /// The coefficients in one medium.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Medium {
-    /// The factor of the gradient.
+    /// The factor of the gradient, or its entry xx.
     pub a: Coefficient,
+    /// The entries xy and yy, if `a` is a symmetric tensor.
+    pub anisotropy: Option<[Coefficient; 2]>,
     /// The factor of u, that is k² q.
     pub b: Coefficient,
     /// The source.
@@ -115,7 +22,24 @@ pub struct Medium {
 impl Medium {
     /// A medium with these coefficients.
     pub fn new(a: Coefficient, b: Coefficient, f: Coefficient) -> Self {
-        Self { a, b, f }
+        Self { a, anisotropy: None, b, f }
+    }
+
+    /// The entry of `a` along a unit vector.
+    pub fn a_along(&self, direction: Point) -> Coefficient {
+        if self.anisotropy.is_some() { self.a_between(direction, direction) } else { self.a.clone() }
+    }
+
+    /// uᵀ a v, for two real vectors.
+    pub fn a_between(&self, u: Point, v: Point) -> Coefficient {
+        let Some([xy, yy]) = &self.anisotropy else { return self.a.map(move |a| a * (u[0] * v[0] + u[1] * v[1])) };
+        let diagonal = self.a.zip(yy, move |xx, yy| xx * (u[0] * v[0]) + yy * (u[1] * v[1]));
+        diagonal.zip(xy, move |sum, xy| sum + xy * (u[0] * v[1] + u[1] * v[0]))
+    }
+
+    /// Every coefficient.
+    pub fn coefficients(&self) -> impl Iterator<Item = &Coefficient> {
+        [&self.a, &self.b, &self.f].into_iter().chain(self.anisotropy.iter().flatten())
     }
 
     /// Constant `a` and `b`, and no source.
@@ -128,16 +52,23 @@ impl Medium {
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Wall {
-    /// Whether `value` is u itself (Dirichlet), or else a ∂u/∂n (Neumann).
+    /// Whether `value` is u itself (Dirichlet), or else the outward a ∂u/∂n − g u.
     pub fixed: bool,
     /// The given value.
     pub value: Coefficient,
+    /// Robin's g, which is zero on a Neumann wall.
+    pub g: Coefficient,
 }
 
 impl Wall {
     /// A wall with a given value.
     pub fn new(fixed: bool, value: Coefficient) -> Self {
-        Self { fixed, value }
+        Self { fixed, value, g: Coefficient::constant(0.0) }
+    }
+
+    /// a ∂u/∂n = g u.
+    pub fn robin(g: Coefficient) -> Self {
+        Self { g, ..Self::neumann() }
     }
 
     /// u = 0.

@@ -1,6 +1,7 @@
 //! A finite element function: its values and its integrals.
 
-use crate::assemble::{Assembler, Halt, WallData};
+use crate::assemble::{Assembler, Halt};
+use crate::walls::WallData;
 use crate::{Coefficient, Equation, FemError, Space};
 use rayon::prelude::*;
 use std::sync::Arc;

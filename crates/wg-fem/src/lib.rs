@@ -4,10 +4,12 @@
 //! matrix. Given the values on the ports, [`Condensed::recover`] gives back the [`Field`] inside.
 
 mod assemble;
+mod coefficient;
 mod condense;
 mod dissect;
 mod element;
 mod equation;
+mod error;
 mod factorisation;
 mod field;
 mod front;
@@ -16,10 +18,13 @@ mod quadrature;
 mod section;
 mod space;
 mod sparse;
+mod walls;
 
+pub use coefficient::Coefficient;
 pub use condense::{Condensed, Keep, Port, condense};
 pub use element::MAX_ORDER;
-pub use equation::{Coefficient, Equation, FemError, Medium, Wall};
+pub use equation::{Equation, Medium, Wall};
+pub use error::FemError;
 pub use factorisation::{Factorisation, Factors};
 pub use field::Field;
 pub use quadrature::gauss;

@@ -1,7 +1,8 @@
 //! Our own elimination of the interior: front by front, up the dissection tree.
 
-use crate::assemble::{Assembler, Halt, WallData};
+use crate::assemble::{Assembler, Halt};
 use crate::front::{Factor, Front};
+use crate::walls::WallData;
 use crate::{Equation, Space};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};

@@ -2,8 +2,9 @@
 
 use crate::quadrature::{gauss, lobatto};
 use crate::{Coefficient, Equation, Space};
-use wg_dense::{CMat, CRef, Mat, complexify, mul, mul_transpose};
-use wg_mesh::Point;
+use wg_base::Point;
+use wg_dense::{CMat, CRef, Mat, complexify, mul, mul_adjoint, mul_transpose};
+use wg_mesh::Mesh;
 
 /// The unknowns on the face where two cells of a lead meet.
 #[derive(Clone)]
@@ -13,6 +14,10 @@ pub struct Section {
     /// For each of the `order + 1` nodes of each segment, its unknown; none on a Dirichlet wall.
     pub(crate) unknown_of: Vec<Option<usize>>,
     len: usize,
+    /// The walls that meet it: the node's place in `unknown_of` as a segment and an end, and the wall's id.
+    walls: Vec<(usize, usize, usize)>,
+    /// The unit vectors along and across the lead.
+    axes: [Point; 2],
 }
 
 #[derive(Clone)]
@@ -53,7 +58,14 @@ impl Section {
             ends: segment.vertices.map(|vertex| mesh.vertices()[vertex as usize]),
             medium: mesh.medium(segment.triangle as usize),
         };
-        Self { order, segments: mesh.faces()[0].segments.iter().map(segment).collect(), unknown_of, len }
+        let near = &mesh.faces()[0].segments;
+        let mut walls = Vec::new();
+        for wall in mesh.walls() {
+            let ends = [0, 1].map(|next| mesh.triangles()[wall.triangle as usize][(usize::from(wall.side) + next) % 3]);
+            let place = (0..2 * near.len()).find(|at| ends.contains(&near[at / 2].vertices[at % 2]));
+            walls.extend(place.map(|at| (at / 2, at % 2, wall.wall as usize)));
+        }
+        Self { order, segments: near.iter().map(segment).collect(), unknown_of, len, walls, axes: axes(mesh) }
     }
 
     /// The number of unknowns.
@@ -88,22 +100,45 @@ impl Section {
 
     /// ∫ c φᵢ φⱼ, with c given by medium and read just inside the near face.
     pub fn mass(&self, coefficient: impl Fn(usize) -> Coefficient) -> CMat {
-        self.integrate(coefficient, false, None)
+        self.integrate(coefficient, [false; 2], None)
     }
 
     /// ∫ c φᵢ′ φⱼ′.
     pub fn stiffness(&self, coefficient: impl Fn(usize) -> Coefficient) -> CMat {
-        self.integrate(coefficient, true, None)
+        self.integrate(coefficient, [true; 2], None)
     }
 
     /// The equation for a wave u e^{iβs} in a lead that is like this section throughout: (β² M + K) u = 0, as `[M, K]`.
     ///
-    /// The wave's flux is iβ M u. If some `functions` are given, the matrices are taken between those columns, without
-    /// conjugation. That keeps digits which multiplying the whole matrices would lose.
+    /// The wave's flux is iβ M u. Both leave out any [`Section::drift`]. If some `functions` are given, the matrices are
+    /// taken between those columns. That keeps digits which multiplying the whole matrices would lose.
     pub fn pencil(&self, equation: &Equation, functions: Option<CRef<'_>>) -> [CMat; 2] {
-        let (a, b) = (|id: usize| equation.media[id].a.clone(), |id: usize| equation.media[id].b.clone());
-        let operator = self.integrate(a, true, functions) - self.integrate(b, false, functions);
-        [self.integrate(a, false, functions), operator]
+        let a = |axis: usize| move |id: usize| equation.media[id].a_along(self.axes[axis]);
+        let mut operator = self.integrate(a(1), [true; 2], functions)
+            - self.integrate(|id| equation.media[id].b.clone(), [false; 2], functions);
+        for &(segment, end, wall) in self.walls.iter().filter(|wall| !equation.walls[wall.2].g.is_zero()) {
+            let Some(row) = self.unknown_of[segment * (self.order + 1) + end * self.order] else { continue };
+            let g = equation.walls[wall].g.sample(&[self.segments[segment].ends[end]])[0];
+            match functions {
+                None => operator[(row, row)] -= g,
+                Some(u) => operator -= CMat::from_fn(u.ncols(), u.ncols(), |i, j| u[(row, i)].conj() * g * u[(row, j)]),
+            }
+        }
+        [self.integrate(a(0), [false; 2], functions), operator]
+    }
+
+    /// The matrix C by which a wave's flux is (iβ M + C) u, unless it is zero. Then β and −β are not both exponents.
+    pub fn drift(&self, equation: &Equation) -> Option<CMat> {
+        let [along, across] = self.axes;
+        let is_tensor = self.segments.iter().any(|segment| equation.media[segment.medium].anisotropy.is_some());
+        let tilt =
+            is_tensor.then(|| self.integrate(|id| equation.media[id].a_between(along, across), [false, true], None));
+        // The axes are known only to rounding.
+        tilt.filter(|tilt| tilt.norm_max() > 1e-13 * self.pencil(equation, None)[0].norm_max() / self.longest())
+    }
+
+    fn longest(&self) -> f64 {
+        self.segments.iter().map(|segment| segment.across[1] - segment.across[0]).fold(0.0, f64::max)
     }
 
     /// The same section with polynomials of a higher order, and the matrix that takes functions there.
@@ -127,17 +162,23 @@ impl Section {
             let free = unknowns.iter().enumerate().filter_map(|(local, unknown)| Some((local, (*unknown)?)));
             free.for_each(|(local, unknown)| embedding[(row, unknown)] = values[(node, local)].into());
         }
-        (Self { order, segments: self.segments.clone(), unknown_of, len: rows.len() }, embedding)
+        (Self { order, unknown_of, len: rows.len(), ..self.clone() }, embedding)
     }
 
     fn pieces(&self) -> impl Iterator<Item = (&Segment, &[Option<usize>])> {
         self.segments.iter().zip(self.unknown_of.chunks_exact(self.order + 1))
     }
 
-    fn integrate(&self, coefficient: impl Fn(usize) -> Coefficient, slopes: bool, functions: Option<CRef<'_>>) -> CMat {
+    /// ∫ c φ̄ᵢ φⱼ, with the derivative of either where `slopes` says so.
+    fn integrate(
+        &self,
+        coefficient: impl Fn(usize) -> Coefficient,
+        slopes: [bool; 2],
+        functions: Option<CRef<'_>>,
+    ) -> CMat {
         let rule = gauss(self.order + 3 + self.order / 4);
-        let basis = self.basis(&rule);
-        let basis = complexify(if slopes { basis.1.as_ref() } else { basis.0.as_ref() });
+        let (values, derivatives) = self.basis(&rule);
+        let bases = slopes.map(|slope| complexify(if slope { derivatives.as_ref() } else { values.as_ref() }));
         let size = functions.map_or(self.len, |functions| functions.ncols());
         let mut matrix = CMat::zeros(size, size);
         for (segment, unknowns) in self.pieces() {
@@ -145,20 +186,22 @@ impl Section {
             let points: Vec<Point> =
                 rule.iter().map(|(s, _)| [0, 1].map(|c| from[c] + s * (to[c] - from[c]))).collect();
             let values = coefficient(segment.medium).sample(&points);
-            let scale = if slopes { 1.0 / length } else { length };
-            let products = |basis: &CMat| {
+            let scale = length.powi(1 - i32::from(slopes[0]) - i32::from(slopes[1]));
+            let products = |[left, right]: &[CMat; 2]| {
                 let weighted =
-                    CMat::from_fn(rule.len(), basis.ncols(), |i, j| values[i] * rule[i].1 * scale * basis[(i, j)]);
-                mul_transpose(basis.as_ref(), weighted.as_ref())
+                    CMat::from_fn(rule.len(), right.ncols(), |i, j| values[i] * rule[i].1 * scale * right[(i, j)]);
+                mul_adjoint(left.as_ref(), weighted.as_ref())
             };
             if let Some(functions) = functions {
                 let nodal = |i: usize, j: usize| unknowns[i].map_or(wg_dense::ZERO, |row| functions[(row, j)]);
                 // A slope does not see a constant, which would only add rounding.
-                let nodal = CMat::from_fn(unknowns.len(), size, |i, j| nodal(i, j) - nodal(0, j) * f64::from(slopes));
-                matrix += products(&mul(basis.as_ref(), nodal.as_ref()));
+                let nodal = |slope: bool| {
+                    CMat::from_fn(unknowns.len(), size, |i, j| nodal(i, j) - nodal(0, j) * f64::from(slope))
+                };
+                matrix += products(&[0, 1].map(|side| mul(bases[side].as_ref(), nodal(slopes[side]).as_ref())));
                 continue;
             }
-            let local = products(&basis);
+            let local = products(&bases);
             for (j, column) in unknowns.iter().enumerate() {
                 for (i, row) in unknowns.iter().enumerate() {
                     if let (Some(row), Some(column)) = (row, column) {
@@ -191,4 +234,16 @@ impl Samples {
         let weighted = CMat::from_fn(values.nrows(), values.ncols(), |i, j| values[(i, j)] * self.weights[i]);
         mul_transpose(self.basis.as_ref(), weighted.as_ref())
     }
+}
+
+/// The unit vectors into a cell from its near face, and across that.
+fn axes(mesh: &Mesh) -> [Point; 2] {
+    let length = |segment: &&wg_mesh::FaceSegment| segment.across[1] - segment.across[0];
+    let longest = mesh.faces()[0].segments.iter().max_by(|a, b| length(a).total_cmp(&length(b)));
+    let Some(segment) = longest else { return [[1.0, 0.0], [0.0, 1.0]] };
+    let [from, to] = segment.vertices.map(|vertex| mesh.vertices()[vertex as usize]);
+    let across = [0, 1].map(|c| (to[c] - from[c]) / (to[0] - from[0]).hypot(to[1] - from[1]));
+    // A triangle lies to the left of its sides.
+    let is_forward = mesh.triangles()[segment.triangle as usize][usize::from(segment.side)] == segment.vertices[0];
+    [if is_forward { [-across[1], across[0]] } else { [across[1], -across[0]] }, across]
 }

@@ -76,7 +76,7 @@ impl Space {
         }
         let (free, nodes) = (next[on_face], next[on_wall]);
         next.truncate(on_face);
-        let varies = |medium: &Medium| [&medium.a, &medium.b, &medium.f].iter().any(|c| c.as_constant().is_none());
+        let varies = |medium: &Medium| medium.coefficients().any(|c| c.as_constant().is_none());
         let rich = (0..triangle_count).any(|triangle| varies(&equation.media[mesh.medium(triangle)]));
         let element = Element::of_order(order, rich);
         Self { mesh, element, tree, ends: next, free, nodes, factorisation: None, edges, starts }

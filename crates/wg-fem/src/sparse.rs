@@ -1,7 +1,8 @@
 //! Elimination of the interior by a [`Factorisation`] from outside.
 
-use crate::assemble::{Assembler, Halt, WallData};
+use crate::assemble::{Assembler, Halt};
 use crate::front::Front;
+use crate::walls::WallData;
 use crate::{Equation, Factorisation, Factors, FemError, Space};
 use sprs::{CsMat, TriMat};
 use wg_dense::{CMat, c64};

@@ -37,12 +37,22 @@ impl Geometry {
         self.0.leads[lead].frame
     }
 
-    /// Whether every edge of a lead's cell lies on a face or runs along the axis.
+    /// Whether every edge of a lead's cell lies on a face, or runs unchanged along the whole cell.
     pub fn is_straight(&self, lead: usize) -> bool {
-        let Lead { frame, cell, .. } = &self.0.leads[lead];
-        (0..cell.edges.len()).filter(|&edge| !cell.edges[edge].role.is_face()).all(|edge| {
-            let [low, high] = cell.curve(edge).extent(frame.origin, frame.across);
-            high - low <= self.0.precision.touch
+        let (Lead { frame, cell, .. }, touch) = (&self.0.leads[lead], self.0.precision.touch);
+        let mut lines = Vec::new();
+        for (index, edge) in cell.edges.iter().enumerate().filter(|(_, edge)| !edge.role.is_face()) {
+            let [low, high] = cell.curve(index).extent(frame.origin, frame.across);
+            if high - low > touch {
+                return false;
+            }
+            let wall = matches!(edge.role, Role::Wall | Role::ThinWall).then_some(edge.wall);
+            lines.push((low, wall, cell.curve(index).length()));
+        }
+        // A wall that changes its kind, or a thin one that ends, falls short of a period.
+        lines.iter().all(|&(across, wall, _)| {
+            let alike = lines.iter().filter(|other| (other.0 - across).abs() <= 2.0 * touch && other.1 == wall);
+            alike.map(|line| line.2).sum::<f64>() >= frame.period - 4.0 * touch
         })
     }
 

@@ -2,15 +2,15 @@
 //!
 //! The triangles of the coarsest mesh are split in four until a polynomial fits, so every sample lies in the domain.
 
-use crate::materials::{not_finite, values};
+use crate::materials::Term;
 use crate::model::base_sizing;
-use crate::{CORNERS, Model};
+use crate::{CORNERS, Model, wall_sizes};
 use crate::{Error, Request};
 use rayon::prelude::*;
 use wg_base::Point;
 use wg_dense::c64;
 use wg_mesh::{Mapped, Mesh, Meshes, RefinementPoint};
-use wg_problem::{Boundary, Formula, Place};
+use wg_problem::{Boundary, Place};
 
 /// Samples along each direction of a patch. The last two degrees that they determine are the fit's tail.
 const SAMPLES: usize = 10;
@@ -77,14 +77,14 @@ impl Analysis {
         let mut analysis = Self {
             meshes: None,
             points: vec![Vec::new(); materials.media.len() + materials.walls.len()],
-            wavenumbers: materials.equation.media.iter().map(|medium| constant(medium).unwrap_or(0.0)).collect(),
+            wavenumbers: materials.bulk.iter().map(|medium| constant(medium).unwrap_or(0.0)).collect(),
             spots: Vec::new(),
             non_smooth: None,
         };
-        let varies = |formula: &Formula| formula.constant().is_none();
-        let media: Vec<bool> = materials.media.iter().map(|m| [&m.q, &m.a, &m.f].into_iter().any(varies)).collect();
-        let walls: Vec<bool> = materials.walls.iter().map(|wall| wall.1.iter().any(varies)).collect();
-        if !media.contains(&true) && !walls.contains(&true) && model.problem.probes().is_empty() {
+        let varies = |owner: usize| materials.terms_of(owner).iter().any(|term| term.formula.constant().is_none());
+        let varies: Vec<bool> = (0..analysis.points.len()).map(varies).collect();
+        let (media, walls) = varies.split_at(materials.media.len());
+        if !varies.contains(&true) && model.problem.probes().is_empty() && !wall_sizes::are_needed(model) {
             return Ok(analysis);
         }
         let sizing = base_sizing(materials.media.iter().map(|medium| model.extent(medium.lead)).collect());
@@ -113,7 +113,7 @@ impl Analysis {
     pub fn allow_for_surface_waves(&mut self, model: &Model) {
         let (materials, bulk) = (&model.materials, self.wavenumbers.clone());
         let typical = |id: usize| {
-            let (medium, point) = (&materials.equation.media[id], self.points[id].first().copied().unwrap_or_default());
+            let (medium, point) = (&materials.bulk[id], self.points[id].first().copied().unwrap_or_default());
             [&medium.a, &medium.b].map(|coefficient| coefficient.sample(&[point])[0])
         };
         for metal in (0..bulk.len()).filter(|&id| typical(id)[0].re < 0.0) {
@@ -146,7 +146,7 @@ impl Analysis {
             fresh = split.flat_map(|leaf| leaf.patch.children()).collect();
         }
         let media = self.wavenumbers.len();
-        let (mut sums, mut sizes) = (vec![[0.0; 2]; media], vec![[0.0; 3]; media + model.materials.walls.len()]);
+        let (mut sums, mut sizes) = (vec![[0.0; 2]; media], vec![[0.0; 5]; media + model.materials.walls.len()]);
         for leaf in &leaves {
             sizes[leaf.owner(media)].iter_mut().zip(&leaf.fits).for_each(|(size, fit)| *size = fit.size.max(*size));
         }
@@ -233,35 +233,35 @@ impl<'a> Patch<'a> {
         };
         let witnesses: Vec<Point> = points.iter().copied().step_by(3).chain(lattice.filter(is_outside)).collect();
 
-        let checked = |name: &str, formula: &Formula| {
-            let values = values(formula, &points);
+        let (materials, medium) = (&model.materials, self.mesh.medium(self.triangle));
+        let checked = |term: &Term<'_>| {
+            let values = term.values(&points);
             let bad = values.iter().position(|value| !value.is_finite());
-            bad.map_or(Ok(values), |at| Err(not_finite(&model.problem, name, formula, points[at])))
+            bad.map_or(Ok(values), |at| Err(term.not_finite(&model.problem, points[at])))
         };
-        let medium = &model.materials.media[self.mesh.medium(self.triangle)];
-        let (q, a) = (checked("q", &medium.q)?, checked("a", &medium.a)?);
         let mean = |values: &[c64]| values.iter().map(|value| value.norm()).sum::<f64>() / values.len() as f64;
+        let terms = materials.terms_of(self.wall.map_or(medium, |wall| materials.media.len() + wall));
+        let sampled: Vec<Vec<c64>> = terms.iter().map(checked).collect::<Result<_, _>>()?;
+        let [a, b] = [&materials.bulk[medium].a, &materials.bulk[medium].b].map(|of| of.sample(&points));
         let (strength, square) = (mean(&a).max(f64::MIN_POSITIVE), model.problem.k().powi(2));
-        let squares = [q.iter().map(|q| q.norm()).fold(0.0, f64::max), mean(&q)].map(|q| square * q / strength);
+        let squares = [b.iter().map(|b| b.norm()).fold(0.0, f64::max), mean(&b)].map(|b| b / strength);
         // The scale of what a polynomial of the fit's degree leaves out.
-        let fine = diameter / 8.0;
+        let (fine, share) = (diameter / 8.0, diameter / model.extent(materials.media[medium].lead));
+        let is_fixed = self.wall.is_some_and(|wall| materials.walls[wall].boundary == Boundary::Dirichlet);
+        let reach = if is_fixed { diameter / model.extent(None) } else { diameter / strength };
         let mut fits = Vec::new();
-        let mut fit = |formula: &Formula, values: &[c64], weight: f64, drive: Option<f64>| {
-            if formula.constant().is_none() {
-                let (tail, hidden) = (rule.tail(values), formula.unseen(&witnesses, low, high));
-                let size = values.iter().map(|value| value.norm()).fold(0.0, f64::max);
-                fits.push(Fit { place: formula.place(), tail, hidden, size, weight, drive });
-            }
-        };
-        if let Some((kind, Some(formula))) = self.wall.map(|wall| &model.materials.walls[wall]) {
-            let (value, share) = (checked("value", formula)?, diameter / model.extent(None));
-            let reach = if *kind == Boundary::Dirichlet { share } else { diameter / strength };
-            fit(formula, &value, reach / 8.0, Some(mean(&value) * reach));
-        } else {
-            let (f, share) = (checked("f", &medium.f)?, diameter / model.extent(medium.lead));
-            fit(&medium.q, &q, square * fine * fine / strength, None);
-            fit(&medium.a, &a, 0.1 * share / strength, None);
-            fit(&medium.f, &f, fine * fine / strength, Some(mean(&f) * area / strength));
+        for (term, values) in terms.iter().zip(&sampled).filter(|(term, _)| term.formula.constant().is_none()) {
+            let (weight, drive) = match term.name {
+                "q" => (square * fine * fine / strength, None),
+                "f" => (fine * fine / strength, Some(mean(values) * area / strength)),
+                "value" => (reach / 8.0, Some(mean(values) * reach)),
+                // A large g holds the field near zero, whatever its exact value.
+                "g" => (fine / strength / (1.0 + (mean(values) * fine / strength).powi(2)), None),
+                _ => (0.1 * share / strength, None),
+            };
+            let (tail, hidden) = (rule.tail(values), term.formula.unseen(&witnesses, low, high));
+            let size = values.iter().map(|value| value.norm()).fold(0.0, f64::max);
+            fits.push(Fit { place: term.formula.place(), tail, hidden, size, weight, drive });
         }
         Ok(Sampled { patch: self, points, diameter, area, squares, fits })
     }

@@ -1,7 +1,7 @@
 //! From a problem to its model: the checks and analyses, in their order.
 
 use crate::analysis::Analysis;
-use crate::materials::Materials;
+use crate::materials::{Materials, Term};
 use crate::model::{at_line, mesh_error, place_of};
 use crate::{Error, Model, Request, Timings, checks, conductors, corners, equivalence, layout, shapes, sizes};
 use wg_base::show_point;
@@ -19,9 +19,7 @@ impl Model {
     /// A model with a lead's mesh fine enough across for `count` modes.
     pub fn for_modes(problem: &Problem, request: &Request, lead: usize, count: usize) -> Result<Self, Error> {
         let mut model = Self::new(problem, request)?;
-        let (original, edge) = (model.original(lead).0, 1.5 * model.geometry.frame(lead).width / count as f64);
-        let own = model.materials.media.iter().zip(&mut model.sizing.edge).filter(|pair| pair.0.lead == Some(original));
-        own.filter(|_| request.edge.is_none()).for_each(|(_, size)| *size = size.min(edge));
+        sizes::resolve_modes(&mut model, lead, count);
         Ok(model)
     }
 
@@ -30,12 +28,12 @@ impl Model {
         let mut model = Self::new(&problem.with("k", to)?, request)?;
         let mut is_shaped_by_k = false;
         let mut dispersions = vec![Vec::new(); model.twins.len()];
-        for (id, medium) in model.materials.media.iter().enumerate() {
-            for formula in [&medium.q, &medium.a] {
+        for lead in [None].into_iter().chain((0..model.twins.len()).map(Some)) {
+            for Term { formula, owner, .. } in model.materials.terms_in(lead) {
                 let dispersion = formula.depends_on_k().then(|| model.problem.dispersion(formula)).transpose()?;
                 is_shaped_by_k |= dispersion.as_ref().is_some_and(Dispersion::varies_in_space);
-                let Some(lead) = medium.lead else { continue };
-                let strip = checks::strip(&model, lead, &model.points[id]);
+                let Some(lead) = lead else { continue };
+                let strip = checks::strip(&model, lead, &model.points[owner]);
                 let may_vary = dispersion.as_ref().is_some_and(|dispersion| !dispersion.is_invariant(&strip));
                 model.uniform[lead] &= !may_vary || problem.leads()[lead].period.is_none();
                 dispersions[lead].push(dispersion);
@@ -111,7 +109,10 @@ impl Model {
         shapes::refuse_loose_ends(self, layout)?;
         let mut analysis = Analysis::new(self, request)?;
         analysis.allow_for_surface_waves(self);
-        self.warnings.extend([checks::gain(self, &analysis), shapes::idle_shapes(self, layout)].concat());
+        self.warnings.extend(
+            [checks::gain(self, &analysis), checks::tensors(self, &analysis)?, shapes::idle_shapes(self, layout)]
+                .concat(),
+        );
         for lead in 0..layout.leads.len() {
             let (uniform, warning) = checks::repetition(self, &analysis, lead)?;
             self.uniform[lead] = uniform && self.geometry.is_straight(lead);
@@ -127,6 +128,12 @@ impl Model {
         self.skins = conductors::skins(self, &analysis);
         self.first_order = sizes::first_order(self, &analysis, request);
         self.sizing = sizes::sizing(self, &analysis, request)?;
+        for lead in 0..layout.leads.len() {
+            self.problem.leads()[lead]
+                .channels
+                .into_iter()
+                .for_each(|(count, _)| sizes::resolve_modes(self, lead, count));
+        }
         (self.points, self.wavenumbers) = (analysis.points, analysis.wavenumbers);
         Ok(())
     }

@@ -14,7 +14,7 @@ const THINNEST: f64 = 1e-12;
 /// The skin of each medium that is a conductor.
 pub(crate) fn skins(model: &Model, analysis: &Analysis) -> Vec<Option<Skin>> {
     let materials = &model.materials;
-    let has_wall_values = materials.walls.iter().any(|wall| wall.1.is_some());
+    let has_wall_values = materials.walls.iter().any(|wall| wall.value.is_some());
     let damped = |(medium, points): (&wg_fem::Medium, &Vec<[f64; 2]>)| {
         let squares = match medium.b.as_constant().zip(medium.a.as_constant()) {
             Some((b, a)) => vec![b / a],
@@ -22,14 +22,14 @@ pub(crate) fn skins(model: &Model, analysis: &Analysis) -> Vec<Option<Skin>> {
         };
         Skin::of(&squares, has_wall_values || medium.f.as_constant() != Some(wg_dense::ZERO))
     };
-    let mut skins: Vec<Option<Skin>> = materials.equation.media.iter().zip(&analysis.points).map(damped).collect();
+    let mut skins: Vec<Option<Skin>> = materials.bulk.iter().zip(&analysis.points).map(damped).collect();
     let waves = skins.iter().zip(&analysis.wavenumbers).filter(|pair| pair.0.is_none()).map(|pair| *pair.1);
     let slowest = waves.reduce(f64::min).unwrap_or(0.0);
     for (skin, medium) in skins.iter_mut().zip(&materials.media) {
         let longest = model.longest_edge(medium.lead);
         let is_thin =
             |skin: &Skin| skin.radians_per_decay / skin.depth > (LEAST_CONTRAST * slowest).max(LEAST_RADIANS / longest);
-        *skin = skin.filter(is_thin).map(|skin| Skin {
+        *skin = skin.filter(|skin| is_thin(skin) && medium.anisotropy.is_none()).map(|skin| Skin {
             wavenumber: skin.wavenumber.min(1.0 / (THINNEST * longest)),
             depth: skin.depth.max(THINNEST * longest),
             ..skin

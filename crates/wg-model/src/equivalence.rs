@@ -2,7 +2,7 @@
 
 use crate::Model;
 use crate::analysis::Analysis;
-use crate::layout::points_along;
+use crate::layout::points_of;
 use crate::materials::values;
 use wg_base::Point;
 use wg_mesh::{Contour, Domain, EquivalentLead, Frame, Piece, Subdomain};
@@ -40,7 +40,8 @@ impl Pair<'_> {
         let close = |a: f64, b: f64| (a - b).abs() <= SAME * ours.width;
         close(ours.width, theirs.width)
             && close(ours.period, theirs.period)
-            && (own.uniform, own.wall, own.subdomains.len()) == (other.uniform, other.wall, other.subdomains.len())
+            && (own.uniform, own.subdomains.len()) == (other.uniform, other.subdomains.len())
+            && self.same_wall(own.wall, other.wall)
             && own.subdomains.len() <= MOST_SHAPES
             && self.same_medium(own.medium, other.medium)
             && self.same_paints(&own.subdomains, &other.subdomains)
@@ -65,7 +66,14 @@ impl Pair<'_> {
                 ours.iter().zip(&theirs).all(|(a, b)| (a - b).norm() <= allowed && (a.im == 0.0) == (b.im == 0.0))
             }
         };
-        same(&media[own].q, &media[other].q) && same(&media[own].a, &media[other].a)
+        // A tensor is given in the file's axes, and does not turn with the lead.
+        let is_scalar = [own, other].iter().all(|&id| media[id].anisotropy.is_none());
+        is_scalar && same(&media[own].q, &media[other].q) && same(&media[own].a, &media[other].a)
+    }
+
+    fn same_wall(&self, own: usize, other: usize) -> bool {
+        let [ours, theirs] = [own, other].map(|id| &self.model.materials.walls[id]);
+        own == other || ours == theirs && ours.g().is_some_and(|g| g.constant().is_some())
     }
 
     /// Whether each paint has a partner, and those that may overlap are painted in the same order.
@@ -76,7 +84,7 @@ impl Pair<'_> {
         let (mut partners, mut compared) = (Vec::new(), Vec::new());
         for (paint, marks) in own.iter().zip(&ours) {
             let alike = |&j: &usize| {
-                paint.wall == other[j].wall
+                self.same_wall(paint.wall, other[j].wall)
                     && paint.medium.is_some() == other[j].medium.is_some()
                     && marks.same_as(&theirs[j], 10.0 * SAME * self.frames[0].width)
                     && !partners.contains(&j)
@@ -97,23 +105,23 @@ struct Marks {
     points: Vec<Point>,
     radius: f64,
     curved: bool,
+    is_line: bool,
 }
 
 impl Marks {
     fn of(outline: &Contour, place: impl Fn(Point) -> Point) -> Self {
-        let pieces = match outline {
-            Contour::Circle { center, radius } => {
-                return Self { points: vec![place(*center)], radius: *radius, curved: false };
-            }
-            Contour::Path(pieces) => pieces,
-            _ => unreachable!("only circles and paths are made"),
-        };
-        let mut points: Vec<Point> = points_along(pieces).into_iter().map(place).collect();
-        let next = points.iter().cycle().skip(1);
+        if let Contour::Circle { center, radius } = outline {
+            return Self { points: vec![place(*center)], radius: *radius, curved: false, is_line: false };
+        }
+        let (mut points, is_line): (Vec<Point>, _) =
+            (points_of(outline).into_iter().map(place).collect(), matches!(outline, Contour::Line(_)));
+        let next = points[1..].iter().chain(points.first().filter(|_| !is_line));
         let middles: Vec<Point> =
             points.iter().zip(next).map(|(a, b)| [0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1])]).collect();
         points.extend(middles);
-        Self { points, radius: 0.0, curved: pieces.iter().any(|piece| matches!(piece, Piece::Curve(_))) }
+        let curved =
+            matches!(outline, Contour::Path(pieces) if pieces.iter().any(|piece| matches!(piece, Piece::Curve(_))));
+        Self { points, radius: 0.0, curved, is_line }
     }
 
     fn same_as(&self, other: &Self, slack: f64) -> bool {
@@ -122,7 +130,8 @@ impl Marks {
                 .iter()
                 .all(|a| theirs.points.iter().any(|b| (a[0] - b[0]).abs().max((a[1] - b[1]).abs()) <= slack))
         };
-        (self.radius - other.radius).abs() <= slack
+        self.is_line == other.is_line
+            && (self.radius - other.radius).abs() <= slack
             && self.points.len().max(other.points.len()) <= 5_000
             && within(self, other)
             && within(other, self)

@@ -4,7 +4,7 @@
 
 use crate::Error;
 use crate::Model;
-use crate::materials::values;
+use crate::materials::{Term, values};
 use wg_base::{Point, show_point};
 use wg_mesh::{Locator, Mapped, Mesh};
 use wg_problem::Formula;
@@ -18,7 +18,7 @@ pub(crate) fn check(model: &Model, mesh: &Mesh) -> Result<(), Error> {
     let mut searches = 0;
     for triangle in 0..mesh.triangles().len() {
         let medium = &model.materials.media[mesh.medium(triangle)];
-        for (name, formula) in [("q", &medium.q), ("a", &medium.a), ("f", &medium.f)] {
+        for Term { name, formula, .. } in model.materials.terms_of(mesh.medium(triangle)) {
             if formula.constant().is_some() || searches >= MOST_SEARCHES {
                 continue;
             }

@@ -1,9 +1,11 @@
 //! A problem's shapes as the mesher takes them.
 
 use crate::Error;
+use crate::axis::cut_at_axis;
 use crate::error::refuse_if_too_many_waves;
 use crate::materials::{Materials, Numbers};
 use crate::skin::is_damped;
+use crate::wall_sizes::surface_wavenumber;
 use std::sync::Arc;
 use wg_base::Point;
 use wg_mesh::{Contour, Domain, LeadDomain, Piece, Subdomain};
@@ -21,7 +23,11 @@ pub(crate) fn layout(problem: &Problem, materials: &Materials) -> Result<(Domain
         leads.push(own);
         places.push(own_places);
     }
-    Ok((Domain::new(junction, leads), places))
+    let mut layout = Domain::new(junction, leads);
+    if problem.setting().azimuthal.is_some() {
+        cut_at_axis(problem, &mut layout, &mut places)?;
+    }
+    Ok((layout, places))
 }
 
 /// A cell length for a lead that has none: so short that no bulk wave turns by as much as π along it.
@@ -29,27 +35,38 @@ fn pseudo_period(problem: &Problem, materials: &Materials, lead: usize) -> Resul
     let [from, to] = problem.leads()[lead].port;
     let width = (to[0] - from[0]).hypot(to[1] - from[1]);
     let mut wavenumber: f64 = 0.0;
-    for (formulas, medium) in
-        materials.media.iter().zip(&materials.equation.media).filter(|(m, _)| m.lead == Some(lead))
-    {
+    for (formulas, medium) in materials.media.iter().zip(&materials.bulk).filter(|(m, _)| m.lead == Some(lead)) {
         let points = [&formulas.q, &formulas.a].map(|formula| formula.telling_points(from, to, 1e-3)).concat();
         // Evanescent media do not turn a mode, and nor do conductors, in which it dies out first.
         let squares = medium.b.sample(&points).into_iter().zip(medium.a.sample(&points)).map(|(b, a)| b / a);
         let turns = |square: &wg_dense::c64| !(is_damped(*square) && square.sqrt().im.abs() * width > 16.0);
         let local = squares.filter(turns).map(|square| square.sqrt().re);
         wavenumber = local.filter(|local| local.is_finite()).fold(wavenumber, f64::max);
+        for g in materials.terms_in(Some(lead)).iter().filter(|term| term.name == "g") {
+            let surface = [from, to].into_iter().filter_map(|end| surface_wavenumber(medium, g.formula.at(end), end));
+            wavenumber = surface.fold(wavenumber, f64::max);
+        }
     }
     refuse_if_too_many_waves(problem, wavenumber * width)?;
-    Ok((0.5 * width).min(2.5 / wavenumber))
+    // The last channel decays by about π for each of them in a width.
+    let channels = problem.leads()[lead].channels.map_or(1, |channels| channels.0);
+    Ok((0.5 * width / channels as f64).min(2.5 / wavenumber))
 }
 
-/// A path's corners, and points along its curves.
-pub(crate) fn points_along(pieces: &[Piece]) -> Vec<Point> {
+/// A contour's corners, points along its curves, or a circle's four extremes.
+pub(crate) fn points_of(contour: &Contour) -> Vec<Point> {
     let along = |piece: &Piece| match piece {
         Piece::Point(point) => vec![*point],
         Piece::Curve(curve) => (0..=257).map(|i| curve(f64::from(i) / 257.0)).collect(),
     };
-    pieces.iter().flat_map(along).collect()
+    match contour {
+        &Contour::Circle { center: [x, y], radius } => {
+            vec![[x + radius, y], [x, y + radius], [x - radius, y], [x, y - radius]]
+        }
+        Contour::Path(pieces) => pieces.iter().flat_map(along).collect(),
+        Contour::Line(points) => points.clone(),
+        _ => unreachable!("no other contour is made"),
+    }
 }
 
 fn paints(part: &Part, numbers: &Numbers) -> (Vec<Subdomain>, Vec<Place>) {
@@ -73,6 +90,7 @@ fn moved(outline: &wg_problem::Contour, [dx, dy]: Point) -> Contour {
     match outline {
         wg_problem::Contour::Circle { center, radius } => Contour::Circle { center: shift(*center), radius: *radius },
         wg_problem::Contour::Path(pieces) => Contour::Path(pieces.iter().flat_map(piece).collect()),
+        wg_problem::Contour::Line(points) => Contour::Line(points.iter().copied().map(shift).collect()),
         _ => unreachable!("every contour has an outline"),
     }
 }

@@ -1,8 +1,9 @@
 //! The physical model: a problem's equation, its geometry, and how fine the mesh must be where.
 //!
-//! [`Materials`] is the one place that turns a file's coefficients and walls into the terms of the equation.
+//! [`Materials`] numbers a file's media and walls, and `equation` turns them into the terms that are assembled.
 
 // What a model is made of.
+mod equation;
 mod error;
 pub mod limits;
 mod materials;
@@ -13,6 +14,7 @@ mod timings;
 
 // The checks and analyses, which `build` runs in order.
 mod analysis;
+mod axis;
 mod build;
 mod checks;
 mod conductors;
@@ -23,9 +25,10 @@ mod layout;
 mod reuse;
 mod shapes;
 mod sizes;
+mod wall_sizes;
 
 pub use error::{Error, ErrorKind};
-pub use materials::{Materials, Medium};
+pub use materials::{AXIS, Materials, Medium, Term, Wall};
 pub use model::{CORNERS, Model};
 pub use request::{HIGHEST_ORDER, NOISE, Request, bytes_per_triangle};
 pub use reuse::same_geometry;

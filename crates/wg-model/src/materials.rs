@@ -1,39 +1,70 @@
-//! The media and walls of a problem, numbered for the mesh, and the equation that they make.
+//! The media and walls of a problem, numbered for the mesh.
 
-use crate::Error;
+use crate::{Error, equation};
 use wg_base::{Point, show_point};
-use wg_dense::c64;
-use wg_fem::{Coefficient, Equation, FemError};
+use wg_dense::{ZERO, c64};
+use wg_fem::{Equation, FemError};
 use wg_problem::{Boundary, Formula, Part, Problem};
+
+/// The id of the wall that stands for the axis of a body of revolution.
+pub const AXIS: usize = 2;
 
 /// The numbering depends on the file alone, and not on its parameters' values.
 #[non_exhaustive]
 pub struct Materials {
     /// The junction's and its shapes', then each lead's.
     pub media: Vec<Medium>,
-    /// The first two are the plain Dirichlet and Neumann walls.
-    pub walls: Vec<(Boundary, Option<Formula>)>,
+    /// The first three are the plain Dirichlet and Neumann walls, and the [`AXIS`].
+    pub walls: Vec<Wall>,
     /// The junction's numbers, then each lead's.
     pub(crate) parts: Vec<Numbers>,
     /// The terms that the finite elements assemble.
     pub equation: Equation,
     /// k² ∂/∂(k²) of each of the equation's terms in the leads.
     pub dispersion: Equation,
+    /// Each medium as a plane wave sees it: with no weight, and with the least eigenvalue of a tensor for `a`.
+    pub bulk: Vec<wg_fem::Medium>,
 }
 
 /// What fills a part or a shape.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Medium {
     /// The lead that it belongs to, if any.
     pub lead: Option<usize>,
     /// The factor of k²u.
     pub q: Formula,
-    /// The factor of ∇u.
+    /// The factor of ∇u, or its entry xx.
     pub a: Formula,
+    /// The entries xy and yy, if `a` is a tensor.
+    pub anisotropy: Option<[Formula; 2]>,
     /// The source.
     pub f: Formula,
 }
 
+/// What bounds a part or a shape.
+#[derive(Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Wall {
+    /// Its kind.
+    pub boundary: Boundary,
+    /// What is given on it, if that is not zero.
+    pub value: Option<Formula>,
+}
+
+/// One of the file's expressions in the equation.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Term<'a> {
+    /// `q`, `a`, `axy`, `ayy`, `f`, `g` or `value`.
+    pub name: &'static str,
+    /// The expression.
+    pub formula: &'a Formula,
+    /// Its medium or, counting on after those, its wall.
+    pub owner: usize,
+}
+
+#[derive(Clone)]
 pub(crate) struct Numbers {
     pub medium: usize,
     pub wall: usize,
@@ -44,108 +75,155 @@ pub(crate) struct Numbers {
 impl Materials {
     /// Those of a problem at its own k.
     pub fn new(problem: &Problem) -> Result<Self, Error> {
-        let mut materials = Self::undispersed(problem);
-        let masses: Vec<Coefficient> = materials.equation.media.iter().map(|medium| medium.b.clone()).collect();
-        materials.dispersion = materials.equation.of_mass(&masses);
-        let (k, slopes) = (problem.k(), &mut materials.dispersion.media);
-        let slope_of = |formula: &Formula, factor: f64| {
-            problem.slope_in_k(formula).map(|(slope, by)| scaled(&slope, 0.5 * k * factor * by))
+        let materials = Self::undispersed(problem);
+        Ok(Self { dispersion: equation::dispersion(problem, &materials)?, ..materials })
+    }
+
+    /// Without the derivatives in k.
+    pub fn undispersed(problem: &Problem) -> Self {
+        let axis = if problem.setting().azimuthal == Some(0) { Boundary::Neumann } else { Boundary::Dirichlet };
+        let none = Equation::new(Vec::new(), Vec::new());
+        let mut materials = Self {
+            media: Vec::new(),
+            walls: [Boundary::Dirichlet, Boundary::Neumann, axis].map(|boundary| Wall { boundary, value: None }).into(),
+            parts: Vec::new(),
+            equation: none.clone(),
+            dispersion: none,
+            bulk: Vec::new(),
         };
-        for (medium, slope) in materials.media.iter().zip(slopes).filter(|(medium, _)| medium.lead.is_some()) {
-            slope.a = slope_of(&medium.a, 1.0)?;
-            let rest = slope_of(&medium.q, k * k)?;
-            if rest.as_constant() != Some(wg_dense::ZERO) {
-                slope.b = slope.b.zip(&rest, |mass, rest| mass + rest);
+        materials.number(problem.junction(), None);
+        problem.leads().iter().enumerate().for_each(|(index, lead)| materials.number(&lead.part, Some(index)));
+        (materials.equation, materials.bulk) = equation::equation(problem, &materials);
+        materials
+    }
+
+    /// Every expression.
+    pub fn terms(&self) -> impl Iterator<Item = Term<'_>> {
+        (0..self.media.len() + self.walls.len()).flat_map(|owner| self.terms_of(owner))
+    }
+
+    /// The expressions of one medium or, counting on after those, of one wall.
+    pub fn terms_of(&self, owner: usize) -> Vec<Term<'_>> {
+        let named: Vec<_> = match self.media.get(owner) {
+            Some(Medium { q, a, f, anisotropy, .. }) => {
+                let rest = ["axy", "ayy"].into_iter().zip(anisotropy.iter().flatten());
+                [("q", q), ("a", a), ("f", f)].into_iter().chain(rest).collect()
             }
-        }
-        Ok(materials)
+            None => {
+                let wall = &self.walls[owner - self.media.len()];
+                wall.g()
+                    .map(|g| ("g", g))
+                    .into_iter()
+                    .chain(wall.value.as_ref().map(|value| ("value", value)))
+                    .collect()
+            }
+        };
+        named.into_iter().map(|(name, formula)| Term { name, formula, owner }).collect()
+    }
+
+    /// The expressions that the junction's or a lead's waves depend on: all but the sources.
+    pub fn terms_in(&self, lead: Option<usize>) -> Vec<Term<'_>> {
+        let numbers = &self.parts[lead.map_or(0, |lead| lead + 1)];
+        let media = (0..self.media.len()).filter(|&id| self.media[id].lead == lead);
+        let mut walls: Vec<usize> = numbers.shapes.iter().map(|shape| shape.1).chain([numbers.wall]).collect();
+        walls.sort_unstable();
+        walls.dedup();
+        let owners = media.chain(walls.into_iter().map(|wall| self.media.len() + wall));
+        owners.flat_map(|owner| self.terms_of(owner)).filter(|term| !term.is_source()).collect()
     }
 
     /// Whether there is a source or a wall value.
     pub fn driven(&self) -> bool {
-        let is_set = |formula: &Formula| formula.constant() != Some(wg_dense::ZERO);
-        self.media.iter().any(|medium| is_set(&medium.f)) || self.walls.iter().any(|wall| wall.1.iter().any(is_set))
+        self.terms().any(|term| term.is_source() && term.formula.constant() != Some(ZERO))
     }
 
     /// The error of an assembly, pointing at the expression that caused it.
     pub fn explain(&self, problem: &Problem, error: &FemError) -> Error {
         let FemError::NotFinite { name, owner, point } = *error else { return Error::no_answer(error) };
-        match name {
-            "a" => not_finite(problem, "a", &self.media[owner].a, point),
-            "b" => not_finite(problem, "q", &self.media[owner].q, point),
-            "f" => not_finite(problem, "f", &self.media[owner].f, point),
-            _ => self.walls[owner]
-                .1
-                .as_ref()
-                .map_or(Error::input(error), |value| not_finite(problem, name, value, point)),
-        }
-    }
-
-    /// Without the derivatives in k.
-    pub fn undispersed(problem: &Problem) -> Self {
-        let mut materials = Self {
-            media: Vec::new(),
-            walls: vec![(Boundary::Dirichlet, None), (Boundary::Neumann, None)],
-            parts: Vec::new(),
-            equation: Equation::new(Vec::new(), Vec::new()),
-            dispersion: Equation::new(Vec::new(), Vec::new()),
-        };
-        materials.number(problem.junction(), None);
-        problem.leads().iter().enumerate().for_each(|(index, lead)| materials.number(&lead.part, Some(index)));
-        let square = problem.k().powi(2);
-        for Medium { q, a, f, .. } in &materials.media {
-            materials.equation.media.push(wg_fem::Medium::new(scaled(a, 1.0), scaled(q, square), scaled(f, 1.0)));
-        }
-        for (wall, value) in &materials.walls {
-            let value = value.as_ref().map_or(Coefficient::constant(0.0), |value| scaled(value, 1.0));
-            materials.equation.walls.push(wg_fem::Wall::new(*wall == Boundary::Dirichlet, value));
-        }
-        materials
+        let terms = self.terms_of(owner + if matches!(name, "g" | "value") { self.media.len() } else { 0 });
+        let cause = terms.iter().find(|term| !term.formula.at(point).is_finite());
+        cause.map_or(Error::input(error), |term| term.not_finite(problem, point))
     }
 
     fn number(&mut self, part: &Part, lead: Option<usize>) {
-        let plain = |wall: Boundary| usize::from(wall != Boundary::Dirichlet);
-        let mut numbers = Numbers { medium: self.media.len(), wall: plain(part.boundary), shapes: Vec::new() };
-        self.media.push(Medium { lead, q: part.q.clone(), a: part.a.clone(), f: part.f.clone() });
+        let background = Medium {
+            lead,
+            q: part.q.clone(),
+            a: part.a.clone(),
+            anisotropy: part.anisotropy.clone(),
+            f: part.f.clone(),
+        };
+        let wall = self.wall_id(&part.boundary, None);
+        let mut numbers = Numbers { medium: self.media.len(), wall, shapes: Vec::new() };
+        self.media.push(background.clone());
         for shape in &part.shapes {
             let mut medium = numbers.medium;
             if shape.q.is_some() || shape.a.is_some() || shape.f.is_some() {
                 let own = |own: &Option<Formula>, default: &Formula| own.as_ref().unwrap_or(default).clone();
+                let anisotropy = if shape.a.is_some() { &shape.anisotropy } else { &part.anisotropy }.clone();
+                let (q, a, f) = (own(&shape.q, &part.q), own(&shape.a, &part.a), own(&shape.f, &part.f));
                 medium = self.media.len();
-                self.media.push(Medium {
-                    lead,
-                    q: own(&shape.q, &part.q),
-                    a: own(&shape.a, &part.a),
-                    f: own(&shape.f, &part.f),
-                });
+                self.media.push(Medium { lead, q, a, anisotropy, f });
             }
-            let kind = shape.boundary.unwrap_or(part.boundary);
-            let wall = if shape.value.is_some() { self.walls.len() } else { plain(kind) };
-            self.walls.extend(shape.value.clone().map(|value| (kind, Some(value))));
-            numbers.shapes.push(((!shape.hole).then_some(medium), wall));
+            let wall = match (&shape.boundary, &shape.value) {
+                (None, None) => numbers.wall,
+                (boundary, value) => self.wall_id(boundary.as_ref().unwrap_or(&part.boundary), value.as_ref()),
+            };
+            let is_filled = !shape.hole && !matches!(shape.contour, wg_problem::Contour::Line(_));
+            numbers.shapes.push((is_filled.then_some(medium), wall));
         }
         self.parts.push(numbers);
     }
+
+    /// A lead that inherits a constant wall shares its id, so that no corner is seen at the port.
+    fn wall_id(&mut self, boundary: &Boundary, value: Option<&Formula>) -> usize {
+        let wall = Wall { boundary: boundary.clone(), value: value.cloned() };
+        let is_same = |known: &Wall| match (known.g(), wall.g()) {
+            (Some(known), Some(own)) => own.constant().is_some() && known.place() == own.place(),
+            _ => known.boundary == wall.boundary,
+        };
+        let known = self.walls.iter().position(|known| value.is_none() && known.value.is_none() && is_same(known));
+        known.unwrap_or_else(|| {
+            self.walls.push(wall);
+            self.walls.len() - 1
+        })
+    }
 }
 
-pub(crate) fn not_finite(problem: &Problem, name: &str, formula: &Formula, point: Point) -> Error {
-    let what = if formula.at(point).is_nan() { "not a number" } else { "infinite" };
-    problem.error_at(formula.place(), format!("{name} is {what} at {}", show_point(point))).into()
+impl Medium {
+    /// √det a, which is `a` itself unless that is a tensor.
+    pub(crate) fn mean_a(&self, point: Point) -> c64 {
+        let a = self.a.at(point);
+        self.anisotropy.as_ref().map_or(a, |[xy, yy]| a * ((a * yy.at(point) - xy.at(point).powi(2)) / (a * a)).sqrt())
+    }
+}
+
+impl Wall {
+    /// Robin's coefficient, if it has one.
+    pub fn g(&self) -> Option<&Formula> {
+        if let Boundary::Robin(g) = &self.boundary { Some(g) } else { None }
+    }
+}
+
+impl Term<'_> {
+    /// Whether it is `f` or `value`.
+    pub fn is_source(&self) -> bool {
+        matches!(self.name, "f" | "value")
+    }
+
+    /// Its values at the points.
+    pub fn values(&self, points: &[Point]) -> Vec<c64> {
+        values(self.formula, points)
+    }
+
+    pub(crate) fn not_finite(&self, problem: &Problem, point: Point) -> Error {
+        let what = if self.formula.at(point).is_nan() { "not a number" } else { "infinite" };
+        problem.error_at(self.formula.place(), format!("{} is {what} at {}", self.name, show_point(point))).into()
+    }
 }
 
 pub(crate) fn values(formula: &Formula, points: &[Point]) -> Vec<c64> {
-    let mut values = vec![wg_dense::ZERO; points.len()];
+    let mut values = vec![ZERO; points.len()];
     formula.evaluate(points, &mut values);
     values
-}
-
-fn scaled(formula: &Formula, factor: f64) -> Coefficient {
-    if let Some(value) = formula.constant() {
-        return Coefficient::constant(value * factor);
-    }
-    let formula = formula.clone();
-    Coefficient::batched(move |points, out| {
-        formula.evaluate(points, out);
-        out.iter_mut().for_each(|value| *value *= factor);
-    })
 }

@@ -1,6 +1,6 @@
 //! What is known about a problem before any resolution is chosen.
 
-use crate::materials::Materials;
+use crate::materials::{Materials, Term};
 use crate::skin::Skin;
 use crate::{Error, ErrorKind, Timings, limits};
 use std::sync::Arc;
@@ -84,10 +84,20 @@ impl Model {
         own.map(|pair| *pair.1).fold(self.geometry.frame(lead).width.recip(), f64::max)
     }
 
+    /// The factor on a difference between two resolutions. A tensor distorts triangles, and so slows convergence.
+    pub fn caution(&self) -> f64 {
+        let media = self.materials.media.iter().zip(&self.materials.bulk).zip(&self.points);
+        let distortions =
+            media.filter(|((medium, _), _)| medium.anisotropy.is_some()).flat_map(|((medium, bulk), points)| {
+                let points = if points.is_empty() { &[[0.0; 2]] } else { &points[..] };
+                points.iter().zip(bulk.a.sample(points)).map(|(&point, least)| (medium.mean_a(point) / least).norm())
+            });
+        distortions.fold(1.0, f64::max)
+    }
+
     /// Warns where a lead's material follows k only through a parameter, so that its dispersion is open to doubt.
     pub fn dispersion_warning(&self, lead: usize) -> Option<String> {
-        let own = self.materials.media.iter().filter(|medium| medium.lead == Some(lead));
-        own.flat_map(|medium| [&medium.q, &medium.a]).find_map(|formula| {
+        self.materials.terms_in(Some(lead)).into_iter().find_map(|Term { formula, .. }| {
             let (names, is_followed) = self.problem.shared_with_k(formula);
             let taken = if is_followed { "takes it to vary with k" } else { "takes it for a constant" };
             let warning = format!(

@@ -14,8 +14,11 @@ pub fn same_geometry(one: &Problem, other: &Problem) -> bool {
             && one.shapes.iter().zip(&other.shapes).all(|(a, b)| a.contour == b.contour && a.offsets == b.offsets)
     };
     let mut leads = one.leads().iter().zip(other.leads());
-    same_shapes(one.junction(), other.junction())
-        && leads.all(|(a, b)| a.port == b.port && a.period == b.period && same_shapes(&a.part, &b.part))
+    one.setting().azimuthal == other.setting().azimuthal
+        && same_shapes(one.junction(), other.junction())
+        && leads.all(|(a, b)| {
+            a.port == b.port && (a.period, a.channels) == (b.period, b.channels) && same_shapes(&a.part, &b.part)
+        })
         && one.probes().iter().zip(other.probes()).all(|(a, b)| a.point == b.point)
 }
 

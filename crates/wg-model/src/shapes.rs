@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::Model;
-use crate::layout::points_along;
+use crate::layout::points_of;
 use crate::model::at_line;
 use wg_base::{Point, show_point};
 use wg_mesh::{Contour, Domain, Frame, Subdomain};
@@ -31,7 +31,7 @@ pub(crate) fn idle_shapes(model: &Model, layout: &Domain) -> Vec<String> {
         model.problem.junction(),
         &layout.junction,
         &in_junction,
-        "this hole is outside the junction, and does nothing",
+        "this hole or line is outside the junction, and does nothing",
     );
     for (index, lead) in model.problem.leads().iter().enumerate() {
         let frame = model.geometry.frame(index);
@@ -51,8 +51,7 @@ pub(crate) fn idle_shapes(model: &Model, layout: &Domain) -> Vec<String> {
 fn spans(outline: &Contour, coordinate: impl Fn(Point) -> f64, [from, to]: [f64; 2]) -> bool {
     let along: Vec<f64> = match outline {
         Contour::Circle { center, radius } => vec![coordinate(*center) - radius, coordinate(*center) + radius],
-        Contour::Path(pieces) => points_along(pieces).into_iter().map(coordinate).collect(),
-        _ => unreachable!("only circles and paths are made"),
+        _ => points_of(outline).into_iter().map(coordinate).collect(),
     };
     along.iter().any(|&at| at >= from) && along.iter().any(|&at| at <= to)
 }
@@ -97,14 +96,15 @@ fn meetings(outline: &Contour, frame: &Frame, depth: f64) -> Vec<f64> {
             let half = (radius * radius - offset * offset).sqrt();
             if half.is_nan() { Vec::new() } else { vec![across - half, across + half] }
         }
-        Contour::Path(pieces) => {
-            let points: Vec<Point> = points_along(pieces).into_iter().map(local).collect();
+        _ => {
+            let points: Vec<Point> = points_of(outline).into_iter().map(local).collect();
+            let next =
+                points[1..].iter().chain(if let Contour::Line(_) = outline { points.last() } else { points.first() });
             let meeting = |(a, b): (&Point, &Point)| match a[0].abs() < 1e-5 * frame.width {
                 true => Some(a[1]),
                 false => (a[0] * b[0] < 0.0).then(|| a[1] + (b[1] - a[1]) * a[0] / (a[0] - b[0])),
             };
-            points.iter().zip(points.iter().cycle().skip(1)).filter_map(meeting).collect()
+            points.iter().zip(next).filter_map(meeting).collect()
         }
-        _ => unreachable!("only circles and paths are made"),
     }
 }

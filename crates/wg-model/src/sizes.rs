@@ -4,7 +4,7 @@ use crate::Model;
 use crate::analysis::Analysis;
 use crate::error::refuse_if_too_many_waves;
 use crate::model::base_sizing;
-use crate::{Error, ErrorKind, HIGHEST_ORDER, NOISE, Request, bytes_per_triangle, limits};
+use crate::{Error, ErrorKind, HIGHEST_ORDER, NOISE, Request, bytes_per_triangle, limits, wall_sizes};
 use std::f64::consts::TAU;
 use wg_mesh::{Locator, RefinementPoint, Sizing};
 
@@ -33,8 +33,18 @@ pub(crate) fn sizing(model: &Model, analysis: &Analysis, request: &Request) -> R
             sizing.spots.extend((size < sizing.edge[*medium]).then_some(RefinementPoint { size, ..*spot }));
         }
         sizing.spots.extend(round_probes(model, analysis, &sizing.edge));
+        if let Some(meshes) = analysis.meshes.as_ref().filter(|_| wall_sizes::are_needed(model)) {
+            sizing.spots.extend(wall_sizes::refinement_points(model, meshes, &sizing.edge, RADIANS_PER_EDGE));
+        }
     }
     Ok(sizing)
+}
+
+/// Makes a lead's mesh fine enough across for `count` modes.
+pub(crate) fn resolve_modes(model: &mut Model, lead: usize, count: usize) {
+    let (original, edge) = (model.original(lead).0, 1.5 * model.geometry.frame(lead).width / count as f64);
+    let own = model.materials.media.iter().zip(&mut model.sizing.edge).filter(|pair| pair.0.lead == Some(original));
+    own.filter(|_| !model.fixed_edge).for_each(|(_, size)| *size = size.min(edge));
 }
 
 /// The order at which the first solve is expected to meet the tolerance.

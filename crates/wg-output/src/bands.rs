@@ -21,3 +21,11 @@ pub fn band_diagram(lead: &str, periodic: bool, top: f64, bands: &[&[Point]], ga
     }
     plot
 }
+
+/// Plots the real and the imaginary parts of a lossy lead's exponents, each as points `[k, part]`.
+pub fn exponent_diagram(lead: &str, periodic: bool, [real, imaginary]: [Vec<Point>; 2]) -> Plot {
+    let exponent = Axis::linear(if periodic { "α per period" } else { "α per unit length" });
+    let mut plot = Plot::new(format!("Exponents of the lossy lead {lead}"), Axis::linear("k"), exponent);
+    plot.series(Series::markers("Re α", real)).series(Series::markers("Im α", imaginary));
+    plot
+}

@@ -32,7 +32,7 @@ mod table;
 mod touchstone;
 mod vtu;
 
-pub use bands::band_diagram;
+pub use bands::{band_diagram, exponent_diagram};
 pub use error::Error;
 pub use file::{check_writable, write_file};
 pub use grid::Grid;

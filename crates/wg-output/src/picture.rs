@@ -47,6 +47,10 @@ pub enum Line {
     Interface,
     /// A wall: thick.
     Wall,
+    /// An impedance wall: thick and brown.
+    Lining,
+    /// An edge that is no wall, such as an axis: thin and dashed.
+    Limit,
     /// A port: dashed and coloured.
     Port,
 }
@@ -144,7 +148,7 @@ impl Picture {
         }
         for (&kind, lines) in &self.lines {
             // Round ends join the pieces of a wall, but would close the gaps between dashes.
-            let ends = if kind == Line::Port { "" } else { "stroke-linecap=\"round\"" };
+            let ends = if matches!(kind, Line::Port | Line::Limit) { "" } else { "stroke-linecap=\"round\"" };
             for batch in lines.chunks(BATCH) {
                 raster.draw(ends, |svg| svg.stroke(&frame.pixels(&batch.join(&[f64::NAN; 2])), kind.pen()));
             }
@@ -221,6 +225,8 @@ impl Line {
             Line::Mesh => Pen::solid([70, 70, 70, 255], 0.4),
             Line::Interface => Pen::solid(INK, 1.0),
             Line::Wall => Pen::solid([0, 0, 0, 255], 2.5),
+            Line::Lining => Pen::solid([176, 92, 16, 255], 3.5),
+            Line::Limit => Pen { colour: INK, width: 1.0, dashed: true },
             Line::Port => Pen { colour: [214, 0, 170, 255], width: 2.2, dashed: true },
         }
     }

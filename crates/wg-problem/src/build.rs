@@ -3,16 +3,26 @@
 use num_complex::Complex64;
 
 use crate::constants::Constants;
-use crate::document::{self, Document, Pair};
+use crate::document::{self, Document, Pair, Tensor, Wall};
 use crate::error::{Fault, shown};
-use crate::expression::Expression;
-use crate::{Contour, Curve, Formula, Lead, Part, Piece, Place, Point, Probe, Shape, limits};
+use crate::expression::{Expression, Names, Operation, Term};
+use crate::{Boundary, Contour, Curve, Formula, Lead, Part, Piece, Place, Point, Probe, Setting, Shape, limits};
 
 /// Coordinates that agree to this fraction of their size differ only by rounding.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
-pub(crate) fn build(document: &Document, constants: &Constants) -> Result<(Part, Vec<Lead>, Vec<Probe>), Fault> {
-    let mut builder = Builder { constants, copies: 0, copied_pieces: 0 };
+pub(crate) fn setting(document: &Document, constants: &Constants) -> Result<Setting, Fault> {
+    let most = limits::AZIMUTHAL as f64;
+    let azimuthal = document.azimuthal.as_ref().map(|m| constants.whole(m, "m", [-most, most])).transpose()?;
+    Ok(Setting { azimuthal: azimuthal.map(|m| m as i32) })
+}
+
+pub(crate) fn build(
+    document: &Document,
+    constants: &Constants,
+    setting: &Setting,
+) -> Result<(Part, Vec<Lead>, Vec<Probe>), Fault> {
+    let mut builder = Builder { constants, setting, copies: 0, copied_pieces: 0 };
     let junction = builder.part(&document.junction)?;
     let lead = |lead: &document::Lead| {
         builder.lead(lead).map_err(|fault| fault.within(format_args!("lead \"{}\"", lead.name)))
@@ -24,6 +34,7 @@ pub(crate) fn build(document: &Document, constants: &Constants) -> Result<(Part,
 
 struct Builder<'a> {
     constants: &'a Constants,
+    setting: &'a Setting,
     copies: usize,
     copied_pieces: usize,
 }
@@ -34,7 +45,11 @@ impl Builder<'_> {
         if coincide(port[0], port[1], magnitude(&port)) {
             return Err(lead.port_place.fault("the port's two points are the same"));
         }
+        let channels = |given: &Expression| {
+            Ok((self.constants.whole(given, "channels", [1.0, limits::CHANNELS as f64])? as usize, given.place))
+        };
         Ok(Lead {
+            channels: lead.channels.as_ref().map(channels).transpose()?,
             name: lead.name.clone(),
             port,
             period: lead.period.as_ref().map(|period| self.constants.positive(period, "the period")).transpose()?,
@@ -46,35 +61,65 @@ impl Builder<'_> {
     }
 
     fn part(&mut self, part: &document::Part) -> Result<Part, Fault> {
-        let coefficients =
-            [self.constants.formula(&part.q)?, self.nonzero_a(&part.a)?, self.constants.formula(&part.f)?];
+        let (a, anisotropy) = self.tensor(&part.a)?;
+        let coefficients = [self.constants.formula(&part.q)?, a, self.constants.formula(&part.f)?];
         let shapes = part.shapes.iter().map(|shape| self.shape(shape)).collect::<Result<_, _>>()?;
-        Ok(Part::new(coefficients, part.wall, shapes, part.place))
+        Ok(Part { anisotropy, ..Part::new(coefficients, self.wall(&part.wall)?, shapes, part.place) })
     }
 
     fn shape(&mut self, shape: &document::Shape) -> Result<Shape, Fault> {
         let outline = self.outline(&shape.outline, shape.outline_place)?;
-        let offsets = self.offsets(shape, if let Contour::Path(pieces) = &outline { pieces.len() } else { 1 })?;
+        let pieces = match &outline {
+            Contour::Path(pieces) => pieces.len(),
+            Contour::Line(points) => points.len(),
+            Contour::Circle { .. } => 1,
+        };
         let formula =
             |given: &Option<Expression>| given.as_ref().map(|given| self.constants.formula(given)).transpose();
-        Ok(Shape {
-            offsets,
-            q: formula(&shape.q)?,
-            a: shape.a.as_ref().map(|a| self.nonzero_a(a)).transpose()?,
-            f: formula(&shape.f)?,
-            value: formula(&shape.value)?,
-            hole: shape.hole,
-            ..Shape::new(outline, shape.wall, shape.place)
-        })
+        let (q, f, value) = (formula(&shape.q)?, formula(&shape.f)?, formula(&shape.value)?);
+        let (a, anisotropy) = shape.a.as_ref().map(|a| self.tensor(a)).transpose()?.unzip();
+        let wall = shape.wall.as_ref().map(|wall| self.wall(wall)).transpose()?;
+        let (offsets, anisotropy) = (self.offsets(shape, pieces)?, anisotropy.flatten());
+        Ok(Shape { offsets, q, a, anisotropy, f, value, hole: shape.hole, ..Shape::new(outline, wall, shape.place) })
     }
 
-    fn nonzero_a(&self, a: &Expression) -> Result<Formula, Fault> {
-        let formula = self.constants.formula(a)?;
-        if formula.constant() == Some(Complex64::ZERO) {
+    fn tensor(&self, a: &Tensor) -> Result<(Formula, Option<[Formula; 2]>), Fault> {
+        let xx = self.constants.formula(&a.xx)?;
+        if xx.constant() == Some(Complex64::ZERO) {
             let help = "a region that the wave cannot enter is a shape with hole = true";
-            return Err(a.place.fault("`a` must not be zero").help(help));
+            return Err(a.xx.place.fault("`a` must not be zero").help(help));
         }
-        Ok(formula)
+        let Some([xy, yx, yy]) = a.rest.as_ref().map(|rest| rest.each_ref().map(|entry| self.constants.formula(entry)))
+        else {
+            return Ok((xx, None));
+        };
+        let (xy, yx) = (xy?, yx?);
+        let agree = |(a, b): (Complex64, Complex64)| (a - b).norm() <= ROUNDING * a.norm();
+        if xy != yx && !xy.constant().zip(yx.constant()).is_some_and(agree) {
+            let help = "write the two entries off the diagonal alike; a medium that is not reciprocal cannot be solved";
+            return Err(yx.place().fault("the tensor `a` is not symmetric").help(help));
+        }
+        if self.setting.azimuthal.is_some_and(|m| m != 0) {
+            let help = "it has no entry for the direction round the axis, which any other m would need";
+            return Err(xx.place().fault("in a body of revolution, a tensor `a` needs m = 0").help(help));
+        }
+        Ok((xx, Some([xy, yy?])))
+    }
+
+    fn wall(&self, wall: &Wall) -> Result<Boundary, Fault> {
+        Ok(match wall {
+            Wall::Dirichlet => Boundary::Dirichlet,
+            Wall::Neumann => Boundary::Neumann,
+            Wall::Robin(g) => Boundary::Robin(self.constants.formula(g)?),
+            Wall::Impedance(z) if self.constants.formula(z)?.constant() == Some(Complex64::ZERO) => {
+                return Err(z.place.fault("an impedance must not be zero").help("its limit is wall = \"dirichlet\""));
+            }
+            Wall::Impedance(z) => {
+                let ik = [Term::Number(Complex64::I), Term::Constant(Names::K), Term::Apply(Operation::Multiply)];
+                let terms = [&ik[..], &z.terms, &[Term::Apply(Operation::Divide)]].concat().into();
+                Boundary::Robin(self.constants.formula(&Expression { terms, place: z.place })?)
+            }
+        })
     }
 
     fn outline(&self, outline: &document::Outline, place: Place) -> Result<Contour, Fault> {
@@ -83,6 +128,9 @@ impl Builder<'_> {
                 center: self.point(center)?,
                 radius: self.constants.positive(radius, "the radius")?,
             }),
+            document::Outline::Line(points) => {
+                line(points.iter().map(|point| self.point(point)).collect::<Result<_, _>>()?, place)
+            }
             document::Outline::Rectangle([first, second]) => rectangle(self.point(first)?, self.point(second)?, place),
             document::Outline::Path(pieces) => {
                 path(pieces.iter().map(|piece| self.piece(piece)).collect::<Result<_, _>>()?, place)
@@ -113,11 +161,8 @@ impl Builder<'_> {
         let mut offsets = vec![[0.0; 2]];
         self.check_room(1.0, pieces, shape.place)?;
         for rule in &shape.repeat {
-            let (given, step) = (self.constants.real(&rule.count, "count")?, self.point(&rule.step)?);
-            let (count, place) = (given.round(), rule.count.place);
-            if !(count >= 1.0 && (given - count).abs() <= 1e-9) {
-                return Err(place.fault(format!("count must be a whole number from 1 up, but it is {}", shown(given))));
-            }
+            let count = self.constants.whole(&rule.count, "count", [1.0, f64::INFINITY])?;
+            let (step, place) = (self.point(&rule.step)?, rule.count.place);
             if count > 1.0 && step == [0.0; 2] {
                 return Err(rule.step[0].place.fault("this step is zero, so the copies would lie on one another"));
             }
@@ -177,6 +222,15 @@ fn path(mut pieces: Vec<Piece>, place: Place) -> Result<Contour, Fault> {
         return Err(place.fault("this outline has no area: it needs three different points"));
     }
     Ok(Contour::Path(pieces))
+}
+
+fn line(mut points: Vec<Point>, place: Place) -> Result<Contour, Fault> {
+    let size = magnitude(&points);
+    points.dedup_by(|later, earlier| coincide(*later, *earlier, size));
+    if points.len() < 2 {
+        return Err(place.fault("this line has no length: it needs two different points"));
+    }
+    Ok(Contour::Line(points))
 }
 
 fn magnitude(points: &[Point]) -> f64 {

@@ -88,6 +88,18 @@ impl Constants {
         }
     }
 
+    /// A whole number from `least` to `most`.
+    pub fn whole(&self, expression: &Expression, what: &str, [least, most]: [f64; 2]) -> Result<f64, Fault> {
+        let given = self.real(expression, what)?;
+        if (least..=most).contains(&given.round()) && (given - given.round()).abs() <= 1e-9 {
+            return Ok(given.round());
+        }
+        let range = if most.is_finite() { format!("to {most}") } else { "up".to_owned() };
+        Err(expression
+            .place
+            .fault(format!("{what} must be a whole number from {least} {range}, but it is {}", shown(given))))
+    }
+
     fn complex(&self, expression: &Expression) -> Result<Complex64, Fault> {
         Ok(self.program(expression)?.constant().expect("the parser allows no variable in a constant"))
     }

@@ -1,7 +1,7 @@
 //! A problem as it was written: the structure is checked, but numbers are still expressions.
 
+use crate::Place;
 use crate::expression::{Expression, Names};
-use crate::{Boundary, Place};
 
 pub(crate) type Pair = [Expression; 2];
 
@@ -13,14 +13,16 @@ pub(crate) struct Document {
     pub junction: Part,
     pub leads: Vec<Lead>,
     pub probes: Vec<(Pair, Place)>,
+    /// The m of a body of revolution.
+    pub azimuthal: Option<Expression>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Part {
     pub q: Expression,
-    pub a: Expression,
+    pub a: Tensor,
     pub f: Expression,
-    pub wall: Boundary,
+    pub wall: Wall,
     pub shapes: Vec<Shape>,
     pub place: Place,
 }
@@ -31,6 +33,7 @@ pub(crate) struct Lead {
     pub port: [Pair; 2],
     pub port_place: Place,
     pub period: Option<Expression>,
+    pub channels: Option<Expression>,
     pub part: Part,
 }
 
@@ -40,12 +43,27 @@ pub(crate) struct Shape {
     pub outline_place: Place,
     pub repeat: Vec<Repeat>,
     pub q: Option<Expression>,
-    pub a: Option<Expression>,
+    pub a: Option<Tensor>,
     pub f: Option<Expression>,
     pub value: Option<Expression>,
     pub hole: bool,
-    pub wall: Option<Boundary>,
+    pub wall: Option<Wall>,
     pub place: Place,
+}
+
+/// `a`, or its entry xx and the rest: xy, yx and yy.
+#[derive(Debug)]
+pub(crate) struct Tensor {
+    pub xx: Expression,
+    pub rest: Option<[Expression; 3]>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Wall {
+    Dirichlet,
+    Neumann,
+    Robin(Expression),
+    Impedance(Expression),
 }
 
 #[derive(Debug)]
@@ -53,6 +71,7 @@ pub(crate) enum Outline {
     Rectangle([Pair; 2]),
     Circle { center: Pair, radius: Expression },
     Path(Vec<Piece>),
+    Line(Vec<Pair>),
 }
 
 #[derive(Debug)]
@@ -67,32 +86,51 @@ pub(crate) struct Repeat {
     pub step: Pair,
 }
 
+impl Tensor {
+    pub fn entries(&self) -> impl Iterator<Item = &Expression> {
+        [&self.xx].into_iter().chain(self.rest.iter().flatten())
+    }
+}
+
+impl Wall {
+    pub fn coefficient(&self) -> Option<&Expression> {
+        if let Self::Robin(given) | Self::Impedance(given) = self { Some(given) } else { None }
+    }
+}
+
 impl Document {
     /// The junction, then each lead's cell.
     pub fn parts(&self) -> impl Iterator<Item = &Part> {
         [&self.junction].into_iter().chain(self.leads.iter().map(|lead| &lead.part))
     }
 
-    /// Every q, a, f and value.
+    /// Every expression in the equation or in a wall's condition.
     pub fn coefficients(&self) -> Vec<&Expression> {
         let mut all = Vec::new();
         for part in self.parts() {
-            all.extend([&part.q, &part.a, &part.f]);
-            all.extend(part.shapes.iter().flat_map(|shape| [&shape.q, &shape.a, &shape.f, &shape.value]).flatten());
+            all.extend([&part.q, &part.f].into_iter().chain(part.a.entries()).chain(part.wall.coefficient()));
+            for shape in &part.shapes {
+                all.extend([&shape.q, &shape.f, &shape.value].into_iter().flatten());
+                all.extend(
+                    shape.a.iter().flat_map(Tensor::entries).chain(shape.wall.iter().flat_map(Wall::coefficient)),
+                );
+            }
         }
         all
     }
 
-    /// Every expression that places a shape, a port or a probe.
+    /// Every expression that places a shape, a port or a probe, or counts something.
     pub fn geometry(&self) -> Vec<&Expression> {
         let mut all: Vec<&Expression> = self.probes.iter().flat_map(|probe| &probe.0).collect();
         for lead in &self.leads {
-            all.extend(lead.port.iter().flatten().chain(&lead.period));
+            all.extend(lead.port.iter().flatten().chain(&lead.period).chain(&lead.channels));
         }
+        all.extend(&self.azimuthal);
         for shape in self.parts().flat_map(|part| &part.shapes) {
             all.extend(shape.repeat.iter().flat_map(|rule| rule.step.iter().chain([&rule.count])));
             match &shape.outline {
                 Outline::Rectangle(corners) => all.extend(corners.iter().flatten()),
+                Outline::Line(points) => all.extend(points.iter().flatten()),
                 Outline::Circle { center, radius } => all.extend(center.iter().chain([radius])),
                 Outline::Path(pieces) => {
                     for piece in pieces {

@@ -4,8 +4,7 @@
 //! valid today. It is made from the expressions as written, in postfix order, and not from compiled programs or
 //! computed values, which may change with the compiler or the platform. A new key may add to it only where it is used.
 
-use crate::Boundary;
-use crate::document::{Document, Outline, Part, Piece, Shape};
+use crate::document::{Document, Outline, Part, Piece, Shape, Tensor, Wall};
 use crate::expression::{Expression, Names, Term};
 
 pub(crate) fn fingerprint(document: &Document, definitions: &[&Expression]) -> String {
@@ -21,11 +20,13 @@ pub(crate) fn fingerprint(document: &Document, definitions: &[&Expression]) -> S
         writer.line(&format!("lead {}", lead.name), []);
         writer.line("port", lead.port.iter().flatten());
         writer.optional("period", &lead.period);
+        writer.optional("channels", &lead.channels);
         writer.part(&lead.part);
     }
     for (point, _) in &document.probes {
         writer.line("probe", point);
     }
+    writer.optional("axisymmetric", &document.azimuthal);
     writer.text
 }
 
@@ -36,8 +37,9 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn part(&mut self, part: &Part) {
-        self.line("q a f", [&part.q, &part.a, &part.f]);
-        self.wall(part.wall);
+        self.line("q a f", [&part.q, &part.a.xx, &part.f]);
+        self.anisotropy(&part.a);
+        self.wall(&part.wall);
         part.shapes.iter().for_each(|shape| self.shape(shape));
     }
 
@@ -45,6 +47,7 @@ impl Writer<'_> {
         self.line(if shape.hole { "hole" } else { "shape" }, []);
         match &shape.outline {
             Outline::Rectangle(corners) => self.line("rectangle", corners.iter().flatten()),
+            Outline::Line(points) => self.line("line", points.iter().flatten()),
             Outline::Circle { center, radius } => self.line("circle", center.iter().chain([radius])),
             Outline::Path(pieces) => {
                 for piece in pieces {
@@ -58,18 +61,28 @@ impl Writer<'_> {
         for rule in &shape.repeat {
             self.line("repeat", [&rule.count].into_iter().chain(&rule.step));
         }
-        for (key, given) in [("q", &shape.q), ("a", &shape.a), ("f", &shape.f), ("value", &shape.value)] {
-            self.optional(key, given);
+        self.optional("q", &shape.q);
+        if let Some(a) = &shape.a {
+            self.line("a", [&a.xx]);
+            self.anisotropy(a);
         }
-        shape.wall.into_iter().for_each(|wall| self.wall(wall));
+        self.optional("f", &shape.f);
+        self.optional("value", &shape.value);
+        shape.wall.iter().for_each(|wall| self.wall(wall));
     }
 
-    fn wall(&mut self, wall: Boundary) {
+    fn anisotropy(&mut self, a: &Tensor) {
+        a.rest.iter().for_each(|rest| self.line("anisotropy", rest));
+    }
+
+    fn wall(&mut self, wall: &Wall) {
         let word = match wall {
-            Boundary::Dirichlet => "dirichlet",
-            Boundary::Neumann => "neumann",
+            Wall::Dirichlet => "dirichlet",
+            Wall::Neumann => "neumann",
+            Wall::Robin(_) => "robin",
+            Wall::Impedance(_) => "impedance",
         };
-        self.line(word, []);
+        self.line(word, wall.coefficient());
     }
 
     fn optional(&mut self, key: &str, given: &Option<Expression>) {

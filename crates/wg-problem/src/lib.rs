@@ -47,6 +47,6 @@ pub use error::{Error, Place};
 pub use expression::Translation;
 pub use formula::{Curve, Formula};
 pub use model::compat::*;
-pub use model::{Boundary, Contour, Lead, Part, Piece, Probe, Shape};
+pub use model::{Boundary, Contour, Lead, Part, Piece, Probe, Setting, Shape};
 pub use problem::Problem;
 pub use wg_base::Point;

@@ -24,3 +24,7 @@ pub const COPIED_PIECES: usize = 1_000_000;
 pub const LEADS: usize = 100;
 /// Probes.
 pub const PROBES: usize = 100_000;
+/// The `channels` of one lead.
+pub const CHANNELS: usize = 500;
+/// The modulus of m in a body of revolution.
+pub const AZIMUTHAL: usize = 1_000;

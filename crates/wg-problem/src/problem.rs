@@ -12,7 +12,7 @@ use crate::document::Document;
 use crate::error::{Fault, Source, shortened, suggestion};
 use crate::expression::{self, Expression, Names, Program, Variables};
 use crate::{
-    Dispersion, Error, Formula, Lead, Part, Place, Probe, build, dispersion, fingerprint, read, text, warnings,
+    Dispersion, Error, Formula, Lead, Part, Place, Probe, Setting, build, dispersion, fingerprint, read, text, warnings,
 };
 
 /// A problem file with values for `k` and every parameter. It never changes, and clones share their data.
@@ -34,6 +34,7 @@ struct Values {
     settings: Settings,
     constants: Constants,
     k: f64,
+    setting: Setting,
     junction: Part,
     leads: Vec<Lead>,
     probes: Vec<Probe>,
@@ -127,6 +128,11 @@ impl Problem {
     /// The wavenumber, which is positive and finite.
     pub fn k(&self) -> f64 {
         self.values.k
+    }
+
+    /// What holds for the junction and its leads alike.
+    pub fn setting(&self) -> &Setting {
+        &self.values.setting
     }
 
     /// The junction, which has at least one shape that is not a hole.
@@ -254,12 +260,13 @@ impl File {
         let definitions = self.definitions(&settings);
         let constants = Constants::resolve(&self.document.names, &definitions)?;
         let k = constants.positive(definitions[Names::K], "k")?;
-        let (junction, leads, probes) = build::build(&self.document, &constants)?;
+        let setting = build::setting(&self.document, &constants)?;
+        let (junction, leads, probes) = build::build(&self.document, &constants, &setting)?;
 
         let set: Vec<usize> = settings.keys().copied().collect();
         let mut warnings = warnings::settings(&self.document, &definitions, &set);
         warnings
             .extend(warnings::gain(&self.source, [&junction].into_iter().chain(leads.iter().map(|lead| &lead.part))));
-        Ok(Values { settings, constants, k, junction, leads, probes, warnings })
+        Ok(Values { settings, constants, k, setting, junction, leads, probes, warnings })
     }
 }

@@ -137,12 +137,14 @@ fn home_of(key: &str) -> Option<&'static str> {
     Some(match key {
         "k" | "version" => "it belongs at the top of the file, above every [header]",
         "probes" => "it belongs under [output]",
-        "port" | "period" | "name" => "it belongs under [[lead]], above the lead's shapes",
+        "port" | "period" | "name" | "channels" => "it belongs under [[lead]], above the lead's shapes",
         "shape" => "write [[junction.shape]] or [[lead.shape]]",
-        "rectangle" | "circle" | "polygon" | "path" | "hole" | "repeat" | "value" => {
+        "rectangle" | "circle" | "polygon" | "path" | "line" | "hole" | "repeat" | "value" => {
             "it belongs under [[junction.shape]] or [[lead.shape]]"
         }
         "q" | "a" | "f" | "wall" => "it belongs under [junction], [[lead]] or a shape",
+        "impedance" | "robin" => "write wall = { impedance = Z } or wall = { robin = g }",
+        "m" => "it belongs under [axisymmetric], or under [parameters]",
         "radius" | "center" => "write circle = { center = [x, y], radius = r }",
         _ => return None,
     })

@@ -3,7 +3,7 @@
 use crate::document::Document;
 use crate::error::{Source, shown};
 use crate::expression::{Expression, Names};
-use crate::{Formula, Part};
+use crate::{Boundary, Formula, Part};
 
 /// Constant coefficients that amplify. One that varies has to be sampled, which is the solver's job.
 pub(crate) fn gain<'a>(source: &Source, parts: impl Iterator<Item = &'a Part>) -> Vec<String> {
@@ -15,11 +15,20 @@ pub(crate) fn gain<'a>(source: &Source, parts: impl Iterator<Item = &'a Part>) -
         for (q, a) in [(Some(&part.q), Some(&part.a))].into_iter().chain(in_shapes) {
             coefficients.extend(q.map(|q| ("q", 1.0, q)).into_iter().chain(a.map(|a| ("a", -1.0, a))));
         }
+        // Only a wall that is written here, and not one that a lead inherits.
+        for wall in part.shapes.iter().flat_map(|shape| &shape.boundary).chain([&part.boundary]) {
+            if let Boundary::Robin(g) = wall
+                && !coefficients.iter().any(|known| known.2.place() == g.place())
+            {
+                coefficients.push(("g", 1.0, g));
+            }
+        }
     }
     let warning = |(name, sign_of_loss, formula): (&str, f64, &Formula)| {
         let value = formula.constant().filter(|value| sign_of_loss * value.im < -1e-14 * value.re.abs())?;
+        let loss = if name == "g" { "Re Z > 0 or Im g > 0, where g = ik/Z" } else { "Im q > 0 or Im a < 0" };
         Some(format!(
-            "{}:{}: Im {name} = {} is gain. Time goes as exp(-iωt) here, so loss is Im q > 0 or Im a < 0; \
+            "{}:{}: Im {name} = {} is gain. Time goes as exp(-iωt) here, so loss is {loss}; \
              conjugate a value that was given for exp(+jωt)",
             source.name,
             source.line_of(formula.place())?,

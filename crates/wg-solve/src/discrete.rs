@@ -2,7 +2,7 @@
 
 use crate::answer::Profile;
 use crate::refine::{Difference, check_channels};
-use crate::{Channel, Complex, Error, LeadReport, Solution};
+use crate::{Channel, Complex, Error, LeadReport, NoChannel, Solution};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use wg_dense::{ZERO, norm_max, worst};
@@ -146,7 +146,10 @@ impl DiscreteSolution {
         let in_s = worst(norm_max((&ours.s - &theirs.s).as_ref()), 0.5 * defect);
         let apart = |a: &[Complex], b: &[Complex]| a.iter().zip(b).map(|(a, b)| (a - b).norm()).fold(0.0, worst);
         let [our_wave, their_wave] = [ours, theirs].map(|solution| solution.incoming_probes().unwrap_or_default());
+        let damped = ours.channels.iter().zip(&theirs.channels).filter(|pair| pair.1.alpha_imag != 0.0);
+        let in_exponents = damped.map(|(a, b)| (a.exponent() - b.exponent()).norm() / b.exponent().norm());
         let others = [
+            (in_exponents.fold(0.0, worst), "the channels' exponents"),
             (apart(&ours.probes, &theirs.probes) / fine.probe_scale(tolerance), "the probes"),
             (
                 apart(our_wave, their_wave) / probe_scale(their_wave, fine.diagnostics.nearby[1], tolerance),
@@ -179,7 +182,12 @@ fn describe_leads(
     let (model, mut profiles) = (system.model, Vec::new());
     for (lead, (closed, guide)) in leads.iter().zip(&ports.system.leads).enumerate() {
         let (name, exponents) = (model.problem.leads()[lead].name.clone(), system.exponents(lead, guide));
-        let channel = |(number, &alpha): (usize, &f64)| Channel { lead, name: format!("{name}:{number}"), alpha };
+        let channel = |(number, alpha): (usize, &Complex)| Channel {
+            lead,
+            name: format!("{name}:{number}"),
+            alpha: alpha.re,
+            alpha_imag: alpha.im,
+        };
         solution.channels.extend((1..).zip(&exponents).map(channel));
         let (uniform, has_period) = (model.uniform[lead], model.problem.leads()[lead].period.is_some());
         profiles.extend(guide.profiles().into_iter().map(|series| Profile { series, uniform, has_period }));
@@ -192,7 +200,14 @@ fn describe_leads(
             ));
         }
         let same_as = Some(model.original(lead).0).filter(|&original| original != lead);
-        let why = same_as.map_or_else(|| system.why_no_channel(lead, closed), |at| Ok(solution.leads[at].closed))?;
+        let known = same_as.and_then(|at| solution.leads[at].closed).filter(|_| exponents.is_empty());
+        let why = known.map_or_else(|| system.why_no_channel(lead, closed), |why| Ok(Some(why)))?;
+        if why == Some(NoChannel::Lossy) {
+            let hint = "to have S in its least damped modes, give it `channels = 1` or more";
+            solution.warnings.push(format!(
+                "lead \"{name}\" is lossy, so it has no channel and takes up all that enters it; {hint}"
+            ));
+        }
         let open_channels = exponents.len();
         solution.leads.push(LeadReport { name, method: closed.method, open_channels, closed: why, same_as });
     }

@@ -37,7 +37,7 @@ pub use check::{Preview, check};
 pub use compat::deprecated::*;
 pub use modes::{LeadModes, Mode, modes};
 pub use solve::solve;
-pub use spectrum::{Band, Bands, Trapped, TrappedMode, bands, trapped};
+pub use spectrum::{Band, Bands, Exponents, Trapped, TrappedMode, bands, trapped};
 pub use study::{Closures, Study};
 pub use sweep::{Sample, Sweep, SweepFolder, SweepPoint, SweepProgress, SweepRange, SweepWatcher, resume_sweep, sweep};
 pub use wg_base::Point;

@@ -47,6 +47,11 @@ pub(crate) fn refine<T: Send + Clone>(
         let answer = solve(Arc::new(Discretisation::first(model, options)?))?;
         return Ok(Refined { answer, estimate: f64::INFINITY, shortfall: None, coarser: None, quantity: "" });
     }
+    let caution = model.caution();
+    let compare = |coarse: &T, fine: &T| match compare(coarse, fine) {
+        Difference::Size(size, quantity) => Difference::Size(caution * size, quantity),
+        inconsistent => inconsistent,
+    };
     let mut base: Option<(f64, BaseMeshes)> = None;
     let mut discretise = |level: &Level| {
         let kept = base.take().filter(|base| base.0 == level.scale);
@@ -66,7 +71,7 @@ pub(crate) fn refine<T: Send + Clone>(
         let unknowns = spaces[spaces.len() - 1].junction.unknowns();
         let together = if unknowns < 500_000 { 1 } else { spaces.len() };
         for answer in spaces.into_par_iter().with_min_len(together).map(&solve).collect::<Vec<_>>() {
-            history.record(answer, &compare)?;
+            history.record(answer, compare)?;
         }
         // Across a jump that the mesh does not follow, more unknowns gain too little to wait for.
         let most = if model.non_smooth && history.sizes.len() > 1 { MOST_UNKNOWNS / 10 } else { MOST_UNKNOWNS };
@@ -87,9 +92,9 @@ pub(crate) fn refine<T: Send + Clone>(
     if history.estimate() > tolerance && gained_nothing && !model.non_smooth && options.order.is_none() {
         let mut coarser = History::new(false);
         for order in (LOWEST_ORDER..=model.first_order).rev().step_by(2).collect::<Vec<_>>().into_iter().rev() {
-            coarser.record(solve(discretise(&Level::of_order(order))?), &compare)?;
+            coarser.record(solve(discretise(&Level::of_order(order))?), compare)?;
         }
-        history.adopt(coarser, &compare);
+        history.adopt(coarser, compare);
     }
     history.finish(tolerance, &reason)
 }
@@ -106,6 +111,12 @@ pub(crate) fn check_channels(name: &str, coarse: (usize, f64), fine: (usize, f64
 }
 
 impl<T> Refined<T> {
+    /// The same with the answers in another form.
+    pub fn map<U>(self, convert: impl Fn(T) -> U) -> Refined<U> {
+        let Self { answer, estimate, shortfall, coarser, quantity } = self;
+        Refined { answer: convert(answer), estimate, shortfall, coarser: coarser.map(convert), quantity }
+    }
+
     /// Adds an error that both levels share, with its cause.
     pub fn allow_for(&mut self, error: f64, tolerance: f64, cause: &str) {
         self.estimate = wg_dense::worst(self.estimate, error);

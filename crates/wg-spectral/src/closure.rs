@@ -126,13 +126,17 @@ impl Straight {
             let Some(side) = (0..2).find(on).filter(|_| mesh.is_affine(wall.triangle as usize)) else {
                 return Err(unsuitable("it has a hole or a shaped wall"));
             };
+            if !cell.equation().walls[wall.wall as usize].g.is_zero() {
+                return Err(unsuitable("it has an impedance wall"));
+            }
             let fixed = cell.equation().walls[wall.wall as usize].fixed;
             if sides[side].replace(fixed) == Some(!fixed) {
                 return Err(unsuitable("the kind of its wall changes along it"));
             }
         }
         let medium = &cell.equation().media[mesh.medium(0)];
-        let a = medium.a.as_constant().ok_or_else(|| unsuitable("its `a` is not constant"))?;
+        let a = medium.a.as_constant().filter(|_| medium.anisotropy.is_none());
+        let a = a.ok_or_else(|| unsuitable("its `a` is not a constant number, or it is a body of revolution"))?;
         let walls = sides.map(|fixed| if fixed == Some(true) { Wall::Dirichlet } else { Wall::Neumann });
         Ok(Self { origin, axes, size, walls, a, b: medium.b.clone() })
     }

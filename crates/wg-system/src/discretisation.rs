@@ -127,8 +127,8 @@ impl Discretisation {
 /// Estimates the peak memory from the meshes alone. The constants are fitted to measured runs, with room to spare.
 fn refuse_if_too_large(model: &Model, meshes: &Meshes, order: usize, options: &Options) -> Result<(), Error> {
     let unknowns = |mesh: &Mesh| 0.5 * (mesh.triangles().len() * order * order) as f64;
-    let complex = |value: &wg_fem::Coefficient| value.as_constant().is_some_and(|value| value.im != 0.0);
-    let lossy = model.materials.equation.media.iter().any(|medium| complex(&medium.a) || complex(&medium.b));
+    let complex = |value: Option<wg_dense::c64>| value.is_some_and(|value| value.im != 0.0);
+    let lossy = model.materials.terms().any(|term| !term.is_source() && complex(term.formula.constant()));
     let bytes_of = |mesh: &Mesh| {
         let factors = if options.fields { 48.0 * unknowns(mesh) * unknowns(mesh).log2() } else { 0.0 };
         (bytes_per_triangle(order) * mesh.triangles().len() as f64 + factors) * if lossy { 2.0 } else { 1.0 }

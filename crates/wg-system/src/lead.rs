@@ -90,9 +90,9 @@ pub fn lead_error(model: &Model, lead: usize, error: ClosureError) -> Error {
     match error {
         ClosureError::Assembly(error) => model.materials.explain(problem, &error),
         ClosureError::Unsuitable(_) => problem.error_at(about.place, message).into(),
-        ClosureError::StandingWave if model.uniform[lead] => {
-            Error::no_answer(format!("{message}; on a uniform lead's cut-off, the method `auto` takes the limit"))
-        }
+        ClosureError::StandingWave if model.uniform[lead] => Error::no_answer(format!(
+            "{message}; on a uniform lead's cut-off, the method `auto` takes the limit, if `channels` leaves that mode out"
+        )),
         _ => Error::no_answer(message),
     }
 }

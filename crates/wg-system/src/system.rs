@@ -4,7 +4,8 @@ use crate::{ClosedLead, Discretisation, LeadMethod, Method, NoChannel, Options, 
 use rayon::prelude::*;
 use std::sync::Arc;
 use wg_bloch::{Bloch, CrossSection, bands_below};
-use wg_dtn::{ClosureError, HalfGuide, LeadCell, LeadClosure, reduced};
+use wg_dense::c64;
+use wg_dtn::{Channels, ClosureError, Convention, HalfGuide, LeadCell, LeadClosure, reduced};
 use wg_fem::{Condensed, Keep, Port, condense};
 use wg_model::{Error, Materials, Model};
 use wg_reference::Doubling;
@@ -100,12 +101,21 @@ impl<'a> System<'a> {
         let by = |closure: &dyn LeadClosure, method| self.close_by(lead, cell, closure, method);
         match (&options.backend.closure, options.effective_method()) {
             (Some(own), _) => by(own.as_ref(), LeadMethod::Custom),
-            (_, Method::Auto) if self.model.uniform[lead] => by(&CrossSection::new(resolution), LeadMethod::Uniform),
+            (_, Method::Auto) if self.model.uniform[lead] && cell.section().drift(cell.equation()).is_none() => {
+                by(&CrossSection::new(resolution), LeadMethod::Uniform)
+            }
             (_, Method::Auto | Method::Cell) => by(&Bloch::new(resolution), LeadMethod::Cell),
             (_, Method::Doubling) => by(&Doubling::new(options.tolerance.clamp(1e-9, 1e-7)), LeadMethod::Doubling),
             (_, Method::Fourier) => {
                 // What these elements are expected to reach, so that the closure's own error falls with theirs.
                 let accuracy = 0.1 * (-1.92 * self.spaces.level.depth).exp().min(options.tolerance).max(1e-13);
+                let modes = self
+                    .model
+                    .problem
+                    .leads()
+                    .iter()
+                    .filter_map(|lead| lead.channels)
+                    .fold(modes, |most, own| most.max(own.0));
                 let found =
                     Fourier::sufficient(cell, [options.harmonics, options.modes], accuracy, self.buffer(), modes);
                 let (fourier, solver) = (found.map_err(self.in_lead(lead))?, options.backend.eigensolver());
@@ -135,8 +145,31 @@ impl<'a> System<'a> {
     pub fn half_guide(&self, lead: usize, closed: &ClosedLead, buffer: usize) -> Result<HalfGuide, Error> {
         let (inside, flipped) = (self.model.cells_inside(lead), self.model.original(lead).1);
         let cells = [inside, buffer.saturating_sub(inside)];
-        let build = || HalfGuide::new(closed.cell.clone(), &closed.closure, cells, flipped, self.options.tie());
-        self.model.timings.time("channels and buffer cells", build).map_err(self.in_lead(lead))
+        self.model.timings.time("channels and buffer cells", || {
+            let channels = self.channels(lead, closed)?;
+            let incoming = channels.dual.clone();
+            HalfGuide::with_channels(closed.cell.clone(), &closed.closure, incoming, channels, cells, flipped)
+                .map_err(self.in_lead(lead))
+        })
+    }
+
+    /// A lead's modes that propagate, and as many more as the file asks for.
+    fn channels(&self, lead: usize, closed: &ClosedLead) -> Result<Channels, Error> {
+        let (problem, about) = (&self.model.problem, &self.model.problem.leads()[lead]);
+        let mut convention = Convention::new(self.model.original(lead).1, self.options.tie());
+        (convention.uniform, convention.of_section) = (self.model.uniform[lead], closed.method == LeadMethod::Uniform);
+        let travelling = Channels::travelling(&closed.cell, &closed.closure, convention).map_err(self.in_lead(lead))?;
+        let (Some((count, place)), open) = (about.channels, travelling.count()) else { return Ok(travelling) };
+        if count < open {
+            let message = format!("lead \"{}\" has {open} modes that propagate, but channels = {count}", about.name);
+            return Err(problem
+                .error_at(place, message)
+                .with_help("raise it; `--channels` picks what is shown")
+                .into());
+        }
+        travelling
+            .with_damped(&closed.cell, &closed.closure.exponents[open..], count - open, convention)
+            .map_err(self.in_lead(lead))
     }
 
     /// The unknowns of the junction and of `buffer` cells of each lead, given their cells.
@@ -150,7 +183,7 @@ impl<'a> System<'a> {
     /// Why a lead has no open channel, if it has none.
     pub fn why_no_channel(&self, lead: usize, closed: &ClosedLead) -> Result<Option<NoChannel>, Error> {
         Ok(match &closed.closure {
-            closure if closure.channels.count() > 0 => None,
+            closure if closure.channels.count() > 0 || self.model.problem.leads()[lead].channels.is_some() => None,
             closure if !closure.lossless => Some(NoChannel::Lossy),
             _ if self.model.uniform[lead] => Some(NoChannel::BelowCutOff),
             _ if bands_below(&closed.cell, 0.0).map_err(self.in_lead(lead))? == 0 => Some(NoChannel::BelowCutOff),
@@ -158,12 +191,15 @@ impl<'a> System<'a> {
         })
     }
 
-    /// The phase that each of a lead's channels gains in a period, or in a unit of length if it has none.
-    pub fn exponents(&self, lead: usize, guide: &HalfGuide) -> Vec<f64> {
-        if self.model.problem.leads()[lead].period.is_some() {
-            return guide.channels().multipliers().iter().map(|z| reduced(z.arg().into()).re).collect();
-        }
-        guide.cell().unwrapped(guide.channels()).iter().map(|alpha| alpha * self.model.exponent_scale(lead)).collect()
+    /// The exponent of each of a lead's channels for a period, or for a unit of length if it has none.
+    pub fn exponents(&self, lead: usize, guide: &HalfGuide) -> Vec<c64> {
+        let (has_period, scale) = (self.model.problem.leads()[lead].period.is_some(), self.model.exponent_scale(lead));
+        guide
+            .paired_channels()
+            .exponents
+            .iter()
+            .map(|&alpha| if has_period { reduced(alpha) } else { alpha * scale })
+            .collect()
     }
 
     /// Makes a closure's error name the lead.

@@ -8,10 +8,17 @@ use std::fmt::Write;
 
 type Point = [f64; 2];
 
+/// From this seed on, drawings also have impedance walls, lines, tensors, `channels` and bodies of revolution.
+pub const REAL_WALLS: u64 = 1000;
+
+/// Stands for a tensor, which turns with the drawing.
+const TENSOR: &str = "TENSOR";
+
 /// A guide of width 1 between two leads, with shapes in it and on it.
 pub struct Drawing {
     k: f64,
     keys: String,
+    azimuthal: Option<i32>,
     shapes: Vec<Shape>,
     leads: [Lead; 2],
 }
@@ -40,6 +47,7 @@ struct Shape {
 enum Outline {
     Circle(Point, f64),
     Polygon(Vec<Point>),
+    Line(Vec<Point>),
 }
 
 impl Placement {
@@ -62,17 +70,27 @@ impl Drawing {
     /// The same seed gives the same drawing.
     pub fn new(seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let mut grid = Grid { across: rng.i32(4..=5), rng };
+        let mut grid = Grid { across: rng.i32(4..=5), rng, is_rich: seed >= REAL_WALLS };
         let length = grid.rng.i32(4..=6);
         let mut shapes = vec![Shape { outline: grid.rectangle([0, length], [0, grid.across]), keys: String::new() }];
         shapes.extend((0..grid.rng.u8(1..=3)).map(|_| grid.shape([0, length])));
-        let leads = [grid.lead(0, -1), grid.lead(length, 1)];
-        Self { k: 3.3 + 1.5 * grid.rng.f64(), keys: grid.wall(), shapes, leads }
+        let mut leads = [grid.lead(0, -1), grid.lead(length, 1)];
+        let (k, keys) = (3.3 + 1.5 * grid.rng.f64(), grid.wall());
+        let azimuthal = (grid.is_rich && grid.rng.u8(0..3) == 0).then(|| grid.rng.i32(0..=2));
+        if let Some(m) = azimuthal {
+            shapes
+                .iter_mut()
+                .chain(leads.iter_mut().flat_map(|lead| &mut lead.shapes))
+                .for_each(|shape| shape.revolve(m));
+        }
+        Self { k, keys, azimuthal, shapes, leads }
     }
 
     /// The problem file.
     pub fn text(&self, placement: Placement) -> String {
-        let mut text = format!("version = 1\nk = {:?}\n[junction]\n{}", self.k / placement.scale, self.keys);
+        let placement = Placement { angle: if self.azimuthal.is_some() { 0.0 } else { placement.angle }, ..placement };
+        let setting = self.azimuthal.map_or(String::new(), |m| format!("axisymmetric.m = {m}\n"));
+        let mut text = format!("version = 1\nk = {:?}\n{setting}[junction]\n{}", self.k / placement.scale, self.keys);
         text.extend(self.shapes.iter().map(|shape| shape.text("junction", placement)));
         for (lead, name) in self.leads.iter().zip(["in", "out"]) {
             let port = lead.port.map(|end| placement.of(end));
@@ -86,6 +104,18 @@ impl Drawing {
 }
 
 impl Shape {
+    /// Makes a hole of what a body of revolution does not allow.
+    fn revolve(&mut self, m: i32) {
+        let is_below = match &self.outline {
+            Outline::Circle([_, y], radius) => *y != 0.0 && y < radius,
+            Outline::Polygon(points) => points.iter().any(|point| point[1] < 0.0),
+            Outline::Line(_) => false,
+        };
+        if is_below || m != 0 && self.keys.contains(TENSOR) {
+            self.keys = "hole = true\n".into();
+        }
+    }
+
     fn text(&self, part: &str, placement: Placement) -> String {
         let outline = match &self.outline {
             Outline::Circle(center, radius) => {
@@ -94,8 +124,13 @@ impl Shape {
             Outline::Polygon(points) => {
                 format!("polygon = {:?}", points.iter().map(|&point| placement.of(point)).collect::<Vec<_>>())
             }
+            Outline::Line(points) => {
+                format!("line = {:?}", points.iter().map(|&point| placement.of(point)).collect::<Vec<_>>())
+            }
         };
-        format!("[[{part}.shape]]\n{outline}\n{}", self.keys)
+        let (sin, cos) = (placement.angle + 0.5).sin_cos();
+        let tensor = [[0.5 + 1.5 * cos * cos, 1.5 * (sin * cos)], [1.5 * (sin * cos), 0.5 + 1.5 * sin * sin]];
+        format!("[[{part}.shape]]\n{outline}\n{}", self.keys.replace(TENSOR, &format!("{tensor:?}")))
     }
 }
 
@@ -104,6 +139,7 @@ struct Grid {
     rng: Rng,
     /// The steps across the guide. Quarters are exact in binary, and fifths are not.
     across: i32,
+    is_rich: bool,
 }
 
 impl Grid {
@@ -122,13 +158,20 @@ impl Grid {
             }
             _ => (Some(self.point([length, 0])[0]), (0..1 + self.rng.u8(0..4) / 3).map(|_| self.shape(span)).collect()),
         };
-        Lead { port, period, keys, shapes }
+        let has_channels = self.is_rich && period.is_none() && shapes.is_empty() && self.rng.u8(0..3) == 0;
+        Lead { port, period, keys: keys + if has_channels { "channels = 3\n" } else { "" }, shapes }
     }
 
     /// A shape that may touch both ends of `span`, and may reach through the guide's walls.
     fn shape(&mut self, [left, right]: [i32; 2]) -> Shape {
         let (x, y) = (self.rng.i32(left..right), self.rng.i32(-1..self.across));
         let (far, top) = (self.rng.i32(x + 1..=right), y + self.rng.i32(1..=3));
+        if self.is_rich && self.rng.u8(0..3) == 0 && right - left > 2 {
+            let x = self.rng.i32(left + 1..right);
+            let end = self.rng.i32(left + 1..right);
+            let line = vec![self.point([x, y]), self.point([end, top])];
+            return Shape { outline: Outline::Line(line), keys: self.wall() };
+        }
         let outline = match self.rng.u8(0..4) {
             0 => self.rectangle([x, far], [y, top]),
             1 => {
@@ -149,6 +192,7 @@ impl Grid {
     fn filling(&mut self) -> String {
         let material = match self.rng.u8(0..12) {
             0..=3 => "hole = true",
+            4 | 7 if self.is_rich => &format!("a = {TENSOR}"),
             4..=6 => self.rng.choice(["q = 2", "q = 4", "q = -2"]).unwrap(),
             7..=9 => self.rng.choice(["a = 0.5", "a = 2"]).unwrap(),
             10 => "q = '3 + 0.5*i'",
@@ -158,6 +202,10 @@ impl Grid {
     }
 
     fn wall(&mut self) -> String {
+        if self.is_rich && self.rng.bool() {
+            let impedances = ["1.5 + 0.8*i", "(1 - i)*7e-5", "-0.3*i", "0.8*i", "0.02", "30"];
+            return format!("wall = {{ impedance = '{}' }}\n", self.rng.choice(impedances).unwrap());
+        }
         format!("wall = '{}'\n", self.rng.choice(["dirichlet", "neumann"]).unwrap())
     }
 

@@ -8,7 +8,7 @@
 
 mod drawing;
 
-pub use drawing::{Drawing, Placement};
+pub use drawing::{Drawing, Placement, REAL_WALLS};
 
 use crate::{open_channels, options, pairs};
 use wg_solve::{Method, Options, Problem, solve};
@@ -36,7 +36,9 @@ pub fn check(seed: u64) -> Result<Option<f64>, String> {
         }
     }
     let mut fixed = options(1e-9, Method::Auto);
-    (fixed.order, fixed.edge) = (solutions.iter().map(|found| found.2.order() + 1).max(), Some(0.45));
+    fixed.order = solutions.iter().map(|found| found.2.order() + 1).max();
+    // At its highest order the solver has refined the mesh instead.
+    fixed.edge = Some(if fixed.order > Some(16) { 0.1 } else { 0.45 });
     let reference = attempt(Placement::NONE, &fixed)?;
     let mut worst: f64 = 0.0;
     for (placement, tolerance, found) in solutions {

@@ -32,7 +32,7 @@ pub enum Outline {
 
 impl Part {
     pub(crate) fn new([q, a, f]: [Formula; 3], boundary: Boundary, shapes: Vec<Shape>, place: Place) -> Part {
-        Part { q, a, f, wall: wall(&boundary), boundary, shapes, place }
+        Part { q, a, anisotropy: None, f, wall: wall(&boundary), boundary, shapes, place }
     }
 }
 
@@ -42,9 +42,23 @@ impl Shape {
         let outline = match &contour {
             &Contour::Circle { center, radius } => Outline::Circle { center, radius },
             Contour::Path(pieces) => Outline::Path(pieces.clone()),
+            Contour::Line(points) => Outline::Path(points.iter().copied().map(Piece::Point).collect()),
         };
         let (wall, offsets) = (boundary.as_ref().map(wall), vec![[0.0; 2]]);
-        Shape { contour, offsets, q: None, a: None, f: None, value: None, hole: false, boundary, place, wall, outline }
+        Shape {
+            contour,
+            offsets,
+            q: None,
+            a: None,
+            anisotropy: None,
+            f: None,
+            value: None,
+            hole: false,
+            boundary,
+            place,
+            wall,
+            outline,
+        }
     }
 }
 

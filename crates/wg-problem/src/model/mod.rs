@@ -11,8 +11,10 @@ use wg_base::Point;
 pub struct Part {
     /// The coefficient of k²u, where no shape gives another.
     pub q: Formula,
-    /// The coefficient of ∇u, where no shape gives another.
+    /// The coefficient of ∇u, or its entry xx, where no shape gives another.
     pub a: Formula,
+    /// The entries xy and yy, if `a` is a tensor.
+    pub anisotropy: Option<[Formula; 2]>,
     /// The source, where no shape gives another. Zero in a lead.
     pub f: Formula,
     /// The condition on walls, where no shape gives another.
@@ -37,6 +39,8 @@ pub struct Lead {
     pub port: [Point; 2],
     /// The positive length of a cell, or `None` if the lead is uniform along its axis.
     pub period: Option<f64>,
+    /// How many of its modes are channels, if not just those that propagate, and where that is given.
+    pub channels: Option<(usize, Place)>,
     /// The coefficients and shapes of its first cell.
     pub part: Part,
     /// Where it starts in the file.
@@ -57,11 +61,13 @@ pub struct Shape {
     pub offsets: Vec<Point>,
     /// The coefficient of k²u inside.
     pub q: Option<Formula>,
-    /// The coefficient of ∇u inside.
+    /// The coefficient of ∇u inside, or its entry xx.
     pub a: Option<Formula>,
+    /// The entries xy and yy, if its own `a` is a tensor.
+    pub anisotropy: Option<[Formula; 2]>,
     /// The source inside.
     pub f: Option<Formula>,
-    /// u on the walls it makes if they are Dirichlet, or the outward a ∂u/∂n if they are Neumann.
+    /// u on the walls it makes if they are Dirichlet, or else the outward a ∂u/∂n − g u.
     pub value: Option<Formula>,
     /// Whether it removes its area.
     pub hole: bool,
@@ -90,16 +96,26 @@ pub struct Probe {
 }
 
 /// The condition on a wall.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Boundary {
     /// u is given.
     Dirichlet,
     /// a ∂u/∂n is given.
     Neumann,
+    /// a ∂u/∂n − g u is given, with this g. An impedance Z is g = ik/Z.
+    Robin(Formula),
 }
 
-/// A closed line.
+/// What holds for the junction and its leads alike.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Setting {
+    /// In a body of revolution about the x axis, the m of e^{imφ}.
+    pub azimuthal: Option<i32>,
+}
+
+/// The edge of a shape.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Contour {
@@ -113,6 +129,8 @@ pub enum Contour {
     /// Pieces joined and closed by straight lines. No point repeats the point before it, nor the last the first.
     /// A rectangle runs anticlockwise from its lower left corner.
     Path(Vec<Piece>),
+    /// A wall of no thickness along two or more points. It is not closed.
+    Line(Vec<Point>),
 }
 
 /// A step along a path.

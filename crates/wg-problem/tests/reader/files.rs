@@ -16,7 +16,10 @@ fn defaults_are_filled_in_and_copies_are_listed() {
     let problem = guide();
     let (junction, leads) = (problem.junction(), problem.leads());
     assert_eq!([&junction.q, &junction.a, &junction.f].map(|formula| formula.constant().unwrap().re), [1.0, 1.0, 0.0]);
-    assert_eq!((leads[0].part.boundary, leads[0].period, leads[1].period), (Boundary::Neumann, None, Some(0.8)));
+    assert_eq!(
+        (leads[0].part.boundary.clone(), leads[0].period, leads[1].period),
+        (Boundary::Neumann, None, Some(0.8))
+    );
     assert_eq!(junction.shapes[1].offsets, [[0.0, 0.0], [0.5, 0.0], [1.0, 0.0]]);
     let corners = [[-1.0, 0.0], [1.0, 0.0], [1.0, 1.5], [-1.0, 1.5]];
     assert_eq!(junction.shapes[0].contour, Contour::Path(corners.map(Piece::Point).to_vec()));

@@ -3,7 +3,8 @@
 use super::Placement;
 use crate::Point;
 use wg_mesh::{Mapped, Mesh};
-use wg_model::{CORNERS, Model};
+use wg_model::{AXIS, CORNERS, Model};
+use wg_problem::Boundary;
 
 /// The outlines of a junction and a few periods of its leads. Each line is a list of points.
 #[derive(Debug, Clone, Default)]
@@ -13,6 +14,10 @@ pub struct Drawing {
     pub dirichlet: Vec<Vec<Point>>,
     /// Neumann walls.
     pub neumann: Vec<Vec<Point>>,
+    /// Impedance and Robin walls.
+    pub impedance: Vec<Vec<Point>>,
+    /// Edges that are no walls: the axis of a body of revolution.
+    pub limits: Vec<Vec<Point>>,
     /// Edges between materials.
     pub interfaces: Vec<Vec<Point>>,
     /// Each lead's name and port.
@@ -29,8 +34,12 @@ impl Drawing {
         for &(mesh, placement) in meshes {
             let line = |triangle: usize, side: u8| side_of(model, mesh, placement, triangle, side);
             for wall in mesh.walls() {
-                let fixed = model.materials.equation.walls[wall.wall as usize].fixed;
-                let lines = if fixed { &mut drawing.dirichlet } else { &mut drawing.neumann };
+                let lines = match model.materials.walls[wall.wall as usize].boundary {
+                    _ if wall.wall as usize == AXIS => &mut drawing.limits,
+                    Boundary::Dirichlet => &mut drawing.dirichlet,
+                    Boundary::Neumann => &mut drawing.neumann,
+                    _ => &mut drawing.impedance,
+                };
                 lines.push(line(wall.triangle as usize, wall.side));
             }
             for (triangle, side) in mesh.interfaces() {
@@ -42,7 +51,9 @@ impl Drawing {
             }
         }
         let [low, high] = &mut drawing.bounds;
-        for point in drawing.dirichlet.iter().chain(&drawing.neumann).flatten() {
+        for point in
+            [&drawing.dirichlet, &drawing.neumann, &drawing.impedance, &drawing.limits].into_iter().flatten().flatten()
+        {
             (*low, *high) = ([0, 1].map(|c| low[c].min(point[c])), [0, 1].map(|c| high[c].max(point[c])));
         }
         let shown = |lead: usize| meshes.iter().any(|(_, at)| at.0.is_none_or(|(own, _)| own == lead));

@@ -10,8 +10,8 @@ use wg_dense::{CMat, mul_adjoint, norm_max};
 
 /// A junction's scattering matrix, probes and field.
 ///
-/// Channels are numbered lead by lead. Each carries unit power and is referred to its port, and the incoming mode is the
-/// conjugate of the outgoing one.
+/// Channels are numbered lead by lead. Each is referred to its port. One that propagates without loss carries unit
+/// power, and its incoming mode is the conjugate of the outgoing one.
 ///
 /// It is serialised as the JSON of `waveguide solve`, and reads back without its fields and timings.
 #[derive(Clone, Serialize, Deserialize)]
@@ -37,7 +37,7 @@ pub struct Solution {
     pub(crate) field_data: Option<Arc<FieldData>>,
 }
 
-/// A propagating mode of a lead.
+/// A mode of a lead that S is written in.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Channel {
@@ -47,6 +47,16 @@ pub struct Channel {
     pub lead: usize,
     /// The phase that the outgoing mode gains in a period, in (−π, π]; in a lead with no period, in a unit of length.
     pub alpha: f64,
+    /// The decay of its amplitude over the same length. It is 0 unless the lead's `channels` asks for modes that decay.
+    #[serde(default)]
+    pub alpha_imag: f64,
+}
+
+impl Channel {
+    /// `alpha` and `alpha_imag` as one number.
+    pub fn exponent(&self) -> Complex {
+        Complex::new(self.alpha, self.alpha_imag)
+    }
 }
 
 /// What became of a lead.
@@ -117,10 +127,14 @@ impl Solution {
         if self.lossless { 0.0 } else { self.leads[from].open_channels as f64 - leaving }
     }
 
-    /// The largest entry of SᴴS − I, if nothing absorbs. A coarse mesh is unitary too, so this is no error estimate.
+    /// The largest entry of SᴴS − I among the channels that propagate, if nothing absorbs.
+    ///
+    /// A coarse mesh is unitary too, so this is no error estimate.
     pub fn unitarity_defect(&self) -> Option<f64> {
-        let identity = CMat::identity(self.s.nrows(), self.s.nrows());
-        self.lossless.then(|| norm_max((mul_adjoint(self.s.as_ref(), self.s.as_ref()) - identity).as_ref()))
+        let open: Vec<usize> = (0..self.channels.len()).filter(|&at| self.channels[at].alpha_imag == 0.0).collect();
+        let s = CMat::from_fn(open.len(), open.len(), |i, j| self.s[(open[i], open[j])]);
+        self.lossless
+            .then(|| norm_max((mul_adjoint(s.as_ref(), s.as_ref()) - CMat::identity(open.len(), open.len())).as_ref()))
     }
 
     /// The largest entry of S − Sᵀ.

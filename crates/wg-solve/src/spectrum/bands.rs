@@ -1,5 +1,6 @@
 //! A lead's band diagram and its gaps.
 
+use super::damped::{self, Exponents};
 use super::edges::{BEYOND, BandSearch, Extent, uncovered};
 use super::range::Range;
 use crate::refine::{Difference, refine};
@@ -25,7 +26,10 @@ pub struct Bands {
     pub bands: Vec<Band>,
     /// The intervals of k with no open channel. One that reaches the end of the range ends there.
     pub gaps: Vec<[f64; 2]>,
-    /// The largest error of a band's end, relative to the end of the range. Infinite if the elements were fixed.
+    /// A lossy lead has neither bands nor gaps, but these: its least damped modes at rising k.
+    pub exponents: Vec<Exponents>,
+    /// The largest error of a band's end, relative to the end of the range, or of an exponent. Infinite if the elements
+    /// were fixed.
     pub error_estimate: f64,
     /// Why the tolerance was not reached.
     pub shortfall: Option<String>,
@@ -45,6 +49,7 @@ impl Bands {
             "up_to": self.about.1,
             "gaps": self.gaps,
             "bands": self.bands.iter().map(|band| band.range).collect::<Vec<_>>(),
+            "exponents": self.exponents,
             "error_estimate": self.error_estimate,
             "warnings": self.warnings,
         })
@@ -61,13 +66,28 @@ pub struct Band {
     pub curve: Vec<[f64; 2]>,
 }
 
-/// The bands and gaps of a lossless lead, given by its index, for k from 0 to `up_to`.
+/// The bands and gaps of a lead, given by its index, for k from 0 to `up_to`.
 pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> Result<Bands, Error> {
     let about = (problem.lead(lead)?.name.clone(), up_to);
     let range = Range::new(problem, [0.0, up_to], options)?;
     let model = &range.model;
+    if range.loss(Some(lead))?.is_some() {
+        let found = damped::exponents(&range, lead, options)?;
+        let (warnings, timings) = (model.warnings.clone(), model.timings.phases());
+        let (bands, gaps, error_estimate) = (Vec::new(), Vec::new(), found.estimate);
+        return Ok(Bands {
+            bands,
+            gaps,
+            exponents: found.answer,
+            error_estimate,
+            shortfall: found.shortfall,
+            warnings,
+            timings,
+            about,
+        });
+    }
+    range.check_countable(Some(lead))?;
     let at_one_level = |spaces: Arc<Discretisation>| {
-        range.check_countable(&spaces, Some(lead))?;
         let extents =
             model.timings.time("band edges", || BandSearch { range: &range, spaces: &spaces, lead }.extents())?;
         Ok((extents, spaces))
@@ -105,6 +125,7 @@ pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> R
     Ok(Bands {
         bands,
         gaps,
+        exponents: Vec::new(),
         error_estimate: refined.estimate,
         shortfall: refined.shortfall,
         warnings,

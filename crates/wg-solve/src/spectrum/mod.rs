@@ -5,9 +5,11 @@
 
 mod bands;
 mod count;
+mod damped;
 mod edges;
 mod range;
 mod trapped;
 
 pub use bands::{Band, Bands, bands};
+pub use damped::Exponents;
 pub use trapped::{Trapped, TrappedMode, trapped};

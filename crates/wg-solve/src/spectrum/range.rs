@@ -3,14 +3,12 @@
 use crate::{Error, Options, Point, Problem};
 use std::sync::Arc;
 use wg_base::{show_number, show_point};
-use wg_mesh::Mapped;
-use wg_model::{Materials, Model};
-use wg_problem::Formula;
-use wg_system::Discretisation;
+use wg_model::{Materials, Model, Term};
+use wg_problem::Dispersion;
 
 /// A range that starts at 0 starts at this share of its end, where k² is still well above rounding.
 const LOWEST: f64 = 2e-5;
-/// A dispersive q is followed through the range at about this many points of its medium.
+/// A dispersive coefficient is followed through the range at about this many points of its medium.
 const POINTS_FOLLOWED: usize = 40;
 
 /// The model is that of the highest k, which needs the finest mesh.
@@ -44,56 +42,81 @@ impl Range {
         1e-12 * self.ends[1]
     }
 
-    /// Counting needs real coefficients, a positive `a`, and eigenvalues that only fall as k rises.
-    pub fn check_countable(&self, spaces: &Discretisation, lead: Option<usize>) -> Result<(), Error> {
-        let (model, mesh) = (&self.model, lead.map_or(&spaces.junction, |lead| &spaces.cells[lead]).mesh());
-        let mut points: Vec<Vec<Point>> = vec![Vec::new(); model.materials.media.len()];
-        let mut mapped = [Mapped::default(); 3];
-        for triangle in 0..mesh.triangles().len() {
-            mesh.map(triangle, &[[0.2, 0.15], [0.65, 0.2], [0.15, 0.65]], &mut mapped);
-            points[mesh.medium(triangle)].extend(mapped.map(|at| at.point));
-        }
-        let refuse = |formula: &Formula, message: String| Err(model.problem.error_at(formula.place(), message).into());
-        for (id, points) in points.iter().enumerate().filter(|(_, points)| !points.is_empty()) {
-            let points = if model.points[id].is_empty() { points } else { &model.points[id] };
-            let (medium, sampled) = (&model.materials.media[id], &model.materials.equation.media[id]);
-            if let Some(at) = sampled.b.sample(points).iter().position(|b| b.im != 0.0) {
-                let at = show_point(points[at]);
-                return refuse(
-                    &medium.q,
-                    format!("q is complex at {at}: with loss there are no bands, and nothing is trapped"),
-                );
-            }
-            if let Some(at) = sampled.a.sample(points).iter().position(|a| a.im != 0.0 || a.re <= 0.0) {
-                return refuse(
-                    &medium.a,
-                    format!("a is not positive at {}, so modes cannot be counted", show_point(points[at])),
-                );
-            }
-            if medium.a.depends_on_k() {
-                return refuse(&medium.a, "a depends on k, so modes cannot be counted; `sweep` can vary k".into());
-            }
-            if let Some(k) = medium.q.depends_on_k().then(|| self.falls_at(&medium.q, points)).transpose()?.flatten() {
-                let cause = format!("k² q falls, or is complex, near k = {}", show_number(k));
-                return refuse(&medium.q, format!("{cause}, so modes cannot be counted; `sweep` can vary k"));
+    /// An error that names a complex coefficient of the junction or of a lead, if there is one at any k.
+    pub fn loss(&self, lead: Option<usize>) -> Result<Option<Error>, Error> {
+        for term in self.model.materials.terms_in(lead) {
+            let is_complex = |dispersion: &Dispersion, point: Point, k: f64| dispersion.at(point, k).im != 0.0;
+            if let Some(place) = self.find(term, is_complex)? {
+                let message = format!("{} is complex{place}: with loss, nothing is trapped", term.name);
+                return Ok(Some(self.model.problem.error_at(term.formula.place(), message).into()));
             }
         }
-        Ok(())
+        Ok(None)
     }
 
-    fn falls_at(&self, q: &Formula, points: &[Point]) -> Result<Option<f64>, Error> {
-        let dispersion = self.model.problem.dispersion(q)?;
-        let slope = dispersion.derivative();
-        let stride = if dispersion.varies_in_space() { points.len().div_ceil(POINTS_FOLLOWED) } else { points.len() };
-        for &point in points.iter().step_by(stride) {
-            let mut before = f64::NEG_INFINITY;
-            for k in dispersion.telling_wavenumbers(point, self.ends) {
-                let (b, rest) = (k * k * dispersion.at(point, k), k.powi(3) * slope.at(point, k).re);
-                let slack = 1e-12 * b.re.abs();
-                if b.im != 0.0 || !(b.re >= before - slack) || 2.0 * b.re + rest < -10.0 * slack {
-                    return Ok(Some(k));
-                }
-                before = b.re;
+    /// Counting needs real coefficients, a positive `a`, and eigenvalues that cross zero only downwards as k rises.
+    pub fn check_countable(&self, lead: Option<usize>) -> Result<(), Error> {
+        self.loss(lead)?.map_or(Ok(()), Err)?;
+        let terms = self.model.materials.terms_in(lead);
+        let refuse = |term: &Term<'_>, cause: String| {
+            let message = format!("{cause}, so modes cannot be counted; `sweep` can vary k");
+            Err(self.model.problem.error_at(term.formula.place(), message).into())
+        };
+        for term in terms.iter().filter(|term| term.name.starts_with('a')) {
+            let is_negative = |a: &Dispersion, point: Point, k: f64| term.name == "a" && a.at(point, k).re <= 0.0;
+            if let Some(place) = self.find(*term, is_negative)? {
+                return refuse(term, format!("a is not positive{place}"));
+            }
+            if term.formula.depends_on_k() {
+                return refuse(term, "a depends on k".into());
+            }
+        }
+        // The whole equation may be divided by a power of k. That serves walls whose g falls as fast as −k².
+        let (mut first, has_g) = (None, terms.iter().any(|term| term.name == "g"));
+        for power in 0..3 {
+            let mut falling = None;
+            for term in terms
+                .iter()
+                .filter(|term| term.name == "g" || term.name == "q" && (has_g || term.formula.depends_on_k()))
+            {
+                let own = if term.name == "q" { 2 } else { 0 } - power;
+                falling = falling.or(self.falls(*term, own)?.map(|place| (term, place)));
+            }
+            let Some(falling) = falling else { return Ok(()) };
+            first.get_or_insert(falling);
+        }
+        first.map_or(Ok(()), |(term, place)| {
+            refuse(term, format!("{} falls{place}", if term.name == "q" { "k² q" } else { "g" }))
+        })
+    }
+
+    /// Where a term times this power of k falls as k rises, or jumps down at a pole.
+    fn falls(&self, term: Term<'_>, power: i32) -> Result<Option<String>, Error> {
+        let (slope, mut before) = (self.model.problem.dispersion(term.formula)?.derivative(), ([f64::NAN; 2], 0.0));
+        self.find(term, |of, point, k| {
+            let (value, rest) = (k.powi(power) * of.at(point, k).re, k.powi(power + 1) * slope.at(point, k).re);
+            let (slack, (last_point, last)) = (1e-12 * value.abs(), std::mem::replace(&mut before, (point, value)));
+            last_point == point && !(value >= last - slack) || f64::from(power) * value + rest < -10.0 * slack
+        })
+    }
+
+    /// The first point and k at which a term passes the test, in words. Each point is tested at rising k.
+    fn find(
+        &self,
+        term: Term<'_>,
+        mut test: impl FnMut(&Dispersion, Point, f64) -> bool,
+    ) -> Result<Option<String>, Error> {
+        let (dispersion, follows_k) = (self.model.problem.dispersion(term.formula)?, term.formula.depends_on_k());
+        let points = if dispersion.varies_in_space() { &self.model.points[term.owner][..] } else { &[[0.0; 2]] };
+        let stride = if follows_k { points.len().div_ceil(POINTS_FOLLOWED).max(1) } else { 1 };
+        for (index, &point) in points.iter().enumerate() {
+            let is_followed = follows_k && index % stride == 0;
+            let wavenumbers =
+                if is_followed { dispersion.telling_wavenumbers(point, self.ends) } else { vec![self.ends[1]] };
+            if let Some(k) = wavenumbers.into_iter().find(|&k| test(&dispersion, point, k)) {
+                let at = dispersion.varies_in_space().then(|| format!(" at {}", show_point(point)));
+                let near = follows_k.then(|| format!(" near k = {}", show_number(k)));
+                return Ok(Some(at.into_iter().chain(near).collect()));
             }
         }
         Ok(None)

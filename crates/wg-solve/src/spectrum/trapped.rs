@@ -70,6 +70,7 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
         return Err(Error::input("the search for trapped modes needs an exact closure: the method `auto` or `cell`"));
     }
     let range = Range::new(problem, between, options)?;
+    [None].into_iter().chain((0..problem.leads().len()).map(Some)).try_for_each(|part| range.check_countable(part))?;
     // No Fourier eigenproblem is solved here.
     let mut searching =
         if options.backend.closure().is_some() { options.clone() } else { options.with_exact_closure() };
@@ -175,10 +176,8 @@ struct Search<'a> {
 impl Search<'_> {
     fn all(&self) -> Result<Found, Error> {
         let (range, spaces, [from, to]) = (self.range, self.spaces, self.range.ends);
-        range.check_countable(spaces, None)?;
         let mut bands = Vec::new();
         for lead in (0..spaces.cells.len()).filter(|&lead| range.model.twins[lead].is_none()) {
-            range.check_countable(spaces, Some(lead))?;
             bands.extend(BandSearch { range, spaces, lead }.extents()?.iter().map(|extent| extent.ends));
         }
         let margin = EDGE_MARGIN * to;

@@ -43,10 +43,7 @@ pub(super) fn smooth_runs(runner: &Runner<'_>, model: &Model, indices: &[usize])
 
 /// Every expression, with the points at which it is looked at.
 fn watched<'a>(model: &'a Model, materials: &'a Materials) -> Vec<(&'a Formula, &'a [Point])> {
-    let media = materials.media.iter().zip(&model.points);
-    let media = media.flat_map(|(medium, points)| [&medium.q, &medium.a, &medium.f].map(|of| (of, &points[..])));
-    let walls = materials.walls.iter().zip(&model.points[materials.media.len()..]);
-    media.chain(walls.filter_map(|(wall, points)| Some((wall.1.as_ref()?, &points[..])))).collect()
+    materials.terms().map(|term| (term.formula, &model.points[term.owner][..])).collect()
 }
 
 struct Watch<'a> {

@@ -13,7 +13,10 @@ const MULTIPLIER_WEIGHT: f64 = 0.2;
 /// Whether the second solution's channels continue the first's in the same order and with the same signs.
 pub(super) fn same_channels(one: &Solution, other: &Solution) -> bool {
     let continues = |(channel, partner): (usize, Option<usize>)| {
-        partner == Some(channel) && continuation(&one.profiles[channel].series, &other.profiles[channel].series) == ONE
+        let [ours, theirs] = [one, other].map(|of| of.channels[channel].alpha_imag == 0.0);
+        partner == Some(channel)
+            && ours == theirs
+            && continuation(&one.profiles[channel].series, &other.profiles[channel].series) == ONE
     };
     one.channels.len() == other.channels.len() && partners(one, other).into_iter().enumerate().all(continues)
 }

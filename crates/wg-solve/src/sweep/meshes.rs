@@ -44,7 +44,8 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
         let mut earlier = std::mem::take(&mut coarser).into_iter();
         for (index, fine) in std::mem::take(&mut pending).into_iter().zip(found) {
             let (coarse, Some(fine)) = (earlier.next(), fine) else { continue };
-            match coarse.map_or(Some(f64::INFINITY), |coarse| error(coarse, &fine, options.tolerance)) {
+            match coarse.map_or(Some(f64::INFINITY), |coarse| error(coarse, &fine, options.tolerance, model.caution()))
+            {
                 Some(error_estimate) if error_estimate <= options.tolerance => {
                     solutions[index] = Some(Solution {
                         k: wavenumbers[index],
@@ -72,14 +73,14 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
 }
 
 /// The error estimate of the finer of two resolutions, unless they differ in kind.
-fn error(mut coarse: Estimate, fine: &Estimate, tolerance: f64) -> Option<f64> {
+fn error(mut coarse: Estimate, fine: &Estimate, tolerance: f64, caution: f64) -> Option<f64> {
     if coarse.interpolation.or(fine.interpolation).is_some() {
         // These come from a neighbouring sample. A value at which they matter is itself a sample at both resolutions.
         coarse.discrete.diagnostics.margins.clone_from(&fine.discrete.diagnostics.margins);
         coarse.discrete.diagnostics.nearest_eigenvalue = fine.discrete.diagnostics.nearest_eigenvalue;
     }
     let Difference::Size(size, _) = coarse.discrete.difference_from(&fine.discrete, tolerance) else { return None };
-    let sum = size + coarse.interpolation.unwrap_or(0.0) + 2.0 * fine.interpolation.unwrap_or(0.0);
+    let sum = caution * size + coarse.interpolation.unwrap_or(0.0) + 2.0 * fine.interpolation.unwrap_or(0.0);
     // A fixed closure's error is known only at the samples, and no higher order lessens it.
     let closure_error = fine.discrete.diagnostics.closure_error * if fine.interpolation.is_some() { 10.0 } else { 1.0 };
     (sum.is_finite() && closure_error <= tolerance).then(|| sum.max(NOISE).max(closure_error))

@@ -1,8 +1,8 @@
 //! A solution as a row of numbers that vary smoothly, and the distance between two rows.
 
-use crate::Complex;
 use crate::answer::Profile;
 use crate::discrete::DiscreteSolution;
+use crate::{Channel, Complex};
 use wg_dense::{CMat, worst};
 use wg_dtn::reduced;
 
@@ -21,8 +21,9 @@ impl Measure {
         let probe_scale = samples.iter().map(|sample| sample.1.probe_scale(tolerance)).fold(f64::INFINITY, f64::min);
         let solution = &samples[0].1.solution;
         let exponent = |(channel, profile): (usize, &Profile)| {
-            let sizes = samples.iter().map(|sample| sample.1.solution.channels[channel].alpha.abs());
-            EXPONENT_WEIGHT / if profile.has_period { 1.0 } else { sizes.fold(f64::MIN_POSITIVE, f64::max) }
+            let sizes = samples.iter().map(|sample| of_channel(&sample.1.solution.channels[channel], profile).norm());
+            let size = if profile.has_period { sizes.fold(1.0, f64::min) } else { sizes.fold(0.0, f64::max) };
+            EXPONENT_WEIGHT / size.max(f64::MIN_POSITIVE)
         };
         let mut weights = vec![1.0; solution.channels.len().pow(2)];
         weights.extend(solution.probes.iter().map(|_| probe_scale.recip()));
@@ -40,9 +41,7 @@ impl Measure {
 /// What is interpolated: S, the probes, the emitted amplitudes, and the exponents, or multipliers where they wrap round.
 pub(super) fn numbers(discrete: &DiscreteSolution) -> Vec<Complex> {
     let solution = &discrete.solution;
-    let exponents = solution.channels.iter().zip(solution.profiles.iter());
-    let exponents =
-        exponents.map(|(c, profile)| if profile.has_period { Complex::cis(c.alpha) } else { c.alpha.into() });
+    let exponents = solution.channels.iter().zip(solution.profiles.iter()).map(|(of, profile)| of_channel(of, profile));
     let s = solution.s.col_iter().flat_map(|column| column.iter().copied());
     s.chain(solution.probes.iter().chain(&solution.emitted).copied()).chain(exponents).collect()
 }
@@ -56,7 +55,12 @@ pub(super) fn with_numbers(neighbour: &DiscreteSolution, numbers: &[Complex]) ->
     solution.s = CMat::from_fn(count, count, |i, j| numbers[j * count + i]);
     (solution.probes, solution.emitted) = (probes.to_vec(), emitted.to_vec());
     for ((channel, profile), number) in solution.channels.iter_mut().zip(solution.profiles.iter()).zip(exponents) {
-        channel.alpha = if profile.has_period { reduced(number.arg().into()).re } else { number.re };
+        let alpha = if profile.has_period { reduced(-Complex::I * number.ln()) } else { *number };
+        (channel.alpha, channel.alpha_imag) = (alpha.re, if channel.alpha_imag == 0.0 { 0.0 } else { alpha.im });
     }
     discrete
+}
+
+fn of_channel(channel: &Channel, profile: &Profile) -> Complex {
+    if profile.has_period { (Complex::I * channel.exponent()).exp() } else { channel.exponent() }
 }

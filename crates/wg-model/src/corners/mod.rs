@@ -2,7 +2,10 @@
 //!
 //! Near a corner the field is a sum of terms r^λ. Whole λ are polynomials, and need no grading.
 
-use crate::Model;
+mod exponents;
+
+use crate::{AXIS, Model};
+use exponents::exponents;
 use std::f64::consts::PI;
 use wg_dense::ZERO;
 use wg_mesh::Corner;
@@ -12,8 +15,6 @@ use wg_problem::Boundary;
 const DEEPEST_ORDER: f64 = 22.0;
 /// A narrower sector is a cusp.
 const CUSP: f64 = 1e-3;
-/// Terms above this exponent are smooth enough for any order.
-const LARGEST_EXPONENT: f64 = 3.4;
 
 /// The levels after which the innermost triangle's error matches the error of this order in the others.
 pub(crate) fn levels(model: &Model, corner: &Corner, order: f64) -> usize {
@@ -21,7 +22,18 @@ pub(crate) fn levels(model: &Model, corner: &Corner, order: f64) -> usize {
     let needed = |(exponent, strength): (f64, f64)| {
         (1.92 * order - 2.8 * exponent * order.ln() + 2.0 * strength.ln()) / (3.22 * exponent)
     };
-    let levels = terms(model, corner).into_iter().map(needed).fold(0.0, f64::max);
+    let most = |terms: Vec<(f64, f64)>| terms.into_iter().map(needed).fold(0.0, f64::max);
+    // An impedance wall is Dirichlet from afar, and Neumann within a/|g| of the corner, where the field has died down.
+    let depth = (0.5 * hardness(model, corner)).log(5.0);
+    let mut inner = terms(model, corner, false);
+    let levels = if depth > 0.0 {
+        let lowest = exponents(&fan(model, corner), fixed(model, corner, true)).into_iter().fold(2.0, f64::min);
+        inner.iter_mut().for_each(|term| term.1 *= 0.2_f64.powf(lowest * depth));
+        let matters = inner.iter().any(|term| 1.92 * order + 2.0 * term.1.ln() > 0.0);
+        if matters { depth + most(inner) } else { 0.0 }.max(most(terms(model, corner, true)).min(depth))
+    } else {
+        most(inner)
+    };
     // A value at the corner itself converges half as fast as the energy.
     let near =
         |point: [f64; 2]| (point[0] - corner.point[0]).hypot(point[1] - corner.point[1]) < 1e-2 * model.extent(None);
@@ -36,7 +48,7 @@ pub(crate) fn levels(model: &Model, corner: &Corner, order: f64) -> usize {
 
 /// The levels down to where a cusp's thin gap conducts as well as the media beside it.
 fn levels_in_cusp(model: &Model, corner: &Corner) -> f64 {
-    let a = || corner.sectors.iter().map(|sector| model.materials.media[sector.medium].a.at(sector.inside).norm());
+    let a = || corner.sectors.iter().map(|sector| model.materials.media[sector.medium].mean_a(sector.inside).norm());
     let contrast = a().fold(0.0, f64::max) / a().fold(f64::INFINITY, f64::min);
     if corner.sectors.iter().any(|sector| sector.angle < CUSP) { contrast.min(1e9).log(5.0) } else { 0.0 }
 }
@@ -56,96 +68,87 @@ fn levels_to_skin(model: &Model, corner: &Corner) -> f64 {
     skins().map(|skin| (0.5 * corner.size * skin.wavenumber).log(5.0)).fold(0.0, f64::max)
 }
 
-/// The exponents that are not whole, each with a strength that fades as it nears a whole number.
-fn terms(model: &Model, corner: &Corner) -> Vec<(f64, f64)> {
+/// |g|/a times the size of the corner's triangles, for the harder of its walls.
+fn hardness(model: &Model, corner: &Corner) -> f64 {
     let (materials, sectors) = (&model.materials, &corner.sectors);
-    let a: Vec<_> = sectors.iter().map(|sector| materials.media[sector.medium].a.at(sector.inside)).collect();
+    let hardness = |(&wall, sector): (&usize, &wg_mesh::Sector)| {
+        let g = materials.walls[wall].g()?.at(corner.point);
+        Some((corner.size * (g / materials.media[sector.medium].mean_a(sector.inside)).norm()).min(1e14))
+    };
+    corner
+        .walls
+        .iter()
+        .flatten()
+        .zip([&sectors[0], &sectors[sectors.len() - 1]])
+        .filter_map(hardness)
+        .fold(0.0, f64::max)
+}
+
+/// Each sector's angle, and its `a` relative to the first.
+fn fan(model: &Model, corner: &Corner) -> Vec<(f64, f64)> {
+    let a = |sector: &wg_mesh::Sector| model.materials.media[sector.medium].mean_a(sector.inside);
+    corner.sectors.iter().map(|sector| (sector.angle, (a(sector) / a(&corner.sectors[0])).norm())).collect()
+}
+
+/// Whether each wall acts as Dirichlet's, as an impedance wall does `from_afar`.
+fn fixed(model: &Model, corner: &Corner, from_afar: bool) -> Option<[bool; 2]> {
+    let is_fixed = |wall: &crate::Wall| {
+        wall.boundary == Boundary::Dirichlet || from_afar && wall.g().is_some_and(|g| g.at(corner.point) != ZERO)
+    };
+    corner.walls.map(|walls| walls.map(|wall| is_fixed(&model.materials.walls[wall])))
+}
+
+/// The exponents that are not whole, each with a strength that fades as it nears a whole number.
+fn terms(model: &Model, corner: &Corner, from_afar: bool) -> Vec<(f64, f64)> {
+    let (materials, sectors) = (&model.materials, &corner.sectors);
+    let all_are = |angle: f64| sectors.iter().all(|sector| (sector.angle - angle).abs() < 1e-6);
+    let (straight_on, square) = (all_are(PI), all_are(0.5 * PI));
+    let a: Vec<_> = sectors.iter().map(|sector| materials.media[sector.medium].mean_a(sector.inside)).collect();
     if a.iter().any(|other| !((other * a[0].conj()).re > 0.0)) {
         // Where `a` changes sign, the field may be arbitrarily singular.
-        let smooth = sectors.iter().all(|sector| (sector.angle - PI).abs() < 1e-6);
-        return if smooth { Vec::new() } else { vec![(0.3, 1.0)] };
+        return if straight_on { Vec::new() } else { vec![(0.3, 1.0)] };
     }
-    let fan: Vec<(f64, f64)> =
-        sectors.iter().zip(&a).map(|(sector, own)| (sector.angle, (own / a[0]).norm())).collect();
+    let (fan, fixed) = (fan(model, corner), fixed(model, corner, from_afar));
     let walls = corner.walls.map(|walls| walls.map(|wall| &materials.walls[wall]));
-    let fixed = walls.map(|walls| walls.map(|wall| wall.0 == Boundary::Dirichlet));
     let strength = |exponent: f64| (3.0 * (exponent - exponent.round().max(1.0)).abs()).min(1.0);
     let mut terms: Vec<_> = exponents(&fan, fixed).into_iter().map(|exponent| (exponent, strength(exponent))).collect();
     terms.retain(|term| term.1 > 1e-5);
     if let Some(walls) = walls {
-        let values = walls.map(|wall| wall.1.as_ref().map_or(ZERO, |value| value.at(corner.point)));
+        let values = walls.map(|wall| wall.value.as_ref().map_or(ZERO, |value| value.at(corner.point)));
         let [first, second] = corner.walls.unwrap_or_default();
         if fixed == Some([true, true]) && (values[0] - values[1]).norm() > 1e-9 * values[0].norm() {
             // The field jumps, and only its effect on the rest converges.
             terms.push((0.5 * terms.iter().map(|term| term.0).fold(1.0, f64::min), 1.0));
-        } else if first != second && walls.iter().any(|wall| wall.1.is_some()) {
+        } else if first != second && walls.iter().any(|wall| wall.value.is_some()) {
             terms.push((1.0, 0.5));
+        }
+        // A jump in g/a along a straight wall makes a term r log r. Where the field separates, there is none.
+        let (strength, is_flat) = (hardness(model, corner).min(1.0), straight_on || square && sectors.len() == 2);
+        let is_constant = walls.iter().filter_map(|wall| wall.g()).all(|g| g.constant().is_some());
+        let jumps = walls[0].boundary != walls[1].boundary || a[0] != a[a.len() - 1];
+        if strength > 0.0 && !from_afar && if is_flat { jumps } else { !(square && is_constant) } {
+            terms.push(if is_flat { (1.0, strength) } else { (2.0, 0.3 * strength) });
+        }
+        // A cone's exponents are higher than those of its section, but are not whole where those are.
+        if [first, second].contains(&AXIS) && !square && !straight_on {
+            terms.push((1.5, 1.0));
         }
     }
     if sectors.iter().any(|sector| sector.angle < CUSP) {
         terms.push((1.0, 1.0));
     }
+    // A tensor changes the angles as the field sees them, though it leaves a straight edge straight.
+    if !straight_on && sectors.iter().any(|sector| materials.media[sector.medium].anisotropy.is_some()) {
+        let is_convex = walls.is_some() && sectors.len() == 1 && sectors[0].angle < PI;
+        terms.push((if is_convex && fixed.is_some_and(|fixed| fixed[0] == fixed[1]) { 1.0 } else { 0.5 }, 1.0));
+    }
     // Curvature, a source, or a jump in q adds logarithms to the whole exponents.
-    let straight_on = sectors.iter().all(|sector| (sector.angle - PI).abs() < 1e-6);
     let driven = sectors.iter().any(|sector| materials.media[sector.medium].f.at(sector.inside) != ZERO);
-    let given = walls.is_some_and(|walls| walls.iter().any(|wall| wall.1.is_some()));
+    let given = walls.is_some_and(|walls| walls.iter().any(|wall| wall.value.is_some()));
     if !straight_on && (corner.curved || driven || given || sectors.len() > 1) {
         terms.push((2.0, if driven || given { 1.0 } else { 0.1 }));
     } else if corner.curved {
         terms.push((2.0, 0.02));
     }
     terms
-}
-
-/// The λ for which r^λ Θ(θ) solves ∇·(a∇u) = 0 in a fan of (angle, a), between walls or closed on itself.
-fn exponents(fan: &[(f64, f64)], fixed: Option<[bool; 2]>) -> Vec<f64> {
-    if fixed.is_none() && fan.iter().all(|sector| (sector.1 - 1.0).abs() < 1e-9) {
-        return Vec::new();
-    }
-    let across = |exponent: f64, start: [f64; 2]| {
-        fan.iter().fold(start, |[value, flux], &(angle, a)| {
-            let (sin, cos) = (exponent * angle).sin_cos();
-            [cos * value + sin * flux / a, cos * flux - a * sin * value]
-        })
-    };
-    let mismatch = |exponent: f64| match fixed {
-        Some([first, last]) => across(exponent, if first { [0.0, 1.0] } else { [1.0, 0.0] })[usize::from(!last)],
-        None => across(exponent, [1.0, 0.0])[0] + across(exponent, [0.0, 1.0])[1] - 2.0,
-    };
-    let steps = std::iter::successors(Some(0.01), |&at: &f64| Some(at + (0.3 * at).min(0.0237)));
-    let scan: Vec<(f64, f64)> = steps.take_while(|&at| at < LARGEST_EXPONENT).map(|at| (at, mismatch(at))).collect();
-    let mut found = Vec::new();
-    for window in scan.windows(3) {
-        let [(mut low, before), (mut high, here), (_, after)] = [window[0], window[1], window[2]];
-        if (before < 0.0) != (here < 0.0) {
-            for _ in 0..30 {
-                let middle = 0.5 * (low + high);
-                *(if (mismatch(middle) < 0.0) == (before < 0.0) { &mut low } else { &mut high }) = middle;
-            }
-            found.push(low);
-        } else if fixed.is_none() && here < 0.0 && here > before.max(after) {
-            // Two roots closer than a step. A closed fan's mismatch turns nowhere else below zero.
-            let (mut low, mut high) = (low, window[2].0);
-            for _ in 0..40 {
-                let (left, right) = (low + (high - low) / 3.0, high - (high - low) / 3.0);
-                if mismatch(left) < mismatch(right) { low = left } else { high = right }
-            }
-            found.push(low + mismatch(low).max(0.0).sqrt() / (2.0 * PI));
-        }
-    }
-    found
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_classical_corners_have_their_exponents() {
-        assert!((exponents(&[(1.5 * PI, 1.0)], Some([true, true]))[0] - 2.0 / 3.0).abs() < 1e-8);
-        assert!((exponents(&[(PI, 1.0)], Some([true, false]))[0] - 0.5).abs() < 1e-8);
-        // Kellogg's chequerboard.
-        let board = [(0.5 * PI, 1.0), (0.5 * PI, 161.447_638_797_588_1)].repeat(2);
-        assert!((exponents(&board, None)[0] - 0.1).abs() < 1e-8);
-    }
 }

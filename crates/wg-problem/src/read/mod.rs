@@ -1,20 +1,24 @@
 //! Reads TOML into a [`Document`], checking its structure and its names.
 
+mod values;
+
 use toml::de::DeValue;
 
-use crate::document::{Document, Lead, Outline, Pair, Part, Piece, Repeat, Shape};
-use crate::error::{Fault, shortened, shown, suggestion};
-use crate::expression::{self, Expression, Names, Variables, is_name};
-use crate::syntax::{self, Table, Value, entries, find_decimal_comma, list, mismatch, place};
-use crate::{Boundary, Place, limits};
+use crate::document::{Document, Lead, Outline, Pair, Part, Piece, Repeat, Shape, Tensor, Wall};
+use crate::error::{Fault, shown};
+use crate::expression::{Expression, Names, Variables, is_name};
+use crate::syntax::{self, Table, Value, entries, list, mismatch, place};
+use crate::{Place, limits};
+use values::{boolean, number};
 
-const OUTLINES: [&str; 4] = ["rectangle", "circle", "polygon", "path"];
+const OUTLINES: [&str; 5] = ["rectangle", "circle", "polygon", "path", "line"];
 
 pub(crate) fn document(text: &str) -> Result<Document, Fault> {
     let root = syntax::parse(text)?;
     // A newer version may have keys unknown to this one, so it is checked first.
     check_version(&root)?;
-    let file = Table::new(&root, "the file", &["version", "k", "parameters", "junction", "lead", "output"])?;
+    let keys = ["version", "k", "parameters", "junction", "lead", "output", "axisymmetric"];
+    let file = Table::new(&root, "the file", &keys)?;
     let parameters = file.get("parameters").map_or(Ok(Vec::new()), parameters)?;
     let names = Names::new(parameters.iter().map(|(name, _)| (*name).to_owned()));
     let reader = Reader { text, names: &names };
@@ -23,9 +27,10 @@ pub(crate) fn document(text: &str) -> Result<Document, Fault> {
     let definitions = [k].into_iter().chain(parameters.iter().map(|(_, value)| *value));
     let constants = definitions.map(|value| reader.constant(value)).collect::<Result<_, _>>()?;
     let junction = reader.junction(&file)?;
-    let leads = reader.leads(&file, junction.wall)?;
+    let leads = reader.leads(&file, &junction.wall)?;
     let probes = reader.probes(&file)?;
-    Ok(Document { names, constants, junction, leads, probes })
+    let azimuthal = file.get("axisymmetric").map(|table| reader.azimuthal(table)).transpose()?;
+    Ok(Document { names, constants, junction, leads, probes, azimuthal })
 }
 
 fn check_version(root: &Value) -> Result<(), Fault> {
@@ -79,20 +84,23 @@ impl Reader<'_> {
         };
         let value = file.get("junction").ok_or_else(|| empty(file.place))?;
         let table = Table::new(value, "[junction]", &["q", "a", "f", "wall", "shape"])?;
-        let junction = self.part(&table, Boundary::Dirichlet)?;
+        let junction = self.part(&table, &Wall::Dirichlet)?;
         match junction.shapes.first() {
             None => Err(empty(table.place)),
-            Some(first) if junction.shapes.iter().all(|shape| shape.hole) => {
-                Err(first.place.fault("the junction is empty: every shape of it is a hole"))
+            Some(first)
+                if junction.shapes.iter().all(|shape| shape.hole || matches!(shape.outline, Outline::Line(_))) =>
+            {
+                Err(first.place.fault("the junction is empty: every shape of it is a hole or a line"))
             }
             Some(_) => Ok(junction),
         }
     }
 
-    fn leads(&self, file: &Table, wall: Boundary) -> Result<Vec<Lead>, Fault> {
+    fn leads(&self, file: &Table, wall: &Wall) -> Result<Vec<Lead>, Fault> {
         let mut leads: Vec<Lead> = Vec::new();
         for value in file.tables("lead", limits::LEADS)? {
-            let table = Table::new(value, "[[lead]]", &["name", "port", "period", "q", "a", "f", "wall", "shape"])?;
+            let keys = ["name", "port", "period", "channels", "q", "a", "f", "wall", "shape"];
+            let table = Table::new(value, "[[lead]]", &keys)?;
             let written = table.require("name", "\"input\"")?;
             let name = match written.get_ref() {
                 DeValue::String(name) => name.trim().to_owned(),
@@ -113,7 +121,7 @@ impl Reader<'_> {
         Ok(leads)
     }
 
-    fn lead(&self, table: &Table, name: &str, wall: Boundary) -> Result<Lead, Fault> {
+    fn lead(&self, table: &Table, name: &str, wall: &Wall) -> Result<Lead, Fault> {
         let port = table.require("port", "[[0, 0], [0, 1]]")?;
         let part = self.part(table, wall)?;
         let in_shapes = part.shapes.iter().flat_map(|shape| [&shape.f, &shape.value]).flatten();
@@ -121,8 +129,21 @@ impl Reader<'_> {
             let fault = place.fault("a lead cannot hold a source (`f` or `value`)");
             return Err(fault.help("move the port outwards, so that the source lies in the junction"));
         }
-        let period = table.get("period").map(|value| self.constant(value)).transpose()?;
-        Ok(Lead { name: name.to_owned(), port: self.two_points(port)?, port_place: place(port), period, part })
+        let constant = |key| table.get(key).map(|value| self.constant(value)).transpose();
+        let (period, channels) = (constant("period")?, constant("channels")?);
+        Ok(Lead {
+            name: name.to_owned(),
+            port: self.two_points(port)?,
+            port_place: place(port),
+            period,
+            channels,
+            part,
+        })
+    }
+
+    fn azimuthal(&self, value: &Value) -> Result<Expression, Fault> {
+        let table = Table::new(value, "[axisymmetric]", &["m"])?;
+        table.get("m").map_or(Ok(Expression::number(0.0, table.place)), |m| self.constant(m))
     }
 
     fn probes(&self, file: &Table) -> Result<Vec<(Pair, Place)>, Fault> {
@@ -131,14 +152,14 @@ impl Reader<'_> {
         list(probes, "probes", limits::PROBES)?.iter().map(|probe| Ok((self.point(probe)?, place(probe)))).collect()
     }
 
-    fn part(&self, table: &Table, default_wall: Boundary) -> Result<Part, Fault> {
+    fn part(&self, table: &Table, default_wall: &Wall) -> Result<Part, Fault> {
         let field = |key, default| Ok(self.field(table, key)?.unwrap_or(Expression::number(default, table.place)));
         let shapes = table.tables("shape", limits::SHAPES)?;
         Ok(Part {
             q: field("q", 1.0)?,
-            a: field("a", 1.0)?,
+            a: self.tensor(table)?.unwrap_or(Tensor { xx: Expression::number(1.0, table.place), rest: None }),
             f: field("f", 0.0)?,
-            wall: table.get("wall").map_or(Ok(default_wall), wall)?,
+            wall: self.wall(table)?.unwrap_or_else(|| default_wall.clone()),
             shapes: shapes.iter().map(|shape| self.shape(shape)).collect::<Result<_, _>>()?,
             place: table.place,
         })
@@ -152,18 +173,20 @@ impl Reader<'_> {
             return Err(table
                 .place
                 .fault("this shape has no outline")
-                .help("give it a rectangle, circle, polygon or path"));
+                .help("give it a rectangle, circle, polygon, path or line"));
         };
         if let Some((other, second)) = outlines.next() {
             let fault = place(second).fault(format!("this shape has both a {kind} and a {other}"));
             return Err(fault.help("each outline needs a [[…shape]] header of its own"));
         }
         let hole = table.get("hole").map_or(Ok(false), boolean)?;
-        if let Some((key, value)) = ["q", "a", "f"].into_iter().find_map(|key| Some((key, table.get(key)?)))
-            && hole
-        {
-            let fault = place(value).fault(format!("a hole has no inside, so it cannot have `{key}`"));
-            return Err(fault.help("remove `hole = true` to fill the shape with a material"));
+        let inside = ["q", "a", "f"].into_iter().find_map(|key| Some((key, table.get(key)?)));
+        if let Some((key, value)) = inside.filter(|_| hole || kind == "line") {
+            let (what, help) = match kind {
+                "line" => ("line", "a line is a wall of no thickness; draw a material as a rectangle or a polygon"),
+                _ => ("hole", "remove `hole = true` to fill the shape with a material"),
+            };
+            return Err(place(value).fault(format!("a {what} has no inside, so it cannot have `{key}`")).help(help));
         }
         let rules = table.tables("repeat", limits::REPEAT_RULES)?;
         Ok(Shape {
@@ -171,11 +194,11 @@ impl Reader<'_> {
             outline_place: place(outline),
             repeat: rules.iter().map(|rule| self.repeat(rule)).collect::<Result<_, _>>()?,
             q: self.field(&table, "q")?,
-            a: self.field(&table, "a")?,
+            a: self.tensor(&table)?,
             f: self.field(&table, "f")?,
             value: self.field(&table, "value")?,
             hole,
-            wall: table.get("wall").map(wall).transpose()?,
+            wall: self.wall(&table)?,
             place: table.place,
         })
     }
@@ -183,6 +206,10 @@ impl Reader<'_> {
     fn outline(&self, kind: &str, value: &Value) -> Result<Outline, Fault> {
         match kind {
             "rectangle" => Ok(Outline::Rectangle(self.two_points(value)?)),
+            "line" => {
+                let points = list(value, kind, limits::PIECES)?.iter().map(|point| self.point(point));
+                points.collect::<Result<_, _>>().map(Outline::Line)
+            }
             "circle" => {
                 let table = Table::new(value, "a circle", &["center", "radius"])?;
                 let center = self.point(table.require("center", "[0, 0]")?)?;
@@ -210,77 +237,5 @@ impl Reader<'_> {
         let table = Table::new(value, "a `repeat` rule", &["count", "step"])?;
         let count = self.constant(table.require("count", "5")?)?;
         Ok(Repeat { count, step: self.point(table.require("step", "[1, 0]")?)? })
-    }
-
-    fn two_points(&self, value: &Value) -> Result<[Pair; 2], Fault> {
-        let [first, second] = self.two(value, "two points [[x0, y0], [x1, y1]]")?;
-        Ok([self.point(first)?, self.point(second)?])
-    }
-
-    fn point(&self, value: &Value) -> Result<Pair, Fault> {
-        let [x, y] = self.two(value, "a pair [x, y]")?;
-        Ok([self.constant(x)?, self.constant(y)?])
-    }
-
-    fn two<'v>(&self, value: &'v Value<'v>, expected: &str) -> Result<[&'v Value<'v>; 2], Fault> {
-        match value.get_ref().as_array().map(|items| &items[..]) {
-            Some([first, second]) => Ok([first, second]),
-            Some([first, _, _, ..]) if !first.get_ref().is_array() => {
-                let help = self.text.get(value.span()).and_then(find_decimal_comma);
-                Err(help.into_iter().fold(mismatch(value, expected), Fault::help))
-            }
-            _ => Err(mismatch(value, expected)),
-        }
-    }
-
-    fn field(&self, table: &Table, key: &str) -> Result<Option<Expression>, Fault> {
-        table.get(key).map(|value| self.expression(value, Variables::Plane)).transpose()
-    }
-
-    fn constant(&self, value: &Value) -> Result<Expression, Fault> {
-        self.expression(value, Variables::None)
-    }
-
-    fn expression(&self, value: &Value, variables: Variables) -> Result<Expression, Fault> {
-        if let Some(text) = value.get_ref().as_str() {
-            // Escapes make the text differ from the file, and then only the string's start can be pointed at.
-            let offset = self.text.get(value.span()).and_then(|written| written.find(text));
-            let origin = offset.map_or(Place::NOWHERE, |offset| place(value).advanced(offset));
-            return match expression::parse(text, origin, self.names, variables) {
-                Ok(parsed) => Ok(Expression { place: place(value), ..parsed }),
-                Err(fault) => Err(fault.or_at(place(value))),
-            };
-        }
-        match number(value) {
-            Some(number) if number.is_finite() => Ok(Expression::number(number, place(value))),
-            Some(_) => Err(place(value).fault("this is not a finite number")),
-            None => Err(mismatch(value, "a number, or an expression in quotes")),
-        }
-    }
-}
-
-fn number(value: &Value) -> Option<f64> {
-    match value.get_ref() {
-        DeValue::Float(number) => number.as_str().parse().ok(),
-        DeValue::Integer(number) if number.radix() == 10 => number.as_str().parse().ok(),
-        DeValue::Integer(number) => u64::from_str_radix(number.as_str(), number.radix()).ok().map(|n| n as f64),
-        _ => None,
-    }
-}
-
-fn boolean(value: &Value) -> Result<bool, Fault> {
-    let quoted = || value.get_ref().as_str()?.trim().to_lowercase().parse().ok();
-    value.get_ref().as_bool().or_else(quoted).ok_or_else(|| mismatch(value, "true or false"))
-}
-
-fn wall(value: &Value) -> Result<Boundary, Fault> {
-    let word = value.get_ref().as_str().ok_or_else(|| mismatch(value, "\"dirichlet\" or \"neumann\""))?;
-    match word.trim().to_lowercase().as_str() {
-        "dirichlet" => Ok(Boundary::Dirichlet),
-        "neumann" => Ok(Boundary::Neumann),
-        _ => {
-            let fault = place(value).fault(format!("unknown wall \"{}\"", shortened(word, 60)));
-            Err(fault.help(suggestion(word, ["dirichlet", "neumann"])))
-        }
     }
 }

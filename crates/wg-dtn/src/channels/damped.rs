@@ -1,0 +1,143 @@
+//! Channels that decay. Each is found from its exponent, as a null vector, and its backward mode as the left one.
+
+use super::{Channels, Convention, Port};
+use crate::phase::balancing_factor;
+use crate::select::clusters;
+use crate::{ClosureError, LeadCell, ModeBasis, reduced};
+use wg_dense::{CMat, CRef, I, Lu, Scalar, c64, diagonal, eig, mul, mul_adjoint, mul_transpose, solve};
+
+/// Past this decay in a cell, an incoming wave's growth swamps all else.
+const FASTEST_DECAY: f64 = 30.0;
+/// The matrix is taken this far off an exponent, so that it can be factored.
+const OFFSET: f64 = 1e-13;
+
+/// The first `count` of the modes with these exponents, one by one, in the order of channels.
+pub(super) fn conventional(
+    cell: &LeadCell,
+    exponents: &[c64],
+    count: usize,
+    convention: Convention,
+) -> Result<Vec<Channels>, ClosureError> {
+    if count == 0 {
+        return Ok(Vec::new());
+    }
+    let apart = |a: c64, b: c64| if convention.of_section { (a - b).norm() } else { reduced(a - b).norm() };
+    // Mirrored exponents decay alike, up to rounding.
+    let mut exponents = exponents.to_vec();
+    for alike in exponents.chunk_by_mut(|a, b| (a.im - b.im).abs() < 1e-9 * a.im) {
+        alike.sort_by(|a, b| reduced(*b).re.total_cmp(&reduced(*a).re));
+    }
+    let groups = clusters((0..exponents.len()).collect(), |i, j| apart(exponents[i], exponents[j]) < convention.tie);
+    let (port, [_, operator], norm) =
+        (Port::new(cell, convention), cell.section().pencil(cell.equation(), None), cell.trace_norm());
+    let mut found: Vec<(f64, Channels)> = Vec::new();
+    for group in groups {
+        let Some(wanted) = count.checked_sub(found.len()).filter(|&wanted| wanted > 0) else { break };
+        let alpha = exponents[group[0]];
+        if alpha.norm() == 0.0 {
+            return Err(ClosureError::StandingWave);
+        }
+        if alpha.im > FASTEST_DECAY {
+            let cause = format!(
+                "channel {} decays by e^-{:.0} in a period, which is too fast to follow",
+                found.len() + 1,
+                alpha.im
+            );
+            return Err(ClosureError::Unsuitable(format!("{cause}; ask for fewer channels")));
+        }
+        let spread = group.iter().map(|&i| apart(exponents[i], alpha)).fold(0.0, f64::max);
+        let cluster = modes_at(cell, alpha, spread, group.len(), convention.of_section)?;
+        let modes = separated(&cluster, &port)?;
+        let first = &modes[0].outgoing;
+        let alpha = if convention.uniform { c64::new(cell.unwrapped(first)[0], alpha.im) } else { alpha };
+        let form = |matrix: &CMat| {
+            mul_adjoint(first.traces.as_ref(), mul(matrix.as_ref(), first.traces.as_ref()).as_ref())[(0, 0)].re
+        };
+        let square = if convention.uniform { (alpha * alpha).re } else { -form(&operator) / form(&norm) };
+        found.extend(modes.into_iter().take(wanted).map(|mode| (square, Channels { exponents: vec![alpha], ..mode })));
+    }
+    if found.len() < count {
+        return Err(ClosureError::Unsuitable(format!("only {} of its decaying modes are known", found.len())));
+    }
+    // Mirrored exponents have one Re β² up to rounding, and keep the order in which they were given.
+    let scale = found.iter().map(|mode| mode.0.abs()).fold(0.0, f64::max);
+    let (mut ordered, slack) = (Vec::new(), convention.tie * scale);
+    while let Some(highest) = found.iter().map(|mode| mode.0).reduce(f64::max) {
+        ordered.push(found.remove(found.iter().position(|mode| mode.0 >= highest - slack).unwrap_or(0)).1);
+    }
+    Ok(ordered)
+}
+
+/// Any basis of the modes whose exponents are within `spread` of `alpha`, and any of their backward modes.
+fn modes_at(
+    cell: &LeadCell,
+    alpha: c64,
+    spread: f64,
+    count: usize,
+    of_section: bool,
+) -> Result<Channels, ClosureError> {
+    let (near, z) = (alpha + (3.0 * spread).max(OFFSET * alpha.norm()), (I * alpha).exp());
+    let times = |matrix: CMat, factor: c64| mul(matrix.as_ref(), diagonal(vec![factor; count]).as_ref());
+    let ([u, g], [v, h]) = if of_section {
+        let [weight, operator] = cell.section().pencil(cell.equation(), None);
+        let square = (near / cell.period()).powi(2);
+        let matrix = CMat::from_fn(weight.nrows(), weight.nrows(), |i, j| operator[(i, j)] + square * weight[(i, j)]);
+        let ([u, v], slope) = (null_vectors(matrix.as_ref(), count)?, I * alpha / cell.period());
+        let (g, h) = (mul(weight.as_ref(), u.as_ref()), mul_transpose(weight.as_ref(), v.as_ref()));
+        ([u, times(g, slope)], [v, times(h, -slope)])
+    } else {
+        let (matrix, n) = (cell.condensed()?.matrix(), cell.section().len());
+        let [right, left] = null_vectors(cell.folded((I * near).exp())?.as_ref(), count)?;
+        // Each flux is taken on the face where its mode is the larger.
+        let g = -mul(matrix.subrows(0, n), cell.unfolded(right.as_ref(), z).as_ref());
+        let h = mul_transpose(matrix.subcols(n, n), cell.unfolded(left.as_ref(), z.inv()).as_ref());
+        ([right.subrows(0, n).to_owned(), g], [left.subrows(0, n).to_owned(), times(h, z)])
+    };
+    let [forward, backward] = [z, z.inv()].map(|multiplier| diagonal(vec![multiplier; count]));
+    Ok(Channels {
+        outgoing: ModeBasis::new(u, g, forward),
+        dual: ModeBasis::new(v, h, backward),
+        exponents: vec![alpha; count],
+    })
+}
+
+/// The right and the left null space of a nearly singular matrix, by inverse iteration.
+fn null_vectors(matrix: CRef<'_>, count: usize) -> Result<[CMat; 2], ClosureError> {
+    let size = matrix.nrows();
+    let factors = [Lu::new(matrix), Lu::new(matrix.transpose())];
+    let start = CMat::from_fn(size, count, |i, j| c64::cis(((i + 1) * (i + 7 * j + 2)) as f64));
+    let mut spaces = [start.clone(), start];
+    for side in [0, 1, 0, 1] {
+        spaces[side] = c64::qr(factors[side].solve(spaces[1 - side].conjugate().to_owned().as_ref())?.as_ref()).0;
+    }
+    Ok(spaces)
+}
+
+/// The modes of one exponent, localised, and each scaled with its backward mode.
+fn separated(cluster: &Channels, port: &Port) -> Result<Vec<Channels>, ClosureError> {
+    let (outgoing, count) = (&cluster.outgoing, cluster.count());
+    let form = cluster.amplitudes(outgoing.traces.as_ref(), outgoing.fluxes.as_ref());
+    let [_, position] = port.moments(port.dual_values(&cluster.dual).as_ref(), port.values(outgoing).as_ref());
+    // Where two modes merge, the form vanishes.
+    let (_, mix) = eig(solve(form.as_ref(), position.as_ref()).map_err(|_| ClosureError::StandingWave)?.as_ref())?;
+    let dual_mix = solve(mul(form.as_ref(), mix.as_ref()).transpose(), CMat::identity(count, count).as_ref())?;
+    let mut modes = Vec::new();
+    for column in 0..count {
+        let pick = |of: &ModeBasis, mix: &CMat, factor: c64| {
+            let mix = CMat::from_fn(count, 1, |i, _| mix[(i, column)] * factor);
+            of.restricted(mix.as_ref(), diagonal([of.step[(0, 0)]]))
+        };
+        let pair = |factor: c64| (pick(outgoing, &mix, factor), pick(&cluster.dual, &dual_mix, factor.inv()));
+        let (forward, backward) = pair(c64::ONE);
+        let (u, v) = (port.values(&forward), port.dual_values(&backward));
+        let [norm, position] = port.moments(v.as_ref(), u.as_ref());
+        let (outgoing, dual) =
+            pair(balancing_factor([u.col_as_slice(0), v.col_as_slice(0)], &port.weights, &port.shares));
+        modes.push((
+            (position[(0, 0)] / norm[(0, 0)]).re,
+            Channels { outgoing, dual, exponents: vec![cluster.exponents[0]] },
+        ));
+    }
+    modes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(modes.into_iter().map(|mode| mode.1).collect())
+}

@@ -1,0 +1,125 @@
+//! A lead's channels: the modes that S is written in, with their order, size and phase.
+
+mod damped;
+mod travelling;
+
+use crate::{Closure, ClosureError, LeadCell, ModeBasis};
+use wg_dense::{CMat, CRef, I, c64, mul, mul_transpose};
+
+/// Outgoing modes of a lead, and the solutions that read their amplitudes.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Channels {
+    /// The modes on the port.
+    pub outgoing: ModeBasis,
+    /// For each, the backward mode of the transposed equation. Its flux form with that mode is 1, and with others 0.
+    ///
+    /// That is the conjugate if the mode carries power without loss.
+    pub dual: ModeBasis,
+    /// Each mode's α for a cell. It is real if the mode carries power without loss.
+    pub exponents: Vec<c64>,
+}
+
+/// What the order and the phases of channels depend on, besides the cell.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Convention {
+    /// Whether the lead's port runs against the cell's section.
+    pub flipped: bool,
+    /// Channels whose multipliers are closer than this count as degenerate.
+    pub tie: f64,
+    /// Whether nothing varies along the lead, so that exponents are not reduced by whole turns.
+    pub uniform: bool,
+    /// Whether the closure's modes are those of the cross-section, and not of the cell.
+    pub of_section: bool,
+}
+
+impl Convention {
+    /// For a periodic lead.
+    pub fn new(flipped: bool, tie: f64) -> Self {
+        Self { flipped, tie, uniform: false, of_section: false }
+    }
+}
+
+impl Channels {
+    /// The modes that propagate without loss, each of unit power.
+    ///
+    /// They are in falling order of ∫ b|u|² − a|u′|² over ∫ |a||u|² on the port, which in a uniform lead is β².
+    /// Degenerate ones are localised, and ordered from the port's first point. The phase makes ∫u² real and positive,
+    /// and the sign makes the real part of ∫ u e^{−3t/width} positive, where t runs from the port's first point.
+    pub fn travelling(cell: &LeadCell, closure: &Closure, convention: Convention) -> Result<Self, ClosureError> {
+        let outgoing = travelling::conventional(cell, &closure.channels, convention)?;
+        let exponents = match convention.uniform {
+            true => cell.unwrapped(&outgoing),
+            false => outgoing.multipliers().iter().map(|z| z.arg()).collect(),
+        };
+        Ok(Self { dual: outgoing.conjugate(), outgoing, exponents: exponents.into_iter().map(c64::from).collect() })
+    }
+
+    /// Adds the first `count` of the modes that have these exponents. Degenerate ones must all be listed.
+    ///
+    /// They follow in falling order of Re β², and each has the same ∫u² as its backward mode.
+    pub fn with_damped(
+        self,
+        cell: &LeadCell,
+        exponents: &[c64],
+        count: usize,
+        convention: Convention,
+    ) -> Result<Self, ClosureError> {
+        Ok(damped::conventional(cell, exponents, count, convention)?.iter().fold(self, |all, one| all.joined(one)))
+    }
+
+    /// How many there are.
+    pub fn count(&self) -> usize {
+        self.exponents.len()
+    }
+
+    /// The amplitude of each channel in solutions with these traces and fluxes.
+    pub fn amplitudes(&self, traces: CRef<'_>, fluxes: CRef<'_>) -> CMat {
+        let form = mul_transpose(self.dual.traces.as_ref(), fluxes) - mul_transpose(self.dual.fluxes.as_ref(), traces);
+        CMat::from_fn(form.nrows(), form.ncols(), |i, j| -0.5 * I * form[(i, j)])
+    }
+
+    fn joined(&self, other: &Self) -> Self {
+        let (outgoing, dual) = (self.outgoing.joined(&other.outgoing), self.dual.joined(&other.dual));
+        Self { outgoing, dual, exponents: [&self.exponents[..], &other.exponents].concat() }
+    }
+}
+
+/// A quadrature rule across a port, as the lead sees it.
+struct Port {
+    /// A row for each point and a column for each unknown.
+    basis: CMat,
+    weights: Vec<f64>,
+    /// The distance from the port's first point, over its width.
+    shares: Vec<f64>,
+}
+
+impl Port {
+    fn new(cell: &LeadCell, convention: Convention) -> Self {
+        let samples = cell.section().samples(2);
+        let shares = samples.across.iter().map(|at| at / cell.width());
+        let shares = shares.map(|share| if convention.flipped { 1.0 - share } else { share }).collect();
+        Self { basis: samples.basis, weights: samples.weights, shares }
+    }
+
+    fn values(&self, modes: &ModeBasis) -> CMat {
+        mul(self.basis.as_ref(), modes.traces.as_ref())
+    }
+
+    /// The values of solutions of the transposed equation.
+    fn dual_values(&self, modes: &ModeBasis) -> CMat {
+        mul(self.basis.conjugate().to_owned().as_ref(), modes.traces.as_ref())
+    }
+
+    /// ∫ v u and ∫ v x u, where x tells degenerate modes apart: it is the position across the port.
+    fn moments(&self, duals: CRef<'_>, values: CRef<'_>) -> [CMat; 2] {
+        [0, 1].map(|power| {
+            let weight = |i: usize| self.weights[i] * (2.0 + self.shares[i]).powi(power);
+            mul_transpose(
+                duals,
+                CMat::from_fn(values.nrows(), values.ncols(), |i, j| values[(i, j)] * weight(i)).as_ref(),
+            )
+        })
+    }
+}

@@ -1,0 +1,99 @@
+//! The one place where a file's expressions become the terms that the finite elements assemble.
+
+use crate::Error;
+use crate::materials::{Materials, Medium};
+use std::f64::consts::TAU;
+use wg_dense::c64;
+use wg_fem::{Coefficient, Equation};
+use wg_problem::{Boundary, Formula, Problem};
+
+/// The equation, and each medium as a plane wave sees it.
+pub(crate) fn equation(problem: &Problem, materials: &Materials) -> (Equation, Vec<wg_fem::Medium>) {
+    let plain = |formula: &Formula| scaled(formula, 1.0);
+    let medium = |Medium { q, a, f, anisotropy, .. }: &Medium| {
+        let mut medium = wg_fem::Medium::new(plain(a), scaled(q, problem.k().powi(2)), plain(f));
+        medium.anisotropy = anisotropy.as_ref().map(|entries| entries.each_ref().map(plain));
+        medium
+    };
+    let wall = |wall: &crate::Wall| {
+        let [value, g] = [wall.value.as_ref(), wall.g()].map(|of| of.map_or(Coefficient::constant(0.0), plain));
+        let mut wall = wg_fem::Wall::new(wall.boundary == Boundary::Dirichlet, value);
+        wall.g = g;
+        wall
+    };
+    let plane = Equation::new(materials.media.iter().map(medium).collect(), materials.walls.iter().map(wall).collect());
+    let bulk = plane.media.iter().map(slowest).collect();
+    (revolved(problem, plane), bulk)
+}
+
+/// k² ∂/∂(k²) of each of the equation's terms in the leads.
+pub(crate) fn dispersion(problem: &Problem, materials: &Materials) -> Result<Equation, Error> {
+    let (k, masses) = (problem.k(), materials.bulk.iter().map(|medium| medium.b.clone()));
+    let mut slopes = materials.equation.of_mass(&masses.collect::<Vec<_>>());
+    let slope_of = |formula: &Formula, factor: f64| {
+        problem.slope_in_k(formula).map(|(slope, by)| scaled(&slope, 0.5 * k * factor * by))
+    };
+    for (medium, slope) in materials.media.iter().zip(&mut slopes.media).filter(|(medium, _)| medium.lead.is_some()) {
+        slope.a = slope_of(&medium.a, 1.0)?;
+        if let Some([xy, yy]) = &medium.anisotropy {
+            slope.anisotropy = Some([slope_of(xy, 1.0)?, slope_of(yy, 1.0)?]);
+        }
+        let rest = slope_of(&medium.q, k * k)?;
+        if !rest.is_zero() {
+            slope.b = slope.b.zip(&rest, |mass, rest| mass + rest);
+        }
+    }
+    for (g, slope) in materials.walls.iter().zip(&mut slopes.walls).filter_map(|(wall, slope)| Some((wall.g()?, slope)))
+    {
+        slope.g = slope_of(g, 1.0)?;
+    }
+    Ok(revolved(problem, slopes))
+}
+
+/// In a body of revolution every integral has the weight 2πr, and the turn round the axis adds −a m²/r² to `b`.
+fn revolved(problem: &Problem, mut equation: Equation) -> Equation {
+    let Some(m) = problem.setting().azimuthal else { return equation };
+    let radius = Coefficient::pointwise(|[_, y]| y.into());
+    let weigh = |term: &mut Coefficient| {
+        if !term.is_zero() {
+            *term = term.zip(&radius, |value, radius| TAU * radius * value);
+        }
+    };
+    for medium in &mut equation.media {
+        let turning = medium.a.zip(&radius, move |a, radius| TAU * f64::from(m * m) * a / radius);
+        [&mut medium.a, &mut medium.b, &mut medium.f]
+            .into_iter()
+            .chain(medium.anisotropy.iter_mut().flatten())
+            .for_each(weigh);
+        if m != 0 {
+            medium.b = medium.b.zip(&turning, |b, turning| b - turning);
+        }
+    }
+    equation
+        .walls
+        .iter_mut()
+        .filter(|wall| !wall.fixed)
+        .flat_map(|wall| [&mut wall.g, &mut wall.value])
+        .for_each(weigh);
+    equation
+}
+
+/// The medium with its `a` in the direction in which waves are shortest.
+fn slowest(medium: &wg_fem::Medium) -> wg_fem::Medium {
+    let Some([xy, yy]) = &medium.anisotropy else { return medium.clone() };
+    let spread = medium.a.zip(yy, |xx, yy| 0.5 * (xx - yy)).zip(xy, |half, xy| (half * half + xy * xy).sqrt());
+    let least = |mean: c64, spread: c64| if (mean * spread.conj()).re > 0.0 { mean - spread } else { mean + spread };
+    let a = medium.a.zip(yy, |xx, yy| 0.5 * (xx + yy)).zip(&spread, least);
+    wg_fem::Medium::new(a, medium.b.clone(), medium.f.clone())
+}
+
+fn scaled(formula: &Formula, factor: f64) -> Coefficient {
+    if let Some(value) = formula.constant() {
+        return Coefficient::constant(value * factor);
+    }
+    let formula = formula.clone();
+    Coefficient::batched(move |points, out| {
+        formula.evaluate(points, out);
+        out.iter_mut().for_each(|value| *value *= factor);
+    })
+}

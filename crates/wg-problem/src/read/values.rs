@@ -1,0 +1,104 @@
+//! The values of keys: points, expressions, tensors and walls.
+
+use toml::de::DeValue;
+
+use super::Reader;
+use crate::Place;
+use crate::document::{Pair, Tensor, Wall};
+use crate::error::{Fault, shortened, suggestion};
+use crate::expression::{self, Expression, Variables};
+use crate::syntax::{Table, Value, find_decimal_comma, mismatch, place};
+
+impl Reader<'_> {
+    pub fn wall(&self, owner: &Table) -> Result<Option<Wall>, Fault> {
+        let Some(value) = owner.get("wall") else { return Ok(None) };
+        if value.get_ref().is_table() {
+            let table = Table::new(value, "a wall", &["impedance", "robin"])?;
+            return match (self.field(&table, "impedance")?, self.field(&table, "robin")?) {
+                (Some(impedance), None) => Ok(Some(Wall::Impedance(impedance))),
+                (None, Some(robin)) => Ok(Some(Wall::Robin(robin))),
+                _ => Err(table.place.fault("this wall needs either `impedance` or `robin`")),
+            };
+        }
+        let expected = "\"dirichlet\", \"neumann\", { impedance = Z } or { robin = g }";
+        let word = value.get_ref().as_str().ok_or_else(|| mismatch(value, expected))?;
+        let help = match word.trim().to_lowercase().as_str() {
+            "dirichlet" => return Ok(Some(Wall::Dirichlet)),
+            "neumann" => return Ok(Some(Wall::Neumann)),
+            key @ ("impedance" | "robin") => format!("it needs a value, as in wall = {{ {key} = \"2 + i\" }}"),
+            _ => suggestion(word, ["dirichlet", "neumann"]),
+        };
+        Err(place(value).fault(format!("unknown wall \"{}\"", shortened(word, 60))).help(help))
+    }
+
+    pub fn tensor(&self, owner: &Table) -> Result<Option<Tensor>, Fault> {
+        let Some(value) = owner.get("a").filter(|value| value.get_ref().is_array()) else {
+            return Ok(self.field(owner, "a")?.map(|xx| Tensor { xx, rest: None }));
+        };
+        let expected = "a number, an expression in quotes, or a tensor [[axx, axy], [axy, ayy]]";
+        let [first, second] = self.two(value, expected)?;
+        let ([xx, xy], [yx, yy]) = (self.two(first, expected)?, self.two(second, expected)?);
+        let entry = |value| self.expression(value, Variables::Plane);
+        Ok(Some(Tensor { xx: entry(xx)?, rest: Some([entry(xy)?, entry(yx)?, entry(yy)?]) }))
+    }
+
+    pub fn two_points(&self, value: &Value) -> Result<[Pair; 2], Fault> {
+        let [first, second] = self.two(value, "two points [[x0, y0], [x1, y1]]")?;
+        Ok([self.point(first)?, self.point(second)?])
+    }
+
+    pub fn point(&self, value: &Value) -> Result<Pair, Fault> {
+        let [x, y] = self.two(value, "a pair [x, y]")?;
+        Ok([self.constant(x)?, self.constant(y)?])
+    }
+
+    pub fn two<'v>(&self, value: &'v Value<'v>, expected: &str) -> Result<[&'v Value<'v>; 2], Fault> {
+        match value.get_ref().as_array().map(|items| &items[..]) {
+            Some([first, second]) => Ok([first, second]),
+            Some([first, _, _, ..]) if !first.get_ref().is_array() => {
+                let help = self.text.get(value.span()).and_then(find_decimal_comma);
+                Err(help.into_iter().fold(mismatch(value, expected), Fault::help))
+            }
+            _ => Err(mismatch(value, expected)),
+        }
+    }
+
+    pub fn field(&self, table: &Table, key: &str) -> Result<Option<Expression>, Fault> {
+        table.get(key).map(|value| self.expression(value, Variables::Plane)).transpose()
+    }
+
+    pub fn constant(&self, value: &Value) -> Result<Expression, Fault> {
+        self.expression(value, Variables::None)
+    }
+
+    pub fn expression(&self, value: &Value, variables: Variables) -> Result<Expression, Fault> {
+        if let Some(text) = value.get_ref().as_str() {
+            // Escapes make the text differ from the file, and then only the string's start can be pointed at.
+            let offset = self.text.get(value.span()).and_then(|written| written.find(text));
+            let origin = offset.map_or(Place::NOWHERE, |offset| place(value).advanced(offset));
+            return match expression::parse(text, origin, self.names, variables) {
+                Ok(parsed) => Ok(Expression { place: place(value), ..parsed }),
+                Err(fault) => Err(fault.or_at(place(value))),
+            };
+        }
+        match number(value) {
+            Some(number) if number.is_finite() => Ok(Expression::number(number, place(value))),
+            Some(_) => Err(place(value).fault("this is not a finite number")),
+            None => Err(mismatch(value, "a number, or an expression in quotes")),
+        }
+    }
+}
+
+pub(super) fn number(value: &Value) -> Option<f64> {
+    match value.get_ref() {
+        DeValue::Float(number) => number.as_str().parse().ok(),
+        DeValue::Integer(number) if number.radix() == 10 => number.as_str().parse().ok(),
+        DeValue::Integer(number) => u64::from_str_radix(number.as_str(), number.radix()).ok().map(|n| n as f64),
+        _ => None,
+    }
+}
+
+pub(super) fn boolean(value: &Value) -> Result<bool, Fault> {
+    let quoted = || value.get_ref().as_str()?.trim().to_lowercase().parse().ok();
+    value.get_ref().as_bool().or_else(quoted).ok_or_else(|| mismatch(value, "true or false"))
+}

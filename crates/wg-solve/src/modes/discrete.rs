@@ -1,0 +1,142 @@
+//! A lead's modes at one level of refinement.
+
+use crate::{Complex, Error, LeadMethod, NoChannel, Options};
+use std::f64::consts::TAU;
+use std::sync::Arc;
+use wg_bloch::CrossSection;
+use wg_dense::{CMat, I, eig, mul, pick_columns, solve, worst};
+use wg_dtn::{ClosureError, LeadClosure, ModeBasis, reduced};
+use wg_system::{ClosedLead, System};
+
+/// Past this decay a period, the tolerance is eased in step with the mode's size after one period.
+const FAST_DECAY: f64 = 8.0;
+/// In a cell, a mode that decays by more than this is lost in rounding, which then looks like a mode.
+pub(super) const RESOLVED_DECAY: f64 = 24.0;
+/// No exponent is reported as within the tolerance unless it is known this well.
+const LOOSEST: f64 = 1e-3;
+
+#[derive(Clone)]
+pub(crate) struct DiscreteModes {
+    pub closed: ClosedLead,
+    pub channels: ModeBasis,
+    /// For the length of a cell: the channels', and then the others'.
+    pub exponents: Vec<Complex>,
+    /// The group velocities of the channels that propagate without loss, which come first.
+    pub speeds: Vec<f64>,
+    pub why: Option<NoChannel>,
+}
+
+impl DiscreteModes {
+    /// `k` is that of the system's coefficients.
+    pub fn new(system: System<'_>, k: f64, lead: usize, count: usize) -> Result<Self, Error> {
+        let (model, in_lead) = (system.model, system.in_lead(lead));
+        let closed = system.close(lead, &Arc::new(system.cell(lead).keeping(wg_fem::Keep::Everywhere)), count)?;
+        let guide = system.half_guide(lead, &closed, 0)?;
+        let (channels, scale) = (guide.channels().clone(), model.exponent_scale(lead));
+        let listed: Vec<Complex> = system.exponents(lead, &guide).into_iter().map(|alpha| alpha / scale).collect();
+        let mut others: Vec<Complex> = resolved(&closed).copied().collect();
+        for alpha in &listed {
+            let distance = |at: &usize| reduced(others[*at] - alpha).norm();
+            (0..others.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|at| others.remove(at));
+        }
+        let others = others.into_iter().take(count);
+        let others: Vec<Complex> = match model.problem.leads()[lead].period {
+            Some(_) => others.map(reduced).collect(),
+            None => unwrapped(&closed, others, system.options).map_err(&in_lead)?,
+        };
+        let open = listed.iter().take_while(|alpha| closed.closure.lossless && alpha.im == 0.0).count();
+        let travelling = channels.combined(CMat::identity(listed.len(), open).as_ref())?;
+        Ok(Self {
+            exponents: listed.into_iter().chain(others).take(count).collect(),
+            speeds: group_velocities(&closed, &travelling, k).map_err(&in_lead)?,
+            why: system.why_no_channel(lead, &closed)?,
+            closed,
+            channels,
+        })
+    }
+
+    /// The distance to the nearest of its exponents, up to whole turns.
+    pub fn distance_from(&self, alpha: Complex) -> f64 {
+        self.closed.closure.exponents.iter().map(|known| reduced(known - alpha).norm()).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The largest error of a finer level's exponents, in the measure of the tolerance.
+    pub fn error_of(&self, fine: &Self, tolerance: f64) -> f64 {
+        let eased = |alpha: &Complex| {
+            let decay = if fine.closed.method == LeadMethod::Uniform { 0.0 } else { alpha.im };
+            let weight = (FAST_DECAY - decay).exp().min(1.0) / alpha.norm().max(1.0);
+            self.distance_from(*alpha) * weight.max(tolerance / LOOSEST).min(1.0)
+        };
+        fine.exponents.iter().map(eased).fold(0.0, worst)
+    }
+}
+
+/// The exponents that are more than rounding.
+fn resolved(closed: &ClosedLead) -> impl Iterator<Item = &Complex> {
+    let exact = matches!(closed.method, LeadMethod::Fourier | LeadMethod::Uniform);
+    closed.closure.exponents.iter().filter(move |alpha| exact || alpha.im < RESOLVED_DECAY)
+}
+
+/// A uniform lead's exponents, with the whole turns that a cell cannot see but its cross-section can.
+fn unwrapped(
+    closed: &ClosedLead,
+    exponents: impl Iterator<Item = Complex>,
+    options: &Options,
+) -> Result<Vec<Complex>, ClosureError> {
+    if closed.method == LeadMethod::Uniform {
+        return Ok(exponents.collect());
+    }
+    let (cell, outgoing) = (&closed.cell, &closed.closure.outgoing);
+    let known = if cell.section().drift(cell.equation()).is_none() {
+        CrossSection::new(options.resolution()).close(cell)?.exponents
+    } else {
+        let (multipliers, vectors) = eig(outgoing.step.as_ref())?;
+        let one = |(at, z): (usize, &Complex)| {
+            Ok(Complex::new(cell.unwrapped(&outgoing.combined(vectors.subcols(at, 1))?)[0], -z.norm().ln()))
+        };
+        multipliers
+            .iter()
+            .enumerate()
+            .filter(|(_, z)| -z.norm().ln() < RESOLVED_DECAY)
+            .map(one)
+            .collect::<Result<_, ClosureError>>()?
+    };
+    let turned = |alpha: Complex| {
+        let nearest = known.iter().min_by(|a, b| reduced(*a - alpha).norm().total_cmp(&reduced(*b - alpha).norm()));
+        alpha + nearest.map_or(0.0, |known| TAU * ((known.re - alpha.re) / TAU).round())
+    };
+    Ok(exponents.map(turned).collect())
+}
+
+/// The power, which is 1, over the energy in a unit of length.
+fn group_velocities(closed: &ClosedLead, channels: &ModeBasis, k: f64) -> Result<Vec<f64>, ClosureError> {
+    if channels.count() == 0 {
+        return Ok(Vec::new());
+    }
+    let energy = closed.cell.energy(channels)?;
+    Ok((0..channels.count()).map(|i| k * closed.cell.period() / energy[(i, i)].re).collect())
+}
+
+/// The field in one cell of the mode with each exponent. A channel has its own size; any other peaks at 1.
+pub(super) fn shapes(
+    closed: &ClosedLead,
+    channels: &ModeBasis,
+    exponents: &[Complex],
+) -> Result<Vec<wg_fem::Field>, ClosureError> {
+    let outgoing = &closed.closure.outgoing;
+    // The step loses modes that decay fast. In a uniform lead, the fluxes tell those apart.
+    let is_uniform = closed.method == LeadMethod::Uniform;
+    let [weight, _] = closed.cell.section().pencil(closed.cell.equation(), None);
+    let slopes = || solve(mul(weight.as_ref(), outgoing.traces.as_ref()).as_ref(), outgoing.fluxes.as_ref());
+    let (multipliers, vectors) = eig(if is_uniform { slopes()? } else { outgoing.step.clone() }.as_ref())?;
+    let mut chosen = Vec::new();
+    for alpha in exponents.iter().skip(channels.count()) {
+        let wanted = if is_uniform { I * alpha / closed.cell.period() } else { (I * alpha).exp() };
+        let distance = |i: &usize| (multipliers[*i] - wanted).norm();
+        let unused = (0..multipliers.len()).filter(|i| !chosen.contains(i));
+        chosen.extend(unused.min_by(|a, b| distance(a).total_cmp(&distance(b))));
+    }
+    let decaying = closed.cell.fields(&outgoing.combined(pick_columns(vectors.as_ref(), &chosen).as_ref())?)?;
+    let scaled = decaying.iter().map(|field| field.times(field.peak().inv()));
+    Ok(closed.cell.fields(channels)?.into_iter().chain(scaled).collect())
+}

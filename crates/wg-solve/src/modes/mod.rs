@@ -1,0 +1,148 @@
+//! The modes of one lead.
+
+mod discrete;
+
+use crate::refine::{Difference, check_channels, refine};
+use crate::{Complex, Error, Field, LeadMethod, NoChannel, Options, Problem, limits};
+pub(crate) use discrete::DiscreteModes;
+use discrete::{RESOLVED_DECAY, shapes};
+use serde_json::{Value, json};
+use std::sync::Arc;
+use wg_dense::{I, worst};
+use wg_model::Model;
+use wg_system::{Discretisation, System, lead_error};
+
+/// A lead's outgoing and decaying modes, slowest decay first.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct LeadModes {
+    /// The modes. The open channels come first, in the order that S has them.
+    pub modes: Vec<Mode>,
+    /// How many channels are open.
+    pub open_channels: usize,
+    /// Why none is.
+    pub closed: Option<NoChannel>,
+    /// How the modes were found.
+    pub method: LeadMethod,
+    /// The largest error of a group velocity or an exponent, eased for modes with Im α > 8 a period. Infinite if the
+    /// elements were fixed.
+    pub error_estimate: f64,
+    /// Why the tolerance was not reached, or why there are fewer modes than were asked for.
+    pub shortfall: Option<String>,
+    /// What the user should know, though it stopped nothing.
+    pub warnings: Vec<String>,
+    /// Seconds by phase.
+    pub timings: Vec<(&'static str, f64)>,
+    /// k, and the lead's name and period.
+    about: (f64, String, Option<f64>),
+    is_lossy: bool,
+}
+
+/// A mode that is e^{iα} times as large one period further out.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Mode {
+    /// The exponent for a period, with Re α in (−π, π]; in a lead with no period, for a unit of length.
+    pub alpha: Complex,
+    /// The exponent's difference from a coarser solve.
+    pub error: f64,
+    /// If it propagates without loss, dk/dβ, where β is the phase gained in a unit of length. It is positive.
+    pub group_velocity: Option<f64>,
+    /// A few periods of its field, if [`Options::fields`] was set.
+    pub wave: Option<Field>,
+}
+
+impl LeadModes {
+    /// `outgoing` for a mode that propagates without loss, `damped` for any in a lossy lead, and else `evanescent`.
+    pub fn direction(&self, mode: &Mode) -> &'static str {
+        match mode.group_velocity {
+            Some(_) => "outgoing",
+            None if self.is_lossy => "damped",
+            None => "evanescent",
+        }
+    }
+
+    /// What `waveguide modes --json` prints.
+    pub fn to_json(&self) -> Value {
+        let each = |value: &dyn Fn(&Mode) -> Value| self.modes.iter().map(value).collect::<Value>();
+        json!({
+            "k": self.about.0,
+            "lead": self.about.1,
+            "period": self.about.2,
+            "method": self.method,
+            "open_channels": self.open_channels,
+            "closed": self.closed,
+            "alpha": each(&|mode| json!(mode.alpha)),
+            "alpha_error": each(&|mode| mode.error.into()),
+            "direction": each(&|mode| self.direction(mode).into()),
+            "group_velocity": each(&|mode| mode.group_velocity.into()),
+            "decay": each(&|mode| (-mode.alpha.im).exp().into()),
+            "error_estimate": self.error_estimate,
+            "warnings": self.warnings,
+        })
+    }
+}
+
+/// The first `count` modes of a lead, given by its index.
+pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) -> Result<LeadModes, Error> {
+    let about = problem.lead(lead)?;
+    if !(1..=limits::MODES).contains(&count) {
+        return Err(Error::input(format!("the count of modes must be from 1 to {}, not {count}", limits::MODES)));
+    }
+    let model = Arc::new(Model::for_modes(problem, &options.request()?, lead, count)?);
+    let at_one_level = |spaces: Arc<Discretisation>| {
+        DiscreteModes::new(System::new(&model, &model.materials, &spaces, options), problem.k(), lead, count)
+    };
+    let compare = |coarse: &DiscreteModes, fine: &DiscreteModes| {
+        let [before, now] = [coarse, fine].map(|of| (of.speeds.len(), of.closed.closure.margin));
+        let size = coarse.error_of(fine, options.tolerance);
+        // A speed is measured against that of a bulk wave, since it vanishes at a band edge.
+        let bulk =
+            fine.speeds.iter().fold(problem.k() / model.wavenumber_in(lead), |most, speed| most.max(speed.abs()));
+        let in_speeds = coarse.speeds.iter().zip(&fine.speeds).take(count).map(|(a, b)| (a - b).abs() / bulk);
+        check_channels(&about.name, before, now).unwrap_or(match in_speeds.fold(0.0, worst) {
+            in_speeds if in_speeds <= size => Difference::Size(size, "the exponents"),
+            in_speeds => Difference::Size(in_speeds, "the group velocities"),
+        })
+    };
+    let refined = refine(&model, options, at_one_level, compare)?;
+    let (DiscreteModes { closed, channels, exponents, speeds, why }, scale) =
+        (&refined.answer, model.exponent_scale(lead));
+    let shapes = options.fields.then(|| shapes(closed, channels, exponents)).transpose();
+    let shapes = shapes.map_err(|error| lead_error(&model, lead, error))?;
+    let mut modes = Vec::new();
+    for (index, &alpha) in exponents.iter().enumerate() {
+        let error = refined.coarser.as_ref().map_or(f64::INFINITY, |coarse| coarse.distance_from(alpha)) * scale;
+        let wave = shapes.as_ref().map(|fields| Field::of_mode(&model, lead, &fields[index], (I * alpha).exp()));
+        modes.push(Mode { alpha: alpha * scale, error, group_velocity: speeds.get(index).copied(), wave });
+    }
+    let missing = (modes.len() < count).then(|| {
+        let cause = format!("the rest decay by more than e^-{RESOLVED_DECAY} in a period, which a cell cannot resolve");
+        format!(
+            "only {} of the {count} modes were found: {cause}; on a smooth lead, the method `fourier` can",
+            modes.len()
+        )
+    });
+    let mut warnings = model.warnings.clone();
+    warnings.extend(closed.cut_off_warning(&about.name));
+    warnings.extend(model.dispersion_warning(lead).filter(|_| !speeds.is_empty()));
+    if options.harmonics.is_some()
+        || options.backend.names().contains_key("eigensolver")
+        || closed.method == LeadMethod::Custom
+    {
+        warnings
+            .push("the closure or its harmonics were fixed, so the errors shown leave out the closure's own".into());
+    }
+    Ok(LeadModes {
+        modes,
+        open_channels: channels.count(),
+        closed: *why,
+        method: closed.method,
+        error_estimate: refined.estimate,
+        shortfall: refined.shortfall.or(missing),
+        warnings,
+        timings: model.timings.phases(),
+        about: (problem.k(), about.name.clone(), about.period),
+        is_lossy: !closed.closure.lossless,
+    })
+}

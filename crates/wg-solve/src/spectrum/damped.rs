@@ -1,0 +1,45 @@
+//! What a lossy lead has in place of bands: complex exponents against k.
+
+use super::range::Range;
+use crate::modes::DiscreteModes;
+use crate::refine::{Difference, Refined, refine};
+use crate::{Complex, Error, Options};
+use rayon::prelude::*;
+use std::f64::consts::PI;
+use std::sync::Arc;
+use wg_dense::worst;
+use wg_system::{Discretisation, System};
+
+const WAVENUMBERS: usize = 120;
+
+/// A lossy lead's least damped modes at one k.
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Exponents {
+    /// The wavenumber.
+    pub k: f64,
+    /// As [`crate::Mode::alpha`].
+    pub alpha: Vec<Complex>,
+}
+
+/// As many modes as the lead has channels, or else one more than propagate at the end of the range.
+pub(super) fn exponents(range: &Range, lead: usize, options: &Options) -> Result<Refined<Vec<Exponents>>, Error> {
+    let model = &range.model;
+    let waves = model.wavenumber_in(lead) * model.geometry.frame(lead).width / PI;
+    let count = model.problem.leads()[lead].channels.map_or(waves as usize + 2, |channels| channels.0);
+    let wavenumber = |index: usize| range.ends[1] * (index + 1) as f64 / WAVENUMBERS as f64;
+    let at_one_level = |spaces: Arc<Discretisation>| {
+        let at =
+            |k: f64| DiscreteModes::new(System::new(model, &range.materials(k)?, &spaces, options), k, lead, count);
+        (0..WAVENUMBERS).into_par_iter().map(wavenumber).map(at).collect::<Result<Vec<_>, Error>>()
+    };
+    let compare = |coarse: &Vec<DiscreteModes>, fine: &Vec<DiscreteModes>| {
+        let errors = coarse.iter().zip(fine).map(|(coarse, fine)| coarse.error_of(fine, options.tolerance));
+        Difference::Size(errors.fold(0.0, worst), "the exponents")
+    };
+    let listed = |(index, modes): (usize, DiscreteModes)| Exponents {
+        k: wavenumber(index),
+        alpha: modes.exponents.iter().map(|alpha| alpha * model.exponent_scale(lead)).collect(),
+    };
+    Ok(refine(model, options, at_one_level, compare)?.map(|all| all.into_iter().enumerate().map(listed).collect()))
+}
