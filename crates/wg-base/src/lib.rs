@@ -1,4 +1,8 @@
-//! What every crate shares: points, and how numbers are written for people.
+//! What every crate shares: points, how numbers are written for people, and progress and cancelling.
+
+mod monitor;
+
+pub use monitor::{Cancelled, Monitor, Progress, checkpoint, report};
 
 /// `[x, y]`.
 pub type Point = [f64; 2];

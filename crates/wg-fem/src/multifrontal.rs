@@ -53,6 +53,7 @@ struct Walk<'a, T> {
 impl<T: Scalar> Walk<'_, T> {
     /// The factored front of a tree node, and the negative pivots in its subtree.
     fn front(&self, index: usize) -> Result<(Front<T>, usize), Halt> {
+        wg_base::checkpoint();
         let (space, node) = (self.space, &self.space.tree.nodes[index]);
         let (mut front, below) = match node.children {
             None => (self.assembler.leaf(&space.tree.triangles[node.span.clone()])?, 0),

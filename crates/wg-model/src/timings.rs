@@ -10,6 +10,7 @@ pub struct Timings(Mutex<Vec<(&'static str, f64)>>);
 impl Timings {
     /// Does some work, and adds its time to a phase.
     pub fn time<T>(&self, phase: &'static str, work: impl FnOnce() -> T) -> T {
+        wg_base::checkpoint();
         let start = Instant::now();
         let result = work();
         let mut phases = self.0.lock().unwrap_or_else(|poisoned| poisoned.into_inner());

@@ -69,6 +69,7 @@ pub(crate) fn refine<T: Send + Clone>(
             spaces => spaces?,
         };
         let unknowns = spaces[spaces.len() - 1].junction.unknowns();
+        wg_base::report(format_args!("order {}, {unknowns} unknowns", batch[batch.len() - 1].order), None);
         let together = if unknowns < 500_000 { 1 } else { spaces.len() };
         for answer in spaces.into_par_iter().with_min_len(together).map(&solve).collect::<Vec<_>>() {
             history.record(answer, compare)?;

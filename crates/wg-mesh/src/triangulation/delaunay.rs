@@ -134,6 +134,7 @@ impl<'a> Refiner<'a> {
             media[face.index()].into_iter().for_each(|medium| self.consider(face, medium));
         }
         while let Some((_, face, vertices, medium)) = self.queue.pop() {
+            wg_base::checkpoint();
             if self.vertices(face) != vertices {
                 continue;
             }

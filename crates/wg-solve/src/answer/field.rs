@@ -99,6 +99,7 @@ impl Field {
             })
         };
         let block = |points: &[Point]| {
+            wg_base::checkpoint();
             let mut found: Vec<_> =
                 points.iter().enumerate().filter_map(|(at, &point)| Some((locate(point)?, at))).collect();
             found.sort_by_key(|((place, _), _)| *place);

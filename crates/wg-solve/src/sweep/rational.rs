@@ -26,6 +26,7 @@ impl Rational {
             weights: weights.to_vec(),
         };
         while rest.len() > 1 {
+            wg_base::checkpoint();
             let trial = with(&support, &weights, &data);
             let miss = |i: usize| trial.at(nodes[i]).iter().zip(&data[i]).map(|(a, b)| (a - b).norm_sqr()).sum::<f64>();
             let (worst, size) = rest.iter().map(|&i| miss(i).sqrt()).enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;

@@ -42,6 +42,7 @@ impl<'a> Runner<'a> {
     }
 
     pub fn problem_with(&self, value: f64) -> Result<Problem, Error> {
+        wg_base::checkpoint();
         Ok(self.problem.with(self.name, value)?)
     }
 
