@@ -175,6 +175,11 @@ impl Problem {
         &self.file.source.name
     }
 
+    /// The file's text, respelled as plain TOML. It does not have the settings.
+    pub fn text(&self) -> &str {
+        &self.file.source.text
+    }
+
     /// Where `k` is given. If a setting has replaced it, that is nowhere in the file.
     pub fn k_place(&self) -> Place {
         self.values.settings.get(&Names::K).unwrap_or(&self.file.document.constants[Names::K]).place

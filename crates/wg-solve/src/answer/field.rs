@@ -117,6 +117,18 @@ impl Field {
         points.par_chunks(8192).flat_map_iter(block).collect()
     }
 
+    /// How many cells of each lead a field needs to reach these points, as far as they lie in a lead's strip.
+    pub fn cells_to_reach(&self, points: &[Point]) -> usize {
+        let of_lead = |lead: usize| {
+            let frame = self.model.geometry.frame(lead);
+            // Grooves and stubs reach out sideways.
+            let beside = -frame.width..=2.0 * frame.width;
+            let local = points.iter().map(|&point| frame.to_local(point)).filter(|local| beside.contains(&local[1]));
+            local.map(|local| (local[0] / frame.period).ceil() as usize).max()
+        };
+        (0..self.model.problem.leads().len()).filter_map(of_lead).max().unwrap_or(0)
+    }
+
     /// The values at the centres of square pixels over the drawing's bounds, `pixels` of them along the longer side.
     pub fn grid(&self, pixels: usize) -> Grid {
         let [low, high] = self.drawing().bounds;

@@ -110,6 +110,9 @@ fn manifest(problem: &Problem, range: &SweepRange, options: &Options) -> Value {
             "buffer": options.buffer,
         },
     });
+    if SweepRange::new(range.name(), values[0], values[values.len() - 1], values.len()).ok().as_ref() != Some(range) {
+        manifest["range"]["values"] = json!(values);
+    }
     // Among the options, so that a release which knows of no backend refuses the folder too.
     if !options.backend.names().is_empty() {
         manifest["options"]["backend"] = json!(options.backend.names());

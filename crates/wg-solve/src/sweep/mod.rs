@@ -10,6 +10,7 @@ mod identity;
 mod interval;
 mod meshes;
 mod numbers;
+mod pieces;
 mod rational;
 mod runner;
 mod sample;
@@ -21,7 +22,7 @@ use crate::{Error, ErrorKind, Options, Problem, Solution, limits};
 use runner::Runner;
 use serde_json::{Value, json};
 
-/// Equally spaced values of `k` or of a parameter.
+/// Rising or falling values of `k` or of a parameter.
 #[derive(Debug, Clone, PartialEq)]
 pub struct SweepRange {
     name: String,
@@ -80,6 +81,15 @@ pub trait SweepWatcher: Sync {
 }
 
 impl SweepWatcher for () {}
+
+impl SweepPoint {
+    fn new(value: f64, outcome: Result<Solution, Error>) -> Self {
+        match outcome {
+            Ok(solution) => Self { value, solution: Some(solution), error: None },
+            Err(error) => Self { value, solution: error.best().cloned(), error: Some(Error::new(error.kind(), error)) },
+        }
+    }
+}
 
 impl Sweep {
     /// What `waveguide sweep --json` prints.
@@ -183,12 +193,7 @@ pub fn resume_sweep(
     for (&index, outcome) in left.iter().zip(runner.solve_each(&left)?) {
         outcomes[index] = Some(outcome);
     }
-    let point = |(&value, outcome): (&f64, Result<Solution, Error>)| match outcome {
-        Ok(solution) => SweepPoint { value, solution: Some(solution), error: None },
-        Err(error) => {
-            SweepPoint { value, solution: error.best().cloned(), error: Some(Error::new(error.kind(), error)) }
-        }
-    };
+    let point = |(&value, outcome): (&f64, Result<Solution, Error>)| SweepPoint::new(value, outcome);
     let mut points: Vec<SweepPoint> = range.values.iter().zip(outcomes.into_iter().flatten()).map(point).collect();
     let is_refusal = |error: &&Error| !runner::is_verdict(error);
     let refusals: Option<Vec<&Error>> = points.iter().map(|point| point.error.as_ref().filter(is_refusal)).collect();

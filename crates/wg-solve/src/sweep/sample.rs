@@ -4,7 +4,6 @@ use super::runner::{Outcome, is_verdict};
 use crate::answer::Profile;
 use crate::compat::migrated_sample;
 use crate::discrete::{Diagnostics, DiscreteSolution};
-use crate::refine::NO_ROOM;
 use crate::{Error, ErrorKind, Solution};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -36,7 +35,7 @@ struct Line {
 impl Sample {
     /// Whether solving again would give the same. A refusal, or a stop short of the tolerance, may be for want of memory.
     pub(super) fn is_final(&self) -> bool {
-        self.outcome.as_ref().err().is_none_or(|error| is_verdict(error) && !error.to_string().contains(NO_ROOM))
+        self.error().is_none_or(|error| is_verdict(error) && !error.may_want_memory())
     }
 
     /// A solution that will not be compared with another.
