@@ -124,3 +124,9 @@ pub fn assert_refused(text: &str, line: usize, words: &str) {
     assert!(error.kind() == wg_solve::ErrorKind::Input && message.contains(words), "{message}");
     assert!(message.contains(&format!("bad.toml:{line}:")), "{message}");
 }
+
+/// The integral from 0 to 1, by Simpson's rule on this many intervals.
+pub fn simpson(function: &dyn Fn(f64) -> f64, intervals: u32) -> f64 {
+    let at = |halves: u32| function(0.5 * f64::from(halves) / f64::from(intervals));
+    (0..intervals).map(|n| at(2 * n) + 4.0 * at(2 * n + 1) + at(2 * n + 2)).sum::<f64>() / (6.0 * f64::from(intervals))
+}

@@ -7,6 +7,31 @@ pub use monitor::{Cancelled, Monitor, Progress, checkpoint, report};
 /// `[x, y]`.
 pub type Point = [f64; 2];
 
+/// a − b.
+pub fn minus(a: Point, b: Point) -> Point {
+    [a[0] - b[0], a[1] - b[1]]
+}
+
+/// The point that is `factor` times `step` from `start`.
+pub fn moved(start: Point, step: Point, factor: f64) -> Point {
+    [start[0] + factor * step[0], start[1] + factor * step[1]]
+}
+
+/// The scalar product.
+pub fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+/// The cross product, which is positive if `b` points to the left of `a`.
+pub fn cross(a: Point, b: Point) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+/// The distance between two points.
+pub fn distance(a: Point, b: Point) -> f64 {
+    (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
 /// A number rounded to so many significant digits, without trailing zeros.
 pub fn significant(value: f64, digits: usize) -> String {
     // Adding zero drops the sign of −0.

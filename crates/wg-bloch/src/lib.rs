@@ -6,4 +6,4 @@ mod uniform;
 
 pub use count::{bands_below, joined_spectrum};
 pub use periodic::{Bloch, multipliers};
-pub use uniform::CrossSection;
+pub use uniform::{CrossSection, squared_exponents};

@@ -24,7 +24,7 @@ impl LeadClosure for Bloch {
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
         let condensed = cell.condensed()?;
         let modes = modes(condensed.matrix(), cell.section().len())?;
-        Closure::from_modes(cell, &modes, condensed.is_real(), self.resolution)
+        Closure::from_modes(cell, &modes, condensed.is_lossless(), self.resolution)
     }
 }
 

@@ -1,8 +1,8 @@
 //! Modes of a lead that does not vary along its axis, from its cross-section alone.
 
 use wg_dense::{
-    Breakdown, CMat, I, Lu, Mat, block_diagonal, c64, complexify, diagonal, eigh_general, exp_upper, hstack, mul,
-    sqrt_upper,
+    Breakdown, CMat, I, Lu, Mat, Scalar, block_diagonal, c64, complexify, diagonal, eigh_general, exp_upper, hstack,
+    mul, sqrt_upper,
 };
 use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis};
 use wg_qep::Pencil;
@@ -42,18 +42,33 @@ impl LeadClosure for CrossSection {
         let [weight, operator] = cell.section().pencil(cell.equation(), None);
         // Where `a` is negative throughout, the problem is as definite, but power flows against the phase.
         let sign = if weight.nrows() > 0 { weight[(0, 0)].re.signum() } else { 1.0 };
-        let parts = real(&weight, sign).zip(real(&operator, sign));
-        match &parts {
-            Some((mass, stiffness)) if <f64 as wg_dense::Scalar>::inverse_cholesky(mass.as_ref()).is_ok() => {
-                definite(cell, mass, stiffness, sign)
+        let is_real = |of: &CMat| of.col_iter().all(|column| column.iter().all(|entry| entry.im == 0.0));
+        let found = match cell.section().periodicity() {
+            None if is_real(&weight) && is_real(&operator) => Some(definite::<f64>(cell, [&weight, &operator], sign)),
+            None => None,
+            Some(_) => {
+                let without_phase = cell.section().clone().with_phase(0.0).pencil(cell.equation(), None);
+                without_phase.iter().all(is_real).then(|| definite::<c64>(cell, [&weight, &operator], sign))
             }
-            _ => general(cell, &weight, &operator, parts.is_some(), self.resolution),
-        }
+        };
+        let lossless = found.is_some();
+        found.flatten().unwrap_or_else(|| general(cell, &weight, &operator, lossless, self.resolution))
     }
 }
 
-/// A lossless lead whose `a` has one sign, by which the matrices have been multiplied. Every β² is real.
-fn definite(cell: &LeadCell, weight: &Mat<f64>, operator: &Mat<f64>, sign: f64) -> Result<Closure, ClosureError> {
+/// A lossless lead's closure, if its `a` has this sign throughout. Every β² is then real.
+fn definite<T: Scalar>(cell: &LeadCell, pencil: [&CMat; 2], sign: f64) -> Option<Result<Closure, ClosureError>> {
+    let [weight, operator] =
+        pencil.map(|of| Mat::from_fn(of.nrows(), of.ncols(), |i, j| T::from_complex(sign * of[(i, j)])));
+    T::inverse_cholesky(weight.as_ref()).is_ok().then(|| of_real_squares(cell, &weight, &operator, sign))
+}
+
+fn of_real_squares<T: Scalar>(
+    cell: &LeadCell,
+    weight: &Mat<T>,
+    operator: &Mat<T>,
+    sign: f64,
+) -> Result<Closure, ClosureError> {
     let (mut squares, profiles, shift) = eigenpairs(operator, weight, cell.width())?;
     let (traces, weighted) = (complexify(profiles.as_ref()), mul(weight.as_ref(), profiles.as_ref()));
     for (mode, square) in squares.iter_mut().enumerate().filter(|(_, square)| square.abs() < NEAR_CUT_OFF * shift) {
@@ -63,7 +78,8 @@ fn definite(cell: &LeadCell, weight: &Mat<f64>, operator: &Mat<f64>, sign: f64) 
     let mut order: Vec<usize> = (0..squares.len()).collect();
     order.sort_by(|&i, &j| squares[j].total_cmp(&squares[i]));
     let betas: Vec<c64> = order.iter().map(|&mode| beta(&squares[mode])).collect();
-    let fluxes = CMat::from_fn(betas.len(), betas.len(), |i, j| I * betas[j] * sign * weighted[(i, order[j])]);
+    let fluxes =
+        CMat::from_fn(betas.len(), betas.len(), |i, j| I * betas[j] * sign * weighted[(i, order[j])].to_complex());
     let exponents: Vec<c64> = betas.iter().map(|beta| beta * cell.period()).collect();
     let step = diagonal(exponents.iter().map(|alpha| (I * alpha).exp()));
     let outgoing = ModeBasis::new(wg_dense::pick_columns(traces.as_ref(), &order), fluxes, step);
@@ -97,6 +113,24 @@ fn exact_square(cell: &LeadCell, profile: CMat, guess: f64) -> Result<f64, Break
     Ok(if found.abs() <= noise { 0.0 } else { found })
 }
 
+/// The β² of all of a uniform lead's modes, in no order.
+pub fn squared_exponents(cell: &LeadCell) -> Result<Vec<c64>, ClosureError> {
+    let [weight, operator] = cell.section().pencil(cell.equation(), None);
+    let (pencil, _, unit) = decomposed(cell, &weight, &operator)?;
+    Ok(pencil.values().iter().map(|value| value * unit).collect())
+}
+
+/// The eigenproblem for β², the factors on its vectors' entries, and the unit of its values.
+fn decomposed(cell: &LeadCell, weight: &CMat, operator: &CMat) -> Result<(Pencil, Vec<f64>, f64), ClosureError> {
+    let (size, norm) = (weight.nrows(), cell.trace_norm());
+    let scale: Vec<f64> = (0..size).map(|i| (cell.width() * norm[(i, i)].re).sqrt().recip()).collect();
+    // The pencil wants the interesting eigenvalues near 1, and the mesh has about one element for each half wave.
+    let unit = ((1 + size / cell.space().order()) as f64 / cell.width()).powi(2);
+    let scaled = |matrix: &CMat, by: f64| CMat::from_fn(size, size, |i, j| matrix[(i, j)] * (by * scale[i] * scale[j]));
+    let pencil = Pencil::new(scaled(operator, -1.0 / unit).as_ref(), scaled(weight, 1.0).as_ref())?;
+    Ok((pencil, scale, unit))
+}
+
 /// Any other lead. Schur vectors stand for its modes, since two of those may merge.
 fn general(
     cell: &LeadCell,
@@ -105,12 +139,7 @@ fn general(
     lossless: bool,
     resolution: f64,
 ) -> Result<Closure, ClosureError> {
-    let (size, norm) = (weight.nrows(), cell.trace_norm());
-    let scale: Vec<f64> = (0..size).map(|i| (cell.width() * norm[(i, i)].re).sqrt().recip()).collect();
-    // The pencil wants the interesting eigenvalues near 1, and the mesh has about one element for each half wave.
-    let unit = ((1 + size / cell.space().order()) as f64 / cell.width()).powi(2);
-    let scaled = |matrix: &CMat, by: f64| CMat::from_fn(size, size, |i, j| matrix[(i, j)] * (by * scale[i] * scale[j]));
-    let pencil = Pencil::new(scaled(operator, -1.0 / unit).as_ref(), scaled(weight, 1.0).as_ref())?;
+    let (size, (pencil, scale, unit)) = (weight.nrows(), decomposed(cell, weight, operator)?);
     let length = unit.sqrt() * cell.period();
     let is_slow = |square: c64| (square.sqrt().im * length).abs() < SLOW_DECAY;
     let (slow, fast): (Vec<usize>, Vec<usize>) = (0..size).partition(|&i| is_slow(pencil.values()[i]));
@@ -145,11 +174,11 @@ fn general(
 /// Falling β² with −`operator` u = β² `weight` u, their profiles, and a number above them all.
 ///
 /// The inverse problem is solved, since there the wanted eigenvalues are the large ones and keep their digits.
-fn eigenpairs(operator: &Mat<f64>, weight: &Mat<f64>, width: f64) -> Result<(Vec<f64>, Mat<f64>, f64), Breakdown> {
+fn eigenpairs<T: Scalar>(operator: &Mat<T>, weight: &Mat<T>, width: f64) -> Result<(Vec<f64>, Mat<T>, f64), Breakdown> {
     let size = operator.nrows();
     let mut shift = width.powi(-2);
-    let shifted = |shift: f64| Mat::from_fn(size, size, |i, j| operator[(i, j)] + shift * weight[(i, j)]);
-    while <f64 as wg_dense::Scalar>::inverse_cholesky(shifted(0.5 * shift).as_ref()).is_err() {
+    let shifted = |shift: f64| Mat::from_fn(size, size, |i, j| operator[(i, j)] + weight[(i, j)] * shift);
+    while T::inverse_cholesky(shifted(0.5 * shift).as_ref()).is_err() {
         shift *= 4.0;
         if !shift.is_finite() {
             return Err(Breakdown::Indefinite);
@@ -159,10 +188,5 @@ fn eigenpairs(operator: &Mat<f64>, weight: &Mat<f64>, width: f64) -> Result<(Vec
     let floor = f64::EPSILON / shift;
     let squares = inverses.iter().rev().map(|inverse| shift - inverse.max(floor).recip()).collect();
     let lengths: Vec<f64> = vectors.col_iter().map(|column| column.norm_max()).collect();
-    Ok((squares, Mat::from_fn(size, size, |i, j| vectors[(i, size - 1 - j)] / lengths[size - 1 - j]), shift))
-}
-
-fn real(matrix: &CMat, sign: f64) -> Option<Mat<f64>> {
-    let is_real = matrix.col_iter().all(|column| column.iter().all(|entry| entry.im == 0.0));
-    is_real.then(|| Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| sign * matrix[(i, j)].re))
+    Ok((squares, Mat::from_fn(size, size, |i, j| vectors[(i, size - 1 - j)] * lengths[size - 1 - j].recip()), shift))
 }

@@ -123,6 +123,7 @@ pub fn lead_named(problem: &Problem, name: Option<&str>) -> Result<usize, Failur
     match (name, problem.leads()) {
         (Some(name), _) => Ok(problem.lead_index(name)?),
         (None, [_]) => Ok(0),
+        (None, []) => Err(Failure::input("this problem has no lead")),
         (None, leads) => {
             let names: Vec<&str> = leads.iter().map(|lead| lead.name.as_str()).collect();
             Err(Failure::input(format!("choose a lead with --lead: {}", names.join(", "))))

@@ -5,7 +5,7 @@ use crate::failure::Failure;
 use crate::output::{Files, Output};
 use crate::report::{estimate_in_words, intervals};
 use wg_base::significant;
-use wg_output::{Table, band_diagram, exponent_diagram};
+use wg_output::{Series, Table, band_diagram, exponent_diagram};
 use wg_problem::Lead;
 use wg_solve::Complex;
 
@@ -79,7 +79,13 @@ fn lossless(found: &wg_solve::Bands, lead: &Lead, up_to: f64, output: &mut Outpu
         table.csv()
     });
     let curves: Vec<_> = found.bands.iter().map(|band| &band.curve[..]).collect();
-    output.write("bands.svg", || band_diagram(&lead.name, lead.period.is_some(), up_to, &curves, &found.gaps).svg());
+    output.write("bands.svg", || {
+        let mut plot = band_diagram(&lead.name, lead.period.is_some(), up_to, &curves, &found.gaps);
+        if !found.light_line.is_empty() {
+            plot.series(Series::line("light line", found.light_line.iter().copied()).dashed().colour(1));
+        }
+        plot.svg()
+    });
     let [bands, gaps] = [(&bands, ranges.len(), "band"), (&gaps, found.gaps.len(), "gap")]
         .map(|(table, rows, name)| if rows == 0 { format!("There is no {name}.\n") } else { table.aligned() });
     format!("{bands}\n{gaps}")

@@ -20,6 +20,7 @@ pub struct LeadCell {
     /// The `b` of each medium of the dispersion.
     pub(crate) energy: Vec<Coefficient>,
     keep: Keep,
+    is_layered: bool,
     condensed: OnceLock<Condensed>,
     whole: OnceLock<Condensed>,
 }
@@ -29,8 +30,21 @@ impl LeadCell {
     pub fn new(space: Arc<Space>, equation: Equation, period: f64, width: f64) -> Self {
         let energy: Vec<Coefficient> = equation.media.iter().map(|medium| medium.b.clone()).collect();
         let dispersion = equation.of_mass(&energy);
-        let (section, condensed, whole) = (Section::of_cell(&space), OnceLock::new(), OnceLock::new());
-        Self { space, equation, section, period, width, dispersion, energy, keep: Keep::Everywhere, condensed, whole }
+        let section = Section::of_cell(&space).with_phase(equation.gauge.as_ref().map_or(0.0, |gauge| gauge.phase));
+        let (condensed, whole) = (OnceLock::new(), OnceLock::new());
+        Self {
+            space,
+            equation,
+            section,
+            period,
+            width,
+            dispersion,
+            energy,
+            keep: Keep::Everywhere,
+            is_layered: false,
+            condensed,
+            whole,
+        }
     }
 
     /// The unit square with one medium and one kind of wall, on a regular mesh: a cell to try a closure on.
@@ -56,6 +70,25 @@ impl LeadCell {
             medium.b = medium.b.zip(&slope.b, move |b, slope| b + I * share * slope.re.abs());
         }
         equation
+    }
+
+    /// The cell of the transposed equation, unless that is this one. Its outgoing modes' backward modes come in here.
+    pub fn transposed(&self) -> Option<Self> {
+        let [mut equation, mut dispersion] = [&self.equation, &self.dispersion].map(Equation::clone);
+        equation.gauge = Some(equation.gauge?.reversed());
+        dispersion.gauge.clone_from(&equation.gauge);
+        let cell = Self::new(self.space.clone(), equation, self.period, self.width);
+        Some(cell.with_dispersion(dispersion).keeping(Keep::Triangles(Vec::new())))
+    }
+
+    /// Says whether the section goes on into absorbing layers beyond its width.
+    pub fn with_layers(self, is_layered: bool) -> Self {
+        Self { is_layered, ..self }
+    }
+
+    /// Whether it does.
+    pub fn is_layered(&self) -> bool {
+        self.is_layered
     }
 
     /// Sets where fields will be wanted.
@@ -132,6 +165,16 @@ impl LeadCell {
     pub fn energy(&self, modes: &ModeBasis) -> Result<CMat, ClosureError> {
         let form = -Field::form(&self.fields(modes)?, &self.dispersion)?;
         Ok(CMat::from_fn(form.nrows(), form.ncols(), |i, j| 0.5 * (form[(i, j)] + form[(j, i)].conj())))
+    }
+
+    /// The energy that each of the channels stores in a cell. Unlike [`LeadCell::energy`], it holds in layers too.
+    pub(crate) fn energy_of_pairs(&self, outgoing: &ModeBasis, dual: &ModeBasis) -> Result<Vec<f64>, ClosureError> {
+        let fields = self.fields(outgoing)?;
+        let tests =
+            if self.is_layered { self.fields(dual)?.iter().map(Field::conjugate).collect() } else { fields.clone() };
+        let triangles: Vec<u32> = (0..self.space.mesh().triangles().len() as u32).collect();
+        let form = Field::form_on(&triangles, &tests, &fields, &self.dispersion)?;
+        Ok((0..outgoing.count()).map(|i| -form[(i, i)].re).collect())
     }
 
     /// For modes of a uniform lead, β times the period, read from their fluxes. Unlike a multiplier, it does not wrap.

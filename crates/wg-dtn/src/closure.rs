@@ -48,6 +48,12 @@ impl Closure {
         Self { outgoing, channels, exponents, margin: 1.0, crossing: false, lossless, is_complete: true }
     }
 
+    /// Only the exponents, for a lead that the junction's own layers end.
+    pub fn of_exponents(unknowns: usize, exponents: Vec<c64>) -> Self {
+        let (outgoing, channels) = (ModeBasis::none(unknowns), ModeBasis::none(unknowns));
+        Self { outgoing, channels, exponents, margin: 1.0, crossing: false, lossless: false, is_complete: true }
+    }
+
     /// From a Dirichlet-to-Neumann matrix, and the matrix that takes a trace to the next face.
     ///
     /// The solver finds its channels, by [`Closure::completed`].
@@ -59,7 +65,7 @@ impl Closure {
 
     /// From any basis of the outgoing solutions. The channels are found among the eigenvectors of its step.
     pub fn from_outgoing(cell: &LeadCell, outgoing: ModeBasis) -> Result<Self, ClosureError> {
-        let (lossless, norm) = (cell.condensed()?.is_real(), cell.trace_norm());
+        let (lossless, norm) = (cell.condensed()?.is_lossless(), cell.trace_norm());
         let (multipliers, vectors) = eig(outgoing.step.as_ref())?;
         let sizes =
             |modes: &ModeBasis| mul_adjoint(modes.traces.as_ref(), mul(norm.as_ref(), modes.traces.as_ref()).as_ref());

@@ -4,7 +4,7 @@ use crate::cell::fields_between;
 use crate::{Channels, Closure, ClosureError, Convention, LeadCell, ModeBasis};
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
-use wg_dense::{CMat, CRef, block_diagonal, hstack, mul, underdetermined, vstack};
+use wg_dense::{CMat, CRef, I, block_diagonal, c64, diagonal, hstack, mul, underdetermined, vstack};
 use wg_fem::Field;
 
 /// The solutions of a lead on the face where it meets the junction's mesh.
@@ -19,8 +19,10 @@ pub struct HalfGuide {
     buffer: Vec<ModeBasis>,
     /// The solutions where the closure stands.
     end: ModeBasis,
-    /// Takes outgoing amplitudes from the closure's face back to the port.
-    to_port: CMat,
+    /// Takes the outgoing part of a state at the closure to the channels' amplitudes at the port.
+    readout: CMat,
+    /// The incoming modes on the port.
+    incoming: ModeBasis,
 }
 
 impl HalfGuide {
@@ -54,7 +56,30 @@ impl HalfGuide {
         for _ in 0..buffer {
             faces.insert(0, pull_back(cell.condensed()?.matrix(), faces.first().unwrap_or(&end))?);
         }
-        Ok(Self { cell, to_port: along(&channels.dual).transpose().to_owned(), channels, flipped, buffer: faces, end })
+        let at_end = channels.amplitudes(closure.outgoing.traces.as_ref(), closure.outgoing.fluxes.as_ref());
+        let readout = mul(along(&channels.dual).transpose(), at_end.as_ref());
+        Ok(Self { cell, readout, incoming, channels, flipped, buffer: faces, end })
+    }
+
+    /// A uniform lead that the junction's mesh holds whole, with a tap for each channel, `cells` beyond the port.
+    ///
+    /// A tap's weights are the channel's fluxes. Of strength 2 it sends a unit wave each way, and it reads i times the
+    /// sum of the two waves' amplitudes.
+    pub fn tapped(cell: Arc<LeadCell>, channels: Channels, cells: f64) -> Self {
+        let back: Vec<c64> = channels.exponents.iter().map(|alpha| (-I * alpha * cells).exp()).collect();
+        let (count, times) = (back.len(), |factor: c64| diagonal(back.iter().map(|back| factor * back)));
+        let traces = hstack(&[CMat::zeros(count, count).as_ref(), times(2.0.into()).as_ref()]);
+        let fluxes = hstack(&[diagonal(vec![I; count]).as_ref(), times(I).as_ref()]);
+        let end = ModeBasis::new(traces, fluxes, CMat::zeros(2 * count, 2 * count));
+        Self {
+            cell,
+            readout: times(c64::ONE),
+            incoming: channels.dual.clone(),
+            channels,
+            flipped: false,
+            buffer: Vec::new(),
+            end,
+        }
     }
 
     /// The cell.
@@ -73,14 +98,24 @@ impl HalfGuide {
     }
 
     /// Each channel's cosine series across the port, of unit length: its shape in a form that no mesh affects.
-    pub fn profiles(&self) -> Vec<Vec<wg_dense::c64>> {
+    ///
+    /// If the equation is not symmetric, the series of the incoming mode's conjugate follows.
+    pub fn profiles(&self) -> Vec<Vec<c64>> {
         let samples = self.cell.section().samples(8);
         let cosines = CMat::from_fn(12 + 3 * self.channels.count(), samples.across.len(), |n, i| {
             let share = samples.across[i] / self.cell.width();
             let angle = PI * n as f64 * if self.flipped { 1.0 - share } else { share };
-            (samples.weights[i] * angle.cos() * if n == 0 { 1.0 } else { SQRT_2 }).into()
+            (samples.weights[i]
+                * f64::from((0.0..=1.0).contains(&share))
+                * angle.cos()
+                * if n == 0 { 1.0 } else { SQRT_2 })
+            .into()
         });
-        let series = mul(cosines.as_ref(), mul(samples.basis.as_ref(), self.channels().traces.as_ref()).as_ref());
+        let of = |modes: &ModeBasis| mul(cosines.as_ref(), mul(samples.basis.as_ref(), modes.traces.as_ref()).as_ref());
+        let mut series = of(self.channels());
+        if self.cell.equation().gauge.is_some() {
+            series = vstack(&[series.as_ref(), of(&self.incoming).conjugate().to_owned().as_ref()]);
+        }
         let lengths = series.col_iter().map(|column| (column, column.norm_l2().max(f64::MIN_POSITIVE)));
         lengths.map(|(column, length)| column.iter().map(|term| term / length).collect()).collect()
     }
@@ -97,11 +132,8 @@ impl HalfGuide {
 
     /// The outgoing amplitudes, referred to the port, of each column of states.
     pub fn amplitudes(&self, states: CRef<'_>) -> CMat {
-        let outgoing = self.cell.section().len();
         let at_end = self.advance(states, self.buffer.len() as u64);
-        let [traces, fluxes] = [&self.end.traces, &self.end.fluxes]
-            .map(|part| mul(part.subcols(0, outgoing), at_end.subrows(0, outgoing)));
-        mul(self.to_port.as_ref(), self.channels.amplitudes(traces.as_ref(), fluxes.as_ref()).as_ref())
+        mul(self.readout.as_ref(), at_end.subrows(0, self.readout.ncols()))
     }
 
     /// The field of each state in a cell, counted from 0 at the junction's face.

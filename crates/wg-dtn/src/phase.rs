@@ -17,12 +17,6 @@ pub fn continuation(before: &[c64], next: &[c64]) -> c64 {
     if are_firm && (sign * overlap).arg().abs() < LARGEST_TURN { sign } else { c64::cis(-overlap.arg()) }
 }
 
-/// The factor that makes a trace as nearly real as it can be, and positive on the whole.
-pub(crate) fn conventional_phase(values: &[c64], weights: &[f64], across: &[f64]) -> c64 {
-    let backward: Vec<c64> = values.iter().map(c64::conj).collect();
-    balancing_factor([values, &backward], weights, across)
-}
-
 /// The c for which c u and v/c, a mode and its backward mode, are most alike, and c u is positive on the whole.
 pub(crate) fn balancing_factor([u, v]: [&[c64]; 2], weights: &[f64], across: &[f64]) -> c64 {
     // The falling weight gives every sine and cosine a positive mean.

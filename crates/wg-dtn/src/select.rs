@@ -41,7 +41,7 @@ pub(crate) fn select(
     for (i, j) in (0..groups.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
         // Rounding splits a band edge's Jordan block by its square root, which no test for equality would catch.
         let apart = (centres[i] - centres[j]).norm();
-        if apart < CLEAR_DECAY {
+        if apart < CLEAR_DECAY && !cell.is_layered() {
             let step = part(&[&groups[i][..], &groups[j]].concat())?.step;
             let (rows, columns) = (groups[i].len(), groups[j].len());
             if apart * apart < AT_EDGE * norm_max(step.submatrix(0, rows, rows, columns)) {
@@ -55,7 +55,8 @@ pub(crate) fn select(
         // Without loss, a mode that decays has a twin that grows, with the multiplier mirrored in the unit circle.
         let mirrored = centre / centre.norm_sqr();
         let has_twin = centres.iter().any(|other| (other - mirrored).norm() < 0.5 * (centre - mirrored).norm());
-        if if lossless { has_twin } else { decay(centre).abs() > FAINT_DECAY } {
+        // A layer gives a guided mode a faint decay of either sign.
+        if if lossless { has_twin } else { decay(centre).abs() > FAINT_DECAY && !cell.is_layered() } {
             decaying.extend(group.iter().filter(|_| decay(centre) > 0.0));
             continue;
         }

@@ -4,26 +4,9 @@ use crate::assemble::Halt;
 use crate::front::{Factor, Front};
 use crate::sparse::Interior;
 use crate::walls::WallData;
-use crate::{Equation, FemError, Field, Section, Space, multifrontal};
+use crate::{Equation, FemError, Field, Gauge, Port, Space, multifrontal};
 use std::sync::Arc;
 use wg_dense::{CMat, CRef, I, Mat, Scalar, ZERO, c64};
-
-/// How one face of the mesh meets a lead.
-#[derive(Clone, Copy)]
-#[non_exhaustive]
-pub struct Port<'a> {
-    /// The unknowns on it.
-    pub section: &'a Section,
-    /// Whether the face runs against the section.
-    pub flipped: bool,
-}
-
-impl<'a> Port<'a> {
-    /// A port with these unknowns.
-    pub fn new(section: &'a Section, flipped: bool) -> Self {
-        Self { section, flipped }
-    }
-}
 
 /// Where the field will be wanted. The factors are most of the memory, and are stored only for there.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -43,37 +26,47 @@ pub struct Condensed {
     matrix: CMat,
     load: Vec<c64>,
     negative_pivots: usize,
+    is_lossless: bool,
+    gauge: Option<Gauge>,
     operations: u64,
     space: Arc<Space>,
     fixed: Vec<c64>,
-    /// The nodes that were left, each with its row in `matrix`; none if the section holds it at zero.
-    rows: Vec<(u32, Option<usize>)>,
+    rows: Rows,
     factors: Stored,
 }
+
+/// The nodes and taps that were left, each with its row in the matrix and the factor on that; none if it is held at zero.
+type Rows = Vec<(u32, Option<(usize, c64)>)>;
 
 enum Stored {
     Real(Vec<Factor<f64>>),
     Complex(Vec<Factor<c64>>),
     /// With the equation, since such factors do not tell the signs of the eigenvalues.
-    Outside(Interior, Equation),
+    Outside(Box<Interior>, Box<Equation>),
 }
 
-/// Assembles the equation and eliminates its interior. There is one port for each face of the mesh.
+/// Assembles the equation and eliminates its interior. There is one port for each face, and any with taps.
 ///
-/// The arithmetic is real if `a` and `b` are.
+/// The arithmetic is real if the matrix is.
 pub fn condense(
     space: &Arc<Space>,
     equation: &Equation,
     ports: &[Port<'_>],
     keep: &Keep,
 ) -> Result<Condensed, FemError> {
-    let walls = WallData::new(space, equation)?;
+    let mut walls = WallData::new(space, equation)?;
+    for (row, tap) in (space.nodes + 3..).zip(ports.iter().filter_map(|port| port.taps).flatten()) {
+        tap.0
+            .iter()
+            .for_each(|&(triangle, node, weight)| walls.taps.entry(triangle).or_default().push((row, node, weight)));
+    }
     let job = Job { space, equation, walls: &walls, ports, keep };
     let outside = |by: &Arc<dyn crate::Factorisation>| {
         let (interior, root) = Interior::eliminate(space, equation, &walls, by.as_ref())?;
-        Ok(job.gather(&root, Stored::Outside(interior, equation.clone())))
+        Ok(job.gather(&root, interior.is_lossless, Stored::Outside(interior.into(), equation.clone().into())))
     };
-    let found = match space.factorisation.as_ref().map_or_else(|| job.run(Stored::Real), outside) {
+    let real = || if equation.gauge.is_none() { job.run(Stored::Real) } else { Err(Halt::Complex) };
+    let found = match space.factorisation.as_ref().map_or_else(real, outside) {
         Err(Halt::Complex) => job.run(Stored::Complex),
         found => found,
     };
@@ -81,7 +74,7 @@ pub fn condense(
 }
 
 impl Condensed {
-    /// The symmetric matrix.
+    /// The matrix, which is symmetric unless the equation has a gauge.
     pub fn matrix(&self) -> CRef<'_> {
         self.matrix.as_ref()
     }
@@ -91,9 +84,14 @@ impl Condensed {
         &self.load
     }
 
-    /// Whether the coefficients, and so the matrix, are real.
+    /// Whether the matrix is real.
     pub fn is_real(&self) -> bool {
-        matches!(self.factors, Stored::Real(_) | Stored::Outside(Interior { is_real: true, .. }, _))
+        self.is_lossless && self.gauge.is_none()
+    }
+
+    /// Whether the coefficients are real, and so the matrix Hermitian.
+    pub fn is_lossless(&self) -> bool {
+        self.is_lossless
     }
 
     /// For real coefficients, how many eigenvalues of the eliminated block are negative.
@@ -101,12 +99,12 @@ impl Condensed {
         let Stored::Outside(_, equation) = &self.factors else { return self.negative_pivots };
         let count = || {
             let walls = WallData::new(&self.space, equation).ok()?;
-            let found = multifrontal::eliminate::<f64>(&self.space, equation, &walls, Some(&[])).ok()?;
+            let found = multifrontal::eliminate::<c64>(&self.space, equation, &walls, Some(&[])).ok()?;
             let (root, delayed) = (&found.root, found.root.left().partition_point(|&node| node < self.space.inner()));
             let rest = Mat::from_fn(delayed, delayed, |i, j| root.get(root.done + i, root.done + j));
-            Some(found.negative_pivots + f64::eigh_values(rest.as_ref()).ok()?.partition_point(|&value| value < 0.0))
+            Some(found.negative_pivots + c64::eigh_values(rest.as_ref()).ok()?.partition_point(|&value| value < 0.0))
         };
-        // The equation has been assembled once, so this fails only if it is complex.
+        // The equation has been assembled once, so this does not fail.
         count().unwrap_or(0)
     }
 
@@ -124,7 +122,8 @@ impl Condensed {
         values.extend(self.fixed.iter().map(|value| value * strength));
         values.extend([ZERO, -strength, -I * strength]);
         for &(node, row) in &self.rows {
-            values[node as usize] = row.map_or(ZERO, |row| remaining[row]);
+            values.resize(values.len().max(node as usize + 1), ZERO);
+            values[node as usize] = row.map_or(ZERO, |(row, factor)| factor * remaining[row]);
         }
         let mut local = Vec::new();
         match &self.factors {
@@ -133,7 +132,7 @@ impl Condensed {
             Stored::Complex(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values, &mut local)),
         }
         values.truncate(self.space.nodes as usize);
-        Field::new(self.space.clone(), values)
+        Field::new(self.space.clone(), values, self.gauge.clone())
     }
 
     /// How much rounding may change uᵀ A u, for the values in any one column.
@@ -156,53 +155,52 @@ impl Job<'_> {
     fn run<T: Scalar>(&self, wrap: fn(Vec<Factor<T>>) -> Stored) -> Result<Condensed, Halt> {
         let kept = if let Keep::Triangles(triangles) = self.keep { Some(&triangles[..]) } else { None };
         let found = multifrontal::eliminate(self.space, self.equation, self.walls, kept)?;
-        let condensed = self.gather(&found.root, wrap(found.factors));
+        let condensed = self.gather(&found.root, found.is_lossless, wrap(found.factors));
         Ok(Condensed { negative_pivots: found.negative_pivots, operations: found.operations, ..condensed })
     }
 
     /// Reads the matrix and the load off the last front.
-    fn gather<T: Scalar>(&self, root: &Front<T>, factors: Stored) -> Condensed {
-        let (rows, size) = self.rows(root.left());
+    fn gather<T: Scalar>(&self, root: &Front<T>, is_lossless: bool, factors: Stored) -> Condensed {
+        let ((rows, size), nodes) = (self.rows(root.left()), self.space.nodes);
         let (mut matrix, mut load) = (CMat::zeros(size, size), vec![ZERO; size]);
-        let kept = rows.iter().enumerate().filter_map(|(at, &(_, row))| Some((root.done + at, row?)));
-        let kept: Vec<(usize, usize)> = kept.collect();
-        for (at, &(j, column)) in kept.iter().enumerate() {
-            matrix[(column, column)] += root.diagonal(j, self.space.nodes).to_complex();
-            for &(i, row) in &kept[at + 1..] {
-                let entry = root.get(i, j).to_complex();
-                matrix[(row, column)] += entry;
-                matrix[(column, row)] += entry;
+        let place = |node: u32| root.done + root.left().partition_point(|&other| other < node);
+        let kept: Vec<(usize, (usize, c64))> =
+            rows.iter().filter_map(|&(node, row)| Some((place(node), row?))).collect();
+        for &(j, (row, left)) in &kept {
+            for &(i, (column, right)) in &kept {
+                let entry = if i == j && root.rows[j] < nodes { root.diagonal(j, nodes) } else { root.get(i, j) };
+                matrix[(row, column)] += left.conj() * entry.to_complex() * right;
             }
             if self.walls.driven {
-                let last = root.rows.len() - 1;
-                load[column] += root.get(last - 1, j).to_complex() + I * root.get(last, j).to_complex();
+                let [re, im] = [1, 2].map(|part| root.get(place(nodes + part), j).to_complex());
+                load[row] += left.conj() * (re + I * im);
             }
         }
-        let (space, fixed) = (self.space.clone(), self.walls.fixed.clone());
-        Condensed { matrix, load, negative_pivots: 0, operations: 0, space, fixed, rows, factors }
+        let (space, fixed, gauge) = (self.space.clone(), self.walls.fixed.clone(), self.equation.gauge.clone());
+        Condensed { matrix, load, negative_pivots: 0, is_lossless, gauge, operations: 0, space, fixed, rows, factors }
     }
 
-    /// The row of each node that is left at the root, and how many rows there are.
-    fn rows(&self, left: &[u32]) -> (Vec<(u32, Option<usize>)>, usize) {
-        let space = self.space;
-        let mut rows: Vec<_> = left.iter().filter(|&&node| node < space.free).map(|&node| (node, None)).collect();
-        let mut size = 0;
-        assert_eq!(self.ports.len(), space.mesh().faces().len(), "each face needs a port");
-        for (face, port) in self.ports.iter().enumerate() {
-            let mut nodes = space.face_nodes(face);
-            assert_eq!(nodes.len(), port.section.unknown_of.len(), "a face is divided unlike its section");
-            if port.flipped {
-                nodes.reverse();
-            }
-            for (node, unknown) in nodes.iter().zip(&port.section.unknown_of) {
-                if let Ok(at) = rows.binary_search_by_key(node, |row| row.0) {
-                    rows[at].1 = unknown.map(|unknown| size + unknown);
+    /// The row of each node and tap that is left at the root, and how many rows there are.
+    fn rows(&self, left: &[u32]) -> (Rows, usize) {
+        let (space, mut size) = (self.space, 0);
+        let is_unknown = |node: &&u32| !(space.free..space.nodes + 3).contains(node);
+        let mut rows: Rows = left.iter().filter(is_unknown).map(|&node| (node, None)).collect();
+        let (mut faces, mut taps) = (0..space.mesh().faces().len(), space.nodes + 3..);
+        for port in self.ports {
+            let own = match port.taps {
+                Some(own) => (0..own.len()).zip(&mut taps).map(|(at, tap)| (tap, Some((at, c64::ONE)))).collect(),
+                None => port.unknowns(space, faces.next().expect("a port needs a face"), self.equation.gauge.as_ref()),
+            };
+            for (node, unknown) in own {
+                if let Ok(at) = rows.binary_search_by_key(&node, |row| row.0) {
+                    rows[at].1 = unknown.map(|(unknown, factor)| (size + unknown, factor));
                 }
             }
-            size += port.section.len();
+            size += port.taps.map_or(port.section.len(), <[_]>::len);
         }
+        assert!(faces.next().is_none(), "each face needs a port");
         for (_, row) in rows.iter_mut().take_while(|(node, _)| *node < space.inner()) {
-            *row = Some(size);
+            *row = Some((size, c64::ONE));
             size += 1;
         }
         (rows, size)

@@ -1,6 +1,6 @@
 //! The terms of ∇·(a∇u) + b u = f and of its boundary conditions.
 
-use crate::Coefficient;
+use crate::{Coefficient, Gauge};
 use wg_base::Point;
 use wg_dense::c64;
 use wg_mesh::Mesh;
@@ -90,19 +90,25 @@ pub struct Equation {
     pub media: Vec<Medium>,
     /// The walls.
     pub walls: Vec<Wall>,
+    /// None if the equation is symmetric.
+    pub gauge: Option<Gauge>,
 }
 
 impl Equation {
     /// An equation with these media and walls.
     pub fn new(media: Vec<Medium>, walls: Vec<Wall>) -> Self {
-        Self { media, walls }
+        Self { media, walls, gauge: None }
     }
 
-    /// An equation with the same kinds of wall, whose only term is this `b` in each medium.
+    /// An equation with the same kinds of wall and gauge, whose only term is this `b` in each medium.
     pub fn of_mass(&self, b: &[Coefficient]) -> Self {
         let zero = || Coefficient::constant(0.0);
         let media = b.iter().map(|b| Medium::new(zero(), b.clone(), zero())).collect();
-        Self::new(media, self.walls.iter().map(|wall| Wall::new(wall.fixed, zero())).collect())
+        Self {
+            media,
+            walls: self.walls.iter().map(|wall| Wall::new(wall.fixed, zero())).collect(),
+            gauge: self.gauge.clone(),
+        }
     }
 
     /// Roughly the amplitude, in units of power, that the sources and wall values would send out if all were in phase.

@@ -2,7 +2,7 @@
 
 use crate::assemble::{Assembler, Halt};
 use crate::walls::WallData;
-use crate::{Coefficient, Equation, FemError, Space};
+use crate::{Coefficient, Equation, FemError, Gauge, Space};
 use rayon::prelude::*;
 use std::sync::Arc;
 use wg_dense::{CMat, Mat, MatRef, c64, mul, mul_adjoint};
@@ -16,11 +16,12 @@ const BLOCK: usize = 256;
 pub struct Field {
     space: Arc<Space>,
     values: Vec<c64>,
+    gauge: Option<Gauge>,
 }
 
 impl Field {
-    pub(crate) fn new(space: Arc<Space>, values: Vec<c64>) -> Self {
-        Self { space, values }
+    pub(crate) fn new(space: Arc<Space>, values: Vec<c64>, gauge: Option<Gauge>) -> Self {
+        Self { space, values, gauge }
     }
 
     /// The space that it lives in.
@@ -32,7 +33,12 @@ impl Field {
     pub fn at(&self, triangle: usize, reference: &[Point]) -> Vec<c64> {
         let parts = self.nodal_parts(&[triangle as u32]);
         let found = self.space.element.interpolate(reference, parts.as_ref());
-        (0..reference.len()).map(|i| c64::new(found[(i, 0)], found[(i, 1)])).collect()
+        let mut values: Vec<c64> = (0..reference.len()).map(|i| c64::new(found[(i, 0)], found[(i, 1)])).collect();
+        if let Some(gauge) = self.gauge.as_ref().filter(|gauge| gauge.has_potential()) {
+            let phases = gauge.to_local(self.space.mesh(), triangle, reference);
+            values.iter_mut().zip(phases).for_each(|(value, phase)| *value /= phase);
+        }
+        values
     }
 
     /// The nodal value of the largest modulus.
@@ -42,13 +48,26 @@ impl Field {
 
     /// This field times a number.
     pub fn times(&self, factor: c64) -> Self {
-        Self::new(self.space.clone(), self.values.iter().map(|value| value * factor).collect())
+        Self::new(self.space.clone(), self.values.iter().map(|value| value * factor).collect(), self.gauge.clone())
+    }
+
+    /// The complex conjugate, which belongs to the transposed equation.
+    pub fn conjugate(&self) -> Self {
+        Self::new(
+            self.space.clone(),
+            self.values.iter().map(c64::conj).collect(),
+            self.gauge.as_ref().map(Gauge::reversed),
+        )
     }
 
     /// This field less another in the same space.
     pub fn minus(&self, other: &Self) -> Self {
         assert_eq!(self.values.len(), other.values.len(), "the fields live in different spaces");
-        Self::new(self.space.clone(), self.values.iter().zip(&other.values).map(|(a, b)| a - b).collect())
+        Self::new(
+            self.space.clone(),
+            self.values.iter().zip(&other.values).map(|(a, b)| a - b).collect(),
+            self.gauge.clone(),
+        )
     }
 
     /// ∫ |u|².
@@ -77,17 +96,23 @@ impl Field {
 
     /// The matrix of an equation between fields in one space: ∫ a ∇ūᵢ·∇uⱼ − b ūᵢ uⱼ.
     pub fn form(fields: &[Self], equation: &Equation) -> Result<CMat, FemError> {
+        Self::form_on(&fields[0].space.tree.triangles, fields, fields, equation)
+    }
+
+    /// The same on some triangles, with one set of fields for the ūᵢ and another for the uⱼ.
+    pub fn form_on(triangles: &[u32], tests: &[Self], fields: &[Self], equation: &Equation) -> Result<CMat, FemError> {
         let space = &fields[0].space;
         let walls = WallData::new(space, equation)?;
         let (assembler, zero) =
-            (Assembler::<c64>::new(space, equation, &walls), CMat::zeros(fields.len(), fields.len()));
+            (Assembler::<c64>::new(space, equation, &walls), CMat::zeros(tests.len(), fields.len()));
         let add = |sum: CMat, &triangle: &u32| {
             let nodes = space.nodes_of(triangle as usize);
-            let nodal = CMat::from_fn(nodes.len(), fields.len(), |i, j| fields[j].values[nodes[i] as usize]);
+            let [left, nodal] =
+                [tests, fields].map(|of| CMat::from_fn(nodes.len(), of.len(), |i, j| of[j].values[nodes[i] as usize]));
             let matrix = assembler.matrix_of(triangle).map_err(Halt::into_error)?;
-            Ok(sum + mul_adjoint(nodal.as_ref(), mul(matrix.as_ref(), nodal.as_ref()).as_ref()))
+            Ok(sum + mul_adjoint(left.as_ref(), mul(matrix.as_ref(), nodal.as_ref()).as_ref()))
         };
-        let blocks = space.tree.triangles.par_chunks(BLOCK).map(|block| block.iter().try_fold(zero.clone(), add));
+        let blocks = triangles.par_chunks(BLOCK).map(|block| block.iter().try_fold(zero.clone(), add));
         let blocks: Vec<CMat> = blocks.collect::<Result<_, FemError>>()?;
         Ok(blocks.iter().fold(zero, |sum, block| sum + block))
     }
@@ -122,13 +147,15 @@ impl Field {
         pairs.zip(weights).map(|((ours, theirs), weight)| weight * (ours - theirs).norm_sqr()).sum()
     }
 
-    /// Each triangle's nodal values, as a column of real parts and a column of imaginary ones.
+    /// Each triangle's nodal values in its own gauge, as a column of real parts and a column of imaginary ones.
     fn nodal_parts(&self, triangles: &[u32]) -> Mat<f64> {
         let size = self.space.element.size();
         let mut nodes = Vec::with_capacity(size * triangles.len());
         triangles.iter().for_each(|&t| self.space.push_nodes(t as usize, &mut nodes));
+        let phases: Vec<_> = triangles.iter().map(|&t| self.space.phases(t as usize, self.gauge.as_ref()?)).collect();
         Mat::from_fn(size, 2 * triangles.len(), |i, j| {
             let value = self.values[nodes[j / 2 * size + i] as usize];
+            let value = phases[j / 2].as_ref().map_or(value, |phases| value * phases[i]);
             if j % 2 == 0 { value.re } else { value.im }
         })
     }

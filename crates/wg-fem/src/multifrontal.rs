@@ -18,6 +18,7 @@ pub(crate) struct Elimination<T> {
     pub factors: Vec<Factor<T>>,
     pub negative_pivots: usize,
     pub operations: u64,
+    pub is_lossless: bool,
 }
 
 /// Stores factors only on the way to the `kept` triangles, if those are given.
@@ -38,7 +39,13 @@ pub(crate) fn eliminate<T: Scalar>(
     let mut factors = walk.factors.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
     factors.sort_by_key(|&(node, _)| std::cmp::Reverse(node));
     let factors = factors.into_iter().map(|(_, factor)| factor).collect();
-    Ok(Elimination { root, factors, negative_pivots, operations: walk.operations.into_inner() })
+    Ok(Elimination {
+        is_lossless: walk.assembler.is_lossless(),
+        root,
+        factors,
+        negative_pivots,
+        operations: walk.operations.into_inner(),
+    })
 }
 
 struct Walk<'a, T> {

@@ -2,8 +2,8 @@
 
 use crate::quadrature::{gauss, lobatto};
 use crate::{Coefficient, Equation, Space};
-use wg_base::Point;
-use wg_dense::{CMat, CRef, Mat, complexify, mul, mul_adjoint, mul_transpose};
+use wg_base::{Point, dot};
+use wg_dense::{CMat, CRef, I, Mat, c64, complexify, mul, mul_adjoint, mul_transpose};
 use wg_mesh::Mesh;
 
 /// The unknowns on the face where two cells of a lead meet.
@@ -18,6 +18,10 @@ pub struct Section {
     walls: Vec<(usize, usize, usize)>,
     /// The unit vectors along and across the lead.
     axes: [Point; 2],
+    /// Between periodic sides the last node is the first, this many steps on. It is 0 otherwise.
+    steps: i32,
+    /// What u gains in a step.
+    phase: f64,
 }
 
 #[derive(Clone)]
@@ -53,6 +57,14 @@ impl Section {
             unknown_of.extend(same.iter().map(|_| free.then_some(len)));
             len += usize::from(free);
         }
+        let steps_across = |face: &wg_mesh::Face| {
+            Some(space.steps_to(face.segments.last()?.vertices[1]) - space.steps_to(face.segments[0].vertices[0]))
+        };
+        let closed = (0..2).find(|&face| faces[face].len() > 1 && faces[face].first() == faces[face].last());
+        let steps = closed.and_then(|face| steps_across(&mesh.faces()[face])).unwrap_or(0);
+        if let (true, [first, .., last]) = (steps != 0, &mut unknown_of[..]) {
+            (len, *last) = (len - usize::from(last.is_some()), *first);
+        }
         let segment = |segment: &wg_mesh::FaceSegment| Segment {
             across: segment.across,
             ends: segment.vertices.map(|vertex| mesh.vertices()[vertex as usize]),
@@ -65,7 +77,31 @@ impl Section {
             let place = (0..2 * near.len()).find(|at| ends.contains(&near[at / 2].vertices[at % 2]));
             walls.extend(place.map(|at| (at / 2, at % 2, wall.wall as usize)));
         }
-        Self { order, segments: near.iter().map(segment).collect(), unknown_of, len, walls, axes: axes(mesh) }
+        Self {
+            order,
+            segments: near.iter().map(segment).collect(),
+            unknown_of,
+            len,
+            walls,
+            axes: axes(mesh),
+            steps,
+            phase: 0.0,
+        }
+    }
+
+    /// The same with what u gains in a step, if its two ends are joined.
+    pub fn with_phase(self, phase: f64) -> Self {
+        Self { phase, ..self }
+    }
+
+    /// If its two ends are joined: 1 if it runs along the step, or −1 if against it, and what u gains in a step.
+    pub fn periodicity(&self) -> Option<(f64, f64)> {
+        (self.steps != 0).then(|| (self.steps.into(), self.phase))
+    }
+
+    /// The factor that takes the unknown at a place of `unknown_of` to that node's value.
+    pub(crate) fn factor(&self, place: usize) -> c64 {
+        c64::cis(if place + 1 == self.unknown_of.len() { self.phase * f64::from(self.steps) } else { 0.0 })
     }
 
     /// The number of unknowns.
@@ -87,9 +123,8 @@ impl Section {
         for (segment, unknowns) in self.pieces() {
             let [from, to] = segment.across;
             for (i, (s, weight)) in rule.iter().enumerate() {
-                for (local, unknown) in unknowns.iter().enumerate().filter_map(|(at, unknown)| Some((at, (*unknown)?)))
-                {
-                    basis[(across.len(), unknown)] = values[(i, local)].into();
+                for &(local, unknown, factor) in &unknowns {
+                    basis[(across.len(), unknown)] += factor * values[(i, local)];
                 }
                 across.push(from + s * (to - from));
                 weights.push(weight * (to - from));
@@ -134,7 +169,12 @@ impl Section {
         let tilt =
             is_tensor.then(|| self.integrate(|id| equation.media[id].a_between(along, across), [false, true], None));
         // The axes are known only to rounding.
-        tilt.filter(|tilt| tilt.norm_max() > 1e-13 * self.pencil(equation, None)[0].norm_max() / self.longest())
+        let tilt =
+            tilt.filter(|tilt| tilt.norm_max() > 1e-13 * self.pencil(equation, None)[0].norm_max() / self.longest());
+        let Some(gauge) = equation.gauge.clone().filter(|gauge| gauge.field != 0.0) else { return tilt };
+        let potential = Coefficient::pointwise(move |point| -I * gauge.potential(point) * dot(gauge.line[1], along));
+        let magnetic = self.mass(|id| equation.media[id].a_along(along).zip(&potential, |a, potential| a * potential));
+        Some(tilt.into_iter().fold(magnetic, |sum, tilt| sum + tilt))
     }
 
     fn longest(&self) -> f64 {
@@ -145,28 +185,35 @@ impl Section {
     pub fn raised(&self, order: usize) -> (Self, CMat) {
         let nodes: Vec<(f64, f64)> = lobatto(order).into_iter().map(|node| (node, 0.0)).collect();
         let (values, _) = self.basis(&nodes);
-        let (mut unknown_of, mut rows) = (Vec::new(), Vec::new());
+        let (mut unknown_of, mut rows): (Vec<Option<usize>>, _) = (Vec::new(), Vec::new());
         let mut last_end = None;
-        for (_, unknowns) in self.pieces() {
+        for (segment, unknowns) in self.unknown_of.chunks_exact(self.order + 1).enumerate() {
             for node in 0..=order {
                 let like = unknowns[if node == order { self.order } else { node.min(1) }];
+                let is_wrapped = self.steps != 0 && node == order && segment + 1 == self.segments.len();
                 let is_shared = node == 0 && like == last_end;
                 let is_free = like.is_some() || (self.order == 1 && node != 0 && node != order);
-                rows.extend((is_free && !is_shared).then_some((unknowns, node)));
-                unknown_of.push(is_free.then(|| rows.len() - 1));
+                rows.extend((is_free && !is_shared && !is_wrapped).then_some((segment, node)));
+                unknown_of.push(if is_wrapped { unknown_of[0] } else { is_free.then(|| rows.len() - 1) });
             }
             last_end = unknowns[self.order];
         }
-        let mut embedding = CMat::zeros(rows.len(), self.len);
-        for (row, &(unknowns, node)) in rows.iter().enumerate() {
-            let free = unknowns.iter().enumerate().filter_map(|(local, unknown)| Some((local, (*unknown)?)));
-            free.for_each(|(local, unknown)| embedding[(row, unknown)] = values[(node, local)].into());
+        let (mut embedding, pieces): (_, Vec<_>) = (CMat::zeros(rows.len(), self.len), self.pieces().collect());
+        for (row, &(segment, node)) in rows.iter().enumerate() {
+            pieces[segment]
+                .1
+                .iter()
+                .for_each(|&(local, unknown, factor)| embedding[(row, unknown)] += factor * values[(node, local)]);
         }
         (Self { order, unknown_of, len: rows.len(), ..self.clone() }, embedding)
     }
 
-    fn pieces(&self) -> impl Iterator<Item = (&Segment, &[Option<usize>])> {
-        self.segments.iter().zip(self.unknown_of.chunks_exact(self.order + 1))
+    /// Each segment with its free nodes: the number of each in it, its unknown, and the factor on that.
+    fn pieces(&self) -> impl Iterator<Item = (&Segment, Vec<(usize, usize, c64)>)> {
+        self.segments.iter().zip((0..).step_by(self.order + 1)).map(|(segment, start)| {
+            let free = |local: usize| Some((local, self.unknown_of[start + local]?, self.factor(start + local)));
+            (segment, (0..=self.order).filter_map(free).collect())
+        })
     }
 
     /// ∫ c φ̄ᵢ φⱼ, with the derivative of either where `slopes` says so.
@@ -193,21 +240,22 @@ impl Section {
                 mul_adjoint(left.as_ref(), weighted.as_ref())
             };
             if let Some(functions) = functions {
-                let nodal = |i: usize, j: usize| unknowns[i].map_or(wg_dense::ZERO, |row| functions[(row, j)]);
+                let free = |i: usize| unknowns.iter().find(|node| node.0 == i);
+                let nodal = |i: usize, j: usize| {
+                    free(i).map_or(wg_dense::ZERO, |&(_, row, factor)| factor * functions[(row, j)])
+                };
                 // A slope does not see a constant, which would only add rounding.
                 let nodal = |slope: bool| {
-                    CMat::from_fn(unknowns.len(), size, |i, j| nodal(i, j) - nodal(0, j) * f64::from(slope))
+                    CMat::from_fn(self.order + 1, size, |i, j| nodal(i, j) - nodal(0, j) * f64::from(slope))
                 };
                 matrix += products(&[0, 1].map(|side| mul(bases[side].as_ref(), nodal(slopes[side]).as_ref())));
                 continue;
             }
             let local = products(&bases);
-            for (j, column) in unknowns.iter().enumerate() {
-                for (i, row) in unknowns.iter().enumerate() {
-                    if let (Some(row), Some(column)) = (row, column) {
-                        matrix[(*row, *column)] += local[(i, j)];
-                    }
-                }
+            for &(j, column, right) in &unknowns {
+                unknowns
+                    .iter()
+                    .for_each(|&(i, row, left)| matrix[(row, column)] += left.conj() * local[(i, j)] * right);
             }
         }
         matrix

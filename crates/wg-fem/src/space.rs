@@ -2,8 +2,10 @@
 
 use crate::dissect::Tree;
 use crate::element::Element;
-use crate::{Equation, Factorisation, MAX_ORDER, Medium};
+use crate::joins::Joins;
+use crate::{Equation, Factorisation, Gauge, MAX_ORDER, Medium};
 use std::sync::Arc;
+use wg_dense::c64;
 use wg_mesh::{FaceSegment, Mesh};
 
 /// Continuous Lagrange elements of one order on a mesh.
@@ -19,6 +21,7 @@ pub struct Space {
     pub(crate) nodes: u32,
     pub(crate) factorisation: Option<Arc<dyn Factorisation>>,
     edges: Vec<[u32; 3]>,
+    joins: Joins,
     /// The first node of each vertex, then of each edge, then of each triangle's inside.
     starts: Vec<u32>,
 }
@@ -33,13 +36,14 @@ impl Space {
         let (edges, edge_count) = number_edges(&mesh);
         let (vertex_count, triangle_count) = (mesh.vertices().len(), edges.len());
         let tree = Tree::new(&mesh, &edges, edge_count, (110 / (order * order)).max(1));
-        let inside = vertex_count + edge_count;
+        let (inside, joins) = (vertex_count + edge_count, Joins::new(&mesh, &edges));
+        let original = |entity: usize| joins.of(entity).original;
         let mut spans = vec![[u32::MAX, 0]; inside + triangle_count];
         for (position, &t) in (0..).zip(&tree.triangles) {
             let t = t as usize;
             let vertices = mesh.triangles()[t].map(|vertex| vertex as usize);
             let sides = edges[t].map(|edge| vertex_count + edge as usize);
-            for entity in vertices.into_iter().chain(sides).chain([inside + t]) {
+            for entity in vertices.into_iter().chain(sides).map(original).chain([inside + t]) {
                 spans[entity] = [spans[entity][0].min(position), position];
             }
         }
@@ -50,9 +54,10 @@ impl Space {
         let mut owners: Vec<usize> = spans.iter().map(owner).collect();
         let mut assign = |triangle: u32, side: u8, owner: usize| {
             let (t, side) = (triangle as usize, usize::from(side));
-            owners[mesh.triangles()[t][side] as usize] = owner;
-            owners[mesh.triangles()[t][(side + 1) % 3] as usize] = owner;
-            owners[vertex_count + edges[t][side] as usize] = owner;
+            let [from, to] = [side, (side + 1) % 3].map(|corner| mesh.triangles()[t][corner] as usize);
+            [from, to, vertex_count + edges[t][side] as usize]
+                .into_iter()
+                .for_each(|entity| owners[original(entity)] = owner);
         };
         for segment in mesh.faces().iter().flat_map(|face| &face.segments) {
             assign(segment.triangle, segment.side, on_face);
@@ -62,6 +67,7 @@ impl Space {
         }
         let inner = order as u32 - 1;
         let size = |entity: usize| match entity {
+            _ if original(entity) != entity => 0,
             _ if entity < vertex_count => 1,
             _ if entity < inside => inner,
             _ => inner * inner.saturating_sub(1) / 2,
@@ -74,12 +80,13 @@ impl Space {
             starts.push(next[owner]);
             next[owner] += size(entity);
         }
+        (0..inside).for_each(|entity| starts[entity] = starts[original(entity)]);
         let (free, nodes) = (next[on_face], next[on_wall]);
         next.truncate(on_face);
         let varies = |medium: &Medium| medium.coefficients().any(|c| c.as_constant().is_none());
         let rich = (0..triangle_count).any(|triangle| varies(&equation.media[mesh.medium(triangle)]));
         let element = Element::of_order(order, rich);
-        Self { mesh, element, tree, ends: next, free, nodes, factorisation: None, edges, starts }
+        Self { mesh, element, tree, ends: next, free, nodes, factorisation: None, edges, joins, starts }
     }
 
     /// Has every equation on this space condensed by another factorisation than ours.
@@ -113,8 +120,9 @@ impl Space {
         let inner = self.element.order as u32 - 1;
         out.extend(corners.map(|vertex| self.starts[vertex as usize]));
         for side in 0..3 {
-            let start = self.starts[self.mesh.vertices().len() + self.edges[triangle][side] as usize];
-            if corners[side] < corners[(side + 1) % 3] {
+            let edge = self.mesh.vertices().len() + self.edges[triangle][side] as usize;
+            let start = self.starts[edge];
+            if (corners[side] < corners[(side + 1) % 3]) != self.joins.of(edge).is_reversed {
                 out.extend(start..start + inner);
             } else {
                 out.extend((start..start + inner).rev());
@@ -122,6 +130,27 @@ impl Space {
         }
         let start = self.starts[self.starts.len() - self.edges.len() + triangle];
         out.extend(start..start + inner * inner.saturating_sub(1) / 2);
+    }
+
+    /// The factors that take a triangle's nodal values from the shared ones to its own, unless all are 1.
+    pub(crate) fn phases(&self, triangle: usize, gauge: &Gauge) -> Option<Vec<c64>> {
+        let mut phases = gauge.has_potential().then(|| gauge.to_local(&self.mesh, triangle, &self.element.nodes));
+        for side in (0..3).filter(|_| !self.joins.is_empty()) {
+            let edge = self.mesh.vertices().len() + self.edges[triangle][side] as usize;
+            let steps = [self.steps_to(self.mesh.triangles()[triangle][side]), self.joins.of(edge).steps];
+            for (at, local) in
+                self.element.side(side).enumerate().take(self.order()).filter(|(at, _)| steps[(*at).min(1)] != 0)
+            {
+                phases.get_or_insert_with(|| vec![c64::ONE; self.element.size()])[local] *=
+                    c64::cis(gauge.phase * f64::from(steps[at.min(1)]));
+            }
+        }
+        phases
+    }
+
+    /// The steps to a vertex from the one whose node it shares.
+    pub(crate) fn steps_to(&self, vertex: u32) -> i32 {
+        self.joins.of(vertex as usize).steps
     }
 
     pub(crate) fn nodes_of(&self, triangle: usize) -> Vec<u32> {

@@ -16,7 +16,7 @@ pub(crate) struct Interior {
     coupling: CsMat<c64>,
     /// The node of each column of the coupling.
     outer: Vec<u32>,
-    pub is_real: bool,
+    pub is_lossless: bool,
 }
 
 impl Interior {
@@ -27,31 +27,33 @@ impl Interior {
         walls: &WallData,
         by: &dyn Factorisation,
     ) -> Result<(Self, Front<c64>), Halt> {
-        let inner = space.inner();
-        let outer: Vec<u32> = (inner..space.free).chain(space.nodes..space.nodes + 3).collect();
+        let (inner, is_symmetric) = (space.inner(), equation.gauge.is_none());
+        let last = walls.taps.values().flatten().map(|tap| tap.0 + 1).fold(space.nodes + 3, u32::max);
+        let outer: Vec<u32> = (inner..space.free).chain(space.nodes..last).collect();
         let place = |node: u32| outer.partition_point(|&other| other < node);
-        let (mut root, size) = (Front::zeros(outer.clone()), inner as usize);
-        let (mut matrix, mut coupling) = (TriMat::new((size, size)), TriMat::new((size, outer.len())));
-        let (assembler, mut is_real) = (Assembler::<c64>::new(space, equation, walls), true);
+        let (mut root, size) = (Front::zeros(outer.clone(), is_symmetric), inner as usize);
+        let [mut matrix, mut coupling, mut reaction] =
+            [size, outer.len(), outer.len()].map(|width| TriMat::new((size, width)));
+        let assembler = Assembler::<c64>::new(space, equation, walls);
         for triangle in 0..space.mesh().triangles().len() {
             let front = assembler.leaf(&[triangle as u32])?;
-            for (j, &column) in front.rows.iter().enumerate() {
-                for (i, &row) in front.rows.iter().enumerate().skip(j) {
-                    let entry = front.get(i, j);
-                    is_real &= entry.im == 0.0;
-                    if column >= inner {
-                        root.add(place(row), place(column), entry);
-                    } else if row >= inner {
-                        coupling.add_triplet(column as usize, place(row), entry);
-                    } else {
-                        matrix.add_triplet(row as usize, column as usize, entry);
-                        (i != j).then(|| matrix.add_triplet(column as usize, row as usize, entry));
+            for (j, &of) in front.rows.iter().enumerate() {
+                for (i, &unknown) in front.rows.iter().enumerate() {
+                    match (of < inner, unknown < inner) {
+                        (true, true) => matrix.add_triplet(of as usize, unknown as usize, front.get(i, j)),
+                        (true, false) => coupling.add_triplet(of as usize, place(unknown), front.get(i, j)),
+                        (false, true) => reaction.add_triplet(unknown as usize, place(of), front.get(i, j)),
+                        _ if i >= j || !is_symmetric => root.add(place(unknown), place(of), front.get(i, j)),
+                        _ => {}
                     }
                 }
             }
         }
         let factors = by.factor(&matrix.to_csc()).map_err(FemError::Factorisation)?;
-        let interior = Self { factors, coupling: coupling.to_csc(), outer, is_real };
+        let (interior, reaction): (_, CsMat<c64>) = (
+            Self { factors, coupling: coupling.to_csc(), outer, is_lossless: assembler.is_lossless() },
+            reaction.to_csc(),
+        );
         for start in (0..interior.outer.len()).step_by(BLOCK) {
             let mut rhs = CMat::zeros(size, BLOCK.min(interior.outer.len() - start));
             for (j, column) in interior.coupling.outer_iterator().skip(start).take(BLOCK).enumerate() {
@@ -61,9 +63,9 @@ impl Interior {
             if found.shape() != rhs.shape() || wg_dense::Breakdown::unless_finite(found.as_ref()).is_err() {
                 return Err(FemError::Factorisation("its solution is not finite, or has the wrong shape".into()).into());
             }
-            for (i, column) in interior.coupling.outer_iterator().enumerate().skip(start) {
-                for j in 0..rhs.ncols().min(i + 1 - start) {
-                    root.add(i, start + j, -column.iter().map(|(row, entry)| entry * found[(row, j)]).sum::<c64>());
+            for (j, of) in reaction.outer_iterator().enumerate() {
+                for i in (0..rhs.ncols()).filter(|i| start + i >= j || !is_symmetric) {
+                    root.add(start + i, j, -of.iter().map(|(row, entry)| entry * found[(row, i)]).sum::<c64>());
                 }
             }
         }

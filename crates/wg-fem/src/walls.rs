@@ -1,4 +1,4 @@
-//! What the walls add to the equations: their values, and Robin's term.
+//! What lines add to the equations: the walls' values, Robin's term, and taps.
 
 use crate::quadrature::gauss;
 use crate::{Coefficient, Equation, FemError, Space};
@@ -17,6 +17,8 @@ pub(crate) struct WallData {
     pub loads: HashMap<u32, Vec<c64>>,
     /// −∫ g φᵢ φⱼ by triangle, as i, j and the entry, for all pairs of nodes on a side.
     pub robin: HashMap<u32, Vec<(usize, usize, c64)>>,
+    /// By triangle: a tap's row, a node, and its weight.
+    pub taps: HashMap<u32, Vec<(u32, u32, c64)>>,
     /// Whether there is any source or wall value.
     pub driven: bool,
 }
@@ -26,7 +28,7 @@ impl WallData {
         let (mesh, element) = (space.mesh(), space.element);
         let driven = (0..mesh.triangles().len()).any(|t| !equation.media[mesh.medium(t)].f.is_zero());
         let fixed = vec![ZERO; (space.nodes - space.free) as usize];
-        let mut data = Self { fixed, loads: HashMap::new(), robin: HashMap::new(), driven };
+        let mut data = Self { fixed, loads: HashMap::new(), robin: HashMap::new(), taps: HashMap::new(), driven };
         let mut rules = [None, None, None];
         for wall in mesh.walls() {
             let (triangle, side, id) = (wall.triangle as usize, usize::from(wall.side), wall.wall as usize);
@@ -44,10 +46,12 @@ impl WallData {
                 of.sample_finite(&mapped.iter().map(|at| at.point).collect::<Vec<_>>(), name, id)
             };
             if condition.fixed {
-                let nodes = space.nodes_of(triangle);
+                let (nodes, phases) =
+                    (space.nodes_of(triangle), equation.gauge.as_ref().and_then(|gauge| space.phases(triangle, gauge)));
                 let reference: Vec<Point> = element.side(side).map(|local| element.nodes[local]).collect();
                 for (local, value) in element.side(side).zip(sample(&condition.value, "value", &map(&reference))?) {
-                    data.fixed[(nodes[local] - space.free) as usize] = value;
+                    data.fixed[(nodes[local] - space.free) as usize] =
+                        phases.as_ref().map_or(value, |phases| value / phases[local]);
                 }
                 continue;
             }

@@ -39,7 +39,7 @@ pub use domain::{Contour, Domain, Frame, LeadDomain, Piece, Subdomain};
 pub use error::{ErrorSource, MeshError};
 pub use geometry::Geometry;
 pub use grading::{BaseMeshes, BoundaryLayer, Corner, Meshes, Sector};
-pub use mesh::{BoundaryEdge, Face, FaceSegment, JoinedSides, Locator, Mapped, Mesh};
+pub use mesh::{BoundaryEdge, Face, FaceSegment, JoinedSides, Locator, Mapped, Mesh, Side};
 pub use triangulation::{
     Delaunay, EquivalentLead, MeshSource, RefinementPoint, Region, Segment, Sizing, Triangulation,
 };

@@ -3,13 +3,13 @@
 //! The triangles of the coarsest mesh are split in four until a polynomial fits, so every sample lies in the domain.
 
 use crate::materials::Term;
-use crate::model::base_sizing;
+use crate::regions::Meshes;
 use crate::{CORNERS, Model, wall_sizes};
 use crate::{Error, Request};
 use rayon::prelude::*;
 use wg_base::Point;
 use wg_dense::c64;
-use wg_mesh::{Mapped, Mesh, Meshes, RefinementPoint};
+use wg_mesh::{Mapped, Mesh, RefinementPoint};
 use wg_problem::{Boundary, Place};
 
 /// Samples along each direction of a patch. The last two degrees that they determine are the fit's tail.
@@ -84,11 +84,14 @@ impl Analysis {
         let varies = |owner: usize| materials.terms_of(owner).iter().any(|term| term.formula.constant().is_none());
         let varies: Vec<bool> = (0..analysis.points.len()).map(varies).collect();
         let (media, walls) = varies.split_at(materials.media.len());
-        if !varies.contains(&true) && model.problem.probes().is_empty() && !wall_sizes::are_needed(model) {
+        if !varies.contains(&true)
+            && model.problem.probes().is_empty()
+            && !wall_sizes::are_needed(model)
+            && model.problem.setting().magnetic.is_none()
+        {
             return Ok(analysis);
         }
-        let sizing = base_sizing(materials.media.iter().map(|medium| model.extent(medium.lead)).collect());
-        let meshes = model.geometry.mesh(&sizing).map_err(|error| model.mesh_error(&error))?.graded(&|_| 0);
+        let meshes = model.coarsest_meshes()?;
         let mut patches = Vec::new();
         for mesh in [&meshes.junction].into_iter().chain(meshes.cells.iter().flatten()) {
             crate::extremes::check(model, mesh)?;

@@ -1,11 +1,15 @@
 //! From a problem to its model: the checks and analyses, in their order.
 
 use crate::analysis::Analysis;
+use crate::exterior::{Exterior, Scales};
 use crate::materials::{Materials, Term};
 use crate::model::{at_line, mesh_error, place_of};
-use crate::{Error, Model, Request, Timings, checks, conductors, corners, equivalence, layout, shapes, sizes};
+use crate::regions::{Meshes, Regions};
+use crate::{
+    Error, Model, Request, Timings, checks, conductors, corners, equivalence, layout, magnetic, open, shapes, sizes,
+};
 use wg_base::show_point;
-use wg_mesh::{BaseMeshes, Domain, Geometry, Meshes, Sizing};
+use wg_mesh::{BaseMeshes, Domain, Geometry, Sizing};
 use wg_problem::{Dispersion, Problem};
 
 impl Model {
@@ -61,7 +65,7 @@ impl Model {
     pub fn mesh(&self, scale: f64) -> Result<BaseMeshes, Error> {
         let mut sizing = self.sizing.clone();
         sizing.scale = scale;
-        self.timings.time("meshing", || self.geometry.mesh_with(&sizing, self.mesher.as_ref())).map_err(|error| {
+        self.timings.time("meshing", || self.geometry.mesh(&sizing, self.mesher.as_ref())).map_err(|error| {
             if error.is_too_large() { sizes::too_fine(self, &sizing) } else { self.mesh_error(&error) }
         })
     }
@@ -69,12 +73,14 @@ impl Model {
     /// The mesh with its corners and its conductors' skins graded as deep as elements of this order can make use of.
     pub fn graded(&self, base: &BaseMeshes, order: f64) -> Meshes {
         let layers: Vec<_> = self.skins.iter().map(|skin| skin.map(|skin| skin.layers(order))).collect();
-        self.timings
-            .time("meshing", || base.graded_with_layers(&|corner| corners::levels(self, corner, order), &layers))
+        self.timings.time("meshing", || {
+            let meshes = base.graded_with_layers(&|corner| corners::levels(self, corner, order), &layers);
+            open::add_layers(self, self.geometry.by_lead(meshes), order)
+        })
     }
 
     fn build(problem: &Problem, request: &Request) -> Result<Self, Error> {
-        let materials = Materials::new(problem)?;
+        let materials = Materials::new(problem, &Exterior::default())?;
         let (layout, places) = layout::layout(problem, &materials)?;
         let geometry = Geometry::from_domain(&layout).map_err(|error| mesh_error(problem, &places, &error))?;
         let mut warnings = [problem.warnings(), &checks::forgotten_leads(problem)].concat();
@@ -85,7 +91,10 @@ impl Model {
         let mut model = Self {
             problem: problem.clone(),
             materials,
-            geometry,
+            geometry: Regions::new(geometry, &vec![None; leads]),
+            exterior: Exterior::default(),
+            reach: request.reach,
+            scales: Scales::default(),
             uniform: vec![false; leads],
             twins: vec![None; leads],
             warnings,
@@ -100,22 +109,26 @@ impl Model {
             skins: Vec::new(),
             fixed_edge: request.edge.is_some(),
         };
+        shapes::refuse_loose_ends(&model, &layout)?;
+        model.warnings.extend(shapes::idle_shapes(&model, &layout));
+        if model.materials.has_open_wall() {
+            open::surround(&mut model, &layout, request)?;
+        }
         model.inspect(&layout, request)?;
         Ok(model)
     }
 
     /// Samples the coefficients, and decides all that depends on them.
     fn inspect(&mut self, layout: &Domain, request: &Request) -> Result<(), Error> {
-        shapes::refuse_loose_ends(self, layout)?;
         let mut analysis = Analysis::new(self, request)?;
         analysis.allow_for_surface_waves(self);
-        self.warnings.extend(
-            [checks::gain(self, &analysis), checks::tensors(self, &analysis)?, shapes::idle_shapes(self, layout)]
-                .concat(),
-        );
+        analysis.meshes.iter().try_for_each(|meshes| magnetic::check_solenoids(self, meshes))?;
+        self.warnings.extend([checks::gain(self, &analysis), checks::tensors(self, &analysis)?].concat());
         for lead in 0..layout.leads.len() {
             let (uniform, warning) = checks::repetition(self, &analysis, lead)?;
-            self.uniform[lead] = uniform && self.geometry.is_straight(lead);
+            self.uniform[lead] = uniform
+                && self.geometry.is_straight(lead)
+                && self.exterior.is_open_lead(lead) == self.exterior.is_tapped(lead);
             self.warnings.extend(warning);
         }
         self.twins = equivalence::find(self, layout, &analysis);
@@ -135,6 +148,9 @@ impl Model {
                 .for_each(|(count, _)| sizes::resolve_modes(self, lead, count));
         }
         (self.points, self.wavenumbers) = (analysis.points, analysis.wavenumbers);
+        if self.exterior.is_open() {
+            self.scales = Scales::new(self, request)?;
+        }
         Ok(())
     }
 }

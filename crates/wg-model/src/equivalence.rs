@@ -16,7 +16,9 @@ const MOST_SHAPES: usize = 1_000;
 pub(crate) fn find(model: &Model, layout: &Domain, analysis: &Analysis) -> Vec<Option<EquivalentLead>> {
     let mut twins: Vec<Option<EquivalentLead>> = Vec::new();
     for lead in 0..layout.leads.len() {
-        let originals = (0..lead).filter(|&of| twins[of].is_none());
+        // A turn or a mirror changes the phases of a gauge, and what lies beside an open lead.
+        let originals = (0..lead)
+            .filter(|&of| twins[of].is_none() && model.materials.equation.gauge.is_none() && !model.exterior.is_open());
         let mut candidates = originals.flat_map(|of| [false, true].map(|flipped| EquivalentLead { of, flipped }));
         let found = candidates.find(|twin| {
             let frames = [lead, twin.of].map(|lead| model.geometry.frame(lead));

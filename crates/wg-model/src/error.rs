@@ -1,6 +1,6 @@
 //! Why there is no answer.
 
-use crate::limits;
+use crate::{Reach, limits};
 use std::f64::consts::TAU;
 use std::fmt::Display;
 use wg_problem::Problem;
@@ -30,12 +30,14 @@ pub struct Error {
     pub kind: ErrorKind,
     /// The place and the cause.
     pub message: String,
+    /// What to request for another attempt, if that would help.
+    pub retry: Option<Reach>,
 }
 
 impl Error {
     /// A failure of any sort.
     pub fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self { kind, message: message.to_string() }
+        Self { kind, message: message.to_string(), retry: None }
     }
 
     /// The problem or an option is wrong.

@@ -24,6 +24,7 @@ pub(crate) fn layout(problem: &Problem, materials: &Materials) -> Result<(Domain
         places.push(own_places);
     }
     let mut layout = Domain::new(junction, leads);
+    layout.step = problem.setting().floquet.as_ref().map(|floquet| floquet.step);
     if problem.setting().azimuthal.is_some() {
         cut_at_axis(problem, &mut layout, &mut places)?;
     }
@@ -47,6 +48,8 @@ fn pseudo_period(problem: &Problem, materials: &Materials, lead: usize) -> Resul
             wavenumber = surface.fold(wavenumber, f64::max);
         }
     }
+    // The potential adds to the exponent of a state that lies off the centre line.
+    wavenumber += materials.equation.gauge.as_ref().map_or(0.0, |gauge| 0.5 * gauge.field.abs() * width);
     refuse_if_too_many_waves(problem, wavenumber * width)?;
     // The last channel decays by about π for each of them in a width.
     let channels = problem.leads()[lead].channels.map_or(1, |channels| channels.0);

@@ -3,11 +3,12 @@
 //! [`Materials`] numbers a file's media and walls, and `equation` turns them into the terms that are assembled.
 
 // What a model is made of.
-mod equation;
 mod error;
+mod exterior;
 pub mod limits;
 mod materials;
 mod model;
+mod regions;
 mod request;
 mod skin;
 mod timings;
@@ -22,14 +23,19 @@ mod corners;
 mod equivalence;
 mod extremes;
 mod layout;
+mod magnetic;
+mod open;
 mod reuse;
 mod shapes;
 mod sizes;
 mod wall_sizes;
 
 pub use error::{Error, ErrorKind};
+pub use exterior::{Exterior, Zone};
 pub use materials::{AXIS, Materials, Medium, Term, Wall};
 pub use model::{CORNERS, Model};
-pub use request::{HIGHEST_ORDER, NOISE, Request, bytes_per_triangle};
+pub use open::FAR_FIELD_RADIANS;
+pub use regions::{Meshes, Regions, TapLine};
+pub use request::{HIGHEST_ORDER, NOISE, Reach, Request, bytes_per_triangle};
 pub use reuse::same_geometry;
 pub use timings::Timings;

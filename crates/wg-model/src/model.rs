@@ -1,11 +1,13 @@
 //! What is known about a problem before any resolution is chosen.
 
+use crate::exterior::{Exterior, Scales};
 use crate::materials::{Materials, Term};
+use crate::regions::{Meshes, Regions};
 use crate::skin::Skin;
-use crate::{Error, ErrorKind, Timings, limits};
+use crate::{Error, ErrorKind, Reach, Timings, limits};
 use std::sync::Arc;
 use wg_base::Point;
-use wg_mesh::{EquivalentLead, ErrorSource, Geometry, MeshError, MeshSource, Sizing};
+use wg_mesh::{EquivalentLead, ErrorSource, MeshError, MeshSource, Sizing};
 use wg_problem::{Place, Problem};
 
 /// The corners of the reference triangle.
@@ -21,7 +23,12 @@ pub struct Model {
     /// Its media and walls, and the equation that they make.
     pub materials: Materials,
     /// Its shapes, cut into edges.
-    pub geometry: Geometry,
+    pub geometry: Regions,
+    /// What lies beyond its open sides.
+    pub exterior: Exterior,
+    /// The room that was asked for there.
+    pub reach: Reach,
+    pub(crate) scales: Scales,
     /// For each lead, whether nothing varies along it.
     pub uniform: Vec<bool>,
     /// For each lead, the earlier one that it is a turned or mirrored copy of.
@@ -51,6 +58,38 @@ impl Model {
     /// The lead whose cell this lead uses, and whether it runs against it.
     pub fn original(&self, lead: usize) -> (usize, bool) {
         self.twins[lead].as_ref().map_or((lead, false), |twin| (twin.of, twin.flipped))
+    }
+
+    /// Whether a mesh's medium lies inside the polygon, and not in the layers beyond open sides.
+    pub fn is_physical(&self, medium: usize) -> bool {
+        medium < self.materials.media.len()
+    }
+
+    /// Whether a medium or, counting on after those, a wall is complex in these materials.
+    pub fn is_lossy(&self, materials: &Materials, owner: usize) -> bool {
+        let is_complex = |term: &Term<'_>| match term.formula.constant() {
+            Some(value) => value.im != 0.0,
+            None => term.values(&self.points[owner]).iter().any(|value| value.im != 0.0),
+        };
+        materials.terms_of(owner).iter().any(|term| !term.is_source() && is_complex(term))
+    }
+
+    /// Whether a medium is one that the file draws in the junction or in a lead with walls.
+    pub fn is_drawn(&self, medium: usize) -> bool {
+        medium < self.materials.media.len() - self.exterior.media.len()
+            && self.materials.media[medium].lead.is_none_or(|lead| !self.exterior.is_open_lead(lead))
+    }
+
+    /// Whether a wall is one that the file draws.
+    pub fn is_drawn_wall(&self, wall: usize) -> bool {
+        wall < self.materials.walls.len() - self.exterior.walls.len()
+    }
+
+    /// The meshes with as few triangles as the shapes allow, and no layers.
+    pub(crate) fn coarsest_meshes(&self) -> Result<Meshes, Error> {
+        let sizing = base_sizing(self.materials.media.iter().map(|medium| self.extent(medium.lead)).collect());
+        let base = self.geometry.mesh(&sizing, &wg_mesh::Delaunay).map_err(|error| self.mesh_error(&error))?;
+        Ok(self.geometry.by_lead(base.graded(&|_| 0)))
     }
 
     /// How many cells of a lead the junction's mesh holds.
@@ -159,7 +198,10 @@ pub(crate) fn mesh_error(problem: &Problem, places: &[Vec<Place>], error: &MeshE
 
 pub(crate) fn place_of(problem: &Problem, places: &[Vec<Place>], culprit: ErrorSource) -> Place {
     match culprit {
-        ErrorSource::Subdomain { lead, index } => places[lead.map_or(0, |lead| lead + 1)][index],
+        ErrorSource::Subdomain { lead, index } => {
+            *places[lead.map_or(0, |lead| lead + 1)].get(index).unwrap_or(&problem.junction().place)
+        }
+        ErrorSource::Step => problem.setting().floquet.as_ref().map_or(problem.k_place(), |floquet| floquet.place),
         ErrorSource::Port(lead) => problem.leads()[lead].port_place,
         ErrorSource::Lead(lead) => problem.leads()[lead].place,
         _ => problem.junction().shapes.first().map_or(problem.junction().place, |shape| shape.place),

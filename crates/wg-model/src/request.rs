@@ -22,12 +22,29 @@ pub struct Request {
     pub memory: u64,
     /// What makes the triangles.
     pub mesher: Arc<dyn MeshSource + Send>,
+    /// How much room guided modes need beyond open sides.
+    pub reach: Reach,
+    /// Whether the layers beyond open sides absorb. Bands are counted without that.
+    pub absorbs: bool,
+    /// Whether they must resolve the field well enough for a far field.
+    pub far_field: bool,
+}
+
+/// How much room guided modes need beyond open sides. A solve that finds too little says how much to ask for.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Reach {
+    /// The slowest decay of a tail, in a unit of length.
+    pub decay: f64,
+    /// The factor on the usual margin between the drawing and the layers.
+    pub margin: f64,
 }
 
 impl Request {
     /// With nothing fixed, and no limit on memory.
     pub fn new(tolerance: f64) -> Self {
-        Self { tolerance, order: None, edge: None, memory: u64::MAX, mesher: Arc::new(Delaunay) }
+        let (mesher, reach) = (Arc::new(Delaunay), Reach { decay: f64::INFINITY, margin: 1.0 });
+        Self { tolerance, order: None, edge: None, memory: u64::MAX, mesher, reach, absorbs: true, far_field: false }
     }
 }
 

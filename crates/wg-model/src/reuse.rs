@@ -14,7 +14,13 @@ pub fn same_geometry(one: &Problem, other: &Problem) -> bool {
             && one.shapes.iter().zip(&other.shapes).all(|(a, b)| a.contour == b.contour && a.offsets == b.offsets)
     };
     let mut leads = one.leads().iter().zip(other.leads());
-    one.setting().azimuthal == other.setting().azimuthal
+    let placed = |problem: &Problem| {
+        let setting = problem.setting();
+        let solenoids =
+            setting.magnetic.iter().flat_map(|magnetic| magnetic.solenoids.iter().map(|solenoid| solenoid.0));
+        (setting.azimuthal, setting.floquet.iter().map(|floquet| floquet.step).chain(solenoids).collect::<Vec<_>>())
+    };
+    placed(one) == placed(other)
         && same_shapes(one.junction(), other.junction())
         && leads.all(|(a, b)| {
             a.port == b.port && (a.period, a.channels) == (b.period, b.channels) && same_shapes(&a.part, &b.part)
@@ -38,6 +44,8 @@ impl Model {
             meshes.cells.iter().flatten().chain([&meshes.junction]).map(|mesh| mesh.triangles().len()).sum::<usize>()
         };
         !other.non_smooth
+            && self.exterior == other.exterior
+            && self.scales.serve(&other.scales, SLACK)
             && (0..self.uniform.len()).all(lead_holds)
             && self.sizing.edge.iter().zip(&other.sizing.edge).all(|(ours, theirs)| *ours <= SLACK * theirs)
             && self.skins.iter().zip(&other.skins).all(|skins| match skins {

@@ -4,7 +4,7 @@ use crate::Model;
 use crate::analysis::Analysis;
 use crate::error::refuse_if_too_many_waves;
 use crate::model::base_sizing;
-use crate::{Error, ErrorKind, HIGHEST_ORDER, NOISE, Request, bytes_per_triangle, limits, wall_sizes};
+use crate::{Error, ErrorKind, HIGHEST_ORDER, NOISE, Request, bytes_per_triangle, limits, magnetic, wall_sizes};
 use std::f64::consts::TAU;
 use wg_mesh::{Locator, RefinementPoint, Sizing};
 
@@ -15,7 +15,9 @@ pub(crate) fn sizing(model: &Model, analysis: &Analysis, request: &Request) -> R
     let media = &model.materials.media;
     let mut edges = Vec::new();
     for (index, medium) in media.iter().enumerate() {
-        let edge = RADIANS_PER_EDGE / undamped(model, index, analysis.wavenumbers[index]);
+        // A state in a magnetic field varies over the magnetic length, however low its energy is.
+        let wavenumber = undamped(model, index, analysis.wavenumbers[index]).hypot(1.5 * magnetic::field(model).sqrt());
+        let edge = RADIANS_PER_EDGE / wavenumber;
         edges.push(request.edge.unwrap_or(model.longest_edge(medium.lead).min(edge)));
     }
     for (part, numbers) in model.materials.parts.iter().enumerate() {

@@ -1,10 +1,11 @@
 //! Walls that need small triangles beside them, though no medium does.
 
+use crate::regions::Meshes;
 use crate::skin::is_damped;
 use crate::{CORNERS, Model, limits};
 use wg_base::Point;
 use wg_dense::c64;
-use wg_mesh::{Mapped, Mesh, Meshes, RefinementPoint};
+use wg_mesh::{Mapped, Mesh, RefinementPoint};
 
 /// Round a thin wire on the axis the field goes as log r, which triangles of this many radii can follow.
 const RADII_PER_EDGE: f64 = 6.0;

@@ -8,8 +8,9 @@ use crate::plot::{Axis, Plot, Series};
 
 /// Plots each band's points `[α, k]` from k = 0 to `top`, and shades the gaps. A band is cut off at `top`.
 pub fn band_diagram(lead: &str, periodic: bool, top: f64, bands: &[&[Point]], gaps: &[[f64; 2]]) -> Plot {
+    let start = if bands.iter().any(|band| band.iter().any(|point| point[0] < 0.0)) { -PI } else { 0.0 };
     let along =
-        if periodic { Axis::linear("α per period").range(0.0, PI) } else { Axis::linear("α per unit length") };
+        if periodic { Axis::linear("α per period").range(start, PI) } else { Axis::linear("α per unit length") };
     let mut plot = Plot::new(format!("Bands of lead {lead}"), along, Axis::linear("k").range(0.0, top));
     for &gap in gaps {
         plot.horizontal_band("no open channel", gap);

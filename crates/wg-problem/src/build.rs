@@ -11,12 +11,6 @@ use crate::{Boundary, Contour, Curve, Formula, Lead, Part, Piece, Place, Point, 
 /// Coordinates that agree to this fraction of their size differ only by rounding.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
-pub(crate) fn setting(document: &Document, constants: &Constants) -> Result<Setting, Fault> {
-    let most = limits::AZIMUTHAL as f64;
-    let azimuthal = document.azimuthal.as_ref().map(|m| constants.whole(m, "m", [-most, most])).transpose()?;
-    Ok(Setting { azimuthal: azimuthal.map(|m| m as i32) })
-}
-
 pub(crate) fn build(
     document: &Document,
     constants: &Constants,
@@ -110,6 +104,7 @@ impl Builder<'_> {
         Ok(match wall {
             Wall::Dirichlet => Boundary::Dirichlet,
             Wall::Neumann => Boundary::Neumann,
+            Wall::Open => Boundary::Open,
             Wall::Robin(g) => Boundary::Robin(self.constants.formula(g)?),
             Wall::Impedance(z) if self.constants.formula(z)?.constant() == Some(Complex64::ZERO) => {
                 return Err(z.place.fault("an impedance must not be zero").help("its limit is wall = \"dirichlet\""));

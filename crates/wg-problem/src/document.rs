@@ -15,6 +15,17 @@ pub(crate) struct Document {
     pub probes: Vec<(Pair, Place)>,
     /// The m of a body of revolution.
     pub azimuthal: Option<Expression>,
+    /// The step and the phase of periodic sides.
+    pub floquet: Option<(Pair, Expression)>,
+    pub magnetic: Option<Magnetic>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Magnetic {
+    pub field: Expression,
+    /// The position and the flux of each.
+    pub solenoids: Vec<(Pair, Expression)>,
+    pub place: Place,
 }
 
 #[derive(Debug)]
@@ -62,6 +73,7 @@ pub(crate) struct Tensor {
 pub(crate) enum Wall {
     Dirichlet,
     Neumann,
+    Open,
     Robin(Expression),
     Impedance(Expression),
 }
@@ -106,7 +118,8 @@ impl Document {
 
     /// Every expression in the equation or in a wall's condition.
     pub fn coefficients(&self) -> Vec<&Expression> {
-        let mut all = Vec::new();
+        let mut all: Vec<&Expression> = self.floquet.iter().map(|floquet| &floquet.1).collect();
+        all.extend(self.magnetic.iter().flat_map(|of| of.solenoids.iter().map(|one| &one.1).chain([&of.field])));
         for part in self.parts() {
             all.extend([&part.q, &part.f].into_iter().chain(part.a.entries()).chain(part.wall.coefficient()));
             for shape in &part.shapes {
@@ -125,7 +138,8 @@ impl Document {
         for lead in &self.leads {
             all.extend(lead.port.iter().flatten().chain(&lead.period).chain(&lead.channels));
         }
-        all.extend(&self.azimuthal);
+        all.extend(self.azimuthal.iter().chain(self.floquet.iter().flat_map(|floquet| &floquet.0)));
+        all.extend(self.magnetic.iter().flat_map(|of| of.solenoids.iter().flat_map(|one| &one.0)));
         for shape in self.parts().flat_map(|part| &part.shapes) {
             all.extend(shape.repeat.iter().flat_map(|rule| rule.step.iter().chain([&rule.count])));
             match &shape.outline {

@@ -27,6 +27,11 @@ pub(crate) fn fingerprint(document: &Document, definitions: &[&Expression]) -> S
         writer.line("probe", point);
     }
     writer.optional("axisymmetric", &document.azimuthal);
+    document.floquet.iter().for_each(|(step, phase)| writer.line("floquet", step.iter().chain([phase])));
+    if let Some(magnetic) = &document.magnetic {
+        writer.line("magnetic", [&magnetic.field]);
+        magnetic.solenoids.iter().for_each(|(at, flux)| writer.line("solenoid", at.iter().chain([flux])));
+    }
     writer.text
 }
 
@@ -79,6 +84,7 @@ impl Writer<'_> {
         let word = match wall {
             Wall::Dirichlet => "dirichlet",
             Wall::Neumann => "neumann",
+            Wall::Open => "open",
             Wall::Robin(_) => "robin",
             Wall::Impedance(_) => "impedance",
         };

@@ -19,6 +19,16 @@ pub struct Formula {
 }
 
 impl Formula {
+    /// The constant 0, which is nowhere in a file.
+    pub fn zero() -> Formula {
+        let expression = Expression::number(0.0, Place::NOWHERE);
+        Formula::new(
+            Program::compile(&expression, &[]).unwrap_or_else(|_| unreachable!("0 is finite")),
+            false,
+            expression,
+        )
+    }
+
     /// Its value, if it uses neither `x` nor `y`. That value is finite.
     pub fn constant(&self) -> Option<Complex64> {
         self.program.constant()

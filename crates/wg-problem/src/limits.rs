@@ -28,3 +28,5 @@ pub const PROBES: usize = 100_000;
 pub const CHANNELS: usize = 500;
 /// The modulus of m in a body of revolution.
 pub const AZIMUTHAL: usize = 1_000;
+/// Solenoids.
+pub const SOLENOIDS: usize = 1_000;

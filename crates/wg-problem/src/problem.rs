@@ -10,9 +10,10 @@ use num_complex::Complex64;
 use crate::constants::Constants;
 use crate::document::Document;
 use crate::error::{Fault, Source, shortened, suggestion};
-use crate::expression::{self, Expression, Names, Program, Variables};
+use crate::expression::{self, Expression, Names, Operation, Program, Term, Variables};
 use crate::{
-    Dispersion, Error, Formula, Lead, Part, Place, Probe, Setting, build, dispersion, fingerprint, read, text, warnings,
+    Dispersion, Error, Formula, Lead, Part, Place, Probe, Setting, build, dispersion, fingerprint, read, setting, text,
+    warnings,
 };
 
 /// A problem file with values for `k` and every parameter. It never changes, and clones share their data.
@@ -88,6 +89,20 @@ impl Problem {
         value.map_err(|fault| self.error(fault.within(format_args!("\"{}\"", shortened(expression, 60)))))
     }
 
+    /// One of its coefficients, read at another point: each coordinate of that is `[cx, cy, c]` · (x, y, 1).
+    pub fn read_at(&self, formula: &Formula, map: [[f64; 3]; 2]) -> Result<Formula, Error> {
+        let coordinate = |[cx, cy, c]: [f64; 3]| {
+            let parts = [(0, cx), (1, cy)].into_iter().filter(|part| part.1 != 0.0).flat_map(|(axis, factor)| {
+                let product = [Term::Variable(axis), Term::Number(factor.into()), Term::Apply(Operation::Multiply)];
+                product.into_iter().chain([Term::Apply(Operation::Add)])
+            });
+            [Term::Number(c.into())].into_iter().chain(parts).collect::<Vec<_>>()
+        };
+        let replaced = |&term: &Term| if let Term::Variable(axis) = term { coordinate(map[axis]) } else { vec![term] };
+        let terms = formula.expression.terms.iter().flat_map(replaced).collect();
+        self.values.constants.formula(&Expression { terms, place: formula.place() }).map_err(|fault| self.error(fault))
+    }
+
     /// One of its coefficients as a function of k too. A parameter that k is computed from keeps its value.
     pub fn dispersion(&self, formula: &Formula) -> Result<Dispersion, Error> {
         Ok(Dispersion { program: self.freeing(&formula.expression, Names::K)?.0 })
@@ -140,7 +155,7 @@ impl Problem {
         &self.values.junction
     }
 
-    /// The leads, in the file's order. There is at least one.
+    /// The leads, in the file's order. There is at least one, unless the junction has open sides.
     pub fn leads(&self) -> &[Lead] {
         &self.values.leads
     }
@@ -265,7 +280,7 @@ impl File {
         let definitions = self.definitions(&settings);
         let constants = Constants::resolve(&self.document.names, &definitions)?;
         let k = constants.positive(definitions[Names::K], "k")?;
-        let setting = build::setting(&self.document, &constants)?;
+        let setting = setting::setting(&self.document, &constants)?;
         let (junction, leads, probes) = build::build(&self.document, &constants, &setting)?;
 
         let set: Vec<usize> = settings.keys().copied().collect();

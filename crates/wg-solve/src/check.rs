@@ -62,7 +62,8 @@ pub fn check(problem: &Problem, options: &Options) -> Result<Preview, Error> {
     let spaces = Discretisation::first(&model, options)?;
     let mut meshes: Vec<(&Mesh, Placement)> = vec![(spaces.junction.mesh(), Placement(None))];
     for (lead, cell) in spaces.cells.iter().enumerate() {
-        let shown = model.cells_inside(lead)..cells_shown(&model, lead);
+        let shown =
+            model.cells_inside(lead)..if model.exterior.is_tapped(lead) { 0 } else { cells_shown(&model, lead) };
         meshes.extend(shown.map(|index| (&**cell.mesh(), Placement(Some((lead, index as u64))))));
     }
     let mut edges = Vec::new();
@@ -74,7 +75,11 @@ pub fn check(problem: &Problem, options: &Options) -> Result<Preview, Error> {
         let once = sides.filter(|&(t, side)| mesh.triangles()[t][side] < mesh.triangles()[t][(side + 1) % 3]);
         let faces =
             mesh.faces().iter().flat_map(|face| &face.segments).map(|s| (s.triangle as usize, usize::from(s.side)));
-        edges.extend(once.chain(faces).map(|(triangle, side)| side_of(&model, mesh, placement, triangle, side as u8)));
+        edges.extend(
+            once.chain(faces)
+                .filter(|side| model.is_physical(mesh.medium(side.0)))
+                .map(|(triangle, side)| side_of(&model, mesh, placement, triangle, side as u8)),
+        );
     }
     Ok(Preview {
         drawing: Drawing::new(&model, &meshes),

@@ -37,6 +37,8 @@ pub(crate) struct Diagnostics {
     pub rounding: f64,
     /// Where the caller fixed the closure, the distance from the solution with our exact one.
     pub closure_error: f64,
+    /// The largest share of its peak that a guided mode has where the layers begin.
+    pub tail: f64,
     /// In a sweep, the bands below k at α = 0 and π in each periodic lead.
     pub bands: Vec<usize>,
 }
@@ -84,8 +86,10 @@ impl DiscreteSolution {
             probes,
             incoming_probes,
             emitted: amplitudes.col_as_slice(ports.channels()).to_vec(),
-            lossless: ports.system.junction.is_real() && leads.iter().all(|lead| lead.closure.lossless),
+            lossless: ports.system.junction.is_lossless() && leads.iter().all(|lead| lead.closure.lossless),
+            reciprocal: system.materials.equation.gauge.is_none(),
             driven,
+            unradiated: None,
             error_estimate: f64::INFINITY,
             tolerance_met: None,
             unknowns: system.unknowns(leads.iter().map(|lead| &lead.cell), buffer),
@@ -95,6 +99,11 @@ impl DiscreteSolution {
             field_data: None,
         };
         describe_leads(system, leads, &ports, &mut solution)?;
+        if model.exterior.is_open() {
+            let (losses, mut by_lead) = (system.losses(leads, &ports)?, vec![0.0; leads.len()]);
+            solution.channels.iter().zip(losses).for_each(|(channel, loss)| by_lead[channel.lead] += loss);
+            solution.unradiated = Some(by_lead);
+        }
         if !solution.probes.is_empty() && !driven && incoming.is_none() {
             let warning = "the probes are 0: they show the field of `f` and `value`, and there is neither";
             solution.warnings.push(warning.into());
@@ -102,6 +111,7 @@ impl DiscreteSolution {
         let diagnostics = Diagnostics {
             margins: leads.iter().map(|lead| lead.closure.margin).collect(),
             nearest_eigenvalue,
+            tail: leads.iter().flat_map(|lead| &lead.guided).map(|guided| guided.tail).fold(0.0, f64::max),
             nearby: [nearby, incoming_nearby.unwrap_or(0.0)],
             source_strength: system.materials.equation.source_strength(system.spaces.junction.mesh()),
             rounding: leads.iter().map(ClosedLead::rounding).fold(ports.rounding(), worst),
@@ -142,13 +152,19 @@ impl DiscreteSolution {
         if !ours.channels.iter().map(|channel| channel.lead).eq(theirs.channels.iter().map(|channel| channel.lead)) {
             return None;
         }
-        let defect = worst(theirs.reciprocity_defect(), theirs.unitarity_defect().unwrap_or(0.0));
+        let defect = worst(
+            if theirs.reciprocal { theirs.reciprocity_defect() } else { 0.0 },
+            theirs.unitarity_defect().unwrap_or(0.0),
+        );
         let in_s = worst(norm_max((&ours.s - &theirs.s).as_ref()), 0.5 * defect);
         let apart = |a: &[Complex], b: &[Complex]| a.iter().zip(b).map(|(a, b)| (a - b).norm()).fold(0.0, worst);
         let [our_wave, their_wave] = [ours, theirs].map(|solution| solution.incoming_probes().unwrap_or_default());
         let damped = ours.channels.iter().zip(&theirs.channels).filter(|pair| pair.1.alpha_imag != 0.0);
         let in_exponents = damped.map(|(a, b)| (a.exponent() - b.exponent()).norm() / b.exponent().norm());
+        let losses = ours.unradiated.iter().flatten().zip(theirs.unradiated.iter().flatten()).zip(&theirs.leads);
+        let in_losses = losses.map(|((a, b), lead)| 0.5 * (a - b).abs() / lead.open_channels.max(1) as f64);
         let others = [
+            (in_losses.fold(0.0, worst), "the radiated power"),
             (in_exponents.fold(0.0, worst), "the channels' exponents"),
             (apart(&ours.probes, &theirs.probes) / fine.probe_scale(tolerance), "the probes"),
             (
@@ -182,16 +198,25 @@ fn describe_leads(
     let (model, mut profiles) = (system.model, Vec::new());
     for (lead, (closed, guide)) in leads.iter().zip(&ports.system.leads).enumerate() {
         let (name, exponents) = (model.problem.leads()[lead].name.clone(), system.exponents(lead, guide));
+        let orders = model.uniform[lead].then(|| guide.paired_channels().orders(guide.cell())).flatten();
         let channel = |(number, alpha): (usize, &Complex)| Channel {
             lead,
             name: format!("{name}:{number}"),
             alpha: alpha.re,
             alpha_imag: alpha.im,
+            order: orders.as_ref().map(|orders| orders[number - 1]),
         };
         solution.channels.extend((1..).zip(&exponents).map(channel));
         let (uniform, has_period) = (model.uniform[lead], model.problem.leads()[lead].period.is_some());
         profiles.extend(guide.profiles().into_iter().map(|series| Profile { series, uniform, has_period }));
         solution.warnings.extend(closed.cut_off_warning(&name));
+        if model.exterior.is_tapped(lead)
+            && (system.options.method != crate::Method::Auto || system.options.backend.closure().is_some())
+        {
+            solution.warnings.push(format!(
+                "lead \"{name}\" is uniform and open, so the junction's own layers end it, and no closure is used"
+            ));
+        }
         if closed.closure.crossing && !uniform {
             solution.warnings.push(format!(
                 "lead \"{name}\": two bands meet at this k, and are taken to cross; a gap in which waves decay by less \
@@ -225,7 +250,11 @@ fn probes(system: System<'_>, ports: &PortSolution, column: usize) -> Result<(Ve
         for &probe in group {
             let points = [sites[probe].reference, [0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.3, 0.3]];
             let found = field.at(sites[probe].triangle, &points);
-            (values[probe], nearby) = (found[0], worst(nearby, largest(&found)));
+            let gauge = |(lead, _)| {
+                system.model.gauge_factor(&system.materials.equation, lead, system.model.problem.probes()[probe].point)
+            };
+            (values[probe], nearby) =
+                (found[0] * sites[probe].cell.map_or(Complex::ONE, gauge), worst(nearby, largest(&found)));
         }
     }
     nearby

@@ -32,7 +32,7 @@ mod spectrum;
 mod study;
 mod sweep;
 
-pub use answer::{Channel, Drawing, Error, Field, Grid, LeadReport, Solution, Surface};
+pub use answer::{Channel, Drawing, Error, FarField, Field, Grid, LeadReport, Solution, Surface};
 pub use check::{Preview, check};
 pub use compat::deprecated::*;
 pub use modes::{LeadModes, Mode, modes};

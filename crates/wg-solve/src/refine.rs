@@ -4,7 +4,7 @@ use crate::{Error, ErrorKind, Options};
 use rayon::prelude::*;
 use std::sync::Arc;
 use wg_mesh::BaseMeshes;
-use wg_model::{Model, NOISE};
+use wg_model::{Model, NOISE, Request};
 use wg_system::{Discretisation, Level};
 
 /// Starts the reason for stopping where that is the machine's, and not the problem's.
@@ -33,6 +33,17 @@ pub(crate) struct Refined<T> {
     pub coarser: Option<T>,
     /// The quantity in which the two differed most.
     quantity: &'static str,
+}
+
+/// Runs `attempt` again with more room beyond open sides, for as long as it finds guided modes that need it.
+pub(crate) fn with_room<T>(options: &Options, attempt: impl Fn(&Request) -> Result<T, Error>) -> Result<T, Error> {
+    let mut request = options.request()?;
+    loop {
+        match attempt(&request) {
+            Err(Error { retry: Some(reach), .. }) => request.reach = reach,
+            outcome => return outcome,
+        }
+    }
 }
 
 /// Runs `solve` at rising levels, until `compare` finds two within the tolerance.
@@ -160,7 +171,7 @@ impl<T: Clone> History<T> {
     fn record(&mut self, answer: Result<T, Error>, compare: impl Fn(&T, &T) -> Difference) -> Result<(), Error> {
         let answer = match answer {
             // One level can land on a band edge or a resonance that the true problem only comes near.
-            Err(error) if error.kind() == ErrorKind::NoAnswer => {
+            Err(error) if error.kind() == ErrorKind::NoAnswer && error.retry.is_none() => {
                 (self.failures, self.last) = (self.failures + 1, None);
                 self.set_back(error);
                 return Ok(());

@@ -2,7 +2,7 @@
 
 use crate::answer::FieldData;
 use crate::discrete::DiscreteSolution;
-use crate::refine::refine;
+use crate::refine::{refine, with_room};
 use crate::{Error, ErrorKind, Options, Problem, Solution};
 use std::sync::Arc;
 use wg_base::show_point;
@@ -13,11 +13,16 @@ use wg_system::{Discretisation, System};
 ///
 /// If that is out of reach the error says why, and [`Error::best`] has the best solution found.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
-    let (model, tolerance) = (Arc::new(Model::new(problem, &options.request()?)?), options.tolerance);
+    with_room(options, |request| solve_model(Arc::new(Model::new(problem, request)?), options))
+}
+
+fn solve_model(model: Arc<Model>, options: &Options) -> Result<Solution, Error> {
+    let (problem, tolerance) = (&model.problem, options.tolerance);
     let at_one_level = |spaces: Arc<Discretisation>| {
         let system = System::new(&model, &model.materials, &spaces, options);
         let (mut found, ports) = DiscreteSolution::new(system, problem.k())?;
-        found.solution.field_data = options.fields.then(|| Arc::new(FieldData { model: model.clone(), ports }));
+        found.solution.field_data =
+            options.fields.then(|| Arc::new(FieldData { model: model.clone(), ports, tail: found.diagnostics.tail }));
         Ok(found)
     };
     let mut refined = refine(&model, options, at_one_level, |coarse, fine| coarse.difference_from(fine, tolerance))?;

@@ -28,7 +28,13 @@ impl Study {
         let spaces = Discretisation::first(&model, options)?;
         let system = System::new(&model, &model.materials, &spaces, options);
         let cells = system.cells();
-        Ok(Self { junction: system.condense(&cells)?, cells, model, options: options.clone(), spaces })
+        Ok(Self {
+            junction: system.condense(&cells, &system.close_all_tapped(&cells)?)?,
+            cells,
+            model,
+            options: options.clone(),
+            spaces,
+        })
     }
 
     /// Each lead's cell.
@@ -54,7 +60,10 @@ impl Study {
         }
         let (system, k) = (self.system(), self.model.problem.k());
         let (found, ports) = DiscreteSolution::join(system, k, self.junction.clone(), &closures.0, buffer)?;
-        let field_data = self.options.fields.then(|| Arc::new(FieldData { model: self.model.clone(), ports }));
+        let field_data = self
+            .options
+            .fields
+            .then(|| Arc::new(FieldData { model: self.model.clone(), ports, tail: found.diagnostics.tail }));
         Ok(Solution { field_data, timings: self.model.timings.phases(), ..found.solution })
     }
 

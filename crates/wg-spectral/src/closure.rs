@@ -80,7 +80,7 @@ impl LeadClosure for SolvedBy<'_> {
         let samples = cell.section().samples(6);
         let (values, slopes) = modes.evaluate(0.0, &samples.across);
         let slopes = CMat::from_fn(slopes.nrows(), slopes.ncols(), |i, j| a * slopes[(i, j)]);
-        let lossless = cell.condensed()?.is_real();
+        let lossless = cell.condensed()?.is_lossless();
         Closure::truncated(
             cell,
             &samples,
@@ -106,6 +106,9 @@ struct Straight {
 impl Straight {
     fn of(cell: &LeadCell) -> Result<Self, ClosureError> {
         let (mesh, size) = (cell.space().mesh(), [cell.period(), cell.width()]);
+        if cell.equation().gauge.is_some() {
+            return Err(unsuitable("it has periodic sides or a magnetic field"));
+        }
         if (1..mesh.triangles().len()).any(|triangle| mesh.medium(triangle) != mesh.medium(0)) {
             return Err(unsuitable("it has a shape of another material, so its coefficients jump"));
         }

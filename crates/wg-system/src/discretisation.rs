@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use std::sync::Arc;
 use wg_base::{Point, show_point};
 use wg_fem::Space;
-use wg_mesh::{BaseMeshes, Locator, Mesh, Meshes};
-use wg_model::{Error, ErrorKind, HIGHEST_ORDER, Model, bytes_per_triangle, limits};
+use wg_mesh::{BaseMeshes, Locator, Mesh};
+use wg_model::{Error, ErrorKind, HIGHEST_ORDER, Meshes, Model, TapLine, bytes_per_triangle, limits};
 
 /// A level of refinement.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,6 +29,8 @@ pub struct Discretisation {
     pub junction: Arc<Space>,
     /// For each lead, its cell. Equivalent leads share one.
     pub cells: Vec<Arc<Space>>,
+    /// For each tapped lead, where its section lies in the junction.
+    pub taps: Vec<Option<TapLine>>,
     /// Where each probe lies.
     pub probes: Vec<Site>,
 }
@@ -85,7 +87,7 @@ impl Discretisation {
                 || meshes.cells.into_par_iter().map(|mesh| mesh.map(space)).collect::<Vec<_>>(),
             );
             let cells = (0..own.len()).filter_map(|lead| own[model.original(lead).0].clone()).collect();
-            let mut discretisation = Self { level, junction, cells, probes: Vec::new() };
+            let mut discretisation = Self { level, junction, cells, taps: meshes.taps, probes: Vec::new() };
             discretisation.probes = discretisation.locate_probes(model)?;
             Ok(discretisation)
         })
@@ -97,7 +99,7 @@ impl Discretisation {
             let mesh = cell.map_or(&self.junction, |(lead, _)| &self.cells[lead]).mesh();
             let locator = &mut locators[cell.map_or(0, |(lead, _)| model.original(lead).0 + 1)];
             let (triangle, reference) = locator.get_or_insert_with(|| Locator::new(mesh)).find(mesh, point)?;
-            Some(Site { cell, triangle, reference })
+            model.is_physical(mesh.medium(triangle)).then_some(Site { cell, triangle, reference })
         };
         let mut sites = Vec::new();
         for probe in model.problem.probes() {
@@ -105,7 +107,10 @@ impl Discretisation {
             for lead in 0..self.cells.len() {
                 let frame = model.geometry.frame(lead);
                 let periods = frame.to_local(probe.point)[0] / frame.period;
-                if site.is_none() && (model.cells_inside(lead) as f64..limits::PROBE_PERIODS).contains(&periods) {
+                if site.is_none()
+                    && !model.exterior.is_tapped(lead)
+                    && (model.cells_inside(lead) as f64..limits::PROBE_PERIODS).contains(&periods)
+                {
                     site = find(Some((lead, periods as u64)), model.to_cell(lead, periods as u64, probe.point));
                 }
             }
@@ -115,7 +120,7 @@ impl Discretisation {
                     .error_at(probe.place, format!("the probe at {} is outside the domain", show_point(probe.point)));
                 let most = limits::PROBE_PERIODS;
                 error.with_help(format!(
-                    "a probe lies in the junction, or up to {most:e} periods down a lead, and in no hole"
+                    "a probe lies in the junction, within ten times its size of an open side, or up to {most:e} periods down a lead, and in no hole"
                 ))
             };
             sites.push(site.ok_or_else(outside)?);
@@ -128,7 +133,9 @@ impl Discretisation {
 fn refuse_if_too_large(model: &Model, meshes: &Meshes, order: usize, options: &Options) -> Result<(), Error> {
     let unknowns = |mesh: &Mesh| 0.5 * (mesh.triangles().len() * order * order) as f64;
     let complex = |value: Option<wg_dense::c64>| value.is_some_and(|value| value.im != 0.0);
-    let lossy = model.materials.terms().any(|term| !term.is_source() && complex(term.formula.constant()));
+    let lossy = model.materials.terms().any(|term| !term.is_source() && complex(term.formula.constant()))
+        || model.materials.equation.gauge.is_some()
+        || model.exterior.is_open();
     let bytes_of = |mesh: &Mesh| {
         let factors = if options.fields { 48.0 * unknowns(mesh) * unknowns(mesh).log2() } else { 0.0 };
         (bytes_per_triangle(order) * mesh.triangles().len() as f64 + factors) * if lossy { 2.0 } else { 1.0 }

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;
-use wg_dtn::{Closure, ClosureError, LeadCell};
+use wg_dense::c64;
+use wg_dtn::{Channels, Closure, ClosureError, Convention, LeadCell};
 use wg_model::{Error, Model};
 
 /// A lead with its closure.
@@ -16,9 +17,37 @@ pub struct ClosedLead {
     pub closure: Arc<Closure>,
     /// How they were found.
     pub method: LeadMethod,
+    /// The same for the transposed equation, if that is another. The incoming modes come from it.
+    pub transposed: Option<Arc<ClosedLead>>,
+    /// Its guided modes, if its sides are open.
+    pub guided: Option<Arc<Guided>>,
+}
+
+/// What an open lead has in place of channels that its closure knows.
+#[non_exhaustive]
+pub struct Guided {
+    /// The channels.
+    pub channels: Channels,
+    /// The exponents of the other bound modes, slowest decay first.
+    pub bound: Vec<c64>,
+    /// Those of modes that die out in the layers. Any that does not move with the layers is a leaky mode.
+    pub leaky: Vec<c64>,
+    /// Whether its materials are real.
+    pub lossless: bool,
+    /// The largest share of its peak that a channel still has where the layers begin.
+    pub tail: f64,
+    /// As [`wg_dtn::Closure::margin`].
+    pub(crate) margin: f64,
+    /// What its channels were made by.
+    pub convention: Convention,
 }
 
 impl ClosedLead {
+    /// Whether its materials are real. Layers do not count.
+    pub fn is_lossless(&self) -> bool {
+        self.guided.as_ref().map_or(self.closure.lossless, |guided| guided.lossless)
+    }
+
     /// How much the rounding of the cell's matrix may change a channel. That is magnified near a band edge.
     pub fn rounding(&self) -> f64 {
         let traces = self.closure.channels.traces.as_ref();
@@ -69,6 +98,9 @@ pub enum NoChannel {
     /// Its coefficients are complex.
     #[serde(rename = "lossy")]
     Lossy,
+    /// Its sides are open, and it guides no mode.
+    #[serde(rename = "no guided mode")]
+    Unguided,
 }
 
 impl fmt::Display for LeadMethod {

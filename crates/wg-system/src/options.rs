@@ -103,6 +103,7 @@ impl Options {
         }
         let mut request = Request::new(self.tolerance);
         (request.order, request.edge, request.memory) = (self.order, self.edge, self.memory);
+        request.far_field = self.fields;
         request.mesher = self.backend.mesher.clone().unwrap_or(request.mesher);
         Ok(request)
     }

@@ -35,7 +35,7 @@ pub struct PortSolution {
     /// The eigenvalue of T(k) that is nearest to zero, relative to the norm of traces. It vanishes at a trapped mode.
     pub nearest_eigenvalue: f64,
     /// Each lead's states, with a column for each solution.
-    states: Vec<CMat>,
+    pub(crate) states: Vec<CMat>,
     /// The junction's unknowns, with a column for each solution.
     values: CMat,
     /// Whether the last solution is that of the sources.
@@ -108,12 +108,20 @@ impl PortSystem {
     /// By inverse iteration, from a start that no symmetry is orthogonal to.
     fn nearest_eigenvalue(&self, factors: &Lu) -> Result<f64, Error> {
         let (size, inner) = (self.matrix.nrows(), self.traces[self.leads.len()].nrows());
-        let norms = self.leads.iter().map(|lead| lead.cell().trace_norm()).chain([CMat::zeros(inner, inner)]);
+        // A tap's unknown is no trace.
+        let norm = |lead: &HalfGuide| match lead.traces().nrows() {
+            rows if rows == lead.cell().section().len() => lead.cell().trace_norm(),
+            taps => CMat::zeros(taps, taps),
+        };
+        let norms = self.leads.iter().map(norm).chain([CMat::zeros(inner, inner)]);
         let norms: Vec<CMat> = norms.collect();
         let (mut traces, mut length) = (CMat::from_fn(size, 1, |i, _| c64::cis((i * i) as f64)), 0.0);
         for _ in 0..5 {
             let weighted = by_blocks(&norms, &traces);
             length = mul_adjoint(traces.as_ref(), weighted.as_ref())[(0, 0)].re.sqrt();
+            if length == 0.0 {
+                return Ok(1.0);
+            }
             let load = CMat::from_fn(size, 1, |i, _| weighted[(i, 0)] / length);
             traces = by_blocks(&self.traces, &factors.solve(load.as_ref()).map_err(|_| trapped_error())?);
         }

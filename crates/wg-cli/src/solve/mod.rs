@@ -13,7 +13,7 @@ use wg_solve::Solution;
 
 const FILES: Files = Files {
     json: "solution.json",
-    others: &["field_re.png", "field_abs.png", "field.vtu", "field.npz"],
+    others: &["field_re.png", "field_abs.png", "field.vtu", "field.npz", "far_field.csv", "far_field.svg"],
     numbered: None,
 };
 
@@ -62,6 +62,16 @@ impl Solve {
             let title = format!("k = {}: {cause}", significant(solution.k(), 6));
             match solution.field(incoming) {
                 Ok(field) => pictures::write_field(&mut output, &title, &field),
+                Err(error) => output.fail(error),
+            }
+            match solution.far_field(incoming) {
+                Ok(Some(far)) => {
+                    pictures::write_far_field(&mut output, &title, &far, problem.setting().azimuthal.is_some())
+                }
+                Ok(None) if solution.has_open_sides() => {
+                    note("no far field is drawn: that needs one lossless background, and nothing periodic in it")
+                }
+                Ok(None) => {}
                 Err(error) => output.fail(error),
             }
         }

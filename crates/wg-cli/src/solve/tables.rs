@@ -10,8 +10,14 @@ pub fn text(problem: &Problem, solution: &Solution, chosen: Option<&[Port]>) -> 
     let (estimate, order, unknowns) =
         (estimate_in_words(solution.error_estimate()), solution.order(), solution.unknowns());
     let heading = format!("k = {}, {estimate} (order {order}, {unknowns} unknowns)\n", significant(solution.k(), 10));
-    let mut parts = vec![heading, leads(solution)];
+    let mut parts = vec![heading];
+    parts.extend((!problem.leads().is_empty()).then(|| leads(solution)));
 
+    if solution.channels().iter().any(|channel| channel.order.is_some()) {
+        let orders =
+            solution.channels().iter().filter_map(|channel| Some(format!("{} is {}", channel.name, channel.order?)));
+        parts.push(format!("diffraction orders: {}\n", orders.collect::<Vec<_>>().join(", ")));
+    }
     let open = channels::open([solution]);
     let has_many = chosen.is_none() && open.len() > channels::FEW;
     let shown = chosen.map_or_else(|| if has_many { channels::firsts(&open) } else { open.clone() }, <[Port]>::to_vec);
@@ -24,9 +30,13 @@ pub fn text(problem: &Problem, solution: &Solution, chosen: Option<&[Port]>) -> 
         parts.push(scattering(solution, &shown, incoming));
         parts.extend((has_many || chosen.is_some()).then(|| channel_powers(solution, &shown)));
         parts.extend(chosen.is_none().then(|| lead_powers(solution)));
-        let unitarity =
-            solution.unitarity_defect().map(|defect| format!("unitarity defect {defect:.0e}, ")).unwrap_or_default();
-        parts.push(format!("{unitarity}reciprocity defect {:.0e}\n", solution.reciprocity_defect()));
+        let defects = [
+            ("unitarity", solution.unitarity_defect()),
+            ("reciprocity", solution.is_reciprocal().then(|| solution.reciprocity_defect())),
+        ];
+        let defects: Vec<String> =
+            defects.iter().filter_map(|(name, size)| Some(format!("{name} defect {:.0e}", (*size)?))).collect();
+        parts.extend((!defects.is_empty()).then(|| defects.join(", ") + "\n"));
     }
     if solution.is_driven() && !open.is_empty() {
         parts.push(emitted(solution, &shown));
@@ -89,11 +99,18 @@ fn channel_powers(solution: &Solution, ports: &[Port]) -> String {
 fn lead_powers(solution: &Solution) -> String {
     let leads = solution.leads();
     let is_sum = leads.iter().any(|lead| lead.open_channels > 1);
-    let header = leads.iter().map(|lead| format!("to {}", lead.name)).chain(["absorbed".to_owned()]);
+    let header = leads
+        .iter()
+        .map(|lead| format!("to {}", lead.name))
+        .chain(["absorbed".to_owned()])
+        .chain(solution.has_open_sides().then(|| "of it radiated".into()));
     let mut table =
         Table::new([if is_sum { "summed power from" } else { "power from" }.into()].into_iter().chain(header));
     for (from, lead) in leads.iter().enumerate().filter(|(_, lead)| lead.open_channels > 0) {
-        let powers = (0..leads.len()).map(|to| solution.transmission(to, from)).chain([solution.absorbed(from)]);
+        let powers = (0..leads.len())
+            .map(|to| solution.transmission(to, from))
+            .chain([solution.absorbed(from)])
+            .chain(solution.has_open_sides().then(|| solution.radiated(from)));
         table.push([lead.name.as_str().into()].into_iter().chain(powers.map(|power| number(solution, power))));
     }
     table.aligned()

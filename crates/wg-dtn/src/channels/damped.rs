@@ -1,7 +1,6 @@
 //! Channels that decay. Each is found from its exponent, as a null vector, and its backward mode as the left one.
 
 use super::{Channels, Convention, Port};
-use crate::phase::balancing_factor;
 use crate::select::clusters;
 use crate::{ClosureError, LeadCell, ModeBasis, reduced};
 use wg_dense::{CMat, CRef, I, Lu, Scalar, c64, diagonal, eig, mul, mul_adjoint, mul_transpose, solve};
@@ -131,8 +130,7 @@ fn separated(cluster: &Channels, port: &Port) -> Result<Vec<Channels>, ClosureEr
         let (forward, backward) = pair(c64::ONE);
         let (u, v) = (port.values(&forward), port.dual_values(&backward));
         let [norm, position] = port.moments(v.as_ref(), u.as_ref());
-        let (outgoing, dual) =
-            pair(balancing_factor([u.col_as_slice(0), v.col_as_slice(0)], &port.weights, &port.shares));
+        let (outgoing, dual) = pair(port.factor(u.col_as_slice(0), v.col_as_slice(0)));
         modes.push((
             (position[(0, 0)] / norm[(0, 0)]).re,
             Channels { outgoing, dual, exponents: vec![cluster.exponents[0]] },

@@ -1,10 +1,12 @@
 //! A lead's channels: the modes that S is written in, with their order, size and phase.
 
 mod damped;
+mod port;
 mod travelling;
 
 use crate::{Closure, ClosureError, LeadCell, ModeBasis};
-use wg_dense::{CMat, CRef, I, c64, mul, mul_transpose};
+use port::Port;
+use wg_dense::{CMat, CRef, I, c64, mul_transpose, pick_columns};
 
 /// Outgoing modes of a lead, and the solutions that read their amplitudes.
 #[derive(Debug, Clone)]
@@ -32,12 +34,14 @@ pub struct Convention {
     pub uniform: bool,
     /// Whether the closure's modes are those of the cross-section, and not of the cell.
     pub of_section: bool,
+    /// Whether the cell is the transposed one, whose order −n stands for n.
+    pub transposed: bool,
 }
 
 impl Convention {
     /// For a periodic lead.
     pub fn new(flipped: bool, tie: f64) -> Self {
-        Self { flipped, tie, uniform: false, of_section: false }
+        Self { flipped, tie, uniform: false, of_section: false, transposed: false }
     }
 }
 
@@ -54,6 +58,24 @@ impl Channels {
             false => outgoing.multipliers().iter().map(|z| z.arg()).collect(),
         };
         Ok(Self { dual: outgoing.conjugate(), outgoing, exponents: exponents.into_iter().map(c64::from).collect() })
+    }
+
+    /// None, on a section of this many unknowns.
+    pub fn none(unknowns: usize) -> Self {
+        Self { outgoing: ModeBasis::none(unknowns), dual: ModeBasis::none(unknowns), exponents: Vec::new() }
+    }
+
+    /// These of them, in this order.
+    pub fn picked(&self, chosen: &[usize]) -> Self {
+        let pick = |of: &ModeBasis| {
+            let step = CMat::from_fn(chosen.len(), chosen.len(), |i, j| of.step[(chosen[i], chosen[j])]);
+            ModeBasis::new(pick_columns(of.traces.as_ref(), chosen), pick_columns(of.fluxes.as_ref(), chosen), step)
+        };
+        Self {
+            outgoing: pick(&self.outgoing),
+            dual: pick(&self.dual),
+            exponents: chosen.iter().map(|&at| self.exponents[at]).collect(),
+        }
     }
 
     /// Adds the first `count` of the modes that have these exponents. Degenerate ones must all be listed.
@@ -74,6 +96,20 @@ impl Channels {
         self.exponents.len()
     }
 
+    /// The energy that each stores in a cell, if they propagate without loss.
+    pub fn energies(&self, cell: &LeadCell) -> Result<Vec<f64>, ClosureError> {
+        cell.energy_of_pairs(&self.outgoing, &self.dual)
+    }
+
+    /// Between periodic sides, the diffraction order that makes up most of each channel.
+    pub fn orders(&self, cell: &LeadCell) -> Option<Vec<i64>> {
+        let port = Port::new(cell, Convention { uniform: true, ..Convention::new(false, 0.0) });
+        port.values(&self.outgoing)
+            .col_iter()
+            .map(|mode| port.order(&mode.iter().copied().collect::<Vec<_>>()))
+            .collect()
+    }
+
     /// The amplitude of each channel in solutions with these traces and fluxes.
     pub fn amplitudes(&self, traces: CRef<'_>, fluxes: CRef<'_>) -> CMat {
         let form = mul_transpose(self.dual.traces.as_ref(), fluxes) - mul_transpose(self.dual.fluxes.as_ref(), traces);
@@ -83,43 +119,5 @@ impl Channels {
     fn joined(&self, other: &Self) -> Self {
         let (outgoing, dual) = (self.outgoing.joined(&other.outgoing), self.dual.joined(&other.dual));
         Self { outgoing, dual, exponents: [&self.exponents[..], &other.exponents].concat() }
-    }
-}
-
-/// A quadrature rule across a port, as the lead sees it.
-struct Port {
-    /// A row for each point and a column for each unknown.
-    basis: CMat,
-    weights: Vec<f64>,
-    /// The distance from the port's first point, over its width.
-    shares: Vec<f64>,
-}
-
-impl Port {
-    fn new(cell: &LeadCell, convention: Convention) -> Self {
-        let samples = cell.section().samples(2);
-        let shares = samples.across.iter().map(|at| at / cell.width());
-        let shares = shares.map(|share| if convention.flipped { 1.0 - share } else { share }).collect();
-        Self { basis: samples.basis, weights: samples.weights, shares }
-    }
-
-    fn values(&self, modes: &ModeBasis) -> CMat {
-        mul(self.basis.as_ref(), modes.traces.as_ref())
-    }
-
-    /// The values of solutions of the transposed equation.
-    fn dual_values(&self, modes: &ModeBasis) -> CMat {
-        mul(self.basis.conjugate().to_owned().as_ref(), modes.traces.as_ref())
-    }
-
-    /// ∫ v u and ∫ v x u, where x tells degenerate modes apart: it is the position across the port.
-    fn moments(&self, duals: CRef<'_>, values: CRef<'_>) -> [CMat; 2] {
-        [0, 1].map(|power| {
-            let weight = |i: usize| self.weights[i] * (2.0 + self.shares[i]).powi(power);
-            mul_transpose(
-                duals,
-                CMat::from_fn(values.nrows(), values.ncols(), |i, j| values[(i, j)] * weight(i)).as_ref(),
-            )
-        })
     }
 }

@@ -1,7 +1,6 @@
 //! The order and the phases of channels that carry power, which no eigensolver fixes.
 
 use super::{Convention, Port};
-use crate::phase::conventional_phase;
 use crate::select::clusters;
 use crate::{ClosureError, LeadCell, ModeBasis};
 use wg_dense::{CMat, CRef, Scalar, c64, hstack, mul, mul_adjoint, pick_columns};
@@ -45,7 +44,8 @@ pub(super) fn conventional(
     let mut mix = hstack(&families.iter().map(|family| family.1.as_ref()).collect::<Vec<_>>());
     let values = mul(values.as_ref(), mix.as_ref());
     for column in 0..count {
-        let turn = conventional_phase(values.col_as_slice(column), &port.weights, &port.shares);
+        let own = values.col_as_slice(column);
+        let turn = port.factor(own, &own.iter().map(c64::conj).collect::<Vec<_>>());
         mix.col_as_slice_mut(column).iter_mut().for_each(|entry| *entry *= turn);
     }
     Ok(channels.combined(mix.as_ref())?)

@@ -1,8 +1,10 @@
 //! The finished mesh.
 
+mod extrusion;
 mod locator;
 mod patch;
 
+pub use self::extrusion::Side;
 pub use self::locator::Locator;
 pub use self::patch::Mapped;
 pub(crate) use self::patch::{Affine, Patch, REFERENCE};

@@ -18,6 +18,10 @@ const CUSP: f64 = 1e-3;
 
 /// The levels after which the innermost triangle's error matches the error of this order in the others.
 pub(crate) fn levels(model: &Model, corner: &Corner, order: f64) -> usize {
+    // What meets the polygon runs straight on into the layers.
+    if model.exterior.layered_sides().iter().any(|side| side.holds(corner.point)) {
+        return 0;
+    }
     // With a grading ratio of 0.2, the energy error falls by e^1.92 an order, and by e^(3.22 λ) a level.
     let needed = |(exponent, strength): (f64, f64)| {
         (1.92 * order - 2.8 * exponent * order.ln() + 2.0 * strength.ln()) / (3.22 * exponent)

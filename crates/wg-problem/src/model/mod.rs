@@ -105,6 +105,8 @@ pub enum Boundary {
     Neumann,
     /// a ∂u/∂n − g u is given, with this g. An impedance Z is g = ik/Z.
     Robin(Formula),
+    /// No wall: what meets the edge runs on outwards for ever.
+    Open,
 }
 
 /// What holds for the junction and its leads alike.
@@ -113,6 +115,32 @@ pub enum Boundary {
 pub struct Setting {
     /// In a body of revolution about the x axis, the m of e^{imφ}.
     pub azimuthal: Option<i32>,
+    /// The periodic sides, if there are any.
+    pub floquet: Option<Floquet>,
+    /// The magnetic field, if there is one.
+    pub magnetic: Option<Magnetic>,
+}
+
+/// u(p + step) = e^{i·phase} u(p).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Floquet {
+    /// The translation, which is not zero.
+    pub step: Point,
+    /// A real constant.
+    pub phase: Formula,
+    /// Where the step is given.
+    pub place: Place,
+}
+
+/// The curl of the vector potential.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Magnetic {
+    /// Its uniform part, a real constant.
+    pub field: Formula,
+    /// The position of each thin solenoid, and its flux, a real constant.
+    pub solenoids: Vec<(Point, Formula)>,
 }
 
 /// The edge of a shape.

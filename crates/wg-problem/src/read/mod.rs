@@ -4,7 +4,7 @@ mod values;
 
 use toml::de::DeValue;
 
-use crate::document::{Document, Lead, Outline, Pair, Part, Piece, Repeat, Shape, Tensor, Wall};
+use crate::document::{Document, Lead, Magnetic, Outline, Pair, Part, Piece, Repeat, Shape, Tensor, Wall};
 use crate::error::{Fault, shown};
 use crate::expression::{Expression, Names, Variables, is_name};
 use crate::syntax::{self, Table, Value, entries, list, mismatch, place};
@@ -17,7 +17,7 @@ pub(crate) fn document(text: &str) -> Result<Document, Fault> {
     let root = syntax::parse(text)?;
     // A newer version may have keys unknown to this one, so it is checked first.
     check_version(&root)?;
-    let keys = ["version", "k", "parameters", "junction", "lead", "output", "axisymmetric"];
+    let keys = ["version", "k", "parameters", "junction", "lead", "output", "axisymmetric", "floquet", "magnetic"];
     let file = Table::new(&root, "the file", &keys)?;
     let parameters = file.get("parameters").map_or(Ok(Vec::new()), parameters)?;
     let names = Names::new(parameters.iter().map(|(name, _)| (*name).to_owned()));
@@ -28,9 +28,15 @@ pub(crate) fn document(text: &str) -> Result<Document, Fault> {
     let constants = definitions.map(|value| reader.constant(value)).collect::<Result<_, _>>()?;
     let junction = reader.junction(&file)?;
     let leads = reader.leads(&file, &junction.wall)?;
+    let walls = || junction.shapes.iter().flat_map(|shape| &shape.wall).chain([&junction.wall]);
+    if leads.is_empty() && !walls().any(|wall| matches!(wall, Wall::Open)) {
+        return Err(file.place.fault("the file has no lead").help("add [[lead]] with a name and a port"));
+    }
     let probes = reader.probes(&file)?;
     let azimuthal = file.get("axisymmetric").map(|table| reader.azimuthal(table)).transpose()?;
-    Ok(Document { names, constants, junction, leads, probes, azimuthal })
+    let floquet = file.get("floquet").map(|table| reader.floquet(table)).transpose()?;
+    let magnetic = file.get("magnetic").map(|table| reader.magnetic(table)).transpose()?;
+    Ok(Document { names, constants, junction, leads, probes, azimuthal, floquet, magnetic })
 }
 
 fn check_version(root: &Value) -> Result<(), Fault> {
@@ -115,9 +121,6 @@ impl Reader<'_> {
             }
             leads.push(self.lead(&table, &name, wall).map_err(|fault| fault.within(format_args!("lead \"{name}\"")))?);
         }
-        if leads.is_empty() {
-            return Err(file.place.fault("the file has no lead").help("add [[lead]] with a name and a port"));
-        }
         Ok(leads)
     }
 
@@ -142,8 +145,26 @@ impl Reader<'_> {
     }
 
     fn azimuthal(&self, value: &Value) -> Result<Expression, Fault> {
-        let table = Table::new(value, "[axisymmetric]", &["m"])?;
-        table.get("m").map_or(Ok(Expression::number(0.0, table.place)), |m| self.constant(m))
+        self.constant_or_zero(&Table::new(value, "[axisymmetric]", &["m"])?, "m")
+    }
+
+    fn floquet(&self, value: &Value) -> Result<(Pair, Expression), Fault> {
+        let table = Table::new(value, "[floquet]", &["step", "phase"])?;
+        Ok((self.point(table.require("step", "[0, 1]")?)?, self.constant_or_zero(&table, "phase")?))
+    }
+
+    fn magnetic(&self, value: &Value) -> Result<Magnetic, Fault> {
+        let table = Table::new(value, "[magnetic]", &["field", "solenoids"])?;
+        let solenoid = |value: &Value| {
+            let table = Table::new(value, "a solenoid", &["at", "flux"])?;
+            Ok((self.point(table.require("at", "[0, 0]")?)?, self.constant(table.require("flux", "\"pi\"")?)?))
+        };
+        let solenoids = table.tables("solenoids", limits::SOLENOIDS)?.iter().map(solenoid).collect::<Result<_, _>>()?;
+        Ok(Magnetic { field: self.constant_or_zero(&table, "field")?, solenoids, place: table.place })
+    }
+
+    fn constant_or_zero(&self, table: &Table, key: &str) -> Result<Expression, Fault> {
+        table.get(key).map_or(Ok(Expression::number(0.0, table.place)), |value| self.constant(value))
     }
 
     fn probes(&self, file: &Table) -> Result<Vec<(Pair, Place)>, Fault> {
@@ -155,14 +176,31 @@ impl Reader<'_> {
     fn part(&self, table: &Table, default_wall: &Wall) -> Result<Part, Fault> {
         let field = |key, default| Ok(self.field(table, key)?.unwrap_or(Expression::number(default, table.place)));
         let shapes = table.tables("shape", limits::SHAPES)?;
-        Ok(Part {
+        let part = Part {
             q: field("q", 1.0)?,
             a: self.tensor(table)?.unwrap_or(Tensor { xx: Expression::number(1.0, table.place), rest: None }),
             f: field("f", 0.0)?,
             wall: self.wall(table)?.unwrap_or_else(|| default_wall.clone()),
             shapes: shapes.iter().map(|shape| self.shape(shape)).collect::<Result<_, _>>()?,
             place: table.place,
-        })
+        };
+        for shape in part.shapes.iter().filter(|shape| matches!(shape.wall.as_ref().unwrap_or(&part.wall), Wall::Open))
+        {
+            if matches!(shape.outline, Outline::Line(_)) || shape.hole && shape.wall.is_none() {
+                let fault = shape.place.fault(format!(
+                    "this {} has no wall, since the sides are open",
+                    if shape.hole { "hole" } else { "line" }
+                ));
+                return Err(fault.help("give it one of its own, such as wall = \"dirichlet\""));
+            }
+            if let Some(value) = &shape.value {
+                return Err(value
+                    .place
+                    .fault("an open side cannot have a `value`")
+                    .help("give the shape a wall of its own"));
+            }
+        }
+        Ok(part)
     }
 
     fn shape(&self, value: &Value) -> Result<Shape, Fault> {

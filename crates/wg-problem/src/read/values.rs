@@ -20,13 +20,14 @@ impl Reader<'_> {
                 _ => Err(table.place.fault("this wall needs either `impedance` or `robin`")),
             };
         }
-        let expected = "\"dirichlet\", \"neumann\", { impedance = Z } or { robin = g }";
+        let expected = "\"dirichlet\", \"neumann\", \"open\", { impedance = Z } or { robin = g }";
         let word = value.get_ref().as_str().ok_or_else(|| mismatch(value, expected))?;
         let help = match word.trim().to_lowercase().as_str() {
             "dirichlet" => return Ok(Some(Wall::Dirichlet)),
             "neumann" => return Ok(Some(Wall::Neumann)),
+            "open" => return Ok(Some(Wall::Open)),
             key @ ("impedance" | "robin") => format!("it needs a value, as in wall = {{ {key} = \"2 + i\" }}"),
-            _ => suggestion(word, ["dirichlet", "neumann"]),
+            _ => suggestion(word, ["dirichlet", "neumann", "open"]),
         };
         Err(place(value).fault(format!("unknown wall \"{}\"", shortened(word, 60))).help(help))
     }

@@ -2,6 +2,7 @@
 
 use super::Placement;
 use crate::Point;
+use wg_base::distance;
 use wg_mesh::{Mapped, Mesh};
 use wg_model::{AXIS, CORNERS, Model};
 use wg_problem::Boundary;
@@ -16,7 +17,7 @@ pub struct Drawing {
     pub neumann: Vec<Vec<Point>>,
     /// Impedance and Robin walls.
     pub impedance: Vec<Vec<Point>>,
-    /// Edges that are no walls: the axis of a body of revolution.
+    /// Edges that are no walls: open and periodic sides, and the axis of a body of revolution.
     pub limits: Vec<Vec<Point>>,
     /// Edges between materials.
     pub interfaces: Vec<Vec<Point>>,
@@ -32,8 +33,9 @@ impl Drawing {
     pub(crate) fn new(model: &Model, meshes: &[(&Mesh, Placement)]) -> Self {
         let mut drawing = Self { bounds: [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], ..Self::default() };
         for &(mesh, placement) in meshes {
+            let is_physical = |triangle: usize| model.is_physical(mesh.medium(triangle));
             let line = |triangle: usize, side: u8| side_of(model, mesh, placement, triangle, side);
-            for wall in mesh.walls() {
+            for wall in mesh.walls().iter().filter(|wall| is_physical(wall.triangle as usize)) {
                 let lines = match model.materials.walls[wall.wall as usize].boundary {
                     _ if wall.wall as usize == AXIS => &mut drawing.limits,
                     Boundary::Dirichlet => &mut drawing.dirichlet,
@@ -42,8 +44,26 @@ impl Drawing {
                 };
                 lines.push(line(wall.triangle as usize, wall.side));
             }
+            drawing.limits.extend(
+                mesh.joined()
+                    .iter()
+                    .flat_map(|joined| [joined.low, joined.high])
+                    .filter(|side| is_physical(side.0))
+                    .map(|(t, side)| line(t, side)),
+            );
             for (triangle, side) in mesh.interfaces() {
                 let points = line(triangle, side);
+                // A layer's triangles come after those that they stand on.
+                if !is_physical(triangle) {
+                    let zone = model.exterior.zone(mesh.medium(triangle) / model.materials.media.len());
+                    let ends = [0, 1]
+                        .map(|end| mesh.vertices()[mesh.triangles()[triangle][(usize::from(side) + end) % 3] as usize]);
+                    let depth = |end: usize| distance(zone.beyond(ends[end]), [0.0; 2]);
+                    drawing
+                        .limits
+                        .extend((depth(0).max(depth(1)) < 1e-5 * distance(ends[0], ends[1])).then_some(points));
+                    continue;
+                }
                 // The mesh also parts the junction from a lead's first cell, where the port is drawn.
                 if !(0..model.twins.len()).any(|lead| points.iter().all(|&point| is_on_port(model, lead, point))) {
                     drawing.interfaces.push(points);

@@ -9,6 +9,8 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     best: Option<Box<Solution>>,
+    /// What to request for another attempt, if that would help.
+    pub(crate) retry: Option<wg_model::Reach>,
 }
 
 impl Error {
@@ -23,7 +25,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string(), best: None }
+        Self { kind, message: message.to_string(), best: None, retry: None }
     }
 
     pub(crate) fn input(message: impl fmt::Display) -> Self {
@@ -56,7 +58,7 @@ impl std::error::Error for Error {}
 
 impl From<wg_model::Error> for Error {
     fn from(error: wg_model::Error) -> Self {
-        Self::new(error.kind, error.message)
+        Self { retry: error.retry, ..Self::new(error.kind, error.message) }
     }
 }
 

@@ -17,12 +17,20 @@ const NAN: Complex = Complex::new(f64::NAN, f64::NAN);
 pub(crate) struct FieldData {
     pub model: Arc<Model>,
     pub ports: PortSolution,
+    /// The largest share of its peak that a guided mode has where the layers begin.
+    pub tail: f64,
 }
 
 impl FieldData {
     pub fn field(&self, incoming: Option<usize>, cells: Option<usize>) -> Result<Field, Error> {
         let (model, leads) = (&self.model, &self.ports.system.leads);
-        let shown = |lead: usize| model.cells_inside(lead)..cells.unwrap_or_else(|| cells_shown(model, lead));
+        let shown = |lead: usize| {
+            model.cells_inside(lead)..if model.exterior.is_tapped(lead) {
+                0
+            } else {
+                cells.unwrap_or_else(|| cells_shown(model, lead))
+            }
+        };
         let cells = (0..leads.len()).flat_map(|lead| shown(lead).map(move |cell| Some((lead, cell as u64))));
         let placements: Vec<Placement> = [None].into_iter().chain(cells).map(Placement).collect();
         // Before the threads start, or each would condense a uniform lead's cell for itself.
@@ -95,7 +103,9 @@ impl Field {
                 let (field, placement) = &tiles[tile];
                 let (triangle, reference) =
                     locator.find(field.space().mesh(), placement.to_mesh(&self.model, point))?;
-                Some(((run, tile, triangle), reference))
+                self.model
+                    .is_physical(field.space().mesh().medium(triangle))
+                    .then_some(((run, tile, triangle), reference))
             })
         };
         let block = |points: &[Point]| {
@@ -107,10 +117,10 @@ impl Field {
             for group in found.chunk_by(|a, b| a.0.0 == b.0.0) {
                 let (run, tile, triangle) = group[0].0.0;
                 let reference: Vec<Point> = group.iter().map(|((_, reference), _)| *reference).collect();
-                group
-                    .iter()
-                    .zip(runs[run].0[tile].0.at(triangle, &reference))
-                    .for_each(|((_, at), value)| values[*at] = value);
+                let (field, placement) = &runs[run].0[tile];
+                for ((_, at), value) in group.iter().zip(field.at(triangle, &reference)) {
+                    values[*at] = value * placement.gauge_factor(&self.model, points[*at]);
+                }
             }
             values
         };
@@ -160,12 +170,16 @@ impl Field {
         let mut surface = Surface::default();
         for (field, placement) in &self.tiles {
             let mesh = field.space().mesh();
-            for triangle in 0..mesh.triangles().len() {
+            for triangle in
+                (0..mesh.triangles().len()).filter(|&triangle| self.model.is_physical(mesh.medium(triangle)))
+            {
                 surface
                     .triangles
                     .extend(pattern.iter().map(|corners| corners.map(|corner| corner + surface.points.len())));
-                surface.points.extend(points_of(&self.model, mesh, *placement, triangle, &reference));
-                surface.values.extend(field.at(triangle, &reference));
+                let points = points_of(&self.model, mesh, *placement, triangle, &reference);
+                let values = field.at(triangle, &reference).into_iter().zip(&points);
+                surface.values.extend(values.map(|(value, &point)| value * placement.gauge_factor(&self.model, point)));
+                surface.points.extend(points);
             }
         }
         surface

@@ -18,10 +18,14 @@ pub(super) struct Record {
     transmission: Vec<Vec<f64>>,
     #[serde(skip_deserializing)]
     absorbed: Vec<f64>,
+    /// Null tells that no side is open.
+    #[serde(default)]
+    radiated: Option<Vec<f64>>,
     /// Null tells that there is loss.
     unitarity_defect: Option<f64>,
-    #[serde(skip_deserializing)]
-    reciprocity_defect: f64,
+    /// Null tells that S need not be symmetric.
+    #[serde(default = "symmetric")]
+    reciprocity_defect: Option<f64>,
     probes: Vec<Complex>,
     driven: bool,
     emitted: Vec<Complex>,
@@ -41,6 +45,10 @@ struct LeadRecord {
     method: LeadMethod,
     closed: Option<NoChannel>,
     same_as: Option<String>,
+}
+
+fn symmetric() -> Option<f64> {
+    Some(0.0)
 }
 
 impl Solution {
@@ -66,8 +74,9 @@ impl From<Solution> for Record {
             s_matrix: of.s.row_iter().map(|row| row.iter().copied().collect()).collect(),
             transmission: leads().map(|to| leads().map(|from| of.transmission(to, from)).collect()).collect(),
             absorbed: leads().map(|from| of.absorbed(from)).collect(),
+            radiated: of.has_open_sides().then(|| leads().map(|from| of.radiated(from)).collect()),
             unitarity_defect: of.unitarity_defect(),
-            reciprocity_defect: of.reciprocity_defect(),
+            reciprocity_defect: of.reciprocal.then(|| of.reciprocity_defect()),
             emitted_power: of.emitted.iter().map(Complex::norm_sqr).collect(),
             emitted: of.emitted,
             driven: of.driven,
@@ -90,7 +99,10 @@ impl TryFrom<Record> for Solution {
         let count = of.channels.len();
         let lengths_agree =
             of.s_matrix.iter().map(Vec::len).chain([of.s_matrix.len(), of.emitted.len()]).all(|n| n == count);
-        if !lengths_agree || of.channels.iter().any(|channel| channel.lead >= of.leads.len()) {
+        if !lengths_agree
+            || of.radiated.as_ref().is_some_and(|list| list.len() != of.leads.len())
+            || of.channels.iter().any(|channel| channel.lead >= of.leads.len())
+        {
             return Err("the channels do not fit the leads, or S");
         }
         let lead = |(index, lead): (usize, &LeadRecord)| LeadReport {
@@ -100,7 +112,8 @@ impl TryFrom<Record> for Solution {
             closed: lead.closed,
             same_as: of.leads.iter().position(|other| lead.same_as.as_ref() == Some(&other.name)),
         };
-        Ok(Self {
+        let mut solution = Self {
+            unradiated: None,
             k: of.k,
             s: CMat::from_fn(count, count, |i, j| of.s_matrix[i][j]),
             leads: of.leads.iter().enumerate().map(lead).collect(),
@@ -109,6 +122,7 @@ impl TryFrom<Record> for Solution {
             probes: of.probes,
             incoming_probes: of.incoming_probes,
             emitted: of.emitted,
+            reciprocal: of.reciprocity_defect.is_some(),
             lossless: of.unitarity_defect.is_some(),
             driven: of.driven,
             error_estimate: of.error_estimate.unwrap_or(f64::INFINITY),
@@ -118,6 +132,10 @@ impl TryFrom<Record> for Solution {
             warnings: of.warnings,
             timings: Vec::new(),
             field_data: None,
-        })
+        };
+        solution.unradiated = of
+            .radiated
+            .map(|list| list.iter().enumerate().map(|(from, part)| solution.absorbed(from) - part).collect());
+        Ok(solution)
     }
 }

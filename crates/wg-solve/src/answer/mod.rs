@@ -2,6 +2,7 @@
 
 mod drawing;
 mod error;
+mod far_field;
 mod field;
 mod json;
 mod placement;
@@ -10,6 +11,7 @@ mod solution;
 pub use drawing::Drawing;
 pub(crate) use drawing::side_of;
 pub use error::Error;
+pub use far_field::FarField;
 pub(crate) use field::FieldData;
 pub use field::{Field, Grid, Surface};
 pub(crate) use placement::{Placement, cells_shown};

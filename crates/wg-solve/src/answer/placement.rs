@@ -1,6 +1,7 @@
 //! Where the meshes of a junction and its leads are shown.
 
 use wg_base::Point;
+use wg_dense::c64;
 use wg_model::Model;
 
 /// No picture shows more cells of a lead than this.
@@ -13,6 +14,11 @@ pub(crate) struct Placement(pub Option<(usize, u64)>);
 impl Placement {
     pub fn to_world(self, model: &Model, point: Point) -> Point {
         self.0.map_or(point, |(lead, cell)| model.out_of_cell(lead, cell, point))
+    }
+
+    /// The factor that takes a value at a point of the world into the junction's gauge.
+    pub fn gauge_factor(self, model: &Model, point: Point) -> c64 {
+        self.0.map_or(c64::ONE, |(lead, _)| model.gauge_factor(&model.materials.equation, lead, point))
     }
 
     pub fn to_mesh(self, model: &Model, point: Point) -> Point {

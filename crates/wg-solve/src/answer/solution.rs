@@ -1,7 +1,7 @@
 //! The answer.
 
-use super::FieldData;
 use super::json::Record;
+use super::{FarField, FieldData};
 use crate::{Complex, Error, Field, LeadMethod, NoChannel};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -26,7 +26,10 @@ pub struct Solution {
     pub(crate) incoming_probes: Option<Vec<Complex>>,
     pub(crate) emitted: Vec<Complex>,
     pub(crate) lossless: bool,
+    pub(crate) reciprocal: bool,
     pub(crate) driven: bool,
+    /// With open sides, the part of each lead's absorbed power that did not leave through them.
+    pub(crate) unradiated: Option<Vec<f64>>,
     pub(crate) error_estimate: f64,
     /// None if nothing was compared.
     pub(crate) tolerance_met: Option<bool>,
@@ -50,6 +53,9 @@ pub struct Channel {
     /// The decay of its amplitude over the same length. It is 0 unless the lead's `channels` asks for modes that decay.
     #[serde(default)]
     pub alpha_imag: f64,
+    /// In a uniform lead between periodic sides, its diffraction order n: it gains the phase + 2πn in a step.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub order: Option<i64>,
 }
 
 impl Channel {
@@ -120,11 +126,21 @@ impl Solution {
         of(from).flat_map(|j| of(to).map(move |i| self.s[(i, j)].norm_sqr())).fold(0.0, |sum, power| sum + power)
     }
 
-    /// Of unit power in each channel of lead `from`, what leaves in no channel: it is lost in the junction or in a
-    /// lossy lead.
+    /// Of unit power in each channel of lead `from`, what leaves in no channel: it is lost in the junction, in a
+    /// lossy lead, or through open sides.
     pub fn absorbed(&self, from: usize) -> f64 {
         let leaving: f64 = (0..self.leads.len()).map(|to| self.transmission(to, from)).sum();
         if self.lossless { 0.0 } else { self.leads[from].open_channels as f64 - leaving }
+    }
+
+    /// The part of [`Solution::absorbed`] that left through open sides.
+    pub fn radiated(&self, from: usize) -> f64 {
+        self.unradiated.as_ref().map_or(0.0, |lost| self.absorbed(from) - lost[from])
+    }
+
+    /// Whether any side is open.
+    pub fn has_open_sides(&self) -> bool {
+        self.unradiated.is_some()
     }
 
     /// The largest entry of SᴴS − I among the channels that propagate, if nothing absorbs.
@@ -137,7 +153,12 @@ impl Solution {
             .then(|| norm_max((mul_adjoint(s.as_ref(), s.as_ref()) - CMat::identity(open.len(), open.len())).as_ref()))
     }
 
-    /// The largest entry of S − Sᵀ.
+    /// Whether S is symmetric, which it need not be with periodic sides or a magnetic field.
+    pub fn is_reciprocal(&self) -> bool {
+        self.reciprocal
+    }
+
+    /// The largest entry of S − Sᵀ. It is an error only where [`Solution::is_reciprocal`].
     pub fn reciprocity_defect(&self) -> f64 {
         norm_max((&self.s - self.s.transpose()).as_ref())
     }
@@ -200,6 +221,11 @@ impl Solution {
     /// The same with this many cells of each lead.
     pub fn field_with_cells(&self, incoming: Option<usize>, cells: usize) -> Result<Field, Error> {
         self.field_data(incoming)?.field(incoming, Some(cells))
+    }
+
+    /// The far field of the same wave as [`Solution::field`], if the sides are open to one lossless background.
+    pub fn far_field(&self, incoming: Option<usize>) -> Result<Option<FarField>, Error> {
+        FarField::new(self.field_data(incoming)?, incoming)
     }
 
     fn field_data(&self, incoming: Option<usize>) -> Result<&FieldData, Error> {

@@ -4,14 +4,16 @@ use crate::{Complex, Error, LeadMethod, NoChannel, Options};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 use wg_bloch::CrossSection;
-use wg_dense::{CMat, I, eig, mul, pick_columns, solve, worst};
-use wg_dtn::{ClosureError, LeadClosure, ModeBasis, reduced};
+use wg_dense::{I, eig, mul, pick_columns, solve, worst};
+use wg_dtn::{Channels, ClosureError, LeadClosure, ModeBasis, reduced};
 use wg_system::{ClosedLead, System};
 
 /// Past this decay a period, the tolerance is eased in step with the mode's size after one period.
 const FAST_DECAY: f64 = 8.0;
 /// In a cell, a mode that decays by more than this is lost in rounding, which then looks like a mode.
 pub(super) const RESOLVED_DECAY: f64 = 24.0;
+/// A leaky mode's exponent moves by less than this share when the layers change.
+const SAME_MODE: f64 = 1e-4;
 /// No exponent is reported as within the tolerance unless it is known this well.
 const LOOSEST: f64 = 1e-3;
 
@@ -24,6 +26,8 @@ pub(crate) struct DiscreteModes {
     /// The group velocities of the channels that propagate without loss, which come first.
     pub speeds: Vec<f64>,
     pub why: Option<NoChannel>,
+    /// How many of the exponents are sure to be modes of the lead. The rest may be leaky ones, or the layers' own.
+    pub bound: usize,
 }
 
 impl DiscreteModes {
@@ -39,20 +43,34 @@ impl DiscreteModes {
             let distance = |at: &usize| reduced(others[*at] - alpha).norm();
             (0..others.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|at| others.remove(at));
         }
+        let bound = closed.guided.as_ref().map_or(usize::MAX, |guided| guided.channels.count() + guided.bound.len());
+        let count = if closed.guided.is_some() { usize::MAX } else { count };
         let others = others.into_iter().take(count);
         let others: Vec<Complex> = match model.problem.leads()[lead].period {
             Some(_) => others.map(reduced).collect(),
             None => unwrapped(&closed, others, system.options).map_err(&in_lead)?,
         };
-        let open = listed.iter().take_while(|alpha| closed.closure.lossless && alpha.im == 0.0).count();
-        let travelling = channels.combined(CMat::identity(listed.len(), open).as_ref())?;
+        let open = listed.iter().take_while(|alpha| closed.is_lossless() && alpha.im == 0.0).count();
+        let travelling = guide.paired_channels().picked(&Vec::from_iter(0..open));
         Ok(Self {
             exponents: listed.into_iter().chain(others).take(count).collect(),
             speeds: group_velocities(&closed, &travelling, k).map_err(&in_lead)?,
             why: system.why_no_channel(lead, &closed)?,
             closed,
             channels,
+            bound,
         })
+    }
+
+    /// With its first `count` modes that are bound, or that a coarser level, whose layers differ, has too.
+    pub fn confirmed_by(&self, coarser: Option<&Self>, count: usize) -> Self {
+        let stays = |&(index, alpha): &(usize, &Complex)| {
+            index < self.bound || coarser.is_some_and(|other| other.distance_from(*alpha) < SAME_MODE * alpha.norm())
+        };
+        Self {
+            exponents: self.exponents.iter().enumerate().filter(stays).map(|pair| *pair.1).take(count).collect(),
+            ..self.clone()
+        }
     }
 
     /// The distance to the nearest of its exponents, up to whole turns.
@@ -109,12 +127,11 @@ fn unwrapped(
 }
 
 /// The power, which is 1, over the energy in a unit of length.
-fn group_velocities(closed: &ClosedLead, channels: &ModeBasis, k: f64) -> Result<Vec<f64>, ClosureError> {
+fn group_velocities(closed: &ClosedLead, channels: &Channels, k: f64) -> Result<Vec<f64>, ClosureError> {
     if channels.count() == 0 {
         return Ok(Vec::new());
     }
-    let energy = closed.cell.energy(channels)?;
-    Ok((0..channels.count()).map(|i| k * closed.cell.period() / energy[(i, i)].re).collect())
+    Ok(channels.energies(&closed.cell)?.into_iter().map(|energy| k * closed.cell.period() / energy).collect())
 }
 
 /// The field in one cell of the mode with each exponent. A channel has its own size; any other peaks at 1.
@@ -123,6 +140,19 @@ pub(super) fn shapes(
     channels: &ModeBasis,
     exponents: &[Complex],
 ) -> Result<Vec<wg_fem::Field>, ClosureError> {
+    if let Some(guided) = &closed.guided {
+        let cell = &closed.cell;
+        let shape = |alpha: &Complex| {
+            let mode = Channels::none(cell.section().len()).with_damped(cell, &[*alpha], 1, guided.convention)?;
+            Ok(cell.fields(&mode.outgoing)?.remove(0))
+        };
+        return cell
+            .fields(channels)?
+            .into_iter()
+            .map(Ok)
+            .chain(exponents.iter().skip(channels.count()).map(shape))
+            .collect();
+    }
     let outgoing = &closed.closure.outgoing;
     // The step loses modes that decay fast. In a uniform lead, the fluxes tell those apart.
     let is_uniform = closed.method == LeadMethod::Uniform;

@@ -2,7 +2,7 @@
 
 mod discrete;
 
-use crate::refine::{Difference, check_channels, refine};
+use crate::refine::{Difference, check_channels, refine, with_room};
 use crate::{Complex, Error, Field, LeadMethod, NoChannel, Options, Problem, limits};
 pub(crate) use discrete::DiscreteModes;
 use discrete::{RESOLVED_DECAY, shapes};
@@ -48,15 +48,19 @@ pub struct Mode {
     pub error: f64,
     /// If it propagates without loss, dk/dβ, where β is the phase gained in a unit of length. It is positive.
     pub group_velocity: Option<f64>,
+    /// Whether it leaks through open sides, and so grows away from the guide.
+    pub is_leaky: bool,
     /// A few periods of its field, if [`Options::fields`] was set.
     pub wave: Option<Field>,
 }
 
 impl LeadModes {
-    /// `outgoing` for a mode that propagates without loss, `damped` for any in a lossy lead, and else `evanescent`.
+    /// `outgoing` for a mode that propagates without loss, `leaky`, `damped` for any other in a lossy lead,
+    /// and else `evanescent`.
     pub fn direction(&self, mode: &Mode) -> &'static str {
         match mode.group_velocity {
             Some(_) => "outgoing",
+            None if mode.is_leaky => "leaky",
             None if self.is_lossy => "damped",
             None => "evanescent",
         }
@@ -85,15 +89,22 @@ impl LeadModes {
 
 /// The first `count` modes of a lead, given by its index.
 pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) -> Result<LeadModes, Error> {
-    let about = problem.lead(lead)?;
+    problem.lead(lead)?;
     if !(1..=limits::MODES).contains(&count) {
         return Err(Error::input(format!("the count of modes must be from 1 to {}, not {count}", limits::MODES)));
     }
-    let model = Arc::new(Model::for_modes(problem, &options.request()?, lead, count)?);
+    with_room(options, |request| {
+        modes_of(Arc::new(Model::for_modes(problem, request, lead, count)?), lead, count, options)
+    })
+}
+
+fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> Result<LeadModes, Error> {
+    let (problem, about) = (&model.problem, &model.problem.leads()[lead]);
     let at_one_level = |spaces: Arc<Discretisation>| {
         DiscreteModes::new(System::new(&model, &model.materials, &spaces, options), problem.k(), lead, count)
     };
     let compare = |coarse: &DiscreteModes, fine: &DiscreteModes| {
+        let fine = &fine.confirmed_by(Some(coarse), count);
         let [before, now] = [coarse, fine].map(|of| (of.speeds.len(), of.closed.closure.margin));
         let size = coarse.error_of(fine, options.tolerance);
         // A speed is measured against that of a bulk wave, since it vanishes at a band edge.
@@ -105,8 +116,9 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
             in_speeds => Difference::Size(in_speeds, "the group velocities"),
         })
     };
-    let refined = refine(&model, options, at_one_level, compare)?;
-    let (DiscreteModes { closed, channels, exponents, speeds, why }, scale) =
+    let mut refined = refine(&model, options, at_one_level, compare)?;
+    refined.answer = refined.answer.confirmed_by(refined.coarser.as_ref(), count);
+    let (DiscreteModes { closed, channels, exponents, speeds, why, bound }, scale) =
         (&refined.answer, model.exponent_scale(lead));
     let shapes = options.fields.then(|| shapes(closed, channels, exponents)).transpose();
     let shapes = shapes.map_err(|error| lead_error(&model, lead, error))?;
@@ -114,9 +126,15 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
     for (index, &alpha) in exponents.iter().enumerate() {
         let error = refined.coarser.as_ref().map_or(f64::INFINITY, |coarse| coarse.distance_from(alpha)) * scale;
         let wave = shapes.as_ref().map(|fields| Field::of_mode(&model, lead, &fields[index], (I * alpha).exp()));
-        modes.push(Mode { alpha: alpha * scale, error, group_velocity: speeds.get(index).copied(), wave });
+        modes.push(Mode {
+            alpha: alpha * scale,
+            error,
+            group_velocity: speeds.get(index).copied(),
+            is_leaky: index >= *bound,
+            wave,
+        });
     }
-    let missing = (modes.len() < count).then(|| {
+    let missing = (modes.len() < count && closed.guided.is_none()).then(|| {
         let cause = format!("the rest decay by more than e^-{RESOLVED_DECAY} in a period, which a cell cannot resolve");
         format!(
             "only {} of the {count} modes were found: {cause}; on a smooth lead, the method `fourier` can",
@@ -143,6 +161,6 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
         warnings,
         timings: model.timings.phases(),
         about: (problem.k(), about.name.clone(), about.period),
-        is_lossy: !closed.closure.lossless,
+        is_lossy: !closed.is_lossless(),
     })
 }

@@ -26,6 +26,8 @@ pub struct Bands {
     pub bands: Vec<Band>,
     /// The intervals of k with no open channel. One that reaches the end of the range ends there.
     pub gaps: Vec<[f64; 2]>,
+    /// With open sides, points `[α, k]` of the line above which nothing is guided.
+    pub light_line: Vec<[f64; 2]>,
     /// A lossy lead has neither bands nor gaps, but these: its least damped modes at rising k.
     pub exponents: Vec<Exponents>,
     /// The largest error of a band's end, relative to the end of the range, or of an exponent. Infinite if the elements
@@ -49,6 +51,7 @@ impl Bands {
             "up_to": self.about.1,
             "gaps": self.gaps,
             "bands": self.bands.iter().map(|band| band.range).collect::<Vec<_>>(),
+            "light_line": self.light_line,
             "exponents": self.exponents,
             "error_estimate": self.error_estimate,
             "warnings": self.warnings,
@@ -62,22 +65,27 @@ impl Bands {
 pub struct Band {
     /// Its lowest and its highest k within the range.
     pub range: [f64; 2],
-    /// Points `[α, k]` by rising α from 0 to π, if [`Options::fields`] was set. With no period, α is per unit length.
+    /// Points `[α, k]` by rising α up to π, if [`Options::fields`] was set. With no period, α is per unit length.
+    ///
+    /// They start at 0, or at −π if the two directions differ.
     pub curve: Vec<[f64; 2]>,
 }
 
 /// The bands and gaps of a lead, given by its index, for k from 0 to `up_to`.
 pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> Result<Bands, Error> {
     let about = (problem.lead(lead)?.name.clone(), up_to);
-    let range = Range::new(problem, [0.0, up_to], options)?;
-    let model = &range.model;
+    let mut request = options.request()?;
+    request.far_field = false;
+    let mut range = Range::new(problem, [0.0, up_to], &request)?;
     if range.loss(Some(lead))?.is_some() {
+        let model = &range.model;
         let found = damped::exponents(&range, lead, options)?;
         let (warnings, timings) = (model.warnings.clone(), model.timings.phases());
         let (bands, gaps, error_estimate) = (Vec::new(), Vec::new(), found.estimate);
         return Ok(Bands {
             bands,
             gaps,
+            light_line: Vec::new(),
             exponents: found.answer,
             error_estimate,
             shortfall: found.shortfall,
@@ -87,6 +95,16 @@ pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> R
         });
     }
     range.check_countable(Some(lead))?;
+    let mut light_line = Vec::new();
+    if range.model.exterior.is_open_lead(lead) {
+        request.absorbs = false;
+        range = Range::new(problem, [0.0, up_to], &request)?;
+        light_line =
+            BandSearch { range: &range, spaces: &Discretisation::first(&range.model, options)?, lead }.light_line()?;
+        // Once it has crossed the whole zone, nothing is guided.
+        range.ends[1] = light_line.last().map_or(up_to, |point| point[1]);
+    }
+    let model = &range.model;
     let at_one_level = |spaces: Arc<Discretisation>| {
         let extents =
             model.timings.time("band edges", || BandSearch { range: &range, spaces: &spaces, lead }.extents())?;
@@ -99,7 +117,7 @@ pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> R
     let (extents, spaces) = &refined.answer;
     let mut warnings = model.warnings.clone();
     let mut gaps = Vec::new();
-    for gap in uncovered(range.ends, extents.iter().map(|extent| extent.ends)) {
+    for gap in uncovered([range.ends[0], up_to], extents.iter().map(|extent| extent.ends)) {
         // Where two bands cross, the elements open a gap as wide as their error. It does not last through refinement.
         let above = extents.iter().find(|extent| extent.ends[0] == gap[1]).map(|extent| extent.number);
         let coarse = refined.coarser.as_ref().zip(above.filter(|_| gap[0] > range.ends[0]));
@@ -125,6 +143,7 @@ pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> R
     Ok(Bands {
         bands,
         gaps,
+        light_line,
         exponents: Vec::new(),
         error_estimate: refined.estimate,
         shortfall: refined.shortfall,
@@ -166,8 +185,13 @@ fn curves(search: &BandSearch<'_>, extents: &[Extent]) -> Result<Vec<Vec<[f64; 2
     let levels: Vec<_> = samples.par_iter().map(|&k| search.crossings(k)).collect::<Result<_, _>>()?;
     let scale = search.range.model.exponent_scale(search.lead);
     let curve = |extent: &Extent| {
-        let inside = [0.0, PI].into_iter().zip(extent.at_symmetry_points).filter(|&(_, k)| from < k && k < to);
-        let mut points: Vec<[f64; 2]> = inside.map(|(alpha, k)| [alpha * scale, k]).collect();
+        let mirrored =
+            search.range.model.materials.equation.gauge.as_ref().map(|_| (-PI, extent.at_symmetry_points[1]));
+        let inside =
+            [0.0, PI].into_iter().zip(extent.at_symmetry_points).chain(mirrored).filter(|&(_, k)| from < k && k < to);
+        let mut points: Vec<[f64; 2]> = inside
+            .map(|(alpha, k)| [search.zone_start(k).map_or(alpha, |start| alpha.max(start)) * scale, k])
+            .collect();
         for (&k, level) in samples.iter().zip(&levels) {
             let crosses = |&i: &usize| (level.counts[i - 1] < extent.number) != (level.counts[i] < extent.number);
             points.extend((1..level.counts.len()).filter(crosses).map(|i| [level.cuts[i] * scale, k]));

@@ -3,7 +3,7 @@
 use super::range::Range;
 use crate::modes::DiscreteModes;
 use crate::refine::{Difference, Refined, refine};
-use crate::{Complex, Error, Options};
+use crate::{Complex, Error, ErrorKind, Options};
 use rayon::prelude::*;
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -29,17 +29,36 @@ pub(super) fn exponents(range: &Range, lead: usize, options: &Options) -> Result
     let count = model.problem.leads()[lead].channels.map_or(waves as usize + 2, |channels| channels.0);
     let wavenumber = |index: usize| range.ends[1] * (index + 1) as f64 / WAVENUMBERS as f64;
     let at_one_level = |spaces: Arc<Discretisation>| {
-        let at =
-            |k: f64| DiscreteModes::new(System::new(model, &range.materials(k)?, &spaces, options), k, lead, count);
+        let at = |k: f64| match DiscreteModes::new(
+            System::new(model, &range.materials(k)?, &spaces, options),
+            k,
+            lead,
+            count,
+        ) {
+            // Beside a cut-off, an open lead has a mode that these layers are too thin for.
+            Err(error) if error.kind() == ErrorKind::NoAnswer && model.exterior.is_open_lead(lead) => Ok(None),
+            found => found.map(|modes| Some(modes.confirmed_by(None, count))),
+        };
         (0..WAVENUMBERS).into_par_iter().map(wavenumber).map(at).collect::<Result<Vec<_>, Error>>()
     };
-    let compare = |coarse: &Vec<DiscreteModes>, fine: &Vec<DiscreteModes>| {
-        let errors = coarse.iter().zip(fine).map(|(coarse, fine)| coarse.error_of(fine, options.tolerance));
+    let compare = |coarse: &Vec<Option<DiscreteModes>>, fine: &Vec<Option<DiscreteModes>>| {
+        let errors = coarse
+            .iter()
+            .zip(fine)
+            .filter_map(|(coarse, fine)| Some(coarse.as_ref()?.error_of(fine.as_ref()?, options.tolerance)));
         Difference::Size(errors.fold(0.0, worst), "the exponents")
     };
-    let listed = |(index, modes): (usize, DiscreteModes)| Exponents {
+    let listed = |(index, modes): (usize, Option<DiscreteModes>)| Exponents {
         k: wavenumber(index),
-        alpha: modes.exponents.iter().map(|alpha| alpha * model.exponent_scale(lead)).collect(),
+        alpha: modes
+            .iter()
+            .flat_map(|modes| &modes.exponents)
+            .map(|alpha| alpha * model.exponent_scale(lead))
+            .collect(),
     };
-    Ok(refine(model, options, at_one_level, compare)?.map(|all| all.into_iter().enumerate().map(listed).collect()))
+    let mut refined = refine(model, options, at_one_level, compare)?;
+    for (fine, coarse) in refined.answer.iter_mut().zip(refined.coarser.iter().flatten()) {
+        fine.take_if(|_| coarse.is_none());
+    }
+    Ok(refined.map(|all| all.into_iter().enumerate().map(listed).collect()))
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use std::f64::consts::PI;
 use wg_bloch::{bands_below, joined_spectrum, multipliers};
 use wg_dtn::{ClosureError, LeadCell};
-use wg_system::{Discretisation, System, lead_error};
+use wg_system::{Discretisation, System, claddings, lead_error};
 
 /// A band is tested for going on this share of the range beyond its supposed end.
 pub(super) const BEYOND: f64 = 1e-9;
@@ -32,7 +32,7 @@ pub(super) struct Extent {
     pub at_symmetry_points: [f64; 2],
 }
 
-/// At one k, the intervals of α from 0 to π, and how many bands lie below k on each.
+/// At one k, the intervals of α across the zone, and how many bands lie below k on each.
 pub(super) struct Crossings {
     pub cuts: Vec<f64>,
     pub counts: Vec<usize>,
@@ -70,7 +70,9 @@ impl BandSearch<'_> {
         // A cut too many does no harm, so the test for a real exponent can be loose.
         let nearly_real =
             multipliers(&cell).map_err(|error| self.in_lead(error))?.into_iter().filter(|z| z.norm().ln().abs() < 1e-6);
-        let mut cuts: Vec<f64> = nearly_real.map(|z| z.arg().abs()).chain([0.0, PI]).collect();
+        let lowest = self.zone_start(k)?;
+        let mut cuts: Vec<f64> =
+            nearly_real.map(|z| z.arg()).filter(|&alpha| alpha > lowest).chain([lowest, PI]).collect();
         cuts.sort_by(f64::total_cmp);
         cuts.dedup_by(|later, earlier| *later - *earlier < 1e-7);
         let counts = cuts
@@ -116,6 +118,34 @@ impl BandSearch<'_> {
         }
     }
 
+    /// Where the zone starts: at 0, unless the two directions differ, or at the light line of a lead with open sides.
+    pub fn zone_start(&self, k: f64) -> Result<f64, Error> {
+        let model = &self.range.model;
+        if !model.exterior.is_open_lead(self.lead) {
+            return Ok(if model.materials.equation.gauge.is_some() { -PI } else { 0.0 });
+        }
+        let (materials, cell) = (self.range.materials(k)?, self.cell(k)?);
+        let wavenumbers =
+            claddings(model, &materials, self.lead, &cell).into_iter().map(|cladding| cladding.square.sqrt().re);
+        Ok(wavenumbers.fold(0.0, f64::max) * cell.period())
+    }
+
+    /// Points `[α, k]` of the light line, up to the end of the range or of the zone.
+    pub fn light_line(&self) -> Result<Vec<[f64; 2]>, Error> {
+        let ([from, mut to], scale) = (self.range.ends, self.range.model.exponent_scale(self.lead));
+        if self.zone_start(to)? > PI {
+            let mut below = from;
+            while to - below > self.range.precision() {
+                let middle = 0.5 * (below + to);
+                *if self.zone_start(middle)? < PI * (1.0 - 1e-6) { &mut below } else { &mut to } = middle;
+            }
+        }
+        (0..=20)
+            .map(|n| to - (to - from) * f64::from(20 - n) / 20.0)
+            .map(|k| Ok([self.zone_start(k)? * scale, k]))
+            .collect()
+    }
+
     fn cell(&self, k: f64) -> Result<LeadCell, Error> {
         Ok(System::new(&self.range.model, &self.range.materials(k)?, self.spaces, &Options::default()).cell(self.lead))
     }
@@ -126,7 +156,11 @@ impl BandSearch<'_> {
 
     fn count_in(&self, cell: &LeadCell, k: f64, alpha: f64) -> Result<Count, Error> {
         let hidden = cell.condensed().map_err(|error| self.in_lead(error.into()))?.negative_pivots();
-        Ok(Count { k, hidden, values: joined_spectrum(cell, alpha).map_err(|error| self.in_lead(error))? })
+        Ok(Count {
+            k,
+            hidden,
+            values: joined_spectrum(cell, alpha.max(self.zone_start(k)?)).map_err(|error| self.in_lead(error))?,
+        })
     }
 
     fn in_lead(&self, error: ClosureError) -> Error {

@@ -1,9 +1,9 @@
 //! A problem over a range of k, on one mesh.
 
-use crate::{Error, Options, Point, Problem};
+use crate::{Error, Point, Problem};
 use std::sync::Arc;
 use wg_base::{show_number, show_point};
-use wg_model::{Materials, Model, Term};
+use wg_model::{Materials, Model, Request, Term};
 use wg_problem::Dispersion;
 
 /// A range that starts at 0 starts at this share of its end, where k² is still well above rounding.
@@ -18,7 +18,7 @@ pub(super) struct Range {
 }
 
 impl Range {
-    pub fn new(problem: &Problem, [from, to]: [f64; 2], options: &Options) -> Result<Self, Error> {
+    pub fn new(problem: &Problem, [from, to]: [f64; 2], request: &Request) -> Result<Self, Error> {
         if !(0.0 <= from && from < to && to.is_finite()) {
             return Err(Error::input(format!(
                 "the range of k is from {} to {}, but must start at 0 or above, and rise",
@@ -30,11 +30,11 @@ impl Range {
         if problem.geometry_depends_on_k() {
             return Err(Error::input("the geometry depends on k, so k cannot be searched on one mesh"));
         }
-        Ok(Self { model: Arc::new(Model::for_range(problem, ends, &options.request()?)?), ends })
+        Ok(Self { model: Arc::new(Model::for_range(problem, ends, request)?), ends })
     }
 
     pub fn materials(&self, k: f64) -> Result<Materials, Error> {
-        Ok(Materials::new(&self.model.problem.with("k", k)?)?)
+        Ok(Materials::new(&self.model.problem.with("k", k)?, &self.model.exterior)?)
     }
 
     /// How closely a wavenumber is found at one resolution.
@@ -71,6 +71,11 @@ impl Range {
                 return refuse(term, "a depends on k".into());
             }
         }
+        for term in self.model.materials.gauge_terms().filter(|term| term.formula.depends_on_k()) {
+            if term.name != "phase" || !self.phase_is_slow(term, &terms)? {
+                return refuse(&term, format!("the {} changes too fast with k", term.name));
+            }
+        }
         // The whole equation may be divided by a power of k. That serves walls whose g falls as fast as −k².
         let (mut first, has_g) = (None, terms.iter().any(|term| term.name == "g"));
         for power in 0..3 {
@@ -88,6 +93,26 @@ impl Range {
         first.map_or(Ok(()), |(term, place)| {
             refuse(term, format!("{} falls{place}", if term.name == "q" { "k² q" } else { "g" }))
         })
+    }
+
+    /// Whether the phase across the sides rises more slowly with k than that of any wave, as it does at a real angle.
+    fn phase_is_slow(&self, phase: Term<'_>, terms: &[Term<'_>]) -> Result<bool, Error> {
+        let (model, slope) = (&self.model, self.model.problem.dispersion(phase.formula)?.derivative());
+        let step =
+            model.problem.setting().floquet.as_ref().map_or(1.0, |floquet| floquet.step[0].hypot(floquet.step[1]));
+        let wavenumbers = slope.telling_wavenumbers([0.0; 2], self.ends);
+        let index = wavenumbers.iter().map(|&k| slope.at([0.0; 2], k).norm() / step).fold(0.0, f64::max);
+        let is_slower = |term: &Term<'_>| {
+            let Some(medium) = model.materials.media.get(term.owner).filter(|_| !term.formula.depends_on_k()) else {
+                return false;
+            };
+            let a = |point: Point| {
+                medium.a.at(point).re + medium.anisotropy.as_ref().map_or(0.0, |[_, yy]| yy.at(point).re)
+            };
+            let points = if model.points[term.owner].is_empty() { &[[0.0; 2]] } else { &model.points[term.owner][..] };
+            points.iter().all(|&point| index * index * a(point) <= medium.q.at(point).re)
+        };
+        Ok(index == 0.0 || terms.iter().all(is_slower))
     }
 
     /// Where a term times this power of k falls as k rises, or jumps down at a pole.

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 use std::f64::consts::PI;
 use std::sync::Arc;
-use wg_dense::{Mat, Scalar};
+use wg_dense::{CMat, Mat, Scalar, c64};
 use wg_system::{Discretisation, PortSystem, System};
 
 /// The search stops this share of the range short of a band edge, where a mode would not decay.
@@ -69,7 +69,16 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
     if !matches!(options.method, Method::Auto | Method::Cell) || options.harmonics.or(options.modes).is_some() {
         return Err(Error::input("the search for trapped modes needs an exact closure: the method `auto` or `cell`"));
     }
-    let range = Range::new(problem, between, options)?;
+    let range = Range::new(problem, between, &options.request()?)?;
+    if range.model.exterior.is_open() {
+        let error = problem.error_at(
+            problem.junction().place,
+            "waves leave through open sides at every k, so trapped modes cannot be counted",
+        );
+        return Err(error
+            .with_help("for a state that is bound by barriers, draw walls where its tail has ended")
+            .into());
+    }
     [None].into_iter().chain((0..problem.leads().len()).map(Some)).try_for_each(|part| range.check_countable(part))?;
     // No Fourier eigenproblem is solved here.
     let mut searching =
@@ -233,26 +242,29 @@ impl Search<'_> {
     fn sample(&self, k: f64) -> Result<Sample, Error> {
         let ports = self.ports(k)?;
         let (whole, junction) = (ports.on_traces()?, ports.junction.matrix());
-        let whole = Mat::from_fn(whole.nrows(), whole.ncols(), |i, j| 0.5 * (whole[(i, j)] + whole[(j, i)]).re);
+        let whole = Mat::from_fn(whole.nrows(), whole.ncols(), |i, j| 0.5 * (whole[(i, j)] + whole[(j, i)].conj()));
+        let eigenvalues = |of: &CMat| match ports.junction.is_real() {
+            true => f64::eigh_values(Mat::from_fn(of.nrows(), of.ncols(), |i, j| of[(i, j)].re).as_ref()),
+            false => c64::eigh_values(of.as_ref()),
+        };
         let (mut start, mut angles) = (0, Vec::new());
         for (guide, &uniform) in ports.leads.iter().zip(&self.range.model.uniform) {
             let size = guide.traces().nrows();
             if !uniform {
-                let map = Mat::from_fn(size, size, |i, j| {
-                    junction[(start + i, start + j)].re - whole[(start + i, start + j)]
-                });
+                let map =
+                    Mat::from_fn(size, size, |i, j| junction[(start + i, start + j)] - whole[(start + i, start + j)]);
                 // About the size of the map's eigenvalues for the smoothest traces.
                 let norm = guide.cell().trace_norm();
                 let scale = 3.0 * (0..size).map(|i| norm[(i, i)].re).sum::<f64>() / size as f64;
-                angles.push(f64::eigh_values(map.as_ref())?.iter().map(|value| (value / scale).atan()).sum());
+                angles.push(eigenvalues(&map)?.iter().map(|value| (value / scale).atan()).sum());
             }
             start += size;
         }
-        let count = Count { k, hidden: ports.junction.negative_pivots(), values: f64::eigh_values(whole.as_ref())? };
+        let count = Count { k, hidden: ports.junction.negative_pivots(), values: eigenvalues(&whole)? };
         Ok(Sample { count, angles })
     }
 
     fn wave(&self, k: f64, seed: usize) -> Result<Field, Error> {
-        FieldData { model: self.range.model.clone(), ports: self.ports(k)?.mode(seed)? }.field(None, None)
+        FieldData { model: self.range.model.clone(), ports: self.ports(k)?.mode(seed)?, tail: 0.0 }.field(None, None)
     }
 }

@@ -23,7 +23,7 @@ pub(super) fn smooth_runs(runner: &Runner<'_>, model: &Model, indices: &[usize])
     let ours = watched(model, &model.materials);
     let mut varies = vec![false; ours.len()];
     for problem in indices.iter().filter_map(|&index| runner.problem_at(index).ok()) {
-        let theirs = Materials::undispersed(&problem);
+        let theirs = Materials::undispersed(&problem, &model.exterior);
         varies.iter_mut().zip(ours.iter().zip(watched(model, &theirs))).for_each(|(is, (a, b))| *is |= a.0 != b.0);
     }
     let watch = Watch { runner, model, varies };
@@ -99,7 +99,8 @@ impl Watch<'_> {
     }
 
     fn look(&self, problem: &Problem) -> Look {
-        let (materials, mut look) = (Materials::undispersed(problem), Look { values: Vec::new(), kinds: Vec::new() });
+        let (materials, mut look) =
+            (Materials::undispersed(problem, &self.model.exterior), Look { values: Vec::new(), kinds: Vec::new() });
         for ((formula, points), _) in
             watched(self.model, &materials).into_iter().zip(&self.varies).filter(|pair| *pair.1)
         {

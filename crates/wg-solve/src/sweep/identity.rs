@@ -13,7 +13,8 @@ const MULTIPLIER_WEIGHT: f64 = 0.2;
 /// Whether the second solution's channels continue the first's in the same order and with the same signs.
 pub(super) fn same_channels(one: &Solution, other: &Solution) -> bool {
     let continues = |(channel, partner): (usize, Option<usize>)| {
-        let [ours, theirs] = [one, other].map(|of| of.channels[channel].alpha_imag == 0.0);
+        let [ours, theirs] =
+            [one, other].map(|of| (of.channels[channel].alpha_imag == 0.0, of.channels[channel].order));
         partner == Some(channel)
             && ours == theirs
             && continuation(&one.profiles[channel].series, &other.profiles[channel].series) == ONE
@@ -36,7 +37,8 @@ pub(super) fn follow<'a>(solutions: impl Iterator<Item = &'a mut Solution>) {
                 let Some(partner) = partner else { continue };
                 let factor =
                     known[partner].1 * continuation(&before.profiles[partner].series, &profiles[channel].series);
-                labels[channel] = (known[partner].0, if profiles[channel].uniform { ONE } else { factor });
+                labels[channel] =
+                    (known[partner].0, if profiles[channel].uniform || !solution.reciprocal { ONE } else { factor });
             }
         }
         for (channel, label) in channels.iter().zip(&mut labels).filter(|pair| pair.1.0 == 0) {

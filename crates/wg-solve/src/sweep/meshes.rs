@@ -96,7 +96,7 @@ fn solve_at(runner: &Runner<'_>, model: &Model, base: &BaseMeshes, spaces: &Disc
     let (mut discrete, ports) = DiscreteSolution::new(system, own.problem.k())?;
     discrete.solution.warnings.splice(..model.warnings.len(), own.warnings.iter().cloned());
     for (lead, guide) in ports.system.leads.iter().enumerate() {
-        let is_real = || guide.cell().condensed().is_ok_and(|cell| cell.is_real());
+        let is_real = || guide.cell().condensed().is_ok_and(|cell| cell.is_lossless());
         if !model.uniform[lead] && model.twins[lead].is_none() && is_real() {
             for alpha in [0.0, PI] {
                 discrete.diagnostics.bands.push(bands_below(guide.cell(), alpha).map_err(system.in_lead(lead))?);

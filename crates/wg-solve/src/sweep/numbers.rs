@@ -30,6 +30,7 @@ impl Measure {
         let emission_scale = samples.iter().map(|sample| sample.1.emission_scale()).fold(f64::INFINITY, f64::min);
         weights.extend(solution.emitted.iter().map(|_| if solution.driven { emission_scale.recip() } else { 0.0 }));
         weights.extend(solution.profiles.iter().enumerate().map(exponent));
+        weights.extend(solution.unradiated.iter().flatten().map(|_| 0.5));
         Self { weights, probe_scale }
     }
 
@@ -38,12 +39,16 @@ impl Measure {
     }
 }
 
-/// What is interpolated: S, the probes, the emitted amplitudes, and the exponents, or multipliers where they wrap round.
+/// What is interpolated: S, the probes, the emitted amplitudes, the exponents, or multipliers where they wrap round,
+/// and the power that is lost but not radiated.
 pub(super) fn numbers(discrete: &DiscreteSolution) -> Vec<Complex> {
     let solution = &discrete.solution;
     let exponents = solution.channels.iter().zip(solution.profiles.iter()).map(|(of, profile)| of_channel(of, profile));
     let s = solution.s.col_iter().flat_map(|column| column.iter().copied());
-    s.chain(solution.probes.iter().chain(&solution.emitted).copied()).chain(exponents).collect()
+    s.chain(solution.probes.iter().chain(&solution.emitted).copied())
+        .chain(exponents)
+        .chain(solution.unradiated.iter().flatten().map(Complex::from))
+        .collect()
 }
 
 /// The inverse of [`numbers`]. All else is taken from a neighbour.
@@ -51,7 +56,9 @@ pub(super) fn with_numbers(neighbour: &DiscreteSolution, numbers: &[Complex]) ->
     let mut discrete = neighbour.clone();
     let (solution, count) = (&mut discrete.solution, neighbour.solution.channels.len());
     let (probes, rest) = numbers[count * count..].split_at(solution.probes.len());
-    let (emitted, exponents) = rest.split_at(count);
+    let (emitted, rest) = rest.split_at(count);
+    let (exponents, losses) = rest.split_at(count);
+    solution.unradiated.iter_mut().flatten().zip(losses).for_each(|(loss, number)| *loss = number.re);
     solution.s = CMat::from_fn(count, count, |i, j| numbers[j * count + i]);
     (solution.probes, solution.emitted) = (probes.to_vec(), emitted.to_vec());
     for ((channel, profile), number) in solution.channels.iter_mut().zip(solution.profiles.iter()).zip(exponents) {

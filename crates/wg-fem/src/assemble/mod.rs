@@ -1,8 +1,13 @@
 //! Element matrices and loads, summed into the front of a leaf of the dissection tree.
 
+mod gauged;
+mod sampled;
+
 use crate::front::{Front, Spare};
 use crate::walls::WallData;
-use crate::{Coefficient, Equation, FemError, Medium, Space};
+use crate::{Equation, FemError, Space};
+use sampled::{Sampled, SampledMedium};
+use std::sync::atomic::{AtomicBool, Ordering};
 use wg_dense::{Mat, MatMut, MatRef, Scalar, ZERO, c64, zero_padded};
 use wg_mesh::{Mapped, Point};
 
@@ -36,60 +41,24 @@ pub(crate) struct Assembler<'a, T> {
     /// The element's table, transposed, padded and in the working precision.
     basis: Mat<T>,
     pub spare: Spare<T>,
-}
-
-/// A coefficient at the quadrature points of some triangles.
-enum Sampled<T> {
-    Constant(T),
-    Varying(Vec<T>),
-}
-
-impl<T: Scalar> Sampled<T> {
-    #[inline(always)]
-    fn at(&self, point: usize) -> T {
-        match self {
-            Self::Constant(value) => *value,
-            Self::Varying(values) => values[point],
-        }
-    }
-}
-
-/// A medium at the quadrature points of some triangles.
-struct SampledMedium<T> {
-    a: Sampled<T>,
-    anisotropy: Option<[Sampled<T>; 2]>,
-    b: Sampled<T>,
-}
-
-impl<T: Scalar> SampledMedium<T> {
-    fn new(medium: &Medium, points: &[Point], id: usize) -> Result<Self, Halt> {
-        let entries =
-            |[xy, yy]: &[Coefficient; 2]| Ok::<_, Halt>([sample(xy, points, "a", id)?, sample(yy, points, "a", id)?]);
-        let (a, b) = (sample(&medium.a, points, "a", id)?, sample(&medium.b, points, "b", id)?);
-        Ok(Self { a, anisotropy: medium.anisotropy.as_ref().map(entries).transpose()?, b })
-    }
-
-    /// The entries ξξ, ξη and ηη of `factor` · adj J · a · adj Jᵀ.
-    #[inline(always)]
-    fn stiffness(&self, point: usize, [[xa, xb], [ya, yb]]: [[f64; 2]; 2], factor: f64) -> [T; 3] {
-        let (xx, pairs) = (self.a.at(point), [[yb, -xb, yb, -xb], [yb, -xb, -ya, xa], [-ya, xa, -ya, xa]]);
-        match &self.anisotropy {
-            None => pairs.map(|[ux, uy, vx, vy]| xx * (factor * (ux * vx + uy * vy))),
-            Some([xy, yy]) => pairs.map(|[ux, uy, vx, vy]| {
-                (xx * (ux * vx) + xy.at(point) * (ux * vy + uy * vx) + yy.at(point) * (uy * vy)) * factor
-            }),
-        }
-    }
+    /// Whether a complex coefficient has been met.
+    is_lossy: AtomicBool,
 }
 
 impl<'a, T: Scalar> Assembler<'a, T> {
     pub fn new(space: &'a Space, equation: &'a Equation, walls: &'a WallData) -> Self {
         let table = &space.element.table;
         let basis = Mat::from_fn(table.ncols(), table.nrows(), |i, j| T::ONE * table[(j, i)]);
-        Self { space, equation, walls, basis: zero_padded(basis.as_ref()), spare: Spare::new() }
+        let is_lossy = walls.robin.values().flatten().any(|entry| entry.2.im != 0.0).into();
+        Self { space, equation, walls, basis: zero_padded(basis.as_ref()), spare: Spare::new(), is_lossy }
     }
 
-    /// The front of these triangles. After all nodes come the rows' sums, and the load's real and imaginary parts.
+    /// Whether all coefficients so far were real.
+    pub fn is_lossless(&self) -> bool {
+        !self.is_lossy.load(Ordering::Relaxed)
+    }
+
+    /// The front of these triangles. After all nodes come the rows' sums, the load's two parts, and the taps.
     pub fn leaf(&self, triangles: &[u32]) -> Result<Front<T>, Halt> {
         let mut scratch = self.spare.take(self.basis.nrows() * self.basis.ncols());
         let front = pulp::Arch::new().dispatch(Leaf { assembler: self, triangles, scratch: &mut scratch });
@@ -108,7 +77,16 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         rows.dedup();
         let sums_row = rows.len();
         rows.extend(space.nodes..space.nodes + if self.walls.driven { 3 } else { 1 });
-        let mut front = Front::zeros(rows);
+        let taps = || triangles.iter().flat_map(|t| self.walls.taps.get(t)).flatten();
+        let mut tapped: Vec<u32> = taps().map(|tap| tap.0).collect();
+        tapped.sort_unstable();
+        tapped.dedup();
+        rows.extend(tapped);
+        let mut front = Front::zeros(rows, self.equation.gauge.is_none());
+        for &(tap, node, weight) in taps() {
+            let [row, column] = [tap, node].map(|id| front.rows.partition_point(|&row| row < id));
+            front.add(row, column, if T::COMPLEX { T::from_complex(weight) } else { return Err(Halt::Complex) });
+        }
         let mut nodes = nodes.chunks_exact(size);
         let (mut matrix, mut load) = (vec![T::ZERO; size * size], vec![ZERO; size]);
         let (mut places, mut sums) = (Vec::with_capacity(size), vec![T::ZERO; size]);
@@ -121,23 +99,36 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             }
             let points: Vec<Point> = mapped.iter().map(|at| at.point).collect();
             let sampled = SampledMedium::new(medium, &points, id)?;
+            if T::COMPLEX && !sampled.is_real() {
+                self.is_lossy.store(true, Ordering::Relaxed);
+            }
             let source = if medium.f.is_zero() { Vec::new() } else { medium.f.sample_finite(&points, "f", id)? };
             for (index, (&t, nodes)) in group.iter().zip(&mut nodes).enumerate() {
                 let span = index * count..(index + 1) * count;
                 self.element_matrix(t, &mapped[span.clone()], &sampled, span.start, &mut matrix, scratch)?;
+                let mapped = &mapped[span.clone()];
+                let gauge = self.equation.gauge.as_ref();
+                let phases = gauge
+                    .and_then(|gauge| self.apply_gauge(gauge, t as usize, mapped, (&sampled, span.start), &mut matrix));
                 places.clear();
                 let free = nodes.iter().enumerate().filter(|&(_, &node)| node < space.free);
                 places.extend(free.map(|(local, node)| (local, front.rows.partition_point(|row| row < node))));
                 front.add_element(&places, &matrix, size);
-                self.row_sums(nodes, &mapped[span.clone()], &sampled.b, span.start, &matrix, &mut sums);
-                self.walls.robin_of(t).iter().for_each(|&(i, _, entry)| sums[i] += T::from_complex(entry));
+                if phases.is_some() {
+                    let sum = |row: &[T]| places.iter().fold(T::ZERO, |sum, place| sum + row[place.0]);
+                    sums.iter_mut().zip(matrix.chunks_exact(size)).for_each(|(out, row)| *out = sum(row));
+                } else {
+                    self.row_sums(nodes, mapped, &sampled.b, span.start, &matrix, &mut sums);
+                    self.walls.robin_of(t).iter().for_each(|&(i, _, entry)| sums[i] += T::from_complex(entry));
+                }
                 places.iter().for_each(|&(local, row)| front.add(sums_row, row, sums[local]));
                 if self.walls.driven {
-                    self.element_load(t, nodes, &mapped[span.clone()], source.get(span), &matrix, &mut load);
-                    let last = front.rows.len() - 1;
+                    self.element_load(t, mapped, source.get(span), &mut load);
+                    load.iter_mut().zip(phases.iter().flatten()).for_each(|(entry, phase)| *entry *= phase.conj());
+                    self.lift(nodes, &matrix, &mut load);
                     for &(local, row) in &places {
-                        front.add(last - 1, row, T::ONE * load[local].re);
-                        front.add(last, row, T::ONE * load[local].im);
+                        front.add(sums_row + 1, row, T::ONE * load[local].re);
+                        front.add(sums_row + 2, row, T::ONE * load[local].im);
                     }
                 }
             }
@@ -156,7 +147,10 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         let (mut matrix, mut scratch) = (vec![T::ZERO; size * size], self.spare.take(3 * points.len() * size));
         self.element_matrix(triangle, &mapped, &sampled, 0, &mut matrix, &mut scratch)?;
         self.spare.put(scratch);
-        Ok(Mat::from_fn(size, size, |i, j| matrix[i.min(j) * size + i.max(j)]))
+        if let Some(gauge) = &self.equation.gauge {
+            self.apply_gauge(gauge, triangle as usize, &mapped, (&sampled, 0), &mut matrix);
+        }
+        Ok(Mat::from_fn(size, size, |i, j| self.entry(&matrix, i, j)))
     }
 
     /// The lower triangle of ∫ ∇φᵢ·a∇φⱼ − b φᵢ φⱼ, less ∫ g φᵢ φⱼ on walls.
@@ -239,17 +233,15 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         }
     }
 
-    /// −∫ f φᵢ, plus the Neumann values, less the matrix times the Dirichlet values.
-    fn element_load(
-        &self,
-        t: u32,
-        nodes: &[u32],
-        mapped: &[Mapped],
-        f: Option<&[c64]>,
-        matrix: &[T],
-        load: &mut [c64],
-    ) {
-        let (element, size) = (self.space.element, nodes.len());
+    /// The factor of node `j` in the equation of node `i`.
+    fn entry(&self, matrix: &[T], i: usize, j: usize) -> T {
+        let size = self.space.element.size();
+        matrix[if self.equation.gauge.is_none() && j < i { j * size + i } else { i * size + j }]
+    }
+
+    /// −∫ f φᵢ, plus the values on walls that are not Dirichlet's.
+    fn element_load(&self, t: u32, mapped: &[Mapped], f: Option<&[c64]>, load: &mut [c64]) {
+        let element = self.space.element;
         match self.walls.loads.get(&t) {
             Some(given) => load.copy_from_slice(given),
             None => load.fill(ZERO),
@@ -259,9 +251,13 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             let basis = self.basis.col_as_slice(i);
             load.iter_mut().zip(basis).for_each(|(entry, value)| *entry -= weight * value.to_complex().re);
         }
+    }
+
+    /// Takes the matrix times the Dirichlet values from the load.
+    fn lift(&self, nodes: &[u32], matrix: &[T], load: &mut [c64]) {
         for (j, node) in nodes.iter().enumerate().filter(|&(_, &node)| node >= self.space.free) {
             let value = self.walls.fixed[(node - self.space.free) as usize];
-            (0..size).for_each(|i| load[i] -= matrix[i.min(j) * size + i.max(j)].to_complex() * value);
+            (0..nodes.len()).for_each(|i| load[i] -= self.entry(matrix, i, j).to_complex() * value);
         }
     }
 }
@@ -286,17 +282,4 @@ impl<T: Scalar> pulp::WithSimd for Leaf<'_, T> {
 #[inline(always)]
 fn area_at(at: &Mapped) -> Result<f64, FemError> {
     Some(at.determinant()).filter(|&area| area > 0.0).ok_or(FemError::Inverted(at.point))
-}
-
-fn sample<T: Scalar>(of: &Coefficient, points: &[Point], name: &'static str, id: usize) -> Result<Sampled<T>, Halt> {
-    let constant = of.as_constant().is_some();
-    let values = of.sample_finite(if constant { &points[..1] } else { points }, name, id)?;
-    if !T::COMPLEX && values.iter().any(|value| value.im != 0.0) {
-        return Err(Halt::Complex);
-    }
-    Ok(if constant {
-        Sampled::Constant(T::from_complex(values[0]))
-    } else {
-        Sampled::Varying(values.into_iter().map(T::from_complex).collect())
-    })
 }

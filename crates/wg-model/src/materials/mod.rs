@@ -1,6 +1,9 @@
 //! The media and walls of a problem, numbered for the mesh.
 
-use crate::{Error, equation};
+mod equation;
+
+use crate::Error;
+use crate::exterior::{Exterior, Foot};
 use wg_base::{Point, show_point};
 use wg_dense::{ZERO, c64};
 use wg_fem::{Equation, FemError};
@@ -8,22 +11,28 @@ use wg_problem::{Boundary, Formula, Part, Problem};
 
 /// The id of the wall that stands for the axis of a body of revolution.
 pub const AXIS: usize = 2;
+/// The id of open sides.
+pub(crate) const OPEN: usize = 3;
+/// The id of the flank of a core whose cladding runs on from the junction.
+pub(crate) const BESIDE: usize = 4;
 
-/// The numbering depends on the file alone, and not on its parameters' values.
+/// The numbering depends on the file and its exterior alone.
 #[non_exhaustive]
 pub struct Materials {
-    /// The junction's and its shapes', then each lead's.
+    /// The junction's and its shapes', then each lead's, then those that run on beyond open sides.
     pub media: Vec<Medium>,
-    /// The first three are the plain Dirichlet and Neumann walls, and the [`AXIS`].
+    /// The first are the plain Dirichlet and Neumann walls, the [`AXIS`], and two kinds of open side.
     pub walls: Vec<Wall>,
     /// The junction's numbers, then each lead's.
     pub(crate) parts: Vec<Numbers>,
-    /// The terms that the finite elements assemble.
+    /// The terms that the finite elements assemble. With open sides, the media and walls are repeated for each zone.
     pub equation: Equation,
     /// k² ∂/∂(k²) of each of the equation's terms in the leads.
     pub dispersion: Equation,
     /// Each medium as a plane wave sees it: with no weight, and with the least eigenvalue of a tensor for `a`.
     pub bulk: Vec<wg_fem::Medium>,
+    /// The constants of the gauge, by name.
+    gauge: Vec<(&'static str, Formula)>,
 }
 
 /// What fills a part or a shape.
@@ -56,7 +65,7 @@ pub struct Wall {
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Term<'a> {
-    /// `q`, `a`, `axy`, `ayy`, `f`, `g` or `value`.
+    /// `q`, `a`, `axy`, `ayy`, `f`, `g` or `value`; or one of the constants `phase`, `field` and `flux`.
     pub name: &'static str,
     /// The expression.
     pub formula: &'a Formula,
@@ -70,36 +79,61 @@ pub(crate) struct Numbers {
     pub wall: usize,
     /// The medium and the wall of each shape.
     pub shapes: Vec<(Option<usize>, usize)>,
+    /// The media that lie beside an open lead, and so are part of it.
+    pub beside: Vec<usize>,
 }
 
 impl Materials {
     /// Those of a problem at its own k.
-    pub fn new(problem: &Problem) -> Result<Self, Error> {
-        let materials = Self::undispersed(problem);
-        Ok(Self { dispersion: equation::dispersion(problem, &materials)?, ..materials })
+    pub fn new(problem: &Problem, exterior: &Exterior) -> Result<Self, Error> {
+        let materials = Self::undispersed(problem, exterior);
+        Ok(Self { dispersion: equation::dispersion(problem, &materials, exterior)?, ..materials })
     }
 
     /// Without the derivatives in k.
-    pub fn undispersed(problem: &Problem) -> Self {
+    pub fn undispersed(problem: &Problem, exterior: &Exterior) -> Self {
         let axis = if problem.setting().azimuthal == Some(0) { Boundary::Neumann } else { Boundary::Dirichlet };
         let none = Equation::new(Vec::new(), Vec::new());
         let mut materials = Self {
             media: Vec::new(),
-            walls: [Boundary::Dirichlet, Boundary::Neumann, axis].map(|boundary| Wall { boundary, value: None }).into(),
+            walls: [Boundary::Dirichlet, Boundary::Neumann, axis, Boundary::Open, Boundary::Open]
+                .map(|boundary| Wall { boundary, value: None })
+                .into(),
             parts: Vec::new(),
             equation: none.clone(),
             dispersion: none,
             bulk: Vec::new(),
+            gauge: problem.setting().floquet.iter().map(|floquet| ("phase", floquet.phase.clone())).collect(),
         };
+        if let Some(magnetic) = &problem.setting().magnetic {
+            let fluxes = magnetic.solenoids.iter().map(|solenoid| ("flux", solenoid.1.clone()));
+            materials.gauge.extend(fluxes.chain([("field", magnetic.field.clone())]));
+        }
         materials.number(problem.junction(), None);
         problem.leads().iter().enumerate().for_each(|(index, lead)| materials.number(&lead.part, Some(index)));
-        (materials.equation, materials.bulk) = equation::equation(problem, &materials);
+        for &(id, foot) in &exterior.media {
+            materials.media.push(materials.media[id].continued(problem, foot));
+        }
+        for &(id, foot) in &exterior.walls {
+            let wall = &materials.walls[id];
+            let boundary = wall.g().map_or(wall.boundary.clone(), |g| Boundary::Robin(read_at(problem, g, foot)));
+            materials.walls.push(Wall { boundary, value: None });
+        }
+        for (numbers, exit) in materials.parts[1..].iter_mut().zip(&exterior.leads) {
+            numbers.beside = exit.iter().flat_map(|exit| exit.media.clone()).collect();
+        }
+        (materials.equation, materials.bulk) = equation::equation(problem, &materials, exterior);
         materials
     }
 
     /// Every expression.
     pub fn terms(&self) -> impl Iterator<Item = Term<'_>> {
-        (0..self.media.len() + self.walls.len()).flat_map(|owner| self.terms_of(owner))
+        (0..self.media.len() + self.walls.len()).flat_map(|owner| self.terms_of(owner)).chain(self.gauge_terms())
+    }
+
+    /// The constants that make the equation unsymmetric.
+    pub fn gauge_terms(&self) -> impl Iterator<Item = Term<'_>> {
+        self.gauge.iter().map(|(name, formula)| Term { name, formula, owner: 0 })
     }
 
     /// The expressions of one medium or, counting on after those, of one wall.
@@ -124,12 +158,19 @@ impl Materials {
     /// The expressions that the junction's or a lead's waves depend on: all but the sources.
     pub fn terms_in(&self, lead: Option<usize>) -> Vec<Term<'_>> {
         let numbers = &self.parts[lead.map_or(0, |lead| lead + 1)];
-        let media = (0..self.media.len()).filter(|&id| self.media[id].lead == lead);
+        let media = (0..self.media.len()).filter(|id| self.media[*id].lead == lead || numbers.beside.contains(id));
         let mut walls: Vec<usize> = numbers.shapes.iter().map(|shape| shape.1).chain([numbers.wall]).collect();
         walls.sort_unstable();
         walls.dedup();
         let owners = media.chain(walls.into_iter().map(|wall| self.media.len() + wall));
         owners.flat_map(|owner| self.terms_of(owner)).filter(|term| !term.is_source()).collect()
+    }
+
+    /// Whether the file calls any wall open.
+    pub(crate) fn has_open_wall(&self) -> bool {
+        self.parts
+            .iter()
+            .any(|part| part.shapes.iter().map(|shape| shape.1).chain([part.wall]).any(|wall| wall == OPEN))
     }
 
     /// Whether there is a source or a wall value.
@@ -140,7 +181,8 @@ impl Materials {
     /// The error of an assembly, pointing at the expression that caused it.
     pub fn explain(&self, problem: &Problem, error: &FemError) -> Error {
         let FemError::NotFinite { name, owner, point } = *error else { return Error::no_answer(error) };
-        let terms = self.terms_of(owner + if matches!(name, "g" | "value") { self.media.len() } else { 0 });
+        let (media, walls) = (self.media.len(), self.walls.len());
+        let terms = self.terms_of(if matches!(name, "g" | "value") { media + owner % walls } else { owner % media });
         let cause = terms.iter().find(|term| !term.formula.at(point).is_finite());
         cause.map_or(Error::input(error), |term| term.not_finite(problem, point))
     }
@@ -154,7 +196,7 @@ impl Materials {
             f: part.f.clone(),
         };
         let wall = self.wall_id(&part.boundary, None);
-        let mut numbers = Numbers { medium: self.media.len(), wall, shapes: Vec::new() };
+        let mut numbers = Numbers { medium: self.media.len(), wall, shapes: Vec::new(), beside: Vec::new() };
         self.media.push(background.clone());
         for shape in &part.shapes {
             let mut medium = numbers.medium;
@@ -191,6 +233,25 @@ impl Materials {
 }
 
 impl Medium {
+    /// uᵀ a v at a point.
+    pub fn a_between(&self, u: Point, v: Point, point: Point) -> c64 {
+        let xx = self.a.at(point);
+        let [xy, yy] = self.anisotropy.as_ref().map_or([ZERO, xx], |entries| entries.each_ref().map(|of| of.at(point)));
+        xx * (u[0] * v[0]) + xy * (u[0] * v[1] + u[1] * v[0]) + yy * (u[1] * v[1])
+    }
+
+    /// All but the source.
+    pub(crate) fn coefficients(&self) -> impl Iterator<Item = &Formula> {
+        [&self.q, &self.a].into_iter().chain(self.anisotropy.iter().flatten())
+    }
+
+    /// The medium as it runs on beyond an open side: read at the foot of each point, and with no source.
+    pub(crate) fn continued(&self, problem: &Problem, foot: Foot) -> Self {
+        let read = |formula: &Formula| read_at(problem, formula, foot);
+        let anisotropy = self.anisotropy.as_ref().map(|entries| entries.each_ref().map(read));
+        Self { lead: None, q: read(&self.q), a: read(&self.a), anisotropy, f: Formula::zero() }
+    }
+
     /// √det a, which is `a` itself unless that is a tensor.
     pub(crate) fn mean_a(&self, point: Point) -> c64 {
         let a = self.a.at(point);
@@ -220,6 +281,11 @@ impl Term<'_> {
         let what = if self.formula.at(point).is_nan() { "not a number" } else { "infinite" };
         problem.error_at(self.formula.place(), format!("{} is {what} at {}", self.name, show_point(point))).into()
     }
+}
+
+/// A formula that is not finite at its foot stays as it is, and is refused when it is sampled.
+fn read_at(problem: &Problem, formula: &Formula, foot: Foot) -> Formula {
+    problem.read_at(formula, foot).unwrap_or_else(|_| formula.clone())
 }
 
 pub(crate) fn values(formula: &Formula, points: &[Point]) -> Vec<c64> {

@@ -1,11 +1,17 @@
 //! Condensing the junction and closing the leads, with one set of coefficients.
 
+mod guided;
+mod losses;
+mod taps;
+
+pub use guided::{Cladding, claddings};
+
 use crate::{ClosedLead, Discretisation, LeadMethod, Method, NoChannel, Options, PortSystem, lead_error};
 use rayon::prelude::*;
 use std::sync::Arc;
 use wg_bloch::{Bloch, CrossSection, bands_below};
 use wg_dense::c64;
-use wg_dtn::{Channels, ClosureError, Convention, HalfGuide, LeadCell, LeadClosure, reduced};
+use wg_dtn::{Channels, Closure, ClosureError, Convention, HalfGuide, LeadCell, LeadClosure, reduced};
 use wg_fem::{Condensed, Keep, Port, condense};
 use wg_model::{Error, Materials, Model};
 use wg_reference::Doubling;
@@ -37,8 +43,10 @@ impl<'a> System<'a> {
     /// The junction condensed to its ports, and every lead closed by the method of the options.
     pub fn reduce(&self) -> Result<(Arc<Condensed>, Vec<ClosedLead>), Error> {
         let cells = self.cells();
-        let close = || self.close_all(|lead| self.close(lead, &cells[lead], 0));
-        let (junction, leads) = rayon::join(|| self.condense(&cells), close);
+        let tapped = self.close_all_tapped(&cells)?;
+        let close =
+            || self.close_all(|lead| tapped[lead].clone().map_or_else(|| self.close(lead, &cells[lead], 0), Ok));
+        let (junction, leads) = rayon::join(|| self.condense(&cells, &tapped), close);
         Ok((junction?, leads?))
     }
 
@@ -60,9 +68,17 @@ impl<'a> System<'a> {
         let (model, frame) = (self.model, self.model.geometry.frame(lead));
         let is_ours =
             |other: Option<usize>| other.is_some_and(|other| model.original(other).0 == model.original(lead).0);
-        LeadCell::new(self.spaces.cells[lead].clone(), self.materials.equation.clone(), frame.period, frame.width)
-            .with_dispersion(self.materials.dispersion.clone())
-            .keeping(self.keep(is_ours))
+        let [equation, dispersion] =
+            [&self.materials.equation, &self.materials.dispersion].map(|of| model.in_gauge_of(lead, of.clone()));
+        LeadCell::new(
+            self.spaces.cells[lead].clone(),
+            equation,
+            frame.period,
+            self.spaces.taps[lead].as_ref().map_or(frame.width, |line| line.width),
+        )
+        .with_layers(model.exterior.is_open_lead(lead))
+        .with_dispersion(dispersion)
+        .keeping(self.keep(is_ours))
     }
 
     /// Every lead's cell. Equivalent leads share one.
@@ -75,9 +91,24 @@ impl<'a> System<'a> {
         cells
     }
 
-    /// The junction, condensed to the sections of these cells.
-    pub fn condense(&self, cells: &[Arc<LeadCell>]) -> Result<Arc<Condensed>, Error> {
-        let port = |lead: usize| Port::new(cells[lead].section(), self.model.original(lead).1);
+    /// The tapped leads, whose modes the junction needs.
+    pub fn close_all_tapped(&self, cells: &[Arc<LeadCell>]) -> Result<Vec<Option<ClosedLead>>, Error> {
+        let close =
+            |(lead, cell)| self.model.exterior.is_tapped(lead).then(|| self.close_tapped(lead, cell)).transpose();
+        cells.par_iter().enumerate().map(close).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// The junction, condensed to the sections of these cells and to the taps of the `tapped` leads.
+    pub fn condense(&self, cells: &[Arc<LeadCell>], tapped: &[Option<ClosedLead>]) -> Result<Arc<Condensed>, Error> {
+        let taps = self.taps(tapped)?;
+        let to_face =
+            |lead: usize| self.model.centre_line(lead, self.model.cells_inside(lead) as f64 * cells[lead].period());
+        let paths: Vec<_> = (0..cells.len()).map(to_face).collect();
+        let port = |lead: usize| {
+            let mut port = Port::new(cells[lead].section(), self.model.original(lead).1);
+            (port.path, port.taps) = (&paths[lead], taps[lead].as_deref());
+            port
+        };
         let (ports, keep): (Vec<_>, _) = ((0..cells.len()).map(port).collect(), self.keep(|lead| lead.is_none()));
         let work = || condense(&self.spaces.junction, &self.materials.equation, &ports, &keep);
         let found = self.model.timings.time("junction: assembly and factorisation", work);
@@ -100,6 +131,9 @@ impl<'a> System<'a> {
         let (options, resolution) = (self.options, self.options.resolution());
         let by = |closure: &dyn LeadClosure, method| self.close_by(lead, cell, closure, method);
         match (&options.backend.closure, options.effective_method()) {
+            (_, Method::Fourier) if cell.is_layered() => Err(self.in_lead(lead)(ClosureError::Unsuitable(
+                "the Fourier method takes no open sides; the method `auto` does".into(),
+            ))),
             (Some(own), _) => by(own.as_ref(), LeadMethod::Custom),
             (_, Method::Auto) if self.model.uniform[lead] && cell.section().drift(cell.equation()).is_none() => {
                 by(&CrossSection::new(resolution), LeadMethod::Uniform)
@@ -132,13 +166,49 @@ impl<'a> System<'a> {
         by: &dyn LeadClosure,
         method: LeadMethod,
     ) -> Result<ClosedLead, Error> {
+        if self.model.exterior.is_tapped(lead) {
+            return self.close_tapped(lead, cell);
+        }
+        let close = |cell: &Arc<LeadCell>| self.close_one(lead, cell, by, method);
+        let (closed, transposed) = rayon::join(|| close(cell), || cell.transposed().map(|cell| close(&Arc::new(cell))));
+        Ok(ClosedLead { transposed: transposed.transpose()?.map(Arc::new), ..closed? })
+    }
+
+    fn close_one(
+        &self,
+        lead: usize,
+        cell: &Arc<LeadCell>,
+        by: &dyn LeadClosure,
+        method: LeadMethod,
+    ) -> Result<ClosedLead, Error> {
         let timings = &self.model.timings;
         if method != LeadMethod::Uniform {
             let condensed = timings.time("cells: assembly and factorisation", || cell.condensed());
             condensed.map_err(ClosureError::from).map_err(self.in_lead(lead))?;
         }
         let closure = timings.time("lead modes", || by.close(cell)?.completed(cell)).map_err(self.in_lead(lead))?;
-        Ok(ClosedLead { cell: cell.clone(), closure: Arc::new(closure), method })
+        self.closed(lead, cell, closure, method)
+    }
+
+    fn closed(
+        &self,
+        lead: usize,
+        cell: &Arc<LeadCell>,
+        mut closure: Closure,
+        method: LeadMethod,
+    ) -> Result<ClosedLead, Error> {
+        let guided = cell.is_layered().then(|| self.guided(lead, cell, &closure.exponents)).transpose()?;
+        if let Some(guided) = &guided {
+            (closure.margin, closure.crossing) = (guided.margin, false);
+            closure.exponents = [&guided.channels.exponents[..], &guided.bound, &guided.leaky].concat();
+        }
+        Ok(ClosedLead {
+            cell: cell.clone(),
+            closure: Arc::new(closure),
+            method,
+            transposed: None,
+            guided: guided.map(Arc::new),
+        })
     }
 
     /// The lead as the junction sees it, with `buffer` cells before the closure.
@@ -146,18 +216,29 @@ impl<'a> System<'a> {
         let (inside, flipped) = (self.model.cells_inside(lead), self.model.original(lead).1);
         let cells = [inside, buffer.saturating_sub(inside)];
         self.model.timings.time("channels and buffer cells", || {
-            let channels = self.channels(lead, closed)?;
-            let incoming = channels.dual.clone();
+            let channels = self.channels(lead, closed, false)?;
+            if let Some(line) = &self.spaces.taps[lead] {
+                return Ok(HalfGuide::tapped(closed.cell.clone(), channels, line.depth / closed.cell.period()));
+            }
+            let reciprocal = closed.transposed.as_ref().map(|closed| self.channels(lead, closed, true)).transpose()?;
+            let incoming = reciprocal.map_or_else(|| channels.dual.clone(), |reciprocal| reciprocal.dual);
+            if incoming.count() != channels.count() {
+                return Err(self.in_lead(lead)(ClosureError::StandingWave));
+            }
             HalfGuide::with_channels(closed.cell.clone(), &closed.closure, incoming, channels, cells, flipped)
                 .map_err(self.in_lead(lead))
         })
     }
 
     /// A lead's modes that propagate, and as many more as the file asks for.
-    fn channels(&self, lead: usize, closed: &ClosedLead) -> Result<Channels, Error> {
+    fn channels(&self, lead: usize, closed: &ClosedLead, transposed: bool) -> Result<Channels, Error> {
+        if let Some(guided) = &closed.guided {
+            return Ok(guided.channels.clone());
+        }
         let (problem, about) = (&self.model.problem, &self.model.problem.leads()[lead]);
         let mut convention = Convention::new(self.model.original(lead).1, self.options.tie());
         (convention.uniform, convention.of_section) = (self.model.uniform[lead], closed.method == LeadMethod::Uniform);
+        convention.transposed = transposed;
         let travelling = Channels::travelling(&closed.cell, &closed.closure, convention).map_err(self.in_lead(lead))?;
         let (Some((count, place)), open) = (about.channels, travelling.count()) else { return Ok(travelling) };
         if count < open {
@@ -182,6 +263,13 @@ impl<'a> System<'a> {
 
     /// Why a lead has no open channel, if it has none.
     pub fn why_no_channel(&self, lead: usize, closed: &ClosedLead) -> Result<Option<NoChannel>, Error> {
+        if let Some(guided) = &closed.guided {
+            return Ok((guided.channels.count() == 0).then_some(if guided.lossless {
+                NoChannel::Unguided
+            } else {
+                NoChannel::Lossy
+            }));
+        }
         Ok(match &closed.closure {
             closure if closure.channels.count() > 0 || self.model.problem.leads()[lead].channels.is_some() => None,
             closure if !closure.lossless => Some(NoChannel::Lossy),
@@ -210,6 +298,8 @@ impl<'a> System<'a> {
     /// The triangles of one mesh whose field is wanted. `is_ours` is asked of the lead that each probe lies in.
     fn keep(&self, is_ours: impl Fn(Option<usize>) -> bool) -> Keep {
         let probed = self.spaces.probes.iter().filter(|site| is_ours(site.cell.map(|cell| cell.0)));
-        if self.options.fields { Keep::Everywhere } else { Keep::Triangles(probed.map(|site| site.triangle).collect()) }
+        let lossy = if is_ours(None) { self.lossy_triangles() } else { Vec::new() };
+        let triangles = probed.map(|site| site.triangle).chain(lossy.into_iter().map(|triangle| triangle as usize));
+        if self.options.fields { Keep::Everywhere } else { Keep::Triangles(triangles.collect()) }
     }
 }

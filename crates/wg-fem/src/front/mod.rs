@@ -1,56 +1,25 @@
-//! One dense front of the multifrontal method: a symmetric matrix that is partly factored as L D Lᵀ.
+//! One dense front of the multifrontal method: a matrix that is partly factored, as L D Lᵀ if it is symmetric.
 //!
 //! The sums of the rows are carried along as one more row, and each pivot is found from its sum and the rest of its
 //! row, as in the Grassmann–Taksar–Heyman algorithm. A thin triangle's entries are as large as its aspect ratio, and
 //! their rounding would otherwise act on a constant field like a mass.
 
-use std::sync::{Mutex, MutexGuard};
+mod kernels;
+mod spare;
+
+use kernels::{Panel, solve_unit_lower, subtract_lower};
+pub(crate) use spare::Spare;
 use wg_dense::{MatMut, MatRef, Scalar, ZERO, c64};
 
 const PANEL: usize = 16;
-/// A pivot is refused if it would put more than this into L. Its unknown waits for a larger front.
-const GROWTH: f64 = 500.0;
-/// Schur complements with more multiplications than this are split over threads.
-const PARALLEL_WORK: usize = 4_000_000;
 
-/// Work space that is handed on from front to front, since fresh memory costs as much to clear as to use.
-pub(crate) struct Spare<T>(Mutex<Vec<Vec<T>>>);
-
-impl<T: Scalar> Spare<T> {
-    /// Smaller pieces come quickly enough from the allocator.
-    const SMALLEST: usize = 4096;
-    const MOST_PIECES: usize = 24;
-
-    pub fn new() -> Self {
-        Self(Mutex::default())
-    }
-
-    /// At least this many entries, of any value.
-    pub fn take(&self, length: usize) -> Vec<T> {
-        let fitting = |mut pieces: MutexGuard<'_, Vec<Vec<T>>>| {
-            let fits = (0..pieces.len()).filter(|&at| (length..4 * length).contains(&pieces[at].len()));
-            fits.min_by_key(|&at| pieces[at].len()).map(|at| pieces.remove(at))
-        };
-        let found = (length >= Self::SMALLEST).then(|| self.0.lock().ok().and_then(fitting)).flatten();
-        found.unwrap_or_else(|| vec![T::ZERO; length])
-    }
-
-    pub fn put(&self, piece: Vec<T>) {
-        if let Some(mut pieces) = (piece.len() >= Self::SMALLEST).then(|| self.0.lock().ok()).flatten() {
-            if pieces.len() == Self::MOST_PIECES {
-                pieces.remove(0);
-            }
-            pieces.push(piece);
-        }
-    }
-}
-
-/// The lower triangle of a symmetric (not Hermitian) matrix, stored by columns.
+/// A column for each equation. Of a symmetric (not Hermitian) matrix, only the lower triangle is kept.
 pub(crate) struct Front<T> {
     /// The unknown of each row. Those after the first `done` are in rising order.
     pub rows: Vec<u32>,
     /// How many have been eliminated.
     pub done: usize,
+    pub is_symmetric: bool,
     entries: Vec<T>,
 }
 
@@ -63,8 +32,8 @@ pub(crate) struct Factor<T> {
 }
 
 impl<T: Scalar> Front<T> {
-    pub fn zeros(rows: Vec<u32>) -> Self {
-        Self { entries: vec![T::ZERO; rows.len() * rows.len()], rows, done: 0 }
+    pub fn zeros(rows: Vec<u32>, is_symmetric: bool) -> Self {
+        Self { entries: vec![T::ZERO; rows.len() * rows.len()], rows, done: 0, is_symmetric }
     }
 
     /// The sum of what is left of two fronts.
@@ -73,10 +42,10 @@ impl<T: Scalar> Front<T> {
         rows.sort();
         rows.dedup();
         let size = rows.len();
-        // Above the diagonal nothing is read, so what an earlier front left there may stay.
-        let mut entries = spare.take(size * size);
-        (0..size).for_each(|j| entries[j * size + j..(j + 1) * size].fill(T::ZERO));
-        let mut front = Self { entries, rows, done: 0 };
+        // Where nothing is read, what an earlier front left may stay.
+        let (mut entries, is_symmetric) = (spare.take(size * size), children[0].is_symmetric);
+        (0..size).for_each(|j| entries[j * size + j * usize::from(is_symmetric)..(j + 1) * size].fill(T::ZERO));
+        let mut front = Self { entries, rows, done: 0, is_symmetric };
         for child in children {
             front.absorb(&child);
             spare.put(child.entries);
@@ -89,18 +58,24 @@ impl<T: Scalar> Front<T> {
         &self.rows[self.done..]
     }
 
+    /// The factor of unknown `i` in equation `j`.
     pub fn get(&self, i: usize, j: usize) -> T {
-        self.entries[i.min(j) * self.rows.len() + i.max(j)]
+        self.entries[self.place(i, j)]
     }
 
     #[inline(always)]
     pub fn add(&mut self, i: usize, j: usize, value: T) {
-        self.entries[i.min(j) * self.rows.len() + i.max(j)] += value;
+        let place = self.place(i, j);
+        self.entries[place] += value;
     }
 
-    /// Adds the lower triangle of an element's matrix. `places` pairs its rising rows with ours.
+    /// Adds an element's matrix, which is stored as a front is. `places` pairs its rising rows with ours.
     #[inline(always)]
     pub fn add_element(&mut self, places: &[(usize, usize)], matrix: &[T], size: usize) {
+        if !self.is_symmetric {
+            let pairs = places.iter().flat_map(|column| places.iter().map(move |row| (row, column)));
+            return pairs.for_each(|(row, column)| self.add(row.1, column.1, matrix[column.0 * size + row.0]));
+        }
         let (height, entries) = (self.rows.len(), &mut self.entries[..]);
         for (at, &(j, column)) in places.iter().enumerate() {
             let source = &matrix[j * size..(j + 1) * size];
@@ -111,7 +86,7 @@ impl<T: Scalar> Front<T> {
     }
 
     /// Eliminates as many of the unknowns below `end` as is stable. Row `load` holds the sums, and those
-    /// after it hold right-hand sides.
+    /// after it hold right-hand sides and taps.
     pub fn eliminate(&mut self, end: u32, load: u32) {
         let size = self.rows.len();
         let summed = self.rows.partition_point(|&row| row < end);
@@ -119,7 +94,9 @@ impl<T: Scalar> Front<T> {
         let (mut candidates, mut scaled) = (summed, Vec::new());
         while self.done < candidates {
             let (start, stop) = (self.done, (self.done + PANEL).min(candidates));
-            self.done = pulp::Arch::new().dispatch(Panel { entries: &mut self.entries, size, start, stop, tested });
+            let panel =
+                Panel { entries: &mut self.entries, size, start, stop, tested, is_symmetric: self.is_symmetric };
+            self.done = pulp::Arch::new().dispatch(panel);
             self.update(start, stop..summed, &mut scaled);
             if self.done < stop {
                 candidates -= 1;
@@ -141,14 +118,15 @@ impl<T: Scalar> Front<T> {
             .fold(self.get(sums, at), |rest, other| rest - self.get(other, at))
     }
 
-    /// How many pivots are negative. For a real matrix, that many eigenvalues of the eliminated block are.
+    /// How many pivots are negative. For a Hermitian matrix, that many eigenvalues of the eliminated block are.
     pub fn negative_pivots(&self) -> usize {
         (0..self.done).filter(|&i| self.get(i, i).to_complex().re < 0.0).count()
     }
 
     /// The multiplications and additions that the elimination needed.
     pub fn operations(&self) -> u64 {
-        (1..=self.done).map(|pivot| ((self.rows.len() - pivot) as u64).pow(2)).sum()
+        (1..=self.done).map(|pivot| ((self.rows.len() - pivot) as u64).pow(2)).sum::<u64>()
+            * if self.is_symmetric { 1 } else { 2 }
     }
 
     pub fn factor(&self) -> Factor<T> {
@@ -156,6 +134,11 @@ impl<T: Scalar> Front<T> {
         let mut columns = Vec::with_capacity(self.done * size - self.done * (self.done + 1) / 2);
         (0..self.done).for_each(|j| columns.extend_from_slice(&self.entries[j * size + j + 1..(j + 1) * size]));
         Factor { rows: self.rows.clone(), done: self.done, columns }
+    }
+
+    #[inline(always)]
+    fn place(&self, i: usize, j: usize) -> usize {
+        if self.is_symmetric && i < j { i * self.rows.len() + j } else { j * self.rows.len() + i }
     }
 
     fn absorb(&mut self, child: &Self) {
@@ -169,10 +152,10 @@ impl<T: Scalar> Front<T> {
         };
         let places: Vec<usize> = child.left().iter().map(&mut place).collect();
         for (j, &column) in places.iter().enumerate() {
-            let from = child.done + j;
-            let source = &child.entries[from * child_size + from..(from + 1) * child_size];
+            let (from, first) = (child.done + j, if self.is_symmetric { j } else { 0 });
+            let source = &child.entries[from * child_size + child.done + first..(from + 1) * child_size];
             let target = &mut self.entries[column * size..(column + 1) * size];
-            places[j..].iter().zip(source).for_each(|(&row, &value)| target[row] += value);
+            places[first..].iter().zip(source).for_each(|(&row, &value)| target[row] += value);
         }
     }
 
@@ -181,6 +164,14 @@ impl<T: Scalar> Front<T> {
         let (size, pivots, width) = (self.rows.len(), self.done - first, columns.len());
         if pivots == 0 || width == 0 {
             return;
+        }
+        if !self.is_symmetric {
+            let whole = MatMut::from_column_major_slice_mut(&mut self.entries[..size * size], size, size);
+            let (factored, rest) = whole.subrows_mut(first, size - first).split_at_col_mut(columns.start);
+            let (triangle, left) = factored.as_ref().subcols(first, pivots).split_at_row(pivots);
+            let (mut right, out) = rest.subcols_mut(0, width).split_at_row_mut(pivots);
+            solve_unit_lower(triangle, right.as_mut());
+            return T::gemm(out, true, left, false, right.as_ref(), -1.0);
         }
         scaled.clear();
         for j in first..self.done {
@@ -200,12 +191,17 @@ impl<T: Scalar> Front<T> {
 
     /// Exchanges rows and columns `i` and `j`, where `i <= j`.
     fn swap(&mut self, i: usize, j: usize) {
-        let size = self.rows.len();
-        let place = |a: usize, b: usize| a.min(b) * size + a.max(b);
+        let (size, is_symmetric) = (self.rows.len(), self.is_symmetric);
+        let mut exchange = |[a, b]: [usize; 2], [c, d]: [usize; 2]| {
+            let (first, second) = (self.place(a, b), self.place(c, d));
+            self.entries.swap(first, second);
+        };
         for other in (0..size).filter(|&other| other != i && other != j) {
-            self.entries.swap(place(i, other), place(j, other));
+            exchange([other, i], [other, j]);
+            (!is_symmetric).then(|| exchange([i, other], [j, other]));
         }
-        self.entries.swap(place(i, i), place(j, j));
+        exchange([i, i], [j, j]);
+        exchange([i, j], [j, i]);
         self.rows.swap(i, j);
     }
 }
@@ -233,70 +229,5 @@ impl<T: Scalar> Factor<T> {
             local[j] = -last_entries.iter().zip(last_known).map(term).chain(sums).sum::<c64>();
             values[self.rows[j] as usize] = local[j];
         }
-    }
-}
-
-/// Eight sums at once, since one would wait for each addition.
-#[inline(always)]
-fn sum<T: Scalar>(entries: &[T]) -> T {
-    let (chunks, rest) = entries.as_chunks::<8>();
-    let lanes = chunks.iter().fold([T::ZERO; 8], |lanes, chunk| std::array::from_fn(|lane| lanes[lane] + chunk[lane]));
-    lanes.iter().chain(rest).fold(T::ZERO, |sum, &entry| sum + entry)
-}
-
-fn subtract_lower<T: Scalar>(out: MatMut<'_, T>, left: MatRef<'_, T>, right: MatRef<'_, T>) {
-    let size = out.nrows();
-    if size * size * left.ncols() < 2 * PARALLEL_WORK {
-        return T::gemm_lower(out, true, left, right, -1.0);
-    }
-    let half = size / 2;
-    let (top, _, corner, bottom) = out.split_at_mut(half, half);
-    let ((upper, lower), (early, late)) = (left.split_at_row(half), right.split_at_col(half));
-    rayon::join(
-        || T::gemm(corner, true, lower, false, early, -1.0),
-        || rayon::join(|| subtract_lower(top, upper, early), || subtract_lower(bottom, lower, late)),
-    );
-}
-
-/// Factors the columns `start..stop` one by one, with the processor's widest vector instructions.
-struct Panel<'a, T> {
-    entries: &'a mut [T],
-    size: usize,
-    start: usize,
-    stop: usize,
-    tested: usize,
-}
-
-impl<T: Scalar> pulp::WithSimd for Panel<'_, T> {
-    /// The first column that was refused, or `stop`.
-    type Output = usize;
-
-    #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) -> usize {
-        let Self { entries, size, start, stop, tested } = self;
-        for j in start..stop {
-            let (column, later) = entries[j * size..].split_at_mut(size);
-            let pivot = column[tested] - sum(&column[j + 1..tested]);
-            column[j] = pivot;
-            let limit = GROWTH * pivot.size();
-            let mut too_large = 0_u64;
-            for entry in &column[j + 1..tested] {
-                too_large += u64::from(entry.size() > limit);
-            }
-            if too_large > 0 || !(limit > 0.0) {
-                return j;
-            }
-            let inverse = T::ONE / pivot;
-            for entry in &mut column[j + 1..] {
-                *entry *= inverse;
-            }
-            for (i, target) in (j + 1..stop).zip(later.chunks_exact_mut(size)) {
-                let factor = column[i] * pivot;
-                for (entry, &source) in target[i..].iter_mut().zip(&column[i..]) {
-                    *entry -= source * factor;
-                }
-            }
-        }
-        stop
     }
 }

@@ -1,0 +1,80 @@
+//! What is measured of a mode on its port, to tell it from degenerate ones and to fix its phase.
+
+use super::Convention;
+use crate::phase::balancing_factor;
+use crate::{LeadCell, ModeBasis};
+use std::f64::consts::TAU;
+use wg_dense::{CMat, CRef, c64, mul, mul_transpose};
+
+/// A mode's values at the points of a quadrature rule or, in a uniform lead between periodic sides, its Fourier series.
+pub(super) struct Port {
+    /// A row for each value and a column for each unknown.
+    basis: CMat,
+    weights: Vec<f64>,
+    /// For each value, its distance from the port's first point over the width, or its order.
+    labels: Vec<f64>,
+    is_series: bool,
+}
+
+impl Port {
+    pub fn new(cell: &LeadCell, convention: Convention) -> Self {
+        let periodicity = cell.section().periodicity().filter(|_| convention.uniform);
+        let samples = cell.section().samples(if periodicity.is_some() { 14 } else { 2 });
+        let shares = samples.across.iter().map(|at| at / cell.width());
+        let shares: Vec<f64> = shares.map(|share| if convention.flipped { 1.0 - share } else { share }).collect();
+        let Some((sense, phase)) = periodicity else {
+            let counts = |share: &f64| !cell.is_layered() || (0.0..=1.0).contains(share);
+            let weights = samples.weights.iter().zip(&shares).map(|(weight, share)| weight * f64::from(counts(share)));
+            let labels = shares.iter().map(|share| if counts(share) { *share } else { 0.0 }).collect();
+            return Self { weights: weights.collect(), basis: samples.basis, labels, is_series: false };
+        };
+        let reach = (2 * cell.section().len()).div_ceil(cell.space().order()) as i32;
+        let orders: Vec<f64> = (-reach..=reach).map(|n| f64::from(n) - (phase / TAU).round()).collect();
+        let term =
+            |n: usize, at: usize| samples.weights[at] * c64::cis(-sense * (phase + TAU * orders[n]) * shares[at]);
+        let basis = mul(CMat::from_fn(orders.len(), shares.len(), term).as_ref(), samples.basis.as_ref());
+        let labels = orders.iter().map(|n| if convention.transposed { -n } else { *n }).collect();
+        Self { basis, weights: vec![1.0; orders.len()], labels, is_series: true }
+    }
+
+    pub fn values(&self, modes: &ModeBasis) -> CMat {
+        mul(self.basis.as_ref(), modes.traces.as_ref())
+    }
+
+    /// The values of solutions of the transposed equation.
+    pub fn dual_values(&self, modes: &ModeBasis) -> CMat {
+        mul(self.basis.conjugate().to_owned().as_ref(), modes.traces.as_ref())
+    }
+
+    /// ∫ v u and ∫ v x u, where x tells degenerate modes apart: it rises with the position or the order, from 2.
+    pub fn moments(&self, duals: CRef<'_>, values: CRef<'_>) -> [CMat; 2] {
+        let least = self.labels.iter().copied().fold(0.0, f64::min);
+        [0, 1].map(|power| {
+            let weight = |i: usize| self.weights[i] * (2.0 + self.labels[i] - least).powi(power);
+            mul_transpose(
+                duals,
+                CMat::from_fn(values.nrows(), values.ncols(), |i, j| values[(i, j)] * weight(i)).as_ref(),
+            )
+        })
+    }
+
+    /// The c that gives c u and v/c, a mode and its backward mode, their conventional size and phase.
+    pub fn factor(&self, u: &[c64], v: &[c64]) -> c64 {
+        if !self.is_series {
+            return balancing_factor([u, v], &self.weights, &self.labels);
+        }
+        let at = largest(u);
+        let factor = (v[at] / u[at]).sqrt();
+        if (factor * u[at]).re < 0.0 { -factor } else { factor }
+    }
+
+    pub fn order(&self, u: &[c64]) -> Option<i64> {
+        self.is_series.then(|| self.labels[largest(u)] as i64)
+    }
+}
+
+/// Of terms that are as large up to rounding, the first.
+fn largest(series: &[c64]) -> usize {
+    let most = series.iter().map(|term| term.norm()).fold(0.0, f64::max);
+    series.iter().position(|term| term.norm() >= 0.999 * most).unwrap_or(0)
+}

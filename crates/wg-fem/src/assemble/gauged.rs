@@ -1,0 +1,61 @@
+//! What a gauge makes of a symmetric element matrix.
+
+use super::Assembler;
+use super::sampled::SampledMedium;
+use crate::Gauge;
+use wg_base::minus;
+use wg_dense::{I, Mat, Scalar, c64, mul};
+use wg_mesh::Mapped;
+
+impl<T: Scalar> Assembler<'_, T> {
+    /// Makes a whole matrix for the shared nodal values from a lower triangle, and returns the phases if any is not 1.
+    pub(super) fn apply_gauge(
+        &self,
+        gauge: &Gauge,
+        triangle: usize,
+        mapped: &[Mapped],
+        (medium, first): (&SampledMedium<T>, usize),
+        matrix: &mut [T],
+    ) -> Option<Vec<c64>> {
+        let size = self.space.element.size();
+        (0..size).for_each(|j| (0..j).for_each(|i| matrix[j * size + i] = matrix[i * size + j]));
+        let phases = self.space.phases(triangle, gauge)?;
+        let field = (gauge.field != 0.0).then(|| self.field_terms(gauge.field, triangle, mapped, (medium, first)));
+        for (i, row) in matrix.chunks_exact_mut(size).enumerate() {
+            for (j, entry) in row.iter_mut().enumerate() {
+                let own = field
+                    .as_ref()
+                    .map_or(c64::ZERO, |[mass, drift]| mass[(i, j)] + I * (drift[(i, j)] - drift[(j, i)]));
+                *entry = T::from_complex(phases[i].conj() * (entry.to_complex() + own) * phases[j]);
+            }
+        }
+        Some(phases)
+    }
+
+    /// ∫ (A·aA) φᵢ φⱼ and ∫ φᵢ A·a∇φⱼ, where A circles the triangle's centre.
+    fn field_terms(
+        &self,
+        field: f64,
+        triangle: usize,
+        mapped: &[Mapped],
+        (medium, first): (&SampledMedium<T>, usize),
+    ) -> [Mat<c64>; 2] {
+        let (element, count, mut centre) = (self.space.element, mapped.len(), [Mapped::default()]);
+        self.space.mesh().map(triangle, &[[1.0 / 3.0; 2]], &mut centre);
+        let weights = mapped.iter().enumerate().map(|(at, point)| {
+            let [x, y] = minus(point.point, centre[0].point).map(|part| 0.5 * field * part);
+            let [xi, eta] = [0, 1].map(|c| x * point.jacobian[1][c] - y * point.jacobian[0][c]);
+            let metric = medium.stiffness(first + at, point.jacobian, element.weights[at] / point.determinant());
+            let [xx, xy, yy] = metric.map(T::to_complex);
+            let drift = [xx * xi + xy * eta, xy * xi + yy * eta];
+            (drift[0] * xi + drift[1] * eta, drift)
+        });
+        let (weights, table): (Vec<_>, _) = (weights.collect(), &element.table);
+        let values = Mat::from_fn(element.size(), count, |i, at| c64::from(table[(at, i)]));
+        let mass = Mat::from_fn(count, element.size(), |at, j| weights[at].0 * table[(at, j)]);
+        let drift = |at: usize, j: usize| {
+            weights[at].1[0] * table[(count + at, j)] + weights[at].1[1] * table[(2 * count + at, j)]
+        };
+        [mass, Mat::from_fn(count, element.size(), drift)].map(|weighted| mul(values.as_ref(), weighted.as_ref()))
+    }
+}

@@ -1,0 +1,80 @@
+//! How a mesh meets a lead: through a face, or through taps on a line inside it.
+
+use crate::{Gauge, Section, Space};
+use wg_base::Point;
+use wg_dense::c64;
+
+/// How a mesh meets one lead.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Port<'a> {
+    /// The unknowns on it.
+    pub section: &'a Section,
+    /// Whether the face runs against the section.
+    pub flipped: bool,
+    /// A path to the face, along which and across the face the lead's own potential vanishes.
+    pub path: &'a [Point],
+    /// If there are taps, they are the port's unknowns, and it has no face.
+    pub taps: Option<&'a [Tap]>,
+}
+
+/// A weighted sum of the nodal values on a line. Its unknown is the strength of a source with the same weights, which
+/// stands on the left-hand side, and its row of the condensed matrix gives the sum.
+#[derive(Clone)]
+pub struct Tap(pub(crate) Vec<(u32, u32, c64)>);
+
+impl<'a> Port<'a> {
+    /// A port with these unknowns.
+    pub fn new(section: &'a Section, flipped: bool) -> Self {
+        Self { section, flipped, path: &[], taps: None }
+    }
+
+    /// For each node of a face, its unknown and the factor that takes that to the node's value.
+    pub(crate) fn unknowns(
+        &self,
+        space: &Space,
+        face: usize,
+        gauge: Option<&Gauge>,
+    ) -> Vec<(u32, Option<(usize, c64)>)> {
+        let (mesh, order, nodes) = (space.mesh(), space.order(), space.face_nodes(face));
+        assert_eq!(nodes.len(), self.section.unknown_of.len(), "a face is divided unlike its section");
+        let (segments, shares) = (&mesh.faces()[face].segments, crate::quadrature::lobatto(order));
+        let unknown = |(at, node): (usize, u32)| {
+            let (ends, local) = (segments[at / (order + 1)].vertices, at % (order + 1));
+            let place = if self.flipped { self.section.unknown_of.len() - 1 - at } else { at };
+            let phase = gauge.map_or(0.0, |gauge| {
+                let [from, to] = ends.map(|vertex| mesh.vertices()[vertex as usize]);
+                let path = [self.path, &[wg_base::moved(from, wg_base::minus(to, from), shares[local])]].concat();
+                let steps = if local % order == 0 { space.steps_to(ends[local / order]) } else { 0 };
+                gauge.along(&path) - gauge.phase * f64::from(steps)
+            });
+            (
+                node,
+                self.section.unknown_of[place].map(|unknown| (unknown, self.section.factor(place) * c64::cis(phase))),
+            )
+        };
+        nodes.into_iter().enumerate().map(unknown).collect()
+    }
+}
+
+impl Tap {
+    /// With a weight for each of a section's unknowns. Its segments lie on these sides of triangles, where they do on
+    /// any; the flag says that a side runs against its segment.
+    pub fn new(space: &Space, section: &Section, sides: &[Option<(usize, u8, bool)>], weights: &[c64]) -> Self {
+        let (mut entries, mut is_used) = (Vec::new(), vec![false; section.len()]);
+        for (side, unknowns) in sides.iter().zip(section.unknown_of.chunks_exact(space.order() + 1)) {
+            let Some((triangle, side, is_reversed)) = *side else { continue };
+            let nodes = space.nodes_of(triangle);
+            let mut along: Vec<u32> = space.element.side(side.into()).map(|local| nodes[local]).collect();
+            is_reversed.then(|| along.reverse());
+            for (node, unknown) in
+                along.into_iter().zip(unknowns).filter_map(|(node, unknown)| Some((node, (*unknown)?)))
+            {
+                if node < space.free && !std::mem::replace(&mut is_used[unknown], true) {
+                    entries.push((triangle as u32, node, weights[unknown]));
+                }
+            }
+        }
+        Self(entries)
+    }
+}

@@ -1,0 +1,141 @@
+//! What lies beyond open sides.
+//!
+//! The drawing is continued outwards to a convex polygon. Beyond that, the distance from the polygon is multiplied by a
+//! complex number, so that outgoing waves decay: a perfectly matched layer.
+
+use std::f64::consts::FRAC_PI_4;
+use wg_base::{Point, dot, minus, moved};
+use wg_dense::c64;
+use wg_mesh::Side;
+
+/// Each side has four zones: its own layers, the corner at its end, and the two flanks of a lead that leaves by it.
+pub(crate) const ZONES_PER_SIDE: usize = 4;
+
+/// Takes a point to where a coefficient is read: each coordinate is `[cx, cy, c]` · (x, y, 1).
+pub(crate) type Foot = [[f64; 3]; 2];
+
+/// It is empty where every side is closed.
+#[derive(Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Exterior {
+    /// The polygon, anticlockwise. A side's point is the corner at which it starts.
+    pub(crate) sides: Vec<Side>,
+    /// For each lead with open sides, where it leaves. It may be empty.
+    pub(crate) leads: Vec<Option<Exit>>,
+    /// The media that follow the file's own: which each continues, and from where.
+    pub(crate) media: Vec<(usize, Foot)>,
+    /// The same for walls.
+    pub(crate) walls: Vec<(usize, Foot)>,
+    /// The media that reach the polygon.
+    pub(crate) outermost: Vec<usize>,
+    /// How far the polygon is beyond the drawing.
+    pub(crate) margin: f64,
+    /// Whether the layers absorb. Otherwise they only make room for the tails of guided modes.
+    pub(crate) absorbs: bool,
+}
+
+/// Where a lead with open sides leaves the polygon.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Exit {
+    pub side: usize,
+    /// A uniform lead runs on into the layers, and is tapped. A periodic one's port is the whole side.
+    pub is_tapped: bool,
+    /// The media on that side.
+    pub media: Vec<usize>,
+}
+
+/// A part of the layers in which the stretch is one linear map.
+#[derive(Clone, Copy)]
+pub struct Zone {
+    foot: Point,
+    /// None at a corner, where every direction is stretched.
+    pub(crate) normal: Option<Point>,
+    pub(crate) stretch: c64,
+}
+
+impl Exterior {
+    /// Whether any side is open.
+    pub fn is_open(&self) -> bool {
+        !self.sides.is_empty()
+    }
+
+    /// Whether a lead has open sides.
+    pub fn is_open_lead(&self, lead: usize) -> bool {
+        self.exit(lead).is_some()
+    }
+
+    /// Whether a lead has no port in the junction's mesh, but taps.
+    pub fn is_tapped(&self, lead: usize) -> bool {
+        self.exit(lead).is_some_and(|exit| exit.is_tapped)
+    }
+
+    /// The factor on depths. At 45° it damps travelling and evanescent waves alike.
+    pub fn stretch(&self) -> c64 {
+        c64::cis(if self.absorbs { FRAC_PI_4 } else { 0.0 })
+    }
+
+    /// The zone with this number, from 1. A medium's or a wall's id there is raised by so many times their count.
+    pub fn zone(&self, number: usize) -> Zone {
+        let (index, kind) = ((number - 1) / ZONES_PER_SIDE, (number - 1) % ZONES_PER_SIDE);
+        let (Side { point: start, normal: [x, y], .. }, end) =
+            (self.sides[index], self.sides[(index + 1) % self.sides.len()].point);
+        let (foot, normal) = [(start, Some([x, y])), (end, None), (start, Some([y, -x])), (end, Some([-y, x]))][kind];
+        Zone { foot, normal, stretch: self.stretch() }
+    }
+
+    pub(crate) fn zones(&self) -> impl Iterator<Item = Zone> {
+        (1..=ZONES_PER_SIDE * self.sides.len()).map(|number| self.zone(number))
+    }
+
+    pub(crate) fn exit(&self, lead: usize) -> Option<&Exit> {
+        self.leads.get(lead)?.as_ref()
+    }
+
+    /// Whether a side is a periodic lead's port, and so has no layers.
+    pub(crate) fn is_port(&self, side: usize) -> bool {
+        self.leads.iter().flatten().any(|exit| exit.side == side && !exit.is_tapped)
+    }
+
+    /// The sides that have layers.
+    pub(crate) fn layered_sides(&self) -> Vec<Side> {
+        (0..self.sides.len()).filter(|&side| !self.is_port(side)).map(|side| self.sides[side]).collect()
+    }
+}
+
+impl Zone {
+    /// Whether it lies beyond a corner of the polygon.
+    pub fn is_corner(&self) -> bool {
+        self.normal.is_none()
+    }
+
+    /// The way from the polygon to a point.
+    pub fn beyond(&self, point: Point) -> Point {
+        self.outward_part(minus(point, self.foot))
+    }
+
+    /// A point's complex coordinates.
+    pub fn point(&self, point: Point) -> [c64; 2] {
+        let beyond = self.beyond(point);
+        [0, 1].map(|c| point[c] + (self.stretch - 1.0) * beyond[c])
+    }
+
+    /// A vector with its outward part multiplied by this power of the stretch.
+    pub fn vector(&self, vector: Point, power: i32) -> [c64; 2] {
+        let outward = self.outward_part(vector);
+        [0, 1].map(|c| vector[c] + (self.stretch.powi(power) - 1.0) * outward[c])
+    }
+
+    fn outward_part(&self, vector: Point) -> Point {
+        self.normal.map_or(vector, |normal| moved([0.0; 2], normal, dot(normal, vector)))
+    }
+}
+
+/// The wavenumbers that the layers must serve.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Scales {
+    pub slowest: f64,
+    pub fastest: f64,
+    /// The slowest decay at right angles to a side.
+    pub decay: f64,
+    pub for_far_field: bool,
+}

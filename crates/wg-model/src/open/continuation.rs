@@ -1,0 +1,249 @@
+//! What runs on from the open edges: a strip from each, a wedge from each convex corner, and the walls that meet them.
+
+use super::boundary::{Boundary, Run};
+use super::polygon::{clipped, limits};
+use super::polygon_of;
+use crate::exterior::Foot;
+use crate::materials::{BESIDE, Medium, OPEN};
+use crate::{AXIS, Error, Model};
+use wg_base::{Point, cross, distance, dot, minus, moved, show_point};
+use wg_mesh::{Contour, Side, Subdomain};
+use wg_problem::Formula;
+
+/// Values that agree to this share are the same.
+const SAME: f64 = 1e-9;
+
+/// The media and walls that the continuation adds to a model's own.
+pub(super) struct Continuation<'a> {
+    pub model: &'a Model,
+    /// The model's media, and then the new ones.
+    all: Vec<Medium>,
+    pub media: Vec<(usize, Foot)>,
+    pub walls: Vec<(usize, Foot)>,
+}
+
+/// A convex region of one medium, outside the drawing.
+pub(super) struct Region {
+    pub corners: Vec<Point>,
+    pub medium: usize,
+    pub wall: usize,
+    /// A curved edge's region starts at a chord inside the drawing, and so is painted first.
+    pub is_under: bool,
+    /// Where it starts.
+    pub source: Point,
+}
+
+#[derive(Default)]
+pub(super) struct Pieces {
+    pub regions: Vec<Region>,
+    /// The ends and the id of each wall.
+    pub walls: Vec<([Point; 2], usize)>,
+    /// Lengths below this are rounding.
+    pub slack: f64,
+}
+
+impl<'a> Continuation<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        Self { model, all: model.materials.media.clone(), media: Vec::new(), walls: Vec::new() }
+    }
+
+    /// Whether two media are the same at a point each, but for their sources.
+    pub fn agree(&self, one: (usize, Point), other: (usize, Point)) -> bool {
+        let (problem, [ours, theirs]) = (&self.model.problem, [one.0, other.0].map(|id| &self.all[id]));
+        let same = |a: &Formula, b: &Formula| {
+            let is_close = |a: wg_dense::c64, b: wg_dense::c64| {
+                (a - b).norm() <= SAME * a.norm().max(b.norm()).max(1e-3 * ours.q.at(one.1).norm())
+            };
+            // The geometry may serve other wavenumbers too.
+            let elsewhere =
+                |of: &Formula, at: Point| problem.dispersion(of).ok().map(|of| of.at(at, 0.83 * problem.k()));
+            let follow_k = || elsewhere(a, one.1).zip(elsewhere(b, other.1)).is_some_and(|(a, b)| is_close(a, b));
+            is_close(a.at(one.1), b.at(other.1)) && (!(a.depends_on_k() || b.depends_on_k()) || follow_k())
+        };
+        ours.anisotropy.is_some() == theirs.anisotropy.is_some()
+            && ours.coefficients().zip(theirs.coefficients()).all(|(a, b)| same(a, b))
+    }
+
+    /// The first medium that is the same real constant as this one, and has no source, if there is one.
+    pub fn plain(&self, id: usize) -> Option<usize> {
+        let is_real =
+            |id: usize| self.all[id].coefficients().all(|of| of.constant().is_some_and(|value| value.im == 0.0));
+        let fits = |&other: &usize| {
+            is_real(other)
+                && self.all[other].f.constant() == Some(0.0.into())
+                && self.agree((id, [0.0; 2]), (other, [0.0; 2]))
+        };
+        is_real(id).then(|| (0..self.all.len()).find(fits)).flatten()
+    }
+
+    /// The lines that run to infinity: walls, edges between media, and the flanks of a medium that varies.
+    pub fn rays(&self, boundary: &Boundary) -> Result<Vec<(Point, Point)>, Error> {
+        let (mut rays, step) = (Vec::new(), self.model.problem.setting().floquet.as_ref());
+        for (run, end) in boundary.open().flat_map(|run| [(run, 0), (run, 1)]) {
+            let (point, normal, beside) = (run.ends[end], run.normals[end], boundary.beside(run, end));
+            let differs = |other: &Run| other.wall != OPEN || !self.agree((run.medium, point), (other.medium, point));
+            let is_square = |other: &Run| {
+                other.wall == OPEN || other.wall == AXIS || dot(other.normals[1 - end], normal).abs() < 1e-6
+            };
+            if run.is_curved && (self.varies(run) || !beside.is_none_or(is_square)) {
+                return Err(
+                    self.refusal(point, "a curved open side needs a constant material, and walls at right angles")
+                );
+            }
+            if step.is_some_and(|floquet| dot(floquet.step, normal).abs() > 1e-9 * distance(floquet.step, [0.0; 2])) {
+                return Err(self.refusal(point, "between periodic sides, an open side must run along the step"));
+            }
+            rays.extend((self.varies(run) || beside.is_some_and(differs)).then_some((point, normal)));
+        }
+        Ok(rays)
+    }
+
+    /// Everything between the drawing and the polygon.
+    pub fn pieces(&mut self, boundary: &Boundary, sides: &[Side]) -> Result<Pieces, Error> {
+        let far = 4.0 * sides.iter().map(|side| distance(side.point, sides[0].point)).fold(0.0, f64::max);
+        let (mut pieces, inside) = (Pieces { slack: sides[0].slack, ..Pieces::default() }, || {
+            sides.iter().map(|side| (side.point, side.normal))
+        });
+        for run in boundary.open() {
+            let ([from, to], medium) = (run.ends, self.continued(run));
+            let mut walls = [OPEN; 2];
+            for end in (0..2)
+                .filter(|&end| boundary.beside(run, end).is_some_and(|other| ![OPEN, BESIDE].contains(&other.wall)))
+            {
+                walls[end] =
+                    self.continued_wall(boundary.beside(run, end).map_or(OPEN, |other| other.wall), run.ends[end]);
+                let line = clipped(vec![run.ends[end], moved(run.ends[end], run.normals[end], far)], inside());
+                let last = line.into_iter().find(|&point| distance(point, run.ends[end]) > 10.0 * pieces.slack);
+                pieces.walls.extend(last.map(|last| ([run.ends[end], last], walls[end])));
+            }
+            let mut add = |corners: Vec<Point>, medium: usize, wall: usize, is_under: bool| {
+                let (source, mut corners) = (corners[0], clipped(corners, inside()));
+                corners.dedup_by(|a, b| distance(*a, *b) <= pieces.slack);
+                let is_thick = !clipped(corners.clone(), limits(&corners, pieces.slack)).is_empty();
+                pieces.regions.extend((is_thick && corners.len() > 2).then_some(Region {
+                    corners,
+                    medium,
+                    wall,
+                    is_under,
+                    source,
+                }));
+            };
+            let bend = cross(run.normals[0], run.normals[1]);
+            // Where the edge is concave its normals meet, and its chord is outside it.
+            let middle = moved(run.normals[0], run.normals[1], 1.0).map(|part| 0.5 * part);
+            let (normals, inset) =
+                if bend < -1e-9 { ([middle; 2], 0.5 * bend * run.length()) } else { (run.normals, 0.0) };
+            let strip = |a: Point, b: Point| {
+                vec![
+                    moved(a, middle, inset),
+                    moved(a, normals[0], far),
+                    moved(b, normals[1], far),
+                    moved(b, middle, inset),
+                ]
+            };
+            if walls.contains(&OPEN) || walls[0] == walls[1] || run.is_curved {
+                add(strip(from, to), medium, if walls[0] == OPEN { walls[1] } else { walls[0] }, run.is_curved);
+            } else {
+                let half = moved(from, minus(to, from), 0.5);
+                [(from, half, walls[0]), (half, to, walls[1])]
+                    .into_iter()
+                    .for_each(|(a, b, wall)| add(strip(a, b), medium, wall, false));
+            }
+            let is_convex = |next: &&Run| {
+                next.wall == OPEN && !run.is_in_line_with(next) && cross(run.normals[1], next.normals[0]) > -1e-7
+            };
+            let Some(next) = boundary.beside(run, 1).filter(is_convex) else { continue };
+            if !self.agree((run.medium, to), (next.medium, to)) {
+                return Err(self.refusal(
+                    to,
+                    "two materials meet at a corner of the open sides, so neither can fill the space beyond it",
+                ));
+            }
+            let (first, last) = (run.normals[1], next.normals[0]);
+            let between = [last[1] - first[1], first[0] - last[0]].map(|part| part / distance(first, last));
+            let wedge = [to].into_iter().chain([first, between, last].map(|direction| moved(to, direction, far)));
+            add(wedge.collect(), self.medium(run.medium, [[0.0, 0.0, to[0]], [0.0, 0.0, to[1]]]), OPEN, false);
+        }
+        Ok(pieces)
+    }
+
+    pub fn refusal(&self, point: Point, cause: &str) -> Error {
+        let error = self
+            .model
+            .problem
+            .error_at(self.model.problem.junction().place, format!("near {}, {cause}", show_point(point)));
+        error
+            .with_help("beyond an open side, the materials and walls that meet it run on outwards at right angles")
+            .into()
+    }
+
+    /// Whether a run's medium changes along it.
+    fn varies(&self, run: &Run) -> bool {
+        let changes = |formula: &Formula| {
+            let (first, points) = (formula.at(run.ends[0]), || formula.telling_points(run.ends[0], run.ends[1], SAME));
+            formula.constant().is_none()
+                && points().iter().any(|&point| !((formula.at(point) - first).norm() <= 0.1 * SAME * first.norm()))
+        };
+        self.all[run.medium].coefficients().any(changes)
+    }
+
+    fn continued(&mut self, run: &Run) -> usize {
+        let (start, [x, y]) = (run.ends[0], run.normals[0]);
+        // The projection onto the run's line, or onto its start.
+        let tangent = if self.varies(run) { [-y, x] } else { [0.0; 2] };
+        let foot = [0, 1]
+            .map(|c| [tangent[c] * tangent[0], tangent[c] * tangent[1], start[c] - tangent[c] * dot(tangent, start)]);
+        self.medium(run.medium, foot)
+    }
+
+    /// The id of a medium that is read at its foot. Where it can be, that is one which is known already.
+    fn medium(&mut self, id: usize, foot: Foot) -> usize {
+        self.all.push(self.all[id].continued(&self.model.problem, foot));
+        let (new, drawn) = (self.all.len() - 1, self.model.materials.media.len());
+        let is_constant = |id: usize| self.all[id].coefficients().all(|of| of.constant().is_some());
+        let repeats =
+            |&other: &usize| is_constant(new) && is_constant(other) && self.agree((new, [0.0; 2]), (other, [0.0; 2]));
+        match self.plain(new).or((drawn..new).find(repeats)).filter(|&known| known < new) {
+            Some(known) => {
+                self.all.pop();
+                known
+            }
+            None => {
+                self.media.push((id, foot));
+                new
+            }
+        }
+    }
+
+    fn continued_wall(&mut self, id: usize, [x, y]: Point) -> usize {
+        let walls = &self.model.materials.walls;
+        if walls[id].g().is_none() && walls[id].value.is_none() {
+            return id;
+        }
+        self.walls.push((id, [[0.0, 0.0, x], [0.0, 0.0, y]]));
+        walls.len() + self.walls.len() - 1
+    }
+}
+
+impl Pieces {
+    /// The drawing's shapes with these.
+    pub fn painted_round(&self, shapes: Vec<Subdomain>) -> Vec<Subdomain> {
+        let regions = |is_under: bool| {
+            let regions = self.regions.iter().filter(move |region| region.is_under == is_under);
+            regions.map(|region| polygon_of(&region.corners, Some(region.medium), region.wall))
+        };
+        let walls = self.walls.iter().map(|(ends, wall)| Subdomain::new(Contour::Line(ends.to_vec()), None, *wall));
+        regions(true).chain(shapes).chain(regions(false)).chain(walls).collect()
+    }
+
+    /// The media that reach any of these sides.
+    pub fn media_on(&self, sides: &[Side]) -> Vec<usize> {
+        let reaches = |region: &&Region| {
+            sides.iter().any(|side| region.corners.iter().filter(|&&corner| side.holds(corner)).count() > 1)
+        };
+        let mut media: Vec<usize> = self.regions.iter().filter(reaches).map(|region| region.medium).collect();
+        media.sort_unstable();
+        media.dedup();
+        media
+    }
+}

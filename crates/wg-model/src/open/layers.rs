@@ -1,0 +1,106 @@
+//! How deep the layers beyond the polygon are, and which media they can serve.
+
+use super::tap::tapped_cell;
+use crate::exterior::Scales;
+use crate::regions::Meshes;
+use crate::{Error, Model, Request};
+use std::f64::consts::{SQRT_2, TAU};
+use wg_base::{distance, dot};
+
+/// Each layer ends this many times as deep as the one before. What it cannot resolve has died out before it.
+const RATIO: f64 = 3.0;
+/// Unless they are found to need more, layers serve tails that decay by this share of the cladding's wavenumber.
+const USUAL_TAIL: f64 = 0.25;
+/// For a far field, layers are at most so many radians thick.
+const THICKEST: f64 = 5.0;
+/// The depth, in radians, to which the layers resolve a field well enough for its far field.
+pub const FAR_FIELD_RADIANS: f64 = 34.0;
+
+impl Scales {
+    /// Refuses media in which a layer would damp the incoming wave, and not the outgoing one.
+    pub fn new(model: &Model, request: &Request) -> Result<Self, Error> {
+        let (exterior, materials) = (&model.exterior, &model.materials);
+        let (mut slowest, mut fastest) = (f64::INFINITY, 0.0_f64);
+        for &id in &exterior.outermost {
+            let (medium, point) = (&materials.media[id], model.points[id].first().copied().unwrap_or_default());
+            let is_tilted = |side: &wg_mesh::Side| {
+                medium.a_between(side.normal, [-side.normal[1], side.normal[0]], point).norm()
+                    > 1e-12 * medium.a.at(point).norm()
+            };
+            let cause = match medium.a.at(point).re < 0.0 && medium.q.at(point).re < 0.0 {
+                true => Some("has a negative index"),
+                false => exterior
+                    .sides
+                    .iter()
+                    .any(is_tilted)
+                    .then_some("has a tensor `a` whose axes are not those of the sides"),
+            };
+            if let Some(cause) = cause {
+                let error = model
+                    .problem
+                    .error_at(medium.a.place(), format!("this material reaches an open side, and {cause}"));
+                return Err(error.with_help("its waves may carry power outwards while their phase runs inwards, which no layer absorbs; end it before the side").into());
+            }
+            let [a, b] = [&materials.bulk[id].a, &materials.bulk[id].b].map(|of| of.sample(&[point])[0]);
+            let (mut normal, wavenumber) =
+                ((b / a).norm().sqrt() * (a / medium.mean_a(point)).norm(), model.wavenumbers[id]);
+            // Between periodic sides, each order leaves at its own angle.
+            if let Some(floquet) = &model.problem.setting().floquet {
+                let (step, phase) = (distance(floquet.step, [0.0; 2]), floquet.phase.at(point).re);
+                let reach = (wavenumber * step / TAU) as i32 + 2;
+                let order = |n: i32| (b / a - ((phase % TAU + TAU * f64::from(n)) / step).powi(2)).norm().sqrt();
+                normal = (-reach..=reach).map(order).fold(normal, f64::min);
+            }
+            (slowest, fastest) = (slowest.min(normal), fastest.max(crate::sizes::undamped(model, id, wavenumber)));
+        }
+        let slowest = slowest.max(1e-7 * fastest).max(1e-12 / model.extent(None));
+        Ok(Self {
+            slowest,
+            fastest,
+            decay: (USUAL_TAIL * slowest).min(request.reach.decay),
+            for_far_field: request.far_field,
+        })
+    }
+
+    /// Whether these layers will do for another model.
+    pub fn serve(&self, other: &Self, slack: f64) -> bool {
+        self.decay <= other.slowest && other.fastest <= slack * self.fastest
+    }
+
+    /// The layers for elements of this order. They all move with it, so that two resolutions share no error.
+    fn depths(&self, model: &Model, order: f64) -> Vec<f64> {
+        let damping = 1.92 * order * (order / 8.0).max(1.0);
+        // A wave that grazes the whole length of a side is damped as the square of the depth.
+        let deepest = (damping / (SQRT_2 * self.decay)).max((damping * model.extent(None) / self.slowest).sqrt());
+        let first = (3.0 / self.fastest).min(4.0 * model.exterior.margin);
+        let count = (deepest / first).log(RATIO).ceil().max(1.0) as i32;
+        let mut depths = vec![0.0];
+        for depth in (0..=count).rev().map(|layer| deepest / RATIO.powi(layer)) {
+            let last = depths[depths.len() - 1];
+            let is_seen = self.for_far_field && last * self.slowest < FAR_FIELD_RADIANS;
+            let parts = if is_seen { ((depth - last) * self.slowest / THICKEST).ceil().min(8.0) } else { 1.0 };
+            depths.extend((1..=parts as i32).map(|part| last + (depth - last) * f64::from(part) / parts));
+        }
+        depths.split_off(1)
+    }
+}
+
+/// Adds the layers to the junction and to the cells of its open leads, and makes the cells of the tapped ones.
+pub(crate) fn add_layers(model: &Model, mut meshes: Meshes, order: f64) -> Meshes {
+    let (exterior, strides) = (&model.exterior, [model.materials.media.len(), model.materials.walls.len()]);
+    if !exterior.is_open() {
+        return meshes;
+    }
+    let (sides, depths) = (exterior.layered_sides(), model.scales.depths(model, order));
+    meshes.junction = meshes.junction.extruded(&sides, &depths, strides);
+    for lead in (0..meshes.cells.len()).filter(|&lead| exterior.is_open_lead(lead)) {
+        let outward = model.geometry.frame(lead).outward;
+        let flanks: Vec<_> = sides.iter().copied().filter(|side| dot(side.normal, outward).abs() < 0.5).collect();
+        let (cell, line) = match &meshes.cells[lead] {
+            Some(cell) => (cell.extruded(&flanks, &depths, strides), None),
+            None => tapped_cell(model, &meshes.junction, lead, &depths),
+        };
+        (meshes.cells[lead], meshes.taps[lead]) = (Some(cell), line);
+    }
+    meshes
+}

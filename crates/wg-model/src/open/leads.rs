@@ -1,0 +1,166 @@
+//! Leads with open sides. A uniform one is drawn into the junction; a periodic one is widened to its whole side.
+
+use super::boundary::Boundary;
+use super::continuation::Continuation;
+use super::polygon_of;
+use crate::Error;
+use crate::materials::{BESIDE, OPEN};
+use crate::regions::Meshes;
+use wg_base::{Point, show_point};
+use wg_mesh::{Contour, Frame, LeadDomain, Locator, Mesh, Side, Subdomain};
+
+/// What is beside the end of a port is looked at this share of its width away.
+const NEAR: f64 = 1e-4;
+
+/// The shapes that draw a uniform lead's first `length` into the junction, or that open a periodic lead's port.
+pub(super) fn stub(continuation: &Continuation<'_>, meshes: &Meshes, lead: usize, length: f64) -> Vec<Subdomain> {
+    let (model, frame) = (continuation.model, continuation.model.geometry.frame(lead));
+    let Some(cell) = &meshes.cells[lead] else { return Vec::new() };
+    let segments = &cell.faces()[0].segments;
+    let span = [segments[0].across[0], segments[segments.len() - 1].across[1]];
+    if model.problem.leads()[lead].period.is_some() {
+        return vec![rectangle(&frame, [0.0, length], [0.0, frame.width], None, OPEN)];
+    }
+    let wall_at = |vertex: u32| {
+        let meets = |edge: &&wg_mesh::BoundaryEdge| {
+            (0..2).any(|end| cell.triangles()[edge.triangle as usize][(usize::from(edge.side) + end) % 3] == vertex)
+        };
+        cell.walls().iter().find(meets).map_or(OPEN, |edge| edge.wall as usize)
+    };
+    let medium = |segment: &wg_mesh::FaceSegment| cell.medium(segment.triangle as usize);
+    let (mut shapes, mut lines, mut reached) = (Vec::new(), Vec::new(), span[0].min(0.0));
+    for layer in segments.chunk_by(|a, b| a.vertices[1] == b.vertices[0] && medium(a) == medium(b)) {
+        let ends = [&layer[0], &layer[layer.len() - 1]];
+        let (across, mut walls) =
+            ([0, 1].map(|end| ends[end].across[end]), [0, 1].map(|end| wall_at(ends[end].vertices[end])));
+        let id = medium(&layer[0]);
+        for end in (0..2).filter(|&end| across[end] == span[end]) {
+            if walls[end] == OPEN && covers_only_the_core(continuation, &meshes.junction, &frame, end, id) {
+                walls[end] = BESIDE;
+            }
+        }
+        if across[0] > reached + 1e-9 * frame.width {
+            shapes.push(rectangle(&frame, [0.0, length], [reached, across[0]], None, walls[0]));
+        } else if across[0] > span[0] && walls[0] != OPEN {
+            lines.push(Subdomain::new(
+                Contour::Line([0.0, length].map(|depth| frame.to_global([depth, across[0]])).to_vec()),
+                None,
+                walls[0],
+            ));
+        }
+        let (middle, id) = (0.5 * (across[0] + across[1]), Some(continuation.plain(id).unwrap_or(id)));
+        shapes.extend(
+            [(across[0], walls[0]), (across[1], walls[1])]
+                .map(|(end, wall)| rectangle(&frame, [0.0, length], [end, middle], id, wall)),
+        );
+        reached = across[1];
+    }
+    let last = wall_at(segments[segments.len() - 1].vertices[1]);
+    shapes.extend(
+        (reached < frame.width * (1.0 - 1e-9))
+            .then(|| rectangle(&frame, [0.0, length], [reached, frame.width], None, last)),
+    );
+    shapes.push(rectangle(&frame, [length, 2.0 * length], span, None, OPEN));
+    [shapes, lines].concat()
+}
+
+/// A periodic lead whose port is all of the side that it is on, with what lies beside it in its cell.
+pub(super) fn widened(
+    continuation: &Continuation<'_>,
+    meshes: &Meshes,
+    (lead, drawn): (usize, &LeadDomain),
+    boundary: &Boundary,
+    side: &Side,
+) -> Result<LeadDomain, Error> {
+    let (problem, frame) = (&continuation.model.problem, continuation.model.geometry.frame(lead));
+    let slack = 10.0 * side.slack;
+    let on_side = boundary.runs.iter().filter(|run| run.ends.iter().all(|&end| side.holds(end)));
+    let mut runs: Vec<([f64; 2], usize)> =
+        on_side.map(|run| (run.ends.map(|end| frame.to_local(end)[1]), run.medium)).collect();
+    runs.iter_mut().for_each(|run| run.0.sort_by(f64::total_cmp));
+    let span = [
+        runs.iter().map(|run| run.0[0]).fold(0.0, f64::min),
+        runs.iter().map(|run| run.0[1]).fold(frame.width, f64::max),
+    ];
+    let refuse = |point: Point, cause: &str| {
+        let message =
+            format!("lead \"{}\" is periodic and has open sides, and near {} {cause}", drawn.name, show_point(point));
+        Err(problem
+            .error_at(problem.leads()[lead].place, message)
+            .with_help("its port must cover all that repeats, in the junction's own cladding")
+            .into())
+    };
+    let (Some(cell), mut is_open) = (&meshes.cells[lead], [false; 2]) else { return Ok(drawn.clone()) };
+    for edge in cell.walls().iter().filter(|edge| edge.wall as usize == OPEN) {
+        let [from, to] = [0, 1].map(|end| {
+            cell.vertices()[cell.triangles()[edge.triangle as usize][(usize::from(edge.side) + end) % 3] as usize]
+        });
+        let is_at = |end: &usize| {
+            [from, to].iter().all(|&point| (frame.to_local(point)[1] - *end as f64 * frame.width).abs() < slack)
+        };
+        let Some(end) = (0..2).find(is_at) else { return refuse(from, "a shape reaches out of its side") };
+        let (at, own) = (end as f64 * frame.width, cell.medium(edge.triangle as usize));
+        let beside =
+            runs.iter().find(|run| run.0[0] < at + [-slack, slack][end] && at + [-slack, slack][end] < run.0[1]);
+        let agrees = |run: &([f64; 2], usize)| {
+            [from, to].iter().all(|&point| continuation.agree((own, point), (run.1, frame.to_global([0.0, at]))))
+        };
+        // A core that fills the port has its cladding beside it, and so has a row of segments that do.
+        let has_room = [0.0, frame.width].map(|at| frame.to_global([0.0, at]));
+        let is_inside = Locator::new(&meshes.junction)
+            .find(&meshes.junction, frame.to_global([-NEAR * frame.width, at + [-NEAR, NEAR][end] * frame.width]))
+            .is_some();
+        if !beside.is_some_and(|run| agrees(run) || is_inside && own != drawn.medium)
+            && !covers_only_the_core(continuation, &meshes.junction, &frame, end, own)
+        {
+            return refuse(has_room[end], "its material is not the one beside its port");
+        }
+        is_open[end] = true;
+    }
+    let span = [0, 1].map(|end| if is_open[end] { span[end] } else { end as f64 * frame.width });
+    let beside = runs.iter().flat_map(|&([from, to], medium)| {
+        [([from.max(span[0]), to.min(0.0)], medium), ([from.max(frame.width), to.min(span[1])], medium)]
+    });
+    let beside: Vec<_> = beside.filter(|(across, _)| across[1] - across[0] > slack).collect();
+    if beside.iter().map(|(across, _)| across[1] - across[0]).sum::<f64>()
+        < span[1] - span[0] - frame.width - 10.0 * slack
+    {
+        return refuse(frame.origin, "a wall or another lead lies beside it");
+    }
+    let mut wide = drawn.clone();
+    wide.port = span.map(|across| frame.to_global([0.0, across]));
+    let strips = beside
+        .into_iter()
+        .map(|(across, medium)| rectangle(&frame, [-frame.period, 2.0 * frame.period], across, Some(medium), OPEN));
+    wide.subdomains.extend(strips);
+    wide.medium = continuation.plain(drawn.medium).unwrap_or(drawn.medium);
+    Ok(wide)
+}
+
+/// Whether a port ends exactly where a core of this medium does in the junction, with an open side beyond.
+fn covers_only_the_core(
+    continuation: &Continuation<'_>,
+    junction: &Mesh,
+    frame: &Frame,
+    end: usize,
+    medium: usize,
+) -> bool {
+    let (locator, at, step) = (Locator::new(junction), end as f64 * frame.width, [-NEAR, NEAR][end] * frame.width);
+    let medium_at = |local: Point| {
+        Some((junction.medium(locator.find(junction, frame.to_global(local))?.0), frame.to_global([0.0, at])))
+    };
+    let [inside, beside] = [at - step, at + step].map(|across| medium_at([-step.abs(), across]));
+    inside.zip(beside).is_some_and(|(inside, beside)| {
+        continuation.agree((medium, inside.1), inside) && !continuation.agree(inside, beside)
+    })
+}
+
+fn rectangle(
+    frame: &Frame,
+    [near, far]: [f64; 2],
+    [from, to]: [f64; 2],
+    medium: Option<usize>,
+    wall: usize,
+) -> Subdomain {
+    polygon_of(&[[near, from], [far, from], [far, to], [near, to]].map(|local| frame.to_global(local)), medium, wall)
+}

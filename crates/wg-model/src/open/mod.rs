@@ -1,0 +1,133 @@
+//! Continuing a drawing with open sides outwards, to the polygon on which its layers stand.
+
+mod agreement;
+mod boundary;
+mod continuation;
+mod layers;
+mod leads;
+mod polygon;
+mod tap;
+
+pub use layers::FAR_FIELD_RADIANS;
+pub(crate) use layers::add_layers;
+
+use crate::exterior::{Exit, Exterior};
+use crate::materials::{Materials, OPEN};
+use crate::model::place_of;
+use crate::regions::{Regions, in_file};
+use crate::{Error, Model, Request};
+use boundary::Boundary;
+use continuation::Continuation;
+use wg_base::{Point, distance, dot};
+use wg_mesh::{Contour, Domain, Geometry, LeadDomain, Piece, Subdomain};
+
+/// The polygon is this share of the drawing's size beyond it, so that its sides meet no corner.
+const MARGIN: f64 = 0.04;
+/// The polygon takes in probes that are up to this many times the drawing's size away.
+const FARTHEST_PROBE: f64 = 10.0;
+
+/// Gives a model with open sides its exterior, and the geometry and the materials that go with it.
+pub(crate) fn surround(model: &mut Model, drawn: &Domain, request: &Request) -> Result<(), Error> {
+    let meshes = model.coarsest_meshes()?;
+    let has_open_wall = |mesh: &wg_mesh::Mesh| mesh.walls().iter().any(|edge| edge.wall as usize == OPEN);
+    let is_open: Vec<bool> = meshes.cells.iter().map(|cell| cell.as_ref().is_some_and(has_open_wall)).collect();
+    if !is_open.contains(&true) && !has_open_wall(&meshes.junction) {
+        return Ok(());
+    }
+    refuse_magnetic(model, is_open.contains(&true))?;
+    let (closed, open): (Vec<usize>, Vec<usize>) = (0..is_open.len()).partition(|&lead| !is_open[lead]);
+    let (size, mut continuation) = (model.extent(None), Continuation::new(model));
+    let mut shapes = drawn.junction.clone();
+    for &lead in &open {
+        shapes.extend(leads::stub(&continuation, &meshes, lead, MARGIN * size));
+    }
+    let arranged = |shapes: &[Subdomain], leads: &[(usize, LeadDomain)]| arrange(model, drawn, shapes, leads);
+    let mut kept: Vec<(usize, LeadDomain)> = closed.iter().map(|&lead| (lead, drawn.leads[lead].clone())).collect();
+    let boundary = Boundary::of(&arranged(&shapes, &kept)?)?;
+
+    let frames: Vec<_> = open.iter().map(|&lead| (model.geometry.frame(lead), drawn.leads[lead].uniform)).collect();
+    let mut rays = continuation.rays(&boundary)?;
+    rays.extend(
+        frames.iter().flat_map(|(frame, _)| [0.0, frame.width].map(|end| (frame.to_global([0.0, end]), frame.outward))),
+    );
+    let ports: Vec<_> = frames.iter().filter(|lead| !lead.1).map(|(frame, _)| (frame.origin, frame.outward)).collect();
+    let points = [boundary.points(), probes_outside(model, drawn, &is_open)].concat();
+    let (sides, margin) =
+        polygon::around(&points, &rays, &ports, boundary.main_normal(), MARGIN * size * request.reach.margin)
+            .map_err(|cause| model.problem.error_at(model.problem.junction().place, cause))?;
+    let pieces = continuation.pieces(&boundary, &sides)?;
+    agreement::check(&continuation, &boundary, &pieces)?;
+    let shapes = pieces.painted_round(shapes);
+
+    let mut exterior =
+        Exterior { leads: vec![None; is_open.len()], margin, absorbs: request.absorbs, ..Exterior::default() };
+    let mut tapped = vec![None; is_open.len()];
+    let without_periodic = (!ports.is_empty()).then(|| Boundary::of(&arranged(&shapes, &kept)?)).transpose()?;
+    for (&lead, (frame, is_tapped)) in open.iter().zip(frames) {
+        let side = sides.iter().position(|side| dot(side.normal, frame.outward) > 1.0 - polygon::PARALLEL).unwrap_or(0);
+        let mut media = pieces.media_on(&sides[side..=side]);
+        if let Some(boundary) = without_periodic.as_ref().filter(|_| !is_tapped) {
+            let widened = leads::widened(&continuation, &meshes, (lead, &drawn.leads[lead]), boundary, &sides[side])?;
+            media = widened.subdomains.iter().filter_map(|shape| shape.medium).collect();
+            kept.push((lead, widened));
+        }
+        (exterior.leads[lead], tapped[lead]) = (Some(Exit { side, is_tapped, media }), is_tapped.then_some(frame));
+    }
+    kept.sort_by_key(|lead| lead.0);
+    let geometry = arranged(&shapes, &kept)?;
+    exterior.outermost = pieces.media_on(&sides);
+    (exterior.media, exterior.walls, exterior.sides) = (continuation.media, continuation.walls, sides);
+    model.materials = Materials::new(&model.problem, &exterior)?;
+    (model.geometry, model.exterior) = (Regions::new(geometry, &tapped), exterior);
+    Ok(())
+}
+
+/// The geometry of these shapes and leads, each with its index in the file.
+fn arrange(
+    model: &Model,
+    drawn: &Domain,
+    shapes: &[Subdomain],
+    leads: &[(usize, LeadDomain)],
+) -> Result<Geometry, Error> {
+    let (indices, leads): (Vec<usize>, _) = leads.iter().cloned().unzip();
+    let mut domain = Domain::new(shapes.to_vec(), leads);
+    domain.step = drawn.step;
+    Geometry::from_domain(&domain).map_err(|error| match error.error_source() {
+        Some(source) => {
+            let place = place_of(&model.problem, &model.places, in_file(source, &indices));
+            let help = "beyond an open side, the materials and walls that meet it run on outwards at right angles";
+            model.problem.error_at(place, error.to_string()).with_help(help).into()
+        }
+        None => model.mesh_error(&error),
+    })
+}
+
+/// The probes that no lead's cells reach, and that are near enough to be taken in.
+fn probes_outside(model: &Model, drawn: &Domain, is_open: &[bool]) -> Vec<Point> {
+    let ([corner, _], size) = (model.geometry.bounds(None), model.extent(None));
+    let is_in_cells = |point: Point, lead: usize| {
+        let frame = model.geometry.frame(lead);
+        let [depth, across] = frame.to_local(point);
+        depth > 0.0 && if is_open[lead] { !drawn.leads[lead].uniform } else { (0.0..=frame.width).contains(&across) }
+    };
+    let probes = model.problem.probes().iter().map(|probe| probe.point);
+    probes
+        .filter(|&point| {
+            distance(point, corner) < FARTHEST_PROBE * size && !(0..is_open.len()).any(|lead| is_in_cells(point, lead))
+        })
+        .collect()
+}
+
+fn refuse_magnetic(model: &Model, has_open_lead: bool) -> Result<(), Error> {
+    let Some(magnetic) = &model.problem.setting().magnetic else { return Ok(()) };
+    let (message, help) = match crate::magnetic::field(model) {
+        0.0 if !has_open_lead => return Ok(()),
+        0.0 => ("a lead with open sides cannot go with [magnetic]", "give the lead a wall"),
+        _ => ("in a uniform magnetic field nothing radiates, so sides cannot be open", "draw walls a few orbits away"),
+    };
+    Err(model.problem.error_at(magnetic.field.place(), message).with_help(help).into())
+}
+
+fn polygon_of(corners: &[Point], medium: Option<usize>, wall: usize) -> Subdomain {
+    Subdomain::new(Contour::Path(corners.iter().copied().map(Piece::Point).collect()), medium, wall)
+}

@@ -1,0 +1,54 @@
+//! With open sides: the power that is lost, but not through them.
+
+use crate::{ClosedLead, PortSolution, System};
+use wg_dense::{mul, mul_adjoint};
+use wg_fem::Field;
+use wg_model::Error;
+
+impl System<'_> {
+    /// For a unit wave in each channel, what the drawn materials and walls take up, and lossy leads that have walls.
+    pub fn losses(&self, leads: &[ClosedLead], ports: &PortSolution) -> Result<Vec<f64>, Error> {
+        let (triangles, amplitudes, mut losses) =
+            (self.lossy_triangles(), ports.amplitudes(), vec![0.0; ports.channels()]);
+        for (column, loss) in losses.iter_mut().enumerate().filter(|_| !triangles.is_empty()) {
+            let field = [ports.field(self.model, column, None)?];
+            let form = Field::form_on(&triangles, &field, &field, &self.materials.equation);
+            *loss = -form.map_err(|error| self.materials.explain(&self.model.problem, &error))?[(0, 0)].im;
+        }
+        let mut first = 0;
+        for (lead, (closed, guide)) in leads.iter().zip(&ports.system.leads).enumerate() {
+            let own = first..first + guide.channels().count();
+            first = own.end;
+            if closed.guided.is_some() || closed.closure.lossless && closed.closure.channels.count() == own.len() {
+                continue;
+            }
+            let [traces, fluxes] = [guide.traces(), guide.fluxes()].map(|part| mul(part, ports.states[lead].as_ref()));
+            let outflow = mul_adjoint(traces.as_ref(), fluxes.as_ref());
+            for (column, loss) in losses.iter_mut().enumerate() {
+                let counted: f64 = own.clone().map(|row| amplitudes[(row, column)].norm_sqr()).sum();
+                *loss += outflow[(column, column)].im - counted + f64::from(own.contains(&column));
+            }
+        }
+        Ok(losses)
+    }
+
+    /// The junction's triangles that take up power, if its sides are open.
+    pub(crate) fn lossy_triangles(&self) -> Vec<u32> {
+        let (model, mesh, media) = (self.model, self.spaces.junction.mesh(), self.materials.media.len());
+        if !model.exterior.is_open() {
+            return Vec::new();
+        }
+        let is_lossy: Vec<bool> =
+            (0..media + self.materials.walls.len()).map(|owner| model.is_lossy(self.materials, owner)).collect();
+        let filled = (0..mesh.triangles().len() as u32)
+            .filter(|&t| model.is_drawn(mesh.medium(t as usize)) && is_lossy[mesh.medium(t as usize)]);
+        let lined = mesh
+            .walls()
+            .iter()
+            .filter(|edge| model.is_drawn_wall(edge.wall as usize) && is_lossy[media + edge.wall as usize]);
+        let mut triangles: Vec<u32> = filled.chain(lined.map(|edge| edge.triangle)).collect();
+        triangles.sort_unstable();
+        triangles.dedup();
+        triangles
+    }
+}
