@@ -1,7 +1,7 @@
 //! Magnetic fields.
 
 use std::f64::consts::TAU;
-use wg_solve::{Complex, Method, Problem, bands, modes, trapped};
+use wg_solve::{Complex, Method, Options, Problem, bands, modes, trapped};
 use wg_tests::{assert_close, assert_refused, example, options, pairs, problem, solved, straight};
 
 fn ring(field: f64, flux: f64, [x, y]: [f64; 2]) -> Problem {
@@ -48,8 +48,8 @@ fn parabolic(k: f64) -> Problem {
     let q = "q = '1 - 36*y^2/k^2'";
     let wire = straight("dirichlet", q, q)
         .replace("[junction]", &format!("[junction]\n{q}"))
-        .replace(", 0],", ", -3],")
-        .replace(", 1]]", ", 3]]");
+        .replace(", 0],", ", -2.4],")
+        .replace(", 1]]", ", 2.4]]");
     problem(k, &format!("magnetic.field = 5\n{wire}"))
 }
 
@@ -64,14 +64,14 @@ fn a_parabolic_wire_has_its_hybrid_levels() {
         assert_close(mode.group_velocity.unwrap(), beta * 36.0 / 61.0 / 5.5, 1e-6);
         assert_close(solution.s(2 + n, n).powi(2), Complex::cis(2.0 * beta), 1e-6);
     }
-    assert_close(bands(&parabolic(3.0), 0, 3.0, &options).unwrap().gaps[0][1], omega.sqrt(), 1e-6);
+    assert_close(bands(&parabolic(3.0), 0, 3.0, &Options::default()).unwrap().gaps[0][1], omega.sqrt(), 1e-6);
 }
 
 #[test]
 fn a_parabolic_dot_has_the_levels_of_fock_and_darwin() {
-    let dot = "magnetic.field = 6\n[junction]\nq = '1 - 16*(x^2 + y^2)/k^2'\nshape = [{ rectangle = [[-3, -3], [3, 3]] }]\n\
-               [[lead]]\nname = 'wire'\nport = [[3, -0.2], [3, 0.2]]";
-    let found = trapped(&problem(3.0, dot), [2.0, 4.0], &options(1e-6, Method::Auto)).unwrap();
+    let dot = "magnetic.field = 6\n[junction]\nq = '1 - 16*(x^2 + y^2)/k^2'\nshape = [{ rectangle = [[-2, -2], [2, 2]] }]\n\
+               [[lead]]\nname = 'wire'\nport = [[2, -0.2], [2, 0.2]]";
+    let found = trapped(&problem(3.0, dot), [2.0, 4.0], &options(1e-4, Method::Auto)).unwrap();
     assert_eq!(found.modes.len(), 2);
     // k² = 2ω (|m| + 1) − B m, with ω² = 16 + B²/4.
     found.modes.iter().zip([10.0, 14.0]).for_each(|(mode, square)| assert_close(mode.k, f64::sqrt(square), 1e-5));

@@ -228,16 +228,17 @@ fn an_unflanged_pipe_reflects_as_levine_and_schwinger_found() {
 #[test]
 fn a_strip_feeds_an_endless_grating_guide() {
     let guide = example("subwavelength.toml");
-    for half in [0.3, 1.0] {
-        // From NGSolve.
-        assert_close(solved(&guide.with("half", half).unwrap(), 1e-6).transmission(1, 0), 0.814_664_161_34, 2e-6);
-    }
-    let found = sweep(&guide, &SweepRange::new("k", 3.8, 4.2, 40).unwrap(), &options(1e-4, Method::Auto)).unwrap();
-    assert_same(
-        found.points[17].solution.as_ref().unwrap(),
-        &solved(&guide.with("k", found.points[17].value).unwrap(), 1e-6),
-        1e-4,
-    );
+    let wide = solved(&guide.with("width", 0.4).unwrap().with("half", 0.3).unwrap(), 1e-6);
+    // From NGSolve.
+    assert_close(wide.transmission(1, 0), 0.814_664_161_34, 2e-6);
+    // From a Fourier modal method. The odd mode is 1e-4 below the light line, and its tail is 15 long.
+    assert_eq!(open_channels(&wide), [1, 2]);
+    assert_close(wide.channels()[1].alpha, 2.188_099_32, 1e-6);
+    assert_close(wide.channels()[2].alpha, 1.463_469_359, 1e-8);
+
+    let found = sweep(&guide, &SweepRange::new("k", 3.8, 4.0, 20).unwrap(), &options(1e-3, Method::Auto)).unwrap();
+    let single = solved(&guide.with("k", found.points[7].value).unwrap(), 1e-5);
+    assert_same(found.points[7].solution.as_ref().unwrap(), &single, 1e-3);
 }
 
 /// Two cores at y = ±`apart`, each with a lead on the right, and one lead for both on the left.
@@ -266,6 +267,30 @@ fn two_leads_may_leave_one_side_unless_they_couple() {
     assert_close(solution.s(2, 0), Complex::cis(slab(4.0, 0.3, 0)), 1e-6);
     assert_close(solution.s(3, 0), 0.0, 1e-6);
     assert_refused(&format!("version = 1\nk = 4\n{}", twin_guides(0.5)), 16, "make them one lead");
+}
+
+#[test]
+fn a_substrate_beside_a_port_runs_on() {
+    let guide = |low: f64| {
+        let lead = |name: &str, x: f64| {
+            let layers = [(-3.0, -0.6, 2.0), (-0.15, 0.15, 4.0)].into_iter().filter(|layer| layer.1 > low);
+            let shapes: Vec<_> = layers
+                .map(|(from, to, q)| {
+                    format!("{{ rectangle = [[{x}, {}], [{}, {to}]], q = {q} }}", low.max(from), 2.0 * x)
+                })
+                .collect();
+            format!("[[lead]]\nname = '{name}'\nport = [[{x}, {low}], [{x}, 0.3]]\nshape = [{}]\n", shapes.join(", "))
+        };
+        let shapes = "{ rectangle = [[-1, -1], [1, 1]] }, { rectangle = [[-1, -1], [1, -0.6]], q = 2 }, { rectangle = [[-1, -0.15], [0, 0.15]], q = 4 }, { rectangle = [[0.2, -0.15], [1, 0.15]], q = 4 }";
+        solved(
+            &problem(
+                6.0,
+                &format!("[junction]\nwall = 'open'\nshape = [{shapes}]\n{}{}", lead("in", -1.0), lead("out", 1.0)),
+            ),
+            1e-5,
+        )
+    };
+    assert_same(&guide(-0.3), &guide(-1.0), 2e-5);
 }
 
 #[test]

@@ -44,7 +44,8 @@ pub struct PortSolution {
 
 impl PortSystem {
     pub(crate) fn new(junction: Arc<Condensed>, leads: Vec<HalfGuide>) -> Self {
-        let (mut outgoing, mut incoming, mut traces, mut start) = (Vec::new(), Vec::new(), Vec::new(), 0);
+        let (mut outgoing, mut traces, mut start) = (Vec::new(), Vec::new(), 0);
+        let mut incoming = vec![CMat::zeros(junction.load().len(), 0)];
         for lead in &leads {
             let count = lead.traces().nrows();
             let mut imbalance = mul(junction.matrix().subcols(start, count), lead.traces());
@@ -145,7 +146,8 @@ impl PortSolution {
     /// The outgoing amplitude in each channel, with a column for each solution.
     pub fn amplitudes(&self) -> CMat {
         let leads = self.system.leads.iter().zip(&self.states);
-        vstack(&views(&leads.map(|(lead, states)| lead.amplitudes(states.as_ref())).collect::<Vec<_>>()))
+        let blocks = leads.map(|(lead, states)| lead.amplitudes(states.as_ref()));
+        vstack(&views(&blocks.chain([CMat::zeros(0, self.values.ncols())]).collect::<Vec<_>>()))
     }
 
     /// How much the rounding of the junction's matrix may change S.

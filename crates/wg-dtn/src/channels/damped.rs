@@ -52,7 +52,12 @@ pub(super) fn conventional(
         let form = |matrix: &CMat| {
             mul_adjoint(first.traces.as_ref(), mul(matrix.as_ref(), first.traces.as_ref()).as_ref())[(0, 0)].re
         };
-        let square = if convention.uniform { (alpha * alpha).re } else { -form(&operator) / form(&norm) };
+        let square = match () {
+            _ if convention.uniform => (alpha * alpha).re,
+            // Further from the light line is more tightly bound.
+            _ if cell.is_layered() => reduced(alpha).powi(2).re,
+            _ => -form(&operator) / form(&norm),
+        };
         found.extend(modes.into_iter().take(wanted).map(|mode| (square, Channels { exponents: vec![alpha], ..mode })));
     }
     if found.len() < count {

@@ -4,6 +4,7 @@ use super::{Materials, Medium};
 use crate::Error;
 use crate::exterior::{Exterior, Zone};
 use std::f64::consts::TAU;
+use wg_base::{minus, moved};
 use wg_dense::c64;
 use wg_fem::{Coefficient, Equation, Gauge};
 use wg_problem::{Boundary, Formula, Problem};
@@ -96,7 +97,10 @@ fn gauge(problem: &Problem) -> Option<Gauge> {
     if let Some(magnetic) = &setting.magnetic {
         gauge.field = value(&magnetic.field);
         gauge.solenoids = magnetic.solenoids.iter().map(|(at, flux)| (*at, value(flux))).collect();
-        gauge.line = [problem.leads().first().map_or([0.0; 2], |lead| lead.port[0]), [1.0, 0.0]];
+        // The first lead's centre line, so that no phase depends on where the problem lies.
+        let [from, to] = problem.leads().first().map_or([[0.0, -1.0], [0.0, 1.0]], |lead| lead.port);
+        let [x, y] = minus(to, from);
+        gauge.line = [moved(from, [x, y], 0.5), [y, -x].map(|part| part / x.hypot(y))];
     }
     (setting.floquet.is_some() || setting.magnetic.is_some()).then_some(gauge)
 }

@@ -13,7 +13,7 @@ use wg_problem::{Boundary, Formula, Part, Problem};
 pub const AXIS: usize = 2;
 /// The id of open sides.
 pub(crate) const OPEN: usize = 3;
-/// The id of the flank of a core whose cladding runs on from the junction.
+/// The id of a lead's flank beside which the junction's own open edge runs on.
 pub(crate) const BESIDE: usize = 4;
 
 /// The numbering depends on the file and its exterior alone.

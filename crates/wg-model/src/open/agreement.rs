@@ -1,7 +1,7 @@
 //! Where what runs on from two open edges overlaps, or runs into the drawing, the two must be the same.
 
 use super::boundary::Boundary;
-use super::continuation::{Continuation, Pieces};
+use super::continuation::{Continuation, Pieces, Rank, Region};
 use super::polygon::{clipped, limits};
 use crate::Error;
 use crate::materials::{BESIDE, OPEN};
@@ -34,13 +34,17 @@ pub(super) fn check(continuation: &Continuation<'_>, boundary: &Boundary, pieces
                 &format!("what runs on from the open side at {} meets {other}", show_point(region.source)),
             ))
         };
-        if let Some(point) = pieces.regions[..index].iter().find_map(|other| clash(&other.corners, other.medium)) {
+        // What crosses a lead has come through its cladding, and is compared with that.
+        let is_rival = |other: &&Region| (other.rank == Rank::Lead) == (region.rank == Rank::Lead);
+        if let Some(point) =
+            pieces.regions[..index].iter().filter(is_rival).find_map(|other| clash(&other.corners, other.medium))
+        {
             return refuse(
                 point,
                 "another material that runs on too, as where a lead's cladding is not the junction's",
             );
         }
-        if region.is_under {
+        if region.rank == Rank::Curved {
             continue;
         }
         if let Some(point) = triangles.iter().find_map(|(corners, medium)| clash(corners, *medium)) {

@@ -1,10 +1,11 @@
 //! The edge of a drawing, as straight runs with what is on and beside each.
 
+use super::polygon::{clipped, limits};
 use crate::materials::OPEN;
 use crate::model::base_sizing;
 use crate::{CORNERS, Error};
 use std::collections::HashMap;
-use wg_base::{Point, cross, distance, dot, minus};
+use wg_base::{Point, cross, distance, dot, minus, moved};
 use wg_mesh::{Geometry, Mapped, Mesh};
 
 /// A curved edge is followed in this many chords.
@@ -59,6 +60,38 @@ impl Boundary {
         run.neighbours[end].map(|index| &self.runs[index])
     }
 
+    /// The convex parts of a beam that are left where it ends on the first open run that faces it.
+    ///
+    /// Its rays start between its first and its last corner, and end between the two others.
+    pub fn unblocked(&self, beam: Vec<Point>, slack: f64) -> Vec<Vec<Point>> {
+        let ray = |share: f64| [(0, 3), (1, 2)].map(|(from, to)| moved(beam[from], minus(beam[to], beam[from]), share));
+        let side = |share: f64, point: Point| cross(minus(ray(share)[1], ray(share)[0]), minus(point, ray(share)[0]));
+        let inner: Vec<_> = limits(&beam, 100.0 * slack).collect();
+        let blocking: Vec<&Run> = self
+            .open()
+            .filter(|run| !run.is_curved && !clipped(run.ends.to_vec(), inner.iter().copied()).is_empty())
+            .collect();
+        let through = |point: Point| side(0.0, point) / (side(0.0, point) - side(1.0, point));
+        let mut shares: Vec<f64> = blocking
+            .iter()
+            .flat_map(|run| run.ends.map(through))
+            .filter(|share| (1e-7..1.0 - 1e-7).contains(share))
+            .chain([0.0, 1.0])
+            .collect();
+        shares.sort_by(f64::total_cmp);
+        shares.dedup_by(|a, b| *a - *b < 1e-7);
+        let part = |ends: &[f64]| {
+            let (middle, ([a, b], [d, c])) = (0.5 * (ends[0] + ends[1]), (ray(ends[0]), ray(ends[1])));
+            let [start, end] = ray(middle);
+            let reach =
+                |run: &&Run| dot(run.normals[0], minus(run.ends[0], start)) / dot(run.normals[0], minus(end, start));
+            let is_hit = |run: &&Run| side(middle, run.ends[0]) * side(middle, run.ends[1]) < 0.0 && reach(run) > 0.0;
+            let first = blocking.iter().copied().filter(is_hit).min_by(|a, b| reach(a).total_cmp(&reach(b)));
+            clipped(vec![a, b, c, d], first.map(|run| (run.ends[0], run.normals[0].map(|part| -part))))
+        };
+        shares.windows(2).map(part).collect()
+    }
+
     /// Points whose hull is nearly the drawing's.
     pub fn points(&self) -> Vec<Point> {
         self.runs.iter().map(|run| run.ends[0]).chain(self.mesh.vertices().iter().copied()).collect()
@@ -85,7 +118,7 @@ fn chords(mesh: &Mesh, edge: &wg_mesh::BoundaryEdge) -> Vec<Run> {
     let (triangle, [from, to]) =
         (edge.triangle as usize, [0, 1].map(|end| CORNERS[(usize::from(edge.side) + end) % 3]));
     let (step, mut mapped) = (minus(to, from), [Mapped::default(); CHORDS + 1]);
-    let reference: Vec<Point> = (0..=CHORDS).map(|n| wg_base::moved(from, step, n as f64 / CHORDS as f64)).collect();
+    let reference: Vec<Point> = (0..=CHORDS).map(|n| moved(from, step, n as f64 / CHORDS as f64)).collect();
     mesh.map(triangle, &reference, &mut mapped);
     let normals = mapped.map(|at| {
         let [x, y] = at.jacobian.map(|row| dot(row, step));

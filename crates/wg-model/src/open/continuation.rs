@@ -27,10 +27,19 @@ pub(super) struct Region {
     pub corners: Vec<Point>,
     pub medium: usize,
     pub wall: usize,
-    /// A curved edge's region starts at a chord inside the drawing, and so is painted first.
-    pub is_under: bool,
+    pub rank: Rank,
     /// Where it starts.
     pub source: Point,
+}
+
+/// The order in which regions are painted. The drawing comes after the first.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Rank {
+    /// A curved edge's region starts at a chord inside the drawing.
+    Curved,
+    Plain,
+    /// A lead cuts through the cladding that runs on from elsewhere.
+    Lead,
 }
 
 #[derive(Default)]
@@ -98,8 +107,13 @@ impl<'a> Continuation<'a> {
         Ok(rays)
     }
 
-    /// Everything between the drawing and the polygon.
-    pub fn pieces(&mut self, boundary: &Boundary, sides: &[Side]) -> Result<Pieces, Error> {
+    /// Everything between the drawing and the polygon. `is_lead` tells the runs that end a lead.
+    pub fn pieces(
+        &mut self,
+        boundary: &Boundary,
+        sides: &[Side],
+        is_lead: impl Fn(&Run) -> bool,
+    ) -> Result<Pieces, Error> {
         let far = 4.0 * sides.iter().map(|side| distance(side.point, sides[0].point)).fold(0.0, f64::max);
         let (mut pieces, inside) = (Pieces { slack: sides[0].slack, ..Pieces::default() }, || {
             sides.iter().map(|side| (side.point, side.normal))
@@ -116,17 +130,28 @@ impl<'a> Continuation<'a> {
                 let last = line.into_iter().find(|&point| distance(point, run.ends[end]) > 10.0 * pieces.slack);
                 pieces.walls.extend(last.map(|last| ([run.ends[end], last], walls[end])));
             }
-            let mut add = |corners: Vec<Point>, medium: usize, wall: usize, is_under: bool| {
-                let (source, mut corners) = (corners[0], clipped(corners, inside()));
-                corners.dedup_by(|a, b| distance(*a, *b) <= pieces.slack);
-                let is_thick = !clipped(corners.clone(), limits(&corners, pieces.slack)).is_empty();
-                pieces.regions.extend((is_thick && corners.len() > 2).then_some(Region {
-                    corners,
-                    medium,
-                    wall,
-                    is_under,
-                    source,
-                }));
+            let mut add = |corners: Vec<Point>, medium: usize, wall: usize, rank: Rank| {
+                let source = corners[0];
+                for part in if rank == Rank::Plain { boundary.unblocked(corners, pieces.slack) } else { vec![corners] }
+                {
+                    let mut corners = clipped(part, inside());
+                    corners.dedup_by(|a, b| distance(*a, *b) <= pieces.slack);
+                    let is_thick = !clipped(corners.clone(), limits(&corners, pieces.slack)).is_empty();
+                    pieces.regions.extend((is_thick && corners.len() > 2).then_some(Region {
+                        corners,
+                        medium,
+                        wall,
+                        rank,
+                        source,
+                    }));
+                }
+            };
+            let rank = if is_lead(run) {
+                Rank::Lead
+            } else if run.is_curved {
+                Rank::Curved
+            } else {
+                Rank::Plain
             };
             let bend = cross(run.normals[0], run.normals[1]);
             // Where the edge is concave its normals meet, and its chord is outside it.
@@ -142,12 +167,12 @@ impl<'a> Continuation<'a> {
                 ]
             };
             if walls.contains(&OPEN) || walls[0] == walls[1] || run.is_curved {
-                add(strip(from, to), medium, if walls[0] == OPEN { walls[1] } else { walls[0] }, run.is_curved);
+                add(strip(from, to), medium, if walls[0] == OPEN { walls[1] } else { walls[0] }, rank);
             } else {
                 let half = moved(from, minus(to, from), 0.5);
                 [(from, half, walls[0]), (half, to, walls[1])]
                     .into_iter()
-                    .for_each(|(a, b, wall)| add(strip(a, b), medium, wall, false));
+                    .for_each(|(a, b, wall)| add(strip(a, b), medium, wall, rank));
             }
             let is_convex = |next: &&Run| {
                 next.wall == OPEN && !run.is_in_line_with(next) && cross(run.normals[1], next.normals[0]) > -1e-7
@@ -161,8 +186,10 @@ impl<'a> Continuation<'a> {
             }
             let (first, last) = (run.normals[1], next.normals[0]);
             let between = [last[1] - first[1], first[0] - last[0]].map(|part| part / distance(first, last));
-            let wedge = [to].into_iter().chain([first, between, last].map(|direction| moved(to, direction, far)));
-            add(wedge.collect(), self.medium(run.medium, [[0.0, 0.0, to[0]], [0.0, 0.0, to[1]]]), OPEN, false);
+            let medium = self.medium(run.medium, [[0.0, 0.0, to[0]], [0.0, 0.0, to[1]]]);
+            for [from, until] in [[first, between], [between, last]] {
+                add(vec![to, moved(to, from, far), moved(to, until, far), to], medium, OPEN, Rank::Plain);
+            }
         }
         Ok(pieces)
     }
@@ -228,12 +255,17 @@ impl<'a> Continuation<'a> {
 impl Pieces {
     /// The drawing's shapes with these.
     pub fn painted_round(&self, shapes: Vec<Subdomain>) -> Vec<Subdomain> {
-        let regions = |is_under: bool| {
-            let regions = self.regions.iter().filter(move |region| region.is_under == is_under);
+        let regions = |rank: Rank| {
+            let regions = self.regions.iter().filter(move |region| region.rank == rank);
             regions.map(|region| polygon_of(&region.corners, Some(region.medium), region.wall))
         };
         let walls = self.walls.iter().map(|(ends, wall)| Subdomain::new(Contour::Line(ends.to_vec()), None, *wall));
-        regions(true).chain(shapes).chain(regions(false)).chain(walls).collect()
+        regions(Rank::Curved)
+            .chain(shapes)
+            .chain(regions(Rank::Plain))
+            .chain(regions(Rank::Lead))
+            .chain(walls)
+            .collect()
     }
 
     /// The media that reach any of these sides.

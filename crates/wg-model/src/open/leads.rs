@@ -35,7 +35,7 @@ pub(super) fn stub(continuation: &Continuation<'_>, meshes: &Meshes, lead: usize
             ([0, 1].map(|end| ends[end].across[end]), [0, 1].map(|end| wall_at(ends[end].vertices[end])));
         let id = medium(&layer[0]);
         for end in (0..2).filter(|&end| across[end] == span[end]) {
-            if walls[end] == OPEN && covers_only_the_core(continuation, &meshes.junction, &frame, end, id) {
+            if walls[end] == OPEN && is_clad_by_the_junction(continuation, &meshes.junction, &frame, end, id) {
                 walls[end] = BESIDE;
             }
         }
@@ -135,6 +135,29 @@ pub(super) fn widened(
     wide.subdomains.extend(strips);
     wide.medium = continuation.plain(drawn.medium).unwrap_or(drawn.medium);
     Ok(wide)
+}
+
+/// Whether an open edge of the junction goes straight on from one end of a port, with the lead's own cladding or none.
+fn is_clad_by_the_junction(
+    continuation: &Continuation<'_>,
+    junction: &Mesh,
+    frame: &Frame,
+    end: usize,
+    medium: usize,
+) -> bool {
+    let (at, step) = (end as f64 * frame.width, [-NEAR, NEAR][end] * frame.width);
+    let is_beside = |edge: &&wg_mesh::BoundaryEdge| {
+        let corners = junction.triangles()[edge.triangle as usize];
+        let [from, to] = [0, 1]
+            .map(|next| frame.to_local(junction.vertices()[corners[(usize::from(edge.side) + next) % 3] as usize]));
+        from[0].abs().max(to[0].abs()) < 1e-3 * step.abs() && (from[1] - at - step) * (to[1] - at - step) <= 0.0
+    };
+    let Some(edge) = junction.walls().iter().find(is_beside).filter(|edge| edge.wall as usize == OPEN) else {
+        return false;
+    };
+    let point = frame.to_global([0.0, at]);
+    continuation.agree((medium, point), (junction.medium(edge.triangle as usize), point))
+        || covers_only_the_core(continuation, junction, frame, end, medium)
 }
 
 /// Whether a port ends exactly where a core of this medium does in the junction, with an open side beyond.

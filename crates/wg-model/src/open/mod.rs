@@ -16,10 +16,10 @@ use crate::materials::{Materials, OPEN};
 use crate::model::place_of;
 use crate::regions::{Regions, in_file};
 use crate::{Error, Model, Request};
-use boundary::Boundary;
+use boundary::{Boundary, Run};
 use continuation::Continuation;
 use wg_base::{Point, distance, dot};
-use wg_mesh::{Contour, Domain, Geometry, LeadDomain, Piece, Subdomain};
+use wg_mesh::{Contour, Domain, Frame, Geometry, LeadDomain, Piece, Subdomain};
 
 /// The polygon is this share of the drawing's size beyond it, so that its sides meet no corner.
 const MARGIN: f64 = 0.04;
@@ -55,7 +55,14 @@ pub(crate) fn surround(model: &mut Model, drawn: &Domain, request: &Request) -> 
     let (sides, margin) =
         polygon::around(&points, &rays, &ports, boundary.main_normal(), MARGIN * size * request.reach.margin)
             .map_err(|cause| model.problem.error_at(model.problem.junction().place, cause))?;
-    let pieces = continuation.pieces(&boundary, &sides)?;
+    let ends_a_lead = |run: &Run| {
+        let [depth, across] = [0, 1].map(|axis| move |frame: &Frame| run.ends.map(|end| frame.to_local(end)[axis]));
+        frames.iter().any(|(frame, _)| {
+            depth(frame).iter().all(|depth| (depth - MARGIN * size).abs() < 1e-7 * size)
+                && (0.0..frame.width).contains(&(0.5 * across(frame).iter().sum::<f64>()))
+        })
+    };
+    let pieces = continuation.pieces(&boundary, &sides, ends_a_lead)?;
     agreement::check(&continuation, &boundary, &pieces)?;
     let shapes = pieces.painted_round(shapes);
 
