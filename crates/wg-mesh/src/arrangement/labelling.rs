@@ -92,7 +92,11 @@ fn top_shapes(
             );
             return Err(MeshError::input(shape.source, message));
         }
-        if step == 0 && link.curve.length() > 1e-3 * precision.size && warnings.iter().all(|w| w.0 != shape.source) {
+        if step == 0
+            && link.curve.length() > 1e-3 * precision.size
+            && warnings.iter().all(|w| w.0 != shape.source)
+            && !leads_to_hole(&shape.curves, owners.partition_point(|&owner| owner < index), link, precision)
+        {
             let message = format!(
                 "this outline runs back along itself near {}, which makes no wall; give it a thickness if it should",
                 show_point(middle)
@@ -106,6 +110,18 @@ fn top_shapes(
         }
     }
     Ok(tops)
+}
+
+/// Whether an outline's two passes along a link part it into loops of opposite sense. Layout files give a polygon a
+/// hole by such a cut. The outline's `curves` are numbered from `first` among the link's sources.
+fn leads_to_hole(curves: &[CurveSegment], first: usize, link: &Link, precision: Precision) -> bool {
+    let passes =
+        || link.sources.iter().filter_map(|source| source.0.checked_sub(first)).filter(|&at| at < curves.len());
+    let Some((there, back)) = passes().min().zip(passes().max()) else { return false };
+    // From a point of the cut, the cut itself sweeps no area.
+    let area = |part: &[CurveSegment]| part.iter().map(|curve| curve.swept_area(link.curve.at(0.5))).sum::<f64>();
+    let (between, rest) = (area(&curves[there..back]), area(&curves[..there]) + area(&curves[back..]));
+    between * rest < 0.0 && between.abs().min(rest.abs()) > precision.touch * precision.size
 }
 
 /// The edge that a link makes, if its sides differ or a `line` of some wall id parts them.
