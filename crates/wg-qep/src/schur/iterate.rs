@@ -17,6 +17,7 @@ impl Schur {
         let (mut end, mut idle) = (self.form.size, 0);
         let chain = (self.form.size / 24).clamp(8, 24);
         while end > 1 {
+            wg_base::checkpoint();
             let start = self.unreduced_start(end, floor);
             if start + 1 == end {
                 end = start;

@@ -73,6 +73,7 @@ impl Schur {
         chosen.iter().enumerate().for_each(|(rank, &at)| ranks[at] = rank);
         let mut rotations = Vec::new();
         for placed in (0..chosen.len()).step_by(GROUP) {
+            wg_base::checkpoint();
             let limit = chosen.len().min(placed + GROUP);
             loop {
                 let end = ranks.iter().rposition(|&rank| rank < limit).map_or(placed, |at| at + 1);
