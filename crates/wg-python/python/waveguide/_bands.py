@@ -1,0 +1,106 @@
+"""The bands of a lead."""
+
+import json
+from functools import cached_property
+from typing import TYPE_CHECKING, Unpack
+
+from . import _native, _plots
+from ._options import Options, flags, real
+from ._problem import Lead, Problem
+from ._result import Complexes, Reals, Result, complexes, reals
+from ._tables import Table, estimate_in_words, significant
+from ._toml import Value
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def bands(
+    problem: Problem,
+    lead: str | Lead | None = None,
+    up_to: Value | None = None,
+    *,
+    fields: bool = False,
+    **options: Unpack[Options],
+) -> "Bands":
+    """A lead's bands and gaps.
+
+    lead: its name, which may be left out if there is only one.
+    up_to: the highest k. Unless given, twice the problem's.
+    fields: find the band diagram's curves at once. Otherwise their first use solves again.
+    """
+    own = flags(problem, options) | {"fields": bool(fields)}
+    highest = 2 * problem.k if up_to is None else real(problem, up_to, "up_to")
+    return Bands(problem, own, options.get("progress"), problem._lead_index(lead), highest)._accepted()
+
+
+class Bands(Result):
+    """What `bands` returns. A lossy lead has `exponents` in place of bands and gaps."""
+
+    _function = _native.bands
+
+    @property
+    def lead(self) -> str:
+        """The lead's name."""
+        return str(self._json["lead"])
+
+    @property
+    def up_to(self) -> float:
+        """The end of the range of k."""
+        return float(self._json["up_to"])
+
+    @property
+    def bands(self) -> Reals:
+        """The lowest and the highest k of each band."""
+        return reals(self._json["bands"], -1, 2)
+
+    @property
+    def gaps(self) -> Reals:
+        """The same for each interval with no open channel."""
+        return reals(self._json["gaps"], -1, 2)
+
+    @cached_property
+    def curves(self) -> list[Reals]:
+        """For each band, its points (α, k)."""
+        return [reals(curve, -1, 2) for curve in json.loads(self._with_fields().extra)["curves"]]
+
+    @property
+    def light_line(self) -> Reals:
+        """With open sides, the points (α, k) of the line above which nothing is guided."""
+        return reals(self._json["light_line"], -1, 2)
+
+    @property
+    def exponents(self) -> list[tuple[float, Complexes]]:
+        """For a lossy lead, each k with the α of its least damped modes."""
+        return [(at["k"], complexes(at["alpha"])) for at in self._json["exponents"]]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the band diagram with its gaps shaded, or a lossy lead's exponents."""
+        ax = _plots.axes(ax)
+        if self.exponents:
+            k, alpha = zip(*((k, alpha) for k, alphas in self.exponents for alpha in alphas), strict=True)
+            ax.plot([z.real for z in alpha], k, ".", markersize=3, label="Re α")
+            ax.plot([z.imag for z in alpha], k, ".", markersize=3, label="Im α")
+        else:
+            for curve in self.curves:
+                ax.plot(*curve.T, color="C0")
+        for at, (low, high) in enumerate(self.gaps):
+            ax.axhspan(low, high, color="0.88", linewidth=0, label=None if at else "no open channel")
+        if len(self.light_line):
+            ax.plot(*self.light_line.T, "k--", linewidth=1, label="light line")
+        if ax.get_legend_handles_labels()[0]:
+            ax.legend()
+        unit = "unit of length" if self.problem._native.leads()[self._arguments[0]][1] is None else "period"
+        ax.margins(x=0)
+        ax.set(xlabel=f"α per {unit}", ylabel="k", ylim=(0, self.up_to), title=_plots.literal(f"Lead {self.lead}"))
+        return ax
+
+    def _show(self) -> tuple[str, list[Table]]:
+        estimate = self.error_estimate
+        tables = [
+            Table([name, "from", "to"], ([at, *(significant(k, estimate) for k in ends)] for at, ends in enumerate(of)))
+            for name, of in (("band", self.bands), ("gap", self.gaps))
+        ]
+        lossy = ((k, at, f"{z:.6g}") for k, alphas in self.exponents[9::10] for at, z in enumerate(alphas))
+        heading = f"Bands of lead {self.lead} up to k = {self.up_to:.10g}, {estimate_in_words(estimate)}"
+        return heading, [*tables, Table(["k", "mode", "α"], lossy)]

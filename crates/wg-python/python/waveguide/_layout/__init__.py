@@ -1,0 +1,1 @@
+"""Layout files as shapes. Points are complex numbers here."""

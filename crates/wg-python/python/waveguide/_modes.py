@@ -1,0 +1,98 @@
+"""The modes of a lead."""
+
+from typing import TYPE_CHECKING, Unpack
+
+from . import _native
+from ._field import Field, Part
+from ._options import Options, flags, whole
+from ._problem import Lead, Problem
+from ._result import Complexes, Reals, Result, complexes, reals
+from ._tables import Table, estimate_in_words, fixed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def modes(
+    problem: Problem,
+    lead: str | Lead | None = None,
+    count: int | None = None,
+    *,
+    fields: bool = False,
+    **options: Unpack[Options],
+) -> "Modes":
+    """A lead's outgoing and decaying modes, slowest decay first.
+
+    lead: its name, which may be left out if there is only one.
+    count: how many. Unless given, 4, or as many of those as the cell resolves.
+    fields: keep the modes' fields. Otherwise the first use of one solves again.
+    """
+    own, count = flags(problem, options) | {"fields": bool(fields)}, None if count is None else whole(count, "count")
+    return Modes(problem, own, options.get("progress"), problem._lead_index(lead), count)._accepted()
+
+
+class Modes(Result):
+    """What `modes` returns. A mode is exp(iα) times as large one period, or one unit of length, further out."""
+
+    _function = _native.modes
+
+    @property
+    def k(self) -> float:
+        """The wavenumber."""
+        return float(self._json["k"])
+
+    @property
+    def lead(self) -> str:
+        """The lead's name."""
+        return str(self._json["lead"])
+
+    @property
+    def open_channels(self) -> int:
+        """How many of the lead's modes are channels. They come first."""
+        return int(self._json["open_channels"])
+
+    @property
+    def alpha(self) -> Complexes:
+        """Each mode's exponent α."""
+        return complexes(self._json["alpha"])
+
+    @property
+    def alpha_error(self) -> Reals:
+        """The error of each."""
+        return reals(self._json["alpha_error"])
+
+    @property
+    def direction(self) -> list[str]:
+        """For each, "outgoing", "evanescent", "damped" or "leaky"."""
+        return list(self._json["direction"])
+
+    @property
+    def group_velocity(self) -> Reals:
+        """dk/dβ of each that propagates without loss, and NaN for the others."""
+        return reals(self._json["group_velocity"])
+
+    @property
+    def decay(self) -> Reals:
+        """The factor exp(−Im α)."""
+        return reals(self._json["decay"])
+
+    def wave(self, index: int = 0) -> Field:
+        """The field of a mode, counted from 0."""
+
+        def title(at: int) -> str:
+            return f"{self.lead}, mode {at}: α = {complex(self.alpha[at].round(8)):z.5g}"
+
+        return self._wave(index, len(self.alpha), title)
+
+    def plot(self, ax: "Axes | None" = None, *, index: int = 0, part: Part = "real") -> "Axes":
+        """Draws `wave(index)`."""
+        return self.wave(index).plot(ax, part=part)
+
+    def _show(self) -> tuple[str, list[Table]]:
+        columns = zip(self.alpha, self.alpha_error, self.direction, self.group_velocity, strict=True)
+        rows = (
+            (at, fixed(alpha.real, error), fixed(alpha.imag, error), f"{error:.0e}", way, fixed(v, self.error_estimate))
+            for at, (alpha, error, way, v) in enumerate(columns)
+        )
+        table = Table(["mode", "Re α", "Im α", "error", "direction", "group velocity"], rows)
+        return f"Modes of lead {self.lead} at k = {self.k:.10g}, {estimate_in_words(self.error_estimate)}", [table]

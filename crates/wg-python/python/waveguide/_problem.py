@@ -1,0 +1,272 @@
+"""Problems. One that is made in Python is written as a problem file, and read by the same reader as any other."""
+
+import copy
+import json
+import os
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, Self
+
+from . import _native, _toml
+from ._errors import InputError, listed
+from ._shapes import Shape, Tensor, Wall, flattened, tables
+from ._tables import Shown, Table
+from ._toml import Point, Value, plain
+
+# The tables at the top of a file that are arguments as they stand. Any other argument belongs to the junction.
+_SETTINGS = ("axisymmetric", "floquet", "magnetic")
+
+
+class Lead:
+    """A semi-infinite guide that leaves the junction at right angles to its port.
+
+    The arguments are the keys of `[[lead]]`. Without a `period` it is uniform. `shapes` are painted on its first cell,
+    in the problem's own x and y. `lead["port"]` reads a key.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        port: Iterable[Point] | Any,
+        *,
+        period: Value | None = None,
+        channels: Value | None = None,
+        q: Value | None = None,
+        a: Tensor | None = None,
+        wall: Wall | None = None,
+        shapes: Any = (),
+        **keys: Any,
+    ) -> None:
+        given = {"name": name, "port": port, "period": period, "channels": channels, "q": q, "a": a, "wall": wall}
+        self._shapes = flattened([shapes, keys.pop("shape", ())])
+        self._keys = plain(given | keys, "lead")
+
+    @property
+    def name(self) -> str:
+        """Its name."""
+        return str(self._keys["name"]).strip()
+
+    @property
+    def shapes(self) -> tuple[Shape, ...]:
+        """The shapes of its first cell."""
+        return self._shapes
+
+    def replace(self, **keys: Any) -> Self:
+        """The same lead with other arguments. None removes one."""
+        return type(self)(**self._keys | {"shapes": self.shapes} | keys)
+
+    def __getitem__(self, key: str) -> Any:
+        return copy.deepcopy(self._keys[key])
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._keys
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Lead) and (self._keys, self.shapes) == (other._keys, other.shapes)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __repr__(self) -> str:
+        keys = self._keys | ({"shapes": list(self.shapes)} if self.shapes else {})
+        return f"Lead({', '.join(f'{key}={value!r}' for key, value in keys.items())})"
+
+
+class Problem(Shown):
+    """A junction and its leads, with values for k and every parameter. It is checked when made, and never changes.
+
+    The arguments are the keys of a problem file. `q`, `a`, `f` and `wall` are the junction's, and `shapes` are painted
+    on it in order. `axisymmetric`, `floquet` and `magnetic` are dictionaries of those tables' keys. A string is an
+    expression, and may stand for any number. `name` stands for the problem in messages.
+
+    Raises `InputError`, which quotes the line of `to_toml()` that is at fault.
+    """
+
+    def __init__(
+        self,
+        *,
+        k: Value,
+        shapes: Any,
+        leads: Iterable[Lead] = (),
+        parameters: Mapping[str, Value] | None = None,
+        q: Value | None = None,
+        a: Tensor | None = None,
+        f: Value | None = None,
+        wall: Wall | None = None,
+        probes: Iterable[Point] | None = None,
+        axisymmetric: Mapping[str, Value] | None = None,
+        floquet: Mapping[str, Any] | None = None,
+        magnetic: Mapping[str, Any] | None = None,
+        version: int = 1,
+        name: str = "<problem>",
+        **keys: Any,
+    ) -> None:
+        own = {"version": version, "k": k, "parameters": parameters or None}
+        settings = {"axisymmetric": axisymmetric, "floquet": floquet, "magnetic": magnetic}
+        document = plain(own | settings | {"junction": {"q": q, "a": a, "f": f, "wall": wall} | keys}, "problem")
+        if "shape" in keys:
+            raise InputError("a problem's shapes are called `shapes`")
+        document["junction"]["shape"] = tables(flattened(shapes))
+        document["lead"] = [_lead_table(lead) for lead in ([leads] if isinstance(leads, Lead | Mapping) else leads)]
+        if probes is not None:
+            document["output"] = {"probes": plain(probes, "probes")}
+        self._native = _native.Problem.parse(name, _toml.dumps(document))
+        self._settings: dict[str, str] = {}
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> Self:
+        """Reads a problem file."""
+        return cls._of(_native.Problem.read(path), {})
+
+    @classmethod
+    def parse(cls, text: str, name: str = "<problem>") -> Self:
+        """Reads the text of a problem file."""
+        return cls._of(_native.Problem.parse(name, text), {})
+
+    def replace(self, values: Mapping[str, Value] | None = None, /, **changes: Any) -> Self:
+        """The same problem with other values of k or of parameters, as with `--set`. Whatever uses them follows.
+
+        A keyword that names no parameter replaces that argument of `Problem`, such as `shapes` or `wall`.
+        """
+        keys = {key: changes.pop(key) for key in list(changes) if key in _ARGUMENTS and key not in self.parameters}
+        problem = type(self)(**self._arguments() | keys) if keys else self
+        settings = {
+            _normal(name): _toml.expression(value, name) for name, value in (dict(values or {}) | changes).items()
+        }
+        return self._of(problem._native.with_settings(list(settings.items())), problem._settings | settings)
+
+    def evaluate(self, expression: Value) -> float:
+        """The value of a real expression in k and the parameters."""
+        return self._native.evaluate(_toml.expression(expression, "the expression"))
+
+    def to_toml(self) -> str:
+        """A problem file that the command solves to the same numbers."""
+        return _toml.dumps(self._document) if self._settings else self._native.text()
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Writes `to_toml()` to a file."""
+        _native.write_file(path, self.to_toml().encode())
+
+    @property
+    def name(self) -> str:
+        """The file's path, or the name that was given."""
+        return self._native.name()
+
+    @property
+    def k(self) -> float:
+        """The wavenumber."""
+        return self._native.k()
+
+    @property
+    def parameters(self) -> Mapping[str, Value]:
+        """Each parameter's definition: a number or an expression. `evaluate` gives a real one's value."""
+        return MappingProxyType(self._document.get("parameters", {}))
+
+    @property
+    def shapes(self) -> tuple[Shape, ...]:
+        """The junction's shapes."""
+        return flattened(self._document["junction"]["shape"])
+
+    @property
+    def leads(self) -> tuple[Lead, ...]:
+        """The leads, in the order of S."""
+        return tuple(Lead(**table) for table in self._document.get("lead", []))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self._native.fingerprint() == other._native.fingerprint()
+
+    def __hash__(self) -> int:
+        return hash(self._native.fingerprint())
+
+    def __getstate__(self) -> tuple[str, str, dict[str, str]]:
+        return self.name, self._native.text(), self._settings
+
+    def __setstate__(self, state: tuple[str, str, dict[str, str]]) -> None:
+        name, text, self._settings = state
+        self._native = _native.Problem.parse(name, text).with_settings(list(self._settings.items()))
+
+    @classmethod
+    def _of(cls, native: _native.Problem, settings: dict[str, str]) -> Self:
+        problem = cls.__new__(cls)
+        problem._native, problem._settings = native, settings
+        return problem
+
+    @cached_property
+    def _document(self) -> dict[str, Any]:
+        """The file's tables, in their usual spelling, with the settings written in."""
+        document: dict[str, Any] = _respelled(json.loads(self._native.document()))
+        written = {_normal(name): name for name in document.get("parameters", {})}
+        for name, text in self._settings.items():
+            if name in written:
+                document["parameters"][written[name]] = _definition(text)
+            else:
+                document["k"] = _definition(text)
+        return document
+
+    def _arguments(self) -> dict[str, Any]:
+        document = self._document
+        own = {key: document.get(key) for key in ("k", "parameters", *_SETTINGS)}
+        junction = {key: value for key, value in document["junction"].items() if key != "shape"}
+        parts = {"shapes": self.shapes, "leads": self.leads, "probes": document.get("output", {}).get("probes")}
+        return own | junction | parts | {"name": self.name}
+
+    def _lead_index(self, lead: "str | Lead | None") -> int:
+        names = [name for name, _ in self._native.leads()]
+        if lead is None and len(names) != 1:
+            raise InputError(f"choose a lead with lead=: {listed(names)}" if names else "this problem has no lead")
+        return 0 if lead is None else self._native.lead_index(lead.name if isinstance(lead, Lead) else str(lead))
+
+    def _show(self) -> tuple[str, list[Table]]:
+        leads = [(lead.name, lead["port"], lead._keys.get("period", "")) for lead in self.leads]
+        shown = [Table(["parameter", "definition"], self.parameters.items()), Table(["lead", "port", "period"], leads)]
+        return f"Problem {self.name}: k = {self.k:.10g}, {len(self._document['junction']['shape'])} shapes", shown
+
+
+_ARGUMENTS = {"shapes", "leads", "parameters", "q", "a", "f", "wall", "probes", "name", *_SETTINGS}
+
+
+def examples() -> dict[str, str]:
+    """The name of each built-in problem, and what it is."""
+    return {name: text.partition("\n")[0].removeprefix("# ") for name, text in _native.examples()}
+
+
+def example(name: str) -> Problem:
+    """A built-in problem."""
+    text = _native.example(name)
+    if text is None:
+        raise InputError(f'there is no example "{name}"; the examples are {", ".join(examples())}')
+    return Problem.parse(text, name)
+
+
+def _lead_table(lead: Any) -> dict[str, Any]:
+    if isinstance(lead, Mapping):
+        lead = Lead(**lead)
+    if not isinstance(lead, Lead):
+        raise InputError(f"`leads` holds {lead!r}, which is no Lead")
+    return {**lead._keys, "shape": tables(lead.shapes)}
+
+
+def _normal(name: str) -> str:
+    return unicodedata.normalize("NFC", name.strip())
+
+
+def _definition(text: str) -> Value:
+    """A setting as it would stand in a file."""
+    text = text.strip().strip("\"'“”‘’")
+    try:
+        number = json.loads(text, parse_constant=str)
+    except ValueError:
+        return text
+    return number if type(number) in (int, float) else text
+
+
+def _respelled(value: Any, key: str = "") -> Any:
+    if key == "parameters" or not isinstance(value, dict | list):
+        return value
+    if isinstance(value, list):
+        return [_respelled(item) for item in value]
+    keys = {name: name.lower().replace("centre", "center") for name in value}
+    table = {keys[name]: _respelled(entry, keys[name]) for name, entry in value.items()}
+    return [table] if key in ("lead", "shape") else table

@@ -1,0 +1,108 @@
+"""What the results of single calls share."""
+
+import json
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._errors import InputError, SolveError, warn
+from ._field import Field
+from ._options import whole
+from ._problem import Problem
+from ._progress import Display, Reporter
+from ._tables import Shown
+
+Reals: TypeAlias = NDArray[np.float64]
+Complexes: TypeAlias = NDArray[np.complex128]
+
+
+class Result(Shown):
+    """The command's JSON, with the call that gave it.
+
+    Fields take most of a solve's memory, so they are kept only on request, and never pickled. Otherwise the first use
+    of one repeats the call.
+    """
+
+    _function: ClassVar[Callable[..., _native.Answer]]
+
+    def __init__(self, problem: Problem, flags: dict[str, Any], display: Display, *arguments: Any) -> None:
+        self.problem = problem
+        """The problem that this is a result of."""
+        self._flags, self._arguments = flags, arguments
+        answer = self._call(flags, display)
+        self._text, self._json, self._extra = answer.json, json.loads(answer.json), json.loads(answer.extra)
+        self._kept = answer if flags.get("fields") else None
+
+    @property
+    def error_estimate(self) -> float:
+        """The estimate that `tol` bounds. It is infinite if `order` and `h` fixed the elements."""
+        estimate = self._json.get("error_estimate")
+        return math.inf if estimate is None else float(estimate)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings that were given."""
+        return list(self._json["warnings"])
+
+    @property
+    def timings(self) -> dict[str, float]:
+        """Seconds by phase. On several threads phases overlap."""
+        return dict(self._extra["timings"])
+
+    def to_json(self) -> str:
+        """What the command prints with `--json`."""
+        return self._text
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same, parsed."""
+        return dict(json.loads(self._text))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_fields"} | {"_kept": None}
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            # Keys of the JSON that need no conversion.
+            if name in vars(self).get("_json", ()):
+                return self.to_dict()[name]
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def _accepted(self) -> Self:
+        warn(self._json["warnings"])
+        if shortfall := self._extra.get("shortfall"):
+            raise SolveError(shortfall, self)
+        return self
+
+    def _call(self, flags: dict[str, Any], display: Display) -> _native.Answer:
+        function = type(self)._function
+        with Reporter(display, function.__name__) as reporter:
+            return function(self.problem._native, json.dumps(flags), reporter, *self._arguments)
+
+    def _with_fields(self) -> _native.Answer:
+        if self._kept is None:
+            self._kept = self._call(self._flags | {"fields": True}, None)
+        return self._kept
+
+    def _wave(self, index: int, count: int, title: Callable[[int], str]) -> Field:
+        """The field of one of `count` modes."""
+        if isinstance(index, int) and -count <= index < 0:
+            index += count
+        native = self._with_fields().wave(index) if whole(index, "index") < count else None
+        if native is None:
+            raise InputError(f"there is no mode {index}: there are {count}, counted from 0")
+        return Field(native, title(index))
+
+
+def reals(values: Any, *shape: int) -> Reals:
+    """Numbers of the JSON, where null is NaN."""
+    return np.array(values, dtype=float).reshape(shape or -1)
+
+
+def complexes(pairs: Any, *shape: int) -> Complexes:
+    """Complex numbers of the JSON."""
+    return reals(pairs).view(complex).reshape(shape or -1)

@@ -1,0 +1,1 @@
+"""Studies: one problem at every combination of several parameters' values."""

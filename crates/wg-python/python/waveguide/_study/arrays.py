@@ -1,0 +1,150 @@
+"""A study's results as arrays."""
+
+import copy
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._channels import chosen, full_name
+from .._errors import InputError, listed, warn
+from .._result import Complexes, Reals
+from .block import ARRAYS, among, blank
+from .ledger import Ledger
+
+
+class StudyArrays:
+    """Each array has an axis for each varied parameter, and then its own. A point with no answer is NaN."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.problem = ledger.plan.problem
+        """The problem that was varied."""
+        self.axes: dict[str, Reals] = dict(ledger.plan.axes)
+        """The values of each varied parameter, in the order of the axes."""
+        self.leads = tuple(name for name, _ in self.problem._native.leads())
+        """The leads' names."""
+        self.channels = tuple(f"{self.leads[lead]}:{number}" for lead, number in ledger.channels)
+        """The channels that are open at any point, in the order of S."""
+        self.errors: NDArray[np.object_] = ledger.errors
+        """For each point, None, or why it has no answer or none within the tolerance."""
+        self.solves = ledger.solves
+        """The finite element solves that the study rests on, stored ones included."""
+        self.resumed = ledger.resumed
+        """The points that were found finished in `out`."""
+        self.warnings = [
+            warning if count >= ledger.total else f"at {count} of the points: {warning}"
+            for warning, count in sorted(ledger.warnings.items(), key=lambda pair: (-pair[1], pair[0]))
+        ]
+        """The points' warnings, each once."""
+        self._arrays, self._along, self._is_chosen = ledger.arrays, ledger.plan.along, False
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of values of each varied parameter."""
+        return self.errors.shape
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        """Which points are marked. One that only missed the tolerance keeps its best figures and their estimate."""
+        return self.errors.astype(bool)
+
+    @property
+    def s(self) -> Complexes:
+        """The scattering matrices, [..., out, in]. A channel's row and column are NaN where it is closed."""
+        return self._arrays["s"]
+
+    @property
+    def transmission(self) -> Reals:
+        """[..., to, from]: the power into one lead, summed over unit power in each channel of another."""
+        return self._arrays["transmission"]
+
+    @property
+    def absorbed(self) -> Reals:
+        """[..., lead]: the part of a lead's incoming power that leaves in no channel."""
+        return self._arrays["absorbed"]
+
+    @property
+    def radiated(self) -> Reals:
+        """The part of `absorbed` that leaves through open sides."""
+        return self._arrays["radiated"]
+
+    @property
+    def open_channels(self) -> Reals:
+        """[..., lead]: the number of channels."""
+        return self._arrays["open_channels"]
+
+    @property
+    def alpha(self) -> Complexes:
+        """[..., channel]: the exponent, `alpha` + i `alpha_imag`."""
+        return self._arrays["alpha"]
+
+    @property
+    def diffraction_order(self) -> Reals:
+        """[..., channel]: the order between periodic sides, and otherwise NaN."""
+        return self._arrays["diffraction_order"]
+
+    @property
+    def emitted(self) -> Complexes:
+        """[..., channel]: the amplitude that the sources and wall values send out."""
+        return self._arrays["emitted"]
+
+    @property
+    def probes(self) -> Complexes:
+        """[..., probe]: their field."""
+        return self._arrays["probes"]
+
+    @property
+    def k(self) -> Reals:
+        """The wavenumber at each point."""
+        return self._arrays["k"]
+
+    @property
+    def error_estimate(self) -> Reals:
+        """Each point's own. It is infinite if the elements were fixed."""
+        return self._arrays["error_estimate"]
+
+    def __getitem__(self, channels: tuple[str, str]) -> Complexes:
+        out, incoming = (full_name(self.problem, channel) for channel in channels)
+        for name in (out, incoming):
+            if name not in self.channels:
+                raise InputError(f"this study has no channel {name}; it has {listed(self.channels)}")
+        return self.s[..., self.channels.index(out), self.channels.index(incoming)]
+
+    def sel(self, /, **values: float) -> Self:
+        """The part of the study at one value of each named parameter, without those axes."""
+        places = {}
+        for name, value in values.items():
+            if name not in self.axes:
+                raise InputError(f"this study does not vary {name}; it varies {listed(self.axes)}")
+            axis = self.axes[name]
+            places[name] = int(np.argmin(abs(axis - value)))
+            if not abs(axis[places[name]] - value) <= 1e-12 * abs(axis).max():
+                raise InputError(f"this study has no {name} = {value}; the nearest is {axis[places[name]]}")
+        where: tuple[Any, ...] = (*(places.get(name, slice(None)) for name in self.axes), ...)
+        part = copy.copy(self)
+        part.axes = {name: axis for name, axis in self.axes.items() if name not in places}
+        part.errors, part._arrays = self.errors[where], {key: array[where] for key, array in self._arrays.items()}
+        return part
+
+    def select(self, channels: Iterable[str]) -> Self:
+        """The study with only these channels, in this order. A lead's name alone means its first channel."""
+        part = copy.copy(self)
+        part.channels, part._is_chosen = tuple(chosen(self.problem, channels)), True
+        warn(
+            f"the chosen channel {name} is closed at every point" for name in part.channels if name not in self.channels
+        )
+        known = [name for name in part.channels if name in self.channels]
+        source, target = ([of.channels.index(name) for name in known] for of in (self, part))
+        part._arrays = dict(self._arrays)
+        for key in (key for key, (_, axes) in ARRAYS.items() if axes and axes[0].endswith("channel")):
+            part._arrays[key] = blank(key, self.shape, len(part.channels), 0, 0)
+            part._arrays[key][among(key, target)] = self._arrays[key][among(key, source)]
+        return part
+
+    def _place(self, index: Iterable[Any]) -> str:
+        return ", ".join(f"{name} = {axis[at]:.12g}" for (name, axis), at in zip(self.axes.items(), index, strict=True))
+
+    def _first_failure(self) -> str:
+        index = tuple(np.argwhere(self.failed)[0])
+        return f"at {self._place(index)}: {self.errors[index]}"

@@ -1,0 +1,113 @@
+"""The results of one line of a study, as arrays."""
+
+import base64
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._result import complexes, reals
+
+# Each array that a study has, with its type and the axes that follow the parameters'.
+ARRAYS: dict[str, tuple[type, tuple[str, ...]]] = {
+    "s": (complex, ("out_channel", "in_channel")),
+    "transmission": (float, ("to_lead", "from_lead")),
+    "absorbed": (float, ("from_lead",)),
+    "radiated": (float, ("from_lead",)),
+    "open_channels": (float, ("lead",)),
+    "alpha": (complex, ("channel",)),
+    "diffraction_order": (float, ("channel",)),
+    "emitted": (complex, ("channel",)),
+    "probes": (complex, ("probe",)),
+    "k": (float, ()),
+    "error_estimate": (float, ()),
+    "unknowns": (float, ()),
+    "order": (float, ()),
+}
+
+
+def blank(key: str, shape: Sequence[int], channels: int, leads: int, probes: int) -> NDArray[Any]:
+    """An array of NaN."""
+    kind, axes = ARRAYS[key]
+    sizes = [channels if axis.endswith("channel") else leads if axis.endswith("lead") else probes for axis in axes]
+    return np.full((*shape, *sizes), complex(math.nan, math.nan) if kind is complex else math.nan)
+
+
+def among(key: str, places: Sequence[int]) -> tuple[Any, ...]:
+    """The index of some of the channels in an array."""
+    return (..., *np.ix_(*[np.array(places, dtype=int) for axis in ARRAYS[key][1] if axis.endswith("channel")]))
+
+
+@dataclass
+class Block:
+    """It is NaN where a point has no answer, or a channel is closed."""
+
+    # The index of each one's lead, and its number there.
+    channels: list[tuple[int, int]] = field(default_factory=list)
+    arrays: dict[str, NDArray[Any]] = field(default_factory=dict)
+    errors: dict[int, str] = field(default_factory=dict)
+    # How many points gave each warning.
+    warnings: dict[str, int] = field(default_factory=dict)
+    solves: int = 0
+    # How many points' input was refused.
+    refused: int = 0
+
+    @classmethod
+    def of_sweep(cls, text: str, refused: int) -> Self:
+        """From the JSON of a sweep."""
+        sweep = json.loads(text)
+        points = {at: point for at, point in enumerate(sweep["points"]) if "s_matrix" in point}
+        errors = {at: point["error"] for at, point in enumerate(sweep["points"]) if point["error"]}
+        block = cls(errors=errors, solves=sweep["solves"], refused=refused)
+        # Points with the same channels are converted together.
+        groups: dict[tuple[tuple[int, int], ...], list[int]] = {}
+        for at, point in points.items():
+            own = tuple((channel["lead"], int(channel["name"].rpartition(":")[2])) for channel in point["channels"])
+            groups.setdefault(own, []).append(at)
+            for warning in point["warnings"]:
+                block.warnings[warning] = block.warnings.get(warning, 0) + 1
+        block.channels = sorted({channel for own in groups for channel in own})
+        for own, places in groups.items():
+            group = [_entries(points[at]) for at in places]
+            sizes = len(group[0]["absorbed"]), len(group[0]["probes"])
+            for key, (kind, _) in ARRAYS.items():
+                if key not in block.arrays:
+                    block.arrays[key] = blank(key, [len(sweep["points"])], len(block.channels), *sizes)
+                rows, index = block.arrays[key][places], among(key, [block.channels.index(one) for one in own])
+                convert = complexes if kind is complex else reals
+                rows[index] = convert([point[key] for point in group], *rows[index].shape)
+                block.arrays[key][places] = rows
+        return block
+
+    def to_record(self) -> dict[str, Any]:
+        """As JSON. Arrays are their little-endian bytes, which is exact and quick."""
+
+        def packed(array: NDArray[Any]) -> list[Any]:
+            return [array.shape, base64.b64encode(array.astype(array.dtype.newbyteorder("<")).tobytes()).decode()]
+
+        return vars(self) | {"arrays": {key: packed(array) for key, array in self.arrays.items()}}
+
+    @classmethod
+    def of_record(cls, record: dict[str, Any]) -> Self:
+        block = cls(**record)
+        block.channels = [(lead, number) for lead, number in block.channels]
+        block.errors = {int(at): error for at, error in block.errors.items()}
+        block.arrays = {
+            key: np.frombuffer(base64.b64decode(text), np.dtype(ARRAYS[key][0]).newbyteorder("<")).reshape(shape)
+            for key, (shape, text) in record["arrays"].items()
+        }
+        return block
+
+
+def _entries(point: dict[str, Any]) -> dict[str, Any]:
+    return point | {
+        "s": point["s_matrix"],
+        "alpha": [(channel["alpha"], channel["alpha_imag"]) for channel in point["channels"]],
+        "diffraction_order": [channel.get("order") for channel in point["channels"]],
+        "radiated": point["radiated"] or [0.0] * len(point["leads"]),
+        "error_estimate": math.inf if point["error_estimate"] is None else point["error_estimate"],
+    }

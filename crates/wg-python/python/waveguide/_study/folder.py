@@ -1,0 +1,116 @@
+"""The folder from which a study resumes: what it is a study of, and the results so far. Only the client uses it."""
+
+import contextlib
+import errno
+import json
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from .. import _native
+from .._errors import InputError
+from .plan import Plan
+
+FORMAT = 1
+MANIFEST = "study-manifest.json"
+RESULTS = "study-results.jsonl"
+
+
+class Folder:
+    """It is locked until it is closed."""
+
+    def __init__(self, path: str | os.PathLike[str], plan: Plan, flags: dict[str, Any]) -> None:
+        self.path = Path(path)
+        # All that the results depend on.
+        options = {"tol": 1e-6, "method": "auto"} | {key: flags[key] for key in flags.keys() - {"threads", "force"}}
+        self.manifest = {
+            "format": FORMAT,
+            "problem": plan.problem._native.fingerprint(),
+            "values": [[name, values.tolist()] for name, values in plan.axes.items()],
+            "lines": {"along": plan.along, "adaptive": plan.is_adaptive},
+            "options": dict(sorted(options.items())),
+        }
+        with self._explained():
+            self.path.mkdir(parents=True, exist_ok=True)
+            self.file = open(self.path / RESULTS, "a+b")  # noqa: SIM115
+            try:
+                self._lock()
+                self.is_claimed = self._holds_this_study()
+            except BaseException:
+                self.file.close()
+                raise
+
+    def close(self) -> None:
+        with self._explained(), self.file:
+            self.file.flush()
+            os.fsync(self.file.fileno())
+
+    def records(self) -> Iterator[dict[str, Any]]:
+        """What is stored. A line that was cut short is left out, and so is solved again."""
+        with self._explained():
+            self.file.seek(0)
+            line = b"\n"
+            for line in self.file:
+                try:
+                    record = json.loads(line)
+                except ValueError:
+                    continue
+                yield record
+            if not line.endswith(b"\n"):
+                self.file.write(b"\n")
+
+    def append(self, record: dict[str, Any]) -> None:
+        if not self.is_claimed:
+            # Only now, so that a mistaken call does not claim the folder.
+            _native.write_file(self.path / MANIFEST, json.dumps(self.manifest).encode() + b"\n")
+            self.is_claimed = True
+        with self._explained():
+            self.file.write(json.dumps(record).encode() + b"\n")
+            self.file.flush()
+
+    def _lock(self) -> None:
+        if sys.platform == "win32":
+            return
+        import fcntl
+
+        try:
+            # Unlike flock, this is not inherited by forked workers, which may outlive a killed client.
+            fcntl.lockf(self.file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            # Some file systems have no locks, which is no reason to refuse.
+            if error.errno in (errno.EACCES, errno.EAGAIN):
+                raise InputError(f"another study is running in {self.path}") from None
+
+    def _holds_this_study(self) -> bool:
+        try:
+            stored = json.loads((self.path / MANIFEST).read_bytes())
+            version = int(stored["format"])
+        except FileNotFoundError:
+            if self.file.seek(0, os.SEEK_END):
+                raise self._refusal(f"holds a study's results, but no {MANIFEST} to say of what") from None
+            return False
+        except (ValueError, KeyError, TypeError):
+            raise self._refusal(f"has a {MANIFEST} that cannot be read") from None
+        reasons = {
+            "format": f"holds a study in format {version}; this release reads format {FORMAT}",
+            "problem": "holds a study of another problem, or of this one with other settings",
+            "values": "holds a study of this problem with other values or parameters",
+            "lines": f"holds this study in other lines: {stored.get('lines')}",
+            "options": f"holds this study with the options {stored.get('options')}",
+        }
+        for key, reason in reasons.items():
+            if stored.get(key) != self.manifest[key]:
+                raise self._refusal(reason)
+        return True
+
+    def _refusal(self, reason: str) -> InputError:
+        return InputError(f"{self.path} {reason}\n  = choose another folder, or delete it")
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(f"cannot use the folder {self.path}: {error.strerror or error}") from None

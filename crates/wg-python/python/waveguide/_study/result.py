@@ -1,0 +1,177 @@
+"""A study, as other libraries and people read it."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from .. import _native, _plots
+from .._errors import InputError, listed, optional
+from .._result import Complexes
+from .._tables import Shown, Table, estimate_in_words, fixed
+from .arrays import StudyArrays
+from .block import ARRAYS
+from .network import UNITS, network
+
+if TYPE_CHECKING:
+    import skrf
+    import xarray
+    from matplotlib.axes import Axes
+
+ROWS_SHOWN = 15
+MOST_CURVES = 40
+
+
+class Study(StudyArrays, Shown):
+    """What `sweep` returns. Each array has an axis for each varied parameter, and then its own.
+
+    `study["out:1", "in:1"]` is an entry of S at every point. A channel's name stays with its mode along a sweep.
+    """
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Every array, with `failed` and `error`, labelled by parameters, channels and leads.
+
+        An array or an axis whose name is also that of a varied parameter gets a trailing underscore.
+        """
+        module = optional("xarray", "to_xarray", "xarray")
+
+        def free(name: str) -> str:
+            return free(name + "_") if name in self.axes else name
+
+        arrays = {key: (ARRAYS[key][1], array) for key, array in self._arrays.items() if key != "k" or free(key) == key}
+        reasons = np.where(self.failed, self.errors, "").astype(object)
+        arrays |= {"failed": ((), self.failed), "error": ((), reasons)}
+        labels = {"channel": list(self.channels), "lead": list(self.leads), "probe": range(self.probes.shape[-1])}
+        own = {free(axis): labels[axis.rpartition("_")[2]] for axes, _ in arrays.values() for axis in axes}
+        data = {free(key): ([*self.axes, *map(free, axes)], array) for key, (axes, array) in arrays.items()}
+        attributes = {"problem": self.problem.to_toml(), "time_convention": "exp(-i omega t)"}
+        dataset: xarray.Dataset = module.Dataset(data, self.axes | own, attributes)
+        return dataset
+
+    def to_network(self, unit: str, channels: Iterable[str] | None = None) -> "skrf.Network":
+        """A scikit-rf network, in its time convention exp(+jωt), so that its S is the conjugate of ours.
+
+        The varied parameter is the frequency, in `unit`: "Hz", "kHz", "MHz", "GHz" or "THz". Each channel is a port.
+        Waves have unit power, and the 50 Ω are nominal. Marked points are left out. If the open channels change,
+        `channels` must choose the ports, whose rows and columns are zero where they are closed.
+        """
+        module = optional("skrf", "to_network", "rf", "scikit-rf")
+        found = network(self._chosen(channels), unit, UNITS | {"thz": "THz"})
+        frequency = module.Frequency.from_f(found.frequencies, unit=found.unit)
+        result: skrf.Network = module.Network(frequency=frequency, s=found.s.conj(), z0=50, name=self.problem.name)
+        result.port_names = found.ports
+        return result
+
+    def to_touchstone(self, path: str | os.PathLike[str], unit: str, channels: Iterable[str] | None = None) -> None:
+        """Writes the network of `to_network` as a Touchstone 1.x file, whose name ends in .sNp for N ports."""
+        found = network(self._chosen(channels), unit)
+        remarks = [f"Warning: {remark}." for remark in found.remarks]
+        _native.touchstone(path, found.unit, found.ports, remarks, found.frequencies.tolist(), found.s.tobytes())
+
+    def to_sax(self, channels: Iterable[str] | None = None) -> dict[tuple[str, str], Complexes]:
+        """SAX's dictionary from (in, out) to S at every point. SAX has our time convention.
+
+        A port has its lead's name. If any lead has several channels, each port is LEAD@N, as SAX names modes.
+        S is zero where a channel is closed, and NaN at a marked point.
+        """
+        study = self._chosen(channels)
+        parts = [name.rpartition(":") for name in study.channels]
+        is_single = len({lead for lead, _, _ in parts}) == len(parts)
+        ports = list(enumerate(lead if is_single else f"{lead}@{number}" for lead, _, number in parts))
+        s = np.where(study.failed[..., None, None], np.nan, np.nan_to_num(study.s))
+        return {(source, target): s[..., i, j] for j, source in ports for i, target in ports}
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Writes a row for each point, with the columns of the command's `sweep.csv`."""
+        columns = [(name, values.reshape(-1).tolist()) for name, values in self._columns()]
+        reasons = [str(error or "").partition("\n")[0] for error in self.errors.flat]
+        rows = list(zip(*(values for _, values in columns), reasons, strict=True))
+        _native.write_file(path, _native.csv([*(name for name, _ in columns), "error"], rows).encode())
+
+    def plot(
+        self, ax: "Axes | None" = None, *, x: str | None = None, channels: Iterable[str] | None = None, db: bool = False
+    ) -> "Axes":
+        """Draws the power from the first lead into each lead, or from the first of `channels` into each of them.
+
+        x: the parameter on the horizontal axis. There are curves for each value of the others.
+        db: use decibels. A curve then ends where it sinks into its own error.
+        """
+        study = self._chosen(channels)
+        x = x or (self._along if self._along in self.axes else next(reversed(self.axes), ""))
+        if x not in self.axes:
+            raise InputError(f"`x` must be one of the varied parameters: {listed(self.axes)}")
+        others = {name: values for name, values in self.axes.items() if name != x}
+        powers, axis, order = study._powers(), list(self.axes).index(x), np.argsort(self.axes[x])
+        if len(powers) * self.failed.size // len(order) > MOST_CURVES:
+            raise InputError(f"that would be more than {MOST_CURVES} curves\n  = choose fewer with sel() or channels=")
+        ax = _plots.axes(ax)
+        noise = np.where(np.isfinite(self.error_estimate), self.error_estimate, 0) ** 2
+        for target, (name, power) in enumerate(powers.items()):
+            power = np.where(self.failed | db & ~(power > noise), np.nan, power)
+            curves = np.moveaxis(10 * np.log10(power) if db else power, axis, -1)
+            for line, index in enumerate(np.ndindex(curves.shape[:-1])):
+                place = [f"{key} = {values[at]:.6g}" for (key, values), at in zip(others.items(), index, strict=True)]
+                style = {"color": f"C{line}", "linestyle": ["-", "--", ":", "-."][target % 4]} if others else {}
+                label, marker = _plots.literal(", ".join([name, *place])), "." if len(order) < 8 else ""
+                ax.plot(self.axes[x][order], curves[index][order], label=label, marker=marker, **style)  # type: ignore[arg-type]
+        ax.set(xlabel=_plots.literal(x), ylabel="power, dB" if db else "power")
+        ax.grid(True, alpha=0.3)
+        if powers:
+            ax.legend(fontsize="small")
+        return ax
+
+    def _chosen(self, channels: Iterable[str] | None) -> Self:
+        return self if channels is None else self.select(channels)
+
+    def _powers(self) -> dict[str, Any]:
+        """The power from the first chosen channel or open lead, to each."""
+        if self._is_chosen:
+            return {f"{self.channels[0]} to {to}": abs(self.s[..., at, 0]) ** 2 for at, to in enumerate(self.channels)}
+        is_open = self.open_channels > 0
+        leads = [at for at in range(len(self.leads)) if is_open[..., at].any()]
+        return {
+            f"{self.leads[leads[0]]} to {self.leads[at]}": np.where(
+                is_open[..., leads[0]], self.transmission[..., at, leads[0]], np.nan
+            )
+            for at in leads
+        }
+
+    def _columns(self) -> Iterator[tuple[str, Any]]:
+        def both_parts(name: str, values: Complexes) -> list[tuple[str, Any]]:
+            return [(f"Re {name}", values.real), (f"Im {name}", values.imag)]
+
+        leads, channels = list(enumerate(self.leads)), list(enumerate(self.channels))
+        yield from zip(self.axes, np.meshgrid(*self.axes.values(), indexing="ij"), strict=True)
+        yield from [] if "k" in self.axes else [("k", self.k)]
+        yield "error_estimate", self.error_estimate
+        yield from ((f"open({lead})", self.open_channels[..., at]) for at, lead in leads)
+        yield from ((f"T({to}<-{of})", self.transmission[..., i, j]) for j, of in leads for i, to in leads)
+        for j, of in channels:
+            for i, to in channels:
+                yield from both_parts(f"S({to}<-{of})", self.s[..., i, j])
+        yield from ((f"alpha({channel})", self.alpha[..., at].real) for at, channel in channels)
+        for at in range(self.probes.shape[-1]):
+            yield from both_parts(f"probe({at + 1})", self.probes[..., at])
+        for at, channel in channels if np.any(abs(self.emitted) > 0) else []:
+            yield from both_parts(f"emitted({channel})", self.emitted[..., at])
+            yield f"emitted_power({channel})", abs(self.emitted[..., at]) ** 2
+
+    def _show(self) -> tuple[str, list[Table]]:
+        size, powers = self.failed.size, self._powers()
+        worst = float(np.nanmax(self.error_estimate, initial=0.0)) or np.inf
+
+        def row(flat: int) -> list[object]:
+            index = np.unravel_index(flat, self.shape)
+            values = [axis[at] for axis, at in zip(self.axes.values(), index, strict=True)]
+            estimate = self.error_estimate[index]
+            verdict = ("marked " if self.errors[index] else "") + (f"{estimate:.1e}" if np.isfinite(estimate) else "")
+            return [*values, *(fixed(power[index], estimate) for power in powers.values()), verdict]
+
+        rows = map(row, np.unique(np.linspace(0, size - 1, ROWS_SHOWN).round().astype(int)))
+        sizes = " × ".join(f"{len(values)} {name}" for name, values in self.axes.items()) or "one point"
+        heading = f"Study of {sizes}: {self.failed.sum()} marked, largest {estimate_in_words(worst)}"
+        heading = heading.replace("largest no", "no") + (
+            f". These are {ROWS_SHOWN} points" if size > ROWS_SHOWN else ""
+        )
+        return heading, [Table([*self.axes, *powers, "estimate"], rows)]

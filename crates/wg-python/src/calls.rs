@@ -1,0 +1,122 @@
+//! The calls on one problem.
+
+use crate::errors::{input, raised};
+use crate::field::{Field, drawing};
+use crate::options::call;
+use crate::problem::Problem;
+use crate::threads::run;
+use pyo3::prelude::*;
+use serde_json::{Value, json};
+use std::time::Instant;
+use wg_solve::Solution;
+
+/// A result: the command's JSON, what that leaves out, and any fields.
+#[pyclass(frozen, module = "waveguide._native")]
+pub struct Answer {
+    #[pyo3(get)]
+    json: String,
+    #[pyo3(get)]
+    extra: String,
+    solution: Option<Solution>,
+    waves: Vec<Option<wg_solve::Field>>,
+}
+
+#[pymethods]
+impl Answer {
+    /// A solution's field for a channel, or for none and the sources.
+    fn field(&self, py: Python<'_>, incoming: Option<usize>, cells: Option<usize>) -> PyResult<Field> {
+        let solution = self.solution()?;
+        let field = move || cells.map_or_else(|| solution.field(incoming), |n| solution.field_with_cells(incoming, n));
+        run(py, None, |_| Ok(()), move || field().map(Field::new).map_err(raised))
+    }
+
+    /// The angles, amplitudes, powers and errors of the same wave as `field`.
+    fn far_field(&self, py: Python<'_>, incoming: Option<usize>) -> PyResult<Option<String>> {
+        let solution = self.solution()?;
+        let far = run(py, None, |_| Ok(()), move || solution.far_field(incoming).map_err(raised))?;
+        Ok(far.map(|far| json!([far.angles, far.amplitudes, far.powers, far.errors]).to_string()))
+    }
+
+    /// The field of the n-th mode.
+    fn wave(&self, index: usize) -> Option<Field> {
+        self.waves.get(index)?.clone().map(Field::new)
+    }
+}
+
+impl Answer {
+    fn new(json: Value, extra: Value) -> Self {
+        Self { json: json.to_string(), extra: extra.to_string(), solution: None, waves: Vec::new() }
+    }
+
+    fn solution(&self) -> PyResult<Solution> {
+        self.solution.clone().ok_or_else(|| input("this result is no solution"))
+    }
+}
+
+#[pyfunction]
+pub fn solve(problem: &Problem, flags: &str, listener: &Bound<'_, PyAny>) -> PyResult<Answer> {
+    let problem = problem.0.clone();
+    call(flags, listener, move |options| {
+        let start = Instant::now();
+        let (solution, shortfall) = match wg_solve::solve(&problem, options) {
+            Ok(solution) => (solution, None),
+            Err(error) => (error.best().ok_or_else(|| error.clone())?.clone(), Some(error.to_string())),
+        };
+        let timings = [solution.timings(), &[("whole solve", start.elapsed().as_secs_f64())]].concat();
+        let answer = Answer::new(solution.to_json(), json!({ "shortfall": shortfall, "timings": timings }));
+        Ok(Answer { solution: Some(solution), ..answer })
+    })
+}
+
+#[pyfunction]
+pub fn check(problem: &Problem, flags: &str, listener: &Bound<'_, PyAny>) -> PyResult<Answer> {
+    let problem = problem.0.clone();
+    call(flags, listener, move |options| {
+        // The lines are many, and wanted only for a picture.
+        let (is_drawn, mut options) = (options.fields, options.clone());
+        options.fields = false;
+        let found = wg_solve::check(&problem, &options)?;
+        let lines = is_drawn.then(|| json!({ "drawing": drawing(&found.drawing), "edges": found.edges }));
+        Ok(Answer::new(found.to_json(), json!({ "timings": found.timings, "lines": lines })))
+    })
+}
+
+#[pyfunction]
+pub fn modes(
+    problem: &Problem,
+    flags: &str,
+    listener: &Bound<'_, PyAny>,
+    lead: usize,
+    count: Option<usize>,
+) -> PyResult<Answer> {
+    let problem = problem.0.clone();
+    call(flags, listener, move |options| {
+        let mut found = wg_solve::modes(&problem, lead, count.unwrap_or(4), options)?;
+        if count.is_none() && (1..4).contains(&found.modes.len()) {
+            found = wg_solve::modes(&problem, lead, found.modes.len(), options)?;
+        }
+        let answer = Answer::new(found.to_json(), json!({ "shortfall": found.shortfall, "timings": found.timings }));
+        Ok(Answer { waves: found.modes.into_iter().map(|mode| mode.wave).collect(), ..answer })
+    })
+}
+
+#[pyfunction]
+pub fn bands(problem: &Problem, flags: &str, listener: &Bound<'_, PyAny>, lead: usize, up_to: f64) -> PyResult<Answer> {
+    let problem = problem.0.clone();
+    call(flags, listener, move |options| {
+        let found = wg_solve::bands(&problem, lead, up_to, options)?;
+        let curves: Vec<_> = found.bands.iter().map(|band| &band.curve).collect();
+        let extra = json!({ "shortfall": found.shortfall, "timings": found.timings, "curves": curves });
+        Ok(Answer::new(found.to_json(), extra))
+    })
+}
+
+#[pyfunction]
+pub fn trapped(problem: &Problem, flags: &str, listener: &Bound<'_, PyAny>, between: [f64; 2]) -> PyResult<Answer> {
+    let problem = problem.0.clone();
+    call(flags, listener, move |options| {
+        let found = wg_solve::trapped(&problem, between, options)?;
+        let answer = Answer::new(found.to_json(), json!({ "shortfall": found.shortfall, "timings": found.timings }));
+        Ok(Answer { waves: found.modes.into_iter().map(|mode| mode.wave).collect(), ..answer })
+    })
+}

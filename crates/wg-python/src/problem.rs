@@ -1,0 +1,84 @@
+//! A checked problem.
+
+use crate::errors::{guarded, input};
+use pyo3::prelude::*;
+use serde_json::{Value, json};
+use std::path::PathBuf;
+use toml::de::{DeTable, DeValue};
+
+#[pyclass(frozen, module = "waveguide._native")]
+pub struct Problem(pub wg_solve::Problem);
+
+#[pymethods]
+impl Problem {
+    #[staticmethod]
+    fn read(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        py.detach(|| guarded(|| wg_solve::Problem::read(path).map(Self).map_err(input)))
+    }
+
+    #[staticmethod]
+    fn parse(name: &str, text: &str) -> PyResult<Self> {
+        guarded(|| wg_solve::Problem::parse(name, text).map(Self).map_err(input))
+    }
+
+    fn with_settings(&self, settings: Vec<(String, String)>) -> PyResult<Self> {
+        guarded(|| self.0.with_settings(&settings).map(Self).map_err(input))
+    }
+
+    fn evaluate(&self, expression: &str) -> PyResult<f64> {
+        guarded(|| self.0.evaluate(expression).map_err(input))
+    }
+
+    fn lead_index(&self, name: &str) -> PyResult<usize> {
+        self.0.lead_index(name).map_err(input)
+    }
+
+    fn same_geometry(&self, other: &Self) -> bool {
+        wg_model::same_geometry(&self.0, &other.0)
+    }
+
+    /// The file's tables as JSON. Python's own reader knows only an older TOML.
+    fn document(&self) -> PyResult<String> {
+        Ok(table(DeTable::parse(self.0.text()).map_err(input)?.get_ref()).to_string())
+    }
+
+    fn fingerprint(&self) -> String {
+        self.0.fingerprint()
+    }
+
+    /// Each lead's name and period.
+    fn leads(&self) -> Vec<(&str, Option<f64>)> {
+        self.0.leads().iter().map(|lead| (lead.name.as_str(), lead.period)).collect()
+    }
+
+    fn k(&self) -> f64 {
+        self.0.k()
+    }
+
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn text(&self) -> &str {
+        self.0.text()
+    }
+}
+
+fn table(entries: &DeTable<'_>) -> Value {
+    entries.iter().map(|(key, entry)| (key.get_ref().to_string(), value(entry.get_ref()))).collect()
+}
+
+fn value(of: &DeValue<'_>) -> Value {
+    match of {
+        DeValue::String(text) => json!(text),
+        DeValue::Integer(number) => match i64::from_str_radix(number.as_str(), number.radix()) {
+            Ok(whole) => json!(whole),
+            Err(_) => json!(number.as_str().parse::<f64>().ok()),
+        },
+        DeValue::Float(number) => json!(number.as_str().parse::<f64>().ok()),
+        DeValue::Boolean(truth) => json!(truth),
+        DeValue::Datetime(date) => json!(date.to_string()),
+        DeValue::Array(items) => items.iter().map(|item| value(item.get_ref())).collect(),
+        DeValue::Table(entries) => table(entries),
+    }
+}

@@ -1,0 +1,95 @@
+//! Sweeps along one parameter, whole or in pieces. Samples cross as the lines that store them.
+
+use crate::errors::{guarded, input, is_refusal, raised};
+use crate::options::{Flags, call};
+use crate::problem::Problem;
+use crate::threads::{locked, run};
+use pyo3::prelude::*;
+use std::sync::{Arc, Mutex};
+use wg_solve::{Error, Sample, Sweep, SweepProgress, SweepRange, SweepWatcher};
+
+/// Whether a point's input was refused, and whether more memory might help.
+type Marks = (bool, bool);
+
+/// What the solver's threads leave for the calling one, since they must not wait for the GIL.
+#[derive(Default)]
+struct Mailbox {
+    samples: Mutex<Vec<String>>,
+    progress: Mutex<Option<SweepProgress>>,
+}
+
+impl SweepWatcher for Mailbox {
+    fn store(&self, sample: &Sample) -> Result<(), String> {
+        let line = sample.to_string();
+        locked(&self.samples).push(line);
+        Ok(())
+    }
+
+    fn progress(&self, progress: SweepProgress) {
+        *locked(&self.progress) = Some(progress);
+    }
+}
+
+/// An adaptive sweep that goes on from the `stored` samples, and hands new ones to `store`. Returns its JSON.
+#[pyfunction]
+pub fn sweep(
+    problem: &Problem,
+    flags: &str,
+    listener: &Bound<'_, PyAny>,
+    name: &str,
+    values: Vec<f64>,
+    stored: Vec<String>,
+    store: &Bound<'_, PyAny>,
+) -> PyResult<(String, Vec<Marks>)> {
+    let (problem, flags) = (problem.0.clone(), Flags::parse(flags)?);
+    let (range, mailbox) = (SweepRange::of_values(name, values).map_err(raised)?, Arc::new(Mailbox::default()));
+    let deliver = || {
+        let samples = std::mem::take(&mut *locked(&mailbox.samples));
+        store.call1((samples,)).map(drop)
+    };
+    let tick = |_| {
+        let progress = locked(&mailbox.progress).take();
+        let stage = |at: SweepProgress| at.order.map_or("solving".into(), |order| format!("order {order}"));
+        deliver().and_then(|()| listener.call1((progress.map(|at| (stage(at), [at.done, at.total])),)).map(drop))
+    };
+    let watcher = mailbox.clone();
+    let outcome = run(listener.py(), flags.threads, tick, move || {
+        let stored = stored.iter().filter_map(|line| line.parse().ok()).collect();
+        let found = wg_solve::resume_sweep(&problem, &range, &flags.options()?, stored, &*watcher).map_err(raised)?;
+        Ok((found.to_json().to_string(), found.points.iter().map(|point| marks(point.error.as_ref())).collect()))
+    });
+    // Also after Ctrl-C, so that no finished solve is lost.
+    let delivered = deliver();
+    outcome.and_then(|found| delivered.map(|()| found))
+}
+
+/// Solves each value on its own. Returns the samples.
+#[pyfunction]
+pub fn solve_each(
+    problem: &Problem,
+    flags: &str,
+    listener: &Bound<'_, PyAny>,
+    name: &str,
+    values: Vec<f64>,
+) -> PyResult<Vec<(String, Marks)>> {
+    let (problem, range) = (problem.0.clone(), SweepRange::of_values(name, values).map_err(raised)?);
+    call(flags, listener, move |options| {
+        let samples = range.solve_each(&problem, options)?;
+        Ok(samples.iter().map(|sample| (sample.to_string(), marks(sample.error()))).collect())
+    })
+}
+
+/// The JSON of a sweep. Each value comes with whether it has a sample, and with that or else the reason.
+#[pyfunction]
+pub fn join_samples(py: Python<'_>, name: &str, samples: Vec<(f64, bool, String)>) -> PyResult<String> {
+    let sample = |(value, is_sample, text): (f64, bool, String)| match is_sample {
+        true => text.parse().map_err(input),
+        false => Ok(Sample::failed(value, &text)),
+    };
+    let join = || Ok(Sweep::of_samples(name, samples.into_iter().map(sample).collect::<PyResult<_>>()?));
+    py.detach(|| guarded(|| join().map(|sweep| sweep.to_json().to_string())))
+}
+
+fn marks(error: Option<&Error>) -> Marks {
+    (error.is_some_and(is_refusal), error.is_some_and(Error::may_want_memory))
+}

@@ -1,0 +1,76 @@
+"""The manual's Python, run as it stands but for the changes that make it short."""
+
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import run_page
+
+ROOT = Path(__file__).parents[3]
+
+
+@pytest.fixture
+def page(tmp_path):
+    def run(name, changes=()):
+        text = "\n".join(run_page.code(ROOT / name))
+        for old, new in changes:
+            assert old in text
+            text = text.replace(old, new)
+        names = run_page.run(text, tmp_path)
+        for picture in tmp_path.glob("*.png"):
+            assert (ROOT / "docs" / "images" / picture.name).exists()
+        return names
+
+    return run
+
+
+def test_the_readme(page, capsys):
+    page("README.md")
+    assert capsys.readouterr().out.startswith("0.50044")
+
+
+def test_the_reference_pages(page):
+    assert np.isfinite(page("docs/python.md")["u"]).all()
+    assert len(page("docs/python-layouts.md")["leads"]) == 2
+
+
+def test_a_filter_goes_to_scikit_rf(page):
+    names = page("docs/python-filter.md", [("9, 11, 401", "9.99, 10.01, 3"), ("tol=1e-4", "tol=1e-3")])
+    assert abs(names["network"].s21.s_db.max() + 0.25) < 0.02 and abs(names["delay"][1] - 1.1) < 0.1
+    assert 1e-3 < np.max(abs(names["cascade"].s - names["network"].s)) < 1e-2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a shell")
+def test_a_study_runs_on_dask_and_through_dask_jobqueue(page, tmp_path, monkeypatch):
+    stand_ins = {
+        "sbatch": 'cp "$1" job$$.sh; sed -i.old "s|^\\(.* -m distributed\\)|exec \\1|" job$$.sh\n'
+        'bash job$$.sh >/dev/null 2>&1 &\necho "Submitted batch job $!"',
+        "scancel": 'kill "$@" 2>/dev/null; true',
+    }
+    for name, text in stand_ins.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    private = "scheduler_options={'host': '127.0.0.1', 'dashboard_address': '127.0.0.1:0', 'dashboard': False}"
+    workers = "worker_extra_args=['--host', '127.0.0.1', '--no-dashboard', '--dashboard-address', '127.0.0.1:0']"
+    changes = [
+        ("cores=32, processes=32", f"cores=1, processes=1, {private}, {workers}"),
+        ("jobs=32", "jobs=2"),
+        ("6, 16, 20_000", "8, 12, 3"),
+        ("12.4, 201", "8.3, 9"),
+        ("(3, 201,", "(3, 9,"),
+    ]
+    names = page("docs/python-studies.md", changes)
+    assert np.array_equal(names["large"].s, names["study"].s)
+
+
+def test_a_layout_goes_to_a_spectrum(page):
+    names = page("docs/python-spectrum.md", [("1.5, 1.6, 101", "1.55, 1.55, 1"), ("tol=1e-3", "order=3, h=0.4")])
+    solution, study = names["solution"], names["study"]
+    assert (
+        abs(abs(solution["up", "in"]) ** 2 - 0.485) < 0.01 and abs(solution["up", "in"] - solution["down", "in"]) < 1e-2
+    )
+    assert abs(study["up", "in"][0] - solution["up", "in"]) < 1e-2
