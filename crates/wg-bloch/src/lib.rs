@@ -2,8 +2,10 @@
 
 mod count;
 mod periodic;
+mod spectrum;
 mod uniform;
 
 pub use count::{bands_below, joined_spectrum};
 pub use periodic::{Bloch, multipliers};
+pub use spectrum::{Branch, Spectrum};
 pub use uniform::{CrossSection, squared_exponents};

@@ -1,11 +1,9 @@
 //! Bloch modes of a condensed cell.
 
+use crate::Spectrum;
 use wg_dense::{CMat, CRef, ONE, c64, mul};
 use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis};
 use wg_qep::Pencil;
-
-/// Modes are handed on up to this |e^{iα}|, so that those near the unit circle come with their opposites.
-const LARGEST_MULTIPLIER: f64 = 1.001;
 
 /// Closes a lead with every Bloch mode of its cell. That is exact for the discrete lead, so no buffer is needed.
 #[derive(Debug, Clone, Copy)]
@@ -22,9 +20,7 @@ impl Bloch {
 
 impl LeadClosure for Bloch {
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
-        let condensed = cell.condensed()?;
-        let modes = modes(condensed.matrix(), cell.section().len())?;
-        Closure::from_modes(cell, &modes, condensed.is_lossless(), self.resolution)
+        Spectrum::of_cell(cell)?.closure(cell, self.resolution)
     }
 }
 
@@ -33,19 +29,22 @@ pub fn multipliers(cell: &LeadCell) -> Result<Vec<c64>, ClosureError> {
     Ok(pencil(cell.condensed()?.matrix(), cell.section().len())?.0.values().to_vec())
 }
 
-/// The modes that do not grow, for a cell with `n` unknowns on a face.
-fn modes(cell: CRef<'_>, n: usize) -> Result<ModeBasis, ClosureError> {
-    let (pencil, scale) = pencil(cell, n)?;
-    let bounded: Vec<usize> = (0..cell.nrows()).filter(|&i| pencil.values()[i].norm() < LARGEST_MULTIPLIER).collect();
-    let subspace = pencil.span(&bounded)?;
-    let vectors = CMat::from_fn(cell.nrows(), bounded.len(), |i, j| subspace.basis[(i, j)] * scale[i]);
-    Ok(ModeBasis::new(vectors.subrows(0, n).to_owned(), -mul(cell.subrows(0, n), vectors.as_ref()), subspace.action))
+/// The `chosen` modes of a cell's [`pencil`].
+pub(crate) fn modes(
+    cell: &LeadCell,
+    pencil: &Pencil,
+    scale: &[f64],
+    chosen: &[usize],
+) -> Result<ModeBasis, ClosureError> {
+    let (matrix, n, subspace) = (cell.condensed()?.matrix(), cell.section().len(), pencil.span(chosen)?);
+    let vectors = CMat::from_fn(matrix.nrows(), chosen.len(), |i, j| subspace.basis[(i, j)] * scale[i]);
+    Ok(ModeBasis::new(vectors.subrows(0, n).to_owned(), -mul(matrix.subrows(0, n), vectors.as_ref()), subspace.action))
 }
 
 /// The eigenproblem u₁ = z u₀, g₁ = z g₀, and the factors that its vectors' entries must be multiplied by.
 ///
 /// A vector holds both traces and the inner unknowns, so a cell that resonates needs no special care.
-fn pencil(cell: CRef<'_>, n: usize) -> Result<(Pencil, Vec<f64>), ClosureError> {
+pub(crate) fn pencil(cell: CRef<'_>, n: usize) -> Result<(Pencil, Vec<f64>), ClosureError> {
     let size = cell.nrows();
     // Scaled so that a contrast in `a` or a thin element does not swamp the rest.
     let largest = |i: usize| cell.col(i).norm_max();

@@ -47,7 +47,7 @@ impl LeadClosure for CrossSection {
             None if is_real(&weight) && is_real(&operator) => Some(definite::<f64>(cell, [&weight, &operator], sign)),
             None => None,
             Some(_) => {
-                let without_phase = cell.section().clone().with_phase(0.0).pencil(cell.equation(), None);
+                let without_phase = cell.section().clone().with_phase(c64::ZERO).pencil(cell.equation(), None);
                 without_phase.iter().all(is_real).then(|| definite::<c64>(cell, [&weight, &operator], sign))
             }
         };
@@ -121,7 +121,11 @@ pub fn squared_exponents(cell: &LeadCell) -> Result<Vec<c64>, ClosureError> {
 }
 
 /// The eigenproblem for β², the factors on its vectors' entries, and the unit of its values.
-fn decomposed(cell: &LeadCell, weight: &CMat, operator: &CMat) -> Result<(Pencil, Vec<f64>, f64), ClosureError> {
+pub(crate) fn decomposed(
+    cell: &LeadCell,
+    weight: &CMat,
+    operator: &CMat,
+) -> Result<(Pencil, Vec<f64>, f64), ClosureError> {
     let (size, norm) = (weight.nrows(), cell.trace_norm());
     let scale: Vec<f64> = (0..size).map(|i| (cell.width() * norm[(i, i)].re).sqrt().recip()).collect();
     // The pencil wants the interesting eigenvalues near 1, and the mesh has about one element for each half wave.
@@ -150,9 +154,7 @@ fn general(
         square => I * (-square).sqrt(),
     };
     let roots = sqrt_upper(modes.action.as_ref(), &(0..size).map(root).collect::<Vec<_>>());
-    let traces = CMat::from_fn(size, size, |i, j| modes.basis[(i, j)] * scale[i]);
-    let slopes = CMat::from_fn(size, size, |i, j| I * unit.sqrt() * roots[(i, j)]);
-    let fluxes = mul(weight.as_ref(), mul(traces.as_ref(), slopes.as_ref()).as_ref());
+    let [traces, fluxes] = waves(weight, &modes.basis, &scale, &roots, unit);
     let back = exp_upper(roots.submatrix(0, 0, slow.len(), slow.len()), -I * length);
     let both_ways = ModeBasis::new(
         hstack(&[traces.as_ref(), traces.subcols(0, slow.len())]),
@@ -169,6 +171,15 @@ fn general(
     closure.exponents = (0..size).map(outgoing).collect();
     closure.exponents.sort_by(|a, b| a.im.total_cmp(&b.im));
     Ok(closure)
+}
+
+/// The traces and fluxes of Schur vectors from [`decomposed`], given the root of their triangular matrix.
+pub(crate) fn waves(weight: &CMat, basis: &CMat, scale: &[f64], roots: &CMat, unit: f64) -> [CMat; 2] {
+    let size = scale.len();
+    let traces = CMat::from_fn(size, size, |i, j| basis[(i, j)] * scale[i]);
+    let slopes = CMat::from_fn(size, size, |i, j| I * unit.sqrt() * roots[(i, j)]);
+    let fluxes = mul(weight.as_ref(), mul(traces.as_ref(), slopes.as_ref()).as_ref());
+    [traces, fluxes]
 }
 
 /// Falling β² with −`operator` u = β² `weight` u, their profiles, and a number above them all.

@@ -11,6 +11,7 @@ mod modes;
 mod output;
 mod pictures;
 mod report;
+mod resonances;
 mod solve;
 mod sweep;
 mod trapped;
@@ -51,6 +52,7 @@ Examples:
   waveguide bands iris.toml --lead in --up-to 0.5
   waveguide sweep iris.toml --vary ghz=8.2:12.4:101 --out spectrum
   waveguide trapped iris.toml --between 0.05 0.13
+  waveguide resonances iris.toml --between 0.15 0.26
 
 Exit status: 0 for an answer within the tolerance; 2 for bad input, or output that cannot be written;
 3 where there is no unique answer, or the tolerance was not reached.";
@@ -62,6 +64,7 @@ enum Command {
     Modes(modes::Modes),
     Bands(bands::Bands),
     Trapped(trapped::Trapped),
+    Resonances(resonances::Resonances),
     Check(check::Check),
     Example(example::Example),
     /// Print the licence of the built-in font
@@ -77,6 +80,7 @@ impl Command {
             Self::Modes(command) => command.run(),
             Self::Bands(command) => command.run(),
             Self::Trapped(command) => command.run(),
+            Self::Resonances(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Example(command) => command.run(),
             Self::Licences => output::print(&format!("Pictures use DejaVu Sans.\n\n{}", wg_output::FONT_NOTICE)),

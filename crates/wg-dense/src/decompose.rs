@@ -18,6 +18,20 @@ impl Lu {
         Self(matrix.partial_piv_lu())
     }
 
+    /// A logarithm of the determinant.
+    pub fn log_determinant(&self) -> c64 {
+        let (mut order, mut sum) = (self.0.P().arrays().0.to_vec(), c64::ZERO);
+        for row in 0..order.len() {
+            sum += self.0.U()[(row, row)].ln();
+            while order[row] != row {
+                let other = order[row];
+                order.swap(row, other);
+                sum.im += std::f64::consts::PI;
+            }
+        }
+        sum
+    }
+
     /// A⁻¹ `rhs`.
     pub fn solve(&self, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
         let mut out = rhs.to_owned();

@@ -30,7 +30,8 @@ impl LeadCell {
     pub fn new(space: Arc<Space>, equation: Equation, period: f64, width: f64) -> Self {
         let energy: Vec<Coefficient> = equation.media.iter().map(|medium| medium.b.clone()).collect();
         let dispersion = equation.of_mass(&energy);
-        let section = Section::of_cell(&space).with_phase(equation.gauge.as_ref().map_or(0.0, |gauge| gauge.phase));
+        let section =
+            Section::of_cell(&space).with_phase(equation.gauge.as_ref().map_or(c64::ZERO, |gauge| gauge.phase));
         let (condensed, whole) = (OnceLock::new(), OnceLock::new());
         Self {
             space,

@@ -2,9 +2,10 @@
 
 use crate::assemble::Halt;
 use crate::front::{Factor, Front};
+use crate::multifrontal::Pivots;
 use crate::sparse::Interior;
 use crate::walls::WallData;
-use crate::{Equation, FemError, Field, Gauge, Port, Space, multifrontal};
+use crate::{Equation, FemError, Field, Gauge, Port, Space, Tap, multifrontal};
 use std::sync::Arc;
 use wg_dense::{CMat, CRef, I, Mat, Scalar, ZERO, c64};
 
@@ -25,10 +26,9 @@ pub enum Keep {
 pub struct Condensed {
     matrix: CMat,
     load: Vec<c64>,
-    negative_pivots: usize,
+    pivots: Pivots,
     is_lossless: bool,
     gauge: Option<Gauge>,
-    operations: u64,
     space: Arc<Space>,
     fixed: Vec<c64>,
     rows: Rows,
@@ -54,13 +54,24 @@ pub fn condense(
     ports: &[Port<'_>],
     keep: &Keep,
 ) -> Result<Condensed, FemError> {
+    condense_sensed(space, equation, ports, &[], keep)
+}
+
+/// The same with `sensors`: taps that belong to no port, and whose unknowns follow those of the ports.
+pub fn condense_sensed(
+    space: &Arc<Space>,
+    equation: &Equation,
+    ports: &[Port<'_>],
+    sensors: &[Tap],
+    keep: &Keep,
+) -> Result<Condensed, FemError> {
     let mut walls = WallData::new(space, equation)?;
-    for (row, tap) in (space.nodes + 3..).zip(ports.iter().filter_map(|port| port.taps).flatten()) {
+    for (row, tap) in (space.nodes + 3..).zip(ports.iter().filter_map(|port| port.taps).flatten().chain(sensors)) {
         tap.0
             .iter()
             .for_each(|&(triangle, node, weight)| walls.taps.entry(triangle).or_default().push((row, node, weight)));
     }
-    let job = Job { space, equation, walls: &walls, ports, keep };
+    let job = Job { space, equation, walls: &walls, ports, sensors: sensors.len(), keep };
     let outside = |by: &Arc<dyn crate::Factorisation>| {
         let (interior, root) = Interior::eliminate(space, equation, &walls, by.as_ref())?;
         Ok(job.gather(&root, interior.is_lossless, Stored::Outside(interior.into(), equation.clone().into())))
@@ -96,13 +107,13 @@ impl Condensed {
 
     /// For real coefficients, how many eigenvalues of the eliminated block are negative.
     pub fn negative_pivots(&self) -> usize {
-        let Stored::Outside(_, equation) = &self.factors else { return self.negative_pivots };
+        let Stored::Outside(_, equation) = &self.factors else { return self.pivots.negative };
         let count = || {
             let walls = WallData::new(&self.space, equation).ok()?;
             let found = multifrontal::eliminate::<c64>(&self.space, equation, &walls, Some(&[])).ok()?;
             let (root, delayed) = (&found.root, found.root.left().partition_point(|&node| node < self.space.inner()));
             let rest = Mat::from_fn(delayed, delayed, |i, j| root.get(root.done + i, root.done + j));
-            Some(found.negative_pivots + c64::eigh_values(rest.as_ref()).ok()?.partition_point(|&value| value < 0.0))
+            Some(found.pivots.negative + c64::eigh_values(rest.as_ref()).ok()?.partition_point(|&value| value < 0.0))
         };
         // The equation has been assembled once, so this does not fail.
         count().unwrap_or(0)
@@ -110,7 +121,12 @@ impl Condensed {
 
     /// The multiplications and additions of the factorisation, for benchmarks.
     pub fn operations(&self) -> u64 {
-        self.operations
+        self.pivots.operations
+    }
+
+    /// A logarithm of the determinant of the eliminated block, unless it was factored from outside.
+    pub fn log_determinant(&self) -> Option<c64> {
+        (!matches!(self.factors, Stored::Outside(..))).then_some(self.pivots.log_product)
     }
 
     /// The field with these values of the remaining unknowns, with the sources and wall values if `driven`.
@@ -148,6 +164,7 @@ struct Job<'a> {
     equation: &'a Equation,
     walls: &'a WallData,
     ports: &'a [Port<'a>],
+    sensors: usize,
     keep: &'a Keep,
 }
 
@@ -156,7 +173,7 @@ impl Job<'_> {
         let kept = if let Keep::Triangles(triangles) = self.keep { Some(&triangles[..]) } else { None };
         let found = multifrontal::eliminate(self.space, self.equation, self.walls, kept)?;
         let condensed = self.gather(&found.root, found.is_lossless, wrap(found.factors));
-        Ok(Condensed { negative_pivots: found.negative_pivots, operations: found.operations, ..condensed })
+        Ok(Condensed { pivots: found.pivots, ..condensed })
     }
 
     /// Reads the matrix and the load off the last front.
@@ -167,17 +184,18 @@ impl Job<'_> {
         let kept: Vec<(usize, (usize, c64))> =
             rows.iter().filter_map(|&(node, row)| Some((place(node), row?))).collect();
         for &(j, (row, left)) in &kept {
+            let back = left.inv();
             for &(i, (column, right)) in &kept {
                 let entry = if i == j && root.rows[j] < nodes { root.diagonal(j, nodes) } else { root.get(i, j) };
-                matrix[(row, column)] += left.conj() * entry.to_complex() * right;
+                matrix[(row, column)] += back * entry.to_complex() * right;
             }
             if self.walls.driven {
                 let [re, im] = [1, 2].map(|part| root.get(place(nodes + part), j).to_complex());
-                load[row] += left.conj() * (re + I * im);
+                load[row] += back * (re + I * im);
             }
         }
         let (space, fixed, gauge) = (self.space.clone(), self.walls.fixed.clone(), self.equation.gauge.clone());
-        Condensed { matrix, load, negative_pivots: 0, is_lossless, gauge, operations: 0, space, fixed, rows, factors }
+        Condensed { matrix, load, pivots: Pivots::default(), is_lossless, gauge, space, fixed, rows, factors }
     }
 
     /// The row of each node and tap that is left at the root, and how many rows there are.
@@ -199,6 +217,12 @@ impl Job<'_> {
             size += port.taps.map_or(port.section.len(), <[_]>::len);
         }
         assert!(faces.next().is_none(), "each face needs a port");
+        for tap in taps.take(self.sensors) {
+            if let Ok(at) = rows.binary_search_by_key(&tap, |row| row.0) {
+                rows[at].1 = Some((size, c64::ONE));
+            }
+            size += 1;
+        }
         for (_, row) in rows.iter_mut().take_while(|(node, _)| *node < space.inner()) {
             *row = Some((size, c64::ONE));
             size += 1;

@@ -15,8 +15,8 @@ const STEPS: usize = 6;
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Gauge {
-    /// What u gains from the low one of two joined sides to the high one.
-    pub phase: f64,
+    /// What u gains from the low one of two joined sides to the high one. It is real where k is.
+    pub phase: c64,
     /// The uniform part of the curl of A.
     pub field: f64,
     /// The position and the flux of each thin solenoid. None may lie in the domain.

@@ -24,7 +24,7 @@ mod sparse;
 mod walls;
 
 pub use coefficient::Coefficient;
-pub use condense::{Condensed, Keep, condense};
+pub use condense::{Condensed, Keep, condense, condense_sensed};
 pub use element::MAX_ORDER;
 pub use equation::{Equation, Medium, Wall};
 pub use error::FemError;

@@ -5,8 +5,7 @@ use crate::front::{Factor, Front};
 use crate::walls::WallData;
 use crate::{Equation, Space};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering};
-use wg_dense::Scalar;
+use wg_dense::{Scalar, c64};
 
 /// Subtrees with more unknowns than about this are handed to other threads.
 const PARALLEL_UNKNOWNS: usize = 600;
@@ -16,9 +15,28 @@ pub(crate) struct Elimination<T> {
     pub root: Front<T>,
     /// Parents come before their children.
     pub factors: Vec<Factor<T>>,
-    pub negative_pivots: usize,
-    pub operations: u64,
+    pub pivots: Pivots,
     pub is_lossless: bool,
+}
+
+/// What is known of all the pivots of a subtree.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Pivots {
+    pub negative: usize,
+    pub log_product: c64,
+    pub operations: u64,
+}
+
+impl std::ops::Add for Pivots {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            negative: self.negative + other.negative,
+            log_product: self.log_product + other.log_product,
+            operations: self.operations + other.operations,
+        }
+    }
 }
 
 /// Stores factors only on the way to the `kept` triangles, if those are given.
@@ -34,18 +52,12 @@ pub(crate) fn eliminate<T: Scalar>(
         (0..marked.len()).filter(|&at| marked[space.tree.triangles[at] as usize]).collect()
     });
     let assembler = Assembler::<T>::new(space, equation, walls);
-    let walk = Walk { space, assembler, wanted, factors: Mutex::default(), operations: AtomicU64::new(0) };
-    let (root, negative_pivots) = walk.front(space.tree.nodes.len() - 1)?;
+    let walk = Walk { space, assembler, wanted, factors: Mutex::default() };
+    let (root, pivots) = walk.front(space.tree.nodes.len() - 1)?;
     let mut factors = walk.factors.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
     factors.sort_by_key(|&(node, _)| std::cmp::Reverse(node));
     let factors = factors.into_iter().map(|(_, factor)| factor).collect();
-    Ok(Elimination {
-        is_lossless: walk.assembler.is_lossless(),
-        root,
-        factors,
-        negative_pivots,
-        operations: walk.operations.into_inner(),
-    })
+    Ok(Elimination { is_lossless: walk.assembler.is_lossless(), root, factors, pivots })
 }
 
 struct Walk<'a, T> {
@@ -54,16 +66,15 @@ struct Walk<'a, T> {
     /// Rising positions in the tree's order of the triangles whose field is wanted; none for all.
     wanted: Option<Vec<usize>>,
     factors: Mutex<Vec<(usize, Factor<T>)>>,
-    operations: AtomicU64,
 }
 
 impl<T: Scalar> Walk<'_, T> {
-    /// The factored front of a tree node, and the negative pivots in its subtree.
-    fn front(&self, index: usize) -> Result<(Front<T>, usize), Halt> {
+    /// The factored front of a tree node, and the pivots of its subtree.
+    fn front(&self, index: usize) -> Result<(Front<T>, Pivots), Halt> {
         wg_base::checkpoint();
         let (space, node) = (self.space, &self.space.tree.nodes[index]);
         let (mut front, below) = match node.children {
-            None => (self.assembler.leaf(&space.tree.triangles[node.span.clone()])?, 0),
+            None => (self.assembler.leaf(&space.tree.triangles[node.span.clone()])?, Pivots::default()),
             Some([left, right]) => {
                 let (left, right) = if node.span.len() * space.order().pow(2) > 2 * PARALLEL_UNKNOWNS {
                     let (left, right) = rayon::join(|| self.front(left), || self.front(right));
@@ -82,8 +93,11 @@ impl<T: Scalar> Walk<'_, T> {
             let factor = front.factor();
             self.factors.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).push((index, factor));
         }
-        self.operations.fetch_add(front.operations(), Ordering::Relaxed);
-        let negative = below + front.negative_pivots();
-        Ok((front, negative))
+        let own = Pivots {
+            negative: front.negative_pivots(),
+            log_product: front.log_determinant(),
+            operations: front.operations(),
+        };
+        Ok((front, below + own))
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::{Gauge, Section, Space};
 use wg_base::Point;
-use wg_dense::c64;
+use wg_dense::{I, c64};
 
 /// How a mesh meets one lead.
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ impl<'a> Port<'a> {
         let unknown = |(at, node): (usize, u32)| {
             let (ends, local) = (segments[at / (order + 1)].vertices, at % (order + 1));
             let place = if self.flipped { self.section.unknown_of.len() - 1 - at } else { at };
-            let phase = gauge.map_or(0.0, |gauge| {
+            let phase = gauge.map_or(c64::ZERO, |gauge| {
                 let [from, to] = ends.map(|vertex| mesh.vertices()[vertex as usize]);
                 let path = [self.path, &[wg_base::moved(from, wg_base::minus(to, from), shares[local])]].concat();
                 let steps = if local % order == 0 { space.steps_to(ends[local / order]) } else { 0 };
@@ -50,7 +50,7 @@ impl<'a> Port<'a> {
             });
             (
                 node,
-                self.section.unknown_of[place].map(|unknown| (unknown, self.section.factor(place) * c64::cis(phase))),
+                self.section.unknown_of[place].map(|unknown| (unknown, self.section.factor(place) * (I * phase).exp())),
             )
         };
         nodes.into_iter().enumerate().map(unknown).collect()
@@ -58,6 +58,32 @@ impl<'a> Port<'a> {
 }
 
 impl Tap {
+    /// Taps that each sum nodes from all over the `chosen` triangles, with erratic weights, so that no mode escapes them.
+    pub fn scattered(space: &Space, count: usize, chosen: impl Fn(usize) -> bool) -> Vec<Self> {
+        let (mesh, mut random) = (space.mesh(), fastrand::Rng::with_seed(1));
+        let area = |triangle: usize| {
+            let mut centre = [wg_mesh::Mapped::default()];
+            mesh.map(triangle, &[[1.0 / 3.0; 2]], &mut centre);
+            (triangle, centre[0].determinant())
+        };
+        let areas: Vec<(usize, f64)> =
+            (0..mesh.triangles().len()).filter(|&triangle| chosen(triangle)).map(area).collect();
+        let (whole, mut taps) = (areas.iter().map(|pair| pair.1).sum::<f64>(), vec![Self(Vec::new()); count]);
+        for (triangle, area) in areas {
+            let (nodes, draws) = (space.nodes_of(triangle), (16.0 * count as f64 * area / whole).ceil());
+            for _ in 0..draws as usize {
+                let (node, weight) =
+                    (nodes[random.usize(..nodes.len())], (area / whole / draws).sqrt() * (random.f64() - 0.5));
+                taps[random.usize(..count)].0.extend((node < space.free).then_some((
+                    triangle as u32,
+                    node,
+                    weight.into(),
+                )));
+            }
+        }
+        taps
+    }
+
     /// With a weight for each of a section's unknowns. Its segments lie on these sides of triangles, where they do on
     /// any; the flag says that a side runs against its segment.
     pub fn new(space: &Space, section: &Section, sides: &[Option<(usize, u8, bool)>], weights: &[c64]) -> Self {

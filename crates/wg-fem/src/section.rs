@@ -21,7 +21,7 @@ pub struct Section {
     /// Between periodic sides the last node is the first, this many steps on. It is 0 otherwise.
     steps: i32,
     /// What u gains in a step.
-    phase: f64,
+    phase: c64,
 }
 
 #[derive(Clone)]
@@ -85,23 +85,23 @@ impl Section {
             walls,
             axes: axes(mesh),
             steps,
-            phase: 0.0,
+            phase: c64::ZERO,
         }
     }
 
     /// The same with what u gains in a step, if its two ends are joined.
-    pub fn with_phase(self, phase: f64) -> Self {
+    pub fn with_phase(self, phase: c64) -> Self {
         Self { phase, ..self }
     }
 
     /// If its two ends are joined: 1 if it runs along the step, or −1 if against it, and what u gains in a step.
-    pub fn periodicity(&self) -> Option<(f64, f64)> {
+    pub fn periodicity(&self) -> Option<(f64, c64)> {
         (self.steps != 0).then(|| (self.steps.into(), self.phase))
     }
 
     /// The factor that takes the unknown at a place of `unknown_of` to that node's value.
     pub(crate) fn factor(&self, place: usize) -> c64 {
-        c64::cis(if place + 1 == self.unknown_of.len() { self.phase * f64::from(self.steps) } else { 0.0 })
+        if place + 1 == self.unknown_of.len() { (I * self.phase * f64::from(self.steps)).exp() } else { c64::ONE }
     }
 
     /// The number of unknowns.
@@ -253,9 +253,7 @@ impl Section {
             }
             let local = products(&bases);
             for &(j, column, right) in &unknowns {
-                unknowns
-                    .iter()
-                    .for_each(|&(i, row, left)| matrix[(row, column)] += left.conj() * local[(i, j)] * right);
+                unknowns.iter().for_each(|&(i, row, left)| matrix[(row, column)] += local[(i, j)] * right / left);
             }
         }
         matrix

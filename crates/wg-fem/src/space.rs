@@ -5,7 +5,7 @@ use crate::element::Element;
 use crate::joins::Joins;
 use crate::{Equation, Factorisation, Gauge, MAX_ORDER, Medium};
 use std::sync::Arc;
-use wg_dense::c64;
+use wg_dense::{I, c64};
 use wg_mesh::{FaceSegment, Mesh};
 
 /// Continuous Lagrange elements of one order on a mesh.
@@ -142,7 +142,7 @@ impl Space {
                 self.element.side(side).enumerate().take(self.order()).filter(|(at, _)| steps[(*at).min(1)] != 0)
             {
                 phases.get_or_insert_with(|| vec![c64::ONE; self.element.size()])[local] *=
-                    c64::cis(gauge.phase * f64::from(steps[at.min(1)]));
+                    (I * gauge.phase * f64::from(steps[at.min(1)])).exp();
             }
         }
         phases

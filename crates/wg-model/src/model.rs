@@ -123,6 +123,11 @@ impl Model {
         own.map(|pair| *pair.1).fold(self.geometry.frame(lead).width.recip(), f64::max)
     }
 
+    /// The room beyond open sides that this model's layers have.
+    pub fn room(&self) -> Reach {
+        Reach { decay: if self.exterior.is_open() { self.scales.decay } else { self.reach.decay }, ..self.reach }
+    }
+
     /// The factor on a difference between two resolutions. A tensor distorts triangles, and so slows convergence.
     pub fn caution(&self) -> f64 {
         let media = self.materials.media.iter().zip(&self.materials.bulk).zip(&self.points);

@@ -28,6 +28,7 @@
 // only the last two.
 mod build;
 mod constants;
+mod continuation;
 mod dispersion;
 mod document;
 mod error;
@@ -43,6 +44,7 @@ mod syntax;
 mod text;
 mod warnings;
 
+pub use continuation::Continuation;
 pub use dispersion::Dispersion;
 pub use error::{Error, Place};
 pub use expression::Translation;

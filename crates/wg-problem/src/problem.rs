@@ -62,9 +62,7 @@ impl Problem {
     /// The same problem with another value of `k` or a parameter. Whatever is defined through it follows.
     /// Nothing is parsed again, so this is cheap enough for every point of a sweep.
     pub fn with(&self, name: &str, value: f64) -> Result<Problem, Error> {
-        let mut settings = self.values.settings.clone();
-        settings.insert(self.position(name)?, Expression::number(value, Place::NOWHERE));
-        Problem::new(self.file.clone(), settings)
+        self.with_at(self.position(name)?, value)
     }
 
     /// Like [`Problem::with`], for an expression in `k` and the other parameters. It follows their later changes.
@@ -117,7 +115,7 @@ impl Problem {
             self.freeing(expression, free).map(|(program, at)| dispersion::slope(&program, at, formula))
         };
         if let [frequency] = self.behind_k()[..] {
-            let k = slope(self.file.definitions(&self.values.settings)[Names::K], frequency)?.constant();
+            let k = slope(self.definition(Names::K), frequency)?.constant();
             if let Some(factor) = k.map(|slope| slope.re.recip()).filter(|factor| factor.is_finite()) {
                 return Ok((slope(&formula.expression, frequency)?, factor));
             }
@@ -197,7 +195,7 @@ impl Problem {
 
     /// Where `k` is given. If a setting has replaced it, that is nowhere in the file.
     pub fn k_place(&self) -> Place {
-        self.values.settings.get(&Names::K).unwrap_or(&self.file.document.constants[Names::K]).place
+        self.definition(Names::K).place
     }
 
     /// An error that shows the line at `place`.
@@ -223,13 +221,23 @@ impl Problem {
         Ok(Problem { file, values: Arc::new(values) })
     }
 
-    fn freeing(&self, expression: &Expression, free: usize) -> Result<(Program, Complex64), Error> {
+    pub(crate) fn with_at(&self, position: usize, value: f64) -> Result<Problem, Error> {
+        let mut settings = self.values.settings.clone();
+        settings.insert(position, Expression::number(value, Place::NOWHERE));
+        Problem::new(self.file.clone(), settings)
+    }
+
+    pub(crate) fn definition(&self, position: usize) -> &Expression {
+        self.values.settings.get(&position).unwrap_or(&self.file.document.constants[position])
+    }
+
+    pub(crate) fn freeing(&self, expression: &Expression, free: usize) -> Result<(Program, Complex64), Error> {
         let definitions = self.file.definitions(&self.values.settings);
         self.values.constants.freeing(expression, free, &definitions).map_err(|fault| self.error(fault))
     }
 
     /// The parameters given as plain numbers that k is computed from, but for lengths that the geometry uses as well.
-    fn behind_k(&self) -> Vec<usize> {
+    pub(crate) fn behind_k(&self) -> Vec<usize> {
         let definitions = self.file.definitions(&self.values.settings);
         let in_k = warnings::used_by(vec![definitions[Names::K]], &definitions);
         let mut cut = definitions.clone();

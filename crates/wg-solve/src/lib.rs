@@ -27,6 +27,7 @@ mod refine;
 // The calls.
 mod check;
 mod modes;
+mod resonances;
 mod solve;
 mod spectrum;
 mod study;
@@ -36,6 +37,7 @@ pub use answer::{Channel, Drawing, Error, FarField, Field, Grid, LeadReport, Sol
 pub use check::{Preview, check};
 pub use compat::deprecated::*;
 pub use modes::{LeadModes, Mode, modes};
+pub use resonances::{Resonance, Resonances, Unsearched, resonances};
 pub use solve::solve;
 pub use spectrum::{Band, Bands, Exponents, Trapped, TrappedMode, bands, trapped};
 pub use study::{Closures, Study};

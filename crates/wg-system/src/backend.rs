@@ -41,6 +41,12 @@ impl Backend {
         Self { factorisation: Some(Arc::new(factorisation)), ..self.naming("factorisation", name) }
     }
 
+    /// The same with our own factorisation.
+    pub fn without_factorisation(mut self) -> Self {
+        self.names.remove("factorisation");
+        Self { factorisation: None, ..self }
+    }
+
     /// The name of each part that is not ours, by its role.
     pub fn names(&self) -> &BTreeMap<String, String> {
         &self.names

@@ -77,10 +77,21 @@ impl PortSystem {
     /// At a trapped mode's k, that mode: the response to any load is nearly all of it. `seed` varies the load.
     pub fn mode(self, seed: usize) -> Result<PortSolution, Error> {
         let load: Vec<c64> = (1..=self.matrix.nrows()).map(|i| ((i * (i + seed)) as f64).sin().into()).collect();
-        let mut mode = self.solve_with(&load, false)?;
-        let scale = diagonal([mode.system.junction.recover(mode.values.col_as_slice(0), false).peak().inv()]);
-        mode.states.iter_mut().chain([&mut mode.values]).for_each(|part| *part = mul(part.as_ref(), scale.as_ref()));
-        Ok(mode)
+        Ok(self.solve_with(&load, false)?.peaked())
+    }
+
+    /// The solutions where the first inner unknowns are `sensors`, of which the first have these `strengths`. With them
+    /// come what the sensors read, and the logarithm of the determinant. No lead may have a channel.
+    pub(crate) fn excited(self, sensors: usize, strengths: CRef<'_>) -> Result<(PortSolution, CMat, c64), Error> {
+        let (size, first) = (self.matrix.nrows(), self.matrix.nrows() - self.traces[self.leads.len()].nrows());
+        let mut held = self.matrix.clone();
+        held.as_mut().subrows_mut(first, sensors).fill(c64::ZERO);
+        (first..first + sensors).for_each(|row| held[(row, row)] = c64::ONE);
+        let (factors, mut rhs) = (Lu::new(held.as_ref()), CMat::zeros(size, strengths.ncols()));
+        rhs.as_mut().subrows_mut(first, strengths.nrows()).copy_from(strengths);
+        let found = factors.solve(rhs.as_ref())?;
+        let readings = mul(self.matrix.subrows(first, sensors), found.as_ref());
+        Ok((self.solution(&found, 0.0, false), readings, factors.log_determinant()))
     }
 
     fn solve_with(self, load: &[c64], driven: bool) -> Result<PortSolution, Error> {
@@ -92,18 +103,22 @@ impl PortSystem {
             let cause = format!("the ports' equations keep a residual of {residual:.0e}");
             return Err(Error::no_answer(format!("the solve failed: {cause}")));
         }
+        let nearest_eigenvalue = self.nearest_eigenvalue(&factors)?;
+        Ok(self.solution(&found, nearest_eigenvalue, driven))
+    }
+
+    fn solution(self, found: &CMat, nearest_eigenvalue: f64, driven: bool) -> PortSolution {
         let (mut states, mut values, mut start, mut channel) = (Vec::new(), Vec::new(), 0, 0);
         for lead in &self.leads {
             let (count, open) = (lead.traces().nrows(), lead.channels().count());
-            let arriving = CMat::from_fn(open, rhs.ncols(), |i, j| f64::from(channel + i == j).into());
+            let arriving = CMat::from_fn(open, found.ncols(), |i, j| f64::from(channel + i == j).into());
             let state = vstack(&[found.subrows(start, count), arriving.as_ref()]);
             values.push(mul(lead.traces(), state.as_ref()));
             states.push(state);
             (start, channel) = (start + count, channel + open);
         }
         values.push(found.subrows(start, found.nrows() - start).to_owned());
-        let nearest_eigenvalue = self.nearest_eigenvalue(&factors)?;
-        Ok(PortSolution { system: self, nearest_eigenvalue, states, values: vstack(&views(&values)), driven })
+        PortSolution { system: self, nearest_eigenvalue, states, values: vstack(&views(&values)), driven }
     }
 
     /// By inverse iteration, from a start that no symmetry is orthogonal to.
@@ -131,6 +146,13 @@ impl PortSystem {
 }
 
 impl PortSolution {
+    /// A single solution, scaled to be 1 where it is largest in the junction.
+    pub fn peaked(mut self) -> Self {
+        let scale = diagonal([self.system.junction.recover(self.values.col_as_slice(0), false).peak().inv()]);
+        self.states.iter_mut().chain([&mut self.values]).for_each(|part| *part = mul(part.as_ref(), scale.as_ref()));
+        self
+    }
+
     /// The number of open channels, which is also the column of the sources' solution.
     pub fn channels(&self) -> usize {
         self.values.ncols() - 1

@@ -4,12 +4,14 @@ use super::Convention;
 use crate::phase::balancing_factor;
 use crate::{LeadCell, ModeBasis};
 use std::f64::consts::TAU;
-use wg_dense::{CMat, CRef, c64, mul, mul_transpose};
+use wg_dense::{CMat, CRef, I, c64, mul, mul_transpose};
 
 /// A mode's values at the points of a quadrature rule or, in a uniform lead between periodic sides, its Fourier series.
 pub(super) struct Port {
     /// A row for each value and a column for each unknown.
     basis: CMat,
+    /// The same for the transposed equation.
+    dual_basis: CMat,
     weights: Vec<f64>,
     /// For each value, its distance from the port's first point over the width, or its order.
     labels: Vec<f64>,
@@ -18,23 +20,36 @@ pub(super) struct Port {
 
 impl Port {
     pub fn new(cell: &LeadCell, convention: Convention) -> Self {
-        let periodicity = cell.section().periodicity().filter(|_| convention.uniform);
-        let samples = cell.section().samples(if periodicity.is_some() { 14 } else { 2 });
+        let (section, periodicity) = (cell.section(), cell.section().periodicity());
+        let extra = if periodicity.is_some() && convention.uniform { 14 } else { 2 };
+        let samples = section.samples(extra);
+        let dual = periodicity.map_or_else(
+            || samples.basis.clone(),
+            |(_, phase)| section.clone().with_phase(-phase).samples(extra).basis,
+        );
         let shares = samples.across.iter().map(|at| at / cell.width());
         let shares: Vec<f64> = shares.map(|share| if convention.flipped { 1.0 - share } else { share }).collect();
-        let Some((sense, phase)) = periodicity else {
+        let Some((sense, phase)) = periodicity.filter(|_| convention.uniform) else {
             let counts = |share: &f64| !cell.is_layered() || (0.0..=1.0).contains(share);
             let weights = samples.weights.iter().zip(&shares).map(|(weight, share)| weight * f64::from(counts(share)));
             let labels = shares.iter().map(|share| if counts(share) { *share } else { 0.0 }).collect();
-            return Self { weights: weights.collect(), basis: samples.basis, labels, is_series: false };
+            return Self {
+                weights: weights.collect(),
+                basis: samples.basis,
+                dual_basis: dual,
+                labels,
+                is_series: false,
+            };
         };
-        let reach = (2 * cell.section().len()).div_ceil(cell.space().order()) as i32;
-        let orders: Vec<f64> = (-reach..=reach).map(|n| f64::from(n) - (phase / TAU).round()).collect();
-        let term =
-            |n: usize, at: usize| samples.weights[at] * c64::cis(-sense * (phase + TAU * orders[n]) * shares[at]);
-        let basis = mul(CMat::from_fn(orders.len(), shares.len(), term).as_ref(), samples.basis.as_ref());
+        let reach = (2 * section.len()).div_ceil(cell.space().order()) as i32;
+        let orders: Vec<f64> = (-reach..=reach).map(|n| f64::from(n) - (phase.re / TAU).round()).collect();
+        let [basis, dual_basis] = [(-sense, &samples.basis), (sense, &dual)].map(|(sign, values)| {
+            let term =
+                |n: usize, at: usize| samples.weights[at] * (I * sign * (phase + TAU * orders[n]) * shares[at]).exp();
+            mul(CMat::from_fn(orders.len(), shares.len(), term).as_ref(), values.as_ref())
+        });
         let labels = orders.iter().map(|n| if convention.transposed { -n } else { *n }).collect();
-        Self { basis, weights: vec![1.0; orders.len()], labels, is_series: true }
+        Self { basis, dual_basis, weights: vec![1.0; orders.len()], labels, is_series: true }
     }
 
     pub fn values(&self, modes: &ModeBasis) -> CMat {
@@ -43,7 +58,7 @@ impl Port {
 
     /// The values of solutions of the transposed equation.
     pub fn dual_values(&self, modes: &ModeBasis) -> CMat {
-        mul(self.basis.conjugate().to_owned().as_ref(), modes.traces.as_ref())
+        mul(self.dual_basis.as_ref(), modes.traces.as_ref())
     }
 
     /// ∫ v u and ∫ v x u, where x tells degenerate modes apart: it rises with the position or the order, from 2.

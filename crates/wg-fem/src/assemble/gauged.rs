@@ -22,11 +22,12 @@ impl<T: Scalar> Assembler<'_, T> {
         let phases = self.space.phases(triangle, gauge)?;
         let field = (gauge.field != 0.0).then(|| self.field_terms(gauge.field, triangle, mapped, (medium, first)));
         for (i, row) in matrix.chunks_exact_mut(size).enumerate() {
+            let back = phases[i].inv();
             for (j, entry) in row.iter_mut().enumerate() {
                 let own = field
                     .as_ref()
                     .map_or(c64::ZERO, |[mass, drift]| mass[(i, j)] + I * (drift[(i, j)] - drift[(j, i)]));
-                *entry = T::from_complex(phases[i].conj() * (entry.to_complex() + own) * phases[j]);
+                *entry = T::from_complex(back * (entry.to_complex() + own) * phases[j]);
             }
         }
         Some(phases)

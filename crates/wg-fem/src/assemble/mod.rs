@@ -85,7 +85,13 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         let mut front = Front::zeros(rows, self.equation.gauge.is_none());
         for &(tap, node, weight) in taps() {
             let [row, column] = [tap, node].map(|id| front.rows.partition_point(|&row| row < id));
-            front.add(row, column, if T::COMPLEX { T::from_complex(weight) } else { return Err(Halt::Complex) });
+            if !T::COMPLEX && weight.im != 0.0 {
+                return Err(Halt::Complex);
+            }
+            front.add(row, column, T::from_complex(weight));
+            if !front.is_symmetric {
+                front.add(column, row, T::from_complex(weight));
+            }
         }
         let mut nodes = nodes.chunks_exact(size);
         let (mut matrix, mut load) = (vec![T::ZERO; size * size], vec![ZERO; size]);

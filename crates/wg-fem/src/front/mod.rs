@@ -123,6 +123,18 @@ impl<T: Scalar> Front<T> {
         (0..self.done).filter(|&i| self.get(i, i).to_complex().re < 0.0).count()
     }
 
+    /// A logarithm of the product of the pivots.
+    pub fn log_determinant(&self) -> c64 {
+        let (mut sum, mut product) = (ZERO, T::ONE);
+        for pivot in 0..self.done {
+            product *= self.get(pivot, pivot);
+            if !(1e-100..1e100).contains(&product.size()) {
+                sum += std::mem::replace(&mut product, T::ONE).to_complex().ln();
+            }
+        }
+        sum + product.to_complex().ln()
+    }
+
     /// The multiplications and additions that the elimination needed.
     pub fn operations(&self) -> u64 {
         (1..=self.done).map(|pivot| ((self.rows.len() - pivot) as u64).pow(2)).sum::<u64>()

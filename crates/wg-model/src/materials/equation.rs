@@ -12,12 +12,13 @@ use wg_problem::{Boundary, Formula, Problem};
 /// The equation, and each medium as a plane wave sees it.
 pub(crate) fn equation(
     problem: &Problem,
+    k: c64,
     materials: &Materials,
     exterior: &Exterior,
 ) -> (Equation, Vec<wg_fem::Medium>) {
     let plain = |formula: &Formula| scaled(formula, 1.0);
     let medium = |Medium { q, a, f, anisotropy, .. }: &Medium| {
-        let mut medium = wg_fem::Medium::new(plain(a), scaled(q, problem.k().powi(2)), plain(f));
+        let mut medium = wg_fem::Medium::new(plain(a), scaled(q, k * k), plain(f));
         medium.anisotropy = anisotropy.as_ref().map(|entries| entries.each_ref().map(plain));
         medium
     };
@@ -29,7 +30,7 @@ pub(crate) fn equation(
     };
     let mut plane =
         Equation::new(materials.media.iter().map(medium).collect(), materials.walls.iter().map(wall).collect());
-    plane.gauge = gauge(problem);
+    plane.gauge = gauge(problem, materials);
     let bulk = plane.media.iter().map(slowest).collect();
     (in_every_zone(problem, exterior, &plane), bulk)
 }
@@ -90,13 +91,15 @@ fn stretched(medium: &wg_fem::Medium, Zone { normal, stretch, .. }: Zone) -> wg_
 }
 
 /// The junction's gauge. Each lead has its own.
-fn gauge(problem: &Problem) -> Option<Gauge> {
+fn gauge(problem: &Problem, materials: &Materials) -> Option<Gauge> {
     let (setting, mut gauge) = (problem.setting(), Gauge::default());
-    let value = |formula: &Formula| formula.at([0.0; 2]).re;
-    gauge.phase = setting.floquet.as_ref().map_or(0.0, |floquet| value(&floquet.phase));
+    let values = |name: &'static str| {
+        materials.gauge_terms().filter(move |term| term.name == name).map(|term| term.formula.at([0.0; 2]))
+    };
+    gauge.phase = values("phase").sum();
     if let Some(magnetic) = &setting.magnetic {
-        gauge.field = value(&magnetic.field);
-        gauge.solenoids = magnetic.solenoids.iter().map(|(at, flux)| (*at, value(flux))).collect();
+        gauge.field = values("field").map(|field| field.re).sum();
+        gauge.solenoids = magnetic.solenoids.iter().zip(values("flux")).map(|(solenoid, flux)| (solenoid.0, flux.re)).collect();
         // The first lead's centre line, so that no phase depends on where the problem lies.
         let [from, to] = problem.leads().first().map_or([[0.0, -1.0], [0.0, 1.0]], |lead| lead.port);
         let [x, y] = minus(to, from);
@@ -142,7 +145,8 @@ fn slowest(medium: &wg_fem::Medium) -> wg_fem::Medium {
     wg_fem::Medium::new(a, medium.b.clone(), medium.f.clone())
 }
 
-fn scaled(formula: &Formula, factor: f64) -> Coefficient {
+fn scaled(formula: &Formula, factor: impl Into<c64>) -> Coefficient {
+    let factor = factor.into();
     if let Some(value) = formula.constant() {
         return Coefficient::constant(value * factor);
     }

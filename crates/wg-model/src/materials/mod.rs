@@ -7,7 +7,7 @@ use crate::exterior::{Exterior, Foot};
 use wg_base::{Point, show_point};
 use wg_dense::{ZERO, c64};
 use wg_fem::{Equation, FemError};
-use wg_problem::{Boundary, Formula, Part, Problem};
+use wg_problem::{Boundary, Continuation, Formula, Part, Problem};
 
 /// The id of the wall that stands for the axis of a body of revolution.
 pub const AXIS: usize = 2;
@@ -17,6 +17,7 @@ pub(crate) const OPEN: usize = 3;
 pub(crate) const BESIDE: usize = 4;
 
 /// The numbering depends on the file and its exterior alone.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Materials {
     /// The junction's and its shapes', then each lead's, then those that run on beyond open sides.
@@ -122,8 +123,26 @@ impl Materials {
         for (numbers, exit) in materials.parts[1..].iter_mut().zip(&exterior.leads) {
             numbers.beside = exit.iter().flat_map(|exit| exit.media.clone()).collect();
         }
-        (materials.equation, materials.bulk) = equation::equation(problem, &materials, exterior);
+        (materials.equation, materials.bulk) = equation::equation(problem, problem.k().into(), &materials, exterior);
         materials
+    }
+
+    /// The same problem's at another k. The stored energy is taken without dispersion.
+    pub fn continued(&self, problem: &Problem, exterior: &Exterior, to: &Continuation<'_>) -> Result<Self, Error> {
+        let mut materials = self.clone();
+        let media = materials.media.iter_mut().flat_map(|medium| {
+            [&mut medium.q, &mut medium.a].into_iter().chain(medium.anisotropy.iter_mut().flatten())
+        });
+        let walls = materials
+            .walls
+            .iter_mut()
+            .filter_map(|wall| if let Boundary::Robin(g) = &mut wall.boundary { Some(g) } else { None });
+        for formula in media.chain(walls).chain(materials.gauge.iter_mut().map(|constant| &mut constant.1)) {
+            *formula = to.formula(formula)?;
+        }
+        (materials.equation, materials.bulk) = equation::equation(problem, to.k(), &materials, exterior);
+        let masses: Vec<_> = materials.equation.media.iter().map(|medium| medium.b.clone()).collect();
+        Ok(Self { dispersion: materials.equation.of_mass(&masses), ..materials })
     }
 
     /// Every expression.

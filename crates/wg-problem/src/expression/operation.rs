@@ -79,6 +79,13 @@ impl Operation {
         NAMES.iter().map(|entry| entry.0).filter(|name| super::is_name(name))
     }
 
+    pub fn is_analytic(self) -> bool {
+        !matches!(
+            self,
+            Abs | Re | Im | Conj | Arg | Atan2 | Hypot | Min | Max | Sign | Floor | Ceil | Round | Mod | Step | Zeta
+        )
+    }
+
     pub fn arity(self) -> usize {
         match self {
             Zeta => 3,

@@ -71,6 +71,23 @@ impl Program {
         self.steps.contains(&Step::Variable(variable))
     }
 
+    /// The first function that has no complex derivative, and whose argument uses this variable.
+    pub fn not_analytic_in(&self, variable: usize) -> Option<&'static str> {
+        let mut follows = Vec::new();
+        for &step in &self.steps {
+            follows.push(match step {
+                Step::Apply(operation, arguments) if arguments.iter().any(|&at| follows[at]) => {
+                    if !operation.is_analytic() {
+                        return Some(operation.name());
+                    }
+                    true
+                }
+                step => step == Step::Variable(variable),
+            });
+        }
+        None
+    }
+
     pub fn constant(&self) -> Option<Complex64> {
         if let [Step::Number(bits)] = self.steps[..] { Some(number_from(bits)) } else { None }
     }

@@ -12,4 +12,5 @@ mod trapped;
 
 pub use bands::{Band, Bands, bands};
 pub use damped::Exponents;
+pub(crate) use range::check_range;
 pub use trapped::{Trapped, TrappedMode, trapped};

@@ -17,19 +17,24 @@ pub(super) struct Range {
     pub ends: [f64; 2],
 }
 
+/// Refuses a range that does not rise, or over which the mesh could not stay the same.
+pub(crate) fn check_range(problem: &Problem, [from, to]: [f64; 2]) -> Result<(), Error> {
+    if !(0.0 <= from && from < to && to.is_finite()) {
+        let [from, to] = [from, to].map(show_number);
+        return Err(Error::input(format!(
+            "the range of k is from {from} to {to}, but must start at 0 or above, and rise"
+        )));
+    }
+    if problem.geometry_depends_on_k() {
+        return Err(Error::input("the geometry depends on k, so k cannot be searched on one mesh"));
+    }
+    Ok(())
+}
+
 impl Range {
     pub fn new(problem: &Problem, [from, to]: [f64; 2], request: &Request) -> Result<Self, Error> {
-        if !(0.0 <= from && from < to && to.is_finite()) {
-            return Err(Error::input(format!(
-                "the range of k is from {} to {}, but must start at 0 or above, and rise",
-                show_number(from),
-                show_number(to)
-            )));
-        }
+        check_range(problem, [from, to])?;
         let ends = [from.max(LOWEST * to), to];
-        if problem.geometry_depends_on_k() {
-            return Err(Error::input("the geometry depends on k, so k cannot be searched on one mesh"));
-        }
         Ok(Self { model: Arc::new(Model::for_range(problem, ends, request)?), ends })
     }
 

@@ -2,9 +2,11 @@
 
 mod guided;
 mod losses;
+mod response;
 mod taps;
 
 pub use guided::{Cladding, claddings};
+pub use response::{Response, Sensors};
 
 use crate::{ClosedLead, Discretisation, LeadMethod, Method, NoChannel, Options, PortSystem, lead_error};
 use rayon::prelude::*;
@@ -12,7 +14,7 @@ use std::sync::Arc;
 use wg_bloch::{Bloch, CrossSection, bands_below};
 use wg_dense::c64;
 use wg_dtn::{Channels, Closure, ClosureError, Convention, HalfGuide, LeadCell, LeadClosure, reduced};
-use wg_fem::{Condensed, Keep, Port, condense};
+use wg_fem::{Condensed, Keep, Port, Tap, condense_sensed};
 use wg_model::{Error, Materials, Model};
 use wg_reference::Doubling;
 use wg_spectral::Fourier;
@@ -100,7 +102,30 @@ impl<'a> System<'a> {
 
     /// The junction, condensed to the sections of these cells and to the taps of the `tapped` leads.
     pub fn condense(&self, cells: &[Arc<LeadCell>], tapped: &[Option<ClosedLead>]) -> Result<Arc<Condensed>, Error> {
-        let taps = self.taps(tapped)?;
+        self.condense_with(cells, &self.taps(tapped)?, &[])
+    }
+
+    fn condense_with(
+        &self,
+        cells: &[Arc<LeadCell>],
+        taps: &[Option<Vec<Tap>>],
+        sensors: &[Tap],
+    ) -> Result<Arc<Condensed>, Error> {
+        let keep = self.keep(|lead| lead.is_none());
+        let work = |ports: &[Port<'_>]| {
+            condense_sensed(&self.spaces.junction, &self.materials.equation, ports, sensors, &keep)
+        };
+        let found =
+            self.model.timings.time("junction: assembly and factorisation", || self.with_ports(cells, taps, work));
+        found.map(Arc::new).map_err(|error| self.materials.explain(&self.model.problem, &error))
+    }
+
+    fn with_ports<T>(
+        &self,
+        cells: &[Arc<LeadCell>],
+        taps: &[Option<Vec<Tap>>],
+        work: impl FnOnce(&[Port<'_>]) -> T,
+    ) -> T {
         let to_face =
             |lead: usize| self.model.centre_line(lead, self.model.cells_inside(lead) as f64 * cells[lead].period());
         let paths: Vec<_> = (0..cells.len()).map(to_face).collect();
@@ -109,10 +134,7 @@ impl<'a> System<'a> {
             (port.path, port.taps) = (&paths[lead], taps[lead].as_deref());
             port
         };
-        let (ports, keep): (Vec<_>, _) = ((0..cells.len()).map(port).collect(), self.keep(|lead| lead.is_none()));
-        let work = || condense(&self.spaces.junction, &self.materials.equation, &ports, &keep);
-        let found = self.model.timings.time("junction: assembly and factorisation", work);
-        found.map(Arc::new).map_err(|error| self.materials.explain(&self.model.problem, &error))
+        work(&(0..cells.len()).map(port).collect::<Vec<_>>())
     }
 
     /// Closes every lead, and equivalent ones once.
@@ -135,7 +157,7 @@ impl<'a> System<'a> {
                 "the Fourier method takes no open sides; the method `auto` does".into(),
             ))),
             (Some(own), _) => by(own.as_ref(), LeadMethod::Custom),
-            (_, Method::Auto) if self.model.uniform[lead] && cell.section().drift(cell.equation()).is_none() => {
+            (_, Method::Auto) if self.has_section_modes(lead, cell) => {
                 by(&CrossSection::new(resolution), LeadMethod::Uniform)
             }
             (_, Method::Auto | Method::Cell) => by(&Bloch::new(resolution), LeadMethod::Cell),
@@ -156,6 +178,11 @@ impl<'a> System<'a> {
                 by(&fourier.with_resolution(resolution).solved_by(solver.as_ref()), LeadMethod::Fourier)
             }
         }
+    }
+
+    /// Whether a lead's modes are those of its cross-section.
+    fn has_section_modes(&self, lead: usize, cell: &LeadCell) -> bool {
+        self.model.uniform[lead] && cell.section().drift(cell.equation()).is_none()
     }
 
     /// Closes a lead in a given way.
@@ -231,13 +258,12 @@ impl<'a> System<'a> {
     }
 
     /// A lead's modes that propagate, and as many more as the file asks for.
-    fn channels(&self, lead: usize, closed: &ClosedLead, transposed: bool) -> Result<Channels, Error> {
+    pub fn channels(&self, lead: usize, closed: &ClosedLead, transposed: bool) -> Result<Channels, Error> {
         if let Some(guided) = &closed.guided {
             return Ok(guided.channels.clone());
         }
         let (problem, about) = (&self.model.problem, &self.model.problem.leads()[lead]);
-        let mut convention = Convention::new(self.model.original(lead).1, self.options.tie());
-        (convention.uniform, convention.of_section) = (self.model.uniform[lead], closed.method == LeadMethod::Uniform);
+        let mut convention = self.convention(lead, closed);
         convention.transposed = transposed;
         let travelling = Channels::travelling(&closed.cell, &closed.closure, convention).map_err(self.in_lead(lead))?;
         let (Some((count, place)), open) = (about.channels, travelling.count()) else { return Ok(travelling) };
@@ -251,6 +277,13 @@ impl<'a> System<'a> {
         travelling
             .with_damped(&closed.cell, &closed.closure.exponents[open..], count - open, convention)
             .map_err(self.in_lead(lead))
+    }
+
+    /// What fixes the order and the phases of a lead's channels.
+    pub fn convention(&self, lead: usize, closed: &ClosedLead) -> Convention {
+        let mut convention = Convention::new(self.model.original(lead).1, self.options.tie());
+        (convention.uniform, convention.of_section) = (self.model.uniform[lead], closed.method == LeadMethod::Uniform);
+        closed.guided.as_ref().map_or(convention, |guided| guided.convention)
     }
 
     /// The unknowns of the junction and of `buffer` cells of each lead, given their cells.

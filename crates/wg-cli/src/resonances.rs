@@ -1,0 +1,115 @@
+//! `waveguide resonances`.
+
+use crate::arguments::Common;
+use crate::failure::Failure;
+use crate::output::Files;
+use crate::pictures;
+use crate::report::{estimate_in_words, wavenumber};
+use wg_base::significant;
+use wg_output::{Cell, Table, pole_plot};
+use wg_solve::Resonance;
+
+const FILES: Files = Files {
+    json: "resonances.json",
+    others: &["resonances.csv", "couplings.csv", "poles.svg"],
+    numbered: Some(("resonance", "k")),
+};
+
+/// The poles of S: each one's complex k, Q, field and coupling to the channels
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  waveguide resonances fano.toml --between 2 3.05 --out poles")]
+pub struct Resonances {
+    /// The range of Re k
+    #[arg(long, num_args = 2, value_names = ["K0", "K1"], required = true, allow_negative_numbers = true, action = clap::ArgAction::Set)]
+    between: Vec<String>,
+    /// The least Q = Re k / (-2 Im k)
+    #[arg(long, value_name = "Q", default_value = "5", allow_negative_numbers = true)]
+    min_q: f64,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Resonances {
+    pub fn run(self) -> Result<(), Failure> {
+        let (problem, options, mut output) = self.common.start(&FILES)?;
+        let between = [problem.evaluate(&self.between[0])?, problem.evaluate(&self.between[1])?];
+        let found = wg_solve::resonances(&problem, between, self.min_q, &options)?;
+        let (poles, couplings) = (poles(&found), couplings(&found.poles));
+        output.json(&found.to_json());
+        output.write("resonances.csv", || poles.csv());
+        output.write("couplings.csv", || couplings.csv());
+        output.write("poles.svg", || {
+            let points: Vec<_> = found.poles.iter().map(|pole| [pole.k.re, pole.k.im]).collect();
+            let cuts: Vec<f64> = found.branch_points.iter().map(|k| k.re).collect();
+            let blind: Vec<_> = found.not_searched.iter().map(|part| [part.re, part.im]).collect();
+            pole_plot(between, self.min_q, &points, &cuts, &blind).svg()
+        });
+        for (number, pole) in (1..).zip(&found.poles) {
+            let Some(wave) = &pole.wave else { continue };
+            let q = pole.q().map_or("trapped".into(), |q| format!("Q = {}", significant(q, 3)));
+            let title = format!("Resonance {number}: Re k = {}, {q}", significant(pole.k.re, 7));
+            output.write(&format!("resonance_{number}.png"), || pictures::real_part(&title, wave));
+        }
+
+        let [from, to] = between.map(|k| significant(k, 10));
+        let mut parts = vec![format!(
+            "Re k from {from} to {to}, Q from {}, {}\n",
+            self.min_q,
+            estimate_in_words(found.error_estimate)
+        )];
+        parts.push(if found.poles.is_empty() {
+            "There is no pole in what was searched.\n".into()
+        } else {
+            poles.aligned()
+        });
+        parts.extend(
+            found.poles.iter().any(|pole| pole.q().is_some() && !pole.coupling.is_empty()).then(|| couplings.aligned()),
+        );
+        if !found.not_searched.is_empty() {
+            let mut table = Table::new(["not searched: Re k from", "to", "Im k from", "to", "because of"]);
+            for part in &found.not_searched {
+                table.push(
+                    part.re
+                        .map(|k| wavenumber(k, 1e-8))
+                        .into_iter()
+                        .chain(part.im.map(|k| wavenumber(k, 1.0)))
+                        .chain([part.reason.as_str().into()]),
+                );
+            }
+            parts.push(table.aligned());
+        }
+        output.finish(&found.warnings, &parts.join("\n"), &found.timings)?;
+        Failure::unless_none(found.shortfall.as_ref())
+    }
+}
+
+fn poles(found: &wg_solve::Resonances) -> Table {
+    let mut table = Table::new(["pole", "re_k", "im_k", "q"]);
+    for (number, pole) in (1_usize..).zip(&found.poles) {
+        // Im k is known to 1% even where it is below the estimate.
+        let relative = (found.error_estimate * pole.k.re / pole.k.im.abs()).min(0.01);
+        let q = pole.q().map_or("trapped".into(), |q| wavenumber(q, 10.0 * relative));
+        table.push([
+            number.into(),
+            wavenumber(pole.k.re, found.error_estimate),
+            wavenumber(pole.k.im, 10.0 * relative),
+            q,
+        ]);
+    }
+    table
+}
+
+fn couplings(poles: &[Resonance]) -> Table {
+    let mut table = Table::new(["pole", "channel", "re_coupling", "im_coupling", "share_of_width"]);
+    for (number, pole) in (1_usize..).zip(poles).filter(|(_, pole)| pole.q().is_some()) {
+        for (name, coupling) in pole.channels.iter().zip(&pole.coupling) {
+            let values = [coupling.re, coupling.im, -0.5 * coupling.norm_sqr() / pole.k.im];
+            table.push(
+                [number.into(), name.as_str().into()]
+                    .into_iter()
+                    .chain(values.map(|value| Cell::number_shown_as(value, significant(value, 4)))),
+            );
+        }
+    }
+    table
+}

@@ -1,0 +1,31 @@
+//! Poles in the plane of complex k.
+
+use wg_base::Point;
+
+use crate::plot::{Axis, Plot, Series};
+
+/// Plots the poles, the line of the least Q, the cuts at these real parts, and the ranges of Re k and Im k not searched.
+pub fn pole_plot(
+    [from, to]: [f64; 2],
+    min_q: f64,
+    poles: &[Point],
+    cuts: &[f64],
+    unsearched: &[[[f64; 2]; 2]],
+) -> Plot {
+    let depth = 0.5 * to / min_q;
+    let mut plot = Plot::new(
+        "Poles of S",
+        Axis::linear("Re k").range(from, to),
+        Axis::linear("Im k").range(-1.05 * depth, 0.08 * depth),
+    );
+    for (label, is_trapped) in [("resonance", false), ("trapped mode", true)] {
+        let own: Vec<Point> = poles.iter().copied().filter(|pole| (pole[1] == 0.0) == is_trapped).collect();
+        plot.series(Series::markers(if own.is_empty() { "" } else { label }, own));
+    }
+    plot.series(Series::line(format!("Q = {min_q}"), [from, to].map(|k| [k, -0.5 * k / min_q])).dashed());
+    cuts.iter().for_each(|&cut| _ = plot.vertical_mark("branch point", cut));
+    for [re, im] in unsearched.iter().filter(|[re, _]| re[1] - re[0] > 1e-4 * (to - from)) {
+        plot.rectangle("not searched", [re[0], im[0]], [re[1], im[1]]);
+    }
+    plot
+}

@@ -1,0 +1,111 @@
+//! Cut-offs and band edges, real or complex: the k at which an outgoing mode of a lead merges with an incoming one.
+//!
+//! The square of their distance is analytic there, and has a simple zero. A point that is missed here makes the count
+//! round it fail, and is then looked for more closely.
+
+use super::contour::Tile;
+use super::plane::Plane;
+use crate::{Complex, Error};
+use rayon::prelude::*;
+use wg_bloch::Spectrum;
+
+/// A cell's mode that decays by more than this in a period is far from merging.
+const SLOW: f64 = 7.0;
+/// Points that are closer than this share of k count as one.
+const SAME: f64 = 1e-6;
+/// No pole is looked for within this share of k from a branch point, where it would not decay down the lead.
+const LEAST_MARGIN: f64 = 2e-8;
+const MOST_STEPS: usize = 12;
+
+#[derive(Clone, Copy)]
+pub(super) struct BranchPoint {
+    pub k: Complex,
+    /// Nothing can be told within this distance.
+    pub margin: f64,
+}
+
+/// Two modes at one k.
+#[derive(Clone, Copy)]
+struct Pair {
+    k: Complex,
+    middle: Complex,
+    /// The square of their distance, in a form that does not wrap.
+    square: Complex,
+}
+
+impl Plane<'_> {
+    /// Adds the branch points in and beside a tile to those that are known.
+    pub fn find_branch_points(&self, tile: &Tile, known: &mut Vec<BranchPoint>) {
+        let mut starts = Vec::new();
+        for lead in self.leads() {
+            let radians =
+                self.model.wavenumber_in(lead) * self.model.geometry.frame(lead).period * tile.width() / tile.high.re;
+            let count = if self.model.uniform[lead] { 2 } else { 3 + (3.0 * radians) as usize };
+            let step = tile.width() / count as f64;
+            starts.extend((0..count).map(|at| (lead, tile.low.re + (at as f64 + 0.47) * step, step)));
+        }
+        let near = |&(lead, k, step): &(usize, f64, f64)| {
+            self.branch_points_near(lead, k, step + 0.5 * tile.width(), tile.low.im).unwrap_or_default()
+        };
+        for k in starts.par_iter().flat_map_iter(near).collect::<Vec<_>>() {
+            match known.iter_mut().find(|point| (point.k - k).norm() < SAME * k.norm()) {
+                Some(point) => point.margin = point.margin.max(30.0 * (point.k - k).norm()),
+                None => known.push(BranchPoint { k, margin: LEAST_MARGIN * k.norm() }),
+            }
+        }
+    }
+
+    fn branch_points_near(&self, lead: usize, k: f64, reach: f64, bottom: f64) -> Result<Vec<Complex>, Error> {
+        let ((cell, spectrum), beside) = (self.spectrum(lead, k.into())?, Complex::from(k + 1e-5 * reach));
+        let (branch, next) = (self.branch(lead, &cell, &spectrum)?, self.spectrum(lead, beside)?.1);
+        let is_near = |root: Complex| (root.re - k).abs() < reach && root.im.abs() < reach - 2.0 * bottom;
+        let mut found = Vec::new();
+        for alpha in branch.exponents(true).filter(|alpha| spectrum.is_of_section() || alpha.im < SLOW) {
+            let distance = |other: &Complex| spectrum.difference(alpha, *other).norm();
+            let nearest = branch.exponents(false).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            let partner = nearest.filter(|_| !spectrum.is_of_section()).unwrap_or(-alpha);
+            let first = Pair::of(&spectrum, k.into(), [alpha, partner]);
+            let mut pairs = vec![first, Pair::of(&next, beside, [alpha, partner].map(|own| next.nearest(own)[0]))];
+            for _ in 0..MOST_STEPS {
+                let (root, last) = (root(&pairs, spectrum.is_of_section()), pairs[pairs.len() - 1]);
+                if !is_near(root) || found.iter().any(|known: &Complex| (known - root).norm() < 1e-10 * k) {
+                    break;
+                }
+                if (root - last.k).norm() < 1e-10 * k {
+                    found.push(if root.im.abs() < 1e-10 * k { root.re.into() } else { root });
+                    break;
+                }
+                let there = self.spectrum(lead, root)?.1;
+                let one = there.nearest(last.middle)[0];
+                let other =
+                    there.nearest(2.0 * last.middle - one).into_iter().find(|&other| other != one).unwrap_or(one);
+                pairs.push(Pair::of(&there, root, [one, other]));
+            }
+        }
+        Ok(found)
+    }
+}
+
+impl Pair {
+    fn of(spectrum: &Spectrum, k: Complex, [one, other]: [Complex; 2]) -> Self {
+        let half = 0.5 * spectrum.difference(one, other);
+        Self { k, middle: other + half, square: if spectrum.is_of_section() { half } else { half.sin() }.powi(2) }
+    }
+}
+
+/// The nearest zero of the curve through the last pairs: a line in k² for a cross-section, and else Muller's parabola.
+fn root(pairs: &[Pair], is_of_section: bool) -> Complex {
+    let slope = |a: &Pair, b: &Pair| (a.square - b.square) / (a.k - b.k);
+    match pairs {
+        [.., before, last] if is_of_section => {
+            (last.k * last.k - last.square * (last.k + before.k) / slope(last, before)).sqrt()
+        }
+        [.., first, before, last] => {
+            let curvature = (slope(last, before) - slope(before, first)) / (last.k - first.k);
+            let rise = slope(last, before) + curvature * (last.k - before.k);
+            last.k - 2.0 * last.square / (rise * (1.0 + (1.0 - 4.0 * curvature * last.square / (rise * rise)).sqrt()))
+        }
+        [before, last] => last.k - last.square / slope(last, before),
+        _ => unreachable!("a search starts with two pairs"),
+    }
+}

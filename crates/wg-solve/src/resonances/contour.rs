@@ -1,0 +1,113 @@
+//! A rectangle of complex k, and a contour round it within which the response has poles alone.
+
+use crate::Complex;
+
+/// A tile is cut at this share, so that no round number is on the cut.
+const CUT: f64 = 0.493_7;
+
+/// The k between two corners.
+#[derive(Clone, Copy)]
+pub(super) struct Tile {
+    pub low: Complex,
+    pub high: Complex,
+}
+
+/// An ellipse in a variable x in which its long half axis is 1.
+pub(super) struct Contour {
+    /// The k at x = 0.
+    pub centre: Complex,
+    /// The short half axis.
+    pub aspect: f64,
+    /// Whether the centre is a branch point, which k = centre + scale · x² unfolds. Otherwise k = centre + scale · x.
+    pub is_unfolded: bool,
+    scale: f64,
+}
+
+impl Tile {
+    pub fn width(&self) -> f64 {
+        self.high.re - self.low.re
+    }
+
+    pub fn centre(&self) -> Complex {
+        0.5 * (self.low + self.high)
+    }
+
+    pub fn holds(&self, k: Complex) -> bool {
+        (self.low.re..self.high.re).contains(&k.re) && (self.low.im..self.high.im).contains(&k.im)
+    }
+
+    pub fn cut_at(&self, re: f64) -> [Self; 2] {
+        [Self { high: Complex::new(re, self.high.im), ..*self }, Self { low: Complex::new(re, self.low.im), ..*self }]
+    }
+
+    /// Cut across its longer side. The real axis, where trapped modes lie, is never the cut.
+    pub fn halves(&self) -> [Self; 2] {
+        let im = self.low.im + CUT * (self.high.im.min(0.0) - self.low.im);
+        if self.width() > 0.8 * (self.high.im.min(0.0) - self.low.im) {
+            return self.cut_at(self.low.re + CUT * self.width());
+        }
+        [Self { high: Complex::new(self.high.re, im), ..*self }, Self { low: Complex::new(self.low.re, im), ..*self }]
+    }
+
+    fn corners(&self) -> [Complex; 4] {
+        [self.low, self.high, Complex::new(self.low.re, self.high.im), Complex::new(self.high.re, self.low.im)]
+    }
+}
+
+impl Contour {
+    /// A contour that is clear of k = 0 and of all branch points but one, if there is any. None may lie above the tile.
+    pub fn round(tile: &Tile, branch_points: &[Complex]) -> Option<Self> {
+        let (centre, half) = (tile.centre(), 0.5 * (tile.high - tile.low));
+        let scale = (1.35 * half.re).max(half.norm() / 0.82);
+        let aspect = (half.im / scale / (0.88_f64.powi(2) - (half.re / scale).powi(2)).sqrt()).clamp(0.45, 1.0);
+        let is_clear = |contour: &Self, pivot: Option<Complex>| {
+            let mut others = branch_points.iter().filter(|&&point| Some(point) != pivot).chain([&Complex::ZERO]);
+            others.all(|&point| contour.depth(contour.place(point)) > 1.12)
+        };
+        let plain = Self { centre, aspect, is_unfolded: false, scale };
+        let unfolded = || {
+            let &pivot = branch_points.iter().min_by(|a, b| (*a - centre).norm().total_cmp(&(*b - centre).norm()))?;
+            let reach = tile.corners().iter().map(|corner| (corner - pivot).norm()).fold(0.0, f64::max);
+            let is_beside = !(tile.low.re < pivot.re && pivot.re < tile.high.re);
+            let scale = (reach / 0.88_f64.powi(2)).copysign(centre.re - pivot.re);
+            Some(Self { centre: pivot, aspect: 1.0, is_unfolded: true, scale })
+                .filter(|contour| is_beside && is_clear(contour, Some(pivot)))
+        };
+        Some(plain).filter(|contour| is_clear(contour, None)).or_else(unfolded)
+    }
+
+    /// Its point at an angle.
+    pub fn at(&self, angle: f64) -> Complex {
+        Complex::new(angle.cos(), self.aspect * angle.sin())
+    }
+
+    pub fn k(&self, x: Complex) -> Complex {
+        self.centre + self.scale * if self.is_unfolded { x * x } else { x }
+    }
+
+    /// dk/dx.
+    pub fn slope(&self, x: Complex) -> Complex {
+        self.scale * if self.is_unfolded { 2.0 * x } else { Complex::ONE }
+    }
+
+    /// The x of a k on the tile's own sheet.
+    pub fn place(&self, k: Complex) -> Complex {
+        let x = (k - self.centre) / self.scale;
+        if self.is_unfolded { x.sqrt() } else { x }
+    }
+
+    /// Whether an x is on that sheet.
+    pub fn is_on_sheet(&self, x: Complex) -> bool {
+        !self.is_unfolded || x.re > 0.0
+    }
+
+    /// How far down it reaches, as the slope of a line from k = 0.
+    pub fn steepness(&self) -> f64 {
+        (self.aspect * self.scale.abs() - self.centre.im) / self.centre.re
+    }
+
+    /// 0 at the centre, and 1 on the contour.
+    pub fn depth(&self, x: Complex) -> f64 {
+        x.re.hypot(x.im / self.aspect)
+    }
+}

@@ -1,0 +1,215 @@
+//! The poles in one tile, from samples of the response on a contour round it, with the check that none is missing.
+
+use super::branch_points::BranchPoint;
+use super::contour::{Contour, Tile};
+use super::loewner::{Term, terms};
+use super::plane::{Plane, Sample};
+use super::winding::has_no_zero;
+use crate::{Complex, Error};
+use rayon::prelude::*;
+use std::f64::consts::TAU;
+use wg_bloch::{Branch, Spectrum};
+use wg_dense::{CMat, I, Lu, diagonal, mul, mul_transpose};
+use wg_system::Response;
+
+/// The samples of the first fit. They are doubled once if that is not enough.
+const SAMPLES: usize = 14;
+/// The size of the matrix by which a periodic lead's own poles are found.
+const LEAD_SENSORS: usize = 4;
+/// A pole of the fit is one of the function if a second fit has it too, to this share of its distance from the contour.
+const CONFIRMED: f64 = 0.03;
+
+/// The term `right · leftᵀ / (k − pole)` of the response.
+#[derive(Clone)]
+pub(super) struct Residue {
+    pub pole: Complex,
+    pub right: CMat,
+    pub left: CMat,
+}
+
+/// What is kept of a sample.
+struct Point {
+    angle: f64,
+    branches: Vec<Branch>,
+    outputs: CMat,
+    /// The logarithm of a determinant that is analytic, and vanishes at the poles of the outputs.
+    log_determinant: Complex,
+    /// For each periodic lead, a matrix that has a pole wherever that lead gives the determinant one.
+    own_responses: Vec<Option<CMat>>,
+}
+
+/// One lead on the real axis above the tile.
+struct Anchor {
+    branch: Branch,
+    /// For a periodic lead: the flux that a wave leaving towards the junction would have for each trace, roughly.
+    absorber: Option<CMat>,
+}
+
+impl Plane<'_> {
+    /// All poles in a tile, or why they cannot be vouched for.
+    pub fn enclosed(
+        &self,
+        tile: &Tile,
+        contour: &Contour,
+        branch_points: &[BranchPoint],
+    ) -> Result<Vec<Residue>, Error> {
+        let margin = branch_points
+            .iter()
+            .find(|point| contour.is_unfolded && point.k == contour.centre)
+            .map_or(0.0, |point| point.margin);
+        let (anchors, mut points) = self.first_points(tile, contour)?;
+        if let Ok(found) = self.fitted(tile, contour, margin, &points) {
+            return Ok(found);
+        }
+        let between = points.par_iter().map(|point| {
+            let angle = point.angle + 0.5 * TAU / SAMPLES as f64;
+            let sample = self.sample(contour.k(contour.at(angle)))?;
+            let branches = self.round(contour, point.branches.clone(), [point.angle, angle], &sample)?;
+            self.point(angle, &sample, branches, &anchors)
+        });
+        let between: Vec<Point> = between.collect::<Result<_, Error>>()?;
+        points.extend(between);
+        points.sort_by(|a, b| a.angle.total_cmp(&b.angle));
+        self.fitted(tile, contour, margin, &points)
+    }
+
+    fn first_points(&self, tile: &Tile, contour: &Contour) -> Result<(Vec<Anchor>, Vec<Point>), Error> {
+        let above = Complex::from(tile.low.re + 0.523 * tile.width());
+        let inside = Complex::new(above.re, tile.high.im.min(0.0));
+        // Each level has its own samples, so that the error estimate covers the fit.
+        let start = contour.place(inside).arg() + 0.1 + 0.031 * self.spaces.level.depth % 0.2;
+        let angles: Vec<f64> = (0..SAMPLES).map(|at| start + TAU * at as f64 / SAMPLES as f64).collect();
+        let samples: Vec<Sample> =
+            angles.par_iter().map(|&angle| self.sample(contour.k(contour.at(angle)))).collect::<Result<_, _>>()?;
+
+        let anchor = |(lead, end): (usize, &Spectrum)| {
+            let (cell, spectrum) = self.spectrum(lead, above)?;
+            let mut branch = self.branch(lead, &cell, &spectrum)?;
+            if inside != above {
+                let down = |share: f64| above + share * (inside - above);
+                branch = self.follow(lead, branch, (&down, &self.spectrum(lead, inside)?.1), Spectrum::continuing)?;
+            }
+            let out = |share: f64| contour.k((1.0 - share) * contour.place(inside) + share * contour.at(start));
+            let factor = diagonal(vec![-I * self.model.wavenumber_in(lead) * cell.width(); cell.section().len()]);
+            let absorber = (!spectrum.is_of_section()).then(|| mul(cell.trace_norm().as_ref(), factor.as_ref()));
+            Ok(Anchor { branch: self.follow(lead, branch, (&out, end), Spectrum::continuing)?, absorber })
+        };
+        let anchors: Vec<Anchor> =
+            self.leads().into_iter().zip(&samples[0].spectra).map(anchor).collect::<Result<_, Error>>()?;
+        let mut branches: Vec<Vec<Branch>> = vec![anchors.iter().map(|anchor| anchor.branch.clone()).collect()];
+        for at in 0..SAMPLES {
+            let ends = [angles[at], angles[at] + TAU / SAMPLES as f64];
+            branches.push(self.round(contour, branches[at].clone(), ends, &samples[(at + 1) % SAMPLES])?);
+        }
+        if !branches[0].iter().zip(&branches[SAMPLES]).all(|(first, last)| first.agrees_with(last)) {
+            return Err(Error::no_answer("a lead has a branch point there"));
+        }
+        let points = samples
+            .par_iter()
+            .zip(branches)
+            .zip(angles)
+            .map(|((sample, branches), angle)| self.point(angle, sample, branches, &anchors));
+        let points = points.collect::<Result<_, _>>()?;
+        Ok((anchors, points))
+    }
+
+    /// Carries the leads' branches along the contour, between two angles.
+    fn round(
+        &self,
+        contour: &Contour,
+        branches: Vec<Branch>,
+        [from, to]: [f64; 2],
+        end: &Sample,
+    ) -> Result<Vec<Branch>, Error> {
+        let path = |share: f64| contour.k(contour.at(from + share * (to - from)));
+        let leads = self.leads().into_par_iter().zip(branches).zip(&end.spectra);
+        leads.map(|((lead, branch), end)| self.follow(lead, branch, (&path, end), Spectrum::continuing)).collect()
+    }
+
+    fn point(&self, angle: f64, sample: &Sample, branches: Vec<Branch>, anchors: &[Anchor]) -> Result<Point, Error> {
+        let sources = CMat::identity(self.sensors.sources(), self.sensors.sources());
+        let Response { outputs, mut log_determinant, solution, .. } =
+            self.response(sample, &branches, sources.as_ref())?;
+        let mut own_responses = Vec::new();
+        for (lead, anchor) in self.leads().into_iter().zip(anchors) {
+            // The outgoing modes' basis is arbitrary. Their traces make it analytic, but in a periodic lead those are
+            // singular wherever it would trap a mode behind a wall, so there the wall absorbs.
+            let guide = &solution.system.leads[lead];
+            let imbalance = |absorber: &CMat| guide.fluxes() - mul(absorber.as_ref(), guide.traces());
+            let factors =
+                Lu::new(anchor.absorber.as_ref().map_or_else(|| guide.traces().to_owned(), imbalance).as_ref());
+            log_determinant -= factors.log_determinant() * self.copies(lead) as f64;
+            let own = anchor.absorber.as_ref().map(|absorber| {
+                let erratic = CMat::from_fn(absorber.nrows(), LEAD_SENSORS, |i, j| {
+                    (((i + 3) * (i + 5 * j + 1)) as f64).sin().into()
+                });
+                let loads = mul(absorber.as_ref(), erratic.as_ref());
+                factors
+                    .solve(loads.as_ref())
+                    .map(|states| mul_transpose(loads.as_ref(), mul(guide.traces(), states.as_ref()).as_ref()))
+            });
+            own_responses.push(own.transpose()?);
+        }
+        Ok(Point { angle, branches, outputs, log_determinant, own_responses })
+    }
+
+    /// How many leads share this one's modes.
+    fn copies(&self, lead: usize) -> usize {
+        (0..self.model.twins.len()).filter(|&other| self.model.original(other).0 == lead).count()
+    }
+
+    /// `margin` is that of a branch point at the contour's centre.
+    fn fitted(&self, tile: &Tile, contour: &Contour, margin: f64, points: &[Point]) -> Result<Vec<Residue>, Error> {
+        let (angles, places): (Vec<f64>, Vec<Complex>) =
+            points.iter().map(|point| (point.angle, contour.at(point.angle))).unzip();
+        let confirmed = |values: Vec<_>| {
+            let distance = |term: &Term| places.iter().map(|place| (place - term.at).norm()).fold(1.0, f64::min);
+            terms(&places, &values).map(|terms| {
+                terms.into_iter().filter(|term| term.error < CONFIRMED * distance(term)).collect::<Vec<_>>()
+            })
+        };
+        let poles = confirmed(points.iter().map(|point| point.outputs.as_ref()).collect())?;
+        let mut factors: Vec<(Complex, f64)> = poles.iter().map(|term| (term.at, 1.0)).collect();
+        for (at, lead) in self.leads().into_iter().enumerate() {
+            let values: Option<Vec<_>> =
+                points.iter().map(|point| point.own_responses[at].as_ref().map(CMat::as_ref)).collect();
+            factors.extend(
+                values
+                    .map(confirmed)
+                    .transpose()?
+                    .into_iter()
+                    .flatten()
+                    .map(|term| (term.at, -(self.copies(lead) as f64))),
+            );
+        }
+        // Two branch points that are taken for one look like a pole, though the determinant has no zero there.
+        let is_at_centre = |x: Complex| (contour.k(x) - contour.centre).norm() < margin;
+        let doubtful =
+            factors.extract_if(.., |factor| is_at_centre(factor.0)).map(|factor| factor.1.abs()).sum::<f64>() as i32;
+        let adds_up = |at_centre: i32| {
+            let known = |x: Complex| {
+                factors.iter().map(|(at, power)| power * (x - at).ln()).sum::<Complex>() + f64::from(at_centre) * x.ln()
+            };
+            let rest: Vec<Complex> =
+                points.iter().zip(&places).map(|(point, &x)| point.log_determinant - known(x)).collect();
+            has_no_zero(&rest, &angles, contour.aspect)
+        };
+        if !(-doubtful..=doubtful).any(adds_up) {
+            return Err(Error::no_answer("the poles that were found do not add up to the count"));
+        }
+        let mut found = Vec::new();
+        for term in poles.into_iter().filter(|term| contour.is_on_sheet(term.at) && !is_at_centre(term.at)) {
+            let (pole, slope) = (contour.k(term.at), contour.slope(term.at));
+            let wanted = (0.05 * self.options.tolerance * pole.re).min(1e-3 * pole.im.abs()).max(1e-11 * pole.re);
+            if tile.holds(pole) && !(term.error * slope.norm() <= wanted) {
+                return Err(Error::no_answer("the poles are too crowded to be told apart"));
+            }
+            found.extend(tile.holds(pole).then(|| Residue {
+                pole,
+                right: term.right,
+                left: mul(term.left.as_ref(), diagonal([slope]).as_ref()),
+            }));
+        }
+        Ok(found)
+    }
+}

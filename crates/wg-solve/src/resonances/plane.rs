@@ -1,0 +1,127 @@
+//! A problem at one resolution, anywhere in the plane of complex k.
+
+use crate::{Complex, Error, Options, Problem};
+use rayon::prelude::*;
+use std::sync::Arc;
+use wg_bloch::{Branch, Spectrum};
+use wg_dense::CRef;
+use wg_dtn::{LeadCell, ModeBasis};
+use wg_fem::Condensed;
+use wg_model::{Materials, Model};
+use wg_system::{Discretisation, Response, Sensors, System};
+
+/// A step between two k is halved at most this often.
+const MOST_HALVINGS: usize = 9;
+
+pub(super) struct Plane<'a> {
+    /// As the caller gave it, so that a frequency can follow k.
+    pub problem: &'a Problem,
+    pub model: &'a Arc<Model>,
+    pub spaces: &'a Discretisation,
+    pub options: &'a Options,
+    pub sensors: &'a Sensors,
+    /// The problem's own.
+    pub materials: &'a Materials,
+}
+
+/// All that is known at one k before the leads' outgoing modes are.
+pub(super) struct Sample {
+    materials: Materials,
+    pub cells: Vec<Arc<LeadCell>>,
+    /// For each of [`Plane::leads`].
+    pub spectra: Vec<Spectrum>,
+    junction: Arc<Condensed>,
+}
+
+impl Plane<'_> {
+    /// The leads that have modes of their own to follow. A tapped lead has none, since the layers end it.
+    pub fn leads(&self) -> Vec<usize> {
+        (0..self.model.twins.len())
+            .filter(|&lead| self.model.twins[lead].is_none() && !self.model.exterior.is_tapped(lead))
+            .collect()
+    }
+
+    pub fn materials_at(&self, k: Complex) -> Result<Materials, Error> {
+        Ok(self.materials.continued(self.problem, &self.model.exterior, &self.problem.continued(k))?)
+    }
+
+    pub fn system<'s>(&'s self, materials: &'s Materials) -> System<'s> {
+        System::new(self.model, materials, self.spaces, self.options)
+    }
+
+    pub fn spectrum(&self, lead: usize, k: Complex) -> Result<(LeadCell, Spectrum), Error> {
+        let materials = self.materials_at(k)?;
+        let (system, cell) = (self.system(&materials), self.system(&materials).cell(lead));
+        let spectrum = system.spectrum(lead, &cell)?;
+        Ok((cell, spectrum))
+    }
+
+    /// The outgoing modes of a lead's spectrum at a real k.
+    pub fn branch(&self, lead: usize, cell: &LeadCell, spectrum: &Spectrum) -> Result<Branch, Error> {
+        Ok(spectrum.branch(cell, 1e-9).map_err(self.system(self.materials).in_lead(lead))?)
+    }
+
+    /// Carries what is `known` of a lead's modes at the start of a path, from 0 to 1, to its `end`.
+    pub fn follow<T>(
+        &self,
+        lead: usize,
+        known: T,
+        (path, end): (&dyn Fn(f64) -> Complex, &Spectrum),
+        step: impl Fn(&Spectrum, &T) -> Option<T>,
+    ) -> Result<T, Error> {
+        let (mut known, mut reached, mut ahead) = (known, 0.0, Vec::<(f64, Spectrum)>::new());
+        loop {
+            let (share, spectrum) = ahead.last().map_or((1.0, end), |(share, spectrum)| (*share, spectrum));
+            match step(spectrum, &known) {
+                Some(next) if ahead.pop().is_none() => return Ok(next),
+                Some(next) => (known, reached) = (next, share),
+                None if share - reached < 0.5_f64.powi(MOST_HALVINGS as i32) => {
+                    let name = &self.problem.leads()[lead].name;
+                    return Err(Error::no_answer(format!(
+                        "two modes of lead \"{name}\" merge, and cannot be followed"
+                    )));
+                }
+                None => ahead.push((0.5 * (reached + share), self.spectrum(lead, path(0.5 * (reached + share)))?.1)),
+            }
+        }
+    }
+
+    pub fn sample(&self, k: Complex) -> Result<Sample, Error> {
+        let materials = self.materials_at(k)?;
+        let (system, cells) = (self.system(&materials), self.system(&materials).cells());
+        let spectra =
+            || self.leads().into_par_iter().map(|lead| system.spectrum(lead, &cells[lead])).collect::<Result<_, _>>();
+        let (junction, spectra) = rayon::join(|| system.sensed(&cells, self.sensors), spectra);
+        Ok(Sample { junction: junction?, spectra: spectra?, cells, materials })
+    }
+
+    /// A sample, with each lead's branch as it is reached by going straight down from the real axis.
+    pub fn reached(&self, k: Complex) -> Result<(Sample, Vec<Branch>), Error> {
+        let (sample, path) = (self.sample(k)?, |share: f64| Complex::new(k.re, share * k.im));
+        let branch = |(lead, end): (usize, &Spectrum)| {
+            if k.im == 0.0 {
+                return self.branch(lead, &sample.cells[lead], end);
+            }
+            let (cell, start) = self.spectrum(lead, k.re.into())?;
+            self.follow(lead, self.branch(lead, &cell, &start)?, (&path, end), Spectrum::continuing)
+        };
+        let branches = self.leads().into_iter().zip(&sample.spectra).map(branch).collect::<Result<_, _>>()?;
+        Ok((sample, branches))
+    }
+
+    /// The response to each column of the sources' `strengths`.
+    pub fn response(&self, sample: &Sample, branches: &[Branch], strengths: CRef<'_>) -> Result<Response, Error> {
+        let (system, mut outgoing) = (self.system(&sample.materials), vec![None::<ModeBasis>; sample.cells.len()]);
+        for ((lead, spectrum), branch) in self.leads().into_iter().zip(&sample.spectra).zip(branches) {
+            outgoing[lead] = Some(
+                spectrum.outgoing(&sample.cells[lead], branch, self.options.fields).map_err(system.in_lead(lead))?,
+            );
+        }
+        let leads = sample
+            .cells
+            .iter()
+            .enumerate()
+            .map(|(lead, cell)| (cell.clone(), outgoing[self.model.original(lead).0].clone()));
+        Ok(system.response((sample.junction.clone(), self.sensors), leads, strengths)?)
+    }
+}

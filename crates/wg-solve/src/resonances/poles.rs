@@ -1,0 +1,182 @@
+//! From the response's residues to what is reported of a pole: its width, its couplings and its field.
+
+use super::enclosed::Residue;
+use super::plane::Plane;
+use crate::answer::FieldData;
+use crate::{Complex, Error, Field};
+use std::f64::consts::SQRT_2;
+use wg_bloch::Spectrum;
+use wg_dense::{CMat, diagonal, eig, hstack, least_squares, mul, solve};
+use wg_dtn::Channels;
+
+/// A pole whose −Im k is below this share of k is taken for a trapped mode. Its Q would be above 5e12.
+pub(super) const TRAPPED: f64 = 1e-13;
+/// Below this share, the fit does not know Im k well enough.
+const NARROW: f64 = 1e-7;
+/// Poles that are closer than this share of k are treated together.
+pub(super) const CLOSE: f64 = 1e-6;
+
+#[derive(Clone)]
+pub(super) struct Pole {
+    pub k: Complex,
+    pub channels: Vec<String>,
+    pub coupling: Vec<Complex>,
+    /// The strengths of the sources that excite it.
+    strengths: CMat,
+}
+
+/// Every lead's channels at a pole.
+struct Outlets {
+    channels: Vec<Channels>,
+    /// Whether power is lost in no other way.
+    are_only_loss: bool,
+}
+
+impl Plane<'_> {
+    /// The poles of residues that are [`CLOSE`] together.
+    pub fn poles(&self, residues: &[Residue]) -> Result<Vec<Pole>, Error> {
+        let first = residues[0].pole;
+        let is_narrow = first.im.abs() < NARROW * first.re;
+        let outlets = self.outlets(if is_narrow { first.re.into() } else { first })?;
+        let mut poles = self.coupled(residues, &outlets, is_narrow)?;
+        if is_narrow && !(outlets.are_only_loss && poles.iter().all(|pole| -pole.k.im < TRAPPED * first.re)) {
+            poles = self.coupled(&self.polished(residues)?, &outlets, is_narrow)?;
+        }
+        for pole in poles.iter_mut().filter(|pole| pole.k.im.abs() < TRAPPED * first.re) {
+            pole.k.im = 0.0;
+            pole.coupling.iter_mut().filter(|_| outlets.are_only_loss).for_each(|amplitude| *amplitude = Complex::ZERO);
+        }
+        Ok(poles)
+    }
+
+    /// A pole's mode, 1 at its peak.
+    pub fn field(&self, pole: &Pole) -> Result<Field, Error> {
+        let (sample, branches) = self.reached(pole.k * (1.0 + 1e-10))?;
+        let ports = self.response(&sample, &branches, pole.strengths.as_ref())?.solution.peaked();
+        FieldData { model: self.model.clone(), ports, tail: 0.0 }.field(Some(0), None)
+    }
+
+    /// By one solve so near the poles that the response is all theirs.
+    fn polished(&self, residues: &[Residue]) -> Result<Vec<Residue>, Error> {
+        let ([right, left], sources) = (vectors(residues), self.sensors.sources());
+        let k = Complex::from(residues[0].pole.re * (1.0 + 1e-11));
+        let ((sample, branches), strengths) = (self.reached(k)?, exciting(&left)?);
+        let outputs = self.response(&sample, &branches, strengths.as_ref())?.outputs;
+        // In the fit's basis the response is (k − Λ)⁻¹.
+        let (inverses, mix) = eig(least_squares(right.subrows(0, sources), outputs.subrows(0, sources))?.as_ref())?;
+        let (right, left) = (mul(outputs.as_ref(), mix.as_ref()), solve(mix.as_ref(), left.transpose())?);
+        let residue = |(at, inverse): (usize, &Complex)| Residue {
+            pole: k - inverse.inv(),
+            right: mul(right.subcols(at, 1), diagonal([inverse.inv()]).as_ref()),
+            left: left.subrows(at, 1).transpose().to_owned(),
+        };
+        Ok(inverses.iter().enumerate().map(residue).collect())
+    }
+
+    /// With the couplings c for which S has the term −i c cᵀ/(k − pole).
+    fn coupled(&self, residues: &[Residue], outlets: &Outlets, is_narrow: bool) -> Result<Vec<Pole>, Error> {
+        let ([right, left], system) = (vectors(residues), self.system(self.materials));
+        let modes = normalised(right, &left, self.materials.equation.gauge.is_none())?;
+        let amplitudes = outlets
+            .channels
+            .iter()
+            .enumerate()
+            .map(|(lead, channels)| system.amplitudes(lead, channels, self.sensors, modes.as_ref()));
+        let (amplitudes, strengths): (Vec<CMat>, _) = (amplitudes.collect(), exciting(&left)?);
+        let names = outlets.channels.iter().zip(self.problem.leads());
+        let names: Vec<String> = names
+            .flat_map(|(channels, lead)| (1..=channels.count()).map(|number| format!("{}:{number}", lead.name)))
+            .collect();
+        let pole = |(at, residue): (usize, &Residue)| {
+            let mut coupling: Vec<Complex> =
+                amplitudes.iter().flat_map(|own| own.col_as_slice(at)).map(|amplitude| SQRT_2 * amplitude).collect();
+            let largest = coupling.iter().map(|part| part.norm()).fold(0.0, f64::max);
+            let is_negative = coupling
+                .iter()
+                .find(|part| part.norm() > 0.7 * largest)
+                .is_some_and(|part| part.re + 0.3 * part.im < 0.0);
+            coupling.iter_mut().filter(|_| is_negative).for_each(|part| *part = -*part);
+            let exponents = outlets.channels.iter().flat_map(|channels| &channels.exponents);
+            let leak: f64 =
+                coupling.iter().zip(exponents).filter(|pair| pair.1.im == 0.0).map(|pair| pair.0.norm_sqr()).sum();
+            let k = if is_narrow && outlets.are_only_loss {
+                Complex::new(residue.pole.re, -0.5 * leak)
+            } else {
+                residue.pole
+            };
+            Pole { k, channels: names.clone(), coupling, strengths: strengths.subcols(at, 1).to_owned() }
+        };
+        Ok(residues.iter().enumerate().map(pole).collect())
+    }
+
+    /// The channels of the real axis, followed straight down to `k`.
+    fn outlets(&self, k: Complex) -> Result<Outlets, Error> {
+        let materials = self.materials_at(k.re.into())?;
+        let (system, cells) = (self.system(&materials), self.system(&materials).cells());
+        let (closed, mut all) = (system.close_all(|lead| system.close(lead, &cells[lead], 0))?, Vec::new());
+        for (lead, closed) in closed.iter().enumerate() {
+            let channels = system.channels(lead, closed, false)?;
+            if k.im == 0.0 || channels.count() == 0 {
+                all.push(channels);
+                continue;
+            }
+            let (cell, end) = self.spectrum(lead, k)?;
+            let path = |share: f64| Complex::new(k.re, share * k.im);
+            let exponents =
+                self.follow(lead, channels.exponents, (&path, &end), |spectrum, known| recognised(spectrum, known))?;
+            let (mut channels, convention) = (Channels::none(cell.section().len()), system.convention(lead, closed));
+            for alike in exponents.chunk_by(|a, b| (a - b).norm() < convention.tie) {
+                channels = channels.with_damped(&cell, alike, alike.len(), convention).map_err(system.in_lead(lead))?;
+            }
+            all.push(channels);
+        }
+        let is_lossy =
+            (0..materials.media.len() + materials.walls.len()).any(|owner| self.model.is_lossy(&materials, owner));
+        Ok(Outlets { channels: all, are_only_loss: !is_lossy && !self.model.exterior.is_open() })
+    }
+}
+
+/// The exponents that continue the known ones, if no other is nearly as near.
+fn recognised(spectrum: &Spectrum, known: &[Complex]) -> Option<Vec<Complex>> {
+    let next = |&alpha: &Complex| {
+        let (nearest, distance) = (spectrum.nearest(alpha), |a: Complex, b: Complex| spectrum.difference(a, b).norm());
+        let rival = nearest.iter().find(|&&other| distance(other, nearest[0]) > 1e-5);
+        rival.is_none_or(|&rival| distance(nearest[0], alpha) < 0.4 * distance(rival, alpha)).then(|| nearest[0])
+    };
+    known.iter().map(next).collect()
+}
+
+fn vectors(residues: &[Residue]) -> [CMat; 2] {
+    let all = |part: fn(&Residue) -> &CMat| {
+        hstack(&residues.iter().map(|residue| part(residue).as_ref()).collect::<Vec<_>>())
+    };
+    [all(|residue| &residue.right), all(|residue| &residue.left)]
+}
+
+/// For each left vector, the sources' strengths that excite its mode by 1 and the others not at all.
+fn exciting(left: &CMat) -> Result<CMat, Error> {
+    Ok(least_squares(left.as_ref(), CMat::identity(left.nrows(), left.nrows()).as_ref())?.transpose().to_owned())
+}
+
+/// The outputs of modes u for which the inverse of the whole matrix has the term u uᵀ/(k − pole).
+fn normalised(mut right: CMat, left: &CMat, is_symmetric: bool) -> Result<CMat, Error> {
+    let count = right.ncols();
+    // The response is the negative of that inverse, so right = u C, where this is Cᵀ C.
+    let mut form = -solve(
+        least_squares(right.subrows(0, left.nrows()), left.as_ref())?.as_ref(),
+        CMat::identity(count, count).as_ref(),
+    )?;
+    for j in 0..count {
+        let sizes = right.col(j).subrows(0, left.nrows()).norm_l2() / left.col(j).norm_l2();
+        let root = if is_symmetric { form[(j, j)] } else { sizes.into() }.sqrt();
+        right.col_as_slice_mut(j).iter_mut().for_each(|entry| *entry /= root);
+        // A degenerate pole's vectors come as any mixture.
+        for later in (j + 1..count).filter(|_| is_symmetric) {
+            let share = form[(j, later)] / root;
+            (0..right.nrows()).for_each(|i| right[(i, later)] = right[(i, later)] - share * right[(i, j)]);
+            (j + 1..count)
+                .for_each(|other| form[(other, later)] = form[(other, later)] - form[(other, j)] / root * share);
+        }
+    }
+    Ok(right)
+}

@@ -1,0 +1,82 @@
+//! Covering a region with tiles, each cut until its poles can be counted.
+
+use super::branch_points::BranchPoint;
+use super::contour::{Contour, Tile};
+use super::enclosed::Residue;
+use super::plane::Plane;
+use crate::{Complex, Error, ErrorKind};
+
+/// A tile in which the count has failed this often, in it and in those that it was cut from, is given up.
+const MOST_FAILURES: usize = 6;
+/// So is one that is narrower than this share of k.
+const NARROWEST: f64 = 1e-7;
+/// Tiles reach this share of their width above the real axis.
+const HEADROOM: f64 = 0.02;
+/// The layers beyond open sides have modes of their own at the slope 1. Contours stay above this one.
+const STEEPEST: f64 = 0.62;
+
+#[derive(Clone, Default)]
+pub(super) struct Found {
+    pub residues: Vec<Residue>,
+    pub branch_points: Vec<BranchPoint>,
+    /// Each with the reason.
+    pub failures: Vec<(Tile, String)>,
+}
+
+impl Plane<'_> {
+    /// The poles between two real parts, with −Im k up to `slope` times that.
+    pub fn search(&self, [from, to]: [f64; 2], slope: f64) -> Result<Found, Error> {
+        let (whole, mut branch_points) =
+            (Tile { low: Complex::new(from, -slope * to), high: Complex::new(to, to) }, Vec::new());
+        self.find_branch_points(&whole, &mut branch_points);
+        self.cover(whole, slope, branch_points, 0)
+    }
+
+    fn cover(
+        &self,
+        mut tile: Tile,
+        slope: f64,
+        mut branch_points: Vec<BranchPoint>,
+        mut failures: usize,
+    ) -> Result<Found, Error> {
+        (tile.low.im, tile.high.im) =
+            (tile.low.im.max(-slope * tile.high.re), tile.high.im.min(HEADROOM * tile.width()));
+        if tile.low.im >= tile.high.im {
+            return Ok(Found::default());
+        }
+        let is_within =
+            |point: &&BranchPoint| tile.low.re < point.k.re && point.k.re < tile.high.re && point.k.im > tile.low.im;
+        let mut cut = branch_points.iter().find(is_within).map(|point| tile.cut_at(point.k.re));
+        let contour = Contour::round(&tile, &branch_points.iter().map(|point| point.k).collect::<Vec<_>>());
+        let is_shallow = |contour: &Contour| !self.model.exterior.is_open() || contour.steepness() < STEEPEST;
+        let mut reason = "it lies between branch points that are too close together".to_owned();
+        if let Some(contour) = contour.filter(|contour| cut.is_none() && is_shallow(contour)) {
+            match self.enclosed(&tile, &contour, &branch_points) {
+                Ok(residues) => return Ok(Found { residues, branch_points, failures: Vec::new() }),
+                Err(error) if !matches!(error.kind(), ErrorKind::NoAnswer | ErrorKind::Input) => return Err(error),
+                Err(error) => (reason, failures) = (error.to_string(), failures + 1),
+            }
+            let known = branch_points.len();
+            self.find_branch_points(&tile, &mut branch_points);
+            if branch_points.len() > known && failures < MOST_FAILURES {
+                return self.cover(tile, slope, branch_points, failures);
+            }
+        }
+        if cut.is_none() && (failures >= MOST_FAILURES || (tile.high - tile.low).norm() < NARROWEST * tile.high.re) {
+            return Ok(Found { residues: Vec::new(), branch_points, failures: vec![(tile, reason)] });
+        }
+        let [one, other] = *cut.get_or_insert_with(|| tile.halves());
+        let part = |tile: Tile| self.cover(tile, slope, branch_points.clone(), failures);
+        let (found, more) = rayon::join(|| part(one), || part(other));
+        let (mut found, more) = (found?, more?);
+        found.residues.extend(more.residues);
+        found.failures.extend(more.failures);
+        for point in more.branch_points {
+            found.branch_points.extend(
+                Some(point)
+                    .filter(|new| found.branch_points.iter().all(|known| (known.k - new.k).norm() > known.margin)),
+            );
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,120 @@
+//! The junction's response to sources that are scattered all over it, at any k. Its poles are the resonances.
+
+use crate::{Discretisation, Method, PortSolution, PortSystem, System};
+use std::ops::Range;
+use std::sync::Arc;
+use wg_bloch::Spectrum;
+use wg_dense::{CMat, CRef, I, c64, diagonal, mul, mul_transpose, vstack};
+use wg_dtn::{Channels, Closure, HalfGuide, LeadCell, ModeBasis};
+use wg_fem::{Condensed, Section, Tap};
+use wg_model::{Error, Model};
+
+/// Taps that are both sources and meters, and then a meter for each unknown on the line of a tapped lead.
+pub struct Sensors {
+    taps: Vec<Tap>,
+    sources: usize,
+    /// Each lead's rows of [`Response::outputs`]: its line's, or its traces and then its fluxes.
+    rows: Vec<Range<usize>>,
+}
+
+/// The fields that some combinations of the sources make.
+#[non_exhaustive]
+pub struct Response {
+    /// A column for each combination. The first rows are what the sources' own taps read.
+    pub outputs: CMat,
+    /// A logarithm of the determinant of the whole matrix, whose unknowns in a lead are its outgoing modes.
+    pub log_determinant: c64,
+    /// What gives the fields.
+    pub solution: PortSolution,
+}
+
+impl Sensors {
+    /// With this many sources.
+    pub fn new(model: &Model, spaces: &Discretisation, sources: usize) -> Self {
+        let junction = &spaces.junction;
+        let mut taps =
+            Tap::scattered(junction, sources, |triangle| model.is_physical(junction.mesh().medium(triangle)));
+        let sections: Vec<Section> = spaces.cells.iter().map(|cell| Section::of_cell(cell)).collect();
+        let mut rows = vec![0..0; sections.len()];
+        for (lead, line) in spaces.taps.iter().enumerate().filter_map(|(lead, line)| Some((lead, line.as_ref()?))) {
+            let units = CMat::identity(sections[lead].len(), sections[lead].len());
+            rows[lead] = taps.len()..taps.len() + units.ncols();
+            taps.extend(
+                (0..units.ncols()).map(|at| Tap::new(junction, &sections[lead], &line.sides, units.col_as_slice(at))),
+            );
+        }
+        let mut end = taps.len();
+        for lead in (0..sections.len()).filter(|&lead| spaces.taps[lead].is_none()) {
+            rows[lead] = end..end + 2 * sections[lead].len();
+            end = rows[lead].end;
+        }
+        Self { taps, sources, rows }
+    }
+
+    /// How many are sources.
+    pub fn sources(&self) -> usize {
+        self.sources
+    }
+}
+
+impl System<'_> {
+    /// All of a lead's modes.
+    pub fn spectrum(&self, lead: usize, cell: &LeadCell) -> Result<Spectrum, Error> {
+        let is_uniform = self.model.exterior.is_tapped(lead)
+            || self.options.method == Method::Auto && self.has_section_modes(lead, cell);
+        let work = || if is_uniform { Spectrum::of_section(cell) } else { Spectrum::of_cell(cell) };
+        self.model.timings.time("lead modes", work).map_err(self.in_lead(lead))
+    }
+
+    /// The junction, condensed to these cells' sections and to the sensors.
+    pub fn sensed(&self, cells: &[Arc<LeadCell>], sensors: &Sensors) -> Result<Arc<Condensed>, Error> {
+        let taps: Vec<_> = self.spaces.taps.iter().map(|line| line.as_ref().map(|_| Vec::new())).collect();
+        self.condense_with(cells, &taps, &sensors.taps)
+    }
+
+    /// The response to each column of the sources' `strengths`. Each lead has its `outgoing` modes, unless it is tapped.
+    pub fn response(
+        &self,
+        (junction, sensors): (Arc<Condensed>, &Sensors),
+        leads: impl Iterator<Item = (Arc<LeadCell>, Option<ModeBasis>)>,
+        strengths: CRef<'_>,
+    ) -> Result<Response, Error> {
+        let no_determinant =
+            || Error::input("resonances are counted by determinants, which this factorisation does not give");
+        let interior = junction.log_determinant().ok_or_else(no_determinant)?;
+        let guide = |(lead, (cell, outgoing)): (usize, (Arc<LeadCell>, Option<ModeBasis>))| {
+            let none = Channels::none(cell.section().len());
+            let Some(outgoing) = outgoing else { return Ok(HalfGuide::tapped(cell, none, 0.0)) };
+            let (closure, cells) =
+                (Closure::new(outgoing, none.dual.clone(), false), [self.model.cells_inside(lead), 0]);
+            HalfGuide::with_channels(cell, &closure, none.dual.clone(), none, cells, self.model.original(lead).1)
+                .map_err(self.in_lead(lead))
+        };
+        let guides = leads.enumerate().map(guide).collect::<Result<_, _>>()?;
+        let work = || PortSystem::new(junction, guides).excited(sensors.taps.len(), strengths);
+        let (solution, readings, log_determinant) = self.model.timings.time("port system", work)?;
+        let mut outputs = vec![readings];
+        for (guide, states) in solution.system.leads.iter().zip(&solution.states) {
+            outputs.extend([guide.traces(), guide.fluxes()].map(|part| mul(part, states.as_ref())));
+        }
+        let outputs = vstack(&outputs.iter().map(CMat::as_ref).collect::<Vec<_>>());
+        Ok(Response { outputs, log_determinant: interior + log_determinant, solution })
+    }
+
+    /// The amplitude at a lead's port of each of its channels, in each column of a response's outputs.
+    pub fn amplitudes(&self, lead: usize, channels: &Channels, sensors: &Sensors, outputs: CRef<'_>) -> CMat {
+        let (rows, period) = (&sensors.rows[lead], self.model.geometry.frame(lead).period);
+        let own = outputs.subrows(rows.start, rows.len());
+        let (found, factor, cells) = match &self.spaces.taps[lead] {
+            Some(line) => (mul_transpose(channels.outgoing.fluxes.as_ref(), own), -I, line.depth / period),
+            None => {
+                let (traces, fluxes) = own.split_at_row(rows.len() / 2);
+                (channels.amplitudes(traces, fluxes), c64::ONE, self.model.cells_inside(lead) as f64)
+            }
+        };
+        mul(
+            diagonal(channels.exponents.iter().map(|alpha| factor * (-I * alpha * cells).exp())).as_ref(),
+            found.as_ref(),
+        )
+    }
+}
