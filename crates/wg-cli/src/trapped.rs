@@ -33,9 +33,16 @@ impl Trapped {
         output.json(&found.to_json());
         let [from, to] = between.map(|k| significant(k, 10));
         let mut parts = vec![format!("k from {from} to {to}, {}\n", estimate_in_words(found.error_estimate))];
+        if !found.negative_k_squared.is_empty() {
+            let mut below = Table::new(["state below zero", "k_squared"]);
+            (1_usize..).zip(&found.negative_k_squared).for_each(|(number, &square)| {
+                _ = below.push([number.into(), wavenumber(square, found.error_estimate)])
+            });
+            parts.push(below.aligned());
+        }
         if !found.searched.is_empty() {
             parts.push(if found.modes.is_empty() {
-                "No mode is trapped where no channel is open.\n".into()
+                "No mode with a real k is trapped where no channel is open.\n".into()
             } else {
                 table.aligned()
             });

@@ -4,7 +4,9 @@ use crate::{ClosureError, ModeBasis};
 use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 use wg_dense::{CMat, CRef, I, ONE, c64, least_squares, mul, vstack};
-use wg_fem::{Coefficient, Condensed, Equation, FemError, Field, Keep, Medium, Port, Section, Space, Wall, condense};
+use wg_fem::{
+    Coefficient, Condensed, Equation, FemError, Field, Form, Keep, Medium, Port, Section, Space, Wall, condense,
+};
 use wg_mesh::Mesh;
 
 /// A lead's cell. Its mesh has the near face first and the far face second.
@@ -174,7 +176,7 @@ impl LeadCell {
         let tests =
             if self.is_layered { self.fields(dual)?.iter().map(Field::conjugate).collect() } else { fields.clone() };
         let triangles: Vec<u32> = (0..self.space.mesh().triangles().len() as u32).collect();
-        let form = Field::form_on(&triangles, &tests, &fields, &self.dispersion)?;
+        let form = Form::new(&self.space, &self.dispersion).between(&triangles, &tests, &fields)?;
         Ok((0..outgoing.count()).map(|i| -form[(i, i)].re).collect())
     }
 

@@ -7,11 +7,13 @@ use wg_mesh::{Mapped, Mesh};
 const SEARCHED_UP_TO: usize = 30_000;
 
 /// A binary tree over the triangles. Children come before their parents, so the root is last.
+#[derive(Clone)]
 pub(crate) struct Tree {
     pub triangles: Vec<u32>,
     pub nodes: Vec<Node>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Node {
     /// Its part of [`Tree::triangles`].
     pub span: Range<usize>,

@@ -1,8 +1,6 @@
 //! A finite element function: its values and its integrals.
 
-use crate::assemble::{Assembler, Halt};
-use crate::walls::WallData;
-use crate::{Coefficient, Equation, FemError, Gauge, Space};
+use crate::{Coefficient, Equation, FemError, Form, Gauge, Space};
 use rayon::prelude::*;
 use std::sync::Arc;
 use wg_dense::{CMat, Mat, MatRef, c64, mul, mul_adjoint};
@@ -15,7 +13,7 @@ const BLOCK: usize = 256;
 #[derive(Clone)]
 pub struct Field {
     space: Arc<Space>,
-    values: Vec<c64>,
+    pub(crate) values: Vec<c64>,
     gauge: Option<Gauge>,
 }
 
@@ -96,25 +94,7 @@ impl Field {
 
     /// The matrix of an equation between fields in one space: ∫ a ∇ūᵢ·∇uⱼ − b ūᵢ uⱼ.
     pub fn form(fields: &[Self], equation: &Equation) -> Result<CMat, FemError> {
-        Self::form_on(&fields[0].space.tree.triangles, fields, fields, equation)
-    }
-
-    /// The same on some triangles, with one set of fields for the ūᵢ and another for the uⱼ.
-    pub fn form_on(triangles: &[u32], tests: &[Self], fields: &[Self], equation: &Equation) -> Result<CMat, FemError> {
-        let space = &fields[0].space;
-        let walls = WallData::new(space, equation)?;
-        let (assembler, zero) =
-            (Assembler::<c64>::new(space, equation, &walls), CMat::zeros(tests.len(), fields.len()));
-        let add = |sum: CMat, &triangle: &u32| {
-            let nodes = space.nodes_of(triangle as usize);
-            let [left, nodal] =
-                [tests, fields].map(|of| CMat::from_fn(nodes.len(), of.len(), |i, j| of[j].values[nodes[i] as usize]));
-            let matrix = assembler.matrix_of(triangle).map_err(Halt::into_error)?;
-            Ok(sum + mul_adjoint(left.as_ref(), mul(matrix.as_ref(), nodal.as_ref()).as_ref()))
-        };
-        let blocks = triangles.par_chunks(BLOCK).map(|block| block.iter().try_fold(zero.clone(), add));
-        let blocks: Vec<CMat> = blocks.collect::<Result<_, FemError>>()?;
-        Ok(blocks.iter().fold(zero, |sum, block| sum + block))
+        Form::new(&fields[0].space, equation).between(&fields[0].space.tree.triangles, fields, fields)
     }
 
     /// ∫ w ūᵢ uⱼ for fields in one space, with a weight w for each medium.

@@ -67,6 +67,12 @@ impl Gauge {
         reference.iter().map(factor).collect()
     }
 
+    /// The uniform field's A in the gauge of a triangle with this centre, along each of its reference axes.
+    pub(crate) fn local_potential(&self, at: &Mapped, centre: Point) -> Point {
+        let [x, y] = minus(at.point, centre).map(|part| 0.5 * self.field * part);
+        [0, 1].map(|axis| x * at.jacobian[1][axis] - y * at.jacobian[0][axis])
+    }
+
     pub(crate) fn has_potential(&self) -> bool {
         self.field != 0.0 || !self.solenoids.is_empty()
     }

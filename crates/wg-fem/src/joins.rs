@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use wg_mesh::Mesh;
 
 /// Vertices are numbered as in the mesh, and edges after them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Joins(HashMap<usize, Image>);
 
 /// A vertex or an edge as a copy of another.

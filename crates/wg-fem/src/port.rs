@@ -1,6 +1,6 @@
 //! How a mesh meets a lead: through a face, or through taps on a line inside it.
 
-use crate::{Gauge, Section, Space};
+use crate::{Field, Gauge, Section, Space};
 use wg_base::Point;
 use wg_dense::{I, c64};
 
@@ -27,6 +27,16 @@ impl<'a> Port<'a> {
     /// A port with these unknowns.
     pub fn new(section: &'a Section, flipped: bool) -> Self {
         Self { section, flipped, path: &[], taps: None }
+    }
+
+    /// The nodes on all faces that are not held at zero, each with the factor that takes its port's unknown to its value.
+    pub fn factors(ports: &[Self], space: &Space, gauge: Option<&Gauge>) -> Vec<(u32, c64)> {
+        let unknowns = ports
+            .iter()
+            .filter(|port| port.taps.is_none())
+            .enumerate()
+            .flat_map(|(face, port)| port.unknowns(space, face, gauge));
+        unknowns.filter_map(|(node, unknown)| Some((node, unknown?.1))).collect()
     }
 
     /// For each node of a face, its unknown and the factor that takes that to the node's value.
@@ -58,6 +68,11 @@ impl<'a> Port<'a> {
 }
 
 impl Tap {
+    /// Its sum in a field.
+    pub fn read(&self, field: &Field) -> c64 {
+        self.0.iter().map(|&(_, node, weight)| weight * field.values[node as usize]).sum()
+    }
+
     /// Taps that each sum nodes from all over the `chosen` triangles, with erratic weights, so that no mode escapes them.
     pub fn scattered(space: &Space, count: usize, chosen: impl Fn(usize) -> bool) -> Vec<Self> {
         let (mesh, mut random) = (space.mesh(), fastrand::Rng::with_seed(1));

@@ -11,6 +11,7 @@ use wg_mesh::{FaceSegment, Mesh};
 /// Continuous Lagrange elements of one order on a mesh.
 ///
 /// Nodes are numbered in the order of their elimination. Those on faces follow, and those on Dirichlet walls are last.
+#[derive(Clone)]
 pub struct Space {
     mesh: Arc<Mesh>,
     pub(crate) element: &'static Element,
@@ -92,6 +93,11 @@ impl Space {
     /// Has every equation on this space condensed by another factorisation than ours.
     pub fn factored_by(self, factorisation: Arc<dyn Factorisation>) -> Self {
         Self { factorisation: Some(factorisation), ..self }
+    }
+
+    /// The same numbering on a mesh that has been moved, unless its triangles are others.
+    pub fn moved(&self, mesh: Mesh) -> Option<Self> {
+        (mesh.triangles() == self.mesh.triangles()).then(|| Self { mesh: Arc::new(mesh), ..self.clone() })
     }
 
     /// The mesh.

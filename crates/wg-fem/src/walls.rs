@@ -25,12 +25,17 @@ pub(crate) struct WallData {
 
 impl WallData {
     pub fn new(space: &Space, equation: &Equation) -> Result<Self, FemError> {
+        Self::on(space, equation, |_| true)
+    }
+
+    /// For the `chosen` triangles alone.
+    pub fn on(space: &Space, equation: &Equation, chosen: impl Fn(usize) -> bool) -> Result<Self, FemError> {
         let (mesh, element) = (space.mesh(), space.element);
         let driven = (0..mesh.triangles().len()).any(|t| !equation.media[mesh.medium(t)].f.is_zero());
         let fixed = vec![ZERO; (space.nodes - space.free) as usize];
         let mut data = Self { fixed, loads: HashMap::new(), robin: HashMap::new(), taps: HashMap::new(), driven };
         let mut rules = [None, None, None];
-        for wall in mesh.walls() {
+        for wall in mesh.walls().iter().filter(|wall| chosen(wall.triangle as usize)) {
             let (triangle, side, id) = (wall.triangle as usize, usize::from(wall.side), wall.wall as usize);
             let condition = &equation.walls[id];
             if condition.value.is_zero() && condition.g.is_zero() {

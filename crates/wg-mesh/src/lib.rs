@@ -31,6 +31,7 @@ mod error;
 mod geometry;
 mod grading;
 mod mesh;
+mod motion;
 mod plane;
 mod triangulation;
 
@@ -40,6 +41,7 @@ pub use error::{ErrorSource, MeshError};
 pub use geometry::Geometry;
 pub use grading::{BaseMeshes, BoundaryLayer, Corner, Meshes, Sector};
 pub use mesh::{BoundaryEdge, Face, FaceSegment, JoinedSides, Locator, Mapped, Mesh, Side};
+pub use motion::Motion;
 pub use triangulation::{
     Delaunay, EquivalentLead, MeshSource, RefinementPoint, Region, Segment, Sizing, Triangulation,
 };

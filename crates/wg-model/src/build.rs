@@ -7,6 +7,7 @@ use crate::model::{at_line, mesh_error, place_of};
 use crate::regions::{Meshes, Regions};
 use crate::{
     Error, Model, Request, Timings, checks, conductors, corners, equivalence, layout, magnetic, open, shapes, sizes,
+    variation,
 };
 use wg_base::show_point;
 use wg_mesh::{BaseMeshes, Domain, Geometry, Sizing};
@@ -70,13 +71,19 @@ impl Model {
         })
     }
 
-    /// The mesh with its corners and its conductors' skins graded as deep as elements of this order can make use of.
+    /// The meshes that elements of this order need: graded, and with the layers beyond open sides.
     pub fn graded(&self, base: &BaseMeshes, order: f64) -> Meshes {
+        self.timings.time("meshing", || self.completed(self.without_layers(base, order), order))
+    }
+
+    /// The mesh with its corners and its conductors' skins graded as deep as elements of this order can make use of.
+    pub fn without_layers(&self, base: &BaseMeshes, order: f64) -> wg_mesh::Meshes {
         let layers: Vec<_> = self.skins.iter().map(|skin| skin.map(|skin| skin.layers(order))).collect();
-        self.timings.time("meshing", || {
-            let meshes = base.graded_with_layers(&|corner| corners::levels(self, corner, order), &layers);
-            open::add_layers(self, self.geometry.by_lead(meshes), order)
-        })
+        base.graded_with_layers(&|corner| corners::levels(self, corner, order), &layers)
+    }
+
+    pub(crate) fn completed(&self, meshes: wg_mesh::Meshes, order: f64) -> Meshes {
+        open::add_layers(self, self.geometry.by_lead(meshes), order)
     }
 
     fn build(problem: &Problem, request: &Request) -> Result<Self, Error> {
@@ -105,6 +112,7 @@ impl Model {
             points: Vec::new(),
             wavenumbers: Vec::new(),
             places,
+            drawn: layout.junction.clone(),
             sizing: Sizing::default(),
             skins: Vec::new(),
             fixed_edge: request.edge.is_some(),
@@ -131,7 +139,9 @@ impl Model {
                 && self.exterior.is_open_lead(lead) == self.exterior.is_tapped(lead);
             self.warnings.extend(warning);
         }
-        self.twins = equivalence::find(self, layout, &analysis);
+        if request.nearby.as_ref().is_none_or(|nearby| variation::have_same_leads(&self.problem, nearby)) {
+            self.twins = equivalence::find(self, layout, &analysis);
+        }
         if let Some((place, point)) = analysis.non_smooth {
             self.non_smooth = true;
             let advice = "so the solve converges slowly; draw jumps as shapes";

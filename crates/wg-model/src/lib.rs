@@ -28,6 +28,7 @@ mod open;
 mod reuse;
 mod shapes;
 mod sizes;
+mod variation;
 mod wall_sizes;
 
 pub use error::{Error, ErrorKind};
@@ -39,3 +40,4 @@ pub use regions::{Meshes, Regions, TapLine};
 pub use request::{HIGHEST_ORDER, NOISE, Reach, Request, bytes_per_triangle};
 pub use reuse::same_geometry;
 pub use timings::Timings;
+pub use variation::{Neighbour, Variation};

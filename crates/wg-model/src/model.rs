@@ -7,7 +7,7 @@ use crate::skin::Skin;
 use crate::{Error, ErrorKind, Reach, Timings, limits};
 use std::sync::Arc;
 use wg_base::Point;
-use wg_mesh::{EquivalentLead, ErrorSource, MeshError, MeshSource, Sizing};
+use wg_mesh::{EquivalentLead, ErrorSource, MeshError, MeshSource, Sizing, Subdomain};
 use wg_problem::{Place, Problem};
 
 /// The corners of the reference triangle.
@@ -45,6 +45,8 @@ pub struct Model {
     pub points: Vec<Vec<Point>>,
     /// The place in the file of each paint of the junction and then of each lead.
     pub(crate) places: Vec<Vec<Place>>,
+    /// The junction's own shapes.
+    pub(crate) drawn: Vec<Subdomain>,
     pub(crate) wavenumbers: Vec<f64>,
     pub(crate) sizing: Sizing,
     /// For each medium that is a good conductor, its skin.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use wg_mesh::{Delaunay, MeshSource};
+use wg_problem::Problem;
 
 /// Rounding, and the fit of curved walls, make smaller errors meaningless.
 pub const NOISE: f64 = 1e-12;
@@ -28,6 +29,8 @@ pub struct Request {
     pub absorbs: bool,
     /// Whether they must resolve the field well enough for a far field.
     pub far_field: bool,
+    /// The problem with the parameters of a gradient changed a little. What differs there is not merged here.
+    pub nearby: Option<Problem>,
 }
 
 /// How much room guided modes need beyond open sides. A solve that finds too little says how much to ask for.
@@ -44,7 +47,17 @@ impl Request {
     /// With nothing fixed, and no limit on memory.
     pub fn new(tolerance: f64) -> Self {
         let (mesher, reach) = (Arc::new(Delaunay), Reach { decay: f64::INFINITY, margin: 1.0 });
-        Self { tolerance, order: None, edge: None, memory: u64::MAX, mesher, reach, absorbs: true, far_field: false }
+        Self {
+            tolerance,
+            order: None,
+            edge: None,
+            memory: u64::MAX,
+            mesher,
+            reach,
+            absorbs: true,
+            far_field: false,
+            nearby: None,
+        }
     }
 }
 

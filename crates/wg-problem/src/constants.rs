@@ -47,6 +47,10 @@ impl Constants {
         Ok(constants)
     }
 
+    pub fn value(&self, position: usize) -> Complex64 {
+        self.values[position]
+    }
+
     pub fn program(&self, expression: &Expression) -> Result<Program, Fault> {
         Program::compile(expression, &self.values)
     }

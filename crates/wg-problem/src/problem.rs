@@ -65,6 +65,22 @@ impl Problem {
         self.with_at(self.position(name)?, value)
     }
 
+    /// The same problem with a step added to the definition of `k` or of each of some parameters.
+    pub fn shifted(&self, steps: &[(&str, f64)]) -> Result<Problem, Error> {
+        let mut settings = self.values.settings.clone();
+        for &(name, step) in steps {
+            let (position, sum) = (self.position(name)?, [Term::Number(step.into()), Term::Apply(Operation::Add)]);
+            let Expression { terms, place } = self.definition(position);
+            settings.insert(position, Expression { terms: [&terms[..], &sum].concat().into(), place: *place });
+        }
+        Problem::new(self.file.clone(), settings)
+    }
+
+    /// The value of `k` or of a parameter.
+    pub fn value(&self, name: &str) -> Result<Complex64, Error> {
+        Ok(self.values.constants.value(self.position(name)?))
+    }
+
     /// Like [`Problem::with`], for an expression in `k` and the other parameters. It follows their later changes.
     pub fn with_expression(&self, name: &str, expression: &str) -> Result<Problem, Error> {
         self.with_settings(&[(name.to_owned(), expression.to_owned())])

@@ -85,6 +85,7 @@ impl DiscreteSolution {
             leads: Vec::new(),
             probes,
             incoming_probes,
+            gradients: Vec::new(),
             emitted: amplitudes.col_as_slice(ports.channels()).to_vec(),
             lossless: ports.system.junction.is_lossless() && leads.iter().all(|lead| lead.closure.lossless),
             reciprocal: system.materials.equation.gauge.is_none(),

@@ -22,6 +22,7 @@ mod compat;
 
 // One resolution, and refinement to a tolerance.
 mod discrete;
+mod gradient;
 mod refine;
 
 // The calls.
@@ -33,7 +34,7 @@ mod spectrum;
 mod study;
 mod sweep;
 
-pub use answer::{Channel, Drawing, Error, FarField, Field, Grid, LeadReport, Solution, Surface};
+pub use answer::{Channel, Drawing, Error, FarField, Field, Gradient, Grid, LeadReport, Solution, Surface};
 pub use check::{Preview, check};
 pub use compat::deprecated::*;
 pub use modes::{LeadModes, Mode, modes};

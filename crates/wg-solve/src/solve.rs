@@ -2,31 +2,53 @@
 
 use crate::answer::FieldData;
 use crate::discrete::DiscreteSolution;
+use crate::gradient::Differentiable;
 use crate::refine::{refine, with_room};
 use crate::{Error, ErrorKind, Options, Problem, Solution};
 use std::sync::Arc;
 use wg_base::show_point;
-use wg_model::Model;
 use wg_system::{Discretisation, System};
 
 /// Solves a problem to the tolerance of the options.
 ///
 /// If that is out of reach the error says why, and [`Error::best`] has the best solution found.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
-    with_room(options, |request| solve_model(Arc::new(Model::new(problem, request)?), options))
+    let attempt = |tolerance: f64| {
+        let mut tighter = options.clone();
+        tighter.tolerance = tolerance;
+        with_room(&tighter, |request| {
+            solve_model(&Differentiable::new(problem, request, &options.gradient)?, &tighter, options.tolerance)
+        })
+    };
+    match attempt(options.tolerance) {
+        // A gradient converges more slowly than S.
+        Err(error)
+            if error.kind() == ErrorKind::Inaccurate
+                && error.best().is_some_and(|best| best.tolerance_met == Some(true)) =>
+        {
+            attempt((0.01 * options.tolerance).max(1e-10)).map_err(|_| error)
+        }
+        outcome => outcome,
+    }
 }
 
-fn solve_model(model: Arc<Model>, options: &Options) -> Result<Solution, Error> {
-    let (problem, tolerance) = (&model.problem, options.tolerance);
+/// Gradients are judged by the tolerance that was `asked` for.
+fn solve_model(differentiable: &Differentiable<'_>, options: &Options, asked: f64) -> Result<Solution, Error> {
+    let (model, tolerance, mut keeping) = (&differentiable.model, options.tolerance, options.clone());
+    keeping.fields |= !options.gradient.is_empty();
     let at_one_level = |spaces: Arc<Discretisation>| {
-        let system = System::new(&model, &model.materials, &spaces, options);
-        let (mut found, ports) = DiscreteSolution::new(system, problem.k())?;
+        let (mut found, ports) =
+            DiscreteSolution::new(System::new(model, &model.materials, &spaces, &keeping), model.problem.k())?;
         found.solution.field_data =
-            options.fields.then(|| Arc::new(FieldData { model: model.clone(), ports, tail: found.diagnostics.tail }));
-        Ok(found)
+            keeping.fields.then(|| Arc::new(FieldData { model: model.clone(), ports, tail: found.diagnostics.tail }));
+        Ok((found, spaces))
     };
-    let mut refined = refine(&model, options, at_one_level, |coarse, fine| coarse.difference_from(fine, tolerance))?;
-
+    let refined = refine(model, &keeping, at_one_level, |coarse, fine| coarse.0.difference_from(&fine.0, tolerance))?;
+    let levels = [&refined.answer].into_iter().chain(&refined.coarser).filter(|_| !options.gradient.is_empty());
+    let solved: Vec<_> =
+        levels.filter_map(|(found, spaces)| Some((&**spaces, &found.solution.field_data.as_ref()?.ports))).collect();
+    let outcomes = model.timings.time("gradient", || differentiable.gradients(&solved, &keeping, asked))?;
+    let mut refined = refined.map(|level| level.0);
     let closure_error = refined.answer.diagnostics.closure_error;
     let with_elements = closure_error + if closure_error > tolerance { refined.estimate } else { 0.0 };
     refined.allow_for(
@@ -40,14 +62,22 @@ fn solve_model(model: Arc<Model>, options: &Options) -> Result<Solution, Error> 
         let cause = format!("the probe at {} is so far away that rounding may turn it by", show_point(probe));
         refined.allow_for(drift, tolerance, &cause);
     }
-    let solution = Solution {
+    let mut solution = Solution {
         error_estimate: refined.estimate,
         tolerance_met: refined.coarser.map(|_| refined.shortfall.is_none()),
         timings: model.timings.phases(),
         ..refined.answer.solution
     };
-    match refined.shortfall {
+    solution.field_data.take_if(|_| !options.fields);
+    let mut faults = Vec::from_iter(refined.shortfall.map(|shortfall| Error::new(ErrorKind::Inaccurate, shortfall)));
+    for outcome in outcomes {
+        let refusal = outcome.fault.iter().filter(|_| outcome.gradient.matrix.is_none()).map(Error::to_string);
+        solution.warnings.extend(outcome.warnings.into_iter().chain(refusal));
+        solution.gradients.push(outcome.gradient);
+        faults.extend(outcome.fault);
+    }
+    match faults.into_iter().next() {
         None => Ok(solution),
-        Some(shortfall) => Err(Error::new(ErrorKind::Inaccurate, shortfall).with_best(solution)),
+        Some(fault) => Err(fault.with_best(solution)),
     }
 }

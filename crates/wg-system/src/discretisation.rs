@@ -93,6 +93,20 @@ impl Discretisation {
         })
     }
 
+    /// The same unknowns on meshes that have been moved, unless their triangles are others. It has no probes.
+    pub fn moved(&self, model: &Model, meshes: Meshes) -> Option<Self> {
+        let own = meshes.cells.into_iter().zip(&self.cells).map(|(mesh, space)| space.moved(mesh?).map(Arc::new));
+        let own: Vec<_> = own.collect();
+        let cells = (0..own.len()).map(|lead| own[model.original(lead).0].clone()).collect::<Option<_>>()?;
+        Some(Self {
+            level: self.level,
+            junction: Arc::new(self.junction.moved(meshes.junction)?),
+            cells,
+            taps: meshes.taps,
+            probes: Vec::new(),
+        })
+    }
+
     fn locate_probes(&self, model: &Model) -> Result<Vec<Site>, Error> {
         let mut locators: Vec<Option<Locator>> = (0..=self.cells.len()).map(|_| None).collect();
         let mut find = |cell: Option<(usize, u64)>, point: Point| {

@@ -46,6 +46,8 @@ pub struct Options {
     pub fields: bool,
     /// A lead's index and a channel's number in it, from 1: the wave whose field is wanted at the probes.
     pub incoming: Option<(usize, usize)>,
+    /// The parameters, or `k`, with respect to which a solve differentiates S.
+    pub gradient: Vec<String>,
     /// A solve that is estimated to need more bytes than this is refused.
     pub memory: u64,
     /// The parts of the solver that the caller has swapped.
@@ -64,6 +66,7 @@ impl Default for Options {
             buffer: None,
             fields: false,
             incoming: None,
+            gradient: Vec::new(),
             memory: 8 << 30,
             backend: Backend::default(),
         }

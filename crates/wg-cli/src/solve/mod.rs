@@ -24,6 +24,9 @@ pub struct Solve {
     /// The wave to give at the probes, and whose field --out shows; channels count from 1 [default: the sources, or else the first channel]
     #[arg(long, value_name = "LEAD[:CHANNEL]")]
     incoming: Option<String>,
+    /// Add the derivative of S with respect to each of these parameters, or k
+    #[arg(long, value_name = "NAME,NAME", value_delimiter = ',')]
+    gradient: Vec<String>,
     #[command(flatten)]
     channels: Choice,
     #[command(flatten)]
@@ -35,6 +38,7 @@ impl Solve {
         let (problem, mut options, mut output) = self.common.start(&FILES)?;
         options.incoming =
             self.incoming.as_deref().map(|text| channels::lead_and_number(&problem, text)).transpose()?;
+        options.gradient = self.gradient.iter().map(|name| name.trim().to_owned()).collect();
         let chosen = self.channels.ports(&problem)?;
         let outcome = wg_solve::solve(&problem, &options);
         let solution = match &outcome {

@@ -4,7 +4,7 @@ use crate::channels::{self, Port};
 use crate::report::{decimals, estimate_in_words, fixed};
 use wg_base::significant;
 use wg_output::{Cell, Table};
-use wg_solve::{Complex, Problem, Solution};
+use wg_solve::{Complex, Gradient, Problem, Solution};
 
 pub fn text(problem: &Problem, solution: &Solution, chosen: Option<&[Port]>) -> String {
     let (estimate, order, unknowns) =
@@ -28,6 +28,7 @@ pub fn text(problem: &Problem, solution: &Solution, chosen: Option<&[Port]>) -> 
         // With many leads, even their first channels make too long a list.
         let incoming = if has_many && shown.len() > channels::FEW { &shown[..1] } else { &shown };
         parts.push(scattering(solution, &shown, incoming));
+        parts.extend(solution.gradients().iter().filter_map(|of| gradient(solution, of, &shown, incoming)));
         parts.extend((has_many || chosen.is_some()).then(|| channel_powers(solution, &shown)));
         parts.extend(chosen.is_none().then(|| lead_powers(solution)));
         let defects = [
@@ -79,6 +80,27 @@ fn scattering(solution: &Solution, leaving: &[Port], incoming: &[Port]) -> Strin
         table.push(row);
     }
     table.aligned()
+}
+
+fn gradient(solution: &Solution, gradient: &Gradient, leaving: &[Port], incoming: &[Port]) -> Option<String> {
+    let (matrix, mut table) = (gradient.matrix.as_ref()?, Table::new(["out", "in", "real", "imaginary", "of |S|²"]));
+    let shown = |value: f64| {
+        let digits = if gradient.error_estimate.is_finite() {
+            (value.abs() / gradient.error_estimate).log10() + 2.0
+        } else {
+            6.0
+        };
+        Cell::number_shown_as(
+            value,
+            if digits < 1.0 { "0".into() } else { significant(value, digits.min(10.0) as usize) },
+        )
+    };
+    for (to, from) in incoming.iter().flat_map(|from| leaving.iter().map(move |to| (to, from))) {
+        let Some((i, j)) = to.index(solution).zip(from.index(solution)) else { continue };
+        let values = [matrix[i][j].re, matrix[i][j].im, 2.0 * (solution.s(i, j).conj() * matrix[i][j]).re];
+        table.push([to, from].map(|port| port.name.as_str().into()).into_iter().chain(values.map(shown)));
+    }
+    Some(format!("dS/d {}, {}\n{}", gradient.name, estimate_in_words(gradient.error_estimate), table.aligned()))
 }
 
 /// Where the power in each of some channels goes.

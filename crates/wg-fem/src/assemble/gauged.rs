@@ -3,7 +3,6 @@
 use super::Assembler;
 use super::sampled::SampledMedium;
 use crate::Gauge;
-use wg_base::minus;
 use wg_dense::{I, Mat, Scalar, c64, mul};
 use wg_mesh::Mapped;
 
@@ -20,7 +19,7 @@ impl<T: Scalar> Assembler<'_, T> {
         let size = self.space.element.size();
         (0..size).for_each(|j| (0..j).for_each(|i| matrix[j * size + i] = matrix[i * size + j]));
         let phases = self.space.phases(triangle, gauge)?;
-        let field = (gauge.field != 0.0).then(|| self.field_terms(gauge.field, triangle, mapped, (medium, first)));
+        let field = (gauge.field != 0.0).then(|| self.field_terms(gauge, triangle, mapped, (medium, first)));
         for (i, row) in matrix.chunks_exact_mut(size).enumerate() {
             let back = phases[i].inv();
             for (j, entry) in row.iter_mut().enumerate() {
@@ -36,7 +35,7 @@ impl<T: Scalar> Assembler<'_, T> {
     /// ∫ (A·aA) φᵢ φⱼ and ∫ φᵢ A·a∇φⱼ, where A circles the triangle's centre.
     fn field_terms(
         &self,
-        field: f64,
+        gauge: &Gauge,
         triangle: usize,
         mapped: &[Mapped],
         (medium, first): (&SampledMedium<T>, usize),
@@ -44,8 +43,7 @@ impl<T: Scalar> Assembler<'_, T> {
         let (element, count, mut centre) = (self.space.element, mapped.len(), [Mapped::default()]);
         self.space.mesh().map(triangle, &[[1.0 / 3.0; 2]], &mut centre);
         let weights = mapped.iter().enumerate().map(|(at, point)| {
-            let [x, y] = minus(point.point, centre[0].point).map(|part| 0.5 * field * part);
-            let [xi, eta] = [0, 1].map(|c| x * point.jacobian[1][c] - y * point.jacobian[0][c]);
+            let [xi, eta] = gauge.local_potential(point, centre[0].point);
             let metric = medium.stiffness(first + at, point.jacobian, element.weights[at] / point.determinant());
             let [xx, xy, yy] = metric.map(T::to_complex);
             let drift = [xx * xi + xy * eta, xy * xi + yy * eta];

@@ -1,11 +1,13 @@
 //! Element matrices and loads, summed into the front of a leaf of the dissection tree.
 
+mod form;
 mod gauged;
 mod sampled;
 
 use crate::front::{Front, Spare};
 use crate::walls::WallData;
 use crate::{Equation, FemError, Space};
+pub use form::Form;
 use sampled::{Sampled, SampledMedium};
 use std::sync::atomic::{AtomicBool, Ordering};
 use wg_dense::{Mat, MatMut, MatRef, Scalar, ZERO, c64, zero_padded};
@@ -140,23 +142,6 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             }
         }
         Ok(front)
-    }
-
-    /// One triangle's whole matrix.
-    pub fn matrix_of(&self, triangle: u32) -> Result<Mat<T>, Halt> {
-        let (mesh, element) = (self.space.mesh(), self.space.element);
-        let (id, size) = (mesh.medium(triangle as usize), element.size());
-        let mut mapped = vec![Mapped::default(); element.points.len()];
-        mesh.map(triangle as usize, &element.points, &mut mapped);
-        let points: Vec<Point> = mapped.iter().map(|at| at.point).collect();
-        let sampled = SampledMedium::new(&self.equation.media[id], &points, id)?;
-        let (mut matrix, mut scratch) = (vec![T::ZERO; size * size], self.spare.take(3 * points.len() * size));
-        self.element_matrix(triangle, &mapped, &sampled, 0, &mut matrix, &mut scratch)?;
-        self.spare.put(scratch);
-        if let Some(gauge) = &self.equation.gauge {
-            self.apply_gauge(gauge, triangle as usize, &mapped, (&sampled, 0), &mut matrix);
-        }
-        Ok(Mat::from_fn(size, size, |i, j| self.entry(&matrix, i, j)))
     }
 
     /// The lower triangle of ∫ ∇φᵢ·a∇φⱼ − b φᵢ φⱼ, less ∫ g φᵢ φⱼ on walls.

@@ -99,7 +99,8 @@ fn gauge(problem: &Problem, materials: &Materials) -> Option<Gauge> {
     gauge.phase = values("phase").sum();
     if let Some(magnetic) = &setting.magnetic {
         gauge.field = values("field").map(|field| field.re).sum();
-        gauge.solenoids = magnetic.solenoids.iter().zip(values("flux")).map(|(solenoid, flux)| (solenoid.0, flux.re)).collect();
+        gauge.solenoids =
+            magnetic.solenoids.iter().zip(values("flux")).map(|(solenoid, flux)| (solenoid.0, flux.re)).collect();
         // The first lead's centre line, so that no phase depends on where the problem lies.
         let [from, to] = problem.leads().first().map_or([[0.0, -1.0], [0.0, 1.0]], |lead| lead.port);
         let [x, y] = minus(to, from);

@@ -4,11 +4,11 @@ use super::boundary::{Boundary, Run};
 use super::polygon::{clipped, limits};
 use super::polygon_of;
 use crate::exterior::Foot;
-use crate::materials::{BESIDE, Medium, OPEN};
+use crate::materials::{BESIDE, Materials, Medium, OPEN};
 use crate::{AXIS, Error, Model};
 use wg_base::{Point, cross, distance, dot, minus, moved, show_point};
 use wg_mesh::{Contour, Side, Subdomain};
-use wg_problem::Formula;
+use wg_problem::{Formula, Problem};
 
 /// Values that agree to this share are the same.
 const SAME: f64 = 1e-9;
@@ -18,6 +18,8 @@ pub(super) struct Continuation<'a> {
     pub model: &'a Model,
     /// The model's media, and then the new ones.
     all: Vec<Medium>,
+    /// The drawn media in a problem with slightly other parameters, if its meshes must be the same.
+    nearby: Vec<Medium>,
     pub media: Vec<(usize, Foot)>,
     pub walls: Vec<(usize, Foot)>,
 }
@@ -52,8 +54,9 @@ pub(super) struct Pieces {
 }
 
 impl<'a> Continuation<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        Self { model, all: model.materials.media.clone(), media: Vec::new(), walls: Vec::new() }
+    pub fn new(model: &'a Model, nearby: Option<&Problem>) -> Self {
+        let nearby = nearby.map(|nearby| Materials::undispersed(nearby, &model.exterior).media).unwrap_or_default();
+        Self { model, nearby, all: model.materials.media.clone(), media: Vec::new(), walls: Vec::new() }
     }
 
     /// Whether two media are the same at a point each, but for their sources.
@@ -78,9 +81,7 @@ impl<'a> Continuation<'a> {
         let is_real =
             |id: usize| self.all[id].coefficients().all(|of| of.constant().is_some_and(|value| value.im == 0.0));
         let fits = |&other: &usize| {
-            is_real(other)
-                && self.all[other].f.constant() == Some(0.0.into())
-                && self.agree((id, [0.0; 2]), (other, [0.0; 2]))
+            is_real(other) && self.all[other].f.constant() == Some(0.0.into()) && self.stay_alike(id, other)
         };
         is_real(id).then(|| (0..self.all.len()).find(fits)).flatten()
     }
@@ -204,6 +205,14 @@ impl<'a> Continuation<'a> {
             .into()
     }
 
+    /// Whether two constant media are the same, here and nearby.
+    fn stay_alike(&self, one: usize, other: usize) -> bool {
+        let source = |id: usize| id.checked_sub(self.model.materials.media.len()).map_or(id, |at| self.media[at].0);
+        let nearby = self.nearby.get(source(one)).zip(self.nearby.get(source(other)));
+        self.agree((one, [0.0; 2]), (other, [0.0; 2]))
+            && nearby.is_none_or(|(one, other)| one.coefficients().eq(other.coefficients()))
+    }
+
     /// Whether a run's medium changes along it.
     fn varies(&self, run: &Run) -> bool {
         let changes = |formula: &Formula| {
@@ -226,20 +235,16 @@ impl<'a> Continuation<'a> {
     /// The id of a medium that is read at its foot. Where it can be, that is one which is known already.
     fn medium(&mut self, id: usize, foot: Foot) -> usize {
         self.all.push(self.all[id].continued(&self.model.problem, foot));
+        self.media.push((id, foot));
         let (new, drawn) = (self.all.len() - 1, self.model.materials.media.len());
         let is_constant = |id: usize| self.all[id].coefficients().all(|of| of.constant().is_some());
-        let repeats =
-            |&other: &usize| is_constant(new) && is_constant(other) && self.agree((new, [0.0; 2]), (other, [0.0; 2]));
-        match self.plain(new).or((drawn..new).find(repeats)).filter(|&known| known < new) {
-            Some(known) => {
-                self.all.pop();
-                known
-            }
-            None => {
-                self.media.push((id, foot));
-                new
-            }
-        }
+        let repeats = |&other: &usize| is_constant(new) && is_constant(other) && self.stay_alike(new, other);
+        let Some(known) = self.plain(new).or((drawn..new).find(repeats)).filter(|&known| known < new) else {
+            return new;
+        };
+        self.all.pop();
+        self.media.pop();
+        known
     }
 
     fn continued_wall(&mut self, id: usize, [x, y]: Point) -> usize {

@@ -36,7 +36,7 @@ pub(crate) fn surround(model: &mut Model, drawn: &Domain, request: &Request) -> 
     }
     refuse_magnetic(model, is_open.contains(&true))?;
     let (closed, open): (Vec<usize>, Vec<usize>) = (0..is_open.len()).partition(|&lead| !is_open[lead]);
-    let (size, mut continuation) = (model.extent(None), Continuation::new(model));
+    let (size, mut continuation) = (model.extent(None), Continuation::new(model, request.nearby.as_ref()));
     let mut shapes = drawn.junction.clone();
     for &lead in &open {
         shapes.extend(leads::stub(&continuation, &meshes, lead, MARGIN * size));

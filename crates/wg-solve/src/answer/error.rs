@@ -19,7 +19,7 @@ impl Error {
         self.kind
     }
 
-    /// Where [`crate::solve`] fell short of the tolerance, its best solution. That carries its own estimate.
+    /// Where [`crate::solve`] fell short of the tolerance or of a gradient, its best solution, with its own estimate.
     pub fn best(&self) -> Option<&Solution> {
         self.best.as_deref()
     }

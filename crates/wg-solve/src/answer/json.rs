@@ -1,8 +1,8 @@
 //! A solution as JSON: what the command prints, and what a sweep stores.
 
-use crate::{Channel, Complex, LeadMethod, LeadReport, NoChannel, Solution};
+use crate::{Channel, Complex, Gradient, LeadMethod, LeadReport, NoChannel, Solution};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Map, Value, json};
 use wg_dense::CMat;
 
 /// The keys, in their order. Those that follow from others are not read back.
@@ -32,6 +32,10 @@ pub(super) struct Record {
     #[serde(skip_deserializing)]
     emitted_power: Vec<f64>,
     incoming_probes: Option<Vec<Complex>>,
+    #[serde(default, skip_serializing_if = "Map::is_empty")]
+    gradient: Map<String, Value>,
+    #[serde(default, skip_serializing_if = "Map::is_empty")]
+    gradient_error_estimate: Map<String, Value>,
     error_estimate: Option<f64>,
     unknowns: usize,
     order: usize,
@@ -54,7 +58,7 @@ fn symmetric() -> Option<f64> {
 impl Solution {
     /// What `waveguide solve --json` prints.
     pub fn to_json(&self) -> Value {
-        serde_json::json!(self)
+        json!(self)
     }
 }
 
@@ -69,6 +73,12 @@ impl From<Solution> for Record {
         let leads = || 0..of.leads.len();
         Self {
             k: of.k,
+            gradient: of.gradients.iter().map(|gradient| (gradient.name.clone(), json!(gradient.matrix))).collect(),
+            gradient_error_estimate: of
+                .gradients
+                .iter()
+                .map(|gradient| (gradient.name.clone(), gradient.error_estimate.into()))
+                .collect(),
             leads: of.leads.iter().map(lead).collect(),
             open_channels: of.leads.iter().map(|lead| lead.open_channels).collect(),
             s_matrix: of.s.row_iter().map(|row| row.iter().copied().collect()).collect(),
@@ -112,7 +122,16 @@ impl TryFrom<Record> for Solution {
             closed: lead.closed,
             same_as: of.leads.iter().position(|other| lead.same_as.as_ref() == Some(&other.name)),
         };
+        let gradient = |(name, matrix): (String, Value)| {
+            let error_estimate = of.gradient_error_estimate.get(&name).and_then(Value::as_f64).unwrap_or(f64::INFINITY);
+            Ok(Gradient {
+                name,
+                matrix: serde_json::from_value(matrix).map_err(|_| "a gradient is no matrix")?,
+                error_estimate,
+            })
+        };
         let mut solution = Self {
+            gradients: of.gradient.into_iter().map(gradient).collect::<Result<_, Self::Error>>()?,
             unradiated: None,
             k: of.k,
             s: CMat::from_fn(count, count, |i, j| of.s_matrix[i][j]),

@@ -1,7 +1,7 @@
 //! The answer.
 
 use super::json::Record;
-use super::{FarField, FieldData};
+use super::{FarField, FieldData, Gradient};
 use crate::{Complex, Error, Field, LeadMethod, NoChannel};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -25,6 +25,7 @@ pub struct Solution {
     pub(crate) probes: Vec<Complex>,
     pub(crate) incoming_probes: Option<Vec<Complex>>,
     pub(crate) emitted: Vec<Complex>,
+    pub(crate) gradients: Vec<Gradient>,
     pub(crate) lossless: bool,
     pub(crate) reciprocal: bool,
     pub(crate) driven: bool,
@@ -181,6 +182,11 @@ impl Solution {
     /// The amplitude that the sources and wall values send out in each channel. Its squared modulus is the power.
     pub fn emitted(&self) -> &[Complex] {
         &self.emitted
+    }
+
+    /// The derivatives that [`crate::Options::gradient`] asked for, in that order.
+    pub fn gradients(&self) -> &[Gradient] {
+        &self.gradients
     }
 
     /// The largest difference from a coarser solve: in an entry of S, or in a probe or an emitted amplitude relative to

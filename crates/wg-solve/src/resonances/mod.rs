@@ -54,7 +54,7 @@ const LOWEST_Q: f64 = 0.5;
 pub fn resonances(problem: &Problem, between: [f64; 2], min_q: f64, options: &Options) -> Result<Resonances, Error> {
     check(problem, between, min_q, options)?;
     let mut searching = options.clone();
-(searching.fields, searching.incoming) = (false, None);
+    (searching.fields, searching.incoming) = (false, None);
     searching.backend = searching.backend.without_factorisation();
     let mut found =
         with_room(&searching, |request| search(problem, between, min_q, request, (&searching, options.fields)))?;
@@ -114,7 +114,7 @@ fn search(
     let poles = found.reported(refined.coarser.as_ref().map(|coarser| &coarser.0), &mut result);
     if fields {
         let (mut options, sensors) = (options.clone(), &Sensors::new(&model, spaces, SOURCES));
-options.fields = true;
+        options.fields = true;
         let plane = Plane { problem, model: &model, spaces, options: &options, sensors, materials: &materials };
         let waves: Vec<_> = poles.par_iter().map(|pole| plane.field(pole)).collect::<Result<_, _>>()?;
         result.poles.iter_mut().zip(waves).for_each(|(pole, wave)| pole.wave = Some(wave));

@@ -7,6 +7,7 @@ mod bands;
 mod count;
 mod damped;
 mod edges;
+mod negative;
 mod range;
 mod trapped;
 

@@ -1,6 +1,6 @@
 //! A problem over a range of k, on one mesh.
 
-use crate::{Error, Point, Problem};
+use crate::{Complex, Error, Point, Problem};
 use std::sync::Arc;
 use wg_base::{show_number, show_point};
 use wg_model::{Materials, Model, Request, Term};
@@ -15,6 +15,8 @@ const POINTS_FOLLOWED: usize = 40;
 pub(super) struct Range {
     pub model: Arc<Model>,
     pub ends: [f64; 2],
+    /// What is taken from the square of each of its k. With it, a range stands for negative energies.
+    pub shift: f64,
 }
 
 /// Refuses a range that does not rise, or over which the mesh could not stay the same.
@@ -35,11 +37,19 @@ impl Range {
     pub fn new(problem: &Problem, [from, to]: [f64; 2], request: &Request) -> Result<Self, Error> {
         check_range(problem, [from, to])?;
         let ends = [from.max(LOWEST * to), to];
-        Ok(Self { model: Arc::new(Model::for_range(problem, ends, request)?), ends })
+        Ok(Self { model: Arc::new(Model::for_range(problem, ends, request)?), ends, shift: 0.0 })
     }
 
     pub fn materials(&self, k: f64) -> Result<Materials, Error> {
-        Ok(Materials::new(&self.model.problem.with("k", k)?, &self.model.exterior)?)
+        let Model { problem, exterior, materials, .. } = &*self.model;
+        if self.shift == 0.0 {
+            return Ok(Materials::new(&problem.with("k", k)?, exterior)?);
+        }
+        Ok(materials.continued(
+            problem,
+            exterior,
+            &problem.continued(Complex::new(0.0, (self.shift - k * k).sqrt())),
+        )?)
     }
 
     /// How closely a wavenumber is found at one resolution.

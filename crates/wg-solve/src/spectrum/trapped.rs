@@ -5,7 +5,7 @@ use super::edges::{BandSearch, uncovered};
 use super::range::Range;
 use crate::answer::FieldData;
 use crate::refine::{Difference, refine};
-use crate::{Error, Field, Method, Options, Problem};
+use crate::{Error, ErrorKind, Field, Method, Options, Problem};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use std::f64::consts::PI;
@@ -24,6 +24,8 @@ const LARGEST_TURN: f64 = 0.6;
 pub struct Trapped {
     /// The modes by rising k. A degenerate k appears once for each of its modes.
     pub modes: Vec<TrappedMode>,
+    /// If the range starts at 0, the k² of each state below that, rising. Its error is relative to the range's end squared.
+    pub negative_k_squared: Vec<f64>,
     /// The parts of the range that were searched.
     pub searched: Vec<[f64; 2]>,
     /// The parts that were not, because a channel is open.
@@ -56,7 +58,8 @@ impl Trapped {
         json!({
             "k": self.modes.iter().map(|mode| mode.k).collect::<Value>(),
             "multiplicity": self.modes.iter().map(|mode| mode.multiplicity).collect::<Value>(),
-            "searched": self.searched,
+            "negative_k_squared": self.negative_k_squared,
+        "searched": self.searched,
             "not_searched": self.open,
             "error_estimate": self.error_estimate,
             "warnings": self.warnings,
@@ -87,19 +90,28 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
     // The closure must tell a decaying mode from a channel right up to the margin.
     (searching.fields, searching.tolerance) = (false, 1e-8);
     let at_one_level = |spaces: Arc<Discretisation>| {
-        let found = range
+        let search = Search { range: &range, spaces: &spaces, options: &searching };
+        let (found, below) = range
             .model
             .timings
-            .time("search", || Search { range: &range, spaces: &spaces, options: &searching }.all())?;
+            .time("search", || rayon::join(|| search.all(), || (between[0] == 0.0).then(|| search.below_zero())));
+        let mut found = found?;
+        match below {
+            Some(Ok(squares)) => (found.squares, found.more_below) = (squares, false),
+            Some(Err(error)) if error.kind() != ErrorKind::NoAnswer => return Err(error),
+            _ => {}
+        }
         Ok((found, spaces))
     };
     let compare = |(coarse, _): &(Found, _), (fine, _): &(Found, _)| {
-        if coarse.modes.len() != fine.modes.len() {
+        if (coarse.modes.len(), coarse.squares.len()) != (fine.modes.len(), fine.squares.len()) {
             return Difference::Inconsistent(
                 "a mode is too near a band edge, or an end of the range, to tell whether it is inside".into(),
             );
         }
         let apart = coarse.modes.iter().zip(&fine.modes).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+        let apart =
+            coarse.squares.iter().zip(&fine.squares).map(|(a, b)| (a - b).abs() / between[1]).fold(apart, f64::max);
         let ends = |found: &Found| found.gaps.iter().flatten().copied().collect::<Vec<f64>>();
         let nearest = |end: &f64| ends(coarse).iter().map(|other| (other - end).abs()).fold(f64::INFINITY, f64::min);
         let moved =
@@ -128,13 +140,14 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
     let mut warnings = range.model.warnings.clone();
     if found.more_below && between[0] < range.ends[0] {
         warnings.push(
-            "there are states with k² ≤ 0, which no k reaches; to find them, raise the potential by a constant".into(),
+            "there are states with k² ≤ 0, which can be listed only if each k²q is a line in k², and no wall depends on k".into(),
         );
     }
     warnings
         .extend(options.backend.closure().map(|_| "the estimate leaves out the error of the backend's closure".into()));
     Ok(Trapped {
         modes,
+        negative_k_squared: found.squares.clone(),
         open,
         searched,
         error_estimate: refined.estimate,
@@ -147,6 +160,8 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
 #[derive(Clone)]
 struct Found {
     modes: Vec<f64>,
+    /// Those of the states below zero.
+    squares: Vec<f64>,
     gaps: Vec<[f64; 2]>,
     /// Whether the count at the start of the range shows states below it.
     more_below: bool,
@@ -200,7 +215,19 @@ impl Search<'_> {
                 scan.par_windows(2).map(|pair| self.between(&pair[0], &pair[1])).collect::<Result<_, _>>()?;
             modes.extend(found.into_iter().flatten());
         }
-        Ok(Found { modes, gaps, more_below })
+        Ok(Found { modes, squares: Vec::new(), gaps, more_below })
+    }
+
+    /// The rising k² of the states below zero. Walls may bind more deeply than their g alone says.
+    fn below_zero(&self) -> Result<Vec<f64>, Error> {
+        for factor in (0..12).map(|doublings| 1.1 * 4_f64.powi(doublings)) {
+            let Some(range) = self.range.below_zero(factor)? else { return Ok(Vec::new()) };
+            let found = Search { range: &range, ..*self }.all()?;
+            if !found.more_below {
+                return Ok(found.modes.iter().map(|k| k * k - range.shift).collect());
+            }
+        }
+        Err(Error::no_answer("the states have no lowest one"))
     }
 
     /// A uniform lead's map has no pole. A periodic one's may have narrow ones beside a flat band, so near the ends.

@@ -186,7 +186,7 @@ pub fn resume_sweep(
 ) -> Result<Sweep, Error> {
     options.request()?;
     let mut options = options.clone();
-    (options.fields, options.incoming) = (false, None);
+    (options.fields, options.incoming, options.gradient) = (false, None, Vec::new());
     let runner = Runner::new(problem, range, &options, stored, watcher);
     let mut outcomes: Vec<_> = meshes::on_kept_meshes(&runner)?.into_iter().map(|found| found.map(Ok)).collect();
     let left: Vec<usize> = (0..outcomes.len()).filter(|&index| outcomes[index].is_none()).collect();

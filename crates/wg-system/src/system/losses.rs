@@ -2,7 +2,7 @@
 
 use crate::{ClosedLead, PortSolution, System};
 use wg_dense::{mul, mul_adjoint};
-use wg_fem::Field;
+use wg_fem::Form;
 use wg_model::Error;
 
 impl System<'_> {
@@ -12,7 +12,7 @@ impl System<'_> {
             (self.lossy_triangles(), ports.amplitudes(), vec![0.0; ports.channels()]);
         for (column, loss) in losses.iter_mut().enumerate().filter(|_| !triangles.is_empty()) {
             let field = [ports.field(self.model, column, None)?];
-            let form = Field::form_on(&triangles, &field, &field, &self.materials.equation);
+            let form = Form::new(&self.spaces.junction, &self.materials.equation).between(&triangles, &field, &field);
             *loss = -form.map_err(|error| self.materials.explain(&self.model.problem, &error))?[(0, 0)].im;
         }
         let mut first = 0;

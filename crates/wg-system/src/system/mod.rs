@@ -1,10 +1,12 @@
 //! Condensing the junction and closing the leads, with one set of coefficients.
 
+mod adjoint;
 mod guided;
 mod losses;
 mod response;
 mod taps;
 
+pub use adjoint::Adjoint;
 pub use guided::{Cladding, claddings};
 pub use response::{Response, Sensors};
 
@@ -240,14 +242,26 @@ impl<'a> System<'a> {
 
     /// The lead as the junction sees it, with `buffer` cells before the closure.
     pub fn half_guide(&self, lead: usize, closed: &ClosedLead, buffer: usize) -> Result<HalfGuide, Error> {
+        self.half_guide_as(lead, closed, buffer, false)
+    }
+
+    /// If this system is the `transposed` of another, its channels are ordered to match that one's.
+    fn half_guide_as(
+        &self,
+        lead: usize,
+        closed: &ClosedLead,
+        buffer: usize,
+        transposed: bool,
+    ) -> Result<HalfGuide, Error> {
         let (inside, flipped) = (self.model.cells_inside(lead), self.model.original(lead).1);
         let cells = [inside, buffer.saturating_sub(inside)];
         self.model.timings.time("channels and buffer cells", || {
-            let channels = self.channels(lead, closed, false)?;
+            let channels = self.channels(lead, closed, transposed)?;
             if let Some(line) = &self.spaces.taps[lead] {
                 return Ok(HalfGuide::tapped(closed.cell.clone(), channels, line.depth / closed.cell.period()));
             }
-            let reciprocal = closed.transposed.as_ref().map(|closed| self.channels(lead, closed, true)).transpose()?;
+            let reciprocal =
+                closed.transposed.as_ref().map(|closed| self.channels(lead, closed, !transposed)).transpose()?;
             let incoming = reciprocal.map_or_else(|| channels.dual.clone(), |reciprocal| reciprocal.dual);
             if incoming.count() != channels.count() {
                 return Err(self.in_lead(lead)(ClosureError::StandingWave));

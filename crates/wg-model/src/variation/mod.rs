@@ -1,0 +1,152 @@
+//! A problem with one parameter a little lower and a little higher, on the same mesh.
+
+mod neighbour;
+
+pub use neighbour::Neighbour;
+pub(crate) use neighbour::have_same_leads;
+
+use crate::materials::{Materials, Term, values};
+use crate::{Error, Model};
+use wg_base::Point;
+use wg_dense::{c64, worst};
+use wg_problem::{Contour, Piece, Problem};
+
+/// A step changes the drawing or a coefficient by about this share. Rounding and curvature then each cost about 1e-10.
+const CHANGE: f64 = 1e-5;
+/// The drawing moves by at least this share of its size, or a gap that opens in it would be taken for rounding.
+const LEAST_MOVE: f64 = 3e-7;
+/// A second difference may be this share of the first.
+const CURVED: f64 = 1e-3;
+const MOST_TRIALS: usize = 12;
+
+/// The two ends of a central difference.
+#[non_exhaustive]
+pub struct Variation {
+    /// What is taken from the parameter, and added to it.
+    pub step: f64,
+    /// The problem at each end.
+    pub problems: [Problem; 2],
+    /// How much of the parameter changes the problem by about all of itself.
+    pub scale: f64,
+    /// The relative error of the difference that comes from the expressions' curvature.
+    pub error: f64,
+}
+
+/// The largest first and second differences, as shares of their own scales.
+#[derive(Clone, Copy, Default)]
+struct Differences {
+    first: f64,
+    second: f64,
+}
+
+impl Model {
+    /// The variation of `k` or a parameter, with a step that is `share` of the usual one.
+    ///
+    /// # Errors
+    /// If the problem has no derivative with respect to it at this value.
+    pub fn variation(&self, name: &str, share: f64) -> Result<Variation, Error> {
+        let size = self.problem.value(name)?.norm();
+        let length = self.sizing.edge.iter().copied().fold(self.extent(None), f64::min);
+        let length = length.max(LEAST_MOVE * self.extent(None) / (share * CHANGE));
+        let (mut step, mut curved) =
+            (share * CHANGE * if size > 0.0 { size } else { 1e-4 * length.min(1.0) }, None::<f64>);
+        let mut last = Error::no_answer("it changes the problem too erratically to be differentiated");
+        for trial in 0..MOST_TRIALS {
+            let problems = [-step, step].map(|step| self.problem.shifted(&[(name, step)]));
+            let [Ok(low), Ok(high)] = problems else {
+                last = problems.into_iter().find_map(Result::err).map_or(last, Error::from);
+                (step, curved) = (0.01 * step, Some(f64::INFINITY));
+                continue;
+            };
+            let counted = || Error::no_answer("the drawing changes its topology at this very value");
+            let Differences { first, second } = self.differences([&low, &high], length).ok_or_else(counted)?;
+            let change = first.max(second) / (share * CHANGE);
+            if !(second <= CURVED * first + 1e-13) && change < 10.0 {
+                // At a kink the second difference falls only as fast as the step.
+                if curved.is_some_and(|before| second > 0.03 * before) {
+                    return Err(Error::no_answer("an expression has a kink or a jump at this very value"));
+                }
+                (step, curved) = (0.1 * step, Some(second));
+            } else if change > 10.0 || change < 0.2 && curved.is_none() && (change > 0.0 || trial < 2) {
+                step *= change.recip().min(1e4);
+            } else if curved == Some(f64::INFINITY) && change < 1e-3 {
+                break;
+            } else {
+                let error = (second / first.max(1e-10)).powi(2);
+                return Ok(Variation {
+                    step,
+                    problems: [low, high],
+                    scale: step / first.max(second).max(1e-3 * CHANGE),
+                    error,
+                });
+            }
+        }
+        Err(last)
+    }
+
+    /// None if the drawings differ in their number of points.
+    fn differences(&self, [low, high]: [&Problem; 2], length: f64) -> Option<Differences> {
+        let (mut found, k) = (Differences::default(), self.problem.k());
+        let mut add = |[low, middle, high]: [c64; 3], scale: f64| {
+            found.first = worst(found.first, 0.5 * (high - low).norm() / scale);
+            found.second = worst(found.second, (high + low - 2.0 * middle).norm() / scale);
+        };
+        let [before, drawn, after] = [low, &self.problem, high].map(landmarks);
+        for at in 0..drawn.len().min(before.len()).min(after.len()) {
+            add([&before, &drawn, &after].map(|points| c64::new(points[at][0], points[at][1])), length);
+        }
+        add([low.k(), k, high.k()].map(c64::from), k);
+        let [lower, higher] = [low, high].map(|problem| Materials::undispersed(problem, &self.exterior));
+        for ((low, Term { name, formula, owner }), high) in
+            lower.terms().zip(self.materials.terms()).zip(higher.terms())
+        {
+            if low.is_source() || low.formula == formula && high.formula == formula {
+                continue;
+            }
+            let all = if formula.constant().is_some() || self.points[owner].is_empty() {
+                &[[0.0; 2]]
+            } else {
+                &self.points[owner][..]
+            };
+            let points: Vec<Point> = all.iter().copied().step_by(all.len().div_ceil(500)).collect();
+            let [low, middle, high] = [low.formula, formula, high.formula].map(|formula| values(formula, &points));
+            let a = self.materials.media.get(owner).map_or(1.0, |medium| medium.a.at(points[0]).norm());
+            let least = match name {
+                "q" => a / (k * length).powi(2),
+                "g" => length.recip(),
+                "field" => length.powi(-2),
+                "phase" | "flux" => 1.0,
+                _ => a,
+            };
+            let own = middle.iter().map(|value| value.norm()).fold(least, f64::max);
+            (0..points.len()).for_each(|at| {
+                add([low[at], middle[at], high[at]], if matches!(name, "phase" | "flux") { 1.0 } else { own })
+            });
+        }
+        (before.len() == drawn.len() && after.len() == drawn.len()).then_some(found)
+    }
+}
+
+/// Points that fix a problem's drawing.
+fn landmarks(problem: &Problem) -> Vec<Point> {
+    let (setting, mut points) = (problem.setting(), Vec::new());
+    for shape in problem.leads().iter().map(|lead| &lead.part).chain([problem.junction()]).flat_map(|part| &part.shapes)
+    {
+        match &shape.contour {
+            Contour::Circle { center, radius } => points.extend([*center, [*radius, 0.0]]),
+            Contour::Line(corners) => points.extend(corners),
+            Contour::Path(pieces) => pieces.iter().for_each(|piece| match piece {
+                Piece::Point(point) => points.push(*point),
+                Piece::Curve(curve) => points.extend((0..=61).map(|at| curve.at(f64::from(at) / 61.0))),
+            }),
+            _ => unreachable!("every contour has an outline"),
+        }
+        points.extend(&shape.offsets);
+    }
+    points.extend(
+        problem.leads().iter().flat_map(|lead| [lead.port[0], lead.port[1], [lead.period.unwrap_or(0.0), 0.0]]),
+    );
+    points.extend(setting.floquet.iter().map(|floquet| floquet.step));
+    points.extend(setting.magnetic.iter().flat_map(|magnetic| magnetic.solenoids.iter().map(|solenoid| solenoid.0)));
+    points
+}

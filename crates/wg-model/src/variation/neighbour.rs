@@ -1,0 +1,121 @@
+//! A model's own meshes, carried over to a problem that differs a little.
+
+use crate::layout::layout;
+use crate::materials::{BESIDE, Materials, OPEN};
+use crate::regions::Meshes;
+use crate::{Error, Model, Request};
+use wg_base::{distance, minus};
+use wg_mesh::{Domain, Motion};
+use wg_problem::{Part, Problem};
+
+/// No edge is taken for one that is further away than this share of the drawing's size.
+const REACH: f64 = 2e-3;
+
+/// A problem that differs a little from a model's.
+pub struct Neighbour<'a> {
+    base: &'a Model,
+    /// If its leads or its exterior may differ.
+    own: Option<Box<Model>>,
+    materials: Materials,
+    motion: Option<Motion>,
+}
+
+impl Model {
+    /// `request` must be the one that this model was made with.
+    ///
+    /// # Errors
+    /// If the problem is not valid, or no motion of the meshes reaches it.
+    pub fn neighbour(&self, problem: &Problem, request: &Request) -> Result<Neighbour<'_>, Error> {
+        let (materials, reach) = (Materials::undispersed(problem, &self.exterior), REACH * self.extent(None));
+        let same_terms = || materials.terms().zip(self.materials.terms()).all(|(a, b)| a.formula == b.formula);
+        let steps = [problem, &self.problem].map(|of| of.setting().floquet.as_ref().map(|floquet| floquet.step));
+        let same_surroundings = problem.k() == self.problem.k()
+            && steps[0] == steps[1]
+            && materials.equation.gauge == self.materials.equation.gauge
+            && have_same_leads(problem, &self.problem)
+            && (!self.exterior.is_open() || same_terms());
+        if same_surroundings {
+            let changed = changed_copies(self.problem.junction(), problem.junction());
+            let is_shared = |wall: usize| [OPEN, BESIDE].contains(&wall) || steps[0].is_some();
+            let local = |other: Domain| {
+                self.geometry.geometry.local_motion([&self.drawn, &other.junction], &changed, reach, is_shared)
+            };
+            let motion = if changed.is_empty() { None } else { local(layout(problem, &materials)?.0) };
+            if changed.is_empty() || motion.is_some() {
+                return Ok(Neighbour { base: self, own: None, materials, motion });
+            }
+        }
+        let mut own = Model::new(problem, request)?;
+        let has_same_parts = own.materials.media.len() == self.materials.media.len() && self.ports_follow(&own);
+        let motion = has_same_parts.then(|| self.geometry.geometry.motion_to(&own.geometry.geometry, reach)).flatten();
+        let motion = motion.ok_or_else(|| Error::no_answer("the drawing changes its topology at this very value"))?;
+        if let Some(lead) = (0..self.uniform.len()).find(|&lead| self.uniform[lead] != own.uniform[lead]) {
+            return Err(Error::no_answer(format!(
+                "lead \"{}\" is uniform only at this very value",
+                problem.leads()[lead].name
+            )));
+        }
+        (own.scales, own.twins) = (self.scales, self.twins.clone());
+        Ok(Neighbour { base: self, own: Some(Box::new(own)), materials, motion: Some(motion) })
+    }
+
+    /// A port that leaves a corner by a small step is snapped back onto it, which would hide the step.
+    fn ports_follow(&self, other: &Self) -> bool {
+        let snapping = |model: &Self, lead: usize, end: usize| {
+            let frame = model.geometry.frame(lead);
+            minus(frame.to_global([0.0, end as f64 * frame.width]), model.problem.leads()[lead].port[end])
+        };
+        // A periodic lead with open sides has been widened.
+        let leads =
+            (0..self.uniform.len()).filter(|&lead| self.exterior.is_open_lead(lead) == self.exterior.is_tapped(lead));
+        leads.flat_map(|lead| [(lead, 0), (lead, 1)]).all(|(lead, end)| {
+            distance(snapping(self, lead, end), snapping(other, lead, end)) < 1e-9 * self.extent(None)
+        })
+    }
+}
+
+impl Neighbour<'_> {
+    /// A model with its leads and its exterior.
+    pub fn model(&self) -> &Model {
+        self.own.as_deref().unwrap_or(self.base)
+    }
+
+    /// Its coefficients.
+    pub fn materials(&self) -> &Materials {
+        self.own.as_ref().map_or(&self.materials, |own| &own.materials)
+    }
+
+    /// Whether anything beyond the junction may differ.
+    pub fn changes_leads(&self) -> bool {
+        self.own.is_some()
+    }
+
+    /// Its meshes from the base's [`Model::without_layers`], and the largest strain of a triangle, unless nothing moves.
+    pub fn meshes(&self, base: &wg_mesh::Meshes, order: f64) -> Option<(Meshes, f64)> {
+        let (meshes, strain) = base.moved(self.motion.as_ref()?);
+        Some((self.model().completed(meshes, order), strain))
+    }
+}
+
+/// Whether two settings of one file have the same leads, but for k.
+pub(crate) fn have_same_leads(one: &Problem, other: &Problem) -> bool {
+    let same_shape = |(a, b): (&wg_problem::Shape, &wg_problem::Shape)| {
+        (&a.q, &a.a, &a.anisotropy, &a.boundary) == (&b.q, &b.a, &b.anisotropy, &b.boundary)
+    };
+    one.leads().iter().zip(other.leads()).all(|(one, other)| {
+        let (a, b) = (&one.part, &other.part);
+        (one.port, one.period) == (other.port, other.period)
+            && (&a.q, &a.a, &a.anisotropy, &a.boundary) == (&b.q, &b.a, &b.anisotropy, &b.boundary)
+            && a.shapes.iter().zip(&b.shapes).all(same_shape)
+            && changed_copies(a, b).is_empty()
+    })
+}
+
+/// Which of all the copies of a part's shapes lie elsewhere in another setting.
+fn changed_copies(one: &Part, other: &Part) -> Vec<usize> {
+    let copies = one.shapes.iter().zip(&other.shapes).flat_map(|(a, b)| {
+        let is_same = a.contour == b.contour;
+        a.offsets.iter().zip(&b.offsets).map(move |(ours, theirs)| is_same && ours == theirs)
+    });
+    copies.enumerate().filter(|copy| !copy.1).map(|copy| copy.0).collect()
+}

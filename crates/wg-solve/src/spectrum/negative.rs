@@ -1,0 +1,55 @@
+//! The range of negative k² in which a well can hold states.
+
+use super::range::Range;
+use crate::{Complex, Error};
+use wg_model::{Materials, Model};
+
+/// The range's end is this share of its depth below 0, where a potential that is divided by k² has no value.
+const NEAREST: f64 = 1e-9;
+
+impl Range {
+    /// The negative energies down to `factor` times the depth of the deepest well. There is none if nothing can bind.
+    ///
+    /// # Errors
+    /// Unless each k²q is a rising straight line in k², and each wall's g and the gauge are constant.
+    pub fn below_zero(&self, factor: f64) -> Result<Option<Self>, Error> {
+        let (Model { problem, exterior, materials, points, .. }, to) = (&*self.model, self.ends[1]);
+        let has_potential =
+            materials.terms().any(|term| term.name == "g" || term.name == "q" && term.formula.depends_on_k());
+        if !has_potential {
+            return Ok(None);
+        }
+        let at = |share: f64| materials.continued(problem, exterior, &problem.continued(Complex::new(0.0, share * to)));
+        let (others, mut depth) = ([at(0.5)?, at(3.0)?], 0.0_f64);
+        for term in materials.terms().filter(|term| !term.is_source()) {
+            let own = if term.formula.constant().is_some() { &[[0.0; 2]] } else { &points[term.owner][..] };
+            let refusal = || Error::no_answer(format!("{} is not that of a potential", term.name));
+            if term.name != "q" {
+                depth = term
+                    .values(own)
+                    .iter()
+                    .filter(|g| term.name == "g" && g.re > 0.0)
+                    .fold(depth, |depth, g| depth.max(g.re * g.re));
+                term.formula.depends_on_k().then(refusal).map_or(Ok(()), Err)?;
+                continue;
+            }
+            let masses = |of: &Materials| of.bulk[term.owner].b.sample(own);
+            for ((top, near), far) in masses(materials).into_iter().zip(masses(&others[0])).zip(masses(&others[1])) {
+                let slope = (top - far) / (10.0 * to * to);
+                if !(slope.re > 0.0
+                    && far.im == 0.0
+                    && (top - 1.25 * to * to * slope - near).norm() <= 1e-9 * (top.norm() + far.norm()))
+                {
+                    return Err(refusal());
+                }
+                depth = depth.max(top.re / slope.re - to * to);
+            }
+        }
+        let shift = factor * depth;
+        Ok((depth > 1e-9 * to * to).then(|| Self {
+            model: self.model.clone(),
+            ends: [1e-3 * shift.sqrt(), (shift - NEAREST * depth).sqrt()],
+            shift,
+        }))
+    }
+}

@@ -1,0 +1,99 @@
+//! How S changes with the problem, from the fields already solved for: dS_ij = −(i/2) vᵢᵀ dA uⱼ.
+//!
+//! uⱼ is the field of a wave in channel j, and vᵢ that of the transposed equation, which is mostly uᵢ itself.
+
+use crate::{ClosedLead, PortSolution, PortSystem, System};
+use rayon::prelude::*;
+use wg_dense::{CMat, I, c64, mul_transpose};
+use wg_fem::{Field, Form, Port};
+use wg_model::Error;
+
+/// The fields of one resolution's waves in the junction.
+pub struct Adjoint<'a> {
+    ports: &'a PortSolution,
+    fields: Vec<Field>,
+    /// The conjugates of the vᵢ.
+    tests: Vec<Field>,
+    factors: Vec<(u32, c64)>,
+}
+
+impl System<'_> {
+    /// From this system's solution, which must have kept its fields.
+    pub fn adjoint<'p>(&self, ports: &'p PortSolution) -> Result<Adjoint<'p>, Error> {
+        let waves = |ports: &PortSolution| {
+            (0..ports.channels())
+                .into_par_iter()
+                .map(|column| ports.field(self.model, column, None))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let fields = waves(ports)?;
+        let transposed =
+            self.materials.equation.gauge.is_some().then(|| waves(&self.solve_transposed()?)).transpose()?;
+        let tests = transposed.as_ref().unwrap_or(&fields).iter().map(Field::conjugate).collect();
+        Ok(Adjoint { ports, fields, tests, factors: self.port_factors() })
+    }
+
+    /// For a neighbour of the adjoint's system: what some triangles of its junction add to S, up to a constant.
+    pub fn through_junction(&self, adjoint: &Adjoint<'_>, triangles: &[u32]) -> Result<CMat, Error> {
+        let form = Form::new(&self.spaces.junction, &self.materials.equation)
+            .refactored(&adjoint.factors, &self.port_factors());
+        let form = form
+            .between(triangles, &adjoint.tests, &adjoint.fields)
+            .map_err(|error| self.materials.explain(&self.model.problem, &error))?;
+        Ok(CMat::from_fn(form.nrows(), form.ncols(), |i, j| -0.5 * I * form[(i, j)]))
+    }
+
+    /// The same for its leads: S with them and the adjoint's own junction, and then what their taps add.
+    pub fn through_leads(&self, adjoint: &Adjoint<'_>) -> Result<[CMat; 2], Error> {
+        let (cells, known) = (self.cells(), &adjoint.ports.system);
+        let leads = self.close_all(|lead| self.close(lead, &cells[lead], 0))?;
+        let guides = leads
+            .iter()
+            .enumerate()
+            .map(|(lead, closed)| self.half_guide(lead, closed, self.buffer()))
+            .collect::<Result<Vec<_>, _>>()?;
+        if let Some(lead) =
+            (0..guides.len()).find(|&lead| guides[lead].traces().shape() != known.leads[lead].traces().shape())
+        {
+            return Err(Error::no_answer(format!(
+                "lead \"{}\" gains or loses a channel at this very value",
+                self.model.problem.leads()[lead].name
+            )));
+        }
+        let count = adjoint.fields.len();
+        let s = PortSystem::new(known.junction.clone(), guides).solve()?.amplitudes().subcols(0, count).to_owned();
+
+        let tapped: Vec<Option<ClosedLead>> = leads
+            .into_iter()
+            .enumerate()
+            .map(|(lead, closed)| self.model.exterior.is_tapped(lead).then_some(closed))
+            .collect();
+        let mut by_taps = CMat::zeros(count, count);
+        for (lead, taps) in self.taps(&tapped)?.into_iter().enumerate().filter_map(|(lead, taps)| Some((lead, taps?))) {
+            let readings = CMat::from_fn(taps.len(), count, |tap, column| taps[tap].read(&adjoint.fields[column]));
+            let strengths = wg_dense::mul(known.leads[lead].traces(), adjoint.ports.states[lead].subcols(0, count));
+            let half = mul_transpose(strengths.as_ref(), readings.as_ref());
+            by_taps += CMat::from_fn(count, count, |i, j| -0.5 * I * (half[(i, j)] + half[(j, i)]));
+        }
+        Ok([s, by_taps])
+    }
+
+    /// Without a gauge they are all 1, and none is listed.
+    fn port_factors(&self) -> Vec<(u32, c64)> {
+        let Some(gauge) = &self.materials.equation.gauge else { return Vec::new() };
+        let taps = vec![None; self.spaces.cells.len()];
+        self.with_ports(&self.cells(), &taps, |ports| Port::factors(ports, &self.spaces.junction, Some(gauge)))
+    }
+
+    fn solve_transposed(&self) -> Result<PortSolution, Error> {
+        let mut materials = self.materials.clone();
+        for equation in [&mut materials.equation, &mut materials.dispersion] {
+            equation.gauge = equation.gauge.as_ref().map(wg_fem::Gauge::reversed);
+        }
+        let system = System::new(self.model, &materials, self.spaces, self.options);
+        let (junction, leads) = system.reduce()?;
+        let guides =
+            leads.iter().enumerate().map(|(lead, closed)| system.half_guide_as(lead, closed, self.buffer(), true));
+        PortSystem::new(junction, guides.collect::<Result<_, _>>()?).solve()
+    }
+}
