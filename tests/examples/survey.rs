@@ -20,6 +20,7 @@ fn main() -> ExitCode {
     };
     let (mut held, mut left_out, mut failed, mut worst) = (0, 0, 0, 0.0_f64);
     for seed in seeds {
+        eprint!("seed {seed}\r");
         match check(seed) {
             Ok(Some(share)) => (held, worst) = (held + 1, worst.max(share)),
             Ok(None) => left_out += 1,

@@ -1,8 +1,8 @@
 //! The arguments that every command on a problem file takes.
 
 use crate::failure::Failure;
-use crate::memory;
 use crate::output::{Destination, Files, Output};
+use crate::{memory, progress};
 use clap::{Args, ValueEnum};
 use signal_hook::consts::SIGABRT;
 use std::path::PathBuf;
@@ -101,7 +101,10 @@ impl Common {
                 )));
             }
         }
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(memory::STACK);
+        let threads = rayon::ThreadPoolBuilder::new()
+            .num_threads(count)
+            .stack_size(memory::STACK)
+            .start_handler(|_| progress::attach());
         threads.build_global().map_err(|error| Failure::input(format!("cannot start the threads: {error}")))
     }
 }

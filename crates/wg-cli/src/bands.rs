@@ -3,6 +3,7 @@
 use crate::arguments::{Common, lead_named};
 use crate::failure::Failure;
 use crate::output::{Files, Output};
+use crate::progress;
 use crate::report::{estimate_in_words, intervals};
 use wg_base::significant;
 use wg_output::{Series, Table, band_diagram, exponent_diagram};
@@ -31,7 +32,8 @@ impl Bands {
         let (problem, options, mut output) = self.common.start(&FILES)?;
         let index = lead_named(&problem, self.lead.as_deref())?;
         let up_to = self.up_to.as_ref().map_or(Ok(2.0 * problem.k()), |text| problem.evaluate(text))?;
-        let (found, lead) = (wg_solve::bands(&problem, index, up_to, &options)?, &problem.leads()[index]);
+        let (found, lead) =
+            (progress::shown(|| wg_solve::bands(&problem, index, up_to, &options))?, &problem.leads()[index]);
         output.json(&found.to_json());
         let (tables, estimate) =
             (if found.exponents.is_empty() { lossless } else { lossy }, estimate_in_words(found.error_estimate));

@@ -10,6 +10,7 @@ pub mod memory;
 mod modes;
 mod output;
 mod pictures;
+mod progress;
 mod report;
 mod resonances;
 mod solve;

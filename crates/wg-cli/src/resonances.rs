@@ -3,8 +3,8 @@
 use crate::arguments::Common;
 use crate::failure::Failure;
 use crate::output::Files;
-use crate::pictures;
 use crate::report::{estimate_in_words, wavenumber};
+use crate::{pictures, progress};
 use wg_base::significant;
 use wg_output::{Cell, Table, pole_plot};
 use wg_solve::Resonance;
@@ -33,7 +33,7 @@ impl Resonances {
     pub fn run(self) -> Result<(), Failure> {
         let (problem, options, mut output) = self.common.start(&FILES)?;
         let between = [problem.evaluate(&self.between[0])?, problem.evaluate(&self.between[1])?];
-        let found = wg_solve::resonances(&problem, between, self.min_q, &options)?;
+        let found = progress::shown(|| wg_solve::resonances(&problem, between, self.min_q, &options))?;
         let (poles, couplings) = (poles(&found), couplings(&found.poles));
         output.json(&found.to_json());
         output.write("resonances.csv", || poles.csv());

@@ -3,8 +3,8 @@
 use crate::arguments::Common;
 use crate::failure::Failure;
 use crate::output::Files;
-use crate::pictures;
 use crate::report::{estimate_in_words, intervals, wavenumber};
+use crate::{pictures, progress};
 use wg_base::significant;
 use wg_output::Table;
 
@@ -25,7 +25,7 @@ impl Trapped {
     pub fn run(self) -> Result<(), Failure> {
         let (problem, options, mut output) = self.common.start(&FILES)?;
         let between = [problem.evaluate(&self.between[0])?, problem.evaluate(&self.between[1])?];
-        let found = wg_solve::trapped(&problem, between, &options)?;
+        let found = progress::shown(|| wg_solve::trapped(&problem, between, &options))?;
         let mut table = Table::new(["mode", "k", "multiplicity"]);
         for (number, mode) in (1_usize..).zip(&found.modes) {
             table.push([number.into(), wavenumber(mode.k, found.error_estimate), mode.multiplicity.into()]);

@@ -11,6 +11,9 @@ type Point = [f64; 2];
 /// From this seed on, drawings also have impedance walls, lines, tensors, `channels` and bodies of revolution.
 pub const REAL_WALLS: u64 = 1000;
 
+/// From this seed on, they have periodic sides, a magnetic field or open sides, in turn.
+pub const SETTINGS: u64 = 2000;
+
 /// Stands for a tensor, which turns with the drawing.
 const TENSOR: &str = "TENSOR";
 
@@ -18,9 +21,17 @@ const TENSOR: &str = "TENSOR";
 pub struct Drawing {
     k: f64,
     keys: String,
-    azimuthal: Option<i32>,
+    setting: Setting,
     shapes: Vec<Shape>,
     leads: [Lead; 2],
+}
+
+#[derive(Clone, Copy)]
+enum Setting {
+    Plane,
+    Axisymmetric(i32),
+    Floquet(f64),
+    Magnetic(f64),
 }
 
 /// A turn about the origin, and a change of the unit of length.
@@ -72,24 +83,56 @@ impl Drawing {
         let mut rng = Rng::with_seed(seed);
         let mut grid = Grid { across: rng.i32(4..=5), rng, is_rich: seed >= REAL_WALLS };
         let length = grid.rng.i32(4..=6);
+        if seed >= SETTINGS && seed % 3 == 2 {
+            return grid.open_drawing(length);
+        }
         let mut shapes = vec![Shape { outline: grid.rectangle([0, length], [0, grid.across]), keys: String::new() }];
         shapes.extend((0..grid.rng.u8(1..=3)).map(|_| grid.shape([0, length])));
         let mut leads = [grid.lead(0, -1), grid.lead(length, 1)];
         let (k, keys) = (3.3 + 1.5 * grid.rng.f64(), grid.wall());
-        let azimuthal = (grid.is_rich && grid.rng.u8(0..3) == 0).then(|| grid.rng.i32(0..=2));
-        if let Some(m) = azimuthal {
-            shapes
+        let setting = match seed % 3 {
+            0 if seed >= SETTINGS => Setting::Floquet(6.0 * grid.rng.f64() - 3.0),
+            _ if seed >= SETTINGS => Setting::Magnetic(8.0 * grid.rng.f64() - 4.0),
+            _ if grid.is_rich && grid.rng.u8(0..3) == 0 => Setting::Axisymmetric(grid.rng.i32(0..=2)),
+            _ => Setting::Plane,
+        };
+        shapes
+            .iter_mut()
+            .chain(leads.iter_mut().flat_map(|lead| &mut lead.shapes))
+            .for_each(|shape| shape.adapt(setting));
+        let mut drawing = Self { k, keys, setting, shapes, leads };
+        drawing.spare_cusps();
+        drawing
+    }
+
+    /// Where a wall with Re g > 0 bounds a cusp, the wave along it shortens without end, and there is no answer.
+    fn spare_cusps(&mut self) {
+        let mut shapes = self.shapes.iter().chain(self.leads.iter().flat_map(|lead| &lead.shapes));
+        if shapes.any(|shape| matches!(shape.outline, Outline::Circle(..))) {
+            let leads = self
+                .leads
                 .iter_mut()
-                .chain(leads.iter_mut().flat_map(|lead| &mut lead.shapes))
-                .for_each(|shape| shape.revolve(m));
+                .flat_map(|lead| lead.shapes.iter_mut().map(|shape| &mut shape.keys).chain([&mut lead.keys]));
+            for keys in leads.chain(self.shapes.iter_mut().map(|shape| &mut shape.keys)).chain([&mut self.keys]) {
+                *keys = keys.replace("'0.8*i'", "'-0.8*i'");
+            }
         }
-        Self { k, keys, azimuthal, shapes, leads }
     }
 
     /// The problem file.
     pub fn text(&self, placement: Placement) -> String {
-        let placement = Placement { angle: if self.azimuthal.is_some() { 0.0 } else { placement.angle }, ..placement };
-        let setting = self.azimuthal.map_or(String::new(), |m| format!("axisymmetric.m = {m}\n"));
+        let placement = Placement {
+            angle: if let Setting::Axisymmetric(_) = self.setting { 0.0 } else { placement.angle },
+            ..placement
+        };
+        let setting = match self.setting {
+            Setting::Plane => String::new(),
+            Setting::Axisymmetric(m) => format!("axisymmetric.m = {m}\n"),
+            Setting::Floquet(phase) => {
+                format!("floquet = {{ step = {:?}, phase = {phase:?} }}\n", placement.of([0.0, 1.0]))
+            }
+            Setting::Magnetic(field) => format!("magnetic.field = {:?}\n", field / placement.scale.powi(2)),
+        };
         let mut text = format!("version = 1\nk = {:?}\n{setting}[junction]\n{}", self.k / placement.scale, self.keys);
         text.extend(self.shapes.iter().map(|shape| shape.text("junction", placement)));
         for (lead, name) in self.leads.iter().zip(["in", "out"]) {
@@ -104,14 +147,21 @@ impl Drawing {
 }
 
 impl Shape {
-    /// Makes a hole of what a body of revolution does not allow.
-    fn revolve(&mut self, m: i32) {
-        let is_below = match &self.outline {
-            Outline::Circle([_, y], radius) => *y != 0.0 && y < radius,
-            Outline::Polygon(points) => points.iter().any(|point| point[1] < 0.0),
-            Outline::Line(_) => false,
+    /// Makes a hole of what the setting does not allow.
+    fn adapt(&mut self, setting: Setting) {
+        let (is_below, is_above, is_sphere) = match &self.outline {
+            Outline::Circle([_, y], radius) => (y < radius, y + radius > 1.0 + 1e-9, *y == 0.0),
+            Outline::Polygon(points) => {
+                (points.iter().any(|point| point[1] < 0.0), points.iter().any(|point| point[1] > 1.0), false)
+            }
+            Outline::Line(_) => (false, false, false),
         };
-        if is_below || m != 0 && self.keys.contains(TENSOR) {
+        let is_refused = match setting {
+            Setting::Axisymmetric(m) => is_below && !is_sphere || m != 0 && self.keys.contains(TENSOR),
+            Setting::Floquet(_) => is_below || is_above,
+            _ => false,
+        };
+        if is_refused {
             self.keys = "hole = true\n".into();
         }
     }
@@ -143,6 +193,40 @@ struct Grid {
 }
 
 impl Grid {
+    /// Shapes in open space, between two leads that are each a slab or a duct.
+    fn open_drawing(&mut self, length: i32) -> Drawing {
+        let mut shapes =
+            vec![Shape { outline: self.rectangle([-1, length + 1], [-3, self.across + 3]), keys: String::new() }];
+        let leads = [(-1, -1), (length + 1, 1)].map(|(start, sign)| {
+            let (port, low) = ([0, self.across].map(|y| self.point([start, y])), self.rng.i32(0..self.across));
+            if self.rng.u8(0..3) == 0 {
+                return Lead { port, period: None, keys: self.wall(), shapes: Vec::new() };
+            }
+            let [own, inside] = [sign, -2 * sign].map(|reach| Shape {
+                outline: self.rectangle([start, start + reach], [low, low + 1]),
+                keys: "q = 4\n".into(),
+            });
+            shapes.push(inside);
+            Lead { port, period: None, keys: String::new(), shapes: vec![own] }
+        });
+        for _ in 0..self.rng.u8(1..=3) {
+            let mut shape = self.shape([0, length]);
+            if !shape.keys.contains("wall") {
+                shape.keys += &self.wall();
+            }
+            shapes.push(shape);
+        }
+        let mut drawing = Drawing {
+            k: 3.3 + 1.5 * self.rng.f64(),
+            keys: "wall = 'open'\n".into(),
+            setting: Setting::Plane,
+            shapes,
+            leads,
+        };
+        drawing.spare_cusps();
+        drawing
+    }
+
     /// A lead that leaves at `start` in the direction `sign`: bare, layered or periodic.
     fn lead(&mut self, start: i32, sign: i32) -> Lead {
         let port = [0, self.across].map(|y| self.point([start, y]));

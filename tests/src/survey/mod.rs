@@ -8,7 +8,7 @@
 
 mod drawing;
 
-pub use drawing::{Drawing, Placement, REAL_WALLS};
+pub use drawing::{Drawing, Placement, REAL_WALLS, SETTINGS};
 
 use crate::{open_channels, options, pairs};
 use wg_solve::{Method, Options, Problem, solve};

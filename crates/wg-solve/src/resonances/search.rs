@@ -51,6 +51,10 @@ impl Plane<'_> {
         let is_shallow = |contour: &Contour| !self.model.exterior.is_open() || contour.steepness() < STEEPEST;
         let mut reason = "it lies between branch points that are too close together".to_owned();
         if let Some(contour) = contour.filter(|contour| cut.is_none() && is_shallow(contour)) {
+            wg_base::report(
+                format_args!("order {}, poles from {:.4} to {:.4}", self.spaces.level.order, tile.low.re, tile.high.re),
+                None,
+            );
             match self.enclosed(&tile, &contour, &branch_points) {
                 Ok(residues) => return Ok(Found { residues, branch_points, failures: Vec::new() }),
                 Err(error) if !matches!(error.kind(), ErrorKind::NoAnswer | ErrorKind::Input) => return Err(error),

@@ -53,6 +53,7 @@ impl BandSearch<'_> {
         });
         let scan: Vec<[Count; 2]> = scan.collect::<Result<_, Error>>()?;
         let extent = |number: usize| {
+            wg_base::report(format_args!("order {}, band", self.spaces.level.order), Some([number, last]));
             let at = |side: usize| {
                 self.wavenumber(number, PI * side as f64, &scan.iter().map(|both| &both[side]).collect::<Vec<_>>())
             };

@@ -208,7 +208,8 @@ impl Search<'_> {
         let mut gaps = uncovered(range.ends, bands);
         gaps.retain(|gap| gap[1] - gap[0] > 50.0 * margin && gap[1] > (3.0 * from).min(1e-4 * to));
         let (mut modes, mut more_below) = (Vec::new(), false);
-        for gap in &gaps {
+        for (done, gap) in gaps.iter().enumerate() {
+            wg_base::report(format_args!("order {}, gaps searched", spaces.level.order), Some([done, gaps.len()]));
             let scan = self.scan([gap[0] + margin, gap[1] - margin])?;
             more_below |= gap[0] == from && scan[0].count.total() > 0;
             let found: Vec<Vec<f64>> =
