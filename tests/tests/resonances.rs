@@ -216,11 +216,11 @@ fn a_pole_gives_the_dip_in_a_sweep_its_width_and_its_residue() {
 fn a_leaking_mode_tends_to_the_trapped_one() {
     let fano = example("fano.toml");
     let pole = |offset: f64| poles(&fano.with("offset", offset).unwrap(), [2.5, 3.0], 10.0, 1e-7).poles[0].k;
-    let half = "junction = { wall = 'neumann', shape = [{ rectangle = [[-1, 0], [1, 0.5]] }, { line = [[-1, 0.5], [1, 0.5]], wall = 'dirichlet' }, \
+    let half = "junction = { wall = 'neumann', shape = [{ rectangle = [[-1, 0], [1, 0.5]] }, { rectangle = [[-1, 0.5], [1, 1]], hole = true, wall = 'dirichlet' }, \
                 { circle = { center = [0, 0.5], radius = 0.25 }, hole = true }] }";
     let lead = |x: f64| {
         format!(
-            "[[lead]]\nname = '{x}'\nport = [[{x}, 0], [{x}, 0.5]]\nshape = [{{ line = [[{x}, 0.5], [{}, 0.5]], wall = 'dirichlet' }}]\n",
+            "[[lead]]\nname = '{x}'\nport = [[{x}, 0], [{x}, 0.5]]\nshape = [{{ rectangle = [[{x}, 0.5], [{}, 1]], hole = true, wall = 'dirichlet' }}]\n",
             2.0 * x
         )
     };

@@ -90,6 +90,21 @@ impl Condensed {
         self.matrix.as_ref()
     }
 
+    /// That of the equation with conjugate coefficients. It has no load, and no field can be recovered from it.
+    pub fn conjugate(&self) -> Self {
+        Self {
+            matrix: self.matrix.conjugate().to_owned(),
+            load: vec![ZERO; self.load.len()],
+            pivots: Pivots { log_product: self.pivots.log_product.conj(), ..self.pivots },
+            gauge: self.gauge.as_ref().map(Gauge::reversed),
+            space: self.space.clone(),
+            fixed: self.fixed.clone(),
+            rows: Vec::new(),
+            factors: Stored::Complex(Vec::new()),
+            ..*self
+        }
+    }
+
     /// What the sources and wall values leave on the ports.
     pub fn load(&self) -> &[c64] {
         &self.load

@@ -55,10 +55,15 @@ impl Tile {
 }
 
 impl Contour {
-    /// A contour that is clear of k = 0 and of all branch points but one, if there is any. None may lie above the tile.
-    pub fn round(tile: &Tile, branch_points: &[Complex]) -> Option<Self> {
-        let (centre, half) = (tile.centre(), 0.5 * (tile.high - tile.low));
-        let scale = (1.35 * half.re).max(half.norm() / 0.82);
+    /// A contour that is clear of k = 0 and of all branch points but one, if there is any. It is `wider` by a few percent
+    /// than it need be.
+    pub fn round(tile: &Tile, branch_points: &[Complex], wider: f64) -> Option<Self> {
+        // If it is its own mirror image in the real axis, half of the samples may follow from the others.
+        let is_shallow = tile.high.im >= 0.0 && -tile.low.im < 0.4 * tile.width();
+        let centre = if is_shallow { tile.centre().re.into() } else { tile.centre() };
+        let half = centre - tile.low;
+        let half = Complex::new(half.re, half.im.max(tile.high.im - centre.im));
+        let scale = (1.25 * half.re).max(half.norm() / 0.84) * wider;
         let aspect = (half.im / scale / (0.88_f64.powi(2) - (half.re / scale).powi(2)).sqrt()).clamp(0.45, 1.0);
         let is_clear = |contour: &Self, pivot: Option<Complex>| {
             let mut others = branch_points.iter().filter(|&&point| Some(point) != pivot).chain([&Complex::ZERO]);
@@ -69,7 +74,7 @@ impl Contour {
             let &pivot = branch_points.iter().min_by(|a, b| (*a - centre).norm().total_cmp(&(*b - centre).norm()))?;
             let reach = tile.corners().iter().map(|corner| (corner - pivot).norm()).fold(0.0, f64::max);
             let is_beside = !(tile.low.re < pivot.re && pivot.re < tile.high.re);
-            let scale = (reach / 0.88_f64.powi(2)).copysign(centre.re - pivot.re);
+            let scale = (wider * reach / 0.88_f64.powi(2)).copysign(centre.re - pivot.re);
             Some(Self { centre: pivot, aspect: 1.0, is_unfolded: true, scale })
                 .filter(|contour| is_beside && is_clear(contour, Some(pivot)))
         };
@@ -99,6 +104,11 @@ impl Contour {
     /// Whether an x is on that sheet.
     pub fn is_on_sheet(&self, x: Complex) -> bool {
         !self.is_unfolded || x.re > 0.0
+    }
+
+    /// How long a range of k it covers, counting both sheets.
+    pub fn span(&self) -> f64 {
+        self.scale.abs() * if self.is_unfolded { 3.0 } else { 2.0 }
     }
 
     /// How far down it reaches, as the slope of a line from k = 0.

@@ -23,6 +23,9 @@ const CONFIRMED: f64 = 0.03;
 #[derive(Clone)]
 pub(super) struct Residue {
     pub pole: Complex,
+    /// A bound on the error of that, or of the k at which it was polished.
+    pub error: f64,
+    pub is_polished: bool,
     pub right: CMat,
     pub left: CMat,
 }
@@ -61,11 +64,15 @@ impl Plane<'_> {
         if let Ok(found) = self.fitted(tile, contour, margin, &points) {
             return Ok(found);
         }
-        let between = points.par_iter().map(|point| {
-            let angle = point.angle + 0.5 * TAU / SAMPLES as f64;
-            let sample = self.sample(contour.k(contour.at(angle)))?;
-            let branches = self.round(contour, point.branches.clone(), [point.angle, angle], &sample)?;
-            self.point(angle, &sample, branches, &anchors)
+        let angles: Vec<f64> = points.iter().map(|point| point.angle + 0.5 * TAU / points.len() as f64).collect();
+        let samples = self.samples(&angles.iter().map(|&angle| contour.k(contour.at(angle))).collect::<Vec<_>>())?;
+        let between = points.par_iter().zip(angles).zip(&samples).map(|((point, angle), sample)| {
+            self.point(
+                angle,
+                sample,
+                self.round(contour, point.branches.clone(), [point.angle, angle], sample)?,
+                &anchors,
+            )
         });
         let between: Vec<Point> = between.collect::<Result<_, Error>>()?;
         points.extend(between);
@@ -76,11 +83,12 @@ impl Plane<'_> {
     fn first_points(&self, tile: &Tile, contour: &Contour) -> Result<(Vec<Anchor>, Vec<Point>), Error> {
         let above = Complex::from(tile.low.re + 0.523 * tile.width());
         let inside = Complex::new(above.re, tile.high.im.min(0.0));
-        // Each level has its own samples, so that the error estimate covers the fit.
-        let start = contour.place(inside).arg() + 0.1 + 0.031 * self.spaces.level.depth % 0.2;
-        let angles: Vec<f64> = (0..SAMPLES).map(|at| start + TAU * at as f64 / SAMPLES as f64).collect();
-        let samples: Vec<Sample> =
-            angles.par_iter().map(|&angle| self.sample(contour.k(contour.at(angle)))).collect::<Result<_, _>>()?;
+        // Unfolding doubles the degree of all that is smooth, and makes opposite points one k.
+        let count = SAMPLES * if contour.is_unfolded { 2 } else { 1 };
+        let step = TAU / count as f64;
+        let start = ((contour.place(inside).arg() / step).floor() + 0.5) * step;
+        let angles: Vec<f64> = (0..count).map(|at| start + step * at as f64).collect();
+        let samples = self.samples(&angles.iter().map(|&angle| contour.k(contour.at(angle))).collect::<Vec<_>>())?;
 
         let anchor = |(lead, end): (usize, &Spectrum)| {
             let (cell, spectrum) = self.spectrum(lead, above)?;
@@ -97,11 +105,11 @@ impl Plane<'_> {
         let anchors: Vec<Anchor> =
             self.leads().into_iter().zip(&samples[0].spectra).map(anchor).collect::<Result<_, Error>>()?;
         let mut branches: Vec<Vec<Branch>> = vec![anchors.iter().map(|anchor| anchor.branch.clone()).collect()];
-        for at in 0..SAMPLES {
-            let ends = [angles[at], angles[at] + TAU / SAMPLES as f64];
-            branches.push(self.round(contour, branches[at].clone(), ends, &samples[(at + 1) % SAMPLES])?);
+        for at in 0..count {
+            let ends = [angles[at], angles[at] + step];
+            branches.push(self.round(contour, branches[at].clone(), ends, &samples[(at + 1) % count])?);
         }
-        if !branches[0].iter().zip(&branches[SAMPLES]).all(|(first, last)| first.agrees_with(last)) {
+        if !branches[0].iter().zip(&branches[count]).all(|(first, last)| first.agrees_with(last)) {
             return Err(Error::no_answer("a lead has a branch point there"));
         }
         let points = samples
@@ -200,12 +208,16 @@ impl Plane<'_> {
         let mut found = Vec::new();
         for term in poles.into_iter().filter(|term| contour.is_on_sheet(term.at) && !is_at_centre(term.at)) {
             let (pole, slope) = (contour.k(term.at), contour.slope(term.at));
-            let wanted = (0.05 * self.options.tolerance * pole.re).min(1e-3 * pole.im.abs()).max(1e-11 * pole.re);
-            if tile.holds(pole) && !(term.error * slope.norm() <= wanted) {
+            // One solve beside the pole squares its error.
+            let (error, wanted) =
+                (term.error * slope.norm(), (0.02 * self.options.tolerance.sqrt()).clamp(1e-7, 1e-5) * pole.re);
+            if tile.holds(pole) && !(error <= wanted) {
                 return Err(Error::no_answer("the poles are too crowded to be told apart"));
             }
             found.extend(tile.holds(pole).then(|| Residue {
                 pole,
+                error,
+                is_polished: false,
                 right: term.right,
                 left: mul(term.left.as_ref(), diagonal([slope]).as_ref()),
             }));

@@ -27,7 +27,7 @@ use wg_model::{Materials, Model, Request};
 use wg_system::{Discretisation, Sensors};
 
 /// The size of the matrix that is fitted. It bounds how many modes may share a pole.
-const SOURCES: usize = 10;
+const SOURCES: usize = 12;
 /// A range that starts at 0 starts at this share of its end, since k = 0 is singular.
 const LOWEST: f64 = 1e-3;
 /// With open sides, poles of lower Q are among the layers' own modes.

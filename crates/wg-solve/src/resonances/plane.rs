@@ -86,18 +86,50 @@ impl Plane<'_> {
         }
     }
 
-    pub fn sample(&self, k: Complex) -> Result<Sample, Error> {
+    /// One for each k. Those that are equal share it, and where A(k̄) is the conjugate of A(k), they share the junction.
+    pub fn samples(&self, wavenumbers: &[Complex]) -> Result<Vec<Arc<Sample>>, Error> {
+        let first = |k: Complex| wavenumbers.iter().position(|known| (known - k).norm() < 1e-14 * k.norm());
+        let is_real =
+            self.materials.equation.gauge.is_none() && self.is_lossless(&self.materials_at(wavenumbers[0].re.into())?);
+        let mirror = |at: usize| first(wavenumbers[at].conj()).filter(|&other| is_real && other != at);
+        let leaders = (0..wavenumbers.len())
+            .filter(|&at| first(wavenumbers[at]) == Some(at) && mirror(at).is_none_or(|other| other > at));
+        let pair = |at: usize| {
+            let sample = self.sample(wavenumbers[at], None)?;
+            let mirrored = mirror(at).map(|other| {
+                self.sample(wavenumbers[other], Some(sample.junction.conjugate()))
+                    .map(|sample| (other, Arc::new(sample)))
+            });
+            Ok(mirrored.transpose()?.into_iter().chain([(at, Arc::new(sample))]).collect::<Vec<_>>())
+        };
+        let found = leaders.collect::<Vec<_>>().into_par_iter().map(pair).collect::<Result<Vec<_>, Error>>()?.concat();
+        Ok(wavenumbers
+            .iter()
+            .filter_map(|&k| Some(found.iter().find(|known| Some(known.0) == first(k))?.1.clone()))
+            .collect())
+    }
+
+    /// Whether power leaves only through channels.
+    pub fn is_lossless(&self, materials: &Materials) -> bool {
+        !self.model.exterior.is_open()
+            && !(0..materials.media.len() + materials.walls.len()).any(|owner| self.model.is_lossy(materials, owner))
+    }
+
+    fn sample(&self, k: Complex, junction: Option<Condensed>) -> Result<Sample, Error> {
         let materials = self.materials_at(k)?;
         let (system, cells) = (self.system(&materials), self.system(&materials).cells());
         let spectra =
             || self.leads().into_par_iter().map(|lead| system.spectrum(lead, &cells[lead])).collect::<Result<_, _>>();
-        let (junction, spectra) = rayon::join(|| system.sensed(&cells, self.sensors), spectra);
+        let (junction, spectra) = rayon::join(
+            || junction.map_or_else(|| system.sensed(&cells, self.sensors), |known| Ok(Arc::new(known))),
+            spectra,
+        );
         Ok(Sample { junction: junction?, spectra: spectra?, cells, materials })
     }
 
     /// A sample, with each lead's branch as it is reached by going straight down from the real axis.
     pub fn reached(&self, k: Complex) -> Result<(Sample, Vec<Branch>), Error> {
-        let (sample, path) = (self.sample(k)?, |share: f64| Complex::new(k.re, share * k.im));
+        let (sample, path) = (self.sample(k, None)?, |share: f64| Complex::new(k.re, share * k.im));
         let branch = |(lead, end): (usize, &Spectrum)| {
             if k.im == 0.0 {
                 return self.branch(lead, &sample.cells[lead], end);

@@ -16,6 +16,8 @@ const NARROW: f64 = 1e-7;
 /// Poles that are closer than this share of k are treated together.
 pub(super) const CLOSE: f64 = 1e-6;
 
+const MOST_POLISHINGS: usize = 2;
+
 #[derive(Clone)]
 pub(super) struct Pole {
     pub k: Complex,
@@ -35,13 +37,26 @@ struct Outlets {
 impl Plane<'_> {
     /// The poles of residues that are [`CLOSE`] together.
     pub fn poles(&self, residues: &[Residue]) -> Result<Vec<Pole>, Error> {
-        let first = residues[0].pole;
-        let is_narrow = first.im.abs() < NARROW * first.re;
-        let outlets = self.outlets(if is_narrow { first.re.into() } else { first })?;
-        let mut poles = self.coupled(residues, &outlets, is_narrow)?;
-        if is_narrow && !(outlets.are_only_loss && poles.iter().all(|pole| -pole.k.im < TRAPPED * first.re)) {
-            poles = self.coupled(&self.polished(residues)?, &outlets, is_narrow)?;
+        let (first, mut residues) = (residues[0].pole, residues.to_vec());
+        let is_narrow = |residues: &[Residue]| residues[0].pole.im.abs() < NARROW * first.re;
+        let outlets_of = |residues: &[Residue]| {
+            self.outlets(if is_narrow(residues) { residues[0].pole.re.into() } else { residues[0].pole })
+        };
+        // The fit knows a mode's values on the ports far less well than its pole.
+        let mut outlets = outlets_of(&residues)?;
+        let leaks = !outlets.are_only_loss || outlets.channels.iter().any(|channels| channels.count() > 0);
+        for _ in 0..MOST_POLISHINGS {
+            let (error, width) = (residues[0].error, residues[0].pole.im.abs().max(TRAPPED * first.re));
+            let leak_is_known = !leaks || error.powi(2) < 1e-8 * width * first.re && residues[0].is_polished;
+            if leak_is_known && (residues[0].is_polished || error < 0.05 * self.options.tolerance * first.re) {
+                break;
+            }
+            residues = self.polished(&residues, is_narrow(&residues))?;
         }
+        if is_narrow(&residues) != (first.im.abs() < NARROW * first.re) {
+            outlets = outlets_of(&residues)?;
+        }
+        let mut poles = self.coupled(&residues, &outlets, is_narrow(&residues))?;
         for pole in poles.iter_mut().filter(|pole| pole.k.im.abs() < TRAPPED * first.re) {
             pole.k.im = 0.0;
             pole.coupling.iter_mut().filter(|_| outlets.are_only_loss).for_each(|amplitude| *amplitude = Complex::ZERO);
@@ -57,9 +72,9 @@ impl Plane<'_> {
     }
 
     /// By one solve so near the poles that the response is all theirs.
-    fn polished(&self, residues: &[Residue]) -> Result<Vec<Residue>, Error> {
+    fn polished(&self, residues: &[Residue], is_narrow: bool) -> Result<Vec<Residue>, Error> {
         let ([right, left], sources) = (vectors(residues), self.sensors.sources());
-        let k = Complex::from(residues[0].pole.re * (1.0 + 1e-11));
+        let k = if is_narrow { residues[0].pole.re.into() } else { residues[0].pole } * (1.0 + 1e-11);
         let ((sample, branches), strengths) = (self.reached(k)?, exciting(&left)?);
         let outputs = self.response(&sample, &branches, strengths.as_ref())?.outputs;
         // In the fit's basis the response is (k − Λ)⁻¹.
@@ -67,6 +82,8 @@ impl Plane<'_> {
         let (right, left) = (mul(outputs.as_ref(), mix.as_ref()), solve(mix.as_ref(), left.transpose())?);
         let residue = |(at, inverse): (usize, &Complex)| Residue {
             pole: k - inverse.inv(),
+            error: (k - inverse.inv() - residues[0].pole).norm(),
+            is_polished: true,
             right: mul(right.subcols(at, 1), diagonal([inverse.inv()]).as_ref()),
             left: left.subrows(at, 1).transpose().to_owned(),
         };
@@ -130,9 +147,7 @@ impl Plane<'_> {
             }
             all.push(channels);
         }
-        let is_lossy =
-            (0..materials.media.len() + materials.walls.len()).any(|owner| self.model.is_lossy(&materials, owner));
-        Ok(Outlets { channels: all, are_only_loss: !is_lossy && !self.model.exterior.is_open() })
+        Ok(Outlets { channels: all, are_only_loss: self.is_lossless(&materials) })
     }
 }
 

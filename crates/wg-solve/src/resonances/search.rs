@@ -10,6 +10,8 @@ use crate::{Complex, Error, ErrorKind};
 const MOST_FAILURES: usize = 6;
 /// So is one that is narrower than this share of k.
 const NARROWEST: f64 = 1e-7;
+/// A contour is not tried round more modes than this.
+const MOST_MODES: f64 = 18.0;
 /// Tiles reach this share of their width above the real axis.
 const HEADROOM: f64 = 0.02;
 /// The layers beyond open sides have modes of their own at the slope 1. Contours stay above this one.
@@ -47,7 +49,11 @@ impl Plane<'_> {
         let is_within =
             |point: &&BranchPoint| tile.low.re < point.k.re && point.k.re < tile.high.re && point.k.im > tile.low.im;
         let mut cut = branch_points.iter().find(is_within).map(|point| tile.cut_at(point.k.re));
-        let contour = Contour::round(&tile, &branch_points.iter().map(|point| point.k).collect::<Vec<_>>());
+        // Each level has its own samples, so that the error estimate covers the fit.
+        let wider = 1.0 + 0.011 * (self.spaces.level.depth % 5.0);
+        let contour = Contour::round(&tile, &branch_points.iter().map(|point| point.k).collect::<Vec<_>>(), wider);
+        let density = 2.0 * self.system(&self.materials_at(tile.centre().re.into())?).modes_below() / tile.centre().re;
+        let contour = contour.filter(|contour| density * contour.span() < MOST_MODES);
         let is_shallow = |contour: &Contour| !self.model.exterior.is_open() || contour.steepness() < STEEPEST;
         let mut reason = "it lies between branch points that are too close together".to_owned();
         if let Some(contour) = contour.filter(|contour| cut.is_none() && is_shallow(contour)) {

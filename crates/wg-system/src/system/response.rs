@@ -66,6 +66,23 @@ impl System<'_> {
         self.model.timings.time("lead modes", work).map_err(self.in_lead(lead))
     }
 
+    /// By Weyl's law, about how many modes the junction would have below this k if it were closed.
+    pub fn modes_below(&self) -> f64 {
+        let mesh = self.spaces.junction.mesh();
+        let own = |triangle: usize| {
+            let (medium, mut centre) = (&self.materials.bulk[mesh.medium(triangle)], [wg_mesh::Mapped::default()]);
+            mesh.map(triangle, &[[1.0 / 3.0; 2]], &mut centre);
+            let [a, b] = [&medium.a, &medium.b].map(|of| of.sample(&[centre[0].point])[0]);
+            let square = b / a;
+            if square.re > square.im.abs() { square.re * centre[0].determinant() } else { 0.0 }
+        };
+        (0..mesh.triangles().len())
+            .filter(|&triangle| self.model.is_physical(mesh.medium(triangle)))
+            .map(own)
+            .sum::<f64>()
+            / (8.0 * std::f64::consts::PI)
+    }
+
     /// The junction, condensed to these cells' sections and to the sensors.
     pub fn sensed(&self, cells: &[Arc<LeadCell>], sensors: &Sensors) -> Result<Arc<Condensed>, Error> {
         let taps: Vec<_> = self.spaces.taps.iter().map(|line| line.as_ref().map(|_| Vec::new())).collect();
