@@ -1,6 +1,6 @@
 //! The calls on one problem.
 
-use crate::errors::{input, raised};
+use crate::errors::{input, is_refusal, raised};
 use crate::field::{Field, drawing};
 use crate::options::call;
 use crate::problem::Problem;
@@ -60,6 +60,7 @@ pub fn solve(problem: &Problem, flags: &str, listener: &Bound<'_, PyAny>) -> PyR
         let start = Instant::now();
         let (solution, shortfall) = match wg_solve::solve(&problem, options) {
             Ok(solution) => (solution, None),
+            Err(error) if is_refusal(&error) => return Err(error),
             Err(error) => (error.best().ok_or_else(|| error.clone())?.clone(), Some(error.to_string())),
         };
         let timings = [solution.timings(), &[("whole solve", start.elapsed().as_secs_f64())]].concat();
@@ -118,5 +119,21 @@ pub fn trapped(problem: &Problem, flags: &str, listener: &Bound<'_, PyAny>, betw
         let found = wg_solve::trapped(&problem, between, options)?;
         let answer = Answer::new(found.to_json(), json!({ "shortfall": found.shortfall, "timings": found.timings }));
         Ok(Answer { waves: found.modes.into_iter().map(|mode| mode.wave).collect(), ..answer })
+    })
+}
+
+#[pyfunction]
+pub fn resonances(
+    problem: &Problem,
+    flags: &str,
+    listener: &Bound<'_, PyAny>,
+    between: [f64; 2],
+    min_q: f64,
+) -> PyResult<Answer> {
+    let problem = problem.0.clone();
+    call(flags, listener, move |options| {
+        let found = wg_solve::resonances(&problem, between, min_q, options)?;
+        let answer = Answer::new(found.to_json(), json!({ "shortfall": found.shortfall, "timings": found.timings }));
+        Ok(Answer { waves: found.poles.into_iter().map(|pole| pole.wave).collect(), ..answer })
     })
 }

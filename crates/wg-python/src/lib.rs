@@ -19,7 +19,7 @@ mod _native {
 
     #[pymodule_export]
     use super::{
-        calls::{Answer, bands, check, modes, solve, trapped},
+        calls::{Answer, bands, check, modes, resonances, solve, trapped},
         field::Field,
         files::{check_writable, csv, touchstone, write_file},
         options::check_options,

@@ -23,6 +23,7 @@ pub struct Flags {
     buffer: Option<usize>,
     fields: bool,
     incoming: Option<(usize, usize)>,
+    gradient: Vec<String>,
     force: bool,
     pub threads: Option<usize>,
 }
@@ -53,7 +54,7 @@ impl Flags {
         };
         (options.order, options.edge, options.buffer) = (self.order, self.h, self.buffer);
         (options.harmonics, options.modes) = (self.fourier, self.modes);
-        (options.fields, options.incoming) = (self.fields, self.incoming);
+        (options.fields, options.incoming, options.gradient) = (self.fields, self.incoming, self.gradient.clone());
         Ok(options)
     }
 }

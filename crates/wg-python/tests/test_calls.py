@@ -22,6 +22,12 @@ BETA = np.sqrt(4.5**2 - np.pi**2)
         ("modes", "grooves", {"lead": "grooved", "count": 2}, None),
         ("bands", "holes", {"lead": "obstacles", "up_to": "3*pi", "tol": 1e-3}, None),
         ("trapped", "corner", {"between": (2, "pi"), "tol": 1e-3}, "--between 2 pi --tol 1e-3"),
+        (
+            "resonances",
+            "fano",
+            {"between": (2, 3.05), "min_q": 6, "tol": 1e-3},
+            "--between 2 3.05 --min-q 6 --tol 1e-3",
+        ),
         ("check", "splitter", {}, None),
     ],
 )
@@ -30,7 +36,7 @@ def test_a_call_gives_the_numbers_of_the_command_and_shows_plots_and_pickles(ver
     result = getattr(wg, verb)(wg.example(example), **arguments)
     printed = command(verb, wg.example(example), *flags.split())
     assert result.to_dict() == printed
-    for key in printed.keys() - {"leads", "channels", "error_estimate"}:
+    for key in printed.keys() - {"leads", "channels", "coupling", "error_estimate"}:
         value = getattr(result, key)
         if key == "radiated":
             assert printed[key] is None and not value.any()
@@ -161,3 +167,31 @@ def test_periodic_sides_give_each_channel_its_order():
     solution = wg.solve(problem)
     assert [channel.order for channel in solution.channels] == [0, -1, 0, -1] and solution.reciprocity_defect is None
     assert_array_equal(wg.sweep(problem, {"k": [2, 7]}).diffraction_order[:, :2], [[0, np.nan], [0, -1]])
+
+
+def test_gradients_have_their_closed_form_and_are_those_of_the_command(line, command):
+    solution = wg.solve(line, gradient=["length", "k"], tol=1e-7)
+    through = 1j * np.exp(1j * BETA) * np.array([[0, 1], [1, 0]])
+    assert np.max(abs(solution.gradient["length"] - BETA * through)) < 1e-6
+    assert np.max(abs(solution.gradient["k"] - 4.5 / BETA * through)) < 1e-6
+    assert solution.gradient_error_estimate["k"] < 1e-6 and "dS/d" in repr(solution)
+    assert solution.to_dict() == command("solve", line, "--gradient", "length,k", "--tol", 1e-7)
+    with pytest.raises(wg.InputError, match="no parameter `lenght`"):
+        wg.solve(line, gradient="lenght")
+
+
+def test_a_slab_has_its_poles_in_closed_form():
+    lead = wg.Lead("east", [(1, 0), (1, 0.1)])
+    found = wg.resonances(
+        wg.Problem(k=1, q=100, wall="neumann", shapes=wg.Rectangle((0, 0), (1, 0.1)), leads=lead), (0.8, 1.4)
+    )
+    assert np.max(abs(found.k - (np.array([3, 4]) * np.pi - 1j * np.arctanh(0.1)) / 10)) < 1e-6
+    assert found.channels == [["east:1"]] * 2 and found.coupling[0].shape == (1,)
+    assert found.plot(index=1).images and abs(found.wave(0)(0.5, 0.05)) < 0.1 < abs(found.wave(1)(0.5, 0.05))
+
+
+def test_a_gradient_that_does_not_exist_raises_and_keeps_the_rest(line):
+    with pytest.raises(wg.SolveError) as caught, pytest.warns(wg.WaveguideWarning, match="filling"):
+        wg.solve(line.replace(q="1 + abs(filling - 1)"), gradient=["filling", "length"])
+    best = caught.value.best
+    assert np.isnan(best.gradient["filling"]).all() and abs(abs(best.gradient["length"][1, 0]) - BETA) < 1e-4

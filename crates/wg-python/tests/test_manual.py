@@ -74,3 +74,9 @@ def test_a_layout_goes_to_a_spectrum(page):
         abs(abs(solution["up", "in"]) ** 2 - 0.485) < 0.01 and abs(solution["up", "in"] - solution["down", "in"]) < 1e-2
     )
     assert abs(study["up", "in"][0] - solution["up", "in"]) < 1e-2
+
+
+def test_gradients_improve_a_bend(page):
+    changes = [("0.35, 0.41, 5", "0.38, 0.38, 1"), ("max_nfev=10", "max_nfev=3"), ("0.33, 0.43, 101", "0.38, 0.38, 1")]
+    before, after = (abs(study["west", "west"][0]) for study in page("docs/python-design.md", changes)["spectra"])
+    assert abs(before - 0.1796) < 2e-3 and after < before / 3

@@ -17,6 +17,7 @@ LONG = {
     "solve": "wg.solve(wg.example('crystal_bend').replace(frequency=2), tol=1e-9, progress=tell)",
     "sweep": "wg.sweep(wg.example('crystal_bend'), {'r': np.linspace(0.1, 0.2, 9999)}, progress=tell)",
     "bands": "wg.bands(wg.example('crystal_bend'), 'west', 12, progress=tell)",
+    "resonances": "wg.resonances(wg.example('crystal_bend'), (1, 6), progress=tell)",
 }
 
 

@@ -13,6 +13,7 @@ from ._modes import Modes, modes
 from ._options import Options
 from ._problem import Lead, Problem, example, examples
 from ._progress import Progress
+from ._resonances import Resonances, resonances
 from ._shapes import Circle, Curve, Line, Material, Path, Polygon, Rectangle, Shape
 from ._solution import Solution, solve
 from ._study.result import Study
@@ -41,6 +42,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Rectangle",
+    "Resonances",
     "Shape",
     "Solution",
     "SolveError",
@@ -55,6 +57,7 @@ __all__ = [
     "modes",
     "read_dxf",
     "read_gds",
+    "resonances",
     "solve",
     "sweep",
     "trapped",

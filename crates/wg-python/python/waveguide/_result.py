@@ -85,7 +85,7 @@ class Result(Shown):
 
     def _with_fields(self) -> _native.Answer:
         if self._kept is None:
-            self._kept = self._call(self._flags | {"fields": True}, None)
+            self._kept = self._call(self._flags | {"fields": True, "gradient": []}, None)
         return self._kept
 
     def _wave(self, index: int, count: int, title: Callable[[int], str]) -> Field:

@@ -25,10 +25,16 @@ if TYPE_CHECKING:
 
 
 def solve(
-    problem: Problem, *, incoming: str | None = None, fields: bool = False, **options: Unpack[Options]
+    problem: Problem,
+    *,
+    gradient: str | Iterable[str] = (),
+    incoming: str | None = None,
+    fields: bool = False,
+    **options: Unpack[Options],
 ) -> "Solution":
     """The scattering matrix, the power between leads, the probes and the field.
 
+    gradient: parameters, or "k", with respect to which S is differentiated. However many, they cost about a solve.
     incoming: a channel such as "in:1", whose wave is given in `incoming_probes` and is the one that fields show.
     fields: keep what fields need. Otherwise the first use of one solves again.
     options: see `Options`.
@@ -36,6 +42,7 @@ def solve(
     Raises `InputError` for bad input, and `SolveError` if there is no unique answer or the tolerance is not reached.
     """
     own = flags(problem, options) | {"fields": bool(fields)}
+    own["gradient"] = [str(name).strip() for name in ([gradient] if isinstance(gradient, str) else gradient)]
     if incoming is not None:
         own["incoming"] = lead_and_number(problem, incoming)
     solution = Solution(problem, own, options.get("progress"))
@@ -58,6 +65,20 @@ class Solution(Result):
     def s(self) -> Complexes:
         """The scattering matrix, [out, in]: the amplitude that leaves in one channel for a unit wave in another."""
         return complexes(self._json["s_matrix"], len(self.channels), len(self.channels))
+
+    @cached_property
+    def gradient(self) -> dict[str, Complexes]:
+        """dS/dNAME, [out, in], for each name that `solve` was given. In a `SolveError`, one that has none is NaN."""
+        return {
+            name: np.full_like(self.s, np.nan) if matrix is None else complexes(matrix, *self.s.shape)
+            for name, matrix in self._json.get("gradient", {}).items()
+        }
+
+    @property
+    def gradient_error_estimate(self) -> dict[str, float]:
+        """For each, the estimated error of its entries."""
+        estimates = self._json.get("gradient_error_estimate", {})
+        return {name: math.inf if estimate is None else estimate for name, estimate in estimates.items()}
 
     @cached_property
     def channels(self) -> tuple[Channel, ...]:
@@ -235,5 +256,12 @@ class Solution(Result):
         ]
         if self.driven or self.incoming_probes is not None:
             tables.append(Table(["probe", "u"], ((at, f"{u:.7g}") for at, u in enumerate(probes))))
+        slopes = (
+            [name, a, b, f"{matrix[i, j]:z.7g}", f"{self.gradient_error_estimate[name]:.0e}"]
+            for name, matrix in self.gradient.items()
+            for j, b in names
+            for i, a in names
+        )
+        tables.append(Table(["dS/d", "out", "in", "value", "error"], slopes))
         sizes = f"order {self.order}, {self.unknowns} unknowns"
         return f"Solution at k = {self.k:.10g}, {estimate_in_words(self.error_estimate)} ({sizes})", tables

@@ -42,6 +42,11 @@ class Trapped(Result):
         return list(self._json["multiplicity"])
 
     @property
+    def negative_k_squared(self) -> Reals:
+        """If the range starts at 0, the rising k² of each state below that."""
+        return reals(self._json["negative_k_squared"])
+
+    @property
     def searched(self) -> Reals:
         """The intervals of k that were searched."""
         return reals(self._json["searched"], -1, 2)
@@ -64,6 +69,10 @@ class Trapped(Result):
         rows = ((at, significant(k, estimate), self.multiplicity[at]) for at, k in enumerate(self.k))
         tables = [
             Table(["mode", "k", "multiplicity"], rows),
+            Table(
+                ["state below zero", "k²"],
+                ((at, significant(of, estimate)) for at, of in enumerate(self.negative_k_squared)),
+            ),
             Table(["not searched from", "to"], self.not_searched.tolist()),
         ]
         return f"Trapped modes: {len(self.k)}, {estimate_in_words(estimate)}", tables

@@ -1,0 +1,119 @@
+"""The poles of S."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from . import _native, _plots
+from ._field import Field, Part
+from ._options import Options, flags, interval, real
+from ._problem import Problem
+from ._result import Complexes, Reals, Result, complexes, reals
+from ._tables import Table, estimate_in_words, significant
+from ._toml import Value
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def resonances(
+    problem: Problem, between: Sequence[Value], min_q: float = 5, *, fields: bool = False, **options: Unpack[Options]
+) -> "Resonances":
+    """Every pole of S with Re k between two values, and with Q = Re k / (−2 Im k) at least `min_q`.
+
+    fields: keep the poles' fields. Otherwise the first use of one searches again.
+    """
+    own = flags(problem, options) | {"fields": bool(fields)}
+    region = interval(problem, between, "between"), real(problem, min_q, "min_q")
+    return Resonances(problem, own, options.get("progress"), *region)._accepted()
+
+
+class Resonances(Result):
+    """What `resonances` returns."""
+
+    _function = _native.resonances
+
+    @property
+    def k(self) -> Complexes:
+        """The poles, by rising real part. A degenerate one is repeated."""
+        return complexes(self._json["k"])
+
+    @property
+    def q(self) -> Reals:
+        """Each one's Q. That of a trapped mode is infinite."""
+        return reals([math.inf if q is None else q for q in self._json["q"]])
+
+    @property
+    def channels(self) -> list[list[str]]:
+        """For each pole, the channels that are open at its real part."""
+        return [list(names) for names in self._json["channels"]]
+
+    @property
+    def coupling(self) -> list[Complexes]:
+        """Each pole's coupling c to those. A symmetric S has the term −i c cᵀ/(k − pole)."""
+        return [complexes(row) for row in self._json["coupling"]]
+
+    @property
+    def coupling_error(self) -> Reals:
+        """The error of each pole's couplings. It is NaN where there is no estimate, as for a degenerate pole."""
+        return reals(self._json["coupling_error"])
+
+    @property
+    def branch_points(self) -> Complexes:
+        """The leads' cut-offs and band edges in the range."""
+        return complexes(self._json["branch_points"])
+
+    @property
+    def not_searched(self) -> list[dict[str, Any]]:
+        """The rectangles of k in which poles could not be counted, each with `re`, `im` and `reason`."""
+        return list(self.to_dict()["not_searched"])
+
+    def wave(self, index: int = 0) -> Field:
+        """The field of a pole, counted from 0. It is 1 at its peak in the junction."""
+
+        def title(at: int) -> str:
+            quality = "trapped" if math.isinf(self.q[at]) else f"Q = {self.q[at]:.3g}"
+            return f"Resonance {at}: Re k = {self.k[at].real:.7g}, {quality}"
+
+        return self._wave(index, len(self.k), title)
+
+    def plot(self, ax: "Axes | None" = None, *, index: int | None = None, part: Part = "real") -> "Axes":
+        """Draws the poles in the plane of k, or with an `index`, that one's field."""
+        if index is not None:
+            return self.wave(index).plot(ax, part=part)
+        ax, (between, min_q) = _plots.axes(ax), self._arguments
+        ax.axhline(0, color="black", linewidth=0.8)
+        ax.plot(between, -np.array(between) / (2 * min_q), "--", color="0.5", label=f"Q = {min_q:g}")
+        for at, point in enumerate(self.branch_points):
+            ax.axvline(point.real, color="C1", linewidth=1, label=None if at else "cut-off or band edge")
+        for at, blind in enumerate(self.not_searched):
+            ax.fill_between(blind["re"], *blind["im"], color="0.85", label=None if at else "not searched")
+        ax.plot(self.k.real, self.k.imag, "x", color="C0", label="poles")
+        ax.set(xlabel="Re k", ylabel="Im k", xlim=between)
+        ax.legend()
+        return ax
+
+    def _show(self) -> tuple[str, list[Table]]:
+        estimate = self.error_estimate
+
+        def row(at: int, k: complex, q: float) -> list[object]:
+            # Im k is known to 1% even where it is below the estimate.
+            relative = 10 * min(2 * q * estimate, 0.01)
+            quality = "trapped" if math.isinf(q) else significant(q, relative)
+            return [at, significant(k.real, estimate), significant(k.imag, relative), quality]
+
+        couplings = (
+            (at, name, f"{c:z.4g}", f"{abs(c) ** 2 / (-2 * k.imag):.4g}")
+            for at, (k, names, own) in enumerate(zip(self.k, self.channels, self.coupling, strict=True))
+            for name, c in zip(names, own, strict=True)
+            if k.imag
+        )
+        blind = ([*part["re"], part["reason"]] for part in self.not_searched)
+        tables = [
+            Table(["pole", "Re k", "Im k", "Q"], map(row, range(len(self.k)), self.k, self.q)),
+            Table(["pole", "channel", "coupling", "share of width"], couplings),
+            Table(["not searched: Re k from", "to", "because of"], blind),
+        ]
+        return f"Resonances: {len(self.k)}, {estimate_in_words(estimate)}", tables
