@@ -7,6 +7,31 @@ pub use monitor::{Cancelled, Monitor, Progress, checkpoint, report};
 /// `[x, y]`.
 pub type Point = [f64; 2];
 
+/// The strip between two parallel lines, where a drawing has one period of something that repeats.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Slab {
+    /// A point of the first line.
+    pub start: Point,
+    /// From the first line to the second, at right angles to both.
+    pub step: Point,
+    /// The periods that it stands for.
+    pub count: usize,
+}
+
+impl Slab {
+    /// A slab with these properties.
+    pub fn new(start: Point, step: Point, count: usize) -> Self {
+        Self { start, step, count }
+    }
+
+    /// A point's position in steps: along them from the first line, and across.
+    pub fn to_local(&self, point: Point) -> Point {
+        let offset = minus(point, self.start);
+        [dot(self.step, offset), cross(self.step, offset)].map(|part| part / dot(self.step, self.step))
+    }
+}
+
 /// a − b.
 pub fn minus(a: Point, b: Point) -> Point {
     [a[0] - b[0], a[1] - b[1]]

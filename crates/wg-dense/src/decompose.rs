@@ -51,6 +51,14 @@ pub fn solve(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
     Lu::new(matrix).solve(rhs)
 }
 
+/// The inverse of a real matrix.
+pub fn inverse(matrix: MatRef<'_, f64>) -> Result<Mat<f64>, Breakdown> {
+    let mut out = Mat::identity(matrix.nrows(), matrix.nrows());
+    matrix.partial_piv_lu().solve_in_place(out.as_mut());
+    Breakdown::unless_finite(out.as_ref()).map_err(|_| Breakdown::Singular)?;
+    Ok(out)
+}
+
 /// The x that minimises |`matrix` x − `rhs`|, for a tall matrix of full rank.
 pub fn least_squares(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
     let (q, r) = c64::qr(matrix);

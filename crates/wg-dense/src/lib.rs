@@ -10,7 +10,9 @@ mod scalar;
 mod triangular;
 
 pub use blocks::{block_diagonal, complexify, diagonal, hstack, norm_max, pick_columns, vstack};
-pub use decompose::{Lu, Svd, eig, eigenvalues, eigh_general, least_squares, null_space, solve, underdetermined};
+pub use decompose::{
+    Lu, Svd, eig, eigenvalues, eigh_general, inverse, least_squares, null_space, solve, underdetermined,
+};
 pub use error::Breakdown;
 pub use faer::{Mat, MatMut, MatRef, c64};
 pub use scalar::{Scalar, mul, mul_adjoint, mul_transpose, zero_padded};

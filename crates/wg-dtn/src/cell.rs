@@ -166,7 +166,8 @@ impl LeadCell {
 
     /// The Hermitian form of the energy that the modes store in a cell.
     pub fn energy(&self, modes: &ModeBasis) -> Result<CMat, ClosureError> {
-        let form = -Field::form(&self.fields(modes)?, &self.dispersion)?;
+        let fields = self.fields(modes)?;
+        let form = -Form::new(&self.space, &self.dispersion).whole(&fields, &fields)?;
         Ok(CMat::from_fn(form.nrows(), form.ncols(), |i, j| 0.5 * (form[(i, j)] + form[(j, i)].conj())))
     }
 
@@ -175,8 +176,7 @@ impl LeadCell {
         let fields = self.fields(outgoing)?;
         let tests =
             if self.is_layered { self.fields(dual)?.iter().map(Field::conjugate).collect() } else { fields.clone() };
-        let triangles: Vec<u32> = (0..self.space.mesh().triangles().len() as u32).collect();
-        let form = Form::new(&self.space, &self.dispersion).between(&triangles, &tests, &fields)?;
+        let form = Form::new(&self.space, &self.dispersion).whole(&tests, &fields)?;
         Ok((0..outgoing.count()).map(|i| -form[(i, i)].re).collect())
     }
 

@@ -1,8 +1,7 @@
 //! An equation reduced to the unknowns on its ports.
 
 use crate::assemble::Halt;
-use crate::front::{Factor, Front};
-use crate::multifrontal::Pivots;
+use crate::front::{Factor, Front, Pivots};
 use crate::sparse::Interior;
 use crate::walls::WallData;
 use crate::{Equation, FemError, Field, Gauge, Port, Space, Tap, multifrontal};

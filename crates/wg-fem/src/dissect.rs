@@ -1,7 +1,7 @@
 //! Nested dissection of a mesh's triangles: the order in which the unknowns are eliminated.
 
 use std::ops::Range;
-use wg_mesh::{Mapped, Mesh};
+use wg_mesh::{Mapped, Mesh, Period};
 
 /// Above this many triangles a mesh is nearly uniform, and a cut at the median is as good as a searched one.
 const SEARCHED_UP_TO: usize = 30_000;
@@ -31,7 +31,14 @@ struct Item {
 
 impl Tree {
     /// `edges` gives each triangle's edges. A leaf has at most `leaf_size` triangles.
-    pub fn new(mesh: &Mesh, edges: &[[u32; 3]], edge_count: usize, leaf_size: usize) -> Self {
+    ///
+    /// Each of the `periods` gets a subtree of its own, whose root is returned.
+    pub fn new(
+        mesh: &Mesh,
+        (edges, edge_count): (&[[u32; 3]], usize),
+        leaf_size: usize,
+        periods: &[Period],
+    ) -> (Self, Vec<usize>) {
         let lowest = |corners: &[u32; 3], axis: usize| {
             corners.iter().map(|&corner| mesh.vertices()[corner as usize][axis]).fold(f64::INFINITY, f64::min)
         };
@@ -44,8 +51,19 @@ impl Tree {
         let searched = items.len() <= SEARCHED_UP_TO;
         let mut cutter = Cutter { edges, counts: vec![[0; 2]; if searched { edge_count } else { 0 }] };
         let mut nodes = Vec::new();
-        cutter.split(&mut items, 0, leaf_size, &mut nodes);
-        Self { triangles: items.iter().map(|item| item.triangle).collect(), nodes }
+        let period_of =
+            |item: &Item| periods.iter().position(|period| period.triangles.binary_search(&item.triangle).is_ok());
+        if !periods.is_empty() {
+            items.sort_by_cached_key(period_of);
+        }
+        let (mut start, mut roots) = (0, Vec::new());
+        for group in items.chunk_by_mut(|a, b| period_of(a) == period_of(b)) {
+            let (before, own) = (nodes.len().checked_sub(1), cutter.split(group, start, leaf_size, &mut nodes));
+            start += group.len();
+            roots.extend(period_of(&group[0]).map(|_| own));
+            nodes.extend(before.map(|before| Node { span: 0..start, children: Some([before, own]) }));
+        }
+        (Self { triangles: items.iter().map(|item| item.triangle).collect(), nodes }, roots)
     }
 
     /// The smallest node that holds both of these positions in [`Tree::triangles`].

@@ -1,10 +1,10 @@
 //! The Lagrange triangle on (0, 0), (1, 0), (0, 1).
 //!
-//! Nodes come in this order: the corners, each side from corner s to corner s + 1, the inside.
+//! Nodes come in this order: the inside, the corners, each side from corner s to corner s + 1.
 
 use crate::quadrature;
 use std::sync::OnceLock;
-use wg_dense::{CMat, Mat, MatRef, complexify, mul, mul_transpose, solve};
+use wg_dense::{Mat, MatRef, inverse, mul, zero_padded};
 use wg_mesh::Point;
 
 /// The highest polynomial order.
@@ -18,6 +18,10 @@ pub(crate) struct Element {
     pub weights: Vec<f64>,
     /// A column per basis function. Its rows are the values at all quadrature points, then ∂/∂ξ, then ∂/∂η.
     pub table: Mat<f64>,
+    /// The same transposed, and padded for use as a left factor.
+    pub basis: Mat<f64>,
+    /// The integral of each basis function.
+    pub integrals: Vec<f64>,
     /// The integrals of products of values; of ∂ξ ∂ξ; of ∂ξ ∂η + ∂η ∂ξ; and of ∂η ∂η.
     pub products: [Vec<f64>; 4],
     /// Turns the orthogonal polynomials into the Lagrange ones.
@@ -43,8 +47,9 @@ impl Element {
 
     /// The nodes of a side, from its first corner to its second.
     pub fn side(&self, side: usize) -> impl DoubleEndedIterator<Item = usize> + use<> {
-        let inner = self.order - 1;
-        [side].into_iter().chain(3 + side * inner..3 + (side + 1) * inner).chain([(side + 1) % 3])
+        let (inner, first) = (self.order - 1, inside(self.order));
+        let along = first + 3 + side * inner..first + 3 + (side + 1) * inner;
+        [first + side].into_iter().chain(along).chain([first + (side + 1) % 3])
     }
 
     /// The basis functions: a row per point.
@@ -60,23 +65,29 @@ impl Element {
     fn new(order: usize, points_across: usize) -> Self {
         let nodes = nodes(order);
         let size = nodes.len();
-        let at_nodes = complexify(orthogonal(order, &nodes).subrows(0, size));
-        let inverse = solve(at_nodes.as_ref(), CMat::identity(size, size).as_ref()).expect("the nodes are unisolvent");
-        let to_lagrange = Mat::from_fn(size, size, |i, j| inverse[(i, j)].re);
+        let to_lagrange = inverse(orthogonal(order, &nodes).subrows(0, size)).expect("the nodes are unisolvent");
         let (points, weights) = quadrature::triangle(points_across);
         let table = mul(orthogonal(order, &points).as_ref(), to_lagrange.as_ref());
         let count = points.len();
+        let basis = zero_padded(table.transpose());
+        let integrals =
+            (0..size).map(|j| weights.iter().zip(table.col_as_slice(j)).map(|(a, b)| a * b).sum()).collect();
         let integral = |left: usize, right: usize| {
             let weighted = Mat::from_fn(count, size, |i, j| weights[i] * table[(right * count + i, j)]);
-            mul_transpose(table.subrows(left * count, count), weighted.as_ref())
+            mul(basis.submatrix(0, left * count, size, count), weighted.as_ref())
         };
         let mixed = integral(1, 2);
         let stiffness = [integral(1, 1), &mixed + mixed.transpose(), integral(2, 2)];
         let [xx, xy, yy] = stiffness.map(blind_to_constants);
         let products = [integral(0, 0), xx, xy, yy]
             .map(|matrix| matrix.col_iter().flat_map(|column| column.iter().copied()).collect());
-        Self { order, nodes, points, weights, table, products, to_lagrange }
+        Self { order, nodes, points, weights, table, basis, integrals, products, to_lagrange }
     }
+}
+
+/// How many nodes are inside a triangle of this order.
+pub(crate) fn inside(order: usize) -> usize {
+    (order - 1) * order.saturating_sub(2) / 2
 }
 
 /// Rounds a stiffness matrix so that its rows sum to exactly zero.
@@ -93,10 +104,7 @@ fn blind_to_constants(matrix: Mat<f64>) -> Mat<f64> {
 fn nodes(order: usize) -> Vec<Point> {
     let lobatto: Vec<_> = (0..=order).map(quadrature::lobatto).collect();
     let line = &lobatto[order];
-    let mut nodes = vec![[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
-    nodes.extend((1..order).map(|i| [line[i], 0.0]));
-    nodes.extend((1..order).map(|i| [line[order - i], line[i]]));
-    nodes.extend((1..order).map(|i| [0.0, line[order - i]]));
+    let mut nodes = Vec::new();
     for i in 1..order {
         for j in 1..order - i {
             let index = [order - i - j, i, j];
@@ -111,6 +119,10 @@ fn nodes(order: usize) -> Vec<Point> {
             nodes.push([barycentric[1] / sum, barycentric[2] / sum]);
         }
     }
+    nodes.extend([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]);
+    nodes.extend((1..order).map(|i| [line[i], 0.0]));
+    nodes.extend((1..order).map(|i| [line[order - i], line[i]]));
+    nodes.extend((1..order).map(|i| [0.0, line[order - i]]));
     nodes
 }
 
@@ -118,39 +130,40 @@ fn nodes(order: usize) -> Vec<Point> {
 fn orthogonal(order: usize, points: &[Point]) -> Mat<f64> {
     let count = points.len();
     let mut table = Mat::zeros(3 * count, (order + 1) * (order + 2) / 2);
-    for (row, &[x, y]) in points.iter().enumerate() {
-        let (s, t) = (2.0 * x + y - 1.0, 1.0 - y);
-        // tⁱ Pᵢ(s/t) with its two derivatives, for i − 1 and i.
-        let (mut before, mut legendre) = ([0.0; 3], [1.0, 0.0, 0.0]);
-        let mut column = 0;
-        for i in 0..=order {
-            let (n, a) = (i as f64, (2 * i + 1) as f64);
-            // The Jacobi polynomial of weight (1 − y)ᵃ with its derivative, for j − 1 and j.
-            let (mut earlier, mut jacobi) = ([0.0; 2], [1.0, 0.0]);
-            for j in 0..=order - i {
-                let m = j as f64;
-                let norm = (2.0 * a * (n + m + 1.0)).sqrt();
-                table[(row, column)] = norm * legendre[0] * jacobi[0];
-                table[(count + row, column)] = norm * legendre[1] * jacobi[0];
-                table[(2 * count + row, column)] = norm * (legendre[2] * jacobi[0] + legendre[0] * jacobi[1]);
-                column += 1;
-                let c = 2.0 * m + a;
-                let divisor = 2.0 * (m + 1.0) * (m + a + 1.0) * c;
-                let slope = (c + 1.0) * (c + 2.0) * c / divisor;
-                let linear = slope * (2.0 * y - 1.0) + (c + 1.0) * a * a / divisor;
-                let back = 2.0 * (m + a) * m * (c + 2.0) / divisor;
+    // At each point, tⁱ Pᵢ(s/t) with its two derivatives, for i − 1 and i.
+    let (mut legendres, mut column) = (vec![[[0.0; 3], [1.0, 0.0, 0.0]]; count], 0);
+    for i in 0..=order {
+        let (n, a) = (i as f64, (2 * i + 1) as f64);
+        // The Jacobi polynomial of weight (1 − y)ᵃ with its derivative, for j − 1 and j.
+        let mut jacobis = vec![[[0.0; 2], [1.0, 0.0]]; count];
+        for j in 0..=order - i {
+            let m = j as f64;
+            let (norm, c) = ((2.0 * a * (n + m + 1.0)).sqrt(), 2.0 * m + a);
+            let divisor = 2.0 * (m + 1.0) * (m + a + 1.0) * c;
+            let [slope, shift, back] = [(c + 1.0) * (c + 2.0) * c, (c + 1.0) * a * a, 2.0 * (m + a) * m * (c + 2.0)]
+                .map(|term| term / divisor);
+            let out = table.col_as_slice_mut(column);
+            for (row, ([earlier, jacobi], [_, legendre])) in jacobis.iter_mut().zip(&legendres).enumerate() {
+                out[row] = norm * legendre[0] * jacobi[0];
+                out[count + row] = norm * legendre[1] * jacobi[0];
+                out[2 * count + row] = norm * (legendre[2] * jacobi[0] + legendre[0] * jacobi[1]);
+                let linear = slope * (2.0 * points[row][1] - 1.0) + shift;
                 let next = [
                     linear * jacobi[0] - back * earlier[0],
                     linear * jacobi[1] + 2.0 * slope * jacobi[0] - back * earlier[1],
                 ];
-                (earlier, jacobi) = (jacobi, next);
+                (*earlier, *jacobi) = (*jacobi, next);
             }
+            column += 1;
+        }
+        for ([before, legendre], &[x, y]) in legendres.iter_mut().zip(points) {
+            let (s, t) = (2.0 * x + y - 1.0, 1.0 - y);
             let next = [
                 a * s * legendre[0] - n * t * t * before[0],
                 a * (s * legendre[1] + 2.0 * legendre[0]) - n * t * t * before[1],
                 a * (s * legendre[2] + legendre[0]) - n * (t * t * before[2] - 2.0 * t * before[0]),
             ];
-            (before, legendre) = (legendre, next.map(|value| value / (n + 1.0)));
+            (*before, *legendre) = (*legendre, next.map(|value| value / (n + 1.0)));
         }
     }
     table

@@ -1,6 +1,6 @@
 //! A finite element function: its values and its integrals.
 
-use crate::{Coefficient, Equation, FemError, Form, Gauge, Space};
+use crate::{Coefficient, Gauge, Space};
 use rayon::prelude::*;
 use std::sync::Arc;
 use wg_dense::{CMat, Mat, MatRef, c64, mul, mul_adjoint};
@@ -92,11 +92,6 @@ impl Field {
         self.sum_over_blocks(|triangles| self.distance_on(triangles, other))
     }
 
-    /// The matrix of an equation between fields in one space: ∫ a ∇ūᵢ·∇uⱼ − b ūᵢ uⱼ.
-    pub fn form(fields: &[Self], equation: &Equation) -> Result<CMat, FemError> {
-        Form::new(&fields[0].space, equation).between(&fields[0].space.tree.triangles, fields, fields)
-    }
-
     /// ∫ w ūᵢ uⱼ for fields in one space, with a weight w for each medium.
     pub fn gram(fields: &[Self], weight: &[Coefficient]) -> CMat {
         let space = &fields[0].space;
@@ -129,15 +124,20 @@ impl Field {
 
     /// Each triangle's nodal values in its own gauge, as a column of real parts and a column of imaginary ones.
     fn nodal_parts(&self, triangles: &[u32]) -> Mat<f64> {
-        let size = self.space.element.size();
-        let mut nodes = Vec::with_capacity(size * triangles.len());
-        triangles.iter().for_each(|&t| self.space.push_nodes(t as usize, &mut nodes));
-        let phases: Vec<_> = triangles.iter().map(|&t| self.space.phases(t as usize, self.gauge.as_ref()?)).collect();
-        Mat::from_fn(size, 2 * triangles.len(), |i, j| {
-            let value = self.values[nodes[j / 2 * size + i] as usize];
-            let value = phases[j / 2].as_ref().map_or(value, |phases| value * phases[i]);
-            if j % 2 == 0 { value.re } else { value.im }
-        })
+        let mut parts = Mat::zeros(self.space.element.size(), 2 * triangles.len());
+        for (at, triangle) in triangles.iter().map(|&t| t as usize).enumerate() {
+            let (nodes, phases) = (
+                self.space.nodes_of(triangle),
+                self.gauge.as_ref().and_then(|gauge| self.space.phases(triangle, gauge)),
+            );
+            let own = Mat::from_fn(nodes.len(), 2, |i, j| {
+                let value = self.values[nodes[i] as usize];
+                let value = phases.as_ref().map_or(value, |phases| value * phases[i]);
+                if j == 0 { value.re } else { value.im }
+            });
+            parts.as_mut().subcols_mut(2 * at, 2).copy_from(self.space.raised(triangle, own));
+        }
+        parts
     }
 
     fn quadrature(&self, triangles: &[u32]) -> (Vec<Point>, Vec<f64>) {

@@ -4,6 +4,7 @@
 //! matrix. Given the values on the ports, [`Condensed::recover`] gives back the [`Field`] inside.
 
 mod assemble;
+mod chain;
 mod coefficient;
 mod condense;
 mod dissect;
@@ -16,6 +17,7 @@ mod front;
 mod gauge;
 mod joins;
 mod multifrontal;
+mod orders;
 mod port;
 mod quadrature;
 mod section;

@@ -1,11 +1,11 @@
 //! Our own elimination of the interior: front by front, up the dissection tree.
 
-use crate::assemble::{Assembler, Halt};
-use crate::front::{Factor, Front};
+use crate::assemble::{Assembler, Halt, Leaf};
+use crate::front::{Factor, Front, Pivots, Spare};
 use crate::walls::WallData;
 use crate::{Equation, Space};
 use std::sync::Mutex;
-use wg_dense::{Scalar, c64};
+use wg_dense::Scalar;
 
 /// Subtrees with more unknowns than about this are handed to other threads.
 const PARALLEL_UNKNOWNS: usize = 600;
@@ -17,26 +17,6 @@ pub(crate) struct Elimination<T> {
     pub factors: Vec<Factor<T>>,
     pub pivots: Pivots,
     pub is_lossless: bool,
-}
-
-/// What is known of all the pivots of a subtree.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Pivots {
-    pub negative: usize,
-    pub log_product: c64,
-    pub operations: u64,
-}
-
-impl std::ops::Add for Pivots {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self {
-            negative: self.negative + other.negative,
-            log_product: self.log_product + other.log_product,
-            operations: self.operations + other.operations,
-        }
-    }
 }
 
 /// Stores factors only on the way to the `kept` triangles, if those are given.
@@ -51,8 +31,8 @@ pub(crate) fn eliminate<T: Scalar>(
         triangles.iter().for_each(|&t| marked[t] = true);
         (0..marked.len()).filter(|&at| marked[space.tree.triangles[at] as usize]).collect()
     });
-    let assembler = Assembler::<T>::new(space, equation, walls);
-    let walk = Walk { space, assembler, wanted, factors: Mutex::default() };
+    let assembler = Assembler::<T>::new(space, equation, walls).condensing()?;
+    let walk = Walk { space, assembler, spare: Spare::new(), wanted, factors: Mutex::default() };
     let (root, pivots) = walk.front(space.tree.nodes.len() - 1)?;
     let mut factors = walk.factors.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
     factors.sort_by_key(|&(node, _)| std::cmp::Reverse(node));
@@ -63,6 +43,7 @@ pub(crate) fn eliminate<T: Scalar>(
 struct Walk<'a, T> {
     space: &'a Space,
     assembler: Assembler<'a, T>,
+    spare: Spare<T>,
     /// Rising positions in the tree's order of the triangles whose field is wanted; none for all.
     wanted: Option<Vec<usize>>,
     factors: Mutex<Vec<(usize, Factor<T>)>>,
@@ -73,8 +54,11 @@ impl<T: Scalar> Walk<'_, T> {
     fn front(&self, index: usize) -> Result<(Front<T>, Pivots), Halt> {
         wg_base::checkpoint();
         let (space, node) = (self.space, &self.space.tree.nodes[index]);
-        let (mut front, below) = match node.children {
-            None => (self.assembler.leaf(&space.tree.triangles[node.span.clone()])?, Pivots::default()),
+        let is_kept = self.wanted.as_ref().is_none_or(|wanted| {
+            wanted.get(wanted.partition_point(|&at| at < node.span.start)).is_some_and(|&at| at < node.span.end)
+        });
+        let Leaf { mut front, pivots: below, factors } = match node.children {
+            None => self.assembler.leaf(&space.tree.triangles[node.span.clone()], is_kept)?,
             Some([left, right]) => {
                 let (left, right) = if node.span.len() * space.order().pow(2) > 2 * PARALLEL_UNKNOWNS {
                     let (left, right) = rayon::join(|| self.front(left), || self.front(right));
@@ -82,22 +66,22 @@ impl<T: Scalar> Walk<'_, T> {
                 } else {
                     (self.front(left)?, self.front(right)?)
                 };
-                (Front::merged([left.0, right.0], &self.assembler.spare), left.1 + right.1)
+                Leaf {
+                    front: Front::merged([left.0, right.0], &self.spare),
+                    pivots: left.1 + right.1,
+                    factors: Vec::new(),
+                }
             }
         };
         front.eliminate(space.ends[index], space.nodes);
-        let holds_wanted = |wanted: &Vec<usize>| {
-            wanted.get(wanted.partition_point(|&at| at < node.span.start)).is_some_and(|&at| at < node.span.end)
-        };
-        if front.done > 0 && self.wanted.as_ref().is_none_or(holds_wanted) {
-            let factor = front.factor();
-            self.factors.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).push((index, factor));
+        if is_kept {
+            let own = (front.done > 0).then(|| front.factor()).into_iter().chain(factors).map(|factor| (index, factor));
+            self.factors.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).extend(own);
         }
-        let own = Pivots {
-            negative: front.negative_pivots(),
-            log_product: front.log_determinant(),
-            operations: front.operations(),
-        };
-        Ok((front, below + own))
+        let pivots = below + front.pivots();
+        Ok(match space.chains.iter().find(|chain| chain.root == index) {
+            Some(chain) => chain.front((front, pivots), [space.ends[index], space.nodes], &self.spare),
+            None => (front, pivots),
+        })
     }
 }

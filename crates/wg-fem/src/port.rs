@@ -105,8 +105,7 @@ impl Tap {
         let (mut entries, mut is_used) = (Vec::new(), vec![false; section.len()]);
         for (side, unknowns) in sides.iter().zip(section.unknown_of.chunks_exact(space.order() + 1)) {
             let Some((triangle, side, is_reversed)) = *side else { continue };
-            let nodes = space.nodes_of(triangle);
-            let mut along: Vec<u32> = space.element.side(side.into()).map(|local| nodes[local]).collect();
+            let mut along = space.side_nodes((triangle, side));
             is_reversed.then(|| along.reverse());
             for (node, unknown) in
                 along.into_iter().zip(unknowns).filter_map(|(node, unknown)| Some((node, (*unknown)?)))

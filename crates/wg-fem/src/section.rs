@@ -1,6 +1,6 @@
 //! The finite element functions on a lead's cross-section.
 
-use crate::quadrature::{gauss, lobatto};
+use crate::quadrature::{gauss, lagrange, lobatto};
 use crate::{Coefficient, Equation, Space};
 use wg_base::{Point, dot};
 use wg_dense::{CMat, CRef, I, Mat, c64, complexify, mul, mul_adjoint, mul_transpose};
@@ -183,7 +183,7 @@ impl Section {
 
     /// The same section with polynomials of a higher order, and the matrix that takes functions there.
     pub fn raised(&self, order: usize) -> (Self, CMat) {
-        let nodes: Vec<(f64, f64)> = lobatto(order).into_iter().map(|node| (node, 0.0)).collect();
+        let nodes: Vec<(f64, f64)> = lobatto(order).iter().map(|&node| (node, 0.0)).collect();
         let (values, _) = self.basis(&nodes);
         let (mut unknown_of, mut rows): (Vec<Option<usize>>, _) = (Vec::new(), Vec::new());
         let mut last_end = None;
@@ -261,15 +261,8 @@ impl Section {
 
     /// The Lagrange polynomials of the unit interval and their derivatives, at a rule's points.
     fn basis(&self, rule: &[(f64, f64)]) -> (Mat<f64>, Mat<f64>) {
-        let nodes = lobatto(self.order);
-        let lagrange = |i: usize, j: usize| {
-            let others = nodes.iter().enumerate().filter(|&(other, _)| other != j);
-            others.fold((1.0, 0.0), |(value, slope), (_, node)| {
-                let (offset, gap) = (rule[i].0 - node, nodes[j] - node);
-                (value * offset / gap, (slope * offset + value) / gap)
-            })
-        };
-        let (rows, columns) = (rule.len(), nodes.len());
+        let lagrange = |i: usize, j: usize| lagrange(self.order, j, rule[i].0);
+        let (rows, columns) = (rule.len(), self.order + 1);
         (Mat::from_fn(rows, columns, |i, j| lagrange(i, j).0), Mat::from_fn(rows, columns, |i, j| lagrange(i, j).1))
     }
 }

@@ -1,26 +1,39 @@
 //! The numbering of the unknowns.
 
+use crate::chain::Chain;
 use crate::dissect::Tree;
-use crate::element::Element;
+use crate::element::{self, Element};
 use crate::joins::Joins;
+use crate::orders::{self, Orders, Weight};
 use crate::{Equation, Factorisation, Gauge, MAX_ORDER, Medium};
+use std::collections::HashMap;
 use std::sync::Arc;
-use wg_dense::{I, c64};
-use wg_mesh::{FaceSegment, Mesh};
+use wg_dense::{I, Mat, c64};
+use wg_mesh::{FaceSegment, Mesh, Period};
 
-/// Continuous Lagrange elements of one order on a mesh.
+/// From this order on, a triangle's inside is eliminated on its own, and once for all its copies.
+pub(crate) const LOWEST_CONDENSED: usize = 5;
+
+/// Continuous Lagrange elements on a mesh. They have one order, but where the mesh gives relief.
 ///
 /// Nodes are numbered in the order of their elimination. Those on faces follow, and those on Dirichlet walls are last.
 #[derive(Clone)]
 pub struct Space {
     mesh: Arc<Mesh>,
+    /// That of the highest order.
     pub(crate) element: &'static Element,
+    is_rich: bool,
+    orders: Orders,
+    /// For each triangle, the first that has its shape, orders and medium. It is empty where that is not looked for.
+    pub(crate) originals: Vec<u32>,
     pub(crate) tree: Tree,
     /// For each tree node, the end of the unknowns that may be eliminated there.
     pub(crate) ends: Vec<u32>,
     pub(crate) free: u32,
     pub(crate) nodes: u32,
     pub(crate) factorisation: Option<Arc<dyn Factorisation>>,
+    /// The tree nodes that stand for a row of copies.
+    pub(crate) chains: Vec<Chain>,
     edges: Vec<[u32; 3]>,
     joins: Joins,
     /// The first node of each vertex, then of each edge, then of each triangle's inside.
@@ -31,12 +44,21 @@ impl Space {
     /// Of `equation`, only the kinds of the walls matter, and which coefficients are constant.
     ///
     /// # Panics
-    /// If the order is not in `1..=MAX_ORDER`.
+    /// If the order is not in `1..=MAX_ORDER`, or the mesh has no [`Mesh::periods`].
     pub fn new(mesh: Arc<Mesh>, order: usize, equation: &Equation) -> Self {
         assert!((1..=MAX_ORDER).contains(&order), "the order must be between 1 and {MAX_ORDER}");
         let (edges, edge_count) = number_edges(&mesh);
         let (vertex_count, triangle_count) = (mesh.vertices().len(), edges.len());
-        let tree = Tree::new(&mesh, &edges, edge_count, (110 / (order * order)).max(1));
+        let periods = mesh.periods().expect("the copies of a period must fit together");
+        let (tree, roots) = Tree::new(&mesh, (&edges, edge_count), (110 / (order * order)).max(2), &periods);
+        // A gauge's phases belong to the nodes of one order.
+        let orders = Orders::new(
+            &mesh,
+            (&edges, edge_count),
+            &periods,
+            order,
+            equation.gauge.is_none() && mesh.joined().is_empty(),
+        );
         let (inside, joins) = (vertex_count + edge_count, Joins::new(&mesh, &edges));
         let original = |entity: usize| joins.of(entity).original;
         let mut spans = vec![[u32::MAX, 0]; inside + triangle_count];
@@ -66,12 +88,11 @@ impl Space {
         for wall in mesh.walls().iter().filter(|wall| equation.walls[wall.wall as usize].fixed) {
             assign(wall.triangle, wall.side, on_wall);
         }
-        let inner = order as u32 - 1;
         let size = |entity: usize| match entity {
             _ if original(entity) != entity => 0,
             _ if entity < vertex_count => 1,
-            _ if entity < inside => inner,
-            _ => inner * inner.saturating_sub(1) / 2,
+            _ if entity < inside => u32::from(orders.edges[entity - vertex_count]) - 1,
+            _ => element::inside(orders.triangles[entity - inside].into()) as u32,
         };
         let mut next = vec![0; on_wall + 2];
         owners.iter().enumerate().for_each(|(entity, &owner)| next[owner + 1] += size(entity));
@@ -85,9 +106,34 @@ impl Space {
         let (free, nodes) = (next[on_face], next[on_wall]);
         next.truncate(on_face);
         let varies = |medium: &Medium| medium.coefficients().any(|c| c.as_constant().is_none());
-        let rich = (0..triangle_count).any(|triangle| varies(&equation.media[mesh.medium(triangle)]));
-        let element = Element::of_order(order, rich);
-        Self { mesh, element, tree, ends: next, free, nodes, factorisation: None, edges, joins, starts }
+        let is_rich = (0..triangle_count).any(|triangle| varies(&equation.media[mesh.medium(triangle)]));
+        let element = Element::of_order(order, is_rich);
+        let mut space = Self {
+            mesh,
+            element,
+            is_rich,
+            orders,
+            originals: Vec::new(),
+            tree,
+            ends: next,
+            free,
+            nodes,
+            factorisation: None,
+            chains: Vec::new(),
+            edges,
+            joins,
+            starts,
+        };
+        space.originals = if order >= LOWEST_CONDENSED { space.find_originals() } else { Vec::new() };
+        let chain = |(period, root): (&Period, usize)| {
+            let nodes = |[first, second]: &[(usize, u8); 2]| {
+                space.side_nodes(*first).into_iter().zip(space.side_nodes(*second).into_iter().rev())
+            };
+            Chain::new(root, period.facing.iter().flat_map(nodes).filter(|pair| pair.0 < free), period.count)
+        };
+
+        space.chains = periods.iter().zip(roots).map(chain).collect();
+        space
     }
 
     /// Has every equation on this space condensed by another factorisation than ours.
@@ -97,7 +143,11 @@ impl Space {
 
     /// The same numbering on a mesh that has been moved, unless its triangles are others.
     pub fn moved(&self, mesh: Mesh) -> Option<Self> {
-        (mesh.triangles() == self.mesh.triangles()).then(|| Self { mesh: Arc::new(mesh), ..self.clone() })
+        (mesh.triangles() == self.mesh.triangles()).then(|| Self {
+            mesh: Arc::new(mesh),
+            originals: Vec::new(),
+            ..self.clone()
+        })
     }
 
     /// The mesh.
@@ -120,22 +170,66 @@ impl Space {
         self.ends[self.ends.len() - 1]
     }
 
-    /// Appends a triangle's nodes, in the element's order.
-    pub(crate) fn push_nodes(&self, triangle: usize, out: &mut Vec<u32>) {
-        let corners = self.mesh.triangles()[triangle];
-        let inner = self.element.order as u32 - 1;
-        out.extend(corners.map(|vertex| self.starts[vertex as usize]));
-        for side in 0..3 {
-            let edge = self.mesh.vertices().len() + self.edges[triangle][side] as usize;
-            let start = self.starts[edge];
-            if (corners[side] < corners[(side + 1) % 3]) != self.joins.of(edge).is_reversed {
-                out.extend(start..start + inner);
-            } else {
-                out.extend((start..start + inner).rev());
+    pub(crate) fn element_of(&self, triangle: usize) -> &'static Element {
+        Element::of_order(self.orders.triangles[triangle].into(), self.is_rich)
+    }
+
+    /// What takes a triangle's unknowns to the nodal values of its own element, unless they are those.
+    pub(crate) fn weights(&self, triangle: usize) -> Option<Vec<Weight>> {
+        orders::weights(self.orders.triangles[triangle].into(), self.side_orders(triangle))
+    }
+
+    /// From columns of a triangle's unknowns, the nodal values of the element of the highest order.
+    pub(crate) fn raised(&self, triangle: usize, mut values: Mat<f64>) -> Mat<f64> {
+        let own = self.element_of(triangle);
+        if let Some(weights) = self.weights(triangle) {
+            let empty = Mat::zeros(own.size(), values.ncols());
+            let unknowns = std::mem::replace(&mut values, empty);
+            for column in 0..unknowns.ncols() {
+                weights.iter().for_each(|&(node, unknown, weight)| {
+                    values[(node, column)] += weight * unknowns[(unknown, column)]
+                });
             }
         }
-        let start = self.starts[self.starts.len() - self.edges.len() + triangle];
-        out.extend(start..start + inner * inner.saturating_sub(1) / 2);
+        if own.order < self.order() { own.interpolate(&self.element.nodes, values.as_ref()) } else { values }
+    }
+
+    fn side_orders(&self, triangle: usize) -> [usize; 3] {
+        self.edges[triangle].map(|edge| self.orders.edges[edge as usize].into())
+    }
+
+    fn find_originals(&self) -> Vec<u32> {
+        let mut known = HashMap::new();
+        let original = |triangle: usize| {
+            let Some(mut key) = self.mesh.shape(triangle) else { return triangle as u32 };
+            let own = [self.mesh.medium(triangle), self.orders.triangles[triangle].into()];
+            key.extend(own.into_iter().chain(self.side_orders(triangle)).map(|number| number as i64));
+            *known.entry(key).or_insert(triangle as u32)
+        };
+        (0..self.edges.len()).map(original).collect()
+    }
+
+    /// A triangle's unknowns, in the order of an element's nodes.
+    pub(crate) fn nodes_of(&self, triangle: usize) -> Vec<u32> {
+        let (start, order) =
+            (self.starts[self.starts.len() - self.edges.len() + triangle], self.orders.triangles[triangle].into());
+        let mut nodes = Vec::with_capacity(element::inside(order) + 3 * order);
+        nodes.extend(start..start + element::inside(order) as u32);
+        nodes.extend(self.mesh.triangles()[triangle].map(|vertex| self.starts[vertex as usize]));
+        (0..3).for_each(|side| self.push_between(triangle, side, &mut nodes));
+        nodes
+    }
+
+    /// Appends the nodes between a side's two corners.
+    fn push_between(&self, triangle: usize, side: usize, out: &mut Vec<u32>) {
+        let (corners, edge) = (self.mesh.triangles()[triangle], self.edges[triangle][side] as usize);
+        let entity = self.mesh.vertices().len() + edge;
+        let nodes = self.starts[entity]..self.starts[entity] + u32::from(self.orders.edges[edge]) - 1;
+        if (corners[side] < corners[(side + 1) % 3]) != self.joins.of(entity).is_reversed {
+            out.extend(nodes)
+        } else {
+            out.extend(nodes.rev())
+        }
     }
 
     /// The factors that take a triangle's nodal values from the shared ones to its own, unless all are 1.
@@ -159,9 +253,12 @@ impl Space {
         self.joins.of(vertex as usize).steps
     }
 
-    pub(crate) fn nodes_of(&self, triangle: usize) -> Vec<u32> {
-        let mut nodes = Vec::with_capacity(self.element.size());
-        self.push_nodes(triangle, &mut nodes);
+    /// The nodes of a triangle's side, from its first corner to its second.
+    pub(crate) fn side_nodes(&self, (triangle, side): (usize, u8)) -> Vec<u32> {
+        let corner = |at: u8| self.starts[self.mesh.triangles()[triangle][usize::from(at % 3)] as usize];
+        let mut nodes = vec![corner(side)];
+        self.push_between(triangle, side.into(), &mut nodes);
+        nodes.push(corner(side + 1));
         nodes
     }
 
@@ -169,8 +266,7 @@ impl Space {
     pub(crate) fn face_nodes(&self, face: usize) -> Vec<u32> {
         let along = |segment: &FaceSegment| {
             let (triangle, side) = (segment.triangle as usize, usize::from(segment.side));
-            let nodes = self.nodes_of(triangle);
-            let mut along: Vec<u32> = self.element.side(side).map(|local| nodes[local]).collect();
+            let mut along = self.side_nodes((triangle, segment.side));
             if self.mesh.triangles()[triangle][side] != segment.vertices[0] {
                 along.reverse();
             }

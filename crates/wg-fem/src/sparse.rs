@@ -27,6 +27,7 @@ impl Interior {
         walls: &WallData,
         by: &dyn Factorisation,
     ) -> Result<(Self, Front<c64>), Halt> {
+        assert!(space.chains.is_empty(), "only our own factorisation doubles up periods");
         let (inner, is_symmetric) = (space.inner(), equation.gauge.is_none());
         let last = walls.taps.values().flatten().map(|tap| tap.0 + 1).fold(space.nodes + 3, u32::max);
         let outer: Vec<u32> = (inner..space.free).chain(space.nodes..last).collect();
@@ -36,7 +37,7 @@ impl Interior {
             [size, outer.len(), outer.len()].map(|width| TriMat::new((size, width)));
         let assembler = Assembler::<c64>::new(space, equation, walls);
         for triangle in 0..space.mesh().triangles().len() {
-            let front = assembler.leaf(&[triangle as u32])?;
+            let front = assembler.leaf(&[triangle as u32], false)?.front;
             for (j, &of) in front.rows.iter().enumerate() {
                 for (i, &unknown) in front.rows.iter().enumerate() {
                     match (of < inner, unknown < inner) {

@@ -1,5 +1,6 @@
 //! What lines add to the equations: the walls' values, Robin's term, and taps.
 
+use crate::element::Element;
 use crate::quadrature::gauss;
 use crate::{Coefficient, Equation, FemError, Space};
 use std::collections::HashMap;
@@ -25,17 +26,22 @@ pub(crate) struct WallData {
 
 impl WallData {
     pub fn new(space: &Space, equation: &Equation) -> Result<Self, FemError> {
-        Self::on(space, equation, |_| true)
+        Self::on(space, equation, |triangle| Some(space.element_of(triangle)))
     }
 
-    /// For the `chosen` triangles alone.
-    pub fn on(space: &Space, equation: &Equation, chosen: impl Fn(usize) -> bool) -> Result<Self, FemError> {
-        let (mesh, element) = (space.mesh(), space.element);
+    /// For the triangles that are given an element, in terms of that.
+    pub fn on(
+        space: &Space,
+        equation: &Equation,
+        element_of: impl Fn(usize) -> Option<&'static Element>,
+    ) -> Result<Self, FemError> {
+        let mesh = space.mesh();
         let driven = (0..mesh.triangles().len()).any(|t| !equation.media[mesh.medium(t)].f.is_zero());
         let fixed = vec![ZERO; (space.nodes - space.free) as usize];
         let mut data = Self { fixed, loads: HashMap::new(), robin: HashMap::new(), taps: HashMap::new(), driven };
-        let mut rules = [None, None, None];
-        for wall in mesh.walls().iter().filter(|wall| chosen(wall.triangle as usize)) {
+        let mut rules = HashMap::new();
+        for (wall, element) in mesh.walls().iter().filter_map(|wall| Some((wall, element_of(wall.triangle as usize)?)))
+        {
             let (triangle, side, id) = (wall.triangle as usize, usize::from(wall.side), wall.wall as usize);
             let condition = &equation.walls[id];
             if condition.value.is_zero() && condition.g.is_zero() {
@@ -51,18 +57,20 @@ impl WallData {
                 of.sample_finite(&mapped.iter().map(|at| at.point).collect::<Vec<_>>(), name, id)
             };
             if condition.fixed {
-                let (nodes, phases) =
-                    (space.nodes_of(triangle), equation.gauge.as_ref().and_then(|gauge| space.phases(triangle, gauge)));
+                let (element, nodes) = (space.element_of(triangle), space.side_nodes((triangle, wall.side)));
+                let phases = equation.gauge.as_ref().and_then(|gauge| space.phases(triangle, gauge));
                 let reference: Vec<Point> = element.side(side).map(|local| element.nodes[local]).collect();
-                for (local, value) in element.side(side).zip(sample(&condition.value, "value", &map(&reference))?) {
-                    data.fixed[(nodes[local] - space.free) as usize] =
+                for ((local, node), value) in
+                    element.side(side).zip(nodes).zip(sample(&condition.value, "value", &map(&reference))?)
+                {
+                    data.fixed[(node - space.free) as usize] =
                         phases.as_ref().map_or(value, |phases| value / phases[local]);
                 }
                 continue;
             }
             let (from, to) = (CORNERS[side], CORNERS[(side + 1) % 3]);
             let step = [to[0] - from[0], to[1] - from[1]];
-            let (rule, reference, basis) = &*rules[side].get_or_insert_with(|| {
+            let (rule, reference, basis) = &*rules.entry((element.order, side)).or_insert_with(|| {
                 let rule = gauss(element.order + 4);
                 let reference: Vec<Point> = rule.iter().map(|(s, _)| [0, 1].map(|c| from[c] + s * step[c])).collect();
                 let basis = element.values(&reference);

@@ -42,6 +42,7 @@ pub(crate) fn assemble(
         let seam = lead.adapter.map_or((0, Role::Port(index)), |adapter| (adapter, Role::Far));
         junction.mesh.faces.push(junction.face(plan, lead, seam, mirror));
     }
+    junction.mesh.slabs.clone_from(&arrangement.slabs);
     junction.join_corners();
     cells.iter_mut().flatten().for_each(Unwelded::join_corners);
     // A hole or a line may touch one face in a point and leave the other whole. Linked faces must agree on that vertex.

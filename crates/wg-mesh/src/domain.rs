@@ -2,7 +2,7 @@
 
 use crate::plane::Vector;
 use std::sync::Arc;
-use wg_base::Point;
+use wg_base::{Point, Slab};
 
 /// A part of an outline. Pieces are joined, and the outline is closed, by straight lines.
 #[derive(Clone)]
@@ -78,6 +78,8 @@ pub struct Domain {
     ///
     /// A line along one side, or a hole that is cut from it, leaves a wall of its id on the other.
     pub step: Option<Point>,
+    /// The junction's mesh has edges along the two lines of each of these, divided alike.
+    pub slabs: Vec<Slab>,
 }
 
 /// A lead's own coordinates: depth from the port, and distance across from the port's first point.
@@ -128,7 +130,7 @@ impl LeadDomain {
 impl Domain {
     /// A junction, painted in order, and its leads.
     pub fn new(junction: Vec<Subdomain>, leads: Vec<LeadDomain>) -> Self {
-        Self { junction, leads, step: None }
+        Self { junction, leads, step: None, slabs: Vec::new() }
     }
 }
 

@@ -1,8 +1,8 @@
 //! The axis of a body of revolution: what may not cross it, and the hole below it whose wall it is.
 
 use crate::Error;
-use crate::layout::points_of;
 use crate::materials::AXIS;
+use crate::outlines::points_of;
 use wg_base::{Point, show_number};
 use wg_mesh::{Contour, Domain, Piece, Subdomain};
 use wg_problem::{Place, Problem};

@@ -6,10 +6,10 @@ use crate::materials::{Materials, Term};
 use crate::model::{at_line, mesh_error, place_of};
 use crate::regions::{Meshes, Regions};
 use crate::{
-    Error, Model, Request, Timings, checks, conductors, corners, equivalence, layout, magnetic, open, shapes, sizes,
-    variation,
+    Error, Model, Request, Timings, checks, conductors, corners, equivalence, layout, magnetic, open, periods, shapes,
+    sizes, variation,
 };
-use wg_base::show_point;
+use wg_base::{Slab, show_point};
 use wg_mesh::{BaseMeshes, Domain, Geometry, Sizing};
 use wg_problem::{Dispersion, Problem};
 
@@ -17,7 +17,9 @@ impl Model {
     /// Checks a problem, and decides how fine its mesh must be where.
     pub fn new(problem: &Problem, request: &Request) -> Result<Self, Error> {
         let timings = Timings::default();
-        let model = timings.time("geometry and checks", || Self::build(problem, request))?;
+        let model = timings.time("geometry and checks", || {
+            Self::shortened(problem, request).map_or_else(|| Self::build(problem, &[], request), Ok)
+        })?;
         Ok(Self { timings, ..model })
     }
 
@@ -79,16 +81,27 @@ impl Model {
     /// The mesh with its corners and its conductors' skins graded as deep as elements of this order can make use of.
     pub fn without_layers(&self, base: &BaseMeshes, order: f64) -> wg_mesh::Meshes {
         let layers: Vec<_> = self.skins.iter().map(|skin| skin.map(|skin| skin.layers(order))).collect();
-        base.graded_with_layers(&|corner| corners::levels(self, corner, order), &layers)
+        base.graded_with_layers(&|corner| corners::grading(self, corner, order), &layers)
     }
 
     pub(crate) fn completed(&self, meshes: wg_mesh::Meshes, order: f64) -> Meshes {
         open::add_layers(self, self.geometry.by_lead(meshes), order)
     }
 
-    fn build(problem: &Problem, request: &Request) -> Result<Self, Error> {
+    /// With one period for each periodic run, if there is any. What is wrong is left for the whole drawing to tell.
+    fn shortened(problem: &Problem, request: &Request) -> Option<Self> {
+        let (shorter, slabs) = request.shortens.then(|| problem.shortened()).filter(|found| !found.1.is_empty())?;
+        let mut model = Self::build(&shorter, &slabs, request).ok().filter(periods::stand_for_all)?;
+        if model.warnings != problem.warnings() {
+            model.warnings = Self::build(problem, &[], request).ok()?.warnings;
+        }
+        Some(model)
+    }
+
+    fn build(problem: &Problem, slabs: &[Slab], request: &Request) -> Result<Self, Error> {
         let materials = Materials::new(problem, &Exterior::default())?;
-        let (layout, places) = layout::layout(problem, &materials)?;
+        let (mut layout, places) = layout::layout(problem, &materials)?;
+        layout.slabs = slabs.to_vec();
         let geometry = Geometry::from_domain(&layout).map_err(|error| mesh_error(problem, &places, &error))?;
         let mut warnings = [problem.warnings(), &checks::forgotten_leads(problem)].concat();
         for (culprit, warning) in geometry.warnings() {
@@ -100,6 +113,7 @@ impl Model {
             materials,
             geometry: Regions::new(geometry, &vec![None; leads]),
             exterior: Exterior::default(),
+            slabs: slabs.to_vec(),
             reach: request.reach,
             scales: Scales::default(),
             uniform: vec![false; leads],
@@ -116,6 +130,7 @@ impl Model {
             sizing: Sizing::default(),
             skins: Vec::new(),
             fixed_edge: request.edge.is_some(),
+            fixed_order: request.order.is_some(),
         };
         shapes::refuse_loose_ends(&model, &layout)?;
         model.warnings.extend(shapes::idle_shapes(&model, &layout));

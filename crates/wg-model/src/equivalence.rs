@@ -2,8 +2,8 @@
 
 use crate::Model;
 use crate::analysis::Analysis;
-use crate::layout::points_of;
 use crate::materials::values;
+use crate::outlines::points_of;
 use wg_base::Point;
 use wg_mesh::{Contour, Domain, EquivalentLead, Frame, Piece, Subdomain};
 use wg_problem::Formula;

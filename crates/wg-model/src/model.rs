@@ -6,7 +6,7 @@ use crate::regions::{Meshes, Regions};
 use crate::skin::Skin;
 use crate::{Error, ErrorKind, Reach, Timings, limits};
 use std::sync::Arc;
-use wg_base::Point;
+use wg_base::{Point, Slab};
 use wg_mesh::{EquivalentLead, ErrorSource, MeshError, MeshSource, Sizing, Subdomain};
 use wg_problem::{Place, Problem};
 
@@ -26,7 +26,9 @@ pub struct Model {
     pub geometry: Regions,
     /// What lies beyond its open sides.
     pub exterior: Exterior,
-    /// The room that was asked for there.
+    /// Where one period stands for many. With any, `problem` is the shortened one.
+    pub slabs: Vec<Slab>,
+    /// The room that was asked for beyond open sides.
     pub reach: Reach,
     pub(crate) scales: Scales,
     /// For each lead, whether nothing varies along it.
@@ -53,6 +55,8 @@ pub struct Model {
     pub(crate) skins: Vec<Option<Skin>>,
     /// Whether the caller chose the size of the triangles.
     pub(crate) fixed_edge: bool,
+    /// Or their order.
+    pub(crate) fixed_order: bool,
     pub(crate) mesher: Arc<dyn MeshSource + Send>,
 }
 
@@ -172,6 +176,17 @@ impl Model {
     pub(crate) fn extent(&self, lead: Option<usize>) -> f64 {
         let [low, high] = self.geometry.bounds(lead);
         (high[0] - low[0]).hypot(high[1] - low[1])
+    }
+
+    /// The junction's extent with all of its periods.
+    pub(crate) fn length(&self) -> f64 {
+        let left_out = self.slabs.iter().map(|slab| (slab.count - 1) as f64 * slab.step[0].hypot(slab.step[1]));
+        self.extent(None) + left_out.sum::<f64>()
+    }
+
+    /// What rounding may add up to over all the periods that one stands for.
+    pub fn drift_in_periods(&self) -> f64 {
+        DRIFT * self.slabs.iter().map(|slab| slab.count).sum::<usize>() as f64
     }
 
     /// Evanescent modes vary over a lead's width, however long the wave is.

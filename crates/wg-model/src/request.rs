@@ -31,6 +31,8 @@ pub struct Request {
     pub far_field: bool,
     /// The problem with the parameters of a gradient changed a little. What differs there is not merged here.
     pub nearby: Option<Problem>,
+    /// Whether one period may stand for a run of them. No field can be recovered there.
+    pub shortens: bool,
 }
 
 /// How much room guided modes need beyond open sides. A solve that finds too little says how much to ask for.
@@ -57,6 +59,7 @@ impl Request {
             absorbs: true,
             far_field: false,
             nearby: None,
+            shortens: false,
         }
     }
 }

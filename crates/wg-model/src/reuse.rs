@@ -44,7 +44,7 @@ impl Model {
             meshes.cells.iter().flatten().chain([&meshes.junction]).map(|mesh| mesh.triangles().len()).sum::<usize>()
         };
         !other.non_smooth
-            && self.exterior == other.exterior
+            && (&self.exterior, &self.slabs) == (&other.exterior, &other.slabs)
             && self.scales.serve(&other.scales, SLACK)
             && (0..self.uniform.len()).all(lead_holds)
             && self.sizing.edge.iter().zip(&other.sizing.edge).all(|(ours, theirs)| *ours <= SLACK * theirs)

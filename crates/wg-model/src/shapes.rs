@@ -2,8 +2,8 @@
 
 use crate::Error;
 use crate::Model;
-use crate::layout::points_of;
 use crate::model::at_line;
+use crate::outlines::points_of;
 use wg_base::{Point, show_point};
 use wg_mesh::{Contour, Domain, Frame, Subdomain};
 use wg_problem::Part;

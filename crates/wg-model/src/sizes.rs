@@ -52,7 +52,7 @@ pub(crate) fn resolve_modes(model: &mut Model, lead: usize, count: usize) {
 /// The order at which the first solve is expected to meet the tolerance.
 pub(crate) fn first_order(model: &Model, analysis: &Analysis, request: &Request) -> usize {
     let (digits, background) = (-request.tolerance.max(NOISE).log10(), model.materials.parts[0].medium);
-    let radians = undamped(model, background, analysis.wavenumbers[background]) * model.extent(None);
+    let radians = undamped(model, background, analysis.wavenumbers[background]) * model.length();
     let pointwise = model.materials.driven() && !model.problem.probes().is_empty();
     // Fitted to the examples. The phase error grows with the waves across, and a point value converges slowly.
     let order = 1.6 + 0.9 * digits + 0.8 * radians.max(1.0).log10();

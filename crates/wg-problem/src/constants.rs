@@ -6,7 +6,7 @@ use crate::Formula;
 use crate::error::{Fault, shown};
 use crate::expression::{Expression, Names, Program};
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Constants {
     values: Vec<Complex64>,
     depends_on_k: Vec<bool>,

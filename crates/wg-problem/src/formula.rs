@@ -103,6 +103,7 @@ pub struct Curve {
     t: [f64; 2],
     /// The largest imaginary part that is put down to rounding.
     noise: f64,
+    shift: Point,
 }
 
 impl Curve {
@@ -111,7 +112,7 @@ impl Curve {
     pub fn at(&self, s: f64) -> Point {
         let point = self.complex_at(s);
         if point.iter().all(|z| z.re.is_finite() && z.im.abs() <= self.noise) {
-            point.map(|z| z.re)
+            [0, 1].map(|c| point[c].re + self.shift[c])
         } else {
             [f64::NAN; 2]
         }
@@ -133,13 +134,17 @@ impl Curve {
     }
 
     pub(crate) fn new(coordinates: [Program; 2], t: [f64; 2]) -> Curve {
-        let mut curve = Curve { coordinates: Arc::new(coordinates), t, noise: 0.0 };
+        let mut curve = Curve { coordinates: Arc::new(coordinates), t, noise: 0.0, shift: [0.0; 2] };
         let samples = [0.0, 0.13, 0.37, 0.5, 0.71, 1.0].map(|s| curve.complex_at(s).map(|z| z.re));
         let farthest_from = |[x, y]: Point| samples.iter().map(|p| (p[0] - x).hypot(p[1] - y)).fold(0.0, f64::max);
         let (size, reach) = (farthest_from(samples[0]), farthest_from([0.0; 2]));
         // At the end of an arc, r² − (t − c)² is wrong by about ε·r·c, and its root by the root of that.
         curve.noise = 1e-7 * size.sqrt() * reach.max(size).sqrt();
         curve
+    }
+
+    pub(crate) fn moved(&self, by: Point) -> Curve {
+        Curve { shift: wg_base::moved(self.shift, by, 1.0), ..self.clone() }
     }
 
     pub(crate) fn parameter(&self, s: f64) -> f64 {

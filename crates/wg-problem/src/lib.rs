@@ -40,6 +40,7 @@ mod model;
 mod problem;
 mod read;
 mod setting;
+mod shortening;
 mod syntax;
 mod text;
 mod warnings;

@@ -31,6 +31,7 @@ struct File {
 /// Definitions that replace the file's, by position in [`Names`].
 type Settings = BTreeMap<usize, Expression>;
 
+#[derive(Clone)]
 struct Values {
     settings: Settings,
     constants: Constants,
@@ -235,6 +236,14 @@ impl Problem {
     fn new(file: Arc<File>, settings: Settings) -> Result<Problem, Error> {
         let values = file.values(settings).map_err(|fault| file.source.error(fault))?;
         Ok(Problem { file, values: Arc::new(values) })
+    }
+
+    /// The same file and constants with another drawing.
+    pub(crate) fn redrawn(&self, junction: Part, leads: Vec<Lead>, probes: Vec<Probe>) -> Problem {
+        Problem {
+            file: self.file.clone(),
+            values: Arc::new(Values { junction, leads, probes, ..(*self.values).clone() }),
+        }
     }
 
     pub(crate) fn with_at(&self, position: usize, value: f64) -> Result<Problem, Error> {

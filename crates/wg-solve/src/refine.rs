@@ -36,8 +36,7 @@ pub(crate) struct Refined<T> {
 }
 
 /// Runs `attempt` again with more room beyond open sides, for as long as it finds guided modes that need it.
-pub(crate) fn with_room<T>(options: &Options, attempt: impl Fn(&Request) -> Result<T, Error>) -> Result<T, Error> {
-    let mut request = options.request()?;
+pub(crate) fn with_room<T>(mut request: Request, attempt: impl Fn(&Request) -> Result<T, Error>) -> Result<T, Error> {
     loop {
         match attempt(&request) {
             Err(Error { retry: Some(reach), .. }) => request.reach = reach,

@@ -16,8 +16,19 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
     let attempt = |tolerance: f64| {
         let mut tighter = options.clone();
         tighter.tolerance = tolerance;
-        with_room(&tighter, |request| {
-            solve_model(&Differentiable::new(problem, request, &options.gradient)?, &tighter, options.tolerance)
+        with_room(tighter.request_for_ports()?, |request| {
+            let first = Differentiable::new(problem, request, &options.gradient)?;
+            match solve_model(&first, &tighter, options.tolerance) {
+                // The whole drawing may not have this fault, and else tells its true place.
+                Err(error)
+                    if error.kind() == ErrorKind::Input && error.retry.is_none() && !first.model.slabs.is_empty() =>
+                {
+                    let mut whole = request.clone();
+                    whole.shortens = false;
+                    solve_model(&Differentiable::new(problem, &whole, &[])?, &tighter, options.tolerance)
+                }
+                outcome => outcome,
+            }
         })
     };
     match attempt(options.tolerance) {
@@ -62,6 +73,7 @@ fn solve_model(differentiable: &Differentiable<'_>, options: &Options, asked: f6
         let cause = format!("the probe at {} is so far away that rounding may turn it by", show_point(probe));
         refined.allow_for(drift, tolerance, &cause);
     }
+    refined.allow_for(model.drift_in_periods(), tolerance, "over so many periods, rounding may add up to");
     let mut solution = Solution {
         error_estimate: refined.estimate,
         tolerance_met: refined.coarser.map(|_| refined.shortfall.is_none()),

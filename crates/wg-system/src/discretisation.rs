@@ -77,6 +77,7 @@ impl Discretisation {
     pub fn new(model: &Model, base: &BaseMeshes, level: Level, options: &Options) -> Result<Self, Error> {
         let meshes = model.graded(base, level.depth);
         refuse_if_too_large(model, &meshes, level.order, options)?;
+        meshes.junction.periods().ok_or_else(|| Error::input("the two sides of a period are not meshed alike"))?;
         model.timings.time("numbering", || {
             let space = |mesh: Mesh| {
                 let space = Space::new(Arc::new(mesh), level.order, &model.materials.equation);

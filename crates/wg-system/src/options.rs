@@ -111,6 +111,16 @@ impl Options {
         Ok(request)
     }
 
+    /// The same for a call that needs no field but at the probes, unless these options ask for one.
+    pub fn request_for_ports(&self) -> Result<Request, Error> {
+        let mut request = self.request()?;
+        request.shortens = !self.fields
+            && self.gradient.is_empty()
+            && self.backend.factorisation.is_none()
+            && self.order.is_none_or(|order| order > 2);
+        Ok(request)
+    }
+
     /// The method, given that a part of the Fourier method asks for it.
     pub fn effective_method(&self) -> Method {
         if self.implies_fourier() { Method::Fourier } else { self.method }

@@ -30,12 +30,17 @@ impl<'a> Form<'a> {
         Self { turns: before.iter().zip(after).map(|(before, after)| (before.0, after.1 / before.1)).collect(), ..self }
     }
 
+    /// On the whole mesh.
+    pub fn whole(&self, tests: &[Field], fields: &[Field]) -> Result<CMat, FemError> {
+        self.between(&self.space.tree.triangles, tests, fields)
+    }
+
     /// On some triangles, with a row for each of the `tests` v and a column for each of the `fields` u.
     pub fn between(&self, triangles: &[u32], tests: &[Field], fields: &[Field]) -> Result<CMat, FemError> {
         let mut is_chosen = vec![false; self.space.mesh().triangles().len()];
         triangles.iter().for_each(|&triangle| is_chosen[triangle as usize] = true);
         let (walls, zero) = (
-            WallData::on(self.space, self.equation, |triangle| is_chosen[triangle])?,
+            WallData::on(self.space, self.equation, |triangle| is_chosen[triangle].then_some(self.space.element))?,
             CMat::zeros(tests.len(), fields.len()),
         );
         let add = |sum: CMat, &triangle: &u32| Ok(sum + self.on_triangle(triangle as usize, &walls, tests, fields)?);
@@ -73,7 +78,7 @@ impl<'a> Form<'a> {
                     });
                 }
             }
-            let (area, weight) = (super::area_at(point)?, element.weights[at]);
+            let (area, weight) = (super::element::area_at(point)?, element.weights[at]);
             let ([xx, xy, yy], mass) =
                 (medium.stiffness(at, point.jacobian, weight / area), -medium.b.at(at) * (weight * area));
             for j in 0..fields.len() {
@@ -102,9 +107,10 @@ impl<'a> Form<'a> {
         for (factor, node) in factors.iter_mut().zip(&nodes).filter(|_| !self.turns.is_empty()) {
             *factor *= self.turns.get(node).unwrap_or(&c64::ONE);
         }
-        Mat::from_fn(nodes.len(), 2 * fields.len(), |i, j| {
+        let own = Mat::from_fn(nodes.len(), 2 * fields.len(), |i, j| {
             let value = factors[i] * fields[j / 2].values[nodes[i] as usize];
             if j % 2 == 0 { value.re } else { value.im }
-        })
+        });
+        self.space.raised(triangle, own)
     }
 }

@@ -1,28 +1,24 @@
 //! What a gauge makes of a symmetric element matrix.
 
 use super::Assembler;
+use super::element::Triangle;
 use super::sampled::SampledMedium;
 use crate::Gauge;
+use crate::front::Front;
 use wg_dense::{I, Mat, Scalar, c64, mul};
 use wg_mesh::Mapped;
 
 impl<T: Scalar> Assembler<'_, T> {
     /// Makes a whole matrix for the shared nodal values from a lower triangle, and returns the phases if any is not 1.
-    pub(super) fn apply_gauge(
-        &self,
-        gauge: &Gauge,
-        triangle: usize,
-        mapped: &[Mapped],
-        (medium, first): (&SampledMedium<T>, usize),
-        matrix: &mut [T],
-    ) -> Option<Vec<c64>> {
-        let size = self.space.element.size();
-        (0..size).for_each(|j| (0..j).for_each(|i| matrix[j * size + i] = matrix[i * size + j]));
+    pub(super) fn apply_gauge(&self, gauge: &Gauge, own: &Triangle<'_, T>, front: &mut Front<T>) -> Option<Vec<c64>> {
+        let (size, triangle) = (self.space.element.size(), own.number as usize);
+        (0..size).for_each(|j| (0..j).for_each(|i| front.column(j)[i] = front.get(j, i)));
         let phases = self.space.phases(triangle, gauge)?;
-        let field = (gauge.field != 0.0).then(|| self.field_terms(gauge, triangle, mapped, (medium, first)));
-        for (i, row) in matrix.chunks_exact_mut(size).enumerate() {
+        let field =
+            (gauge.field != 0.0).then(|| self.field_terms(gauge, triangle, own.mapped, (own.medium, own.first)));
+        for i in 0..size {
             let back = phases[i].inv();
-            for (j, entry) in row.iter_mut().enumerate() {
+            for (j, entry) in front.column(i)[..size].iter_mut().enumerate() {
                 let own = field
                     .as_ref()
                     .map_or(c64::ZERO, |[mass, drift]| mass[(i, j)] + I * (drift[(i, j)] - drift[(j, i)]));

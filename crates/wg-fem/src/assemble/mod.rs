@@ -1,16 +1,23 @@
 //! Element matrices and loads, summed into the front of a leaf of the dissection tree.
 
+mod element;
 mod form;
 mod gauged;
 mod sampled;
 
-use crate::front::{Front, Spare};
+use crate::element::inside;
+use crate::front::{Factor, Front, Pivots};
+use crate::space::LOWEST_CONDENSED;
 use crate::walls::WallData;
 use crate::{Equation, FemError, Space};
+use element::Triangle;
 pub use form::Form;
-use sampled::{Sampled, SampledMedium};
+use rayon::prelude::*;
+use sampled::SampledMedium;
+use std::cell::Cell;
+use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
-use wg_dense::{Mat, MatMut, MatRef, Scalar, ZERO, c64, zero_padded};
+use wg_dense::Scalar;
 use wg_mesh::{Mapped, Point};
 
 /// Why assembly stopped.
@@ -40,19 +47,50 @@ pub(crate) struct Assembler<'a, T> {
     space: &'a Space,
     equation: &'a Equation,
     walls: &'a WallData,
-    /// The element's table, transposed, padded and in the working precision.
-    basis: Mat<T>,
-    pub spare: Spare<T>,
+    /// Whether each triangle's inside is eliminated at once.
+    condenses: bool,
+    /// The triangles that have copies, by the space's `originals`.
+    shared: HashMap<u32, (Local<T>, Factor<T>)>,
     /// Whether a complex coefficient has been met.
     is_lossy: AtomicBool,
 }
 
+/// A triangle's front, whose rows count its own unknowns.
+struct Local<T> {
+    front: Front<T>,
+    pivots: Pivots,
+}
+
+/// The front of some triangles, and what has been eliminated from each on the way.
+pub(crate) struct Leaf<T> {
+    /// After all nodes come the rows' sums, the load's two parts, and the taps.
+    pub front: Front<T>,
+    pub pivots: Pivots,
+    pub factors: Vec<Factor<T>>,
+}
+
 impl<'a, T: Scalar> Assembler<'a, T> {
+    /// One that eliminates nothing.
     pub fn new(space: &'a Space, equation: &'a Equation, walls: &'a WallData) -> Self {
-        let table = &space.element.table;
-        let basis = Mat::from_fn(table.ncols(), table.nrows(), |i, j| T::ONE * table[(j, i)]);
         let is_lossy = walls.robin.values().flatten().any(|entry| entry.2.im != 0.0).into();
-        Self { space, equation, walls, basis: zero_padded(basis.as_ref()), spare: Spare::new(), is_lossy }
+        Self { space, equation, walls, condenses: false, shared: HashMap::new(), is_lossy }
+    }
+
+    /// The same, but it eliminates the triangles' insides, and those of equal triangles once.
+    pub fn condensing(mut self) -> Result<Self, Halt> {
+        self.condenses = true;
+        let mut copies: Vec<(u32, u32)> =
+            (0..self.space.originals.len() as u32).filter_map(|t| Some((self.original(t)?, t))).collect();
+        copies.sort_unstable();
+        let repeated: Vec<(u32, u32)> =
+            copies.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1).map(|alike| alike[0]).collect();
+        let shared = repeated.par_iter().map_init(Vec::new, |scratch, &(original, triangle)| {
+            let local = self.locals(&[triangle], scratch)?.remove(0);
+            let factor = local.front.factor();
+            Ok((original, (Local { front: local.front.renumbered(|_, row| row), ..local }, factor)))
+        });
+        self.shared = shared.collect::<Result<_, Halt>>()?;
+        Ok(self)
     }
 
     /// Whether all coefficients so far were real.
@@ -60,50 +98,93 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         !self.is_lossy.load(Ordering::Relaxed)
     }
 
-    /// The front of these triangles. After all nodes come the rows' sums, the load's two parts, and the taps.
-    pub fn leaf(&self, triangles: &[u32]) -> Result<Front<T>, Halt> {
-        let mut scratch = self.spare.take(self.basis.nrows() * self.basis.ncols());
-        let front = pulp::Arch::new().dispatch(Leaf { assembler: self, triangles, scratch: &mut scratch });
-        self.spare.put(scratch);
-        front
-    }
+    /// The factors are made only if they are to be `kept`.
+    pub fn leaf(&self, triangles: &[u32], kept: bool) -> Result<Leaf<T>, Halt> {
+        let (space, shared) = (self.space, |triangle: u32| self.shared.get(&self.original(triangle)?));
+        let own: Vec<u32> = triangles.iter().copied().filter(|&triangle| shared(triangle).is_none()).collect();
+        let mut scratch = SCRATCH.take();
+        let locals = self.locals(&own, &mut scratch)?;
+        SCRATCH.set(scratch);
+        let copies = triangles.iter().filter_map(|&t| shared(t).map(|(local, factor)| (t, local, Some(factor))));
+        let parts = own.iter().zip(&locals).map(|(&triangle, local)| (triangle, local, None)).chain(copies);
+        let parts: Vec<_> =
+            parts.map(|(triangle, local, factor)| (space.nodes_of(triangle as usize), local, factor)).collect();
 
-    #[inline(always)]
-    fn sum(&self, triangles: &[u32], scratch: &mut [T]) -> Result<Front<T>, Halt> {
-        let (space, mesh) = (self.space, self.space.mesh());
-        let (size, count) = (space.element.size(), space.element.points.len());
-        let mut nodes = Vec::with_capacity(size * triangles.len());
-        triangles.iter().for_each(|&t| space.push_nodes(t as usize, &mut nodes));
-        let mut rows: Vec<u32> = nodes.iter().copied().filter(|&node| node < space.free).collect();
+        let left = parts
+            .iter()
+            .flat_map(|(nodes, local, _)| local.front.left().iter().filter_map(|&row| nodes.get(row as usize)));
+        let taps = || triangles.iter().flat_map(|t| self.walls.taps.get(t)).flatten();
+        let mut rows: Vec<u32> =
+            left.copied().filter(|&node| node < space.free).chain(taps().map(|tap| tap.0)).collect();
+        rows.extend(space.nodes..space.nodes + if self.walls.driven { 3 } else { 1 });
         rows.sort_unstable();
         rows.dedup();
-        let sums_row = rows.len();
-        rows.extend(space.nodes..space.nodes + if self.walls.driven { 3 } else { 1 });
-        let taps = || triangles.iter().flat_map(|t| self.walls.taps.get(t)).flatten();
-        let mut tapped: Vec<u32> = taps().map(|tap| tap.0).collect();
-        tapped.sort_unstable();
-        tapped.dedup();
-        rows.extend(tapped);
-        let mut front = Front::zeros(rows, self.equation.gauge.is_none());
+        let mut leaf = Leaf {
+            front: Front::zeros(rows, self.equation.gauge.is_none()),
+            pivots: Pivots::default(),
+            factors: Vec::new(),
+        };
         for &(tap, node, weight) in taps() {
-            let [row, column] = [tap, node].map(|id| front.rows.partition_point(|&row| row < id));
+            let [row, column] = [tap, node].map(|id| leaf.front.rows.partition_point(|&row| row < id));
             if !T::COMPLEX && weight.im != 0.0 {
                 return Err(Halt::Complex);
             }
-            front.add(row, column, T::from_complex(weight));
-            if !front.is_symmetric {
-                front.add(column, row, T::from_complex(weight));
+            leaf.front.add(row, column, T::from_complex(weight));
+            if !leaf.front.is_symmetric {
+                leaf.front.add(column, row, T::from_complex(weight));
             }
         }
-        let mut nodes = nodes.chunks_exact(size);
-        let (mut matrix, mut load) = (vec![T::ZERO; size * size], vec![ZERO; size]);
-        let (mut places, mut sums) = (Vec::with_capacity(size), vec![T::ZERO; size]);
+        for (nodes, local, factor) in parts {
+            let node =
+                |row: u32| nodes.get(row as usize).copied().unwrap_or_else(|| space.nodes + row - nodes.len() as u32);
+            self.add(&mut leaf.front, &local.front, node);
+            leaf.pivots = leaf.pivots + local.pivots;
+            if kept && local.front.rows.len() - local.front.done < nodes.len() + if self.walls.driven { 3 } else { 1 } {
+                leaf.factors.push(factor.cloned().unwrap_or_else(|| local.front.factor()).renumbered(node));
+            }
+        }
+        Ok(leaf)
+    }
+
+    /// The first triangle of this one's shape, unless more than that decides its matrix.
+    fn original(&self, triangle: u32) -> Option<u32> {
+        let original = *self.space.originals.get(triangle as usize)?;
+        let (medium, WallData { robin, loads, taps, .. }) = (self.space.mesh().medium(triangle as usize), self.walls);
+        let is_bare = !(robin.contains_key(&triangle) || loads.contains_key(&triangle) || taps.contains_key(&triangle));
+        (is_bare
+            && self.is_constant(medium)
+            && self.equation.media[medium].anisotropy.is_none()
+            && self.equation.gauge.is_none())
+        .then_some(original)
+    }
+
+    fn is_constant(&self, medium: usize) -> bool {
+        let medium = &self.equation.media[medium];
+        medium.f.is_zero() && medium.coefficients().all(|coefficient| coefficient.as_constant().is_some())
+    }
+
+    /// With the processor's widest vector instructions.
+    fn locals(&self, triangles: &[u32], scratch: &mut Vec<f64>) -> Result<Vec<Local<T>>, Halt> {
+        pulp::Arch::new().dispatch(Locals { assembler: self, triangles, scratch })
+    }
+
+    /// Coefficients are sampled in all of a medium's triangles at once.
+    #[inline(always)]
+    fn each_local(&self, triangles: &[u32], scratch: &mut Vec<f64>) -> Result<Vec<Local<T>>, Halt> {
+        let (space, mesh, mut locals) = (self.space, self.space.mesh(), Vec::with_capacity(triangles.len()));
         for group in triangles.chunk_by(|&a, &b| mesh.medium(a as usize) == mesh.medium(b as usize)) {
             let id = mesh.medium(group[0] as usize);
-            let medium = &self.equation.media[id];
-            let mut mapped = vec![Mapped::default(); count * group.len()];
-            for (&t, out) in group.iter().zip(mapped.chunks_exact_mut(count)) {
-                mesh.map(t as usize, &space.element.points, out);
+            let is_constant =
+                self.is_constant(id) && self.equation.gauge.as_ref().is_none_or(|gauge| gauge.field == 0.0);
+            let (medium, mut mapped, mut spans) =
+                (&self.equation.media[id], Vec::new(), Vec::with_capacity(group.len()));
+            for triangle in group.iter().map(|&t| t as usize) {
+                let points = &space.element_of(triangle).points;
+                let points = &points[..if is_constant && mesh.is_affine(triangle) { 1 } else { points.len() }];
+                let first = mapped.len();
+                mapped.resize(first + points.len(), Mapped::default());
+                mesh.map(triangle, points, &mut mapped[first..]);
+                spans.push(first..mapped.len());
             }
             let points: Vec<Point> = mapped.iter().map(|at| at.point).collect();
             let sampled = SampledMedium::new(medium, &points, id)?;
@@ -111,166 +192,64 @@ impl<'a, T: Scalar> Assembler<'a, T> {
                 self.is_lossy.store(true, Ordering::Relaxed);
             }
             let source = if medium.f.is_zero() { Vec::new() } else { medium.f.sample_finite(&points, "f", id)? };
-            for (index, (&t, nodes)) in group.iter().zip(&mut nodes).enumerate() {
-                let span = index * count..(index + 1) * count;
-                self.element_matrix(t, &mapped[span.clone()], &sampled, span.start, &mut matrix, scratch)?;
-                let mapped = &mapped[span.clone()];
-                let gauge = self.equation.gauge.as_ref();
-                let phases = gauge
-                    .and_then(|gauge| self.apply_gauge(gauge, t as usize, mapped, (&sampled, span.start), &mut matrix));
-                places.clear();
-                let free = nodes.iter().enumerate().filter(|&(_, &node)| node < space.free);
-                places.extend(free.map(|(local, node)| (local, front.rows.partition_point(|row| row < node))));
-                front.add_element(&places, &matrix, size);
-                if phases.is_some() {
-                    let sum = |row: &[T]| places.iter().fold(T::ZERO, |sum, place| sum + row[place.0]);
-                    sums.iter_mut().zip(matrix.chunks_exact(size)).for_each(|(out, row)| *out = sum(row));
-                } else {
-                    self.row_sums(nodes, mapped, &sampled.b, span.start, &matrix, &mut sums);
-                    self.walls.robin_of(t).iter().for_each(|&(i, _, entry)| sums[i] += T::from_complex(entry));
+            for (&number, span) in group.iter().zip(spans) {
+                let (first, source) = (span.start, source.get(span.clone()));
+                let mut front = self
+                    .element(&Triangle { number, mapped: &mapped[span], medium: &sampled, first, source }, scratch)?;
+                let order = space.element_of(number as usize).order;
+                if self.condenses && order >= LOWEST_CONDENSED && !self.walls.taps.contains_key(&number) {
+                    front.eliminate(
+                        inside(order) as u32,
+                        front.rows.len() as u32 - if self.walls.driven { 3 } else { 1 },
+                    );
                 }
-                places.iter().for_each(|&(local, row)| front.add(sums_row, row, sums[local]));
+                locals.push(Local { pivots: front.pivots(), front });
+            }
+        }
+        Ok(locals)
+    }
+
+    /// Adds what is left of a triangle's front. Its nodes on Dirichlet walls go into the sums and the load.
+    fn add(&self, front: &mut Front<T>, local: &Front<T>, node: impl Fn(u32) -> u32) {
+        let (space, mut places, mut fixed) = (self.space, Vec::with_capacity(local.left().len()), Vec::new());
+        for (at, node) in (local.done..).zip(local.left().iter().map(|&row| node(row))) {
+            match (space.free..space.nodes).contains(&node) {
+                true => fixed.push((at, self.walls.fixed[(node - space.free) as usize])),
+                false => places.push((at, front.rows.partition_point(|&row| row < node))),
+            }
+        }
+        front.add_part(local, &places);
+        let sums = front.rows.partition_point(|&row| row < space.nodes);
+        for (at, value) in fixed {
+            for &(own, column) in places.iter().filter(|place| place.1 < sums) {
+                let entry = local.get(at, own);
+                front.add(sums, column, -entry);
                 if self.walls.driven {
-                    self.element_load(t, mapped, source.get(span), &mut load);
-                    load.iter_mut().zip(phases.iter().flatten()).for_each(|(entry, phase)| *entry *= phase.conj());
-                    self.lift(nodes, &matrix, &mut load);
-                    for &(local, row) in &places {
-                        front.add(sums_row + 1, row, T::ONE * load[local].re);
-                        front.add(sums_row + 2, row, T::ONE * load[local].im);
-                    }
+                    let lifted = entry.to_complex() * value;
+                    front.add(sums + 1, column, T::ONE * -lifted.re);
+                    front.add(sums + 2, column, T::ONE * -lifted.im);
                 }
             }
-        }
-        Ok(front)
-    }
-
-    /// The lower triangle of ∫ ∇φᵢ·a∇φⱼ − b φᵢ φⱼ, less ∫ g φᵢ φⱼ on walls.
-    #[inline(always)]
-    fn element_matrix(
-        &self,
-        triangle: u32,
-        mapped: &[Mapped],
-        medium: &SampledMedium<T>,
-        first: usize,
-        matrix: &mut [T],
-        scratch: &mut [T],
-    ) -> Result<(), Halt> {
-        let element = self.space.element;
-        let (size, count) = (element.size(), mapped.len());
-        let affine = self.space.mesh().is_affine(triangle as usize);
-        // A constant coefficient on a straight triangle needs no quadrature.
-        let exact = |sampled: &Sampled<T>| affine && matches!(sampled, Sampled::Constant(_));
-        let (b, exact_a) = (&medium.b, exact(&medium.a) && medium.anisotropy.iter().flatten().all(exact));
-        let area = area_at(&mapped[0])?;
-        let mass = if exact(b) { -b.at(0) * area } else { T::ZERO };
-        let stiffness = if exact_a { medium.stiffness(0, mapped[0].jacobian, area.recip()) } else { [T::ZERO; 3] };
-        let [m, xx, xy, yy] = &element.products;
-        for ((((entry, &m), &xx), &xy), &yy) in matrix.iter_mut().zip(m).zip(xx).zip(xy).zip(yy) {
-            *entry = mass * m + stiffness[0] * xx + stiffness[1] * xy + stiffness[2] * yy;
-        }
-        for &(i, j, entry) in self.walls.robin_of(triangle) {
-            if !T::COMPLEX && entry.im != 0.0 {
-                return Err(Halt::Complex);
-            }
-            matrix[j * size + i] += T::from_complex(entry);
-        }
-        let columns = if exact(b) { count } else { 0 }..if exact_a { count } else { 3 * count };
-        if columns.is_empty() {
-            return Ok(());
-        }
-        let scratch = &mut scratch[..3 * count * size];
-        let (values, slopes) = scratch.split_at_mut(count * size);
-        let (along_xi, along_eta) = slopes.split_at_mut(count * size);
-        for (i, at) in mapped.iter().enumerate() {
-            let area = if affine { area } else { area_at(at)? };
-            let span = i * size..(i + 1) * size;
-            if !exact(b) {
-                let weight = -b.at(first + i) * (area * element.weights[i]);
-                let basis = self.basis.col_as_slice(i);
-                values[span.clone()].iter_mut().zip(basis).for_each(|(out, &value)| *out = weight * value);
-            }
-            if !exact_a {
-                let [xx, xy, yy] = medium.stiffness(first + i, at.jacobian, element.weights[i] / area);
-                let basis = self.basis.col_as_slice(count + i).iter().zip(self.basis.col_as_slice(2 * count + i));
-                for ((x, y), (&xi, &eta)) in along_xi[span.clone()].iter_mut().zip(&mut along_eta[span]).zip(basis) {
-                    (*x, *y) = (xx * xi + xy * eta, xy * xi + yy * eta);
-                }
-            }
-        }
-        let weighted = MatRef::from_column_major_slice(scratch, size, 3 * count).subcols(columns.start, columns.len());
-        let out = MatMut::from_column_major_slice_mut(matrix, size, size);
-        let basis = self.basis.submatrix(0, columns.start, size, columns.len());
-        if size <= 32 {
-            T::gemm(out, true, basis, false, weighted.transpose(), 1.0);
-        } else {
-            T::gemm_lower(out, true, basis, weighted.transpose(), 1.0);
-        }
-        Ok(())
-    }
-
-    /// The row sums over the free nodes, but for Robin's term. The term in `a` adds exactly nothing to a whole row.
-    ///
-    /// The pivots are found from these, so every other term of the matrix must be added to them.
-    #[inline(always)]
-    fn row_sums(&self, nodes: &[u32], mapped: &[Mapped], b: &Sampled<T>, first: usize, matrix: &[T], sums: &mut [T]) {
-        let size = nodes.len();
-        sums.fill(T::ZERO);
-        for (i, (at, weight)) in mapped.iter().zip(&self.space.element.weights).enumerate() {
-            let weight = b.at(first + i) * (at.determinant() * weight);
-            sums.iter_mut().zip(self.basis.col_as_slice(i)).for_each(|(sum, &value)| *sum -= weight * value);
-        }
-        for j in (0..size).filter(|&j| nodes[j] >= self.space.free) {
-            (0..size).for_each(|i| sums[i] -= matrix[i.min(j) * size + i.max(j)]);
-        }
-    }
-
-    /// The factor of node `j` in the equation of node `i`.
-    fn entry(&self, matrix: &[T], i: usize, j: usize) -> T {
-        let size = self.space.element.size();
-        matrix[if self.equation.gauge.is_none() && j < i { j * size + i } else { i * size + j }]
-    }
-
-    /// −∫ f φᵢ, plus the values on walls that are not Dirichlet's.
-    fn element_load(&self, t: u32, mapped: &[Mapped], f: Option<&[c64]>, load: &mut [c64]) {
-        let element = self.space.element;
-        match self.walls.loads.get(&t) {
-            Some(given) => load.copy_from_slice(given),
-            None => load.fill(ZERO),
-        }
-        for (i, value) in f.into_iter().flatten().enumerate().filter(|(_, value)| **value != ZERO) {
-            let weight = value * element.weights[i] * mapped[i].determinant();
-            let basis = self.basis.col_as_slice(i);
-            load.iter_mut().zip(basis).for_each(|(entry, value)| *entry -= weight * value.to_complex().re);
-        }
-    }
-
-    /// Takes the matrix times the Dirichlet values from the load.
-    fn lift(&self, nodes: &[u32], matrix: &[T], load: &mut [c64]) {
-        for (j, node) in nodes.iter().enumerate().filter(|&(_, &node)| node >= self.space.free) {
-            let value = self.walls.fixed[(node - self.space.free) as usize];
-            (0..nodes.len()).for_each(|i| load[i] -= self.entry(matrix, i, j).to_complex() * value);
         }
     }
 }
 
-/// Runs the assembly of a leaf with the processor's widest vector instructions.
-struct Leaf<'a, T> {
+thread_local! {
+    /// Fresh memory costs as much to clear as to use.
+    static SCRATCH: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+}
+
+struct Locals<'a, T> {
     assembler: &'a Assembler<'a, T>,
     triangles: &'a [u32],
-    scratch: &'a mut [T],
+    scratch: &'a mut Vec<f64>,
 }
 
-impl<T: Scalar> pulp::WithSimd for Leaf<'_, T> {
-    type Output = Result<Front<T>, Halt>;
+impl<T: Scalar> pulp::WithSimd for Locals<'_, T> {
+    type Output = Result<Vec<Local<T>>, Halt>;
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) -> Self::Output {
-        self.assembler.sum(self.triangles, self.scratch)
+        self.assembler.each_local(self.triangles, self.scratch)
     }
-}
-
-/// det J.
-#[inline(always)]
-fn area_at(at: &Mapped) -> Result<f64, FemError> {
-    Some(at.determinant()).filter(|&area| area > 0.0).ok_or(FemError::Inverted(at.point))
 }

@@ -5,10 +5,13 @@
 //! their rounding would otherwise act on a constant field like a mass.
 
 mod kernels;
+mod pivots;
 mod spare;
 
 use kernels::{Panel, solve_unit_lower, subtract_lower};
+pub(crate) use pivots::Pivots;
 pub(crate) use spare::Spare;
+use std::sync::Arc;
 use wg_dense::{MatMut, MatRef, Scalar, ZERO, c64};
 
 const PANEL: usize = 16;
@@ -24,11 +27,12 @@ pub(crate) struct Front<T> {
 }
 
 /// The columns of L of one front, kept to recover the eliminated unknowns.
+#[derive(Clone)]
 pub(crate) struct Factor<T> {
     rows: Vec<u32>,
     done: usize,
     /// The part of each column that lies below the diagonal.
-    columns: Vec<T>,
+    columns: Arc<Vec<T>>,
 }
 
 impl<T: Scalar> Front<T> {
@@ -69,18 +73,24 @@ impl<T: Scalar> Front<T> {
         self.entries[place] += value;
     }
 
-    /// Adds an element's matrix, which is stored as a front is. `places` pairs its rising rows with ours.
+    /// All rows of an equation.
     #[inline(always)]
-    pub fn add_element(&mut self, places: &[(usize, usize)], matrix: &[T], size: usize) {
-        if !self.is_symmetric {
-            let pairs = places.iter().flat_map(|column| places.iter().map(move |row| (row, column)));
-            return pairs.for_each(|(row, column)| self.add(row.1, column.1, matrix[column.0 * size + row.0]));
-        }
-        let (height, entries) = (self.rows.len(), &mut self.entries[..]);
+    pub fn column(&mut self, j: usize) -> &mut [T] {
+        let size = self.rows.len();
+        &mut self.entries[j * size..(j + 1) * size]
+    }
+
+    /// Adds a part of another front. `places` pairs its rising rows with ours, which need not rise.
+    pub fn add_part(&mut self, other: &Self, places: &[(usize, usize)]) {
+        let (height, size, entries) = (self.rows.len(), other.rows.len(), &mut self.entries[..]);
         for (at, &(j, column)) in places.iter().enumerate() {
-            let source = &matrix[j * size..(j + 1) * size];
-            for &(i, row) in &places[at..] {
-                entries[row.min(column) * height + row.max(column)] += source[i];
+            let source = &other.entries[j * size..(j + 1) * size];
+            if self.is_symmetric {
+                places[at..]
+                    .iter()
+                    .for_each(|&(i, row)| entries[row.min(column) * height + row.max(column)] += source[i]);
+            } else {
+                places.iter().for_each(|&(i, row)| entries[column * height + row] += source[i]);
             }
         }
     }
@@ -118,34 +128,24 @@ impl<T: Scalar> Front<T> {
             .fold(self.get(sums, at), |rest, other| rest - self.get(other, at))
     }
 
-    /// How many pivots are negative. For a Hermitian matrix, that many eigenvalues of the eliminated block are.
-    pub fn negative_pivots(&self) -> usize {
-        (0..self.done).filter(|&i| self.get(i, i).to_complex().re < 0.0).count()
-    }
-
-    /// A logarithm of the product of the pivots.
-    pub fn log_determinant(&self) -> c64 {
-        let (mut sum, mut product) = (ZERO, T::ONE);
-        for pivot in 0..self.done {
-            product *= self.get(pivot, pivot);
-            if !(1e-100..1e100).contains(&product.size()) {
-                sum += std::mem::replace(&mut product, T::ONE).to_complex().ln();
-            }
+    /// What is left, with new numbers. Each is made from an unknown's place among those left, and its old number.
+    pub fn renumbered(&self, number: impl Fn(u32, u32) -> u32) -> Self {
+        let mut rows: Vec<(u32, usize)> =
+            (0..).zip(self.left()).map(|(at, &row)| (number(at, row), self.done + at as usize)).collect();
+        rows.sort_unstable();
+        let mut front = Self::zeros(rows.iter().map(|row| row.0).collect(), self.is_symmetric);
+        for (j, column) in front.entries.chunks_exact_mut(rows.len()).enumerate() {
+            let first = j * usize::from(self.is_symmetric);
+            column[first..].iter_mut().zip(&rows[first..]).for_each(|(entry, row)| *entry = self.get(row.1, rows[j].1));
         }
-        sum + product.to_complex().ln()
-    }
-
-    /// The multiplications and additions that the elimination needed.
-    pub fn operations(&self) -> u64 {
-        (1..=self.done).map(|pivot| ((self.rows.len() - pivot) as u64).pow(2)).sum::<u64>()
-            * if self.is_symmetric { 1 } else { 2 }
+        front
     }
 
     pub fn factor(&self) -> Factor<T> {
         let size = self.rows.len();
         let mut columns = Vec::with_capacity(self.done * size - self.done * (self.done + 1) / 2);
         (0..self.done).for_each(|j| columns.extend_from_slice(&self.entries[j * size + j + 1..(j + 1) * size]));
-        Factor { rows: self.rows.clone(), done: self.done, columns }
+        Factor { rows: self.rows.clone(), done: self.done, columns: Arc::new(columns) }
     }
 
     #[inline(always)]
@@ -219,6 +219,11 @@ impl<T: Scalar> Front<T> {
 }
 
 impl<T: Scalar> Factor<T> {
+    pub fn renumbered(mut self, number: impl Fn(u32) -> u32) -> Self {
+        self.rows.iter_mut().for_each(|row| *row = number(*row));
+        self
+    }
+
     /// Fills in this front's eliminated unknowns from those that it left.
     pub fn substitute(&self, values: &mut [c64], local: &mut Vec<c64>) {
         let size = self.rows.len();

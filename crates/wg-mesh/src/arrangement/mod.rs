@@ -12,6 +12,7 @@ mod planar_graph;
 mod port;
 mod precision;
 mod shape_stack;
+mod slabs;
 mod snapping;
 mod spans;
 mod tiling;
@@ -30,7 +31,7 @@ use self::shape_stack::ShapeStack;
 use self::tiling::{check_overlap, check_ports};
 use crate::domain::{Domain, Frame, Precision};
 use crate::error::{ErrorSource, MeshError};
-use wg_base::{Point, show_point};
+use wg_base::{Point, Slab, show_point};
 
 /// The planar graphs of a domain.
 #[derive(Clone, Debug)]
@@ -38,6 +39,9 @@ pub(crate) struct Arrangement {
     pub junction: PlanarGraph,
     pub leads: Vec<Lead>,
     pub step: Option<Point>,
+    pub slabs: Vec<Slab>,
+    /// The junction's edges that face each other across a slab.
+    pub facing: Vec<[usize; 2]>,
     pub precision: Precision,
     pub warnings: Vec<(ErrorSource, String)>,
 }
@@ -54,8 +58,10 @@ pub(crate) struct Lead {
 impl Arrangement {
     pub fn new(domain: &Domain, precision: Precision) -> Result<Self, MeshError> {
         let sources = (0..).map(|index| ErrorSource::Subdomain { lead: None, index });
-        let stack = ShapeStack::new(&domain.junction.iter().zip(sources).collect::<Vec<_>>(), precision)?;
+        let cuts = slabs::cuts(domain, precision);
+        let stack = ShapeStack::new(&domain.junction.iter().chain(&cuts).zip(sources).collect::<Vec<_>>(), precision)?;
         let Labelled { graph: mut junction, nodes, mut warnings } = label(&stack, None, precision)?;
+        slabs::open_cuts(&mut junction);
         if junction.edges.is_empty() {
             return Err(MeshError::empty_junction());
         }
@@ -96,7 +102,8 @@ impl Arrangement {
             stacks.push(cell_stack);
             cell_nodes.push(labelled.nodes);
         }
-        let mut arrangement = Self { junction, leads, step: domain.step, precision, warnings };
+        let (slabs, facing) = (domain.slabs.clone(), Vec::new());
+        let mut arrangement = Self { junction, leads, step: domain.step, slabs, facing, precision, warnings };
         arrangement.check_collisions(domain, &stack, &stacks)?;
         if let Some(step) = domain.step {
             let cells: Vec<_> =
@@ -105,6 +112,9 @@ impl Arrangement {
         }
         if !domain.leads.is_empty() {
             arrangement.warnings.extend(unreached_piece(&arrangement.junction, &stack, precision));
+        }
+        for slab in &domain.slabs {
+            arrangement.facing.extend(slabs::facing_edges(&mut arrangement.junction, slab, precision.touch)?);
         }
         Ok(arrangement)
     }

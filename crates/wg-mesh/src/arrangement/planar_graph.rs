@@ -64,6 +64,11 @@ impl Edge {
         self.media[1].is_none()
     }
 
+    /// Whether it only marks where a period begins or ends.
+    pub fn is_cut(&self) -> bool {
+        self.role == Role::Interface && self.media[0] == self.media[1]
+    }
+
     /// Makes a wall of a seam.
     pub fn close(&mut self, wall: usize) {
         (self.role, self.wall) = (Role::Wall, wall);

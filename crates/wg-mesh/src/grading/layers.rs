@@ -46,7 +46,7 @@ pub(crate) fn add_layers(meshes: &[Mesh], joints: &[Joint], layers: &[Option<Bou
     let cut = |(surface, nearness): (&Surface, Vec<Option<(f64, usize)>>)| {
         let cuts = |(inverse, medium): (f64, usize)| Some(layers[medium].as_ref()?.cuts(inverse.recip()));
         let cuts: Vec<_> = nearness.into_iter().map(|near| near.and_then(cuts).unwrap_or_default()).collect();
-        subdivide(surface.mesh, &|[from, to]| if surface.holds[from as usize] { &cuts[to as usize] } else { &[] })
+        subdivide(surface.mesh, &|[from, to]| if surface.holds[from as usize] { &cuts[to as usize] } else { &[] }, &[])
     };
     surfaces.iter().zip(nearness).map(cut).collect()
 }
@@ -63,7 +63,7 @@ fn halve_crossing_edges(meshes: &[Mesh], joints: &[Joint], layers: &[Option<Boun
         }
     }
     let halve = |(mesh, halved): (&Mesh, &HashSet<[u32; 2]>)| {
-        subdivide(mesh, &|edge| if halved.contains(&edge) { &[0.5] } else { &[] })
+        subdivide(mesh, &|edge| if halved.contains(&edge) { &[0.5] } else { &[] }, &[])
     };
     meshes.iter().zip(&halved).map(halve).collect()
 }

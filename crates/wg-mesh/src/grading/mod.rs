@@ -42,31 +42,48 @@ pub struct Meshes {
     pub cells: Vec<Option<Mesh>>,
 }
 
+/// How one corner is graded.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Grading {
+    /// The rings of ever smaller triangles.
+    pub levels: usize,
+    /// What [`Mesh::relief`] gains with each ring after the first.
+    pub relief: f64,
+}
+
+impl Grading {
+    /// So many levels, with this relief for each.
+    pub fn new(levels: usize, relief: f64) -> Self {
+        Self { levels, relief }
+    }
+}
+
 impl BaseMeshes {
     /// Grades each corner by the number of `levels` asked for, each a fifth the size of the last.
     ///
     /// A corner gets fewer where rounding would spoil them: 150 at most, and about 20 on a face.
     pub fn graded(&self, levels: &(dyn Fn(&Corner) -> usize + Sync)) -> Meshes {
-        self.graded_with_layers(levels, &[])
+        self.graded_with_layers(&|corner| Grading::new(levels(corner), 0.0), &[])
     }
 
     /// Grades the corners, and then cuts the `layers` that are given per medium id.
     pub fn graded_with_layers(
         &self,
-        levels: &(dyn Fn(&Corner) -> usize + Sync),
+        grading: &(dyn Fn(&Corner) -> Grading + Sync),
         layers: &[Option<BoundaryLayer>],
     ) -> Meshes {
-        let mut levels: Vec<_> = self.meshes.iter().map(|base| base.levels(levels)).collect();
+        let (mut levels, reliefs): (Vec<_>, Vec<_>) = self.meshes.iter().map(|base| base.grading(grading)).unzip();
         Matching::new(self.meshes.iter().map(|base| &base.mesh), &self.joints).share_greatest(&mut levels);
         let fractions: Vec<f64> = (1..=MAX_LEVELS as i32).rev().map(|level| RATIO.powi(level)).collect();
-        let grade = |(base, levels): (&BaseMesh, &Vec<usize>)| {
+        let grade = |(base, (levels, reliefs)): (&BaseMesh, (&Vec<usize>, &Vec<f64>))| {
             let scaled = |(edge, factor): ([u32; 2], f64)| (edge, fractions.iter().map(|at| at * factor).collect());
             let in_cusps: HashMap<[u32; 2], Vec<f64>> = cusp_factors(&base.mesh).into_iter().map(scaled).collect();
             let cuts =
                 |edge: [u32; 2]| &in_cusps.get(&edge).unwrap_or(&fractions)[MAX_LEVELS - levels[edge[0] as usize]..];
-            subdivide(&base.mesh, &cuts)
+            subdivide(&base.mesh, &cuts, reliefs)
         };
-        let mut meshes: Vec<Mesh> = self.meshes.iter().zip(&levels).map(grade).collect();
+        let mut meshes: Vec<Mesh> = self.meshes.iter().zip(levels.iter().zip(&reliefs)).map(grade).collect();
         if layers.iter().any(Option::is_some) {
             meshes = add_layers(&meshes, &self.joints, layers);
         }
@@ -78,14 +95,17 @@ impl BaseMeshes {
 }
 
 impl BaseMesh {
-    /// Per vertex.
-    fn levels(&self, wanted: &dyn Fn(&Corner) -> usize) -> Vec<usize> {
-        let mut levels = vec![0; self.mesh.vertices.len()];
+    /// The levels and the relief at each vertex.
+    fn grading(&self, wanted: &dyn Fn(&Corner) -> Grading) -> (Vec<usize>, Vec<f64>) {
+        let (mut levels, mut reliefs) = (vec![0; self.mesh.vertices.len()], vec![None; self.mesh.vertices.len()]);
         for fan in &self.fans {
-            let count = wanted(&fan.corner).min(fan.corner.max_levels);
-            fan.vertices.iter().for_each(|&vertex| levels[vertex as usize] = count.max(levels[vertex as usize]));
+            let wanted = wanted(&fan.corner);
+            for vertex in fan.vertices.iter().map(|&vertex| vertex as usize) {
+                levels[vertex] = wanted.levels.min(fan.corner.max_levels).max(levels[vertex]);
+                reliefs[vertex] = Some(reliefs[vertex].map_or(wanted.relief, |other| wanted.relief.min(other)));
+            }
         }
-        levels
+        (levels, reliefs.into_iter().map(|relief| relief.unwrap_or(0.0)).collect())
     }
 }
 

@@ -27,9 +27,10 @@ struct Strip {
     ends: [Node; 2],
 }
 
-/// Cuts a mesh. Its vertices keep their numbers.
-pub(crate) fn subdivide<'a>(base: &'a Mesh, cuts: Cuts<'a>) -> Mesh {
-    let mut cutter = Cutter { base, cuts, mesh: base.clone(), rays: HashMap::new(), strips: HashMap::new() };
+/// Cuts a mesh. Its vertices keep their numbers, and the first have these `reliefs` for each ring round them.
+pub(crate) fn subdivide<'a>(base: &'a Mesh, cuts: Cuts<'a>, reliefs: &'a [f64]) -> Mesh {
+    let mut cutter = Cutter { base, cuts, reliefs, mesh: base.clone(), rays: HashMap::new(), strips: HashMap::new() };
+    cutter.mesh.relief.resize(base.triangles.len(), 0.0);
     let segments = base.faces.iter().flat_map(|face| &face.segments);
     let outer = base.walls.iter().map(BoundaryEdge::number).chain(segments.map(FaceSegment::number));
     let outer = outer.chain(base.joined.iter().flat_map(JoinedSides::numbers));
@@ -109,6 +110,7 @@ impl Strip {
 struct Cutter<'a> {
     base: &'a Mesh,
     cuts: Cuts<'a>,
+    reliefs: &'a [f64],
     mesh: Mesh,
     /// By vertex and neighbour: the first of the new vertices on the edge between them.
     rays: HashMap<[u32; 2], u32>,
@@ -134,25 +136,30 @@ impl Cutter<'_> {
         if let Some(side) = (0..3).find(|&side| beside(side).iter().all(|ray| 2 * ray.len() == count)) {
             let mut below = [tip(side), tip((side + 1) % 3)];
             for (&left, &right) in beside(side)[0].iter().zip(beside(side)[1]) {
-                polygons.push(vec![below[0], below[1], right, left]);
+                polygons.push((vec![below[0], below[1], right, left], 0.0));
                 below = [left, right];
             }
-            polygons.push(vec![below[0], below[1], tip((side + 2) % 3)]);
+            polygons.push((vec![below[0], below[1], tip((side + 2) % 3)], 0.0));
         } else {
             let mut core = Vec::new();
             for (corner, [ahead, behind]) in rays.iter().enumerate() {
                 let mut inner = vec![tip(corner)];
-                for (&right, &left) in ahead.iter().zip(behind) {
-                    polygons.push([&inner[..], &[right, left]].concat());
+                let (paired, relief) =
+                    (ahead.len().min(behind.len()), self.reliefs.get(vertices[corner] as usize).unwrap_or(&0.0));
+                for (ring, (&right, &left)) in ahead.iter().zip(behind).enumerate() {
+                    polygons.push(([&inner[..], &[right, left]].concat(), relief * (paired - ring - 1) as f64));
                     inner = vec![left, right];
                 }
-                let paired = ahead.len().min(behind.len());
+
                 core.extend(behind[paired..].iter().rev().chain(&inner).chain(&ahead[paired..]));
             }
-            polygons.push(core);
+            polygons.push((core, 0.0));
         }
-        for (number, nodes) in polygons.iter().flat_map(|polygon| triangulate(polygon, &chords).1).enumerate() {
-            self.add(triangle, whole, nodes, number == 0);
+        let pieces = polygons.iter().flat_map(|(polygon, relief)| {
+            triangulate(polygon, &chords).1.into_iter().map(move |nodes| (nodes, relief))
+        });
+        for (number, (nodes, relief)) in pieces.enumerate() {
+            self.add(triangle, whole, nodes, self.base.relief(triangle) + relief, number == 0);
         }
     }
 
@@ -174,16 +181,17 @@ impl Cutter<'_> {
     }
 
     /// Adds a sub-triangle; the first takes its parent's place.
-    fn add(&mut self, parent: usize, whole: Part, nodes: [Node; 3], is_first: bool) {
+    fn add(&mut self, parent: usize, whole: Part, nodes: [Node; 3], relief: f64, is_first: bool) {
         let mesh = &mut self.mesh;
         let triangle = if is_first { parent } else { mesh.triangles.len() };
         if !is_first {
             mesh.triangles.push([0; 3]);
             mesh.part_of.push(PLAIN);
+            mesh.relief.push(0.0);
             mesh.media.push(mesh.media[parent]);
         }
         mesh.triangles[triangle] = nodes.map(|node| node.vertex);
-        mesh.part_of[triangle] = mesh.parts.len() as u32;
+        (mesh.part_of[triangle], mesh.relief[triangle]) = (mesh.parts.len() as u32, relief as f32);
         let place = Affine { origin: nodes[0].reference(), axes: [nodes[0].to(&nodes[1]), nodes[0].to(&nodes[2])] };
         mesh.parts.push(Part { place: whole.place.after(&place), ..whole });
         for side in 0..3 {

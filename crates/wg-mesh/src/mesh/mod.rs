@@ -1,16 +1,19 @@
 //! The finished mesh.
 
+mod congruence;
 mod extrusion;
 mod locator;
 mod patch;
+mod period;
 
 pub use self::extrusion::Side;
 pub use self::locator::Locator;
 pub use self::patch::Mapped;
 pub(crate) use self::patch::{Affine, Patch, REFERENCE};
+pub use self::period::Period;
 use crate::plane::Bounds;
 use std::collections::HashMap;
-use wg_base::Point;
+use wg_base::{Point, Slab};
 
 /// A conforming mesh of straight and curved triangles. Two sides are one edge exactly when they share both vertices.
 #[derive(Clone, Debug)]
@@ -27,6 +30,9 @@ pub struct Mesh {
     pub(crate) part_of: Vec<u32>,
     pub(crate) parts: Vec<Part>,
     pub(crate) patches: Vec<Patch>,
+    pub(crate) slabs: Vec<Slab>,
+    /// Per triangle, as far as it goes: see [`Mesh::relief`].
+    pub(crate) relief: Vec<f32>,
 }
 
 /// A triangle's side on a wall.
@@ -135,8 +141,21 @@ impl Mesh {
     ) -> Self {
         assert_eq!(corners.len(), media.len(), "every triangle needs one medium");
         let part_of = vec![PLAIN; corners.len()];
-        let (joined, joined_beyond, parts, patches) = Default::default();
-        Self { vertices, triangles: corners, media, walls, faces, joined, joined_beyond, part_of, parts, patches }
+        let (joined, joined_beyond, parts, patches, slabs, relief) = Default::default();
+        Self {
+            vertices,
+            triangles: corners,
+            media,
+            walls,
+            faces,
+            joined,
+            joined_beyond,
+            part_of,
+            parts,
+            patches,
+            slabs,
+            relief,
+        }
     }
 
     /// A structured mesh of medium 0 from (0, 0) to (`length`, `width`), of `nx` by `ny` pairs of triangles.
@@ -183,6 +202,11 @@ impl Mesh {
     /// The id of the medium that fills a triangle.
     pub fn medium(&self, triangle: usize) -> usize {
         self.media[triangle] as usize
+    }
+
+    /// By how much a triangle's order may be lower than the rest's, since it lies deep in a graded corner.
+    pub fn relief(&self, triangle: usize) -> f64 {
+        self.relief.get(triangle).map_or(0.0, |&relief| relief.into())
     }
 
     /// Whether a triangle's Jacobian is constant.

@@ -49,7 +49,8 @@ pub(crate) fn feature_refinements(graph: &PlanarGraph) -> Vec<(Point, f64)> {
 fn is_sharp(graph: &PlanarGraph, star: &[EdgeEnd]) -> bool {
     let is_near = |angle: f64, target: f64| (angle - target).abs() <= ANGLE_TOLERANCE;
     let angle = |from: EdgeEnd, to: EdgeEnd| graph.heading(from).angle_to(graph.heading(to)).rem_euclid(TAU);
-    let (mut outer, inner): (Vec<EdgeEnd>, Vec<EdgeEnd>) = star.iter().partition(|end| graph.edges[end.0].is_outer());
+    let real = star.iter().filter(|end| !graph.edges[end.0].is_cut());
+    let (mut outer, inner): (Vec<EdgeEnd>, Vec<EdgeEnd>) = real.partition(|end| graph.edges[end.0].is_outer());
     outer.sort_by_key(|end| end.1);
     let kind = |end: EdgeEnd| (graph.edges[end.0].role, graph.edges[end.0].wall);
     match (&outer[..], &inner[..]) {

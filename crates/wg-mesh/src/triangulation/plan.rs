@@ -57,6 +57,11 @@ impl<'a> Plan<'a> {
             plan.leads.push(LeadPlan { cell, adapter, equivalent, face: Vec::new() });
             plan.link_lead(arrangement, index)?;
         }
+        for &edges in &arrangement.facing {
+            let division = plan.add_division(1);
+            plan.divisions[division].users.extend(edges.map(|edge| (0, edge)));
+            edges.into_iter().for_each(|edge| plan.jobs[0].links[edge] = (division, false));
+        }
         let mut joins = HashMap::new();
         for job in 0..plan.jobs.len() {
             plan.link_other_edges(job, &mut joins);
@@ -148,7 +153,7 @@ impl<'a> Plan<'a> {
         for edge in graph.edges.iter().filter(|edge| edge.role.is_face()) {
             edge.ends.iter().for_each(|&end| face_at[end] = Some(edge.role));
         }
-        for (index, edge) in graph.edges.iter().enumerate().filter(|(_, edge)| !edge.role.is_face()) {
+        for (index, edge) in graph.edges.iter().enumerate().filter(|(_, edge)| !edge.role.is_face() && !edge.is_cut()) {
             // Two single segments round a gap in a face would have the same vertices, and so pass for one edge.
             let bridges = face_at[edge.ends[0]].is_some() && face_at[edge.ends[0]] == face_at[edge.ends[1]];
             // So would the two sides of a single segment between two free tips.

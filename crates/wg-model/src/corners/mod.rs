@@ -8,19 +8,23 @@ use crate::{AXIS, Model};
 use exponents::exponents;
 use std::f64::consts::PI;
 use wg_dense::ZERO;
-use wg_mesh::Corner;
+use wg_mesh::{Corner, Grading};
 use wg_problem::Boundary;
 
 /// The highest order that corners are usually graded for.
 const DEEPEST_ORDER: f64 = 22.0;
+/// Exponents below this are guesses, or decay too slowly to relieve anything.
+const LOWEST_RELIEVED: f64 = 0.45;
 /// A narrower sector is a cusp.
 const CUSP: f64 = 1e-3;
+/// In radians.
+const SLIGHT_KINK: f64 = 0.3;
 
 /// The levels after which the innermost triangle's error matches the error of this order in the others.
-pub(crate) fn levels(model: &Model, corner: &Corner, order: f64) -> usize {
+pub(crate) fn grading(model: &Model, corner: &Corner, order: f64) -> Grading {
     // What meets the polygon runs straight on into the layers.
     if model.exterior.layered_sides().iter().any(|side| side.holds(corner.point)) {
-        return 0;
+        return Grading::new(0, 0.0);
     }
     // With a grading ratio of 0.2, the energy error falls by e^1.92 an order, and by e^(3.22 λ) a level.
     let needed = |(exponent, strength): (f64, f64)| {
@@ -30,6 +34,7 @@ pub(crate) fn levels(model: &Model, corner: &Corner, order: f64) -> usize {
     // An impedance wall is Dirichlet from afar, and Neumann within a/|g| of the corner, where the field has died down.
     let depth = (0.5 * hardness(model, corner)).log(5.0);
     let mut inner = terms(model, corner, false);
+    let lowest = inner.iter().map(|term| term.0).fold(1.0, f64::min);
     let levels = if depth > 0.0 {
         let lowest = exponents(&fan(model, corner), fixed(model, corner, true)).into_iter().fold(2.0, f64::min);
         inner.iter_mut().for_each(|term| term.1 *= 0.2_f64.powf(lowest * depth));
@@ -44,10 +49,16 @@ pub(crate) fn levels(model: &Model, corner: &Corner, order: f64) -> usize {
     let probed = model.problem.probes().iter().any(|probe| near(probe.point));
     let levels = if probed { 2.2 * levels } else { levels };
     // Where a corner has a length of its own, its terms begin there, from a field that is already small or smooth.
-    let levels = levels.max(levels_to_skin(model, corner).max(levels_in_cusp(model, corner)) + 0.5 * levels);
+    let own_length = levels_to_skin(model, corner).max(levels_in_cusp(model, corner));
+    let levels = levels.max(own_length + 0.5 * levels);
+    // Each ring holds less of the energy than the one before, and so can do with a lower order.
+    let is_plain = !(probed || model.fixed_order || depth > 0.0 || own_length > 0.0 || lowest < LOWEST_RELIEVED);
+    let relief = if is_plain { 3.22 / 1.92 * lowest } else { 0.0 };
+    // The singularity itself is left with the lowest.
+    let levels = if relief > 0.0 && levels > 2.0 { levels + 0.7 } else { levels };
     // Two resolutions with the same levels would share their error, so the coarser ones stop short of the limit.
     let allowed = corner.max_levels as f64 - 0.5 * (DEEPEST_ORDER - order).max(0.0);
-    (levels + 0.7).min(allowed) as usize
+    Grading::new((levels + 0.7).min(allowed) as usize, relief)
 }
 
 /// The levels down to where a cusp's thin gap conducts as well as the media beside it.
@@ -117,6 +128,15 @@ fn terms(model: &Model, corner: &Corner, from_afar: bool) -> Vec<(f64, f64)> {
     let strength = |exponent: f64| (3.0 * (exponent - exponent.round().max(1.0)).abs()).min(1.0);
     let mut terms: Vec<_> = exponents(&fan, fixed).into_iter().map(|exponent| (exponent, strength(exponent))).collect();
     terms.retain(|term| term.1 > 1e-5);
+    // A slight kink between short edges, as on a polygon that stands for a curve, holds only a share of the field there.
+    if sectors.iter().all(|sector| (sector.angle - PI).abs() < SLIGHT_KINK)
+        && fixed.is_none_or(|fixed| fixed[0] == fixed[1])
+    {
+        let wavenumber = sectors.iter().map(|sector| model.wavenumbers[sector.medium]).fold(0.0, f64::max);
+        // The kinks of a whole circle add up to 2π.
+        let share = (corner.size * wavenumber).max(2.0 * (sectors[0].angle - PI).abs()).min(1.0);
+        terms.iter_mut().for_each(|term| term.1 *= share.sqrt());
+    }
     if let Some(walls) = walls {
         let values = walls.map(|wall| wall.value.as_ref().map_or(ZERO, |value| value.at(corner.point)));
         let [first, second] = corner.walls.unwrap_or_default();

@@ -71,7 +71,7 @@ impl Scales {
     fn depths(&self, model: &Model, order: f64) -> Vec<f64> {
         let damping = 1.92 * order * (order / 8.0).max(1.0);
         // A wave that grazes the whole length of a side is damped as the square of the depth.
-        let deepest = (damping / (SQRT_2 * self.decay)).max((damping * model.extent(None) / self.slowest).sqrt());
+        let deepest = (damping / (SQRT_2 * self.decay)).max((damping * model.length() / self.slowest).sqrt());
         let first = (3.0 / self.fastest).min(4.0 * model.exterior.margin);
         let count = (deepest / first).log(RATIO).ceil().max(1.0) as i32;
         let mut depths = vec![0.0];

@@ -18,7 +18,7 @@ use crate::regions::{Regions, in_file};
 use crate::{Error, Model, Request};
 use boundary::{Boundary, Run};
 use continuation::Continuation;
-use wg_base::{Point, distance, dot};
+use wg_base::{Point, Slab, distance, dot};
 use wg_mesh::{Contour, Domain, Frame, Geometry, LeadDomain, Piece, Subdomain};
 
 /// The polygon is this share of the drawing's size beyond it, so that its sides meet no corner.
@@ -41,7 +41,7 @@ pub(crate) fn surround(model: &mut Model, drawn: &Domain, request: &Request) -> 
     for &lead in &open {
         shapes.extend(leads::stub(&continuation, &meshes, lead, MARGIN * size));
     }
-    let arranged = |shapes: &[Subdomain], leads: &[(usize, LeadDomain)]| arrange(model, drawn, shapes, leads);
+    let arranged = |shapes: &[Subdomain], leads: &[(usize, LeadDomain)]| arrange(model, drawn, shapes, leads, &[]);
     let mut kept: Vec<(usize, LeadDomain)> = closed.iter().map(|&lead| (lead, drawn.leads[lead].clone())).collect();
     let boundary = Boundary::of(&arranged(&shapes, &kept)?)?;
 
@@ -81,7 +81,7 @@ pub(crate) fn surround(model: &mut Model, drawn: &Domain, request: &Request) -> 
         (exterior.leads[lead], tapped[lead]) = (Some(Exit { side, is_tapped, media }), is_tapped.then_some(frame));
     }
     kept.sort_by_key(|lead| lead.0);
-    let geometry = arranged(&shapes, &kept)?;
+    let geometry = arrange(model, drawn, &shapes, &kept, &drawn.slabs)?;
     exterior.outermost = pieces.media_on(&sides);
     (exterior.media, exterior.walls, exterior.sides) = (continuation.media, continuation.walls, sides);
     model.materials = Materials::new(&model.problem, &exterior)?;
@@ -95,10 +95,11 @@ fn arrange(
     drawn: &Domain,
     shapes: &[Subdomain],
     leads: &[(usize, LeadDomain)],
+    slabs: &[Slab],
 ) -> Result<Geometry, Error> {
     let (indices, leads): (Vec<usize>, _) = leads.iter().cloned().unzip();
     let mut domain = Domain::new(shapes.to_vec(), leads);
-    domain.step = drawn.step;
+    (domain.step, domain.slabs) = (drawn.step, slabs.to_vec());
     Geometry::from_domain(&domain).map_err(|error| match error.error_source() {
         Some(source) => {
             let place = place_of(&model.problem, &model.places, in_file(source, &indices));

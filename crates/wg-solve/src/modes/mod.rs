@@ -93,7 +93,7 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
     if !(1..=limits::MODES).contains(&count) {
         return Err(Error::input(format!("the count of modes must be from 1 to {}, not {count}", limits::MODES)));
     }
-    with_room(options, |request| {
+    with_room(options.request()?, |request| {
         modes_of(Arc::new(Model::for_modes(problem, request, lead, count)?), lead, count, options)
     })
 }

@@ -56,8 +56,9 @@ pub fn resonances(problem: &Problem, between: [f64; 2], min_q: f64, options: &Op
     let mut searching = options.clone();
     (searching.fields, searching.incoming) = (false, None);
     searching.backend = searching.backend.without_factorisation();
-    let mut found =
-        with_room(&searching, |request| search(problem, between, min_q, request, (&searching, options.fields)))?;
+    let mut found = with_room(searching.request()?, |request| {
+        search(problem, between, min_q, request, (&searching, options.fields))
+    })?;
     if searching.backend != options.backend {
         found.warnings.push("the count needs determinants, so the backend's factorisation was not used".into());
     }

@@ -26,7 +26,7 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
     levels.retain(|level| level.scale == 1.0);
     // Only `solve` accounts for errors that two resolutions share.
     let drifts = model.farthest_drift().is_some_and(|(_, drift)| drift > 0.01 * options.tolerance);
-    if levels.len() < 2 || drifts && model.materials.driven() {
+    if levels.len() < 2 || drifts && model.materials.driven() || model.drift_in_periods() > 0.1 * options.tolerance {
         return Ok(solutions);
     }
     let runs = smooth_runs(runner, &model, &pending);
@@ -88,7 +88,7 @@ fn error(mut coarse: Estimate, fine: &Estimate, tolerance: f64, caution: f64) ->
 
 /// One value on the kept meshes, if they serve it.
 fn solve_at(runner: &Runner<'_>, model: &Model, base: &BaseMeshes, spaces: &Discretisation, index: usize) -> Outcome {
-    let own = Model::new(&runner.problem_at(index)?, &runner.options.request()?)?;
+    let own = Model::new(&runner.problem_at(index)?, &runner.options.request_for_ports()?)?;
     if !model.serves(&own, base, spaces.level.depth) {
         return Err(Error::input("this value needs meshes of its own"));
     }
@@ -122,8 +122,9 @@ fn with_one_geometry(runner: &Runner<'_>) -> Option<(Vec<f64>, Vec<usize>)> {
 
 /// Of the models at the ends and at a value between, the one whose meshes serve most of them.
 fn most_demanding(runner: &Runner<'_>, indices: &[usize]) -> Option<(Model, BaseMeshes)> {
-    let model =
-        |place: usize| Model::new(&runner.problem_at(indices[place]).ok()?, &runner.options.request().ok()?).ok();
+    let model = |place: usize| {
+        Model::new(&runner.problem_at(indices[place]).ok()?, &runner.options.request_for_ports().ok()?).ok()
+    };
     let mut models: Vec<Model> = [0, 2 * indices.len() / 5, indices.len() - 1].into_iter().filter_map(model).collect();
     // Across a jump that the mesh does not follow, two resolutions are not enough for an estimate.
     models.retain(|model| !model.non_smooth);

@@ -1,0 +1,42 @@
+//! What is kept of the pivots.
+
+use super::Front;
+use wg_dense::{Scalar, c64};
+
+/// What is known of all the pivots of a subtree.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Pivots {
+    /// For a Hermitian matrix, as many eigenvalues of the eliminated block are negative.
+    pub negative: usize,
+    pub log_product: c64,
+    /// The multiplications and additions that the elimination needed.
+    pub operations: u64,
+}
+
+impl std::ops::Add for Pivots {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            negative: self.negative + other.negative,
+            log_product: self.log_product + other.log_product,
+            operations: self.operations + other.operations,
+        }
+    }
+}
+
+impl<T: Scalar> Front<T> {
+    /// Those of its own elimination.
+    pub fn pivots(&self) -> Pivots {
+        let (mut pivots, mut product) = (Pivots::default(), T::ONE);
+        for at in 0..self.done {
+            product *= self.get(at, at);
+            if !(1e-100..1e100).contains(&product.size()) || at + 1 == self.done {
+                pivots.log_product += std::mem::replace(&mut product, T::ONE).to_complex().ln();
+            }
+            pivots.negative += usize::from(self.get(at, at).to_complex().re < 0.0);
+            pivots.operations += ((self.rows.len() - at - 1) as u64).pow(2) * if self.is_symmetric { 1 } else { 2 };
+        }
+        pivots
+    }
+}

@@ -1,0 +1,73 @@
+//! Lower orders deep in graded corners. An edge has the lower order of its two triangles.
+
+use crate::element::inside;
+use crate::quadrature::{lagrange, lobatto};
+use wg_mesh::{Mesh, Period};
+
+/// Orders fall in steps of two, so that few elements are built, and not below this.
+const LOWEST: usize = 3;
+
+/// The order of each triangle and of each edge.
+#[derive(Clone)]
+pub(crate) struct Orders {
+    pub triangles: Vec<u8>,
+    pub edges: Vec<u8>,
+}
+
+/// A term of a triangle's nodal values: the node, the unknown among the triangle's own, and the weight.
+pub(crate) type Weight = (usize, usize, f64);
+
+impl Orders {
+    /// Unless they are `relieved`, all are the `highest`. Triangles on a face or on a period's side always are.
+    pub fn new(
+        mesh: &Mesh,
+        (edges, edge_count): (&[[u32; 3]], usize),
+        periods: &[Period],
+        highest: usize,
+        relieved: bool,
+    ) -> Self {
+        let steps = if relieved { highest.saturating_sub(LOWEST) / 2 } else { 0 };
+        let order = |triangle: usize| (highest - 2 * steps.min((0.5 * mesh.relief(triangle)) as usize)) as u8;
+        let mut orders =
+            Self { triangles: (0..edges.len()).map(order).collect(), edges: vec![highest as u8; edge_count] };
+        let on_faces = mesh
+            .faces()
+            .iter()
+            .flat_map(|face| &face.segments)
+            .map(|segment| (segment.triangle as usize, segment.side));
+        let mut is_kept = vec![false; edge_count];
+        for (triangle, side) in on_faces.chain(periods.iter().flat_map(|period| period.facing.concat())) {
+            is_kept[edges[triangle][usize::from(side)] as usize] = true;
+        }
+        for (own, order) in edges.iter().zip(&mut orders.triangles) {
+            if own.iter().any(|&edge| is_kept[edge as usize]) {
+                *order = highest as u8;
+            }
+            own.iter().for_each(|&edge| orders.edges[edge as usize] = orders.edges[edge as usize].min(*order));
+        }
+        orders
+    }
+}
+
+/// What takes the unknowns of a triangle with these orders to its element's nodal values, unless they are those.
+pub(crate) fn weights(order: usize, sides: [usize; 3]) -> Option<Vec<Weight>> {
+    if sides == [order; 3] {
+        return None;
+    }
+    let corners = inside(order);
+    let (mut weights, mut unknown): (Vec<Weight>, _) =
+        ((0..corners + 3).map(|node| (node, node, 1.0)).collect(), corners + 3);
+    for (side, own) in sides.into_iter().enumerate() {
+        let first = corners + 3 + side * (order - 1);
+        for (at, &place) in lobatto(order)[1..order].iter().enumerate() {
+            let unknowns =
+                [corners + side].into_iter().chain(unknown..unknown + own - 1).chain([corners + (side + 1) % 3]);
+            let terms = unknowns.enumerate().filter(|&(index, _)| own < order || index == at + 1);
+            weights.extend(terms.map(|(index, unknown)| {
+                (first + at, unknown, if own < order { lagrange(own, index, place).0 } else { 1.0 })
+            }));
+        }
+        unknown += own - 1;
+    }
+    Some(weights)
+}
