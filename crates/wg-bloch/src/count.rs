@@ -1,17 +1,61 @@
 //! Counting bands by the signs of eigenvalues, without finding any.
 
-use wg_dense::{Scalar, c64};
-use wg_dtn::{ClosureError, LeadCell};
+use crate::coupling::Coupling;
+use std::f64::consts::PI;
+use wg_dense::{CMat, Scalar, c64, real};
+use wg_dtn::{ClosureError, LeadCell, folded};
 
-/// How many bands of a lossless lead with positive `a` lie below the cell's k at the exponent `alpha`.
-///
-/// By Sylvester's law that is the number of negative pivots and of negative [`joined_spectrum`] values.
-pub fn bands_below(cell: &LeadCell, alpha: f64) -> Result<usize, ClosureError> {
-    let negative = joined_spectrum(cell, alpha)?.iter().filter(|&&value| value < 0.0).count();
-    Ok(cell.condensed()?.negative_pivots() + negative)
+/// Modes that propagate are found to rounding, if this share of what passes through a cell is left out.
+const ACCURACY: f64 = 1e-13;
+
+/// A lossless cell with positive `a` at one k, reduced to its faces and perhaps a few inner unknowns.
+pub struct BandCounter {
+    pub(crate) matrix: CMat,
+    /// The unknowns on a face.
+    pub(crate) unknowns: usize,
+    pub(crate) hidden: usize,
 }
 
-/// The rising eigenvalues of a lossless cell's condensed matrix, with the far face held at e^{iα} times the near one.
+impl BandCounter {
+    /// That of the cell's own elements.
+    pub fn new(cell: &LeadCell) -> Result<Self, ClosureError> {
+        let condensed = cell.condensed()?;
+        Ok(Self {
+            matrix: condensed.matrix().to_owned(),
+            unknowns: cell.section().len(),
+            hidden: condensed.negative_pivots(),
+        })
+    }
+
+    /// The negative eigenvalues of what was eliminated.
+    pub fn hidden(&self) -> usize {
+        self.hidden
+    }
+
+    /// The rising eigenvalues of the rest, with the far face held at e^{iα} times the near one.
+    pub fn spectrum(&self, alpha: f64) -> Result<Vec<f64>, ClosureError> {
+        let matrix = folded(self.matrix.as_ref(), self.unknowns, if alpha == PI { -c64::ONE } else { c64::cis(alpha) });
+        Ok(real(matrix.as_ref())
+            .map_or_else(|| c64::eigh_values(matrix.as_ref()), |real| f64::eigh_values(real.as_ref()))?)
+    }
+
+    /// How many bands lie below its k at `alpha`. By Sylvester's law that is the number of negative eigenvalues.
+    pub fn bands_below(&self, alpha: f64) -> Result<usize, ClosureError> {
+        Ok(self.hidden + self.spectrum(alpha)?.partition_point(|&value| value < 0.0))
+    }
+
+    /// The multipliers e^{iα} of all modes but the fastest.
+    pub fn multipliers(&self) -> Result<Vec<c64>, ClosureError> {
+        Ok(Coupling::new(self.matrix.as_ref(), self.unknowns, ACCURACY)?.pencil.values().to_vec())
+    }
+}
+
+/// [`BandCounter::bands_below`] of a cell.
+pub fn bands_below(cell: &LeadCell, alpha: f64) -> Result<usize, ClosureError> {
+    BandCounter::new(cell)?.bands_below(alpha)
+}
+
+/// [`BandCounter::spectrum`] of a cell.
 pub fn joined_spectrum(cell: &LeadCell, alpha: f64) -> Result<Vec<f64>, ClosureError> {
-    Ok(c64::eigh_values(cell.folded(c64::cis(alpha))?.as_ref())?)
+    BandCounter::new(cell)?.spectrum(alpha)
 }

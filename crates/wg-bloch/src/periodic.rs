@@ -1,60 +1,49 @@
 //! Bloch modes of a condensed cell.
 
-use crate::Spectrum;
-use wg_dense::{CMat, CRef, ONE, c64, mul};
+use crate::coupling::Coupling;
+use wg_dense::mul;
 use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis};
-use wg_qep::Pencil;
+
+/// Modes are handed on up to this |e^{iα}|, so that those near the unit circle come with their opposites.
+pub(crate) const LARGEST_MULTIPLIER: f64 = 1.001;
+/// The share of what passes through a cell that is lost in its rounding.
+const ROUNDING: f64 = 1e-14;
 
 /// Closes a lead with every Bloch mode of its cell. That is exact for the discrete lead, so no buffer is needed.
 #[derive(Debug, Clone, Copy)]
 pub struct Bloch {
     resolution: f64,
+    accuracy: f64,
 }
 
 impl Bloch {
     /// Multipliers that are closer than `resolution` count as equal.
     pub fn new(resolution: f64) -> Self {
-        Self { resolution }
+        Self { resolution, accuracy: ROUNDING }
+    }
+
+    /// Lets what is less than this share of all that passes through a cell end in it.
+    pub fn with_accuracy(self, accuracy: f64) -> Self {
+        Self { accuracy: accuracy.max(ROUNDING), ..self }
     }
 }
 
 impl LeadClosure for Bloch {
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
-        Spectrum::of_cell(cell)?.closure(cell, self.resolution)
+        let condensed = cell.condensed()?;
+        let coupling = Coupling::new(condensed.matrix(), cell.section().len(), self.accuracy)?;
+        let values = coupling.pencil.values();
+        let bounded: Vec<usize> = (0..values.len()).filter(|&at| values[at].norm() < LARGEST_MULTIPLIER).collect();
+        let subspace = coupling.pencil.span(&bounded)?;
+        let complete = |outgoing: &ModeBasis, mix: wg_dense::CMat| {
+            Ok(coupling.completed(&mul(subspace.basis.as_ref(), mix.as_ref()), &outgoing.step))
+        };
+        Closure::from_surviving_modes(
+            cell,
+            &coupling.modes(&subspace),
+            condensed.is_lossless(),
+            self.resolution,
+            (coupling.rank(), complete),
+        )
     }
-}
-
-/// The multipliers e^{iα} of all of a cell's modes, in no order and with no regard to their direction.
-pub fn multipliers(cell: &LeadCell) -> Result<Vec<c64>, ClosureError> {
-    Ok(pencil(cell.condensed()?.matrix(), cell.section().len())?.0.values().to_vec())
-}
-
-/// The `chosen` modes of a cell's [`pencil`].
-pub(crate) fn modes(
-    cell: &LeadCell,
-    pencil: &Pencil,
-    scale: &[f64],
-    chosen: &[usize],
-) -> Result<ModeBasis, ClosureError> {
-    let (matrix, n, subspace) = (cell.condensed()?.matrix(), cell.section().len(), pencil.span(chosen)?);
-    let vectors = CMat::from_fn(matrix.nrows(), chosen.len(), |i, j| subspace.basis[(i, j)] * scale[i]);
-    Ok(ModeBasis::new(vectors.subrows(0, n).to_owned(), -mul(matrix.subrows(0, n), vectors.as_ref()), subspace.action))
-}
-
-/// The eigenproblem u₁ = z u₀, g₁ = z g₀, and the factors that its vectors' entries must be multiplied by.
-///
-/// A vector holds both traces and the inner unknowns, so a cell that resonates needs no special care.
-pub(crate) fn pencil(cell: CRef<'_>, n: usize) -> Result<(Pencil, Vec<f64>), ClosureError> {
-    let size = cell.nrows();
-    // Scaled so that a contrast in `a` or a thin element does not swamp the rest.
-    let largest = |i: usize| cell.col(i).norm_max();
-    let strength = |i: usize| if i < 2 * n { largest(i % n).max(largest(n + i % n)) } else { largest(i) };
-    let scale: Vec<f64> = (0..size).map(|i| strength(i).sqrt().recip()).collect();
-    let (mut left, mut right) = (CMat::zeros(size, size), CMat::zeros(size, size));
-    for j in 0..size {
-        (n..size).for_each(|i| left[(i, j)] = cell[(i, j)] * scale[i] * scale[j]);
-        (0..n).for_each(|i| right[(n + i, j)] = -cell[(i, j)] * scale[i] * scale[j]);
-    }
-    (0..n).for_each(|i| (left[(i, n + i)], right[(i, i)]) = (ONE, ONE));
-    Ok((Pencil::new(left.as_ref(), right.as_ref())?, scale))
 }

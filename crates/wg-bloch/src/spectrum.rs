@@ -2,13 +2,13 @@
 //!
 //! Below that axis an outgoing mode grows, so decay no longer tells. The modes are followed in small steps instead.
 
-use crate::{CrossSection, periodic, uniform};
-use wg_dense::{CMat, I, c64, exp_upper, sqrt_upper};
+use crate::coupling::balancing;
+use crate::periodic::LARGEST_MULTIPLIER;
+use crate::{CrossSection, uniform};
+use wg_dense::{CMat, CRef, I, ONE, c64, exp_upper, mul, sqrt_upper};
 use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis, reduced};
 use wg_qep::Pencil;
 
-/// Modes are handed on up to this |e^{iα}|, so that those near the unit circle come with their opposites.
-const LARGEST_MULTIPLIER: f64 = 1.001;
 /// A cell's mode that changes by more than this in a period is outgoing if it decays.
 const FAST: f64 = 9.0;
 /// A mode is recognised if it has moved less than this share of the way to one of another kind.
@@ -32,7 +32,7 @@ pub struct Branch(Vec<(c64, bool)>);
 impl Spectrum {
     /// Of any lead.
     pub fn of_cell(cell: &LeadCell) -> Result<Self, ClosureError> {
-        let (pencil, scale) = periodic::pencil(cell.condensed()?.matrix(), cell.section().len())?;
+        let (pencil, scale) = pencil(cell.condensed()?.matrix(), cell.section().len())?;
         let exponents =
             pencil.values().iter().map(|z| c64::new(z.arg(), -z.norm().ln().clamp(-700.0, 700.0))).collect();
         Ok(Self { pencil, scale, section: None, exponents })
@@ -112,7 +112,7 @@ impl Spectrum {
     /// The outgoing modes of one of its own branches. A cross-section's step is zero, unless it is `stepped`.
     pub fn outgoing(&self, cell: &LeadCell, branch: &Branch, stepped: bool) -> Result<ModeBasis, ClosureError> {
         let Some((weight, unit)) = &self.section else {
-            return periodic::modes(cell, &self.pencil, &self.scale, &branch.chosen());
+            return self.modes(cell, &branch.chosen());
         };
         let (size, length) = (self.scale.len(), unit.sqrt() * cell.period());
         let modes = self.pencil.subspace(&Vec::from_iter(0..size))?;
@@ -126,11 +126,22 @@ impl Spectrum {
         ))
     }
 
+    /// The `chosen` modes of a cell's spectrum.
+    fn modes(&self, cell: &LeadCell, chosen: &[usize]) -> Result<ModeBasis, ClosureError> {
+        let (matrix, n, subspace) = (cell.condensed()?.matrix(), cell.section().len(), self.pencil.span(chosen)?);
+        let vectors = CMat::from_fn(matrix.nrows(), chosen.len(), |i, j| subspace.basis[(i, j)] * self.scale[i]);
+        Ok(ModeBasis::new(
+            vectors.subrows(0, n).to_owned(),
+            -mul(matrix.subrows(0, n), vectors.as_ref()),
+            subspace.action,
+        ))
+    }
+
     /// The closure of a cell's spectrum at a real k.
-    pub(crate) fn closure(&self, cell: &LeadCell, resolution: f64) -> Result<Closure, ClosureError> {
+    fn closure(&self, cell: &LeadCell, resolution: f64) -> Result<Closure, ClosureError> {
         let values = self.pencil.values();
         let bounded: Vec<usize> = (0..values.len()).filter(|&at| values[at].norm() < LARGEST_MULTIPLIER).collect();
-        let modes = periodic::modes(cell, &self.pencil, &self.scale, &bounded)?;
+        let modes = self.modes(cell, &bounded)?;
         Closure::from_modes(cell, &modes, cell.condensed()?.is_lossless(), resolution)
     }
 }
@@ -149,4 +160,23 @@ impl Branch {
     fn chosen(&self) -> Vec<usize> {
         (0..self.0.len()).filter(|&at| self.0[at].1).collect()
     }
+}
+
+/// The eigenproblem u₁ = z u₀, g₁ = z g₀, and the factors that its vectors' entries must be multiplied by.
+///
+/// A vector holds both traces and the inner unknowns. Unlike a coupling's, its size does not change with k.
+fn pencil(cell: CRef<'_>, n: usize) -> Result<(Pencil, Vec<f64>), ClosureError> {
+    let (size, scale) = (cell.nrows(), balancing(cell, n));
+    let (mut left, mut right) = (CMat::zeros(size, size), CMat::zeros(size, size));
+    for j in 0..size {
+        (n..size).for_each(|i| left[(i, j)] = cell[(i, j)] * scale[i] * scale[j]);
+        (0..n).for_each(|i| right[(n + i, j)] = -cell[(i, j)] * scale[i] * scale[j]);
+    }
+    (0..n).for_each(|i| (left[(i, n + i)], right[(i, i)]) = (ONE, ONE));
+    Ok((Pencil::new(left.as_ref(), right.as_ref())?, scale))
+}
+
+/// The multipliers e^{iα} of all of a cell's modes, in no order and with no regard to their direction.
+pub fn multipliers(cell: &LeadCell) -> Result<Vec<c64>, ClosureError> {
+    Ok(Spectrum::of_cell(cell)?.pencil.values().to_vec())
 }

@@ -57,3 +57,9 @@ pub fn norm_max<T: Scalar>(matrix: MatRef<'_, T>) -> f64 {
     let squares = matrix.col_iter().flat_map(|column| column.iter()).map(|entry| entry.to_complex().norm_sqr());
     squares.fold(0.0, worst).sqrt()
 }
+
+/// A real copy, unless an entry is not real.
+pub fn real<T: Scalar>(matrix: MatRef<'_, T>) -> Option<Mat<f64>> {
+    let is_real = matrix.col_iter().all(|column| column.iter().all(|entry| entry.to_complex().im == 0.0));
+    is_real.then(|| Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)].to_complex().re))
+}

@@ -6,15 +6,17 @@
 mod blocks;
 mod decompose;
 mod error;
+mod low_rank;
 mod scalar;
 mod triangular;
 
-pub use blocks::{block_diagonal, complexify, diagonal, hstack, norm_max, pick_columns, vstack};
+pub use blocks::{block_diagonal, complexify, diagonal, hstack, norm_max, pick_columns, real, vstack};
 pub use decompose::{
     Lu, Svd, eig, eigenvalues, eigh_general, inverse, least_squares, null_space, solve, underdetermined,
 };
 pub use error::Breakdown;
 pub use faer::{Mat, MatMut, MatRef, c64};
+pub use low_rank::{complement, principal, row_space};
 pub use scalar::{Scalar, mul, mul_adjoint, mul_transpose, zero_padded};
 pub use triangular::{exp_upper, sqrt_upper};
 

@@ -9,6 +9,9 @@ use std::ops::{AddAssign, DivAssign, MulAssign, SubAssign};
 /// Products with more multiplications than this are split over threads.
 const PARALLEL_WORK: usize = 8_000_000;
 
+/// From this many on, it pays to look whether a complex factor is real.
+const SPLIT_WORK: usize = 500_000;
+
 /// `f64` or `c64`. Lossless problems stay in real arithmetic, at a quarter of the cost.
 pub trait Scalar:
     faer::traits::ComplexField<Real = f64>
@@ -165,9 +168,8 @@ pub(crate) fn normalised<T: Scalar>(matrix: MatRef<'_, T>) -> Result<(Mat<T>, f6
 
 fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> Mat<T> {
     let work = left.nrows() * left.ncols() * right.ncols();
-    let is_real = || left.col_iter().all(|column| column.iter().all(|entry| entry.to_complex().im == 0.0));
-    if T::COMPLEX && work >= PARALLEL_WORK && right.ncols() >= 64 && is_real() {
-        return real_product(left, right);
+    if let Some(real) = (T::COMPLEX && work >= SPLIT_WORK && right.ncols() >= 32).then(|| crate::real(left)).flatten() {
+        return real_product(real.as_ref(), right);
     }
     let is_ragged = !left.nrows().is_multiple_of(8) && left.row_stride() == 1 && left.nrows() < 512;
     let padded = (is_ragged && right.ncols() >= 8).then(|| zero_padded(left));
@@ -191,11 +193,14 @@ fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> 
 }
 
 /// A lossless piece's matrix is real, and its product with a complex one needs half of the arithmetic.
-fn real_product<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
-    let real = Mat::from_fn(left.nrows(), left.ncols(), |i, j| left[(i, j)].to_complex().re);
+fn real_product<T: Scalar>(left: MatRef<'_, f64>, right: MatRef<'_, T>) -> Mat<T> {
+    if let Some(right) = crate::real(right) {
+        let found = product(left, false, right.as_ref());
+        return Mat::from_fn(found.nrows(), found.ncols(), |i, j| T::ONE * found[(i, j)]);
+    }
     let part = |value: c64, which: usize| if which == 0 { value.re } else { value.im };
     let parts = Mat::from_fn(right.nrows(), 2 * right.ncols(), |i, j| part(right[(i, j / 2)].to_complex(), j % 2));
-    let found = product(real.as_ref(), false, parts.as_ref());
+    let found = product(left, false, parts.as_ref());
     Mat::from_fn(left.nrows(), right.ncols(), |i, j| {
         T::from_complex(c64::new(found[(i, 2 * j)], found[(i, 2 * j + 1)]))
     })

@@ -109,6 +109,11 @@ impl LeadCell {
         &self.equation
     }
 
+    /// k² ∂/∂(k²) of each of their terms.
+    pub fn dispersion(&self) -> &Equation {
+        &self.dispersion
+    }
+
     /// The unknowns on a face.
     pub fn section(&self) -> &Section {
         &self.section
@@ -133,16 +138,7 @@ impl LeadCell {
 
     /// The condensed matrix with the far face held at `multiplier` times the near one. It is singular at a mode's.
     pub fn folded(&self, multiplier: c64) -> Result<CMat, FemError> {
-        let (matrix, n) = (self.condensed()?.matrix(), self.section.len());
-        let fold = |i: usize, by: c64| if i < n { (i, ONE) } else { (i - n, if i < 2 * n { by } else { ONE }) };
-        let (mut folded, back) = (CMat::zeros(matrix.nrows() - n, matrix.nrows() - n), multiplier.inv());
-        for j in 0..matrix.nrows() {
-            for i in 0..matrix.nrows() {
-                let ((row, left), (column, right)) = (fold(i, back), fold(j, multiplier));
-                folded[(row, column)] += left * matrix[(i, j)] * right;
-            }
-        }
-        Ok(folded)
+        Ok(folded(self.condensed()?.matrix(), self.section.len(), multiplier))
     }
 
     /// The condensed cell's unknowns, from those of [`LeadCell::folded`].
@@ -227,4 +223,17 @@ pub(crate) fn fields_between(
         values = vstack(&[values.as_ref(), least_squares(on_inner, rest.as_ref())?.as_ref()]);
     }
     Ok((0..values.ncols()).map(|column| cell.recover(values.col_as_slice(column), false)).collect())
+}
+
+/// [`LeadCell::folded`] of any cell's matrix, with `n` unknowns on a face.
+pub fn folded(matrix: CRef<'_>, n: usize, multiplier: c64) -> CMat {
+    let fold = |i: usize, by: c64| if i < n { (i, ONE) } else { (i - n, if i < 2 * n { by } else { ONE }) };
+    let (mut folded, back) = (CMat::zeros(matrix.nrows() - n, matrix.nrows() - n), multiplier.inv());
+    for j in 0..matrix.nrows() {
+        for i in 0..matrix.nrows() {
+            let ((row, left), (column, right)) = (fold(i, back), fold(j, multiplier));
+            folded[(row, column)] += left * matrix[(i, j)] * right;
+        }
+    }
+    folded
 }

@@ -115,12 +115,34 @@ impl Closure {
         lossless: bool,
         resolution: f64,
     ) -> Result<Self, ClosureError> {
-        let closure = Self::selected(select(cell, modes, lossless, resolution)?, lossless);
-        let (found, needed) = (closure.outgoing.count(), cell.section().len());
-        if found != needed {
-            return Err(ClosureError::Failed(format!("{found} modes go out or decay, where there must be {needed}")));
+        Self::from_surviving_modes(
+            cell,
+            modes,
+            lossless,
+            resolution,
+            (cell.section().len(), |outgoing: &ModeBasis, _| Ok(outgoing.clone())),
+        )
+    }
+
+    /// The same from only those that survive a cell, of which `needed` must be outgoing.
+    ///
+    /// `complete` gets these, and their combinations of the modes, and makes a whole set of outgoing solutions.
+    pub fn from_surviving_modes(
+        cell: &LeadCell,
+        modes: &ModeBasis,
+        lossless: bool,
+        resolution: f64,
+        (needed, complete): (usize, impl FnOnce(&ModeBasis, CMat) -> Result<ModeBasis, ClosureError>),
+    ) -> Result<Self, ClosureError> {
+        let mut selection = select(cell, modes, lossless, resolution)?;
+        let (mix, closure) = (std::mem::replace(&mut selection.mix, CMat::new()), Self::selected(selection, lossless));
+        if mix.ncols() != needed {
+            return Err(ClosureError::Failed(format!(
+                "{} modes go out or decay, where there must be {needed}",
+                mix.ncols()
+            )));
         }
-        Ok(closure)
+        Ok(Self { outgoing: complete(&closure.outgoing, mix)?, ..closure })
     }
 
     /// The truncated map of a few modes, given by their values and their a ∂u/∂s at the points of `samples`.
@@ -151,7 +173,7 @@ impl Closure {
         Ok(closure)
     }
 
-    fn selected(Selection { outgoing, channels, margin, crossing }: Selection, lossless: bool) -> Self {
+    fn selected(Selection { outgoing, channels, margin, crossing, .. }: Selection, lossless: bool) -> Self {
         let exponents = exponents(&outgoing.multipliers());
         Self { outgoing, channels, exponents, margin, crossing, lossless, is_complete: true }
     }

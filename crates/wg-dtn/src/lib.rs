@@ -17,7 +17,7 @@ mod phase;
 mod select;
 
 pub use basis::ModeBasis;
-pub use cell::LeadCell;
+pub use cell::{LeadCell, folded};
 pub use channels::{Channels, Convention};
 pub use closure::{Closure, LeadClosure, reduced};
 pub use compat::*;

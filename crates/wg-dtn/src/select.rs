@@ -1,7 +1,7 @@
 //! Which modes are outgoing: those that decay, and those that carry power away.
 
 use crate::{ClosureError, LeadCell, ModeBasis};
-use wg_dense::{Scalar, c64, diagonal, eigh_general, mul, norm_max, solve};
+use wg_dense::{CMat, Scalar, c64, diagonal, eigh_general, hstack, mul, norm_max, solve};
 use wg_qep::Pencil;
 
 /// A mode that decays by more than this in a period does not propagate, whatever the rounding.
@@ -16,6 +16,8 @@ const AT_EDGE: f64 = 1e-10;
 /// The parts of a closure of the same names.
 pub(crate) struct Selection {
     pub outgoing: ModeBasis,
+    /// The combinations of the modes that those are.
+    pub mix: CMat,
     pub channels: ModeBasis,
     pub margin: f64,
     pub crossing: bool,
@@ -31,7 +33,9 @@ pub(crate) fn select(
     let pencil = Pencil::of_matrix(modes.step.as_ref())?;
     let values = pencil.values();
     let part = |chosen: &[usize]| {
-        pencil.subspace(chosen).map(|subspace| modes.restricted(subspace.basis.as_ref(), subspace.action))
+        pencil
+            .subspace(chosen)
+            .map(|subspace| (modes.restricted(subspace.basis.as_ref(), subspace.action), subspace.basis))
     };
     let decay = |z: c64| -z.norm().ln();
     let mut decaying: Vec<usize> = (0..values.len()).filter(|&i| decay(values[i]) >= CLEAR_DECAY).collect();
@@ -42,14 +46,14 @@ pub(crate) fn select(
         // Rounding splits a band edge's Jordan block by its square root, which no test for equality would catch.
         let apart = (centres[i] - centres[j]).norm();
         if apart < CLEAR_DECAY && !cell.is_layered() {
-            let step = part(&[&groups[i][..], &groups[j]].concat())?.step;
+            let step = part(&[&groups[i][..], &groups[j]].concat())?.0.step;
             let (rows, columns) = (groups[i].len(), groups[j].len());
             if apart * apart < AT_EDGE * norm_max(step.submatrix(0, rows, rows, columns)) {
                 return Err(ClosureError::StandingWave);
             }
         }
     }
-    let mut travelling = ModeBasis::none(modes.traces.nrows());
+    let (mut travelling, mut mix) = (ModeBasis::none(modes.traces.nrows()), CMat::zeros(modes.count(), 0));
     let (mut incoming, mut crossing, mut directions) = (0, false, Vec::new());
     for (group, &centre) in groups.iter().zip(&centres) {
         // Without loss, a mode that decays has a twin that grows, with the multiplier mirrored in the unit circle.
@@ -60,7 +64,10 @@ pub(crate) fn select(
             decaying.extend(group.iter().filter(|_| decay(centre) > 0.0));
             continue;
         }
-        let out = split_by_flux(cell, &part(group)?, centre)?;
+        let (cluster, basis) = part(group)?;
+        let (own, step) = split_by_flux(cell, &cluster, centre)?;
+        let out = cluster.restricted(own.as_ref(), step);
+        mix = hstack(&[mix.as_ref(), mul(basis.as_ref(), own.as_ref()).as_ref()]);
         incoming += group.len() - out.count();
         crossing |= out.count() > 0 && out.count() < group.len();
         directions.push((centre, out.count() > 0, out.count() < group.len()));
@@ -76,16 +83,17 @@ pub(crate) fn select(
         margin = opposite.map(|direction| (direction.0 - out).norm()).fold(margin, f64::min);
     }
     // Schur vectors, since eigenvectors fail where decaying exponents collide.
-    let outgoing = travelling.joined(&part(&decaying)?);
+    let (decaying, basis) = part(&decaying)?;
+    let (outgoing, mix) = (travelling.joined(&decaying), hstack(&[mix.as_ref(), basis.as_ref()]));
     let channels = if lossless { travelling.with_unit_power()? } else { ModeBasis::none(modes.traces.nrows()) };
-    Ok(Selection { outgoing, channels, margin, crossing })
+    Ok(Selection { outgoing, mix, channels, margin, crossing })
 }
 
-/// The outgoing ones among modes that share a multiplier.
+/// The outgoing combinations of modes that share a multiplier, and their step.
 ///
 /// Where two bands cross, the eigensolver returns any mixture of the two directions. A vanishing absorption picks the
 /// eigenvectors of the power form relative to the stored energy, whose eigenvalues are the group velocities.
-fn split_by_flux(cell: &LeadCell, cluster: &ModeBasis, multiplier: c64) -> Result<ModeBasis, ClosureError> {
+fn split_by_flux(cell: &LeadCell, cluster: &ModeBasis, multiplier: c64) -> Result<(CMat, CMat), ClosureError> {
     let (count, power) = (cluster.count(), cluster.power());
     let departure = &cluster.step - diagonal(vec![multiplier; count]);
     let (powers, _) = c64::eigh(power.as_ref())?;
@@ -94,13 +102,13 @@ fn split_by_flux(cell: &LeadCell, cluster: &ModeBasis, multiplier: c64) -> Resul
         return Err(ClosureError::StandingWave);
     }
     match powers.iter().filter(|&&power| power > 0.0).count() {
-        0 => Ok(ModeBasis::none(cluster.traces.nrows())),
-        out if out == count => Ok(cluster.clone()),
+        0 => Ok((CMat::zeros(count, 0), CMat::new())),
+        out if out == count => Ok((CMat::identity(count, count), cluster.step.clone())),
         out => {
             let (_, mix) = eigh_general(power.as_ref(), cell.energy(cluster)?.as_ref())?;
             let step = solve(mix.as_ref(), mul(cluster.step.as_ref(), mix.as_ref()).as_ref())?;
             let first = count - out;
-            Ok(cluster.restricted(mix.subcols(first, out), step.submatrix(first, first, out, out).to_owned()))
+            Ok((mix.subcols(first, out).to_owned(), step.submatrix(first, first, out, out).to_owned()))
         }
     }
 }

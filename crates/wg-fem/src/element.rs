@@ -3,8 +3,9 @@
 //! Nodes come in this order: the inside, the corners, each side from corner s to corner s + 1.
 
 use crate::quadrature;
+use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::OnceLock;
-use wg_dense::{Mat, MatRef, inverse, mul, zero_padded};
+use wg_dense::{Mat, MatRef, inverse, mul, mul_transpose, zero_padded};
 use wg_mesh::Point;
 
 /// The highest polynomial order.
@@ -16,10 +17,7 @@ pub(crate) struct Element {
     /// Quadrature points and weights.
     pub points: Vec<Point>,
     pub weights: Vec<f64>,
-    /// A column per basis function. Its rows are the values at all quadrature points, then ∂/∂ξ, then ∂/∂η.
-    pub table: Mat<f64>,
-    /// The same transposed, and padded for use as a left factor.
-    pub basis: Mat<f64>,
+    table: OnceLock<Mat<f64>>,
     /// The integral of each basis function.
     pub integrals: Vec<f64>,
     /// The integrals of products of values; of ∂ξ ∂ξ; of ∂ξ ∂η + ∂η ∂ξ; and of ∂η ∂η.
@@ -52,6 +50,21 @@ impl Element {
         [first + side].into_iter().chain(along).chain([first + (side + 1) % 3])
     }
 
+    /// A row per basis function, padded for use as a left factor. Its columns are the values at all quadrature points,
+    /// then ∂/∂ξ, then ∂/∂η. Straight triangles of a constant medium never need it.
+    pub fn table(&self) -> &Mat<f64> {
+        self.table.get().unwrap_or_else(|| {
+            let (transposed, modal) = (zero_padded(self.to_lagrange.transpose()), orthogonal(self.order, &self.points));
+            let table = mul(transposed.as_ref(), modal.transpose());
+            self.table.get_or_init(|| table)
+        })
+    }
+
+    /// The same without the padding, and with a column per basis function.
+    pub fn at_points(&self) -> MatRef<'_, f64> {
+        self.table().subrows(0, self.size()).transpose()
+    }
+
     /// The basis functions: a row per point.
     pub fn values(&self, points: &[Point]) -> Mat<f64> {
         mul(orthogonal(self.order, points).subrows(0, points.len()), self.to_lagrange.as_ref())
@@ -65,23 +78,21 @@ impl Element {
     fn new(order: usize, points_across: usize) -> Self {
         let nodes = nodes(order);
         let size = nodes.len();
-        let to_lagrange = inverse(orthogonal(order, &nodes).subrows(0, size)).expect("the nodes are unisolvent");
+        let modal = orthogonal(order, &nodes);
+        let to_lagrange = inverse(modal.subrows(0, size)).expect("the nodes are unisolvent");
         let (points, weights) = quadrature::triangle(points_across);
-        let table = mul(orthogonal(order, &points).as_ref(), to_lagrange.as_ref());
-        let count = points.len();
-        let basis = zero_padded(table.transpose());
-        let integrals =
-            (0..size).map(|j| weights.iter().zip(table.col_as_slice(j)).map(|(a, b)| a * b).sum()).collect();
-        let integral = |left: usize, right: usize| {
-            let weighted = Mat::from_fn(count, size, |i, j| weights[i] * table[(right * count + i, j)]);
-            mul(basis.submatrix(0, left * count, size, count), weighted.as_ref())
-        };
-        let mixed = integral(1, 2);
-        let stiffness = [integral(1, 1), &mixed + mixed.transpose(), integral(2, 2)];
+        // A derivative is a polynomial too, and integrals are sums over the orthonormal coefficients.
+        let [xi, eta] = [1, 2].map(|part| {
+            mul(to_lagrange.as_ref(), mul(modal.subrows(part * size, size), to_lagrange.as_ref()).as_ref())
+        });
+        let integral = |left: &Mat<f64>, right: &Mat<f64>| mul_transpose(left.as_ref(), right.as_ref());
+        let (integrals, mixed) =
+            (to_lagrange.row(0).iter().map(|mean| mean * FRAC_1_SQRT_2).collect(), integral(&xi, &eta));
+        let stiffness = [integral(&xi, &xi), &mixed + mixed.transpose(), integral(&eta, &eta)];
         let [xx, xy, yy] = stiffness.map(blind_to_constants);
-        let products = [integral(0, 0), xx, xy, yy]
+        let products = [integral(&to_lagrange, &to_lagrange), xx, xy, yy]
             .map(|matrix| matrix.col_iter().flat_map(|column| column.iter().copied()).collect());
-        Self { order, nodes, points, weights, table, basis, integrals, products, to_lagrange }
+        Self { order, nodes, points, weights, table: OnceLock::new(), integrals, products, to_lagrange }
     }
 }
 
@@ -126,7 +137,7 @@ fn nodes(order: usize) -> Vec<Point> {
     nodes
 }
 
-/// Dubiner's orthonormal polynomials, laid out like [`Element::table`].
+/// Dubiner's orthonormal polynomials, laid out like [`Element::at_points`].
 fn orthogonal(order: usize, points: &[Point]) -> Mat<f64> {
     let count = points.len();
     let mut table = Mat::zeros(3 * count, (order + 1) * (order + 2) / 2);

@@ -27,6 +27,11 @@ impl Field {
         &self.space
     }
 
+    /// Its values at the nodes that are not on a Dirichlet wall.
+    pub fn unknowns(&self) -> &[c64] {
+        &self.values[..self.space.unknowns()]
+    }
+
     /// The values at points of one triangle, given in reference coordinates.
     pub fn at(&self, triangle: usize, reference: &[Point]) -> Vec<c64> {
         let parts = self.nodal_parts(&[triangle as u32]);
@@ -155,7 +160,7 @@ impl Field {
     fn at_quadrature(&self, triangles: &[u32]) -> Vec<c64> {
         let element = self.space.element;
         let (count, parts) = (element.points.len(), self.nodal_parts(triangles));
-        let found = &mul(element.table.subrows(0, count), parts.as_ref());
+        let found = &mul(element.at_points().subrows(0, count), parts.as_ref());
         let values = |t: usize| (0..count).map(move |i| c64::new(found[(i, 2 * t)], found[(i, 2 * t + 1)]));
         (0..triangles.len()).flat_map(values).collect()
     }

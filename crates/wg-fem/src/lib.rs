@@ -25,7 +25,7 @@ mod space;
 mod sparse;
 mod walls;
 
-pub use assemble::Form;
+pub use assemble::{Form, project};
 pub use coefficient::Coefficient;
 pub use condense::{Condensed, Keep, condense, condense_sensed};
 pub use element::MAX_ORDER;

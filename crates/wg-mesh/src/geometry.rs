@@ -5,8 +5,9 @@ use crate::assembly::assemble;
 use crate::domain::{Domain, Frame, Precision};
 use crate::error::{ErrorSource, MeshError};
 use crate::grading::BaseMeshes;
-use crate::plane::Bounds;
+use crate::plane::{Bounds, Vector};
 use crate::triangulation::{Delaunay, MeshSource, Sizing, triangulate_all};
+use std::collections::BTreeSet;
 use wg_base::Point;
 
 /// A domain that has been checked and cut into edges, ready to be meshed at any size.
@@ -78,6 +79,39 @@ impl Geometry {
         let graph = part.map_or(&self.0.junction, |lead| &self.0.leads[lead].cell);
         let Bounds { low, high } = graph.bounds_along([0.0; 2], [[1.0, 0.0], [0.0, 1.0]]);
         [low, high]
+    }
+
+    /// The kinds of the edges at each of its corners. They stay the same until an outline reaches or leaves another.
+    pub fn census(&self) -> Vec<Vec<usize>> {
+        let cells = self.0.leads.iter().flat_map(|lead| lead.adapter.iter().chain([&lead.cell]));
+        let (mut corners, mut smooth) = (Vec::new(), BTreeSet::new());
+        for (part, graph) in cells.chain([&self.0.junction]).enumerate() {
+            for star in graph.stars().into_iter().filter(|star| !star.is_empty()) {
+                let kind = |&(edge, _): &(usize, usize)| {
+                    let edge = &graph.edges[edge];
+                    let [left, right] = edge.media.map(|medium| medium.map_or(0, |id| id + 1));
+                    [
+                        part,
+                        left.min(right),
+                        left.max(right),
+                        if matches!(edge.role, Role::Wall | Role::ThinWall) { edge.wall + 1 } else { 0 },
+                    ]
+                };
+                let mut kinds: Vec<[usize; 4]> = star.iter().map(kind).collect();
+                kinds.sort_unstable();
+                // A curve is in as many pieces as its fit needs.
+                match star[..] {
+                    [one, other]
+                        if kinds[0] == kinds[1] && graph.heading(one).dot(graph.heading(other)) < 1e-8 - 1.0 =>
+                    {
+                        _ = smooth.insert(kinds.concat())
+                    }
+                    _ => corners.push(kinds.concat()),
+                }
+            }
+        }
+        corners.sort_unstable();
+        corners.into_iter().chain(smooth).collect()
     }
 
     /// What is allowed but probably not meant.

@@ -242,12 +242,12 @@ impl<'a> Patch<'a> {
             let bad = values.iter().position(|value| !value.is_finite());
             bad.map_or(Ok(values), |at| Err(term.not_finite(&model.problem, points[at])))
         };
-        let mean = |values: &[c64]| values.iter().map(|value| value.norm()).sum::<f64>() / values.len() as f64;
+        let mean = |values: &[c64]| values.iter().map(modulus).sum::<f64>() / values.len() as f64;
         let terms = materials.terms_of(self.wall.map_or(medium, |wall| materials.media.len() + wall));
         let sampled: Vec<Vec<c64>> = terms.iter().map(checked).collect::<Result<_, _>>()?;
         let [a, b] = [&materials.bulk[medium].a, &materials.bulk[medium].b].map(|of| of.sample(&points));
         let (strength, square) = (mean(&a).max(f64::MIN_POSITIVE), model.problem.k().powi(2));
-        let squares = [b.iter().map(|b| b.norm()).fold(0.0, f64::max), mean(&b)].map(|b| b / strength);
+        let squares = [b.iter().map(modulus).fold(0.0, f64::max), mean(&b)].map(|b| b / strength);
         // The scale of what a polynomial of the fit's degree leaves out.
         let (fine, share) = (diameter / 8.0, diameter / model.extent(materials.media[medium].lead));
         let is_fixed = self.wall.is_some_and(|wall| materials.walls[wall].boundary == Boundary::Dirichlet);
@@ -263,11 +263,16 @@ impl<'a> Patch<'a> {
                 _ => (0.1 * share / strength, None),
             };
             let (tail, hidden) = (rule.tail(values), term.formula.unseen(&witnesses, low, high));
-            let size = values.iter().map(|value| value.norm()).fold(0.0, f64::max);
+            let size = values.iter().map(modulus).fold(0.0, f64::max);
             fits.push(Fit { place: term.formula.place(), tail, hidden, size, weight, drive });
         }
         Ok(Sampled { patch: self, points, diameter, area, squares, fits })
     }
+}
+
+/// Most values are real, and `hypot` is slow.
+fn modulus(value: &c64) -> f64 {
+    if value.im == 0.0 { value.re.abs() } else { value.norm() }
 }
 
 /// Gauss points on a square that is collapsed into the triangle, and the Legendre transform on them.

@@ -42,4 +42,4 @@ pub use regions::{Meshes, Regions, TapLine};
 pub use request::{HIGHEST_ORDER, NOISE, Reach, Request, bytes_per_triangle};
 pub use reuse::same_geometry;
 pub use timings::Timings;
-pub use variation::{Neighbour, Variation};
+pub use variation::{Neighbour, Variation, landmarks};

@@ -1,6 +1,7 @@
-//! Whether one model's meshes will do for another with the same shapes.
+//! Whether one model's meshes will do for another with the same shapes, and whether one drawing deforms into another.
 
 use crate::Model;
+use crate::variation::{have_same_leads, landmarks};
 use wg_mesh::{BaseMeshes, RefinementPoint};
 use wg_problem::{Part, Problem};
 
@@ -54,6 +55,26 @@ impl Model {
             })
             && other.sizing.spots.iter().all(|spot| self.resolves(spot))
             && triangles(other) as f64 <= SLACK * triangles(self) as f64
+    }
+
+    /// Whether S may be one smooth function of what leads from this model's drawing to the other's.
+    ///
+    /// A shape may pass over a bump, a source or a probe with no sign from afar, and a lead's band may open and close.
+    pub fn deforms_into(&self, other: &Self) -> bool {
+        let is_plain = |model: &Self| {
+            !model.materials.driven() && model.materials.terms().all(|term| term.formula.constant().is_some())
+        };
+        let same_bands = || {
+            self.problem.k() == other.problem.k()
+                && self.materials.equation.gauge == other.materials.equation.gauge
+                && have_same_leads(&self.problem, &other.problem)
+        };
+        let counts = |model: &Self| (landmarks(&model.problem).len(), model.slabs.len(), model.materials.media.len());
+        is_plain(self)
+            && is_plain(other)
+            && (&self.uniform, &self.warnings, counts(self)) == (&other.uniform, &other.warnings, counts(other))
+            && (!self.uniform.contains(&false) || same_bands())
+            && self.geometry.geometry.census() == other.geometry.geometry.census()
     }
 
     fn resolves(&self, spot: &RefinementPoint) -> bool {

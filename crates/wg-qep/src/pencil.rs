@@ -37,11 +37,42 @@ impl Pencil {
         assert!(left.nrows() == left.ncols() && left.shape() == right.shape(), "a pencil is two equal squares");
         Breakdown::unless_finite(left)?;
         Breakdown::unless_finite(right)?;
-        let (shift, inverted) = shift_and_invert(left, right)?;
+        // Pivoting compares rows, so they should be in like units.
+        let (size, mut weights) = (left.nrows(), vec![f64::MIN_POSITIVE; left.nrows()]);
+        for column in 0..size {
+            for (row, weight) in weights.iter_mut().enumerate() {
+                *weight = weight.max(left[(row, column)].size()).max(right[(row, column)].size());
+            }
+        }
+        let right = CMat::from_fn(size, size, |i, j| right[(i, j)] / weights[i]);
+        let invert = |shift: c64| {
+            let shifted = CMat::from_fn(size, size, |i, j| left[(i, j)] / weights[i] - shift * right[(i, j)]);
+            Some((wg_dense::solve(shifted.as_ref(), right.as_ref()).ok()?, ()))
+        };
+        Ok(Self::inverting(invert)?.0)
+    }
+
+    /// Decomposes a pencil that is known by (`left` − σ `right`)⁻¹ `right`, for a σ that is not near an eigenvalue.
+    ///
+    /// Whatever else `invert` gives for that σ is returned too.
+    pub fn inverting<T>(invert: impl Fn(c64) -> Option<(CMat, T)>) -> Result<(Self, T), QepError> {
+        let mut best: Option<(f64, c64, (CMat, T))> = None;
+        for shift in SHIFTS.map(|(modulus, argument)| c64::from_polar(modulus, argument)) {
+            let Some(found) = invert(shift) else { continue };
+            let (norm, earlier) = (norm_max(found.0.as_ref()), best.as_ref().map_or(f64::INFINITY, |best| best.0));
+            if norm < earlier.min(HOPELESS) {
+                best = Some((norm, shift, found));
+            }
+            // Two like norms are the pencil's own scale, which no shift will lower.
+            if norm <= COMFORTABLE || (0.25..4.0).contains(&(norm / earlier)) {
+                break;
+            }
+        }
+        let (_, shift, (inverted, rest)) = best.ok_or(QepError::SingularPencil)?;
         let (schur, scale) = Schur::of_scaled(inverted.as_ref())?;
         let restore = |value: c64| if value.size() < 1e-100 { f64::INFINITY.into() } else { shift + value.inv() };
         let values = schur.diagonal().map(|value| restore(value * scale)).collect();
-        Ok(Self { schur, scale, shift: Some(shift), values })
+        Ok((Self { schur, scale, shift: Some(shift), values }, rest))
     }
 
     /// Decomposes `matrix` y = z y, with no shift and no inversion.
@@ -80,34 +111,6 @@ impl Pencil {
         rising.sort_unstable();
         self.subspace(&rising)
     }
-}
-
-/// σ and (`left` − σ `right`)⁻¹ `right`, for a σ that is not near an eigenvalue.
-fn shift_and_invert(left: CRef<'_>, right: CRef<'_>) -> Result<(c64, CMat), QepError> {
-    let size = left.nrows();
-    // Pivoting compares rows, so they should be in like units.
-    let mut weights = vec![f64::MIN_POSITIVE; size];
-    for column in 0..size {
-        for (row, weight) in weights.iter_mut().enumerate() {
-            *weight = weight.max(left[(row, column)].size()).max(right[(row, column)].size());
-        }
-    }
-    let right = CMat::from_fn(size, size, |i, j| right[(i, j)] / weights[i]);
-    let mut best: Option<(f64, c64, CMat)> = None;
-    for (modulus, argument) in SHIFTS {
-        let shift = c64::from_polar(modulus, argument);
-        let shifted = CMat::from_fn(size, size, |i, j| left[(i, j)] / weights[i] - shift * right[(i, j)]);
-        let Ok(inverted) = wg_dense::solve(shifted.as_ref(), right.as_ref()) else { continue };
-        let (norm, earlier) = (norm_max(inverted.as_ref()), best.as_ref().map_or(f64::INFINITY, |best| best.0));
-        if norm < earlier.min(HOPELESS) {
-            best = Some((norm, shift, inverted));
-        }
-        // Two like norms are the pencil's own scale, which no shift will lower.
-        if norm <= COMFORTABLE || (0.25..4.0).contains(&(norm / earlier)) {
-            break;
-        }
-    }
-    best.map(|(_, shift, inverted)| (shift, inverted)).ok_or(QepError::SingularPencil)
 }
 
 fn invert_upper(upper: &CMat) -> CMat {

@@ -53,6 +53,11 @@ impl Level {
         Self { order, scale: 1.0, depth: order as f64 }
     }
 
+    /// About the error that it is expected to leave in S.
+    pub fn error(&self) -> f64 {
+        (-1.92 * self.depth).exp()
+    }
+
     /// The levels to try. Each is finer than the one before in everything that the options do not fix.
     pub fn sequence(model: &Model, options: &Options) -> Vec<Self> {
         let smallest = if options.order.is_none() { 0.2 } else { 0.005 };

@@ -114,7 +114,7 @@ impl<T: Scalar> Assembler<'_, T> {
         }
         for (i, (at, weight)) in mapped.iter().zip(&element.weights).enumerate().filter(|_| mapped.len() > 1) {
             let weight = medium.b.at(first + i) * (at.determinant() * weight);
-            sums.iter_mut().zip(element.basis.col_as_slice(i)).for_each(|(sum, &value)| *sum -= weight * value);
+            sums.iter_mut().zip(element.table().col_as_slice(i)).for_each(|(sum, &value)| *sum -= weight * value);
         }
         self.walls.robin_of(number).iter().for_each(|&(i, _, entry)| sums[i] += T::from_complex(entry));
         sums
@@ -126,7 +126,7 @@ impl<T: Scalar> Assembler<'_, T> {
         let mut load = self.walls.loads.get(&triangle.number).cloned().unwrap_or_else(|| vec![ZERO; element.size()]);
         for (i, value) in triangle.source.into_iter().flatten().enumerate().filter(|(_, value)| **value != ZERO) {
             let weight = value * element.weights[i] * triangle.mapped[i].determinant();
-            load.iter_mut().zip(element.basis.col_as_slice(i)).for_each(|(entry, value)| *entry -= weight * value);
+            load.iter_mut().zip(element.table().col_as_slice(i)).for_each(|(entry, value)| *entry -= weight * value);
         }
         load
     }
@@ -140,7 +140,7 @@ fn by_quadrature<'a, T: Copy>(
     part: impl Fn(T) -> f64,
     scratch: &'a mut Vec<f64>,
 ) -> Option<&'a [f64]> {
-    let (size, count, basis) = (element.size(), weights.len(), |column: usize| element.basis.col_as_slice(column));
+    let (size, count, basis) = (element.size(), weights.len(), |column: usize| element.table().col_as_slice(column));
     let [has_mass, has_stiffness] =
         [0..1, 1..4].map(|terms| weights.iter().any(|at| at[terms.clone()].iter().any(|&weight| part(weight) != 0.0)));
     let columns = if has_mass { 0 } else { count }..if has_stiffness { 3 * count } else { count };
@@ -167,7 +167,7 @@ fn by_quadrature<'a, T: Copy>(
     let weighted = MatRef::from_column_major_slice(weighted, size, columns.len()).transpose();
     let (product, basis) = (
         MatMut::from_column_major_slice_mut(out, size, size),
-        element.basis.submatrix(0, columns.start, size, columns.len()),
+        element.table().submatrix(0, columns.start, size, columns.len()),
     );
     if size <= 32 {
         f64::gemm(product, false, basis, false, weighted, 1.0)

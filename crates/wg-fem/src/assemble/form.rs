@@ -65,7 +65,7 @@ impl<'a> Form<'a> {
         let medium = SampledMedium::<c64>::new(&self.equation.media[id], &points, id).map_err(Halt::into_error)?;
 
         // The values, and then the covariant derivatives along each reference axis.
-        let parts = mul(element.table.as_ref(), nodal.as_ref());
+        let parts = mul(element.at_points(), nodal.as_ref());
         let mut jets =
             CMat::from_fn(3 * count, parts.ncols() / 2, |i, j| c64::new(parts[(i, 2 * j)], parts[(i, 2 * j + 1)]));
         let mut weighted = CMat::zeros(3 * count, fields.len());

@@ -45,7 +45,7 @@ impl<T: Scalar> Assembler<'_, T> {
             let drift = [xx * xi + xy * eta, xy * xi + yy * eta];
             (drift[0] * xi + drift[1] * eta, drift)
         });
-        let (weights, table): (Vec<_>, _) = (weights.collect(), &element.table);
+        let (weights, table): (Vec<_>, _) = (weights.collect(), element.at_points());
         let values = Mat::from_fn(element.size(), count, |i, at| c64::from(table[(at, i)]));
         let mass = Mat::from_fn(count, element.size(), |at, j| weights[at].0 * table[(at, j)]);
         let drift = |at: usize, j: usize| {

@@ -3,6 +3,7 @@
 mod element;
 mod form;
 mod gauged;
+mod projection;
 mod sampled;
 
 use crate::element::inside;
@@ -12,6 +13,7 @@ use crate::walls::WallData;
 use crate::{Equation, FemError, Space};
 use element::Triangle;
 pub use form::Form;
+pub use projection::project;
 use rayon::prelude::*;
 use sampled::SampledMedium;
 use std::cell::Cell;

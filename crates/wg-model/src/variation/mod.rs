@@ -128,7 +128,7 @@ impl Model {
 }
 
 /// Points that fix a problem's drawing.
-fn landmarks(problem: &Problem) -> Vec<Point> {
+pub fn landmarks(problem: &Problem) -> Vec<Point> {
     let (setting, mut points) = (problem.setting(), Vec::new());
     for shape in problem.leads().iter().map(|lead| &lead.part).chain([problem.junction()]).flat_map(|part| &part.shapes)
     {

@@ -23,17 +23,26 @@ impl Program {
     pub fn unseen(&self, samples: impl Iterator<Item = [f64; 3]>, corner: [f64; 3], opposite: [f64; 3]) -> f64 {
         let mut registers = vec![Complex64::ZERO; self.steps.len()];
         let mut hulls = vec![[[f64::INFINITY, f64::NEG_INFINITY]; 2]; self.steps.len()];
-        for sample in samples {
-            self.run(sample, &mut registers);
-            for (hull, value) in hulls.iter_mut().zip(&registers) {
-                *hull = [(hull[0], value.re), (hull[1], value.im)].map(|([low, high], v)| [low.min(v), high.max(v)]);
+        let (enclosures, samples) = (self.enclosures(corner, opposite), samples.collect::<Vec<_>>());
+        let widths: Vec<Option<f64>> = enclosures.iter().map(|enclosure| enclosure.map(diameter)).collect();
+        let hidden = |[re, im]: [[f64; 2]; 2], width: Option<f64>| {
+            width.filter(|&width| width > SLACK * (re[1] - re[0]).hypot(im[1] - im[0]))
+        };
+        // A few samples from all over mostly show that nothing hides.
+        let stride = samples.len().div_ceil(5).max(1);
+        for first in 0..stride {
+            for &sample in samples.iter().skip(first).step_by(stride) {
+                self.run(sample, &mut registers);
+                for (hull, value) in hulls.iter_mut().zip(&registers) {
+                    *hull =
+                        [(hull[0], value.re), (hull[1], value.im)].map(|([low, high], v)| [low.min(v), high.max(v)]);
+                }
+            }
+            if hulls.iter().zip(&widths).all(|(&hull, &width)| hidden(hull, width).is_none()) {
+                return 0.0;
             }
         }
-        let enclosures = self.enclosures(corner, opposite);
-        let hidden = |at: usize| {
-            let ([re, im], width) = (hulls[at], diameter(enclosures[at]?));
-            (width > SLACK * (re[1] - re[0]).hypot(im[1] - im[0])).then_some(width)
-        };
+        let hidden = |at: usize| hidden(hulls[at], widths[at]);
         let effect = self.effect(&enclosures, hidden);
         // A step without bounds says nothing of how much of a feature it lets through.
         if effect.is_finite() { effect } else { (0..hulls.len()).filter_map(hidden).fold(0.0, f64::max) }

@@ -14,7 +14,8 @@ use wg_dense::{CMat, ZERO, c64};
 pub(super) fn reduce(matrix: &mut Square) -> Square {
     let size = matrix.size;
     let mut unitary = Square::identity(size);
-    if size < 3 {
+    if (0..size.saturating_sub(2)).all(|column| matrix.column(column)[column + 2..].iter().all(|&entry| entry == ZERO))
+    {
         return unitary;
     }
     let block = (size / 8).clamp(1, 32);

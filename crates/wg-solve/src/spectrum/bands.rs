@@ -99,22 +99,34 @@ pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> R
     if range.model.exterior.is_open_lead(lead) {
         request.absorbs = false;
         range = Range::new(problem, [0.0, up_to], &request)?;
-        light_line =
-            BandSearch { range: &range, spaces: &Discretisation::first(&range.model, options)?, lead }.light_line()?;
+        light_line = BandSearch::new(&range, &Discretisation::first(&range.model, options)?, lead).light_line()?;
         // Once it has crossed the whole zone, nothing is guided.
         range.ends[1] = light_line.last().map_or(up_to, |point| point[1]);
     }
     let model = &range.model;
-    let at_one_level = |spaces: Arc<Discretisation>| {
-        let extents =
-            model.timings.time("band edges", || BandSearch { range: &range, spaces: &spaces, lead }.extents())?;
-        Ok((extents, spaces))
+    let search = |reduces: bool| {
+        let at_one_level = |spaces: Arc<Discretisation>| {
+            let exact = BandSearch::new(&range, &spaces, lead);
+            let reduced = model.timings.time("basis", || if reduces { exact.reduce(options) } else { Ok(None) })?;
+            let extents =
+                model.timings.time("band edges", || BandSearch { reduced: reduced.as_ref(), ..exact }.extents())?;
+            Ok((extents, (spaces, reduced.map(Arc::new))))
+        };
+        let compare = |coarse: &(Vec<Extent>, _), fine: &(Vec<Extent>, _)| {
+            Difference::Size(difference(&coarse.0, &fine.0, range.ends) / up_to, "the band edges")
+        };
+        refine(model, options, at_one_level, compare)
     };
-    let compare = |coarse: &(Vec<Extent>, _), fine: &(Vec<Extent>, _)| {
-        Difference::Size(difference(&coarse.0, &fine.0, range.ends) / up_to, "the band edges")
-    };
-    let refined = refine(model, options, at_one_level, compare)?;
-    let (extents, spaces) = &refined.answer;
+    let mut refined = search(true)?;
+    if let (extents, (spaces, Some(_))) = &refined.answer
+        && !model
+            .timings
+            .time("confirmation", || BandSearch::new(&range, spaces, lead).confirms(extents, options.tolerance))?
+    {
+        refined = search(false)?;
+    }
+    let (extents, (spaces, reduced)) = &refined.answer;
+
     let mut warnings = model.warnings.clone();
     let mut gaps = Vec::new();
     for gap in uncovered([range.ends[0], up_to], extents.iter().map(|extent| extent.ends)) {
@@ -137,7 +149,8 @@ pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> R
     let mut bands: Vec<Band> =
         extents.iter().map(|extent| Band { range: extent.ends.map(from_zero), curve: Vec::new() }).collect();
     if options.fields {
-        let curves = model.timings.time("curves", || curves(&BandSearch { range: &range, spaces, lead }, extents))?;
+        let search = BandSearch { range: &range, spaces, lead, reduced: reduced.as_deref() };
+        let curves = model.timings.time("curves", || curves(&search, extents))?;
         bands.iter_mut().zip(curves).for_each(|(band, curve)| band.curve = curve);
     }
     Ok(Bands {

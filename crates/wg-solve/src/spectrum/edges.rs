@@ -5,7 +5,7 @@ use super::range::Range;
 use crate::{Error, Options};
 use rayon::prelude::*;
 use std::f64::consts::PI;
-use wg_bloch::{bands_below, joined_spectrum, multipliers};
+use wg_bloch::{BandCounter, ReducedCell};
 use wg_dtn::{ClosureError, LeadCell};
 use wg_system::{Discretisation, System, claddings, lead_error};
 
@@ -15,10 +15,13 @@ pub(super) const BEYOND: f64 = 1e-9;
 const MOST_ROUNDS: usize = 60;
 
 /// One lead over a range of k.
+#[derive(Clone, Copy)]
 pub(super) struct BandSearch<'a> {
     pub range: &'a Range,
     pub spaces: &'a Discretisation,
     pub lead: usize,
+    /// What is searched in place of the cell itself.
+    pub reduced: Option<&'a ReducedCell>,
 }
 
 /// The part of a band that lies in the range.
@@ -28,6 +31,8 @@ pub(super) struct Extent {
     pub number: usize,
     /// The lowest and the highest k.
     pub ends: [f64; 2],
+    /// The α at which it has them.
+    pub exponents: [f64; 2],
     /// Its k at α = 0 and at α = π, each held within the range.
     pub at_symmetry_points: [f64; 2],
 }
@@ -38,7 +43,12 @@ pub(super) struct Crossings {
     pub counts: Vec<usize>,
 }
 
-impl BandSearch<'_> {
+impl<'a> BandSearch<'a> {
+    /// In the cell's own elements.
+    pub fn new(range: &'a Range, spaces: &'a Discretisation, lead: usize) -> Self {
+        Self { range, spaces, lead, reduced: None }
+    }
+
     pub fn extents(&self) -> Result<Vec<Extent>, Error> {
         let [from, to] = self.range.ends;
         let (low, high) = (self.crossings(from)?, self.crossings(to)?);
@@ -48,7 +58,7 @@ impl BandSearch<'_> {
         let steps = (last + 1).saturating_sub(first).max(1);
         let scan = (0..=steps).into_par_iter().map(|step| {
             let k = if step == steps { to } else { from + (to - from) * step as f64 / steps as f64 };
-            let cell = self.cell(k)?;
+            let cell = self.counter(k)?;
             Ok([self.count_in(&cell, k, 0.0)?, self.count_in(&cell, k, PI)?])
         });
         let scan: Vec<[Count; 2]> = scan.collect::<Result<_, Error>>()?;
@@ -59,18 +69,19 @@ impl BandSearch<'_> {
             };
             let (centre, edge) = rayon::join(|| at(0), || at(1));
             let (centre, edge) = (centre?, edge?);
-            let ends = [self.extreme(number, centre.min(edge), false)?, self.extreme(number, centre.max(edge), true)?];
-            Ok(Extent { number, ends, at_symmetry_points: [centre, edge] })
+            let [low, high] = if centre < edge { [(centre, 0.0), (edge, PI)] } else { [(edge, PI), (centre, 0.0)] };
+            let (low, high) = (self.extreme(number, low, false)?, self.extreme(number, high, true)?);
+            Ok(Extent { number, ends: [low.0, high.0], exponents: [low.1, high.1], at_symmetry_points: [centre, edge] })
         };
         (first..last + 1).into_par_iter().map(extent).collect()
     }
 
     /// The bands that cross `k` do so at the real exponents there, which cut the zone into intervals.
     pub fn crossings(&self, k: f64) -> Result<Crossings, Error> {
-        let cell = self.cell(k)?;
+        let cell = self.counter(k)?;
         // A cut too many does no harm, so the test for a real exponent can be loose.
         let nearly_real =
-            multipliers(&cell).map_err(|error| self.in_lead(error))?.into_iter().filter(|z| z.norm().ln().abs() < 1e-6);
+            cell.multipliers().map_err(|error| self.in_lead(error))?.into_iter().filter(|z| z.norm().ln().abs() < 1e-6);
         let lowest = self.zone_start(k)?;
         let mut cuts: Vec<f64> =
             nearly_real.map(|z| z.arg()).filter(|&alpha| alpha > lowest).chain([lowest, PI]).collect();
@@ -78,18 +89,18 @@ impl BandSearch<'_> {
         cuts.dedup_by(|later, earlier| *later - *earlier < 1e-7);
         let counts = cuts
             .windows(2)
-            .map(|pair| bands_below(&cell, 0.5 * (pair[0] + pair[1])).map_err(|error| self.in_lead(error)));
+            .map(|pair| cell.bands_below(0.5 * (pair[0] + pair[1])).map_err(|error| self.in_lead(error)));
         Ok(Crossings { counts: counts.collect::<Result<_, _>>()?, cuts })
     }
 
-    /// The top or the bottom of a band that reaches `start`. It may lie inside the zone.
+    /// The k and the α of the top or the bottom of a band that reaches `start`. It may lie inside the zone.
     ///
     /// If the band goes on just past the best k so far, it does so between two cuts, and is taken between them.
-    fn extreme(&self, number: usize, start: f64, top: bool) -> Result<f64, Error> {
+    fn extreme(&self, number: usize, start: (f64, f64), top: bool) -> Result<(f64, f64), Error> {
         let ([from, to], mut best) = (self.range.ends, start);
         let mut wider = [0.0; 2];
         for _ in 0..MOST_ROUNDS {
-            let past = best + if top { BEYOND } else { -BEYOND } * to;
+            let past = best.0 + if top { BEYOND } else { -BEYOND } * to;
             if !(from..to).contains(&past) {
                 return Ok(best);
             }
@@ -105,7 +116,7 @@ impl BandSearch<'_> {
             wider = cuts;
             let bracket = if top { [past, to] } else { [from, past] }.map(|k| self.count(k, alpha));
             let [low, high] = bracket;
-            best = self.wavenumber(number, alpha, &[&low?, &high?])?;
+            best = (self.wavenumber(number, alpha, &[&low?, &high?])?, alpha);
         }
         Err(self.in_lead(ClosureError::Failed(format!("the end of band {number} was not found"))))
     }
@@ -147,20 +158,28 @@ impl BandSearch<'_> {
             .collect()
     }
 
-    fn cell(&self, k: f64) -> Result<LeadCell, Error> {
+    /// It keeps no factors.
+    pub fn cell(&self, k: f64) -> Result<LeadCell, Error> {
         Ok(System::new(&self.range.model, &self.range.materials(k)?, self.spaces, &Options::default()).cell(self.lead))
     }
 
-    fn count(&self, k: f64, alpha: f64) -> Result<Count, Error> {
-        self.count_in(&self.cell(k)?, k, alpha)
+    fn counter(&self, k: f64) -> Result<BandCounter, Error> {
+        wg_base::checkpoint();
+        self.reduced.map_or_else(
+            || BandCounter::new(&self.cell(k)?).map_err(|error| self.in_lead(error)),
+            |reduced| Ok(reduced.at(k)),
+        )
     }
 
-    fn count_in(&self, cell: &LeadCell, k: f64, alpha: f64) -> Result<Count, Error> {
-        let hidden = cell.condensed().map_err(|error| self.in_lead(error.into()))?.negative_pivots();
+    pub fn count(&self, k: f64, alpha: f64) -> Result<Count, Error> {
+        self.count_in(&self.counter(k)?, k, alpha)
+    }
+
+    fn count_in(&self, cell: &BandCounter, k: f64, alpha: f64) -> Result<Count, Error> {
         Ok(Count {
             k,
-            hidden,
-            values: joined_spectrum(cell, alpha.max(self.zone_start(k)?)).map_err(|error| self.in_lead(error))?,
+            hidden: cell.hidden(),
+            values: cell.spectrum(alpha.max(self.zone_start(k)?)).map_err(|error| self.in_lead(error))?,
         })
     }
 

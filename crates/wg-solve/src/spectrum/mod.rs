@@ -9,6 +9,7 @@ mod damped;
 mod edges;
 mod negative;
 mod range;
+mod reduction;
 mod trapped;
 
 pub use bands::{Band, Bands, bands};

@@ -202,7 +202,7 @@ impl Search<'_> {
         let (range, spaces, [from, to]) = (self.range, self.spaces, self.range.ends);
         let mut bands = Vec::new();
         for lead in (0..spaces.cells.len()).filter(|&lead| range.model.twins[lead].is_none()) {
-            bands.extend(BandSearch { range, spaces, lead }.extents()?.iter().map(|extent| extent.ends));
+            bands.extend(BandSearch::new(range, spaces, lead).extents()?.iter().map(|extent| extent.ends));
         }
         let margin = EDGE_MARGIN * to;
         let mut gaps = uncovered(range.ends, bands);

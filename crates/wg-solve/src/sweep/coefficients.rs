@@ -5,7 +5,7 @@
 use super::runner::Runner;
 use crate::{Complex, Point, Problem};
 use std::f64::consts::PI;
-use wg_model::{Materials, Model};
+use wg_model::{Materials, Model, landmarks};
 use wg_problem::Formula;
 
 /// The coefficients are smooth where a polynomial of this degree follows them.
@@ -19,17 +19,20 @@ const POINTS: usize = 200;
 const FEWEST: usize = 6;
 
 /// The first and the last of each run of indices over which the coefficients vary smoothly. They cover all the indices.
-pub(super) fn smooth_runs(runner: &Runner<'_>, model: &Model, indices: &[usize]) -> Vec<[usize; 2]> {
+///
+/// If the drawing `moves`, it is looked at too.
+pub(super) fn smooth_runs(runner: &Runner<'_>, model: &Model, indices: &[usize], moves: bool) -> Vec<[usize; 2]> {
     let ours = watched(model, &model.materials);
     let mut varies = vec![false; ours.len()];
     for problem in indices.iter().filter_map(|&index| runner.problem_at(index).ok()) {
         let theirs = Materials::undispersed(&problem, &model.exterior);
+
         varies.iter_mut().zip(ours.iter().zip(watched(model, &theirs))).for_each(|(is, (a, b))| *is |= a.0 != b.0);
     }
-    let watch = Watch { runner, model, varies };
+    let watch = Watch { runner, model, varies, moves };
     let (mut runs, mut pending) = (Vec::new(), vec![indices]);
     while let Some(run) = pending.pop() {
-        if !watch.varies.contains(&true) || run.len() >= FEWEST && watch.is_smooth(run) == Some(true) {
+        if run.len() >= FEWEST && watch.is_smooth(run) == Some(true) {
             runs.push([run[0], run[run.len() - 1]]);
         } else if run.len() < 2 * FEWEST {
             runs.extend(run.iter().map(|&index| [index; 2]));
@@ -50,11 +53,12 @@ struct Watch<'a> {
     runner: &'a Runner<'a>,
     model: &'a Model,
     varies: Vec<bool>,
+    moves: bool,
 }
 
 /// The coefficients at one value.
 struct Look {
-    /// Each expression that varies, at its points.
+    /// Each expression that varies, at its points; then k, and the points that fix the drawing.
     values: Vec<Vec<Complex>>,
     /// For each, whether it has a positive imaginary part, a negative one, and a bump that may hide between the points.
     kinds: Vec<[bool; 3]>,
@@ -67,6 +71,8 @@ impl Watch<'_> {
         let node = |n: usize| 0.5 * (from + to) - 0.5 * (to - from) * (PI * n as f64 / DEGREE as f64).cos();
         let looks = (0..=DEGREE).map(|n| Some(self.look(&self.runner.problem_with(node(n)).ok()?)));
         let looks: Vec<Look> = looks.collect::<Option<_>>()?;
+        let has_same_points = |look: &Look| look.values.iter().map(Vec::len).eq(looks[0].values.iter().map(Vec::len));
+        looks.iter().all(has_same_points).then_some(())?;
         let allowed = (SHARE * self.runner.options.tolerance).max(ROUNDING);
         let size = |values: &Vec<Complex>| values.iter().map(|value| value.norm()).fold(0.0, f64::max);
         let largest = |n: usize| looks.iter().map(|look| size(&look.values[n])).fold(0.0, f64::max);
@@ -74,6 +80,7 @@ impl Watch<'_> {
         let mut kinds = None;
         for (place, &index) in run.iter().enumerate() {
             let (value, look) = (self.runner.values[index], self.look(&self.runner.problem_at(index).ok()?));
+            has_same_points(&look).then_some(())?;
             // The ends are solved in any case, so a loss may start from zero there.
             if place != 0 && place != run.len() - 1 && *kinds.get_or_insert_with(|| look.kinds.clone()) != look.kinds {
                 return Some(false);
@@ -117,6 +124,9 @@ impl Watch<'_> {
             look.kinds.push([any(|z| z.im > 0.0), any(|z| z.im < 0.0), hidden > ROUNDING]);
             look.values.push(values);
         }
+        look.values.push(vec![problem.k().into()]);
+        let drawing = if self.moves { landmarks(problem) } else { Vec::new() };
+        look.values.push(drawing.into_iter().map(|[x, y]| Complex::new(x, y)).collect());
         look
     }
 }

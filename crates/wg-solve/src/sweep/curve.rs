@@ -29,7 +29,7 @@ type Solver<'a> = &'a dyn Fn(&[usize]) -> Result<Vec<Outcome>, Error>;
 /// `coarser` is empty, or has an answer for each index.
 pub(super) fn curve(
     runner: &Runner<'_>,
-    order: usize,
+    order: Option<usize>,
     indices: &[usize],
     runs: &[[usize; 2]],
     coarser: &[Estimate],
@@ -52,7 +52,7 @@ pub(super) fn curve(
         wanted.sort_unstable();
         wanted.dedup();
         let done = samples.len() + interpolated;
-        runner.watcher.progress(SweepProgress { order: Some(order), done, total: values.len() });
+        runner.watcher.progress(SweepProgress { order, done, total: values.len() });
         let outcomes = solve(&wanted.iter().map(|&place| indices[place]).collect::<Vec<_>>())?;
         samples.extend(wanted.drain(..).zip(outcomes.into_iter().map(Result::ok)));
 

@@ -29,7 +29,7 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
     if levels.len() < 2 || drifts && model.materials.driven() || model.drift_in_periods() > 0.1 * options.tolerance {
         return Ok(solutions);
     }
-    let runs = smooth_runs(runner, &model, &pending);
+    let runs = smooth_runs(runner, &model, &pending, false);
     let mut coarser: Vec<Estimate> = Vec::new();
     for level in levels {
         let Ok(spaces) = Discretisation::new(&model, &base, level, options) else { break };
@@ -38,8 +38,9 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
         let workers = fitting.unwrap_or(usize::MAX).clamp(1, rayon::current_num_threads());
         let elements = Some([level.order, unknowns]);
         let sample = |index| runner.sample(index, elements, || solve_at(runner, &model, &base, &spaces, index));
-        let found =
-            curve(runner, level.order, &pending, &runs, &coarser, &|indices| side_by_side(indices, workers, sample))?;
+        let found = curve(runner, Some(level.order), &pending, &runs, &coarser, &|indices| {
+            side_by_side(indices, workers, sample)
+        })?;
 
         let mut earlier = std::mem::take(&mut coarser).into_iter();
         for (index, fine) in std::mem::take(&mut pending).into_iter().zip(found) {

@@ -1,7 +1,7 @@
 //! A junction at many values of k or of a parameter.
 //!
 //! Where only coefficients change, the meshes are kept, each resolution is solved at a few values, and a rational
-//! function gives the rest. Any value that this does not bring within the tolerance is solved on its own.
+//! function gives the rest. Where shapes move, the function goes through whole solves. Any value that this does not bring within the tolerance is solved on its own.
 
 mod coefficients;
 mod curve;
@@ -14,6 +14,7 @@ mod pieces;
 mod rational;
 mod runner;
 mod sample;
+mod shapes;
 
 pub use folder::SweepFolder;
 pub use sample::Sample;
@@ -61,7 +62,7 @@ pub struct SweepPoint {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SweepProgress {
-    /// The order of the elements, or none in the last pass, where each value is solved on its own.
+    /// The order of the elements, or none where each solve has its own.
     pub order: Option<usize>,
     /// The values that this pass has finished.
     pub done: usize,
@@ -188,7 +189,9 @@ pub fn resume_sweep(
     let mut options = options.clone();
     (options.fields, options.incoming, options.gradient) = (false, None, Vec::new());
     let runner = Runner::new(problem, range, &options, stored, watcher);
-    let mut outcomes: Vec<_> = meshes::on_kept_meshes(&runner)?.into_iter().map(|found| found.map(Ok)).collect();
+    let mut fitted = meshes::on_kept_meshes(&runner)?;
+    shapes::between_solves(&runner, &mut fitted)?;
+    let mut outcomes: Vec<_> = fitted.into_iter().map(|found| found.map(Ok)).collect();
     let left: Vec<usize> = (0..outcomes.len()).filter(|&index| outcomes[index].is_none()).collect();
     for (&index, outcome) in left.iter().zip(runner.solve_each(&left)?) {
         outcomes[index] = Some(outcome);

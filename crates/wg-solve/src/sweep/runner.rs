@@ -50,6 +50,11 @@ impl<'a> Runner<'a> {
         self.solves.load(Relaxed)
     }
 
+    /// Whether values were solved on their own before any sample of these elements was taken.
+    pub fn has_gone_past(&self, elements: Elements) -> bool {
+        self.stored.keys().any(|key| key.1.is_none()) && self.stored.keys().all(|key| key.1 != Some(elements))
+    }
+
     /// The stored outcome, or else that of `work`, which is then stored.
     pub fn sample(
         &self,

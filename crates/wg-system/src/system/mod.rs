@@ -162,11 +162,20 @@ impl<'a> System<'a> {
             (_, Method::Auto) if self.has_section_modes(lead, cell) => {
                 by(&CrossSection::new(resolution), LeadMethod::Uniform)
             }
-            (_, Method::Auto | Method::Cell) => by(&Bloch::new(resolution), LeadMethod::Cell),
+            (_, Method::Auto | Method::Cell) => {
+                // It falls with the elements' error, so that the estimate sees it. Modes that decay need all their digits.
+                let wants_decaying = modes > 0 || self.model.problem.leads().iter().any(|lead| lead.channels.is_some());
+                let accuracy = if wants_decaying || options.order.is_some() {
+                    0.0
+                } else {
+                    1e-3 * self.spaces.level.error().min(1e-6)
+                };
+                by(&Bloch::new(resolution).with_accuracy(accuracy), LeadMethod::Cell)
+            }
             (_, Method::Doubling) => by(&Doubling::new(options.tolerance.clamp(1e-9, 1e-7)), LeadMethod::Doubling),
             (_, Method::Fourier) => {
                 // What these elements are expected to reach, so that the closure's own error falls with theirs.
-                let accuracy = 0.1 * (-1.92 * self.spaces.level.depth).exp().min(options.tolerance).max(1e-13);
+                let accuracy = 0.1 * self.spaces.level.error().min(options.tolerance).max(1e-13);
                 let modes = self
                     .model
                     .problem
