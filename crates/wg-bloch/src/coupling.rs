@@ -4,9 +4,14 @@
 //! trace and the inner unknowns, the cell feels the next face only through p = Vᴴu, and is felt by it only through
 //! q = Zᴴw. A mode's vector holds its p, and the q of the cell before.
 
-use wg_dense::{CMat, CRef, c64, complement, complexify, hstack, mul, mul_adjoint, real, row_space, solve, vstack};
+use wg_dense::{
+    CMat, CRef, Scalar, c64, complement, complexify, hstack, mul, mul_adjoint, real, row_space, solve, vstack,
+};
 use wg_dtn::{ClosureError, ModeBasis};
 use wg_qep::{Pencil, Subspace};
+
+/// Blocks that are adjoint to this share are so but for rounding.
+const HERMITIAN: f64 = 1e-13;
 
 /// A cell's eigenproblem, decomposed.
 pub(crate) struct Coupling {
@@ -40,15 +45,22 @@ impl Coupling {
                 cell[(rows[i], columns[j])] * (scale[rows[i]] * scale[columns[j]])
             })
         };
-        let factored = |matrix: CMat| {
-            let basis = real(matrix.as_ref()).map_or_else(
-                || row_space(matrix.as_ref(), accuracy),
-                |real| complexify(row_space(real.as_ref(), accuracy).as_ref()),
+        let ([ahead, feeling], backward) = (factored(&block(&near, &far), accuracy), block(&far, &near));
+        let forward = mul(ahead.as_ref(), feeling.adjoint().to_owned().as_ref());
+        // A lossless cell stays so, or its modes would not quite propagate.
+        let [behind, felt] = if (block(&near, &far) - backward.adjoint()).norm_l2() <= HERMITIAN * backward.norm_l2() {
+            let (felt, mix) = real(ahead.as_ref()).map_or_else(
+                || c64::qr(ahead.as_ref()),
+                |real| {
+                    let (q, r) = f64::qr(real.as_ref());
+                    (complexify(q.as_ref()), complexify(r.as_ref()))
+                },
             );
-            (mul(matrix.as_ref(), basis.as_ref()), basis, matrix)
+            [mul(feeling.as_ref(), mix.adjoint().to_owned().as_ref()), felt]
+        } else {
+            factored(&backward, accuracy)
         };
-        let ((ahead, feeling, forward), (behind, felt, backward)) =
-            rayon::join(|| factored(block(&near, &far)), || factored(block(&far, &near)));
+        let backward = mul(behind.as_ref(), felt.adjoint().to_owned().as_ref());
         let (own, last, first) = (block(&near, &near), block(&far, &far), ahead.ncols());
         let invert = |shift: c64| {
             let (mut matrix, back) = (own.clone(), shift.inv());
@@ -100,7 +112,7 @@ impl Coupling {
         if values.nrows() > n {
             // The inner unknowns' own equations must hold too.
             let inner = balance.subrows(n, balance.nrows() - n).adjoint().to_owned();
-            let free = complement(<c64 as wg_dense::Scalar>::qr(inner.as_ref()).0.as_ref());
+            let free = complement(c64::qr(inner.as_ref()).0.as_ref());
             [values, balance, step] = [values, balance, step].map(|part| mul(part.as_ref(), free.as_ref()));
             step = mul_adjoint(free.as_ref(), step.as_ref());
         }
@@ -122,4 +134,11 @@ impl Coupling {
             step,
         )
     }
+}
+
+/// U, and V with orthonormal columns, for which U Vᴴ is the matrix.
+fn factored(matrix: &CMat, accuracy: f64) -> [CMat; 2] {
+    let in_reals = real(matrix.as_ref()).map(|real| complexify(row_space(real.as_ref(), accuracy).as_ref()));
+    let basis = in_reals.unwrap_or_else(|| row_space(matrix.as_ref(), accuracy));
+    [mul(matrix.as_ref(), basis.as_ref()), basis]
 }

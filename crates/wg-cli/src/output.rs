@@ -59,7 +59,8 @@ impl Output {
 
     /// Stores the result's JSON. It comes before the pictures, which take longer and matter less.
     pub fn json(&mut self, json: &Value) {
-        let text = format!("{json}\n");
+        // Far quicker than through `Display`.
+        let text = serde_json::to_string(json).unwrap_or_else(|_| json.to_string()) + "\n";
         self.write(self.json_file, || &text);
         self.json_text = text;
     }

@@ -46,7 +46,18 @@ impl MeshSource for Delaunay {
         let inside = cdt.inner_faces().filter_map(|face| {
             Some((face.vertices().map(|vertex| vertex.fix().index() as u32), media[face.fix().index()]?))
         });
-        let (triangles, media) = inside.unzip();
+        // Equal triangles start at the same corner, so that they are seen to be equal.
+        let turned = |(mut corners, medium): ([u32; 3], usize)| {
+            let lengths = [0, 1, 2]
+                .map(|side| vertices[corners[side] as usize].minus(vertices[corners[(side + 1) % 3] as usize]))
+                .map(|side| side.dot(side));
+            let rank = |side: usize| lengths[side] + 0.37 * lengths[(side + 1) % 3];
+            corners.rotate_left(
+                (1..3).fold(0, |best, side| if rank(side) > (1.0 + 1e-9) * rank(best) { side } else { best }),
+            );
+            (corners, medium)
+        };
+        let (triangles, media) = inside.map(turned).unzip();
         Ok(Triangulation { vertices, triangles, media })
     }
 }

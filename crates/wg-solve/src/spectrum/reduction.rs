@@ -35,8 +35,7 @@ impl BandSearch<'_> {
                 .map(|cell| cell.keeping(Keep::Everywhere))
                 .map_err(|error| ClosureError::Failed(error.to_string()))
         };
-        Ok(ReducedCell::new(&wavenumbers, cell, knob("ACC", 0.3) * level.error().min(SHARE * options.tolerance).sqrt())
-            .ok())
+        Ok(ReducedCell::new(&wavenumbers, cell, level.error().min(SHARE * options.tolerance).sqrt()).ok())
     }
 
     /// Whether the bands of a basis are those of the cell. They cannot lie lower, so one count below each end tells.
@@ -56,6 +55,3 @@ impl BandSearch<'_> {
         Ok(!ends.contains(&false) && exact.crossings(to - slack)?.counts.iter().all(|&count| count <= last))
     }
 }
-fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
-} // KNOB

@@ -4,6 +4,7 @@
 
 use super::runner::Runner;
 use crate::{Complex, Point, Problem};
+use rayon::prelude::*;
 use std::f64::consts::PI;
 use wg_model::{Materials, Model, landmarks};
 use wg_problem::Formula;
@@ -23,12 +24,13 @@ const FEWEST: usize = 6;
 /// If the drawing `moves`, it is looked at too.
 pub(super) fn smooth_runs(runner: &Runner<'_>, model: &Model, indices: &[usize], moves: bool) -> Vec<[usize; 2]> {
     let ours = watched(model, &model.materials);
-    let mut varies = vec![false; ours.len()];
-    for problem in indices.iter().filter_map(|&index| runner.problem_at(index).ok()) {
+    let differs = |problem: Problem| {
         let theirs = Materials::undispersed(&problem, &model.exterior);
-
-        varies.iter_mut().zip(ours.iter().zip(watched(model, &theirs))).for_each(|(is, (a, b))| *is |= a.0 != b.0);
-    }
+        ours.iter().zip(watched(model, &theirs)).map(|(a, b)| a.0 != b.0).collect::<Vec<bool>>()
+    };
+    let either = |one: Vec<bool>, other: Vec<bool>| one.into_iter().zip(other).map(|(a, b)| a || b).collect();
+    let problems = indices.par_iter().filter_map(|&index| runner.problem_at(index).ok());
+    let varies = problems.map(differs).reduce(|| vec![false; ours.len()], either);
     let watch = Watch { runner, model, varies, moves };
     let (mut runs, mut pending) = (Vec::new(), vec![indices]);
     while let Some(run) = pending.pop() {
@@ -77,12 +79,12 @@ impl Watch<'_> {
         let size = |values: &Vec<Complex>| values.iter().map(|value| value.norm()).fold(0.0, f64::max);
         let largest = |n: usize| looks.iter().map(|look| size(&look.values[n])).fold(0.0, f64::max);
         let floors: Vec<f64> = (0..looks[0].values.len()).map(|n| 1e-2 * largest(n)).collect();
-        let mut kinds = None;
-        for (place, &index) in run.iter().enumerate() {
+        let kinds = self.look(&self.runner.problem_at(run[1]).ok()?).kinds;
+        let follows = |(place, &index): (usize, &usize)| {
             let (value, look) = (self.runner.values[index], self.look(&self.runner.problem_at(index).ok()?));
             has_same_points(&look).then_some(())?;
             // The ends are solved in any case, so a loss may start from zero there.
-            if place != 0 && place != run.len() - 1 && *kinds.get_or_insert_with(|| look.kinds.clone()) != look.kinds {
+            if place != 0 && place != run.len() - 1 && kinds != look.kinds {
                 return Some(false);
             }
             let weight = |n: usize| {
@@ -101,8 +103,9 @@ impl Watch<'_> {
                     return Some(false);
                 }
             }
-        }
-        Some(true)
+            Some(true)
+        };
+        Some(run.par_iter().enumerate().all(|pair| follows(pair) == Some(true)))
     }
 
     fn look(&self, problem: &Problem) -> Look {

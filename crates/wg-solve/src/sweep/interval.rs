@@ -14,6 +14,8 @@ const SHARE: f64 = 3e-3;
 const CORRECTION_SHARE: f64 = 2e-2;
 /// The share of either to which the samples are fitted.
 const FIT_SHARE: f64 = 0.1;
+/// The share of a solve's estimate that its error usually stays below.
+const NOISE_SHARE: f64 = 0.1;
 /// The solves' own rounding allows no closer agreement.
 const ROUNDING: f64 = 5e-12;
 /// An interval that needs more samples than this is halved.
@@ -84,7 +86,11 @@ impl Interval {
             }
         }
         let target = (known.tolerance * if is_correction { CORRECTION_SHARE } else { SHARE }).max(ROUNDING);
-        let Some(fit) = Fit::new(known, samples, is_correction, &measure, FIT_SHARE * target) else {
+        // Solves on meshes of their own have errors that no fit should follow.
+        let estimates = samples.iter().map(|sample| sample.1.solution.error_estimate).filter(|error| error.is_finite());
+        let noise = NOISE_SHARE * estimates.fold(0.0, f64::max);
+        let (target, accuracy) = (target.max(3.0 * noise), (FIT_SHARE * target).max(noise));
+        let Some(fit) = Fit::new(known, samples, is_correction, &measure, accuracy) else {
             return Step::Sample(open);
         };
 
@@ -100,7 +106,7 @@ impl Interval {
                 // A pole between two values has its peak where no check would look.
                 next.extend(open.iter().filter(|&&place| !(fit.sharpness(known, place).abs() < BESIDE_A_POLE)));
                 if next.is_empty() {
-                    let errors = moved.into_iter().map(|moved| missed + moved + FIT_SHARE * target);
+                    let errors = moved.into_iter().map(|moved| missed + moved + accuracy);
                     return Step::Done(self.estimates(known, samples, &fit, &measure, errors));
                 }
             } else {

@@ -6,6 +6,7 @@ use super::runner::{Outcome, Runner, side_by_side};
 use crate::discrete::DiscreteSolution;
 use crate::refine::Difference;
 use crate::{Error, Solution};
+use rayon::prelude::*;
 use std::f64::consts::PI;
 use wg_bloch::bands_below;
 use wg_mesh::BaseMeshes;
@@ -14,30 +15,95 @@ use wg_system::{Discretisation, Level, System};
 
 /// Fewer values than this are solved one by one.
 const FEWEST_VALUES: usize = 8;
+/// Values get meshes of their own if those have less than this share of the nodes, of so many or more.
+const COARSER: f64 = 0.7;
+const LARGE: f64 = 50_000.0;
 /// A generous bound on a solve's memory, to decide how many may run at once.
 const BYTES_PER_UNKNOWN: u64 = 2_000;
 
 /// The solution at each value that kept meshes bring within the tolerance.
 pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>>, Error> {
-    let (options, mut solutions) = (runner.options, vec![None; runner.values.len()]);
-    let Some((wavenumbers, mut pending)) = with_one_geometry(runner) else { return Ok(solutions) };
-    let Some((model, base)) = most_demanding(runner, &pending) else { return Ok(solutions) };
-    let mut levels = Level::sequence(&model, options);
+    let mut solutions = vec![None; runner.values.len()];
+    let Some((wavenumbers, valid)) = with_one_geometry(runner) else { return Ok(solutions) };
+    let mut rest = &valid[..];
+    while !rest.is_empty() {
+        let (indices, found) = next_group(runner, &mut rest, &wavenumbers);
+        found.map_or(Ok(()), |(model, base)| {
+            on_meshes(runner, (&model, &base), indices.to_vec(), &wavenumbers, &mut solutions)
+        })?;
+    }
+    Ok(solutions)
+}
+
+/// Takes the values from the end with the highest k, down to where far coarser meshes would do.
+fn next_group<'a>(
+    runner: &Runner<'_>,
+    rest: &mut &'a [usize],
+    wavenumbers: &[f64],
+) -> (&'a [usize], Option<(Model, BaseMeshes)>) {
+    let (all, found) = (*rest, most_demanding(runner, rest));
+    let rises = wavenumbers[all[0]] < wavenumbers[all[all.len() - 1]];
+    let size = |model: &Model, base: &BaseMeshes| {
+        let meshes = model.graded(base, model.first_order as f64);
+        meshes
+            .cells
+            .iter()
+            .flatten()
+            .chain([&meshes.junction])
+            .map(|mesh| mesh.triangles().len() * model.first_order.pow(2))
+            .sum::<usize>() as f64
+    };
+    let split = |count: usize| {
+        let (early, late) = all.split_at(if rises { all.len() - count } else { count });
+        if rises { (late, early) } else { (early, late) }
+    };
+    let is_much_coarser = |&count: &usize| {
+        let lower = split(count).1;
+        let model = || {
+            Model::new(
+                &runner.problem_at(lower[if rises { lower.len() - 1 } else { 0 }]).ok()?,
+                &runner.options.request_for_ports().ok()?,
+            )
+            .ok()
+        };
+        let sizes = found
+            .as_ref()
+            .zip(model())
+            .and_then(|((ours, base), theirs)| Some([size(ours, base), size(&theirs, &theirs.mesh(1.0).ok()?)]));
+        sizes.is_some_and(|[ours, theirs]| ours > LARGE && theirs < COARSER * ours)
+    };
+    let counts = (1..4)
+        .map(|quarters| quarters * all.len() / 4)
+        .filter(|&count| count.min(all.len() - count) >= 2 * FEWEST_VALUES);
+    let (group, lower) = counts.into_iter().find(is_much_coarser).map_or((all, &all[..0]), split);
+    *rest = lower;
+    (group, found)
+}
+
+fn on_meshes(
+    runner: &Runner<'_>,
+    (model, base): (&Model, &BaseMeshes),
+    mut pending: Vec<usize>,
+    wavenumbers: &[f64],
+    solutions: &mut [Option<Solution>],
+) -> Result<(), Error> {
+    let options = runner.options;
+    let mut levels = Level::sequence(model, options);
     levels.retain(|level| level.scale == 1.0);
     // Only `solve` accounts for errors that two resolutions share.
     let drifts = model.farthest_drift().is_some_and(|(_, drift)| drift > 0.01 * options.tolerance);
     if levels.len() < 2 || drifts && model.materials.driven() || model.drift_in_periods() > 0.1 * options.tolerance {
-        return Ok(solutions);
+        return Ok(());
     }
-    let runs = smooth_runs(runner, &model, &pending, false);
+    let runs = smooth_runs(runner, model, &pending, false);
     let mut coarser: Vec<Estimate> = Vec::new();
     for level in levels {
-        let Ok(spaces) = Discretisation::new(&model, &base, level, options) else { break };
+        let Ok(spaces) = Discretisation::new(model, base, level, options) else { break };
         let unknowns = spaces.junction.unknowns() + spaces.cells.iter().map(|cell| cell.unknowns()).sum::<usize>();
         let fitting = usize::try_from(options.memory / (BYTES_PER_UNKNOWN * unknowns.max(1) as u64));
         let workers = fitting.unwrap_or(usize::MAX).clamp(1, rayon::current_num_threads());
         let elements = Some([level.order, unknowns]);
-        let sample = |index| runner.sample(index, elements, || solve_at(runner, &model, &base, &spaces, index));
+        let sample = |index| runner.sample(index, elements, || solve_at(runner, model, base, &spaces, index));
         let found = curve(runner, Some(level.order), &pending, &runs, &coarser, &|indices| {
             side_by_side(indices, workers, sample)
         })?;
@@ -70,7 +136,7 @@ pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
             (coarser[place - 1].is_smooth, coarser[place].is_smooth) = (false, false);
         }
     }
-    Ok(solutions)
+    Ok(())
 }
 
 /// The error estimate of the finer of two resolutions, unless they differ in kind.
@@ -109,15 +175,12 @@ fn solve_at(runner: &Runner<'_>, model: &Model, base: &BaseMeshes, spaces: &Disc
 
 /// k at every value, and the values at which the file is valid, if they are many and have one geometry.
 fn with_one_geometry(runner: &Runner<'_>) -> Option<(Vec<f64>, Vec<usize>)> {
-    let (mut wavenumbers, mut valid, mut first) = (vec![0.0; runner.values.len()], Vec::new(), None);
-    for index in 0..runner.values.len() {
-        let Ok(problem) = runner.problem_at(index) else { continue };
-        if !same_geometry(first.get_or_insert_with(|| problem.clone()), &problem) {
-            return None;
-        }
-        wavenumbers[index] = problem.k();
-        valid.push(index);
-    }
+    let first = (0..runner.values.len()).find_map(|index| runner.problem_at(index).ok())?;
+    let wavenumber = |index| {
+        runner.problem_at(index).map_or(Some(0.0), |problem| same_geometry(&first, &problem).then(|| problem.k()))
+    };
+    let wavenumbers: Vec<f64> = (0..runner.values.len()).into_par_iter().map(wavenumber).collect::<Option<_>>()?;
+    let valid: Vec<usize> = (0..wavenumbers.len()).filter(|&index| wavenumbers[index] > 0.0).collect();
     (valid.len() >= FEWEST_VALUES).then_some((wavenumbers, valid))
 }
 

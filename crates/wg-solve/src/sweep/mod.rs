@@ -20,6 +20,7 @@ pub use folder::SweepFolder;
 pub use sample::Sample;
 
 use crate::{Error, ErrorKind, Options, Problem, Solution, limits};
+use rayon::prelude::*;
 use runner::Runner;
 use serde_json::{Value, json};
 
@@ -96,14 +97,14 @@ impl Sweep {
     /// What `waveguide sweep --json` prints.
     pub fn to_json(&self) -> Value {
         let point = |point: &SweepPoint| {
-            let mut json = json!({ "value": point.value });
-            let keys = point.solution.as_ref().map_or(json!({ "tolerance_met": false }), Solution::to_json);
-            keys.as_object().into_iter().flatten().for_each(|(key, value)| json[key] = value.clone());
+            let mut json = point.solution.as_ref().map_or_else(|| json!({ "tolerance_met": false }), Solution::to_json);
+            json.as_object_mut().map(|keys| keys.shift_insert(0, "value".into(), point.value.into()));
             json["error"] = point.error.as_ref().map(Error::to_string).into();
             json
         };
-        let points: Value = self.points.iter().map(point).collect();
-        json!({ "parameter": self.parameter, "solves": self.solves, "points": points })
+        let mut json = json!({ "parameter": self.parameter, "solves": self.solves });
+        json["points"] = Value::Array(self.points.par_iter().map(point).collect());
+        json
     }
 }
 

@@ -168,7 +168,7 @@ impl<'a> System<'a> {
                 let accuracy = if wants_decaying || options.order.is_some() {
                     0.0
                 } else {
-                    1e-3 * self.spaces.level.error().min(1e-6)
+                    0.3 * self.spaces.level.error().min(1e-7)
                 };
                 by(&Bloch::new(resolution).with_accuracy(accuracy), LeadMethod::Cell)
             }
