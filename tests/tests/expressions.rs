@@ -106,16 +106,14 @@ fn leads_that_are_alike_at_one_k_are_not_alike_over_a_range() {
 
 #[test]
 fn bands_are_not_counted_across_a_narrow_line_step_or_pole() {
-    for q in [
-        "1 + 1e-4*exp(-((k - 4.37)/1e-5)^2)",
-        "1 - 1e-3*step(k - 4.37)",
-        "1 + 1e-9/(4.37 - k)",
-        "1 + i*exp(-((k - 4.37)/1e-5)^2)",
-    ] {
+    for q in ["1 + 1e-4*exp(-((k - 4.37)/1e-5)^2)", "1 - 1e-3*step(k - 4.37)", "1 + 1e-9/(4.37 - k)"] {
         let file = problem(4.0, &straight("dirichlet", "", &format!("q = '{q}'")));
         let error = bands(&file, 1, 5.0, &Options::default()).expect_err(q);
         assert!(error.to_string().contains("near k = 4.3"), "{q}: {error}");
     }
+    let absorbing = problem(4.0, &straight("dirichlet", "", "q = '1 + i*exp(-((k - 4.37)/1e-5)^2)'"));
+    let found = bands(&absorbing, 1, 5.0, &Options::default()).unwrap();
+    assert!(found.bands.is_empty() && !found.exponents.is_empty());
 }
 
 #[test]

@@ -90,10 +90,19 @@ fn an_empty_duct_has_no_gap_where_its_bands_cross_inside_the_zone() {
 }
 
 #[test]
-fn states_of_negative_energy_are_warned_of() {
+fn states_of_negative_energy_are_listed() {
     let well = problem(1.0, &straight("dirichlet", "", "").replace("[junction]", "[junction]\nq = '1 + 60/k^2'"));
-    let found = trapped(&well, [0.0, 3.0], &options(1e-4, Method::Auto)).unwrap();
-    assert!(found.warnings.iter().any(|warning| warning.contains("k² ≤ 0")));
+    let found = trapped(&well, [0.0, 3.0], &options(1e-6, Method::Auto)).unwrap();
+    // In a square well of length 1, a state's n-th root has γ + 2 asin(γ/√60) = nπ.
+    let root = |n: f64| {
+        (0..200).fold(1.0, |gamma: f64, _| 0.5 * gamma + 0.5 * (n * PI - 2.0 * (gamma / 60_f64.sqrt()).min(1.0).asin()))
+    };
+    let energies =
+        [1.0, 2.0].into_iter().flat_map(|across| [1.0, 2.0].map(|n| (across * PI).powi(2) + root(n).powi(2) - 60.0));
+    let mut expected: Vec<f64> = energies.filter(|&energy| energy < 0.0).collect();
+    expected.sort_by(f64::total_cmp);
+    assert_eq!((found.negative_k_squared.len(), found.warnings.len()), (expected.len(), 0));
+    found.negative_k_squared.iter().zip(expected).for_each(|(&found, expected)| assert_close(found, expected, 1e-5));
 }
 
 #[test]
@@ -107,8 +116,9 @@ fn a_potential_shifts_the_bands_of_a_quantum_wire() {
 #[test]
 fn what_cannot_be_counted_is_refused() {
     let resonant = problem(1.0, &straight("dirichlet", "", "q = '1 + 1/(4.1 - k^2)'"));
-    for (problem, cause) in [(resonant, "falls"), (example("lossy.toml"), "loss")] {
-        let error = bands(&problem, 1, 3.0, &Options::default()).unwrap_err();
+    let of_bands = bands(&resonant, 1, 3.0, &Options::default()).unwrap_err();
+    let of_trapped = trapped(&example("lossy.toml"), [0.0, 3.0], &Options::default()).unwrap_err();
+    for (error, cause) in [(of_bands, "falls"), (of_trapped, "loss")] {
         assert!(error.kind() == ErrorKind::Input && error.to_string().contains(cause), "{error}");
     }
 }

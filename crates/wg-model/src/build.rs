@@ -121,6 +121,7 @@ impl Model {
             warnings,
             non_smooth: false,
             first_order: 0,
+            spare_orders: 0.0,
             mesher: request.mesher.clone(),
             timings: Timings::default(),
             points: Vec::new(),
@@ -165,6 +166,7 @@ impl Model {
         }
         self.skins = conductors::skins(self, &analysis);
         self.first_order = sizes::first_order(self, &analysis, request);
+        self.spare_orders = sizes::spare_orders(self, request);
         self.sizing = sizes::sizing(self, &analysis, request)?;
         for lead in 0..layout.leads.len() {
             self.problem.leads()[lead]

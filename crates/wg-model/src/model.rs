@@ -41,6 +41,8 @@ pub struct Model {
     pub non_smooth: bool,
     /// The order at which a first solve is expected to meet the tolerance.
     pub first_order: usize,
+    /// By how much the order may be lower in triangles that are far smaller than the field needs.
+    pub(crate) spare_orders: f64,
     /// Where the time goes.
     pub timings: Timings,
     /// For each medium and then each wall whose expressions vary, points that show all their features.

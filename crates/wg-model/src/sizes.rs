@@ -59,6 +59,13 @@ pub(crate) fn first_order(model: &Model, analysis: &Analysis, request: &Request)
     (order.max(if pointwise { 2.5 + 1.2 * digits } else { 3.0 }).ceil() as usize).min(HIGHEST_ORDER - 4)
 }
 
+/// The first order, less the lowest at which a polygon's kinks are expected to meet the tolerance.
+pub(crate) fn spare_orders(model: &Model, request: &Request) -> f64 {
+    let lowest = (-1.2 * request.tolerance.max(NOISE).log10() - 2.0).max(3.0);
+    let is_uniform = request.order.is_some() || model.materials.equation.gauge.is_some();
+    if is_uniform { 0.0 } else { (model.first_order as f64 - lowest).max(0.0) }
+}
+
 /// A medium's wavenumber as far as the sizes must follow it: not at all in a conductor, which has layers instead.
 pub(crate) fn undamped(model: &Model, medium: usize, wavenumber: f64) -> f64 {
     if model.skins[medium].is_some() { 0.0 } else { wavenumber }

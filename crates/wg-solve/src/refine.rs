@@ -63,18 +63,24 @@ pub(crate) fn refine<T: Send + Clone>(
         inconsistent => inconsistent,
     };
     let mut base: Option<(f64, BaseMeshes)> = None;
-    let mut discretise = |level: &Level| {
-        let kept = base.take().filter(|base| base.0 == level.scale);
-        let (_, meshes) = base.insert(kept.map_or_else(|| model.mesh(level.scale).map(|new| (level.scale, new)), Ok)?);
-        Discretisation::new(model, meshes, *level, options).map(Arc::new)
+    // The levels must have one scale.
+    let mut discretise = |levels: &[Level]| {
+        let (scale, kept) = (levels[0].scale, base.take());
+        let kept = kept.filter(|base| base.0 == scale);
+        let (_, meshes) = &*base.insert(kept.map_or_else(|| model.mesh(scale).map(|new| (scale, new)), Ok)?);
+        let spaces = levels.par_iter().map(|level| Discretisation::new(model, meshes, *level, options).map(Arc::new));
+        spaces.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()
     };
     let (mut history, mut rest) = (History::new(model.non_smooth), &levels[..]);
     let reason = loop {
         // Two at once, unless the next alone is likely to be enough, or they may not fit into memory together.
         let is_far = history.sizes.last().is_none_or(|&size| size > 300.0 * tolerance);
-        let (is_first, batch) = (rest.len() == levels.len(), if is_far && rest[0].scale == 1.0 { 2 } else { 1 });
+        let (is_first, batch) = (
+            rest.len() == levels.len(),
+            if is_far && rest.iter().take(2).all(|level| level.scale == 1.0) { 2 } else { 1 },
+        );
         let batch = rest.split_off(..batch.min(rest.len())).unwrap_or_default();
-        let spaces = match batch.iter().map(&mut discretise).collect::<Result<Vec<_>, _>>() {
+        let spaces = match discretise(batch) {
             Err(error) if !is_first && error.kind != ErrorKind::Input => break format!("{NO_ROOM}: {error}"),
             spaces => spaces?,
         };
@@ -103,7 +109,7 @@ pub(crate) fn refine<T: Send + Clone>(
     if history.estimate() > tolerance && gained_nothing && !model.non_smooth && options.order.is_none() {
         let mut coarser = History::new(false);
         for order in (LOWEST_ORDER..=model.first_order).rev().step_by(2).collect::<Vec<_>>().into_iter().rev() {
-            coarser.record(solve(discretise(&Level::of_order(order))?), compare)?;
+            coarser.record(solve(discretise(&[Level::of_order(order)])?.remove(0)), compare)?;
         }
         history.adopt(coarser, compare);
     }

@@ -15,7 +15,12 @@ use self::matching::Matching;
 use self::subdivision::subdivide;
 use crate::mesh::{FaceSegment, JoinedSides, Mesh, REFERENCE};
 use crate::plane::Vector;
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
+
+/// What the relief round a corner loses from one triangle to the next, and how far it is followed.
+const FADING: f64 = 1.0;
+const FADING_STEPS: usize = 4;
 
 /// The meshes of a junction and its cells, before grading.
 #[derive(Clone, Debug)]
@@ -50,12 +55,14 @@ pub struct Grading {
     pub levels: usize,
     /// What [`Mesh::relief`] gains with each ring after the first.
     pub relief: f64,
+    /// The relief of all triangles at the corner. It fades over their neighbours.
+    pub around: f64,
 }
 
 impl Grading {
     /// So many levels, with this relief for each.
     pub fn new(levels: usize, relief: f64) -> Self {
-        Self { levels, relief }
+        Self { levels, relief, around: 0.0 }
     }
 }
 
@@ -76,12 +83,12 @@ impl BaseMeshes {
         let (mut levels, reliefs): (Vec<_>, Vec<_>) = self.meshes.iter().map(|base| base.grading(grading)).unzip();
         Matching::new(self.meshes.iter().map(|base| &base.mesh), &self.joints).share_greatest(&mut levels);
         let fractions: Vec<f64> = (1..=MAX_LEVELS as i32).rev().map(|level| RATIO.powi(level)).collect();
-        let grade = |(base, (levels, reliefs)): (&BaseMesh, (&Vec<usize>, &Vec<f64>))| {
+        let grade = |(base, (levels, reliefs)): (&BaseMesh, (&Vec<usize>, &(Vec<f64>, Vec<Option<f64>>)))| {
             let scaled = |(edge, factor): ([u32; 2], f64)| (edge, fractions.iter().map(|at| at * factor).collect());
             let in_cusps: HashMap<[u32; 2], Vec<f64>> = cusp_factors(&base.mesh).into_iter().map(scaled).collect();
             let cuts =
                 |edge: [u32; 2]| &in_cusps.get(&edge).unwrap_or(&fractions)[MAX_LEVELS - levels[edge[0] as usize]..];
-            subdivide(&base.mesh, &cuts, reliefs)
+            subdivide(&base.relieved(&reliefs.1), &cuts, &reliefs.0)
         };
         let mut meshes: Vec<Mesh> = self.meshes.iter().zip(levels.iter().zip(&reliefs)).map(grade).collect();
         if layers.iter().any(Option::is_some) {
@@ -95,17 +102,45 @@ impl BaseMeshes {
 }
 
 impl BaseMesh {
-    /// The levels and the relief at each vertex.
-    fn grading(&self, wanted: &dyn Fn(&Corner) -> Grading) -> (Vec<usize>, Vec<f64>) {
+    /// At each vertex: the levels, the relief of a ring, and the relief round it if it is a corner's.
+    fn grading(&self, wanted: &dyn Fn(&Corner) -> Grading) -> (Vec<usize>, (Vec<f64>, Vec<Option<f64>>)) {
         let (mut levels, mut reliefs) = (vec![0; self.mesh.vertices.len()], vec![None; self.mesh.vertices.len()]);
+        let mut around = reliefs.clone();
         for fan in &self.fans {
             let wanted = wanted(&fan.corner);
             for vertex in fan.vertices.iter().map(|&vertex| vertex as usize) {
                 levels[vertex] = wanted.levels.min(fan.corner.max_levels).max(levels[vertex]);
                 reliefs[vertex] = Some(reliefs[vertex].map_or(wanted.relief, |other| wanted.relief.min(other)));
+                around[vertex] = Some(around[vertex].map_or(wanted.around, |other| wanted.around.min(other)));
             }
         }
-        (levels, reliefs.into_iter().map(|relief| relief.unwrap_or(0.0)).collect())
+        (levels, (reliefs.into_iter().map(|relief| relief.unwrap_or(0.0)).collect(), around))
+    }
+
+    /// The mesh with the relief round its corners. A triangle has no more than any corner of its own allows.
+    fn relieved(&self, around: &[Option<f64>]) -> Cow<'_, Mesh> {
+        if around.iter().flatten().all(|&relief| relief == 0.0) {
+            return Cow::Borrowed(&self.mesh);
+        }
+        let (mut mesh, mut spread) =
+            (self.mesh.clone(), around.iter().map(|relief| relief.unwrap_or(0.0)).collect::<Vec<f64>>());
+        let greatest = |spread: &[f64], corners: &[u32; 3]| {
+            corners.iter().map(|&corner| spread[corner as usize]).fold(0.0, f64::max)
+        };
+        for _ in 0..FADING_STEPS {
+            let before = spread.clone();
+            for corners in &mesh.triangles {
+                corners.iter().for_each(|&corner| {
+                    spread[corner as usize] = spread[corner as usize].max(greatest(&before, corners) - FADING)
+                });
+            }
+        }
+        let relief = |corners: &[u32; 3]| {
+            corners.iter().filter_map(|&corner| around[corner as usize]).fold(greatest(&spread, corners), f64::min)
+                as f32
+        };
+        mesh.relief = mesh.triangles.iter().map(relief).collect();
+        Cow::Owned(mesh)
     }
 }
 

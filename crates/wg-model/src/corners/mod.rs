@@ -20,7 +20,7 @@ const RELIEF: f64 = 0.8;
 /// A narrower sector is a cusp.
 const CUSP: f64 = 1e-3;
 /// In radians.
-const SLIGHT_KINK: f64 = 0.3;
+const SLIGHT_KINK: f64 = 0.5;
 
 /// The levels after which the innermost triangle's error matches the error of this order in the others.
 pub(crate) fn grading(model: &Model, corner: &Corner, order: f64) -> Grading {
@@ -28,6 +28,12 @@ pub(crate) fn grading(model: &Model, corner: &Corner, order: f64) -> Grading {
     if model.exterior.layered_sides().iter().any(|side| side.holds(corner.point)) {
         return Grading::new(0, 0.0);
     }
+    // A value at the corner itself converges half as fast as the energy.
+    let near =
+        |point: [f64; 2]| (point[0] - corner.point[0]).hypot(point[1] - corner.point[1]) < 1e-2 * model.extent(None);
+    let probed = model.problem.probes().iter().any(|probe| near(probe.point));
+    let around = if probed { 0.0 } else { relief_at_kink(model, corner) };
+    let order = order - around;
     // With a grading ratio of 0.2, the energy error falls by e^1.92 an order, and by e^(3.22 λ) a level.
     let needed = |(exponent, strength): (f64, f64)| {
         (1.92 * order - 2.8 * exponent * order.ln() + 2.0 * strength.ln()) / (3.22 * exponent)
@@ -45,10 +51,6 @@ pub(crate) fn grading(model: &Model, corner: &Corner, order: f64) -> Grading {
     } else {
         most(inner)
     };
-    // A value at the corner itself converges half as fast as the energy.
-    let near =
-        |point: [f64; 2]| (point[0] - corner.point[0]).hypot(point[1] - corner.point[1]) < 1e-2 * model.extent(None);
-    let probed = model.problem.probes().iter().any(|probe| near(probe.point));
     let levels = if probed { 2.2 * levels } else { levels };
     // Where a corner has a length of its own, its terms begin there, from a field that is already small or smooth.
     let own_length = levels_to_skin(model, corner).max(levels_in_cusp(model, corner));
@@ -60,7 +62,25 @@ pub(crate) fn grading(model: &Model, corner: &Corner, order: f64) -> Grading {
     let levels = if relief > 0.0 && levels > 2.0 { levels + 0.7 } else { levels };
     // Two resolutions with the same levels would share their error, so the coarser ones stop short of the limit.
     let allowed = corner.max_levels as f64 - 0.5 * (DEEPEST_ORDER - order).max(0.0);
-    Grading::new((levels + 0.7).min(allowed) as usize, relief)
+    let mut grading = Grading::new((levels + 0.7).min(allowed) as usize, relief);
+    grading.around = around;
+    grading
+}
+
+/// A polygon that stands for a curve has far smaller triangles than its field needs, and so they get a lower order.
+///
+/// The relief is the same at every level, so their order still rises, and the estimate sees their error.
+fn relief_at_kink(model: &Model, corner: &Corner) -> f64 {
+    let is_slight = corner
+        .sectors
+        .iter()
+        .all(|sector| (sector.angle - PI).abs() < SLIGHT_KINK && model.skins[sector.medium].is_none());
+    if !is_slight || corner.curved || corner.walls.is_some_and(|walls| walls[0] != walls[1]) {
+        return 0.0;
+    }
+    let edges = corner.sectors.iter().map(|sector| model.sizing.edge[sector.medium]);
+    let spare = 2.5 * (0.5 * edges.fold(f64::INFINITY, f64::min) / corner.size).ln();
+    2.0 * (0.5 * spare.clamp(0.0, model.spare_orders)).floor()
 }
 
 /// The levels down to where a cusp's thin gap conducts as well as the media beside it.
@@ -130,15 +150,6 @@ fn terms(model: &Model, corner: &Corner, from_afar: bool) -> Vec<(f64, f64)> {
     let strength = |exponent: f64| (3.0 * (exponent - exponent.round().max(1.0)).abs()).min(1.0);
     let mut terms: Vec<_> = exponents(&fan, fixed).into_iter().map(|exponent| (exponent, strength(exponent))).collect();
     terms.retain(|term| term.1 > 1e-5);
-    // A slight kink between short edges, as on a polygon that stands for a curve, holds only a share of the field there.
-    if sectors.iter().all(|sector| (sector.angle - PI).abs() < SLIGHT_KINK)
-        && fixed.is_none_or(|fixed| fixed[0] == fixed[1])
-    {
-        let wavenumber = sectors.iter().map(|sector| model.wavenumbers[sector.medium]).fold(0.0, f64::max);
-        // The kinks of a whole circle add up to 2π.
-        let share = (corner.size * wavenumber).max(2.0 * (sectors[0].angle - PI).abs()).min(1.0);
-        terms.iter_mut().for_each(|term| term.1 *= share.sqrt());
-    }
     if let Some(walls) = walls {
         let values = walls.map(|wall| wall.value.as_ref().map_or(ZERO, |value| value.at(corner.point)));
         let [first, second] = corner.walls.unwrap_or_default();
