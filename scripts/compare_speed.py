@@ -1,12 +1,14 @@
 #!/usr/bin/env python3
-"""Time `waveguide` beside NGSolve, in one run, on the same problems and two threads each.
+"""Time `waveguide` beside its peers, in one run, on the same problems.
 
-Needs `pip install ngsolve scipy`. Our time is the whole process. NGSolve's is that of peer/floor.py, which leaves out
-lead modes, error estimates and start-up.
+Needs `pip install ngsolve scipy`, and for `bands` the program mpb. Our time is the whole process, on two threads.
+NGSolve's is that of peer/floor.py, which leaves out meshing, lead modes, error estimates and start-up.
 
-  paper     Example 1 at the paper's size; NGSolve's meshing is left out too
-  accuracy  six problems to 1e-6; NGSolve at its cheapest sufficient resolution, meshing included
+  paper     Example 1 at the paper's size
+  accuracy  six problems to 1e-6; NGSolve at its cheapest sufficient resolution
   sweep     many frequencies; NGSolve assembles, factors and solves at each, on one mesh
+  bands     a W1 guide's bands to 1e-6; MPB's to about 1e-3, on one thread
+  growth    ours alone: a large job over a small one
 
 Exits 0 if the targets hold.
 """
@@ -16,6 +18,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +27,7 @@ from typing import Any
 
 SCRIPTS = Path(__file__).resolve().parent
 PROBLEMS = SCRIPTS.parent / "crates" / "wg-examples" / "problems"
+JOBS = SCRIPTS / "jobs"
 
 # NGSolve's order, edge length, levels of corner refinement and cells of each lead.
 Resolution = tuple[int, float, int, int]
@@ -55,7 +59,8 @@ class Run:
 
 def ours(binary: str, command: str, name: str, *flags: str, runs: int = 3) -> Run:
     """The fastest of the runs."""
-    words = [binary, command, str(PROBLEMS / f"{name}.toml"), "--json", "--threads", "2", *SETTINGS.get(name, [])]
+    file = next(file for file in (PROBLEMS / f"{name}.toml", JOBS / f"{name}.toml") if file.exists())
+    words = [binary, command, str(file), "--json", "--threads", "2", *SETTINGS.get(name, [])]
     results = []
     for _ in range(runs):
         start = time.perf_counter()
@@ -84,27 +89,28 @@ def paper(binary: str) -> bool:
     errors = [abs(complex(*got) - known) for got, known in zip(run.output["probes"], EXAMPLE1_PROBES, strict=True)]
     print(f"waveguide {unknowns} unknowns, {run.seconds:.1f} s, {run.peak_mib:.0f} MiB, error {max(errors):.0e}")
     print(f"NGSolve   {peer['unknowns']} unknowns, {peer_seconds:.1f} s, {peer['peak_mib']:.0f} MiB")
-    print(f"{speed:.1f}x as fast (target 4), in {memory:.2f} of the memory (target 0.6)")
-    return speed >= 4 and memory <= 0.6 and all(error < 5e-8 for error in errors) and unknowns > 1.75e6
+    print(f"{speed:.1f}x as fast (target 12), in {memory:.2f} of the memory (target 0.25)")
+    return speed >= 12 and memory <= 0.25 and all(error < 5e-8 for error in errors) and unknowns > 1.75e6
 
 
 def accuracy(binary: str) -> bool:
     speeds = []
     for name, resolution in CHEAPEST_SUFFICIENT.items():
         run, peer = ours(binary, "solve", name), theirs(name, resolution)
-        speeds.append(peer["seconds"] / run.seconds)
-        times = f"{run.seconds:.3f} s against {peer['seconds']:.3f} s (meshing {peer['meshing']:.3f} s)"
+        solving = peer["seconds"] - peer["meshing"]
+        speeds.append(solving / run.seconds)
+        times = f"{run.seconds:.3f} s against {solving:.3f} s (and {peer['meshing']:.3f} s of meshing)"
         print(f"{name:14} {times}: {speeds[-1]:.2f}x", flush=True)
     mean = geometric_mean(speeds)
-    print(f"{mean:.2f}x as fast in the geometric mean (target 1.5), worst {min(speeds):.2f}x (target 0.7)")
-    return mean >= 1.5 and min(speeds) >= 0.7
+    print(f"{mean:.2f}x as fast in the geometric mean (target 1.5), worst {min(speeds):.2f}x (target 1)")
+    return mean >= 1.5 and min(speeds) >= 1
 
 
 def sweep(binary: str) -> bool:
     met = []
     for name, span, count, target in (
-        ("iris", "ghz=8.2:12.4", 1001, 10),
-        ("crystal_bend", "frequency=0.33:0.41", 201, 3),
+        ("iris", "ghz=8.2:12.4", 1001, 150),
+        ("crystal_bend", "frequency=0.33:0.41", 201, 40),
     ):
         run = ours(binary, "sweep", name, "--vary", f"{span}:{count}", runs=1)
         peer = theirs(name, CHEAPEST_SUFFICIENT[name])
@@ -116,8 +122,33 @@ def sweep(binary: str) -> bool:
     return all(met)
 
 
+def bands(binary: str) -> bool:
+    with tempfile.TemporaryDirectory() as out:
+        run = ours(binary, "bands", "w1", "--lead", "w1", "--up-to", "1.885", "--out", out, runs=1)
+        start = time.perf_counter()
+        subprocess.run(["mpb", JOBS / "w1.ctl"], cwd=out, stdout=subprocess.DEVNULL, check=True)
+        peer_seconds = time.perf_counter() - start
+    print(f"{run.seconds:.1f} s against {peer_seconds:.1f} s: {peer_seconds / run.seconds:.1f}x (target 5)")
+    return peer_seconds >= 5 * run.seconds
+
+
+def growth(binary: str) -> bool:
+    met = []
+    for name, large, small, target in (
+        ("bragg_grating", "solve --set N=1000", "solve --set N=10", 3),
+        ("wide_crystal", "solve --set width=36", "solve --set width=9", 12),
+        ("iris", "sweep --vary aperture=6:18:201", "solve", 25),
+        ("silencer", "sweep --vary hz=63:4000:200", "solve --set hz=4000", 30),
+    ):
+        (command, *flags), (other, *others) = large.split(), small.split()
+        whole, part = ours(binary, command, name, *flags, runs=1).seconds, ours(binary, other, name, *others).seconds
+        print(f"{name:14} {large}: {whole:.2f} s; {small}: {part:.3f} s; ratio {whole / part:.1f} (at most {target})")
+        met.append(whole <= target * part)
+    return all(met)
+
+
 def main() -> int:
-    comparisons = {"paper": paper, "accuracy": accuracy, "sweep": sweep}
+    comparisons = {"paper": paper, "accuracy": accuracy, "sweep": sweep, "bands": bands, "growth": growth}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary")
     parser.add_argument("comparison", choices=comparisons)

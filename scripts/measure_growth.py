@@ -58,8 +58,7 @@ def main() -> None:
     paper = ["--set", "k=3.7", "--method", "fourier", "--order", "3", "--fourier", "128", "--modes", "10"]
     for h in ("0.016", "0.009", "0.005"):
         measure(f"Example 1, h = {h}", example, *paper, "--h", h)
-    for length in (100, 1000):
-        measure(f"{length} rods in a row", guide(4, length, 1, rods("junction", "0.5", length, [(0.4, 1)])))
+    measure("1000 rods in a row", guide(4, 1000, 1, rods("junction", "0.5", 1000, [(0.4, 1)])))
     beside_channel = [(0.5, 15), (16.5, 15)]
     lead = "period = 1\n" + rods("lead", "{x}", 1, beside_channel)
     measure("30 x 30 rods", guide(2.26, 30, 31, rods("junction", "0.5", 30, beside_channel), lead), "--tol", "1e-4")
