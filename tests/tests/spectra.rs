@@ -90,6 +90,22 @@ fn an_empty_duct_has_no_gap_where_its_bands_cross_inside_the_zone() {
 }
 
 #[test]
+fn the_bands_of_a_wide_crystal_do_not_depend_on_the_basis_that_they_are_sought_in() {
+    // A term that names k is searched in the cell's own elements.
+    let [small, whole] = ["9", "'9 + 1e-30*k'"].map(|q| {
+        let rods = format!(
+            "period = 0.3\n[[lead.shape]]\ncircle = {{ center = [1.15, 0.12], radius = 0.07 }}\nq = {q}\n\
+             repeat = {{ count = 2, step = [0, 0.7] }}"
+        );
+        bands(&problem(1.0, &straight("dirichlet", "", &rods)), 1, 9.0, &Options::default()).unwrap().bands
+    });
+    assert!(small.len() == whole.len() && whole.len() > 3);
+    for (small, whole) in small.iter().zip(&whole) {
+        [0, 1].into_iter().for_each(|end| assert_close(small.range[end], whole.range[end], 9e-6));
+    }
+}
+
+#[test]
 fn states_of_negative_energy_are_listed() {
     let well = problem(1.0, &straight("dirichlet", "", "").replace("[junction]", "[junction]\nq = '1 + 60/k^2'"));
     let found = trapped(&well, [0.0, 3.0], &options(1e-6, Method::Auto)).unwrap();

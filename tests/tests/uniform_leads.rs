@@ -117,3 +117,14 @@ fn the_estimate_covers_rounding_in_a_very_narrow_rigid_duct() {
         assert_close(solution.s(0, 0), reflection * Complex::cis(2.0 * k), solution.error_estimate());
     }
 }
+
+#[test]
+fn a_cell_that_few_modes_survive_closes_a_wide_lead_as_its_cross_section_does() {
+    for keys in ["q = 2", "q = '2 + 0.2*i'\nchannels = 3"] {
+        let post = "[[junction.shape]]\ncircle = { center = [0.5, 2.2], radius = 0.3 }\nq = 3";
+        let wide = straight("dirichlet", "", &format!("period = 2\n{keys}")).replace(", 1]]", ", 6]]");
+        let wide = problem(1.0, &(wide + post));
+        let [by_cell, by_section] = [Method::Cell, Method::Auto].map(|method| solve(&wide, &options(1e-8, method)));
+        wg_tests::assert_same(&by_cell.unwrap(), &by_section.unwrap(), 1e-8);
+    }
+}

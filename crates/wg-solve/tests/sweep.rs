@@ -326,3 +326,26 @@ fn stored_samples_give_the_same_sweep_and_are_not_solved_again() {
         assert_eq!((resumed == whole, fresh.len()), (true, lines.len() - kept));
     }
 }
+
+#[test]
+fn many_values_of_a_dimension_take_few_solves() {
+    let found = run(&parse(WELL), "thickness", [0.1, 0.6], 201);
+    for (thickness, solution) in answers(&found) {
+        assert_near(solution.s(1, 0), through_well(2.0, thickness), TOLERANCE, thickness);
+    }
+    assert!(found.solves < 50, "{} solves", found.solves);
+}
+
+#[test]
+fn a_dimension_may_cross_a_cut_off_and_change_the_topology() {
+    // The post meets the wall at a width of 1, and the second channel opens at 1.08.
+    let problem = parse(
+        r#"
+        k = 5.8
+        parameters = { width = 1 }
+        lead = [{ name = "in", port = [[0, 0], [0, "width"]] }, { name = "out", port = [[1, 0], [1, "width"]] }]
+        junction.shape = [{ rectangle = [[0, 0], [1, "width"]] }, { rectangle = [[0.4, 0.6], [0.6, 1]], q = 2 }]
+        "#,
+    );
+    assert_equals_solve(&problem, "width", &run(&problem, "width", [0.8, 1.3], 151), 12);
+}

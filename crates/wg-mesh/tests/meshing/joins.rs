@@ -153,7 +153,7 @@ fn boundary_layers_lie_along_a_join_and_cross_it() {
     ))
     .unwrap();
     let layers = [None, Some(BoundaryLayer::new(vec![1e-3, 1e-2], false))];
-    let meshes = geometry.mesh(&edge(0.3)).unwrap().graded_with_layers(&|_| 0, &layers);
+    let meshes = geometry.mesh(&edge(0.3)).unwrap().graded_with_layers(&|_| wg_mesh::Grading::new(0, 0.0), &layers);
     audit(&geometry, &edge(0.3), &meshes);
     audit_joins(&geometry, &edge(0.3), &meshes, Some([0.0, 1.0]));
     let mesh = &meshes.junction;

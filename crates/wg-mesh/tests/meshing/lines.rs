@@ -102,7 +102,7 @@ fn points_beside_a_line_are_found_on_their_own_side() {
 fn both_sides_of_a_line_get_boundary_layers() {
     let geometry = Geometry::from_domain(&square(vec![line(&[[0.2, 0.5], [0.8, 0.5]], 2)], vec![])).unwrap();
     let layers = [Some(BoundaryLayer::new(vec![1e-3], true))];
-    let meshes = geometry.mesh(&edge(0.3)).unwrap().graded_with_layers(&|_| 0, &layers);
+    let meshes = geometry.mesh(&edge(0.3)).unwrap().graded_with_layers(&|_| wg_mesh::Grading::new(0, 0.0), &layers);
     audit(&geometry, &edge(0.3), &meshes);
     let mesh = &meshes.junction;
     for wall in mesh.walls().iter().filter(|wall| wall.wall == 2) {
