@@ -7,6 +7,7 @@ mod blocks;
 mod decompose;
 mod error;
 mod low_rank;
+mod product;
 mod scalar;
 mod triangular;
 
@@ -17,7 +18,8 @@ pub use decompose::{
 pub use error::Breakdown;
 pub use faer::{Mat, MatMut, MatRef, c64};
 pub use low_rank::{complement, principal, row_space};
-pub use scalar::{Scalar, mul, mul_adjoint, mul_transpose, zero_padded};
+pub use product::{mul, mul_adjoint, mul_transpose, zero_padded};
+pub use scalar::Scalar;
 pub use triangular::{exp_upper, sqrt_upper};
 
 /// A dense complex matrix.

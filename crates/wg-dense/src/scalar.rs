@@ -6,12 +6,6 @@ use faer::linalg::{matmul, triangular_solve};
 use faer::{Accum, Conj, Mat, MatMut, MatRef, Par, Side, c64};
 use std::ops::{AddAssign, DivAssign, MulAssign, SubAssign};
 
-/// Products with more multiplications than this are split over threads.
-const PARALLEL_WORK: usize = 8_000_000;
-
-/// From this many on, it pays to look whether a complex factor is real.
-const SPLIT_WORK: usize = 500_000;
-
 /// `f64` or `c64`. Lossless problems stay in real arithmetic, at a quarter of the cost.
 pub trait Scalar:
     faer::traits::ComplexField<Real = f64>
@@ -131,31 +125,6 @@ impl Breakdown {
     }
 }
 
-/// `left · right`.
-pub fn mul<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
-    product(left, false, right)
-}
-
-/// `leftᴴ · right`.
-pub fn mul_adjoint<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
-    product(left.transpose(), true, right)
-}
-
-/// `leftᵀ · right`.
-pub fn mul_transpose<T: Scalar>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
-    product(left.transpose(), false, right)
-}
-
-/// A copy with zero rows added up to a whole number of vector registers, for use as the left factor of a product.
-///
-/// The product's kernel also reads and multiplies the unset padding below a matrix. What is left there often reads as
-/// subnormal numbers, which on some processors makes it twenty times slower, though never wrong.
-pub fn zero_padded<T: Scalar>(matrix: MatRef<'_, T>) -> Mat<T> {
-    let mut out = Mat::zeros(matrix.nrows().next_multiple_of(8), matrix.ncols());
-    out.as_mut().subrows_mut(0, matrix.nrows()).copy_from(matrix);
-    out
-}
-
 /// The matrix over a power of two that brings its entries near 1, and that power.
 ///
 /// `faer`'s iterations have absolute thresholds, so without this their accuracy depends on the unit of length.
@@ -164,46 +133,6 @@ pub(crate) fn normalised<T: Scalar>(matrix: MatRef<'_, T>) -> Result<(Mat<T>, f6
     let largest = matrix.col_iter().flat_map(|column| column.iter()).map(|entry| entry.size()).fold(0.0, f64::max);
     let scale = if largest.is_normal() { largest.log2().floor().exp2() } else { 1.0 };
     Ok((Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)] * scale.recip()), scale))
-}
-
-fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> Mat<T> {
-    let work = left.nrows() * left.ncols() * right.ncols();
-    if let Some(real) = (T::COMPLEX && work >= SPLIT_WORK && right.ncols() >= 32).then(|| crate::real(left)).flatten() {
-        return real_product(real.as_ref(), right);
-    }
-    let is_ragged = !left.nrows().is_multiple_of(8) && left.row_stride() == 1 && left.nrows() < 512;
-    let padded = (is_ragged && right.ncols() >= 8).then(|| zero_padded(left));
-    let left = padded.as_ref().map_or(left, |padded| padded.subrows(0, left.nrows()));
-    let mut out = Mat::zeros(left.nrows(), right.ncols());
-    if work < PARALLEL_WORK {
-        T::gemm(out.as_mut(), false, left, conj, right, 1.0);
-    } else if left.nrows() > right.ncols() {
-        let (top, bottom) = out.as_mut().split_at_row_mut(left.nrows() / 2);
-        let (upper, lower) = left.split_at_row(left.nrows() / 2);
-        rayon::join(
-            || T::gemm(top, false, upper, conj, right, 1.0),
-            || T::gemm(bottom, false, lower, conj, right, 1.0),
-        );
-    } else {
-        let (first, second) = out.as_mut().split_at_col_mut(right.ncols() / 2);
-        let (early, late) = right.split_at_col(right.ncols() / 2);
-        rayon::join(|| T::gemm(first, false, left, conj, early, 1.0), || T::gemm(second, false, left, conj, late, 1.0));
-    }
-    out
-}
-
-/// A lossless piece's matrix is real, and its product with a complex one needs half of the arithmetic.
-fn real_product<T: Scalar>(left: MatRef<'_, f64>, right: MatRef<'_, T>) -> Mat<T> {
-    if let Some(right) = crate::real(right) {
-        let found = product(left, false, right.as_ref());
-        return Mat::from_fn(found.nrows(), found.ncols(), |i, j| T::ONE * found[(i, j)]);
-    }
-    let part = |value: c64, which: usize| if which == 0 { value.re } else { value.im };
-    let parts = Mat::from_fn(right.nrows(), 2 * right.ncols(), |i, j| part(right[(i, j / 2)].to_complex(), j % 2));
-    let found = product(left, false, parts.as_ref());
-    Mat::from_fn(left.nrows(), right.ncols(), |i, j| {
-        T::from_complex(c64::new(found[(i, 2 * j)], found[(i, 2 * j + 1)]))
-    })
 }
 
 fn accum(add: bool) -> Accum {

@@ -169,7 +169,7 @@ impl Condensed {
     pub fn rounding(&self, values: CRef<'_>) -> f64 {
         let sizes: Vec<f64> = values.row_iter().map(|row| row.norm_max()).collect();
         let terms = CMat::from_fn(sizes.len(), sizes.len(), |i, j| self.matrix[(i, j)] * (sizes[i] * sizes[j]));
-        4.0 * f64::EPSILON * terms.norm_l2()
+        8.0 * f64::EPSILON * terms.norm_l2()
     }
 }
 

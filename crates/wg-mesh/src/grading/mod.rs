@@ -83,12 +83,12 @@ impl BaseMeshes {
         let (mut levels, reliefs): (Vec<_>, Vec<_>) = self.meshes.iter().map(|base| base.grading(grading)).unzip();
         Matching::new(self.meshes.iter().map(|base| &base.mesh), &self.joints).share_greatest(&mut levels);
         let fractions: Vec<f64> = (1..=MAX_LEVELS as i32).rev().map(|level| RATIO.powi(level)).collect();
-        let grade = |(base, (levels, reliefs)): (&BaseMesh, (&Vec<usize>, &(Vec<f64>, Vec<Option<f64>>)))| {
+        let grade = |(base, (levels, reliefs)): (&BaseMesh, (&Vec<usize>, &Reliefs))| {
             let scaled = |(edge, factor): ([u32; 2], f64)| (edge, fractions.iter().map(|at| at * factor).collect());
             let in_cusps: HashMap<[u32; 2], Vec<f64>> = cusp_factors(&base.mesh).into_iter().map(scaled).collect();
             let cuts =
                 |edge: [u32; 2]| &in_cusps.get(&edge).unwrap_or(&fractions)[MAX_LEVELS - levels[edge[0] as usize]..];
-            subdivide(&base.relieved(&reliefs.1), &cuts, &reliefs.0)
+            subdivide(&base.relieved(&reliefs.around), &cuts, &reliefs.per_ring)
         };
         let mut meshes: Vec<Mesh> = self.meshes.iter().zip(levels.iter().zip(&reliefs)).map(grade).collect();
         if layers.iter().any(Option::is_some) {
@@ -101,9 +101,16 @@ impl BaseMeshes {
     }
 }
 
+/// The reliefs of [`Grading`] at each vertex.
+struct Reliefs {
+    per_ring: Vec<f64>,
+    /// `None` at a vertex that is no corner's.
+    around: Vec<Option<f64>>,
+}
+
 impl BaseMesh {
-    /// At each vertex: the levels, the relief of a ring, and the relief round it if it is a corner's.
-    fn grading(&self, wanted: &dyn Fn(&Corner) -> Grading) -> (Vec<usize>, (Vec<f64>, Vec<Option<f64>>)) {
+    /// The levels and the reliefs at each vertex.
+    fn grading(&self, wanted: &dyn Fn(&Corner) -> Grading) -> (Vec<usize>, Reliefs) {
         let (mut levels, mut reliefs) = (vec![0; self.mesh.vertices.len()], vec![None; self.mesh.vertices.len()]);
         let mut around = reliefs.clone();
         for fan in &self.fans {
@@ -114,7 +121,7 @@ impl BaseMesh {
                 around[vertex] = Some(around[vertex].map_or(wanted.around, |other| wanted.around.min(other)));
             }
         }
-        (levels, (reliefs.into_iter().map(|relief| relief.unwrap_or(0.0)).collect(), around))
+        (levels, Reliefs { per_ring: reliefs.into_iter().map(|relief| relief.unwrap_or(0.0)).collect(), around })
     }
 
     /// The mesh with the relief round its corners. A triangle has no more than any corner of its own allows.
