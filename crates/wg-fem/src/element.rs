@@ -190,7 +190,7 @@ mod tests {
             let element = Element::of_order(order, false);
             let power = |p: Point, less: usize| (0.3 + 0.5 * p[0] - 0.7 * p[1]).powi((order - less) as i32);
             let at_nodes = Mat::from_fn(element.size(), 1, |i, _| power(element.nodes[i], 0));
-            let found = mul(element.table().as_ref(), at_nodes.as_ref());
+            let found = mul(element.at_points(), at_nodes.as_ref());
             for (i, &point) in element.points.iter().enumerate() {
                 let slope = order as f64 * power(point, 1);
                 for (part, exact) in [power(point, 0), 0.5 * slope, -0.7 * slope].into_iter().enumerate() {
