@@ -48,10 +48,14 @@ fn assert_equals_the_whole(problem: &Problem, tolerance: f64) {
 
 #[test]
 fn any_number_of_layers_transmits_as_their_transfer_matrices_do_at_one_cost() {
-    for (k, count) in [1.0, 2.7, 2.95].into_iter().flat_map(|k| [7, 64, 1001].map(|count| (k, count))) {
-        let found = solved(&layers(k, count), 1e-7);
-        assert_close(found.s(1, 0), through_layers(k, count), 1e-7);
-        assert!(found.unknowns() < 5_000, "{} unknowns", found.unknowns());
+    for k in [1.0, 2.7, 2.95] {
+        let [few, _, many] = [7, 64, 1001].map(|count| {
+            let found = solved(&layers(k, count), 1e-7);
+            assert_close(found.s(1, 0), through_layers(k, count), 1e-7);
+            found.unknowns()
+        });
+        // Only the order rises, since the periods' errors add up.
+        assert!(many < 2 * few, "{many} unknowns against {few}");
     }
 }
 
