@@ -106,3 +106,13 @@ fn a_source_between_periodic_sides_sends_the_same_power_into_a_lead_or_an_open_s
     let [open, closed] = [text, &format!("{text}{leads}")].map(|text| solved(&problem(5.2, text), 1e-7).probes()[0]);
     assert_close(open / closed, 1.0, 2e-7);
 }
+
+#[test]
+fn rods_that_touch_across_the_sides_equal_those_that_touch_inside() {
+    let rods = |heights: &[f64]| {
+        let rod = |y| format!("[[junction.shape]]\ncircle = {{ center = [0.5, {y}], radius = 0.5 }}\na = 0.3\n");
+        solved(&face(3.6, 1.1, &heights.iter().map(rod).collect::<String>()), 1e-9)
+    };
+    // The one order that is open does not notice half a step.
+    assert_same(&rods(&[0.5]), &rods(&[0.0, 1.0]), 2e-9);
+}

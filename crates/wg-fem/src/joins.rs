@@ -1,7 +1,11 @@
 //! The vertices and edges that periodic sides make one.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use wg_base::{cross, dot, minus};
 use wg_mesh::Mesh;
+
+/// A triangle is a sliver if it is this many times as long as it is thick.
+const SLIVER: f64 = 100.0;
 
 /// Vertices are numbered as in the mesh, and edges after them.
 #[derive(Clone, Default)]
@@ -15,6 +19,14 @@ pub(crate) struct Image {
     pub steps: i32,
     /// Whether an edge's nodes, from its lower vertex number to its higher, run against the original's.
     pub is_reversed: bool,
+}
+
+/// A part of the mesh that has nodes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Entity {
+    Vertex(u32),
+    Edge(u32),
+    Inside(usize),
 }
 
 impl Joins {
@@ -41,6 +53,39 @@ impl Joins {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// The parts of the slivers that hang on the high side, but for the `kept` sides.
+    ///
+    /// Their nodes take that side's phase. It then jumps between stout triangles, and a sliver's rows sum to little.
+    pub fn slivers(&self, mesh: &Mesh, edges: &[[u32; 3]], kept: impl Iterator<Item = (usize, u8)>) -> HashSet<Entity> {
+        let is_sliver = |&triangle: &usize| {
+            let [a, b, c] = mesh.triangles()[triangle].map(|vertex| mesh.vertices()[vertex as usize]);
+            let sides = [minus(b, a), minus(c, b), minus(a, c)];
+            sides.iter().any(|&side| dot(side, side) > SLIVER * cross(sides[0], sides[1]).abs())
+        };
+        let mut around: HashMap<u32, Vec<usize>> = HashMap::new();
+        for triangle in (0..edges.len()).filter(|_| !self.is_empty()).filter(is_sliver) {
+            mesh.triangles()[triangle].iter().for_each(|&vertex| around.entry(vertex).or_default().push(triangle));
+        }
+        let mut pending: Vec<u32> = around.keys().copied().filter(|&at| self.of(at as usize).steps != 0).collect();
+        let mut found = HashSet::new();
+        while let Some(vertex) = pending.pop() {
+            for triangle in around.remove(&vertex).unwrap_or_default() {
+                pending.extend(mesh.triangles()[triangle]);
+                found.extend(mesh.triangles()[triangle].map(Entity::Vertex));
+                found.extend(edges[triangle].map(Entity::Edge).into_iter().chain([Entity::Inside(triangle)]));
+            }
+        }
+        for (triangle, side) in kept.chain(mesh.joined().iter().flat_map(|joined| [joined.low, joined.high])) {
+            let (corners, side) = (mesh.triangles()[triangle], usize::from(side));
+            let ends = [side, (side + 1) % 3].map(|corner| Entity::Vertex(corners[corner]));
+            ends.iter().chain([&Entity::Edge(edges[triangle][side])]).for_each(|entity| _ = found.remove(entity));
+        }
+        for vertex in mesh.joined_vertices().into_iter().flatten() {
+            found.remove(&Entity::Vertex(vertex));
+        }
+        found
     }
 
     /// What an entity is a copy of, which is mostly itself.

@@ -3,10 +3,10 @@
 use crate::chain::Chain;
 use crate::dissect::Tree;
 use crate::element::{self, Element};
-use crate::joins::Joins;
+use crate::joins::{Entity, Joins};
 use crate::orders::{self, Orders, Weight};
 use crate::{Equation, Factorisation, Gauge, MAX_ORDER, Medium};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use wg_dense::{I, Mat, c64};
 use wg_mesh::{FaceSegment, Mesh, Period};
@@ -36,6 +36,8 @@ pub struct Space {
     pub(crate) chains: Vec<Chain>,
     edges: Vec<[u32; 3]>,
     joins: Joins,
+    /// What has the high side's phase, though it is no copy.
+    stepped: HashSet<Entity>,
     /// The first node of each vertex, then of each edge, then of each triangle's inside.
     starts: Vec<u32>,
 }
@@ -108,6 +110,9 @@ impl Space {
         let varies = |medium: &Medium| medium.coefficients().any(|c| c.as_constant().is_none());
         let is_rich = (0..triangle_count).any(|triangle| varies(&equation.media[mesh.medium(triangle)]));
         let element = Element::of_order(order, is_rich);
+        let faces = mesh.faces().iter().flat_map(|face| &face.segments).map(|at| (at.triangle as usize, at.side));
+        let facing = periods.iter().flat_map(|period| &period.facing).flatten().copied();
+        let stepped = joins.slivers(&mesh, &edges, faces.chain(facing));
         let mut space = Self {
             mesh,
             element,
@@ -122,6 +127,7 @@ impl Space {
             chains: Vec::new(),
             edges,
             joins,
+            stepped,
             starts,
         };
         space.originals = if order >= LOWEST_CONDENSED { space.find_originals() } else { Vec::new() };
@@ -235,14 +241,25 @@ impl Space {
     /// The factors that take a triangle's nodal values from the shared ones to its own, unless all are 1.
     pub(crate) fn phases(&self, triangle: usize, gauge: &Gauge) -> Option<Vec<c64>> {
         let mut phases = gauge.has_potential().then(|| gauge.to_local(&self.mesh, triangle, &self.element.nodes));
-        for side in (0..3).filter(|_| !self.joins.is_empty()) {
-            let edge = self.mesh.vertices().len() + self.edges[triangle][side] as usize;
-            let steps = [self.steps_to(self.mesh.triangles()[triangle][side]), self.joins.of(edge).steps];
-            for (at, local) in
-                self.element.side(side).enumerate().take(self.order()).filter(|(at, _)| steps[(*at).min(1)] != 0)
-            {
+        if self.joins.is_empty() {
+            return phases;
+        }
+        let mut step = |local: usize, entity: Entity, steps: i32| {
+            let steps = steps + i32::from(self.stepped.contains(&entity));
+            if steps != 0 {
                 phases.get_or_insert_with(|| vec![c64::ONE; self.element.size()])[local] *=
-                    (I * gauge.phase * f64::from(steps[at.min(1)])).exp();
+                    (I * gauge.phase * f64::from(steps)).exp();
+            }
+        };
+        (0..element::inside(self.order())).for_each(|local| step(local, Entity::Inside(triangle), 0));
+        for (side, (vertex, edge)) in self.mesh.triangles()[triangle].into_iter().zip(self.edges[triangle]).enumerate()
+        {
+            let along = self.joins.of(self.mesh.vertices().len() + edge as usize).steps;
+            for (at, local) in self.element.side(side).enumerate().take(self.order()) {
+                match at {
+                    0 => step(local, Entity::Vertex(vertex), self.steps_to(vertex)),
+                    _ => step(local, Entity::Edge(edge), along),
+                }
             }
         }
         phases

@@ -29,15 +29,8 @@ impl<T: Scalar> Assembler<'_, T> {
         let (size, extra) = (element.size(), if self.walls.driven { 3 } else { 1 });
         let mut front = Front::zeros((0..(size + extra) as u32).collect(), self.equation.gauge.is_none());
         self.matrix(triangle, element, &mut front, scratch)?;
-        let gauge = self.equation.gauge.as_ref();
-        let phases = gauge.and_then(|gauge| self.apply_gauge(gauge, triangle, &mut front));
-        let sums = match phases {
-            Some(_) => {
-                (0..size).map(|j| front.column(j)[..size].iter().fold(T::ZERO, |sum, &entry| sum + entry)).collect()
-            }
-            None => self.row_sums(triangle, element),
-        };
-        sums.into_iter().enumerate().for_each(|(j, sum)| front.column(j)[size] = sum);
+        self.row_sums(triangle, element).into_iter().enumerate().for_each(|(j, sum)| front.column(j)[size] = sum);
+        let phases = self.equation.gauge.as_ref().and_then(|gauge| self.apply_gauge(gauge, triangle, &mut front));
         if self.walls.driven {
             for (j, load) in self.load(triangle, element).into_iter().enumerate() {
                 let load = phases.as_ref().map_or(load, |phases| load * phases[j].conj());

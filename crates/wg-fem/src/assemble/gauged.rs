@@ -10,6 +10,8 @@ use wg_mesh::Mapped;
 
 impl<T: Scalar> Assembler<'_, T> {
     /// Makes a whole matrix for the shared nodal values from a lower triangle, and returns the phases if any is not 1.
+    ///
+    /// The rows' sums change by the phases' differences, which are as small as a sliver's entries are large.
     pub(super) fn apply_gauge(&self, gauge: &Gauge, own: &Triangle<'_, T>, front: &mut Front<T>) -> Option<Vec<c64>> {
         let (size, triangle) = (self.space.element.size(), own.number as usize);
         (0..size).for_each(|j| (0..j).for_each(|i| front.column(j)[i] = front.get(j, i)));
@@ -17,13 +19,15 @@ impl<T: Scalar> Assembler<'_, T> {
         let field =
             (gauge.field != 0.0).then(|| self.field_terms(gauge, triangle, own.mapped, (own.medium, own.first)));
         for i in 0..size {
-            let back = phases[i].inv();
+            let (back, mut change) = (phases[i].inv(), c64::ZERO);
             for (j, entry) in front.column(i)[..size].iter_mut().enumerate() {
                 let own = field
                     .as_ref()
                     .map_or(c64::ZERO, |[mass, drift]| mass[(i, j)] + I * (drift[(i, j)] - drift[(j, i)]));
+                change += entry.to_complex() * (phases[j] - phases[i]) + own * phases[j];
                 *entry = T::from_complex(back * (entry.to_complex() + own) * phases[j]);
             }
+            front.column(i)[size] += T::from_complex(back * change);
         }
         Some(phases)
     }
