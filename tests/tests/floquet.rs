@@ -109,10 +109,11 @@ fn a_source_between_periodic_sides_sends_the_same_power_into_a_lead_or_an_open_s
 
 #[test]
 fn rods_that_touch_across_the_sides_equal_those_that_touch_inside() {
-    let rods = |heights: &[f64]| {
-        let rod = |y| format!("[[junction.shape]]\ncircle = {{ center = [0.5, {y}], radius = 0.5 }}\na = 0.3\n");
-        solved(&face(3.6, 1.1, &heights.iter().map(rod).collect::<String>()), 1e-9)
+    let rods = |shapes: &str| solved(&face(3.6, 1.1, shapes), 1e-9);
+    let whole = "[[junction.shape]]\ncircle = { center = [0.5, 0.5], radius = 0.5 }\na = 0.3";
+    let half = |y: &str| {
+        format!("[[junction.shape]]\npath = [{{ x = '0.5 + cos(t)/2', y = '{y}', t = [0, 'pi'] }}]\na = 0.3\n")
     };
     // The one order that is open does not notice half a step.
-    assert_same(&rods(&[0.5]), &rods(&[0.0, 1.0]), 2e-9);
+    assert_same(&rods(whole), &rods(&(half("sin(t)/2") + &half("1 - sin(t)/2"))), 2e-9);
 }

@@ -1,6 +1,6 @@
 //! Sweeps along one parameter, whole or in pieces. Samples cross as the lines that store them.
 
-use crate::errors::{guarded, input, is_refusal, raised};
+use crate::errors::{input, is_refusal, raised};
 use crate::options::{Flags, call};
 use crate::problem::Problem;
 use crate::threads::{locked, run};
@@ -81,13 +81,16 @@ pub fn solve_each(
 
 /// The JSON of a sweep. Each value comes with whether it has a sample, and with that or else the reason.
 #[pyfunction]
-pub fn join_samples(py: Python<'_>, name: &str, samples: Vec<(f64, bool, String)>) -> PyResult<String> {
+pub fn join_samples(py: Python<'_>, name: String, samples: Vec<(f64, bool, String)>) -> PyResult<String> {
     let sample = |(value, is_sample, text): (f64, bool, String)| match is_sample {
         true => text.parse().map_err(input),
         false => Ok(Sample::failed(value, &text)),
     };
-    let join = || Ok(Sweep::of_samples(name, samples.into_iter().map(sample).collect::<PyResult<_>>()?));
-    py.detach(|| guarded(|| join().map(|sweep| sweep.to_json().to_string())))
+    let join = move || {
+        let samples = samples.into_iter().map(sample).collect::<PyResult<_>>()?;
+        Ok(Sweep::of_samples(&name, samples).to_json().to_string())
+    };
+    run(py, Some(1), |_| Ok(()), join)
 }
 
 fn marks(error: Option<&Error>) -> Marks {

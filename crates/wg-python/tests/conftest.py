@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import waveguide as wg
+from waveguide import _native
 
 os.environ["MPLBACKEND"] = "Agg"
 
@@ -63,3 +64,12 @@ def close_figures():
     yield
     if "matplotlib.pyplot" in sys.modules:
         sys.modules["matplotlib.pyplot"].close("all")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_call_starts_the_global_threads(tmp_path_factory):
+    """A forked child would wait for them for ever. The command starts them, and fails if they are there."""
+    yield
+    path = tmp_path_factory.mktemp("threads") / "iris.toml"
+    path.write_text(wg.example("iris").to_toml(), encoding="utf-8")
+    assert _native.command(["waveguide", "check", str(path)]) == 0
