@@ -1,11 +1,8 @@
 //! The vertices and edges that periodic sides make one.
 
+use crate::orders::is_sliver;
 use std::collections::{HashMap, HashSet};
-use wg_base::{cross, dot, minus};
 use wg_mesh::Mesh;
-
-/// A triangle is a sliver if it is this many times as long as it is thick.
-const SLIVER: f64 = 100.0;
 
 /// Vertices are numbered as in the mesh, and edges after them.
 #[derive(Clone, Default)]
@@ -59,13 +56,8 @@ impl Joins {
     ///
     /// Their nodes take that side's phase. It then jumps between stout triangles, and a sliver's rows sum to little.
     pub fn slivers(&self, mesh: &Mesh, edges: &[[u32; 3]], kept: impl Iterator<Item = (usize, u8)>) -> HashSet<Entity> {
-        let is_sliver = |&triangle: &usize| {
-            let [a, b, c] = mesh.triangles()[triangle].map(|vertex| mesh.vertices()[vertex as usize]);
-            let sides = [minus(b, a), minus(c, b), minus(a, c)];
-            sides.iter().any(|&side| dot(side, side) > SLIVER * cross(sides[0], sides[1]).abs())
-        };
         let mut around: HashMap<u32, Vec<usize>> = HashMap::new();
-        for triangle in (0..edges.len()).filter(|_| !self.is_empty()).filter(is_sliver) {
+        for triangle in (0..edges.len()).filter(|&triangle| !self.is_empty() && is_sliver(mesh, triangle)) {
             mesh.triangles()[triangle].iter().for_each(|&vertex| around.entry(vertex).or_default().push(triangle));
         }
         let mut pending: Vec<u32> = around.keys().copied().filter(|&at| self.of(at as usize).steps != 0).collect();

@@ -2,10 +2,13 @@
 
 use crate::element::inside;
 use crate::quadrature::{lagrange, lobatto};
+use wg_base::{cross, dot, minus};
 use wg_mesh::{Mesh, Period};
 
 /// Orders fall in steps of two, so that few elements are built, and not below this.
 const LOWEST: usize = 3;
+/// A triangle is a sliver if it is this many times as long as it is thick.
+const SLIVER: f64 = 100.0;
 
 /// The order of each triangle and of each edge.
 #[derive(Clone)]
@@ -18,7 +21,9 @@ pub(crate) struct Orders {
 pub(crate) type Weight = (usize, usize, f64);
 
 impl Orders {
-    /// Unless they are `relieved`, all are the `highest`. Triangles on a face or on a period's side always are.
+    /// Unless they are `relieved`, all are the `highest`. So are those on a face, a period's side or a sliver.
+    ///
+    /// A sliver ties its sides together so stiffly that any mismatch between them grows with the depth of the grading.
     pub fn new(
         mesh: &Mesh,
         (edges, edge_count): (&[[u32; 3]], usize),
@@ -39,6 +44,9 @@ impl Orders {
         for (triangle, side) in on_faces.chain(periods.iter().flat_map(|period| period.facing.concat())) {
             is_kept[edges[triangle][usize::from(side)] as usize] = true;
         }
+        for triangle in (0..edges.len()).filter(|&triangle| steps > 0 && is_sliver(mesh, triangle)) {
+            edges[triangle].iter().for_each(|&edge| is_kept[edge as usize] = true);
+        }
         for (own, order) in edges.iter().zip(&mut orders.triangles) {
             if own.iter().any(|&edge| is_kept[edge as usize]) {
                 *order = highest as u8;
@@ -47,6 +55,12 @@ impl Orders {
         }
         orders
     }
+}
+
+pub(crate) fn is_sliver(mesh: &Mesh, triangle: usize) -> bool {
+    let [a, b, c] = mesh.triangles()[triangle].map(|vertex| mesh.vertices()[vertex as usize]);
+    let sides = [minus(b, a), minus(c, b), minus(a, c)];
+    sides.iter().any(|&side| dot(side, side) > SLIVER * cross(sides[0], sides[1]).abs())
 }
 
 /// What takes the unknowns of a triangle with these orders to its element's nodal values, unless they are those.

@@ -11,7 +11,7 @@ mod drawing;
 pub use drawing::{Drawing, Placement, REAL_WALLS, SETTINGS};
 
 use crate::{open_channels, options, pairs};
-use wg_solve::{Method, Options, Problem, solve};
+use wg_solve::{Method, Options, Problem, Solution, solve};
 
 /// What each drawing is solved to.
 pub const TOLERANCES: [f64; 2] = [1e-6, 1e-8];
@@ -35,23 +35,30 @@ pub fn check(seed: u64) -> Result<Option<f64>, String> {
             }
         }
     }
-    let mut fixed = options(1e-9, Method::Auto);
-    fixed.order = solutions.iter().map(|found| found.2.order() + 1).max();
-    // At its highest order the solver has refined the mesh instead.
-    fixed.edge = Some(if fixed.order > Some(16) { 0.1 } else { 0.45 });
-    let reference = attempt(Placement::NONE, &fixed)?;
+    let order = solutions.iter().map(|found| found.2.order() + 1).max();
+    let against = |edge: f64| {
+        let mut fixed = options(1e-9, Method::Auto);
+        (fixed.order, fixed.edge) = (order, Some(edge));
+        worst_share(&solutions, &attempt(Placement::NONE, &fixed)?)
+    };
+    // The coarser reference is quicker, but may itself be off. At its highest order the solver has refined the mesh.
+    let coarse = if order > Some(16) { None } else { against(0.45).ok() };
+    coarse.map_or_else(|| against(0.1), Ok).map(Some)
+}
+
+fn worst_share(solutions: &[(Placement, f64, Solution)], reference: &Solution) -> Result<f64, String> {
     let mut worst: f64 = 0.0;
     for (placement, tolerance, found) in solutions {
-        if open_channels(&found) != open_channels(&reference) {
+        if open_channels(found) != open_channels(reference) {
             return Err(format!("{placement:?} at {tolerance:e}: the channels differ"));
         }
         for (i, j) in pairs(reference.channels().len()) {
             let error = (found.s(i, j) - reference.s(i, j)).norm();
-            if !(error <= tolerance) {
+            if !(error <= *tolerance) {
                 return Err(format!("{placement:?} at {tolerance:e}: S({i}, {j}) is off by {error:.1e}"));
             }
             worst = worst.max(error / tolerance);
         }
     }
-    Ok(Some(worst))
+    Ok(worst)
 }
