@@ -9,3 +9,12 @@ fn junctions_on_a_grid_are_within_their_tolerance_however_they_are_placed() {
         assert!(matches!(outcome, Ok(Some(_))), "seed {seed}: {outcome:?}");
     }
 }
+
+/// Slivers beside a cell's face, and circles that cross squarely at a very short segment.
+#[test]
+fn so_are_those_that_are_hard_to_mesh() {
+    for seed in [155, 362, 454] {
+        let outcome = check(seed);
+        assert!(matches!(outcome, Ok(Some(_))), "seed {seed}: {outcome:?}");
+    }
+}

@@ -106,7 +106,11 @@ impl Filling {
         for rims in by_triangle() {
             let Some(patch) = self.patch(rims, boundary) else { continue };
             if !(is_sound(&patch) && is_open_at_cusp(&patch)) {
-                splits.extend(rims.iter().filter(|rim| boundary.origins[rim.segment].bend.is_some()).map(|rim| {
+                let curved = || rims.iter().filter(|rim| boundary.origins[rim.segment].bend.is_some());
+                let length = |rim: &Rim| boundary.origins[rim.segment].curve.length();
+                // A long side's bulge folds a thin triangle. Splitting the short side too would keep it thin for ever.
+                let longest = curved().map(length).fold(0.0, f64::max);
+                splits.extend(curved().filter(|rim| length(rim) > 0.25 * longest).map(|rim| {
                     let across =
                         boundary.origins[rim.segment].curve.nearest(self.corners(rim.triangle)[(rim.side + 2) % 3]);
                     boundary.split_at(rim.segment, if (0.25..0.75).contains(&across) { across } else { 0.5 })
