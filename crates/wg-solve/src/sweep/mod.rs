@@ -1,7 +1,8 @@
 //! A junction at many values of k or of a parameter.
 //!
 //! Where only coefficients change, the meshes are kept, each resolution is solved at a few values, and a rational
-//! function gives the rest. Where shapes move, the function goes through whole solves. Any value that this does not bring within the tolerance is solved on its own.
+//! function gives the rest. Where shapes move, the function goes through whole solves. Any value that this
+//! does not bring within the tolerance is solved on its own.
 
 mod coefficients;
 mod curve;
