@@ -4,6 +4,7 @@ usage: measure_growth.py BINARY
 """
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import time
 from pathlib import Path
 
 PROBLEMS = Path(__file__).parent.parent / "crates" / "wg-examples" / "problems"
+JOBS = Path(__file__).parent / "jobs"
 
 
 def guide(k: float, length: float, width: float, shapes: str, lead: str = "") -> str:
@@ -33,12 +35,20 @@ def rods(part: str, x: str, columns: int, rows: list[tuple[float, int]]) -> str:
     )
 
 
-def measure(name: str, text: str, *flags: str) -> None:
+def polygon(sides: int) -> str:
+    """A dielectric post, as a layout file would draw it."""
+    angles = (math.tau * n / sides for n in range(sides))
+    corners = [[0.5 + 0.25 * math.cos(angle), 0.45 + 0.25 * math.sin(angle)] for angle in angles]
+    return f"[[junction.shape]]\npolygon = {corners}\nq = 4\n"
+
+
+def measure(name: str, text: str, *flags: str, command: str = "solve") -> None:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "problem.toml"
         file.write_text(text)
+        words = [os.path.abspath(sys.argv[1]), command, str(file), "--json", *flags]
         start = time.perf_counter()
-        with subprocess.Popen([sys.argv[1], "solve", str(file), "--json", *flags], stdout=subprocess.PIPE) as child:
+        with subprocess.Popen(words, stdout=subprocess.PIPE, cwd=folder) as child:
             assert child.stdout is not None
             output = child.stdout.read()
             _, status, usage = os.wait4(child.pid, 0)
@@ -46,11 +56,8 @@ def measure(name: str, text: str, *flags: str) -> None:
     if status:
         sys.exit(f"{name} failed")
     found = json.loads(output)
-    print(
-        f"{name:28}{found['unknowns']:9} unknowns {seconds:7.2f} s {usage.ru_maxrss / 1024:6.0f} MiB"
-        f"  channels {found['open_channels']}, estimate {found['error_estimate']}",
-        flush=True,
-    )
+    size = ", ".join(f"{key} {found[key]}" for key in ("unknowns", "solves", "error_estimate") if key in found)
+    print(f"{name:32}{seconds:7.3f} s {usage.ru_maxrss / 1024:6.0f} MiB  {size}", flush=True)
 
 
 def main() -> None:
@@ -64,6 +71,20 @@ def main() -> None:
     measure("30 x 30 rods", guide(2.26, 30, 31, rods("junction", "0.5", 30, beside_channel), lead), "--tol", "1e-4")
     post = "[[junction.shape]]\ncircle = { center = [0.5, 0.4], radius = 0.1 }\nhole = true\n"
     measure("100 channels", guide(315.7, 1, 1, post), "--tol", "1e-4")
+    measure("400 sides", guide(4.5, 1, 1, polygon(400)), "--tol", "1e-4")
+
+    for teeth in (10, 1000):
+        measure(f"open grating, {teeth} teeth", (JOBS / "open_grating.toml").read_text(), "--set", f"N={teeth}")
+    for name, span in (
+        ("lined_duct", "k=1:8:201"),
+        ("blazed_grating", "k=6:9:201"),
+        ("blazed_grating", "angle=0:1:201"),
+    ):
+        text = (PROBLEMS / f"{name}.toml").read_text()
+        measure(name, text)
+        measure(f"{name}, {span}", text, "--vary", span, command="sweep")
+    crystal = (JOBS / "crystal_face.toml").read_text()
+    measure("Floquet bands", crystal, "--lead", "crystal", "--up-to", "4", "--out", "bands", command="bands")
 
 
 if __name__ == "__main__":
