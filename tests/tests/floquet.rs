@@ -71,6 +71,18 @@ fn a_sweep_over_the_angle_passes_anomalies_and_agrees_with_single_solves() {
 }
 
 #[test]
+fn a_sweep_over_the_angle_is_fitted_where_the_phase_passes_half_a_turn() {
+    let grating = example("blazed_grating.toml");
+    let found =
+        sweep(&grating, &SweepRange::new("angle", 0.35, 0.55, 401).unwrap(), &options(1e-5, Method::Auto)).unwrap();
+    assert!(found.solves < 100, "{} solves", found.solves);
+    for point in found.points.iter().skip(7).step_by(50) {
+        let alone = solved(&grating.with("angle", point.value).unwrap(), 1e-7);
+        assert_same(point.solution.as_ref().unwrap(), &alone, 1e-5);
+    }
+}
+
+#[test]
 fn an_order_that_grazes_is_no_channel() {
     let solution = solved(&face(TAU + 1.0, 1.0, "q = 2"), 1e-7);
     assert_eq!(open_channels(&solution)[0], 2);

@@ -15,9 +15,10 @@ pub(super) fn same_channels(one: &Solution, other: &Solution) -> bool {
     let continues = |(channel, partner): (usize, Option<usize>)| {
         let [ours, theirs] =
             [one, other].map(|of| (of.channels[channel].alpha_imag == 0.0, of.channels[channel].order));
-        partner == Some(channel)
-            && ours == theirs
-            && continuation(&one.profiles[channel].series, &other.profiles[channel].series) == ONE
+        // A diffraction order's phase is that of its own harmonic, which has no jump.
+        let keeps_phase = one.channels[channel].order.is_some()
+            || continuation(&one.profiles[channel].series, &other.profiles[channel].series) == ONE;
+        partner == Some(channel) && ours == theirs && keeps_phase
     };
     one.channels.len() == other.channels.len() && partners(one, other).into_iter().enumerate().all(continues)
 }
