@@ -11,6 +11,8 @@ use wg_bloch::Spectrum;
 
 /// A cell's mode that decays by more than this in a period is far from merging.
 const SLOW: f64 = 7.0;
+/// Modes whose decays differ by more than this in a period are compared by their plain distance.
+const FAR: f64 = 2.0;
 /// Points that are closer than this share of k count as one.
 const SAME: f64 = 1e-6;
 /// No pole is looked for within this share of k from a branch point, where it would not decay down the lead.
@@ -29,7 +31,7 @@ pub(super) struct BranchPoint {
 struct Pair {
     k: Complex,
     middle: Complex,
-    /// The square of their distance, in a form that does not wrap.
+    /// The square of half their distance, or of its sine.
     square: Complex,
 }
 
@@ -42,11 +44,17 @@ impl Plane<'_> {
                 self.model.wavenumber_in(lead) * self.model.geometry.frame(lead).period * tile.width() / tile.high.re;
             let count = if self.model.uniform[lead] { 2 } else { 3 + (3.0 * radians) as usize };
             let step = tile.width() / count as f64;
-            starts.extend((0..count).map(|at| (lead, tile.low.re + (at as f64 + 0.47) * step, step)));
+            let (beyond, depth) = (step + 0.5 * tile.width(), 0.5 * tile.width() - tile.low.im);
+            for at in 0..count {
+                // Each start looks as far as its neighbours, and those at the ends as far as a contour may reach.
+                let k = tile.low.re + (at as f64 + 0.47) * step;
+                let [left, right] = [0, count - 1].map(|end| if at == end { beyond } else { 1.5 * step });
+                let within = Tile { low: Complex::new(k - left, -depth), high: Complex::new(k + right, depth) };
+                starts.push((lead, k, within));
+            }
         }
-        let near = |&(lead, k, step): &(usize, f64, f64)| {
-            self.branch_points_near(lead, k, step + 0.5 * tile.width(), tile.low.im).unwrap_or_default()
-        };
+        let near =
+            |(lead, k, within): &(usize, f64, Tile)| self.branch_points_near(*lead, *k, within).unwrap_or_default();
         for k in starts.par_iter().flat_map_iter(near).collect::<Vec<_>>() {
             match known.iter_mut().find(|point| (point.k - k).norm() < SAME * k.norm()) {
                 Some(point) => point.margin = point.margin.max(30.0 * (point.k - k).norm()),
@@ -55,20 +63,22 @@ impl Plane<'_> {
         }
     }
 
-    fn branch_points_near(&self, lead: usize, k: f64, reach: f64, bottom: f64) -> Result<Vec<Complex>, Error> {
-        let ((cell, spectrum), beside) = (self.spectrum(lead, k.into())?, Complex::from(k + 1e-5 * reach));
+    fn branch_points_near(&self, lead: usize, k: f64, within: &Tile) -> Result<Vec<Complex>, Error> {
+        let ((cell, spectrum), beside) = (self.spectrum(lead, k.into())?, Complex::from(k + 1e-5 * within.width()));
         let (branch, next) = (self.branch(lead, &cell, &spectrum)?, self.spectrum(lead, beside)?.1);
-        let is_near = |root: Complex| (root.re - k).abs() < reach && root.im.abs() < reach - 2.0 * bottom;
         let mut found = Vec::new();
         for alpha in branch.exponents(true).filter(|alpha| spectrum.is_of_section() || alpha.im < SLOW) {
             let distance = |other: &Complex| spectrum.difference(alpha, *other).norm();
             let nearest = branch.exponents(false).min_by(|a, b| distance(a).total_cmp(&distance(b)));
             let partner = nearest.filter(|_| !spectrum.is_of_section()).unwrap_or(-alpha);
-            let first = Pair::of(&spectrum, k.into(), [alpha, partner]);
-            let mut pairs = vec![first, Pair::of(&next, beside, [alpha, partner].map(|own| next.nearest(own)[0]))];
+            // The sine does not wrap. But for a fast decay it is an exponential, which always seems near a zero.
+            let wraps = !spectrum.is_of_section() && (alpha - partner).im.abs() < FAR;
+            let first = Pair::of(&spectrum, k.into(), [alpha, partner], wraps);
+            let second = Pair::of(&next, beside, [alpha, partner].map(|own| next.nearest(own)[0]), wraps);
+            let mut pairs = vec![first, second];
             for _ in 0..MOST_STEPS {
                 let (root, last) = (root(&pairs, spectrum.is_of_section()), pairs[pairs.len() - 1]);
-                if !is_near(root) || found.iter().any(|known: &Complex| (known - root).norm() < 1e-10 * k) {
+                if !within.holds(root) || found.iter().any(|known: &Complex| (known - root).norm() < 1e-10 * k) {
                     break;
                 }
                 if (root - last.k).norm() < 1e-10 * k {
@@ -79,7 +89,7 @@ impl Plane<'_> {
                 let one = there.nearest(last.middle)[0];
                 let other =
                     there.nearest(2.0 * last.middle - one).into_iter().find(|&other| other != one).unwrap_or(one);
-                pairs.push(Pair::of(&there, root, [one, other]));
+                pairs.push(Pair::of(&there, root, [one, other], wraps));
             }
         }
         Ok(found)
@@ -87,9 +97,9 @@ impl Plane<'_> {
 }
 
 impl Pair {
-    fn of(spectrum: &Spectrum, k: Complex, [one, other]: [Complex; 2]) -> Self {
+    fn of(spectrum: &Spectrum, k: Complex, [one, other]: [Complex; 2], wraps: bool) -> Self {
         let half = 0.5 * spectrum.difference(one, other);
-        Self { k, middle: other + half, square: if spectrum.is_of_section() { half } else { half.sin() }.powi(2) }
+        Self { k, middle: other + half, square: if wraps { half.sin() } else { half }.powi(2) }
     }
 }
 

@@ -12,6 +12,8 @@ const MOST_FAILURES: usize = 6;
 const NARROWEST: f64 = 1e-7;
 /// A contour is not tried round more modes than this.
 const MOST_MODES: f64 = 18.0;
+/// The same beside a periodic lead, until a count fails. In its gap, a crystal has few of the modes of Weyl's law.
+const MOST_MODES_OF_A_CRYSTAL: f64 = 60.0;
 /// Tiles reach this share of their width above the real axis.
 const HEADROOM: f64 = 0.02;
 /// The layers beyond open sides have modes of their own at the slope 1. Contours stay above this one.
@@ -31,7 +33,8 @@ impl Plane<'_> {
         let (whole, mut branch_points) =
             (Tile { low: Complex::new(from, -slope * to), high: Complex::new(to, to) }, Vec::new());
         self.find_branch_points(&whole, &mut branch_points);
-        self.cover(whole, slope, branch_points, 0)
+        let is_crystal = self.leads().into_iter().any(|lead| !self.model.uniform[lead]);
+        self.cover(whole, slope, branch_points, if is_crystal { MOST_MODES_OF_A_CRYSTAL } else { MOST_MODES }, 0)
     }
 
     fn cover(
@@ -39,6 +42,7 @@ impl Plane<'_> {
         mut tile: Tile,
         slope: f64,
         mut branch_points: Vec<BranchPoint>,
+        mut most_modes: f64,
         mut failures: usize,
     ) -> Result<Found, Error> {
         (tile.low.im, tile.high.im) =
@@ -53,7 +57,7 @@ impl Plane<'_> {
         let wider = 1.0 + 0.011 * (self.spaces.level.depth % 5.0);
         let contour = Contour::round(&tile, &branch_points.iter().map(|point| point.k).collect::<Vec<_>>(), wider);
         let density = 2.0 * self.system(&self.materials_at(tile.centre().re.into())?).modes_below() / tile.centre().re;
-        let contour = contour.filter(|contour| density * contour.span() < MOST_MODES);
+        let contour = contour.filter(|contour| density * contour.span() < most_modes);
         let is_shallow = |contour: &Contour| !self.model.exterior.is_open() || contour.steepness() < STEEPEST;
         let mut reason = "it lies between branch points that are too close together".to_owned();
         if let Some(contour) = contour.filter(|contour| cut.is_none() && is_shallow(contour)) {
@@ -64,19 +68,20 @@ impl Plane<'_> {
             match self.enclosed(&tile, &contour, &branch_points) {
                 Ok(residues) => return Ok(Found { residues, branch_points, failures: Vec::new() }),
                 Err(error) if !matches!(error.kind(), ErrorKind::NoAnswer | ErrorKind::Input) => return Err(error),
+                Err(_) if density * contour.span() >= MOST_MODES => most_modes = MOST_MODES,
                 Err(error) => (reason, failures) = (error.to_string(), failures + 1),
             }
             let known = branch_points.len();
             self.find_branch_points(&tile, &mut branch_points);
             if branch_points.len() > known && failures < MOST_FAILURES {
-                return self.cover(tile, slope, branch_points, failures);
+                return self.cover(tile, slope, branch_points, most_modes, failures);
             }
         }
         if cut.is_none() && (failures >= MOST_FAILURES || (tile.high - tile.low).norm() < NARROWEST * tile.high.re) {
             return Ok(Found { residues: Vec::new(), branch_points, failures: vec![(tile, reason)] });
         }
         let [one, other] = *cut.get_or_insert_with(|| tile.halves());
-        let part = |tile: Tile| self.cover(tile, slope, branch_points.clone(), failures);
+        let part = |tile: Tile| self.cover(tile, slope, branch_points.clone(), most_modes, failures);
         let (found, more) = rayon::join(|| part(one), || part(other));
         let (mut found, more) = (found?, more?);
         found.residues.extend(more.residues);
