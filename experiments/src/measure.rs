@@ -3,7 +3,8 @@
 use crate::Outcome;
 use crate::{BUFFERS, Case, Fields};
 use indicatif::ProgressBar;
-use wg_solve::{Backend, Complex, Field, Fourier, Point, Study};
+use rayon::prelude::*;
+use wg_solve::{Backend, Complex, Error, Field, Fourier, Point, Study};
 
 /// The paper's elements are cubic.
 const ORDER: usize = 3;
@@ -126,18 +127,19 @@ pub fn measure(
     step(format!("M = {LARGEST_M}"));
     let largest = Fields::new(&study, &paper)?;
     by_edge.push((settings.edge(), exact.error_of(largest.longest())));
-    let mut by_modes = Vec::new();
-    for modes in 1..LARGEST_M {
+    // A port system is factored on one thread, so several closures are measured at once.
+    let with_modes = |modes: usize| -> Result<_, Error> {
         step(format!("M = {modes}"));
         let fields = Fields::new(&study, &fourier(settings.harmonics, modes))?;
-        by_modes.push([fields.errors(&reference)?, fields.errors(&largest)?]);
-    }
-    by_modes.push([largest.errors(&reference)?, Vec::new()]);
-    let mut by_harmonics = Vec::new();
-    for &harmonics in settings.fewer_harmonics {
+        Ok([fields.errors(&reference)?, fields.errors(&largest)?])
+    };
+    let with_harmonics = |&harmonics: &usize| -> Result<_, Error> {
         step(format!("N = {harmonics}"));
-        by_harmonics.push((harmonics, Fields::new(&study, &fourier(harmonics, LARGEST_M))?.errors(&largest)?));
-    }
+        Ok((harmonics, Fields::new(&study, &fourier(harmonics, LARGEST_M))?.errors(&largest)?))
+    };
+    let mut by_modes: Vec<_> = (1..LARGEST_M).into_par_iter().map(with_modes).collect::<Result<_, _>>()?;
+    by_modes.push([largest.errors(&reference)?, Vec::new()]);
+    let by_harmonics = settings.fewer_harmonics.par_iter().map(with_harmonics).collect::<Result<_, _>>()?;
     let measured = Measured {
         case,
         unknowns: study.unknowns(buffer),

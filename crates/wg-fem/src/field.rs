@@ -135,12 +135,19 @@ impl Field {
                 self.space.nodes_of(triangle),
                 self.gauge.as_ref().and_then(|gauge| self.space.phases(triangle, gauge)),
             );
-            let own = Mat::from_fn(nodes.len(), 2, |i, j| {
+            let part = |i: usize, j: usize| {
                 let value = self.values[nodes[i] as usize];
                 let value = phases.as_ref().map_or(value, |phases| value * phases[i]);
                 if j == 0 { value.re } else { value.im }
-            });
-            parts.as_mut().subcols_mut(2 * at, 2).copy_from(self.space.raised(triangle, own));
+            };
+            if nodes.len() == parts.nrows() {
+                for j in 0..2 {
+                    (0..).zip(parts.col_as_slice_mut(2 * at + j)).for_each(|(i, entry)| *entry = part(i, j));
+                }
+            } else {
+                let raised = self.space.raised(triangle, Mat::from_fn(nodes.len(), 2, part));
+                parts.as_mut().subcols_mut(2 * at, 2).copy_from(raised);
+            }
         }
         parts
     }
