@@ -87,7 +87,8 @@ impl Common {
 
     fn start_threads(&self) -> Result<(), Failure> {
         let mut count = self.threads.map_or(0, usize::from);
-        if let Some(room) = memory::room_for_threads() {
+        let room = memory::room_for_threads();
+        if let Some(room) = room {
             exit_when_allocation_fails();
             let cores = std::thread::available_parallelism().map_or(1, usize::from);
             if count == 0 && cores > room / 4 {
@@ -101,10 +102,11 @@ impl Common {
                 )));
             }
         }
-        let threads = rayon::ThreadPoolBuilder::new()
-            .num_threads(count)
-            .stack_size(memory::STACK)
-            .start_handler(|_| progress::attach());
+        let threads =
+            rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(memory::STACK).start_handler(move |_| {
+                progress::attach();
+                room.is_none_or(|room| room >= 4 * count.max(4)).then(memory::prepare_heap);
+            });
         threads.build_global().map_err(|error| Failure::input(format!("cannot start the threads: {error}")))
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::failure::Failure;
 use crate::report::note;
+use serde::Serialize;
 use serde_json::Value;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -58,11 +59,14 @@ impl Output {
     }
 
     /// Stores the result's JSON. It comes before the pictures, which take longer and matter less.
-    pub fn json(&mut self, json: &Value) {
-        // Far quicker than through `Display`.
-        let text = serde_json::to_string(json).unwrap_or_else(|_| json.to_string()) + "\n";
-        self.write(self.json_file, || &text);
-        self.json_text = text;
+    pub fn json(&mut self, json: &impl Serialize) {
+        match serde_json::to_string(json).map(|text| text + "\n") {
+            Ok(text) => {
+                self.write(self.json_file, || &text);
+                self.json_text = text;
+            }
+            Err(error) => self.fail(Failure::input(format!("cannot write the result as JSON: {error}"))),
+        }
     }
 
     /// Writes a file into the folder, if there is one. Its contents are made only then.

@@ -197,16 +197,19 @@ impl Job<'_> {
         let place = |node: u32| root.done + root.left().partition_point(|&other| other < node);
         let kept: Vec<(usize, (usize, c64))> =
             rows.iter().filter_map(|&(node, row)| Some((place(node), row?))).collect();
-        for &(j, (row, left)) in &kept {
-            let back = left.inv();
+        let backs: Vec<c64> = kept.iter().map(|(_, (_, factor))| factor.inv()).collect();
+        // A few equations at a time, since each is a column of the front and a row of the matrix.
+        for (equations, backs) in kept.chunks(32).zip(backs.chunks(32)) {
             for &(i, (column, right)) in &kept {
-                let entry = if i == j && root.rows[j] < nodes { root.diagonal(j, nodes) } else { root.get(i, j) };
-                matrix[(row, column)] += back * entry.to_complex() * right;
+                for (&(j, (row, _)), back) in equations.iter().zip(backs) {
+                    let entry = if i == j && root.rows[j] < nodes { root.diagonal(j, nodes) } else { root.get(i, j) };
+                    matrix[(row, column)] += back * entry.to_complex() * right;
+                }
             }
-            if self.walls.driven {
-                let [re, im] = [1, 2].map(|part| root.get(place(nodes + part), j).to_complex());
-                load[row] += back * (re + I * im);
-            }
+        }
+        for (&(j, (row, _)), back) in kept.iter().zip(&backs).filter(|_| self.walls.driven) {
+            let [re, im] = [1, 2].map(|part| root.get(place(nodes + part), j).to_complex());
+            load[row] += back * (re + I * im);
         }
         let (space, fixed, gauge) = (self.space.clone(), self.walls.fixed.clone(), self.equation.gauge.clone());
         Condensed { matrix, load, pivots: Pivots::default(), is_lossless, gauge, space, fixed, rows, factors }

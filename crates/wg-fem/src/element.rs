@@ -5,7 +5,7 @@
 use crate::quadrature;
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::OnceLock;
-use wg_dense::{Mat, MatRef, inverse, mul, mul_transpose, zero_padded};
+use wg_dense::{Mat, MatMut, MatRef, Scalar, inverse, mul, zero_padded};
 use wg_mesh::Point;
 
 /// The highest polynomial order.
@@ -18,9 +18,10 @@ pub(crate) struct Element {
     pub points: Vec<Point>,
     pub weights: Vec<f64>,
     table: OnceLock<Mat<f64>>,
+    values: OnceLock<Vec<f64>>,
     /// The integral of each basis function.
     pub integrals: Vec<f64>,
-    /// The integrals of products of values; of ∂ξ ∂ξ; of ∂ξ ∂η + ∂η ∂ξ; and of ∂η ∂η.
+    /// The lower triangles of the integrals of products of values; of ∂ξ ∂ξ; of ∂ξ ∂η + ∂η ∂ξ; and of ∂η ∂η.
     pub products: [Vec<f64>; 4],
     /// Turns the orthogonal polynomials into the Lagrange ones.
     to_lagrange: Mat<f64>,
@@ -30,13 +31,8 @@ impl Element {
     /// With `rich` it has more quadrature points, for coefficients that vary faster than the triangles' maps do.
     pub fn of_order(order: usize, rich: bool) -> &'static Self {
         static ELEMENTS: [OnceLock<Element>; 2 * MAX_ORDER] = [const { OnceLock::new() }; 2 * MAX_ORDER];
-        let slot = &ELEMENTS[2 * (order - 1) + usize::from(rich)];
-        // Built outside the lock: a thread that waits inside a product takes up other work, which may come here.
-        slot.get().unwrap_or_else(|| {
-            let element =
-                Self::new(order, order + 1 + if rich { order.saturating_sub(2) / 2 } else { (order + 2) / 6 });
-            slot.get_or_init(|| element)
-        })
+        let points_across = order + 1 + if rich { order.saturating_sub(2) / 2 } else { (order + 2) / 6 };
+        ELEMENTS[2 * (order - 1) + usize::from(rich)].get_or_init(|| Self::new(order, points_across))
     }
 
     pub fn size(&self) -> usize {
@@ -53,10 +49,19 @@ impl Element {
     /// A row per basis function, padded for use as a left factor. Its columns are the values at all quadrature points,
     /// then ∂/∂ξ, then ∂/∂η. Straight triangles of a constant medium never need it.
     pub fn table(&self) -> &Mat<f64> {
-        self.table.get().unwrap_or_else(|| {
+        self.table.get_or_init(|| {
             let (transposed, modal) = (zero_padded(self.to_lagrange.transpose()), orthogonal(self.order, &self.points));
-            let table = mul(transposed.as_ref(), modal.transpose());
-            self.table.get_or_init(|| table)
+            let mut table = Mat::zeros(transposed.nrows(), modal.nrows());
+            f64::gemm(table.as_mut(), false, transposed.as_ref(), false, modal.transpose(), 1.0);
+            table
+        })
+    }
+
+    /// The values alone: those of all basis functions at each point in turn.
+    pub fn values_at_points(&self) -> &[f64] {
+        self.values.get_or_init(|| {
+            let modal = orthogonal(self.order, &self.points);
+            product(self.to_lagrange.transpose(), modal.subrows(0, self.points.len()).transpose())
         })
     }
 
@@ -82,18 +87,30 @@ impl Element {
         let to_lagrange = inverse(modal.subrows(0, size)).expect("the nodes are unisolvent");
         let (points, weights) = quadrature::triangle(points_across);
         // A derivative is a polynomial too, and integrals are sums over the orthonormal coefficients.
+        let square = |entries| MatRef::from_column_major_slice(entries, size, size);
         let [xi, eta] = [1, 2].map(|part| {
-            mul(to_lagrange.as_ref(), mul(modal.subrows(part * size, size), to_lagrange.as_ref()).as_ref())
+            let at_nodes = product(modal.subrows(part * size, size), to_lagrange.as_ref());
+            product(to_lagrange.as_ref(), MatRef::from_column_major_slice(&at_nodes, size, size))
         });
-        let integral = |left: &Mat<f64>, right: &Mat<f64>| mul_transpose(left.as_ref(), right.as_ref());
-        let (integrals, mixed) =
-            (to_lagrange.row(0).iter().map(|mean| mean * FRAC_1_SQRT_2).collect(), integral(&xi, &eta));
-        let stiffness = [integral(&xi, &xi), &mixed + mixed.transpose(), integral(&eta, &eta)];
-        let [xx, xy, yy] = stiffness.map(blind_to_constants);
-        let products = [integral(&to_lagrange, &to_lagrange), xx, xy, yy]
-            .map(|matrix| matrix.col_iter().flat_map(|column| column.iter().copied()).collect());
-        Self { order, nodes, points, weights, table: OnceLock::new(), integrals, products, to_lagrange }
+        let (xi, eta) = (square(&xi), square(&eta));
+        let mut products = [[to_lagrange.as_ref(); 2], [xi, xi], [xi, eta], [eta, eta]]
+            .map(|[left, right]| product(left.transpose(), right));
+        for (i, j) in (0..size).flat_map(|j| (j..size).map(move |i| (i, j))) {
+            products[2][j * size + i] += products[2][i * size + j];
+        }
+        products[1..].iter_mut().for_each(|stiffness| blind_to_constants(stiffness, size));
+        let integrals = to_lagrange.row(0).iter().map(|mean| mean * FRAC_1_SQRT_2).collect();
+        let (table, values) = (OnceLock::new(), OnceLock::new());
+        Self { order, nodes, points, weights, table, values, integrals, products, to_lagrange }
     }
+}
+
+/// By columns, and on one thread: one that waited inside a lock would take up other work, which may need that lock.
+fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Vec<f64> {
+    let (rows, columns) = (left.nrows(), right.ncols());
+    let mut entries = vec![0.0; rows * columns];
+    f64::gemm(MatMut::from_column_major_slice_mut(&mut entries, rows, columns), false, left, false, right, 1.0);
+    entries
 }
 
 /// How many nodes are inside a triangle of this order.
@@ -104,11 +121,18 @@ pub(crate) fn inside(order: usize) -> usize {
 /// Rounds a stiffness matrix so that its rows sum to exactly zero.
 ///
 /// What is left in a row acts as a mass, with the same sign in every triangle, and on a fine mesh it would add up.
-fn blind_to_constants(matrix: Mat<f64>) -> Mat<f64> {
-    let (size, unit) = (matrix.nrows(), (8.0 * f64::EPSILON * matrix.norm_max()).log2().ceil().exp2());
-    let rounded = |i: usize, j: usize| (matrix[(i.max(j), i.min(j))] / unit).round() * unit;
-    let diagonal = |i: usize| -(0..size).filter(|&j| j != i).map(|j| rounded(i, j)).sum::<f64>();
-    Mat::from_fn(size, size, |i, j| if i == j { diagonal(i) } else { rounded(i, j) })
+fn blind_to_constants(lower: &mut [f64], size: usize) {
+    let largest = lower.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
+    // Adding this and taking it away again rounds to a multiple of a power of two, near 8 ε of the largest entry.
+    let (shift, mut sums) = (1.5 * (8.0 * largest).log2().ceil().exp2(), vec![0.0; size]);
+    for (j, column) in lower.chunks_exact_mut(size).enumerate() {
+        for i in j + 1..size {
+            column[i] = (column[i] + shift) - shift;
+            sums[i] += column[i];
+            sums[j] += column[i];
+        }
+        column[j] = -sums[j];
+    }
 }
 
 /// Isaac's recursive nodes: Lobatto points on the sides, and well conditioned to high order.

@@ -7,6 +7,7 @@ mod assemble;
 mod chain;
 mod coefficient;
 mod condense;
+mod congruent;
 mod dissect;
 mod element;
 mod equation;

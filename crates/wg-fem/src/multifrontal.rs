@@ -31,7 +31,7 @@ pub(crate) fn eliminate<T: Scalar>(
         triangles.iter().for_each(|&t| marked[t] = true);
         (0..marked.len()).filter(|&at| marked[space.tree.triangles[at] as usize]).collect()
     });
-    let assembler = Assembler::<T>::new(space, equation, walls).condensing()?;
+    let assembler = Assembler::<T>::new(space, equation, walls).condensing(kept.is_none_or(|kept| !kept.is_empty()))?;
     let walk = Walk { space, assembler, spare: Spare::new(), wanted, factors: Mutex::default() };
     let (root, pivots) = walk.front(space.tree.nodes.len() - 1)?;
     let mut factors = walk.factors.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());

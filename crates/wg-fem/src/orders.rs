@@ -1,7 +1,8 @@
 //! Lower orders deep in graded corners. An edge has the lower order of its two triangles.
 
-use crate::element::inside;
+use crate::element::{MAX_ORDER, inside};
 use crate::quadrature::{lagrange, lobatto};
+use std::sync::OnceLock;
 use wg_base::{cross, dot, minus};
 use wg_mesh::{Mesh, Period};
 
@@ -15,6 +16,7 @@ const SLIVER: f64 = 100.0;
 pub(crate) struct Orders {
     pub triangles: Vec<u8>,
     pub edges: Vec<u8>,
+    pub vary: bool,
 }
 
 /// A term of a triangle's nodal values: the node, the unknown among the triangle's own, and the weight.
@@ -33,8 +35,15 @@ impl Orders {
     ) -> Self {
         let steps = if relieved { highest.saturating_sub(LOWEST) / 2 } else { 0 };
         let order = |triangle: usize| (highest - 2 * steps.min((0.5 * mesh.relief(triangle)) as usize)) as u8;
-        let mut orders =
-            Self { triangles: (0..edges.len()).map(order).collect(), edges: vec![highest as u8; edge_count] };
+        let mut orders = Self {
+            triangles: (0..edges.len()).map(order).collect(),
+            edges: vec![highest as u8; edge_count],
+            vary: false,
+        };
+        orders.vary = orders.triangles.iter().any(|&order| usize::from(order) != highest);
+        if !orders.vary {
+            return orders;
+        }
         let on_faces = mesh
             .faces()
             .iter()
@@ -44,7 +53,7 @@ impl Orders {
         for (triangle, side) in on_faces.chain(periods.iter().flat_map(|period| period.facing.concat())) {
             is_kept[edges[triangle][usize::from(side)] as usize] = true;
         }
-        for triangle in (0..edges.len()).filter(|&triangle| steps > 0 && is_sliver(mesh, triangle)) {
+        for triangle in (0..edges.len()).filter(|&triangle| is_sliver(mesh, triangle)) {
             edges[triangle].iter().for_each(|&edge| is_kept[edge as usize] = true);
         }
         for (own, order) in edges.iter().zip(&mut orders.triangles) {
@@ -73,15 +82,22 @@ pub(crate) fn weights(order: usize, sides: [usize; 3]) -> Option<Vec<Weight>> {
         ((0..corners + 3).map(|node| (node, node, 1.0)).collect(), corners + 3);
     for (side, own) in sides.into_iter().enumerate() {
         let first = corners + 3 + side * (order - 1);
-        for (at, &place) in lobatto(order)[1..order].iter().enumerate() {
+        if own == order {
+            weights.extend((0..order - 1).map(|at| (first + at, unknown + at, 1.0)));
+        }
+        for (at, values) in raising(own, order).chunks_exact(own + 1).enumerate().filter(|_| own < order) {
             let unknowns =
                 [corners + side].into_iter().chain(unknown..unknown + own - 1).chain([corners + (side + 1) % 3]);
-            let terms = unknowns.enumerate().filter(|&(index, _)| own < order || index == at + 1);
-            weights.extend(terms.map(|(index, unknown)| {
-                (first + at, unknown, if own < order { lagrange(own, index, place).0 } else { 1.0 })
-            }));
+            weights.extend(unknowns.zip(values).map(|(unknown, &value)| (first + at, unknown, value)));
         }
         unknown += own - 1;
     }
     Some(weights)
+}
+
+/// The Lagrange polynomials of a side of a `lower` order, at each inner node of one of this `order`.
+fn raising(lower: usize, order: usize) -> &'static [f64] {
+    static TABLES: [OnceLock<Vec<f64>>; MAX_ORDER * MAX_ORDER] = [const { OnceLock::new() }; MAX_ORDER * MAX_ORDER];
+    let at = move |&place: &f64| (0..=lower).map(move |index| lagrange(lower, index, place).0);
+    TABLES[(order - 1) * MAX_ORDER + lower - 1].get_or_init(|| lobatto(order)[1..order].iter().flat_map(at).collect())
 }

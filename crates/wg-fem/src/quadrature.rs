@@ -24,10 +24,10 @@ pub(crate) fn lobatto(order: usize) -> &'static [f64] {
 pub(crate) fn lagrange(order: usize, index: usize, at: f64) -> (f64, f64) {
     let nodes = lobatto(order);
     let others = nodes.iter().enumerate().filter(|&(other, _)| other != index);
-    others.fold((1.0, 0.0), |(value, slope), (_, node)| {
-        let (offset, gap) = (at - node, nodes[index] - node);
-        (value * offset / gap, (slope * offset + value) / gap)
-    })
+    let (value, slope, scale) = others.fold((1.0, 0.0, 1.0), |(value, slope, scale), (_, node)| {
+        (value * (at - node), slope * (at - node) + value, scale * (nodes[index] - node))
+    });
+    (value / scale, slope / scale)
 }
 
 fn lobatto_points(order: usize) -> Vec<f64> {

@@ -261,9 +261,11 @@ impl Section {
 
     /// The Lagrange polynomials of the unit interval and their derivatives, at a rule's points.
     fn basis(&self, rule: &[(f64, f64)]) -> (Mat<f64>, Mat<f64>) {
-        let lagrange = |i: usize, j: usize| lagrange(self.order, j, rule[i].0);
-        let (rows, columns) = (rule.len(), self.order + 1);
-        (Mat::from_fn(rows, columns, |i, j| lagrange(i, j).0), Mat::from_fn(rows, columns, |i, j| lagrange(i, j).1))
+        let [mut values, mut slopes] = [0; 2].map(|_| Mat::zeros(rule.len(), self.order + 1));
+        for (i, j) in (0..=self.order).flat_map(|j| (0..rule.len()).map(move |i| (i, j))) {
+            (values[(i, j)], slopes[(i, j)]) = lagrange(self.order, j, rule[i].0);
+        }
+        (values, slopes)
     }
 }
 

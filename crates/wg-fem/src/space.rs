@@ -63,12 +63,16 @@ impl Space {
         );
         let (inside, joins) = (vertex_count + edge_count, Joins::new(&mesh, &edges));
         let original = |entity: usize| joins.of(entity).original;
+        let entities = |t: usize| {
+            let ([a, b, c], sides) = (mesh.triangles()[t], edges[t].map(|edge| vertex_count + edge as usize));
+            [a as usize, sides[0], b as usize, sides[1], c as usize, sides[2]]
+                .map(original)
+                .into_iter()
+                .chain([inside + t])
+        };
         let mut spans = vec![[u32::MAX, 0]; inside + triangle_count];
         for (position, &t) in (0..).zip(&tree.triangles) {
-            let t = t as usize;
-            let vertices = mesh.triangles()[t].map(|vertex| vertex as usize);
-            let sides = edges[t].map(|edge| vertex_count + edge as usize);
-            for entity in vertices.into_iter().chain(sides).map(original).chain([inside + t]) {
+            for entity in entities(t as usize) {
                 spans[entity] = [spans[entity][0].min(position), position];
             }
         }
@@ -99,10 +103,13 @@ impl Space {
         let mut next = vec![0; on_wall + 2];
         owners.iter().enumerate().for_each(|(entity, &owner)| next[owner + 1] += size(entity));
         (1..next.len()).for_each(|at| next[at] += next[at - 1]);
-        let mut starts = Vec::with_capacity(owners.len());
-        for (entity, &owner) in owners.iter().enumerate() {
-            starts.push(next[owner]);
-            next[owner] += size(entity);
+        // In the order of the tree, so that a front's rows lie in long runs among its parent's.
+        let mut starts = vec![u32::MAX; owners.len()];
+        for entity in tree.triangles.iter().flat_map(|&t| entities(t as usize)).chain(0..inside) {
+            if starts[entity] == u32::MAX {
+                starts[entity] = next[owners[entity]];
+                next[owners[entity]] += size(entity);
+            }
         }
         (0..inside).for_each(|entity| starts[entity] = starts[original(entity)]);
         let (free, nodes) = (next[on_face], next[on_wall]);
@@ -182,7 +189,8 @@ impl Space {
 
     /// What takes a triangle's unknowns to the nodal values of its own element, unless they are those.
     pub(crate) fn weights(&self, triangle: usize) -> Option<Vec<Weight>> {
-        orders::weights(self.orders.triangles[triangle].into(), self.side_orders(triangle))
+        let order = self.orders.triangles[triangle].into();
+        self.orders.vary.then(|| orders::weights(order, self.side_orders(triangle)))?
     }
 
     /// From columns of a triangle's unknowns, the nodal values of the element of the highest order.

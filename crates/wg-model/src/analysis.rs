@@ -2,7 +2,7 @@
 //!
 //! The triangles of the coarsest mesh are split in four until a polynomial fits, so every sample lies in the domain.
 
-use crate::materials::Term;
+use crate::materials::{Term, modulus};
 use crate::regions::Meshes;
 use crate::{CORNERS, Model, wall_sizes};
 use crate::{Error, Request};
@@ -268,11 +268,6 @@ impl<'a> Patch<'a> {
         }
         Ok(Sampled { patch: self, points, diameter, area, squares, fits })
     }
-}
-
-/// Most values are real, and `hypot` is slow.
-fn modulus(value: &c64) -> f64 {
-    if value.im == 0.0 { value.re.abs() } else { value.norm() }
 }
 
 /// Gauss points on a square that is collapsed into the triangle, and the Legendre transform on them.

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::Model;
 use crate::analysis::Analysis;
-use crate::materials::{Term, values};
+use crate::materials::{Term, modulus, values};
 use crate::model::at_line;
 use wg_base::{Point, show_number, show_point};
 use wg_dense::{c64, worst};
@@ -150,7 +150,7 @@ impl Along<'_> {
     /// The largest difference from the points moved down the lead, in words, unless there is none.
     fn difference(&self, points: &[Point], distance: f64) -> Option<String> {
         let pairs = self.values(points, 0.0).into_iter().zip(self.values(points, distance));
-        let (gap, &point) = pairs.map(|(a, b)| (a - b).norm()).zip(points).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (gap, &point) = pairs.map(|(a, b)| modulus(&(a - b))).zip(points).max_by(|a, b| a.0.total_cmp(&b.0))?;
         (!(gap <= SAME * self.scale)).then(|| self.in_words([point, self.moved(point, distance)]))
     }
 
@@ -172,5 +172,5 @@ impl Along<'_> {
 }
 
 fn largest(values: &[c64]) -> f64 {
-    values.iter().map(|value| value.norm()).fold(0.0, f64::max)
+    values.iter().map(modulus).fold(0.0, f64::max)
 }

@@ -16,11 +16,14 @@ pub(crate) fn skins(model: &Model, analysis: &Analysis) -> Vec<Option<Skin>> {
     let materials = &model.materials;
     let has_wall_values = materials.walls.iter().any(|wall| wall.value.is_some());
     let damped = |(medium, points): (&wg_fem::Medium, &Vec<[f64; 2]>)| {
-        let squares = match medium.b.as_constant().zip(medium.a.as_constant()) {
+        let squares = |points: &[[f64; 2]]| match medium.b.as_constant().zip(medium.a.as_constant()) {
             Some((b, a)) => vec![b / a],
             None => medium.b.sample(points).into_iter().zip(medium.a.sample(points)).map(|(b, a)| b / a).collect(),
         };
-        Skin::of(&squares, has_wall_values || medium.f.as_constant() != Some(wg_dense::ZERO))
+        let driven = has_wall_values || medium.f.as_constant() != Some(wg_dense::ZERO);
+        // A few points mostly show that it is none.
+        Skin::of(&squares(&points[..points.len().min(64)]), driven)?;
+        Skin::of(&squares(points), driven)
     };
     let mut skins: Vec<Option<Skin>> = materials.bulk.iter().zip(&analysis.points).map(damped).collect();
     let waves = skins.iter().zip(&analysis.wavenumbers).filter(|pair| pair.0.is_none()).map(|pair| *pair.1);

@@ -2,7 +2,7 @@
 
 use crate::Model;
 use crate::analysis::Analysis;
-use crate::materials::values;
+use crate::materials::{modulus, values};
 use crate::outlines::points_of;
 use wg_base::Point;
 use wg_mesh::{Contour, Domain, EquivalentLead, Frame, Piece, Subdomain};
@@ -64,8 +64,8 @@ impl Pair<'_> {
             (Some(ours), Some(theirs)) => ours == theirs,
             _ => {
                 let (ours, theirs) = (values(ours, &here), values(theirs, &there));
-                let allowed = SAME * ours.iter().map(|value| value.norm()).fold(0.0, f64::max);
-                ours.iter().zip(&theirs).all(|(a, b)| (a - b).norm() <= allowed && (a.im == 0.0) == (b.im == 0.0))
+                let allowed = SAME * ours.iter().map(modulus).fold(0.0, f64::max);
+                ours.iter().zip(&theirs).all(|(a, b)| modulus(&(a - b)) <= allowed && (a.im == 0.0) == (b.im == 0.0))
             }
         };
         // A tensor is given in the file's axes, and does not turn with the lead.

@@ -33,16 +33,13 @@ impl Model {
     /// Whether all that was decided from this model's coefficients holds for the other's too.
     ///
     /// Two resolutions can agree on a mesh that misses a narrow bump or a singular corner, so those are compared here.
-    pub fn serves(&self, other: &Self, base: &BaseMeshes, depth: f64) -> bool {
+    /// `triangles` is our own [`Model::triangles`].
+    pub fn serves(&self, other: &Self, base: &BaseMeshes, depth: f64, triangles: usize) -> bool {
         let lead_holds = |lead: usize| {
             self.uniform[lead] == other.uniform[lead]
                 && (self.twins[lead].is_none() || self.twins[lead] == other.twins[lead])
                 // A lead with no period has a cell along which no mode turns by more than 2.5, and π is too much.
                 && self.geometry.frame(lead).period <= SLACK * other.geometry.frame(lead).period
-        };
-        let triangles = |model: &Self| {
-            let meshes = model.graded(base, depth);
-            meshes.cells.iter().flatten().chain([&meshes.junction]).map(|mesh| mesh.triangles().len()).sum::<usize>()
         };
         !other.non_smooth
             && (&self.exterior, &self.slabs) == (&other.exterior, &other.slabs)
@@ -54,7 +51,13 @@ impl Model {
                 (ours, theirs) => ours.is_none() && theirs.is_none(),
             })
             && other.sizing.spots.iter().all(|spot| self.resolves(spot))
-            && triangles(other) as f64 <= SLACK * triangles(self) as f64
+            && other.triangles(base, depth) as f64 <= SLACK * triangles as f64
+    }
+
+    /// How many triangles these meshes have, once they are graded to this depth.
+    pub fn triangles(&self, base: &BaseMeshes, depth: f64) -> usize {
+        let meshes = self.graded(base, depth);
+        meshes.cells.iter().flatten().chain([&meshes.junction]).map(|mesh| mesh.triangles().len()).sum()
     }
 
     /// Whether S may be one smooth function of what leads from this model's drawing to the other's.

@@ -51,12 +51,12 @@ impl Skin {
     /// The skin for these values of k²q/a, if all are damped.
     pub fn of(squares: &[c64], driven: bool) -> Option<Self> {
         let greatest = |measure: fn(c64) -> f64| squares.iter().map(|square| measure(square.sqrt())).reduce(f64::max);
-        let skin = Self {
+        squares.iter().all(|&square| is_damped(square)).then_some(())?;
+        Some(Self {
             wavenumber: greatest(|root| root.norm())?,
             depth: greatest(|root| root.im.abs().recip())?,
             radians_per_decay: greatest(|root| root.norm() / root.im.abs())?,
             driven,
-        };
-        squares.iter().all(|&square| is_damped(square)).then_some(skin)
+        })
     }
 }

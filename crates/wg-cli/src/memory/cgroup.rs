@@ -56,15 +56,19 @@ impl Version {
         let unescaped = |field: &str| field.replace("\\040", " ").replace("\\134", "\\");
         let mut fields = place.split(' ').skip(3).map(unescaped);
         let (top, mount_point) = (fields.next()?, fields.next()?);
+        let (system, options) = (kind.split(' ').next()?, kind.rsplit(' ').next()?);
+        let has_controller = self.controller.is_empty() || options.split(',').any(|name| name == self.controller);
         // A container's mount starts at its own group, and not at the top of the hierarchy.
-        let below = group.strip_prefix(top).ok().filter(|_| kind.split(' ').next() == Some(self.file_system))?;
+        let below = group.strip_prefix(top).ok().filter(|_| system == self.file_system && has_controller)?;
         Some(below.ancestors().map(|group| Path::new(mount_point.trim_start_matches('/')).join(group)).collect())
     }
 
     fn room(&self, folder: &Path) -> Option<u64> {
+        // Version 1 writes a number near 2⁶³ for no limit.
+        let limit = number_after(folder.join(self.limit), "").filter(|&limit| limit < 1 << 62)?;
         let cache: u64 = self.cache.iter().filter_map(|key| number_after(folder.join("memory.stat"), key)).sum();
         let used = number_after(folder.join(self.usage), "").unwrap_or(0).saturating_sub(cache);
-        Some(number_after(folder.join(self.limit), "")?.saturating_sub(used))
+        Some(limit.saturating_sub(used))
     }
 }
 

@@ -12,6 +12,8 @@ pub const STACK: usize = 16 << 20;
 const ARENA: u64 = 64 << 20;
 /// For what a thread keeps beside the solver's estimate: tables, and the buffers of matrix products.
 const SCRATCH: u64 = 16 << 20;
+/// Nearly the largest block that glibc will take from a heap.
+const HEAP: usize = 30 << 20;
 
 /// The bytes that a solve in the current thread pool may take, for [`wg_solve::Options::memory`].
 ///
@@ -27,6 +29,13 @@ pub fn available() -> Option<u64> {
     [machine, cgroup::available(Path::new("/"))].into_iter().chain(ulimits).flatten().min()
 }
 
+/// Has glibc keep what is freed, for use again, and grow the current thread's heap in one step and not in hundreds.
+///
+/// It goes by the largest block that has been freed. No page of these is touched.
+pub(crate) fn prepare_heap() {
+    (0..2).for_each(|_| drop(std::hint::black_box(Vec::<u8>::with_capacity(HEAP))));
+}
+
 /// How many more threads would fill what `ulimit -v` and `ulimit -d` leave, if either is set.
 pub fn room_for_threads() -> Option<usize> {
     let costs = [STACK as u64 + SCRATCH + ARENA, STACK as u64 + SCRATCH];
@@ -36,8 +45,8 @@ pub fn room_for_threads() -> Option<usize> {
 /// What is left of the address space and of the data segment, where they are limited.
 fn under_ulimits() -> [Option<u64>; 2] {
     [("Max address space", "VmSize:"), ("Max data size", "VmData:")].map(|(limit, used)| {
-        let kibibytes = number_after("/proc/self/status", used).unwrap_or(0);
-        Some(number_after("/proc/self/limits", limit)?.saturating_sub(kibibytes << 10))
+        let limit = number_after("/proc/self/limits", limit)?;
+        Some(limit.saturating_sub(number_after("/proc/self/status", used).unwrap_or(0) << 10))
     })
 }
 

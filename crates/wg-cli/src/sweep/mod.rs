@@ -79,14 +79,20 @@ impl Sweep {
         watcher.bar.finish_and_clear();
         let sweep = outcome?;
 
-        let (points, mut json) = (&sweep.points, sweep.to_json());
-        for (index, point) in points.iter().enumerate() {
-            if let Some((ports, solution)) = chosen.as_ref().zip(point.solution.as_ref()) {
-                json["points"][index]["chosen"] = channels::to_json(ports, solution);
+        let points = &sweep.points;
+        match &chosen {
+            None => output.json(&sweep),
+            Some(ports) => {
+                let mut json = sweep.to_json();
+                for (index, solution) in
+                    points.iter().enumerate().filter_map(|(at, of)| Some((at, of.solution.as_ref()?)))
+                {
+                    json["points"][index]["chosen"] = channels::to_json(ports, solution);
+                }
+                output.json(&json);
             }
         }
         let view = View::new(&problem, name, points, chosen.as_deref(), self.db);
-        output.json(&json);
         output.write("sweep.csv", || tables::csv(&view));
         output.write("sweep.svg", || view.plot().svg());
         if view.answered().next().is_none() {

@@ -3,7 +3,8 @@
 use super::sampled::{Sampled, SampledMedium};
 use super::{Assembler, Halt};
 use crate::FemError;
-use crate::element::Element;
+use crate::congruent::Congruent;
+use crate::element::{Element, inside};
 use crate::front::Front;
 use crate::orders::Weight;
 use wg_dense::{MatMut, MatRef, Scalar, ZERO, c64};
@@ -38,7 +39,7 @@ impl<T: Scalar> Assembler<'_, T> {
             }
         }
         Ok(match self.space.weights(number) {
-            Some(weights) => restricted(&front, &weights, extra),
+            Some(weights) => restricted(&front, &weights, inside(element.order), extra),
             None => front,
         })
     }
@@ -75,6 +76,12 @@ impl<T: Scalar> Assembler<'_, T> {
         if exact_a && exact_b {
             return Ok(());
         }
+        if let (true, Sampled::Varying(b), Some(out)) = (exact_a, &medium.b, front.real_entries()) {
+            let diagonal = |i: usize| -b[first + i].to_complex().re * (area * element.weights[i]);
+            let left = (element.values_at_points(), size);
+            Congruent { out, left, diagonal, rows: size, columns: 0..size, terms: 0..mapped.len() }.add();
+            return Ok(());
+        }
         let mut weights = Vec::with_capacity(mapped.len());
         for (i, (at, &weight)) in mapped.iter().zip(&element.weights).enumerate() {
             let area = if affine { area } else { area_at(at)? };
@@ -105,9 +112,10 @@ impl<T: Scalar> Assembler<'_, T> {
             let weight = medium.b.at(0) * at.determinant();
             sums.iter_mut().zip(&element.integrals).for_each(|(sum, &integral)| *sum -= weight * integral);
         }
-        for (i, (at, weight)) in mapped.iter().zip(&element.weights).enumerate().filter(|_| mapped.len() > 1) {
-            let weight = medium.b.at(first + i) * (at.determinant() * weight);
-            sums.iter_mut().zip(element.table().col_as_slice(i)).for_each(|(sum, &value)| *sum -= weight * value);
+        let table = if mapped.len() > 1 { element.values_at_points() } else { &[] };
+        for (i, (values, at)) in table.chunks_exact(element.size()).zip(mapped).enumerate() {
+            let weight = medium.b.at(first + i) * (at.determinant() * element.weights[i]);
+            sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum -= weight * value);
         }
         self.walls.robin_of(number).iter().for_each(|&(i, _, entry)| sums[i] += T::from_complex(entry));
         sums
@@ -119,7 +127,8 @@ impl<T: Scalar> Assembler<'_, T> {
         let mut load = self.walls.loads.get(&triangle.number).cloned().unwrap_or_else(|| vec![ZERO; element.size()]);
         for (i, value) in triangle.source.into_iter().flatten().enumerate().filter(|(_, value)| **value != ZERO) {
             let weight = value * element.weights[i] * triangle.mapped[i].determinant();
-            load.iter_mut().zip(element.table().col_as_slice(i)).for_each(|(entry, value)| *entry -= weight * value);
+            let values = &element.values_at_points()[i * element.size()..];
+            load.iter_mut().zip(values).for_each(|(entry, value)| *entry -= weight * value);
         }
         load
     }
@@ -171,24 +180,32 @@ fn by_quadrature<'a, T: Copy>(
 }
 
 /// The symmetric front over an element's nodes, taken to the fewer unknowns that these weights make them of.
+///
+/// The nodes `inside` are unknowns themselves, and have no part in any other.
 #[inline(always)]
-fn restricted<T: Scalar>(front: &Front<T>, weights: &[Weight], extra: usize) -> Front<T> {
-    let (height, unknowns) = (front.rows.len(), weights.iter().map(|weight| weight.1 + 1).max().unwrap_or(0));
-    let (mut halfway, mut column) = (vec![T::ZERO; height * unknowns], vec![T::ZERO; height]);
+fn restricted<T: Scalar>(front: &Front<T>, weights: &[Weight], inside: usize, extra: usize) -> Front<T> {
+    let (size, weights) = (front.rows.len(), &weights[inside..]);
+    let (height, unknowns) = (size - inside, weights.iter().map(|weight| weight.1 + 1).max().unwrap_or(0));
+    let (mut halfway, mut column) = (vec![T::ZERO; height * (unknowns - inside)], vec![T::ZERO; height]);
     for terms in weights.chunk_by(|a, b| a.0 == b.0) {
-        column.iter_mut().enumerate().for_each(|(i, entry)| *entry = front.get(i, terms[0].0));
+        column.iter_mut().zip(inside..).for_each(|(entry, i)| *entry = front.get(i, terms[0].0));
         for &(_, unknown, weight) in terms {
-            halfway[unknown * height..].iter_mut().zip(&column).for_each(|(sum, &entry)| *sum += entry * weight);
+            let sums = &mut halfway[(unknown - inside) * height..];
+            sums.iter_mut().zip(&column).for_each(|(sum, &entry)| *sum += entry * weight);
         }
     }
     let mut out = Front::zeros((0..(unknowns + extra) as u32).collect(), true);
-    for (j, halfway) in halfway.chunks_exact(height).enumerate() {
+    for j in 0..unknowns {
         let column = out.column(j);
-        weights
-            .iter()
-            .filter(|term| term.1 >= j)
-            .for_each(|&(node, unknown, weight)| column[unknown] += halfway[node] * weight);
-        column[unknowns..].copy_from_slice(&halfway[height - extra..]);
+        let source = match j.checked_sub(inside) {
+            Some(at) => &halfway[at * height..][..height],
+            None => {
+                column[j..inside].copy_from_slice(&front.equation(j)[j..inside]);
+                &front.equation(j)[inside..]
+            }
+        };
+        weights.iter().for_each(|&(node, unknown, weight)| column[unknown] += source[node - inside] * weight);
+        column[unknowns..].copy_from_slice(&source[height - extra..]);
     }
     out
 }

@@ -52,7 +52,7 @@ pub(crate) struct Assembler<'a, T> {
     /// Whether each triangle's inside is eliminated at once.
     condenses: bool,
     /// The triangles that have copies, by the space's `originals`.
-    shared: HashMap<u32, (Local<T>, Factor<T>)>,
+    shared: HashMap<u32, (Local<T>, Option<Factor<T>>)>,
     /// Whether a complex coefficient has been met.
     is_lossy: AtomicBool,
 }
@@ -79,7 +79,9 @@ impl<'a, T: Scalar> Assembler<'a, T> {
     }
 
     /// The same, but it eliminates the triangles' insides, and those of equal triangles once.
-    pub fn condensing(mut self) -> Result<Self, Halt> {
+    ///
+    /// Their factors are made only if any field `is_wanted`.
+    pub fn condensing(mut self, is_wanted: bool) -> Result<Self, Halt> {
         self.condenses = true;
         let mut copies: Vec<(u32, u32)> =
             (0..self.space.originals.len() as u32).filter_map(|t| Some((self.original(t)?, t))).collect();
@@ -88,8 +90,8 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             copies.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1).map(|alike| alike[0]).collect();
         let shared = repeated.par_iter().map_init(Vec::new, |scratch, &(original, triangle)| {
             let local = self.locals(&[triangle], scratch)?.remove(0);
-            let factor = local.front.factor();
-            Ok((original, (Local { front: local.front.renumbered(|_, row| row), ..local }, factor)))
+            let factor = is_wanted.then(|| local.front.factor());
+            Ok((original, (Local { front: local.front.remainder(), ..local }, factor)))
         });
         self.shared = shared.collect::<Result<_, Halt>>()?;
         Ok(self)
@@ -107,7 +109,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         let mut scratch = SCRATCH.take();
         let locals = self.locals(&own, &mut scratch)?;
         SCRATCH.set(scratch);
-        let copies = triangles.iter().filter_map(|&t| shared(t).map(|(local, factor)| (t, local, Some(factor))));
+        let copies = triangles.iter().filter_map(|&t| shared(t).map(|(local, factor)| (t, local, factor.as_ref())));
         let parts = own.iter().zip(&locals).map(|(&triangle, local)| (triangle, local, None)).chain(copies);
         let parts: Vec<_> =
             parts.map(|(triangle, local, factor)| (space.nodes_of(triangle as usize), local, factor)).collect();

@@ -1,19 +1,16 @@
 //! The loops in which a factorisation spends its time.
 
+use crate::congruent::Congruent;
+use std::any::Any;
+use std::ops::Range;
 use wg_dense::{MatMut, MatRef, Scalar};
 
 /// A pivot is refused if it would put more than this into L. Its unknown waits for a larger front.
 const GROWTH: f64 = 500.0;
 /// Schur complements with more multiplications than this are split over threads.
 const PARALLEL_WORK: usize = 4_000_000;
-
-/// Eight sums at once, since one would wait for each addition.
-#[inline(always)]
-fn sum<T: Scalar>(entries: &[T]) -> T {
-    let (chunks, rest) = entries.as_chunks::<8>();
-    let lanes = chunks.iter().fold([T::ZERO; 8], |lanes, chunk| std::array::from_fn(|lane| lanes[lane] + chunk[lane]));
-    lanes.iter().chain(rest).fold(T::ZERO, |sum, &entry| sum + entry)
-}
+/// Real pivots are subtracted from the rest of their panel this many at a time.
+const GROUP: usize = 4;
 
 pub(super) fn subtract_lower<T: Scalar>(out: MatMut<'_, T>, left: MatRef<'_, T>, right: MatRef<'_, T>) {
     let size = out.nrows();
@@ -46,9 +43,18 @@ pub(super) fn solve_unit_lower<T: Scalar>(triangle: MatRef<'_, T>, mut rhs: MatM
     solve_unit_lower(bottom, late);
 }
 
+/// Subtracts the `pivots` of a symmetric front from later `columns`, if its entries are real.
+pub(super) fn subtract_real(entries: &mut dyn Any, size: usize, pivots: Range<usize>, columns: Range<usize>) -> bool {
+    let Some(entries) = entries.downcast_mut::<Vec<f64>>() else { return false };
+    let (left, out) = entries.split_at_mut(columns.start * size);
+    let diagonal = |j: usize| -left[j * size + j];
+    Congruent { out: (out, size), left: (left, size), diagonal, rows: size, columns, terms: pivots }.add();
+    true
+}
+
 /// Factors the columns `start..stop` one by one, with the processor's widest vector instructions.
 pub(super) struct Panel<'a, T> {
-    pub entries: &'a mut [T],
+    pub entries: &'a mut Vec<T>,
     pub size: usize,
     pub start: usize,
     pub stop: usize,
@@ -63,24 +69,27 @@ impl<T: Scalar> pulp::WithSimd for Panel<'_, T> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) -> usize {
         let Self { entries, size, start, stop, tested, is_symmetric } = self;
+        if is_symmetric && !T::COMPLEX {
+            for first in (start..stop).step_by(GROUP) {
+                let end = stop.min(first + GROUP);
+                for j in first..end {
+                    subtract_real(entries, size, first..j, j..j + 1);
+                    if !divide_by_pivot(&mut entries[j * size..][..size], j, tested) {
+                        subtract_real(entries, size, first..j, j + 1..stop);
+                        return j;
+                    }
+                }
+                subtract_real(entries, size, first..end, end..stop);
+            }
+            return stop;
+        }
         for j in start..stop {
             let (column, later) = entries[j * size..].split_at_mut(size);
-            let pivot = column[tested] - sum(&column[j + 1..tested]);
-            column[j] = pivot;
-            let limit = GROWTH * pivot.size();
-            let mut too_large = 0_u64;
-            for entry in &column[j + 1..tested] {
-                too_large += u64::from(entry.size() > limit);
-            }
-            if too_large > 0 || !(limit > 0.0) {
+            if !divide_by_pivot(column, j, tested) {
                 return j;
             }
-            let inverse = T::ONE / pivot;
-            for entry in &mut column[j + 1..] {
-                *entry *= inverse;
-            }
             for (i, target) in (j + 1..stop).zip(later.chunks_exact_mut(size)) {
-                let (factor, first) = if is_symmetric { (column[i] * pivot, i) } else { (target[j], j + 1) };
+                let (factor, first) = if is_symmetric { (column[i] * column[j], i) } else { (target[j], j + 1) };
                 for (entry, &source) in target[first..].iter_mut().zip(&column[first..]) {
                     *entry -= source * factor;
                 }
@@ -88,4 +97,26 @@ impl<T: Scalar> pulp::WithSimd for Panel<'_, T> {
         }
         stop
     }
+}
+
+/// Finds the pivot from the sum in the row `tested`, and divides what is below it, unless that is not stable.
+#[inline(always)]
+fn divide_by_pivot<T: Scalar>(column: &mut [T], j: usize, tested: usize) -> bool {
+    // Four at once, since one would wait for each addition.
+    let ((chunks, rest), mut sums, mut sizes) = (column[j + 1..tested].as_chunks::<4>(), [T::ZERO; 4], [0.0; 4]);
+    let larger = |a: f64, b: f64| if a > b { a } else { b };
+    for chunk in chunks {
+        sums = std::array::from_fn(|lane| sums[lane] + chunk[lane]);
+        sizes = std::array::from_fn(|lane| larger(sizes[lane], chunk[lane].size()));
+    }
+    let pivot = column[tested] - rest.iter().chain(&sums).fold(T::ZERO, |sum, &entry| sum + entry);
+    let largest = rest.iter().map(|entry| entry.size()).chain(sizes).fold(f64::MIN_POSITIVE, larger);
+    column[j] = pivot;
+    if !(largest <= GROWTH * pivot.size()) {
+        return false;
+    }
+    let (inverse, (chunks, rest)) = (T::ONE / pivot, column[j + 1..].as_chunks_mut::<4>());
+    chunks.iter_mut().for_each(|chunk| *chunk = std::array::from_fn(|lane| chunk[lane] * inverse));
+    rest.iter_mut().for_each(|entry| *entry *= inverse);
+    true
 }

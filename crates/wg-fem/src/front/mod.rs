@@ -8,13 +8,18 @@ mod kernels;
 mod pivots;
 mod spare;
 
-use kernels::{Panel, solve_unit_lower, subtract_lower};
+use kernels::{Panel, solve_unit_lower, subtract_lower, subtract_real};
 pub(crate) use pivots::Pivots;
 pub(crate) use spare::Spare;
+use std::any::Any;
 use std::sync::Arc;
 use wg_dense::{MatMut, MatRef, Scalar, ZERO, c64};
 
 const PANEL: usize = 16;
+/// Up to this many rows, our own product is the faster.
+const SMALL: usize = 256;
+/// From this mean length on, runs of rows are added faster than single ones.
+const LONG_RUN: usize = 12;
 
 /// A column for each equation. Of a symmetric (not Hermitian) matrix, only the lower triangle is kept.
 pub(crate) struct Front<T> {
@@ -42,13 +47,15 @@ impl<T: Scalar> Front<T> {
 
     /// The sum of what is left of two fronts.
     pub fn merged(children: [Self; 2], spare: &Spare<T>) -> Self {
-        let mut rows = [children[0].left(), children[1].left()].concat();
-        rows.sort();
-        rows.dedup();
+        let rows = union(children[0].left(), children[1].left());
         let size = rows.len();
         // Where nothing is read, what an earlier front left may stay.
-        let (mut entries, is_symmetric) = (spare.take(size * size), children[0].is_symmetric);
-        (0..size).for_each(|j| entries[j * size + j * usize::from(is_symmetric)..(j + 1) * size].fill(T::ZERO));
+        let is_symmetric = children[0].is_symmetric;
+        let cleared = |mut entries: Vec<T>| {
+            (0..size).for_each(|j| entries[j * size + j * usize::from(is_symmetric)..(j + 1) * size].fill(T::ZERO));
+            entries
+        };
+        let entries = spare.take(size * size).map_or_else(|| vec![T::ZERO; size * size], cleared);
         let mut front = Self { entries, rows, done: 0, is_symmetric };
         for child in children {
             front.absorb(&child);
@@ -78,6 +85,18 @@ impl<T: Scalar> Front<T> {
     pub fn column(&mut self, j: usize) -> &mut [T] {
         let size = self.rows.len();
         &mut self.entries[j * size..(j + 1) * size]
+    }
+
+    /// The same, to be read.
+    #[inline(always)]
+    pub fn equation(&self, j: usize) -> &[T] {
+        &self.entries[j * self.rows.len()..][..self.rows.len()]
+    }
+
+    /// The entries and the distance between columns, if they are real.
+    #[inline(always)]
+    pub fn real_entries(&mut self) -> Option<(&mut [f64], usize)> {
+        Some(((&mut self.entries as &mut dyn Any).downcast_mut::<Vec<f64>>()?, self.rows.len()))
     }
 
     /// Adds a part of another front. `places` pairs its rising rows with ours, which need not rise.
@@ -128,6 +147,13 @@ impl<T: Scalar> Front<T> {
             .fold(self.get(sums, at), |rest, other| rest - self.get(other, at))
     }
 
+    /// What is left, in less memory.
+    pub fn remainder(&self) -> Self {
+        let mut entries = Vec::with_capacity(self.left().len().pow(2));
+        (self.done..self.rows.len()).for_each(|j| entries.extend_from_slice(&self.equation(j)[self.done..]));
+        Self { rows: self.left().to_vec(), done: 0, is_symmetric: self.is_symmetric, entries }
+    }
+
     /// What is left, with new numbers. Each is made from an unknown's place among those left, and its old number.
     pub fn renumbered(&self, number: impl Fn(u32, u32) -> u32) -> Self {
         let mut rows: Vec<(u32, usize)> =
@@ -154,8 +180,7 @@ impl<T: Scalar> Front<T> {
     }
 
     fn absorb(&mut self, child: &Self) {
-        let (size, child_size) = (self.rows.len(), child.rows.len());
-        let mut at = 0;
+        let (size, mut at) = (self.rows.len(), 0);
         let mut place = |row: &u32| {
             while self.rows[at] != *row {
                 at += 1;
@@ -163,11 +188,22 @@ impl<T: Scalar> Front<T> {
             at
         };
         let places: Vec<usize> = child.left().iter().map(&mut place).collect();
+        // Each run of neighbouring rows, by its end among the child's.
+        let runs: Vec<usize> =
+            (1..=places.len()).filter(|&end| places.get(end).is_none_or(|&next| next != places[end - 1] + 1)).collect();
+        let has_long_runs = places.len() >= LONG_RUN * runs.len();
         for (j, &column) in places.iter().enumerate() {
-            let (from, first) = (child.done + j, if self.is_symmetric { j } else { 0 });
-            let source = &child.entries[from * child_size + child.done + first..(from + 1) * child_size];
+            let (source, mut first) =
+                (&child.equation(child.done + j)[child.done..], j * usize::from(self.is_symmetric));
             let target = &mut self.entries[column * size..(column + 1) * size];
-            places[first..].iter().zip(source).for_each(|(&row, &value)| target[row] += value);
+            if !has_long_runs {
+                places[first..].iter().zip(&source[first..]).for_each(|(&row, &value)| target[row] += value);
+                continue;
+            }
+            for &end in &runs[runs.partition_point(|&end| end <= first)..] {
+                target[places[first]..].iter_mut().zip(&source[first..end]).for_each(|(sum, &value)| *sum += value);
+                first = end;
+            }
         }
     }
 
@@ -184,6 +220,9 @@ impl<T: Scalar> Front<T> {
             let (mut right, out) = rest.subcols_mut(0, width).split_at_row_mut(pivots);
             solve_unit_lower(triangle, right.as_mut());
             return T::gemm(out, true, left, false, right.as_ref(), -1.0);
+        }
+        if size <= SMALL && subtract_real(&mut self.entries, size, first..self.done, columns.clone()) {
+            return;
         }
         scaled.clear();
         for j in first..self.done {
@@ -216,6 +255,17 @@ impl<T: Scalar> Front<T> {
         exchange([i, j], [j, i]);
         self.rows.swap(i, j);
     }
+}
+
+/// Of two rising lists.
+fn union(one: &[u32], other: &[u32]) -> Vec<u32> {
+    let (mut rows, mut i, mut j) = (Vec::with_capacity(one.len() + other.len()), 0, 0);
+    while let (Some(&a), Some(&b)) = (one.get(i), other.get(j)) {
+        rows.push(a.min(b));
+        (i, j) = (i + usize::from(a <= b), j + usize::from(b <= a));
+    }
+    rows.extend(one[i..].iter().chain(&other[j..]));
+    rows
 }
 
 impl<T: Scalar> Factor<T> {

@@ -15,14 +15,13 @@ impl<T: Scalar> Spare<T> {
         Self(Mutex::default())
     }
 
-    /// At least this many entries, of any value.
-    pub fn take(&self, length: usize) -> Vec<T> {
+    /// At least this many entries, of any value, if there are any.
+    pub fn take(&self, length: usize) -> Option<Vec<T>> {
         let fitting = |mut pieces: MutexGuard<'_, Vec<Vec<T>>>| {
             let fits = (0..pieces.len()).filter(|&at| (length..4 * length).contains(&pieces[at].len()));
             fits.min_by_key(|&at| pieces[at].len()).map(|at| pieces.remove(at))
         };
-        let found = (length >= Self::SMALLEST).then(|| self.0.lock().ok().and_then(fitting)).flatten();
-        found.unwrap_or_else(|| vec![T::ZERO; length])
+        (length >= Self::SMALLEST).then(|| self.0.lock().ok().and_then(fitting)).flatten()
     }
 
     pub fn put(&self, piece: Vec<T>) {

@@ -4,6 +4,7 @@ mod equation;
 
 use crate::Error;
 use crate::exterior::{Exterior, Foot};
+use rayon::prelude::*;
 use wg_base::{Point, show_point};
 use wg_dense::{ZERO, c64};
 use wg_fem::{Equation, FemError};
@@ -308,7 +309,13 @@ fn read_at(problem: &Problem, formula: &Formula, foot: Foot) -> Formula {
 }
 
 pub(crate) fn values(formula: &Formula, points: &[Point]) -> Vec<c64> {
+    const BATCH: usize = 1024;
     let mut values = vec![ZERO; points.len()];
-    formula.evaluate(points, &mut values);
+    points.par_chunks(BATCH).zip(values.par_chunks_mut(BATCH)).for_each(|(points, out)| formula.evaluate(points, out));
     values
+}
+
+/// Most values are real, and `hypot` is slow.
+pub(crate) fn modulus(value: &c64) -> f64 {
+    if value.im == 0.0 { value.re.abs() } else { value.norm() }
 }

@@ -109,11 +109,10 @@ impl Watch<'_> {
     }
 
     fn look(&self, problem: &Problem) -> Look {
-        let (materials, mut look) =
-            (Materials::undispersed(problem, &self.model.exterior), Look { values: Vec::new(), kinds: Vec::new() });
-        for ((formula, points), _) in
-            watched(self.model, &materials).into_iter().zip(&self.varies).filter(|pair| *pair.1)
-        {
+        let materials = self.varies.contains(&true).then(|| Materials::undispersed(problem, &self.model.exterior));
+        let expressions = materials.iter().flat_map(|materials| watched(self.model, materials));
+        let mut look = Look { values: Vec::new(), kinds: Vec::new() };
+        for ((formula, points), _) in expressions.zip(&self.varies).filter(|pair| *pair.1) {
             let few: Vec<Point> = points.iter().copied().step_by(points.len().div_ceil(POINTS).max(1)).collect();
             let mut values = formula.constant().map_or(vec![Complex::ZERO; few.len()], |value| vec![value]);
             let mut hidden = 0.0;

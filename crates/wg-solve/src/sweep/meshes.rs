@@ -2,24 +2,22 @@
 
 use super::coefficients::smooth_runs;
 use super::curve::{Estimate, curve};
-use super::runner::{Outcome, Runner, side_by_side};
-use crate::discrete::DiscreteSolution;
+use super::resolution::Resolution;
+use super::runner::Runner;
 use crate::refine::Difference;
 use crate::{Error, Solution};
 use rayon::prelude::*;
-use std::f64::consts::PI;
-use wg_bloch::bands_below;
 use wg_mesh::BaseMeshes;
 use wg_model::{Model, NOISE, same_geometry};
-use wg_system::{Discretisation, Level, System};
+use wg_system::Level;
 
 /// Fewer values than this are solved one by one.
 const FEWEST_VALUES: usize = 8;
 /// Values get meshes of their own if those have less than this share of the nodes, of so many or more.
 const COARSER: f64 = 0.7;
 const LARGE: f64 = 50_000.0;
-/// A generous bound on a solve's memory, to decide how many may run at once.
-const BYTES_PER_UNKNOWN: u64 = 2_000;
+/// From this many values on, it pays to try whether lower orders will do.
+const MANY_VALUES: usize = 32;
 
 /// The solution at each value that kept meshes bring within the tolerance.
 pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>>, Error> {
@@ -44,37 +42,21 @@ fn next_group<'a>(
     let (all, found) = (*rest, most_demanding(runner, rest));
     let rises = wavenumbers[all[0]] < wavenumbers[all[all.len() - 1]];
     let size = |model: &Model, base: &BaseMeshes| {
-        let meshes = model.graded(base, model.first_order as f64);
-        meshes
-            .cells
-            .iter()
-            .flatten()
-            .chain([&meshes.junction])
-            .map(|mesh| mesh.triangles().len() * model.first_order.pow(2))
-            .sum::<usize>() as f64
+        (model.triangles(base, model.first_order as f64) * model.first_order.pow(2)) as f64
     };
+    let ours = found.as_ref().map_or(0.0, |(model, base)| size(model, base));
     let split = |count: usize| {
         let (early, late) = all.split_at(if rises { all.len() - count } else { count });
         if rises { (late, early) } else { (early, late) }
     };
     let is_much_coarser = |&count: &usize| {
         let lower = split(count).1;
-        let model = || {
-            Model::new(
-                &runner.problem_at(lower[if rises { lower.len() - 1 } else { 0 }]).ok()?,
-                &runner.options.request_for_ports().ok()?,
-            )
-            .ok()
-        };
-        let sizes = found
-            .as_ref()
-            .zip(model())
-            .and_then(|((ours, base), theirs)| Some([size(ours, base), size(&theirs, &theirs.mesh(1.0).ok()?)]));
-        sizes.is_some_and(|[ours, theirs]| ours > LARGE && theirs < COARSER * ours)
+        let theirs = runner.model_at(lower[if rises { lower.len() - 1 } else { 0 }]).ok();
+        theirs.and_then(|model| Some(size(&model, &model.mesh(1.0).ok()?))).is_some_and(|size| size < COARSER * ours)
     };
     let counts = (1..4)
         .map(|quarters| quarters * all.len() / 4)
-        .filter(|&count| count.min(all.len() - count) >= 2 * FEWEST_VALUES);
+        .filter(|&count| ours > LARGE && count.min(all.len() - count) >= 2 * FEWEST_VALUES);
     let (group, lower) = counts.into_iter().find(is_much_coarser).map_or((all, &all[..0]), split);
     *rest = lower;
     (group, found)
@@ -96,17 +78,16 @@ fn on_meshes(
         return Ok(());
     }
     let runs = smooth_runs(runner, model, &pending, false);
+    let hardest = pending.iter().copied().max_by(|&a, &b| wavenumbers[a].total_cmp(&wavenumbers[b]));
+    let resolution = |level: Level| Resolution::new(runner, model, base, level);
+    let Some(first) = resolution(levels[0]) else { return Ok(()) };
+    let lower = match hardest.filter(|_| pending.len() >= MANY_VALUES && options.order.is_none()) {
+        Some(index) => first.lower_if_enough(index)?,
+        None => None,
+    };
     let mut coarser: Vec<Estimate> = Vec::new();
-    for level in levels {
-        let Ok(spaces) = Discretisation::new(model, base, level, options) else { break };
-        let unknowns = spaces.junction.unknowns() + spaces.cells.iter().map(|cell| cell.unknowns()).sum::<usize>();
-        let fitting = usize::try_from(options.memory / (BYTES_PER_UNKNOWN * unknowns.max(1) as u64));
-        let workers = fitting.unwrap_or(usize::MAX).clamp(1, rayon::current_num_threads());
-        let elements = Some([level.order, unknowns]);
-        let sample = |index| runner.sample(index, elements, || solve_at(runner, model, base, &spaces, index));
-        let found = curve(runner, Some(level.order), &pending, &runs, &coarser, &|indices| {
-            side_by_side(indices, workers, sample)
-        })?;
+    for resolution in lower.into_iter().chain([first]).chain(levels[1..].iter().copied().map_while(resolution)) {
+        let found = curve(runner, Some(resolution.order()), &pending, &runs, &coarser, &|at| resolution.samples(at))?;
 
         let mut earlier = std::mem::take(&mut coarser).into_iter();
         for (index, fine) in std::mem::take(&mut pending).into_iter().zip(found) {
@@ -153,26 +134,6 @@ fn error(mut coarse: Estimate, fine: &Estimate, tolerance: f64, caution: f64) ->
     (sum.is_finite() && closure_error <= tolerance).then(|| sum.max(NOISE).max(closure_error))
 }
 
-/// One value on the kept meshes, if they serve it.
-fn solve_at(runner: &Runner<'_>, model: &Model, base: &BaseMeshes, spaces: &Discretisation, index: usize) -> Outcome {
-    let own = Model::new(&runner.problem_at(index)?, &runner.options.request_for_ports()?)?;
-    if !model.serves(&own, base, spaces.level.depth) {
-        return Err(Error::input("this value needs meshes of its own"));
-    }
-    let system = System::new(model, &own.materials, spaces, runner.options);
-    let (mut discrete, ports) = DiscreteSolution::new(system, own.problem.k())?;
-    discrete.solution.warnings.splice(..model.warnings.len(), own.warnings.iter().cloned());
-    for (lead, guide) in ports.system.leads.iter().enumerate() {
-        let is_real = || guide.cell().condensed().is_ok_and(|cell| cell.is_lossless());
-        if !model.uniform[lead] && model.twins[lead].is_none() && is_real() {
-            for alpha in [0.0, PI] {
-                discrete.diagnostics.bands.push(bands_below(guide.cell(), alpha).map_err(system.in_lead(lead))?);
-            }
-        }
-    }
-    Ok(discrete)
-}
-
 /// k at every value, and the values at which the file is valid, if they are many and have one geometry.
 fn with_one_geometry(runner: &Runner<'_>) -> Option<(Vec<f64>, Vec<usize>)> {
     let first = (0..runner.values.len()).find_map(|index| runner.problem_at(index).ok())?;
@@ -186,9 +147,7 @@ fn with_one_geometry(runner: &Runner<'_>) -> Option<(Vec<f64>, Vec<usize>)> {
 
 /// Of the models at the ends and at a value between, the one whose meshes serve most of them.
 fn most_demanding(runner: &Runner<'_>, indices: &[usize]) -> Option<(Model, BaseMeshes)> {
-    let model = |place: usize| {
-        Model::new(&runner.problem_at(indices[place]).ok()?, &runner.options.request_for_ports().ok()?).ok()
-    };
+    let model = |place: usize| runner.model_at(indices[place]).ok();
     let mut models: Vec<Model> = [0, 2 * indices.len() / 5, indices.len() - 1].into_iter().filter_map(model).collect();
     // Across a jump that the mesh does not follow, two resolutions are not enough for an estimate.
     models.retain(|model| !model.non_smooth);
@@ -197,7 +156,8 @@ fn most_demanding(runner: &Runner<'_>, indices: &[usize]) -> Option<(Model, Base
     for (place, model) in models.iter().enumerate() {
         let Ok(base) = model.mesh(1.0) else { continue };
         let depth = model.first_order as f64;
-        let served = models.iter().filter(|other| model.serves(other, &base, depth)).count();
+        let triangles = model.triangles(&base, depth);
+        let served = models.iter().filter(|other| model.serves(other, &base, depth, triangles)).count();
         if best.as_ref().is_none_or(|best| served > best.0) {
             best = Some((served, place, base));
         }

@@ -13,6 +13,7 @@ mod meshes;
 mod numbers;
 mod pieces;
 mod rational;
+mod resolution;
 mod runner;
 mod sample;
 mod shapes;
@@ -21,8 +22,8 @@ pub use folder::SweepFolder;
 pub use sample::Sample;
 
 use crate::{Error, ErrorKind, Options, Problem, Solution, limits};
-use rayon::prelude::*;
 use runner::Runner;
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 /// Rising or falling values of `k` or of a parameter.
@@ -33,16 +34,16 @@ pub struct SweepRange {
 }
 
 /// The points of a sweep, in the order of its range.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Sweep {
     /// The name of what was varied.
     pub parameter: String,
-    /// One for each value.
-    pub points: Vec<SweepPoint>,
     /// The finite element solves that it rests on, stored ones included. A value that is solved at two resolutions
     /// on kept meshes counts twice, and one that is left to [`crate::solve`] counts once.
     pub solves: usize,
+    /// One for each value.
+    pub points: Vec<SweepPoint>,
 }
 
 /// One value of a sweep. It has a solution, an error, or both if the tolerance was not reached.
@@ -97,15 +98,25 @@ impl SweepPoint {
 impl Sweep {
     /// What `waveguide sweep --json` prints.
     pub fn to_json(&self) -> Value {
-        let point = |point: &SweepPoint| {
-            let mut json = point.solution.as_ref().map_or_else(|| json!({ "tolerance_met": false }), Solution::to_json);
-            json.as_object_mut().map(|keys| keys.shift_insert(0, "value".into(), point.value.into()));
-            json["error"] = point.error.as_ref().map(Error::to_string).into();
-            json
-        };
-        let mut json = json!({ "parameter": self.parameter, "solves": self.solves });
-        json["points"] = Value::Array(self.points.par_iter().map(point).collect());
-        json
+        json!(self)
+    }
+}
+
+impl Serialize for SweepPoint {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Record<'a> {
+            value: f64,
+            #[serde(flatten)]
+            solution: Option<&'a Solution>,
+            /// A solution has this key itself.
+            #[serde(skip_serializing_if = "Option::is_none")]
+            tolerance_met: Option<bool>,
+            error: Option<String>,
+        }
+        let (solution, error) = (self.solution.as_ref(), self.error.as_ref().map(Error::to_string));
+        let tolerance_met = solution.is_none().then_some(false);
+        Record { value: self.value, solution, tolerance_met, error }.serialize(serializer)
     }
 }
 

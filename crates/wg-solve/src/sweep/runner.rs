@@ -6,7 +6,12 @@ use crate::discrete::DiscreteSolution;
 use crate::{Error, ErrorKind, Options, Problem, Solution, solve};
 use rayon::prelude::*;
 use std::collections::HashMap;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use wg_model::{Model, landmarks};
+
+/// The problems that are kept have about this many points in their drawings, all told.
+const KEPT_POINTS: usize = 250_000;
 
 /// A solve's own result. An error outside this stops the sweep.
 pub(super) type Outcome = Result<DiscreteSolution, Error>;
@@ -19,6 +24,8 @@ pub(super) struct Runner<'a> {
     name: &'a str,
     stored: HashMap<(u64, Option<Elements>), Outcome>,
     solves: AtomicUsize,
+    /// The problem at the first values, each of which is looked at several times.
+    problems: Vec<OnceLock<Problem>>,
 }
 
 impl<'a> Runner<'a> {
@@ -34,11 +41,29 @@ impl<'a> Runner<'a> {
             .filter(Sample::is_final)
             .map(|sample| ((sample.value.to_bits(), sample.elements), sample.outcome));
         let (name, values) = (range.name(), range.values());
-        Self { options, values, watcher, problem, name, stored: stored.collect(), solves: AtomicUsize::new(0) }
+        let problems = vec![OnceLock::new(); values.len().min(KEPT_POINTS / (100 + landmarks(problem).len()))];
+        Self {
+            options,
+            values,
+            watcher,
+            problem,
+            name,
+            stored: stored.collect(),
+            solves: AtomicUsize::new(0),
+            problems,
+        }
     }
 
     pub fn problem_at(&self, index: usize) -> Result<Problem, Error> {
-        self.problem_with(self.values[index])
+        if let Some(problem) = self.problems.get(index).and_then(OnceLock::get) {
+            return Ok(problem.clone());
+        }
+        let problem = self.problem_with(self.values[index])?;
+        Ok(self.problems.get(index).map_or(&problem, |slot| slot.get_or_init(|| problem.clone())).clone())
+    }
+
+    pub fn model_at(&self, index: usize) -> Result<Model, Error> {
+        Ok(Model::new(&self.problem_at(index)?, &self.options.request_for_ports()?)?)
     }
 
     pub fn problem_with(&self, value: f64) -> Result<Problem, Error> {

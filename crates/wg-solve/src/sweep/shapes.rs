@@ -59,9 +59,7 @@ pub(super) fn between_solves(runner: &Runner<'_>, solutions: &mut [Option<Soluti
 /// The long runs of open values whose drawings differ, but deform into each other. Each has its first model.
 fn deformations(runner: &Runner<'_>, solutions: &[Option<Solution>]) -> Vec<(Model, Vec<usize>)> {
     let open: Vec<usize> = (0..solutions.len()).filter(|&index| solutions[index].is_none()).collect();
-    let model = |&index: &usize| {
-        Some((Model::new(&runner.problem_at(index).ok()?, &runner.options.request_for_ports().ok()?).ok()?, index))
-    };
+    let model = |&index: &usize| Some((runner.model_at(index).ok()?, index));
     let mut runs: Vec<(Model, Vec<usize>)> = Vec::new();
     for batch in open.chunks(BATCH).filter(|_| open.len() >= FEWEST_VALUES) {
         for (model, index) in batch.par_iter().filter_map(model).collect::<Vec<_>>() {

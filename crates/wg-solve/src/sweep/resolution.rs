@@ -1,0 +1,99 @@
+//! Solving any value of a sweep on its kept meshes, at one order.
+
+use super::runner::{Outcome, Runner, side_by_side};
+use crate::Error;
+use crate::discrete::DiscreteSolution;
+use crate::refine::Difference;
+use std::f64::consts::PI;
+use std::sync::OnceLock;
+use wg_bloch::bands_below;
+use wg_mesh::BaseMeshes;
+use wg_model::Model;
+use wg_system::{Discretisation, Level, System};
+
+/// A generous bound on a solve's memory, to decide how many may run at once.
+const BYTES_PER_UNKNOWN: u64 = 2_000;
+/// A sweep starts below the order of a single solve, but not below this one, if that meets this share of the tolerance.
+const LOWEST_START: usize = 6;
+const START_SHARE: f64 = 0.5;
+
+pub(super) struct Resolution<'a> {
+    runner: &'a Runner<'a>,
+    model: &'a Model,
+    base: &'a BaseMeshes,
+    spaces: Discretisation,
+    triangles: usize,
+    /// The value at which it was compared with another, which is not solved again.
+    tried: OnceLock<(usize, Outcome)>,
+}
+
+impl<'a> Resolution<'a> {
+    /// None if it would not fit into memory.
+    pub fn new(runner: &'a Runner<'a>, model: &'a Model, base: &'a BaseMeshes, level: Level) -> Option<Self> {
+        let (spaces, triangles) = rayon::join(
+            || Discretisation::new(model, base, level, runner.options),
+            || model.triangles(base, level.depth),
+        );
+        Some(Self { runner, model, base, spaces: spaces.ok()?, triangles, tried: OnceLock::new() })
+    }
+
+    pub fn order(&self) -> usize {
+        self.spaces.level.order
+    }
+
+    /// The level before this one, if the two agree well at this value. That only picks the start: every value is
+    /// still judged by two levels.
+    pub fn lower_if_enough(&self, index: usize) -> Result<Option<Self>, Error> {
+        let order = self.order().checked_sub(2).filter(|&order| order >= LOWEST_START);
+        let lower = order.and_then(|order| Self::new(self.runner, self.model, self.base, Level::of_order(order)));
+        let Some(lower) = lower else { return Ok(None) };
+        let (both, tolerance) = ([&lower, self], self.runner.options.tolerance);
+        let found = side_by_side(&[0, 1], self.workers(), |which| both[which].sample(index))?;
+        let is_enough = matches!(&found[..], [Ok(coarse), Ok(fine)] if matches!(
+            coarse.difference_from(fine, tolerance),
+            Difference::Size(size, _) if self.model.caution() * size <= START_SHARE * tolerance
+        ));
+        both.iter().zip(found).for_each(|(resolution, outcome)| drop(resolution.tried.set((index, outcome))));
+        Ok(is_enough.then_some(lower))
+    }
+
+    pub fn samples(&self, indices: &[usize]) -> Result<Vec<Outcome>, Error> {
+        side_by_side(indices, self.workers(), |index| self.sample(index))
+    }
+
+    fn sample(&self, index: usize) -> Result<Outcome, Error> {
+        match self.tried.get().filter(|tried| tried.0 == index) {
+            Some((_, outcome)) => Ok(outcome.clone()),
+            None => self.runner.sample(index, Some([self.order(), self.unknowns()]), || self.solve(index)),
+        }
+    }
+
+    fn unknowns(&self) -> usize {
+        self.spaces.junction.unknowns() + self.spaces.cells.iter().map(|cell| cell.unknowns()).sum::<usize>()
+    }
+
+    fn workers(&self) -> usize {
+        let fitting = self.runner.options.memory / (BYTES_PER_UNKNOWN * self.unknowns().max(1) as u64);
+        usize::try_from(fitting).unwrap_or(usize::MAX).clamp(1, rayon::current_num_threads())
+    }
+
+    /// One value, if the meshes serve it.
+    fn solve(&self, index: usize) -> Outcome {
+        let (model, own) = (self.model, self.runner.model_at(index)?);
+        if !model.serves(&own, self.base, self.spaces.level.depth, self.triangles) {
+            return Err(Error::input("this value needs meshes of its own"));
+        }
+        let system = System::new(model, &own.materials, &self.spaces, self.runner.options);
+        let (mut discrete, ports) = DiscreteSolution::new(system, own.problem.k())?;
+        discrete.solution.warnings.splice(..model.warnings.len(), own.warnings.iter().cloned());
+        for (lead, guide) in ports.system.leads.iter().enumerate() {
+            let is_real = || guide.cell().condensed().is_ok_and(|cell| cell.is_lossless());
+            if !model.uniform[lead] && model.twins[lead].is_none() && is_real() {
+                for alpha in [0.0, PI] {
+                    discrete.diagnostics.bands.push(bands_below(guide.cell(), alpha).map_err(system.in_lead(lead))?);
+                }
+            }
+        }
+        Ok(discrete)
+    }
+}
