@@ -31,7 +31,7 @@ impl Element {
     /// With `rich` it has more quadrature points, for coefficients that vary faster than the triangles' maps do.
     pub fn of_order(order: usize, rich: bool) -> &'static Self {
         static ELEMENTS: [OnceLock<Element>; 2 * MAX_ORDER] = [const { OnceLock::new() }; 2 * MAX_ORDER];
-        let points_across = order + 1 + if rich { order.saturating_sub(2) / 2 } else { (order + 2) / 6 };
+        let points_across = order + 1 + if rich { (order - 1) / 3 } else { (order + 2) / 6 };
         ELEMENTS[2 * (order - 1) + usize::from(rich)].get_or_init(|| Self::new(order, points_across))
     }
 

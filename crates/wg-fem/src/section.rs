@@ -2,6 +2,7 @@
 
 use crate::quadrature::{gauss, lagrange, lobatto};
 use crate::{Coefficient, Equation, Space};
+use std::cell::LazyCell;
 use wg_base::{Point, dot};
 use wg_dense::{CMat, CRef, I, Mat, c64, complexify, mul, mul_adjoint, mul_transpose};
 use wg_mesh::Mesh;
@@ -228,12 +229,28 @@ impl Section {
         let bases = slopes.map(|slope| complexify(if slope { derivatives.as_ref() } else { values.as_ref() }));
         let size = functions.map_or(self.len, |functions| functions.ncols());
         let mut matrix = CMat::zeros(size, size);
+        let of_one = LazyCell::new(|| {
+            let weighted = CMat::from_fn(rule.len(), self.order + 1, |i, j| rule[i].1 * bases[1][(i, j)]);
+            mul_adjoint(bases[0].as_ref(), weighted.as_ref())
+        });
         for (segment, unknowns) in self.pieces() {
             let ([from, to], length) = (segment.ends, segment.across[1] - segment.across[0]);
+            let scale = length.powi(1 - i32::from(slopes[0]) - i32::from(slopes[1]));
+            let (coefficient, add) = (coefficient(segment.medium), |matrix: &mut CMat, local: &CMat, times: c64| {
+                for &(i, row, left) in &unknowns {
+                    let factor = times / left;
+                    unknowns
+                        .iter()
+                        .for_each(|&(j, column, right)| matrix[(row, column)] += factor * local[(i, j)] * right);
+                }
+            });
+            if let (Some(value), None) = (coefficient.as_constant(), functions) {
+                add(&mut matrix, &of_one, value * scale);
+                continue;
+            }
             let points: Vec<Point> =
                 rule.iter().map(|(s, _)| [0, 1].map(|c| from[c] + s * (to[c] - from[c]))).collect();
-            let values = coefficient(segment.medium).sample(&points);
-            let scale = length.powi(1 - i32::from(slopes[0]) - i32::from(slopes[1]));
+            let values = coefficient.sample(&points);
             let products = |[left, right]: &[CMat; 2]| {
                 let weighted =
                     CMat::from_fn(rule.len(), right.ncols(), |i, j| values[i] * rule[i].1 * scale * right[(i, j)]);
@@ -251,10 +268,7 @@ impl Section {
                 matrix += products(&[0, 1].map(|side| mul(bases[side].as_ref(), nodal(slopes[side]).as_ref())));
                 continue;
             }
-            let local = products(&bases);
-            for &(j, column, right) in &unknowns {
-                unknowns.iter().for_each(|&(i, row, left)| matrix[(row, column)] += local[(i, j)] * right / left);
-            }
+            add(&mut matrix, &products(&bases), c64::ONE);
         }
         matrix
     }

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use crate::Formula;
 use crate::error::{Fault, shown};
-use crate::expression::{Expression, Names, Program};
+use crate::expression::{Expression, Names, Program, Term};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Constants {
@@ -105,7 +105,11 @@ impl Constants {
     }
 
     fn complex(&self, expression: &Expression) -> Result<Complex64, Fault> {
-        Ok(self.program(expression)?.constant().expect("the parser allows no variable in a constant"))
+        match expression.terms[..] {
+            [Term::Number(value)] if value.is_finite() => Ok(value + Complex64::ZERO),
+            [Term::Constant(position)] => Ok(self.values[position]),
+            _ => Ok(self.program(expression)?.constant().expect("the parser allows no variable in a constant")),
+        }
     }
 
     fn uses_k(&self, expression: &Expression) -> bool {

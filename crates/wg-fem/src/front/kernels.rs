@@ -1,15 +1,15 @@
 //! The loops in which a factorisation spends its time.
 
-use crate::congruent::Congruent;
+use crate::congruent::{Congruent, Entry};
 use std::any::Any;
 use std::ops::Range;
-use wg_dense::{MatMut, MatRef, Scalar};
+use wg_dense::{MatMut, MatRef, Scalar, c64};
 
 /// A pivot is refused if it would put more than this into L. Its unknown waits for a larger front.
 const GROWTH: f64 = 500.0;
 /// Schur complements with more multiplications than this are split over threads.
 const PARALLEL_WORK: usize = 4_000_000;
-/// Real pivots are subtracted from the rest of their panel this many at a time.
+/// Pivots are subtracted from the rest of their panel this many at a time.
 const GROUP: usize = 4;
 
 pub(super) fn subtract_lower<T: Scalar>(out: MatMut<'_, T>, left: MatRef<'_, T>, right: MatRef<'_, T>) {
@@ -43,13 +43,17 @@ pub(super) fn solve_unit_lower<T: Scalar>(triangle: MatRef<'_, T>, mut rhs: MatM
     solve_unit_lower(bottom, late);
 }
 
-/// Subtracts the `pivots` of a symmetric front from later `columns`, if its entries are real.
-pub(super) fn subtract_real(entries: &mut dyn Any, size: usize, pivots: Range<usize>, columns: Range<usize>) -> bool {
-    let Some(entries) = entries.downcast_mut::<Vec<f64>>() else { return false };
-    let (left, out) = entries.split_at_mut(columns.start * size);
-    let diagonal = |j: usize| -left[j * size + j];
-    Congruent { out: (out, size), left: (left, size), diagonal, rows: size, columns, terms: pivots }.add();
-    true
+/// Subtracts the `pivots` of a symmetric front from later `columns`. `entries` is a `Vec` of either scalar.
+pub(super) fn subtract_pivots(entries: &mut dyn Any, size: usize, pivots: Range<usize>, columns: Range<usize>) {
+    fn subtract<T: Entry>(entries: &mut [T], size: usize, terms: Range<usize>, columns: Range<usize>) {
+        let (left, out) = entries.split_at_mut(columns.start * size);
+        let diagonal = |j: usize| -left[j * size + j];
+        Congruent { out: (out, size), left: (left, size), diagonal, rows: size, columns, terms }.add();
+    }
+    match entries.downcast_mut::<Vec<f64>>() {
+        Some(entries) => subtract(entries, size, pivots, columns),
+        None => subtract(entries.downcast_mut::<Vec<c64>>().expect("there are two scalars"), size, pivots, columns),
+    }
 }
 
 /// Factors the columns `start..stop` one by one, with the processor's widest vector instructions.
@@ -69,17 +73,17 @@ impl<T: Scalar> pulp::WithSimd for Panel<'_, T> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) -> usize {
         let Self { entries, size, start, stop, tested, is_symmetric } = self;
-        if is_symmetric && !T::COMPLEX {
+        if is_symmetric {
             for first in (start..stop).step_by(GROUP) {
                 let end = stop.min(first + GROUP);
                 for j in first..end {
-                    subtract_real(entries, size, first..j, j..j + 1);
+                    subtract_pivots(entries, size, first..j, j..j + 1);
                     if !divide_by_pivot(&mut entries[j * size..][..size], j, tested) {
-                        subtract_real(entries, size, first..j, j + 1..stop);
+                        subtract_pivots(entries, size, first..j, j + 1..stop);
                         return j;
                     }
                 }
-                subtract_real(entries, size, first..end, end..stop);
+                subtract_pivots(entries, size, first..end, end..stop);
             }
             return stop;
         }
@@ -88,11 +92,9 @@ impl<T: Scalar> pulp::WithSimd for Panel<'_, T> {
             if !divide_by_pivot(column, j, tested) {
                 return j;
             }
-            for (i, target) in (j + 1..stop).zip(later.chunks_exact_mut(size)) {
-                let (factor, first) = if is_symmetric { (column[i] * column[j], i) } else { (target[j], j + 1) };
-                for (entry, &source) in target[first..].iter_mut().zip(&column[first..]) {
-                    *entry -= source * factor;
-                }
+            for target in later.chunks_exact_mut(size).take(stop - j - 1) {
+                let factor = target[j];
+                target[j + 1..].iter_mut().zip(&column[j + 1..]).for_each(|(entry, &source)| *entry -= source * factor);
             }
         }
         stop

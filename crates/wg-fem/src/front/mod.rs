@@ -5,10 +5,11 @@
 //! their rounding would otherwise act on a constant field like a mass.
 
 mod kernels;
+mod merge;
 mod pivots;
 mod spare;
 
-use kernels::{Panel, solve_unit_lower, subtract_lower, subtract_real};
+use kernels::{Panel, solve_unit_lower, subtract_lower, subtract_pivots};
 pub(crate) use pivots::Pivots;
 pub(crate) use spare::Spare;
 use std::any::Any;
@@ -16,10 +17,8 @@ use std::sync::Arc;
 use wg_dense::{MatMut, MatRef, Scalar, ZERO, c64};
 
 const PANEL: usize = 16;
-/// Up to this many rows, our own product is the faster.
+/// Up to this many rows, or half as many complex ones, our own product is the faster.
 const SMALL: usize = 256;
-/// From this mean length on, runs of rows are added faster than single ones.
-const LONG_RUN: usize = 12;
 
 /// A column for each equation. Of a symmetric (not Hermitian) matrix, only the lower triangle is kept.
 pub(crate) struct Front<T> {
@@ -43,25 +42,6 @@ pub(crate) struct Factor<T> {
 impl<T: Scalar> Front<T> {
     pub fn zeros(rows: Vec<u32>, is_symmetric: bool) -> Self {
         Self { entries: vec![T::ZERO; rows.len() * rows.len()], rows, done: 0, is_symmetric }
-    }
-
-    /// The sum of what is left of two fronts.
-    pub fn merged(children: [Self; 2], spare: &Spare<T>) -> Self {
-        let rows = union(children[0].left(), children[1].left());
-        let size = rows.len();
-        // Where nothing is read, what an earlier front left may stay.
-        let is_symmetric = children[0].is_symmetric;
-        let cleared = |mut entries: Vec<T>| {
-            (0..size).for_each(|j| entries[j * size + j * usize::from(is_symmetric)..(j + 1) * size].fill(T::ZERO));
-            entries
-        };
-        let entries = spare.take(size * size).map_or_else(|| vec![T::ZERO; size * size], cleared);
-        let mut front = Self { entries, rows, done: 0, is_symmetric };
-        for child in children {
-            front.absorb(&child);
-            spare.put(child.entries);
-        }
-        front
     }
 
     /// The unknowns that have not been eliminated.
@@ -179,34 +159,6 @@ impl<T: Scalar> Front<T> {
         if self.is_symmetric && i < j { i * self.rows.len() + j } else { j * self.rows.len() + i }
     }
 
-    fn absorb(&mut self, child: &Self) {
-        let (size, mut at) = (self.rows.len(), 0);
-        let mut place = |row: &u32| {
-            while self.rows[at] != *row {
-                at += 1;
-            }
-            at
-        };
-        let places: Vec<usize> = child.left().iter().map(&mut place).collect();
-        // Each run of neighbouring rows, by its end among the child's.
-        let runs: Vec<usize> =
-            (1..=places.len()).filter(|&end| places.get(end).is_none_or(|&next| next != places[end - 1] + 1)).collect();
-        let has_long_runs = places.len() >= LONG_RUN * runs.len();
-        for (j, &column) in places.iter().enumerate() {
-            let (source, mut first) =
-                (&child.equation(child.done + j)[child.done..], j * usize::from(self.is_symmetric));
-            let target = &mut self.entries[column * size..(column + 1) * size];
-            if !has_long_runs {
-                places[first..].iter().zip(&source[first..]).for_each(|(&row, &value)| target[row] += value);
-                continue;
-            }
-            for &end in &runs[runs.partition_point(|&end| end <= first)..] {
-                target[places[first]..].iter_mut().zip(&source[first..end]).for_each(|(sum, &value)| *sum += value);
-                first = end;
-            }
-        }
-    }
-
     /// Subtracts the pivots from `first` up to `done` from the given columns.
     fn update(&mut self, first: usize, columns: std::ops::Range<usize>, scaled: &mut Vec<T>) {
         let (size, pivots, width) = (self.rows.len(), self.done - first, columns.len());
@@ -221,8 +173,8 @@ impl<T: Scalar> Front<T> {
             solve_unit_lower(triangle, right.as_mut());
             return T::gemm(out, true, left, false, right.as_ref(), -1.0);
         }
-        if size <= SMALL && subtract_real(&mut self.entries, size, first..self.done, columns.clone()) {
-            return;
+        if size <= SMALL / (1 + usize::from(T::COMPLEX)) {
+            return subtract_pivots(&mut self.entries, size, first..self.done, columns);
         }
         scaled.clear();
         for j in first..self.done {
@@ -255,17 +207,6 @@ impl<T: Scalar> Front<T> {
         exchange([i, j], [j, i]);
         self.rows.swap(i, j);
     }
-}
-
-/// Of two rising lists.
-fn union(one: &[u32], other: &[u32]) -> Vec<u32> {
-    let (mut rows, mut i, mut j) = (Vec::with_capacity(one.len() + other.len()), 0, 0);
-    while let (Some(&a), Some(&b)) = (one.get(i), other.get(j)) {
-        rows.push(a.min(b));
-        (i, j) = (i + usize::from(a <= b), j + usize::from(b <= a));
-    }
-    rows.extend(one[i..].iter().chain(&other[j..]));
-    rows
 }
 
 impl<T: Scalar> Factor<T> {

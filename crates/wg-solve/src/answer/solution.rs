@@ -6,7 +6,7 @@ use crate::{Complex, Error, Field, LeadMethod, NoChannel};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;
-use wg_dense::{CMat, mul_adjoint, norm_max};
+use wg_dense::{CMat, worst};
 
 /// A junction's scattering matrix, probes and field.
 ///
@@ -148,10 +148,13 @@ impl Solution {
     ///
     /// A coarse mesh is unitary too, so this is no error estimate.
     pub fn unitarity_defect(&self) -> Option<f64> {
-        let open: Vec<usize> = (0..self.channels.len()).filter(|&at| self.channels[at].alpha_imag == 0.0).collect();
-        let s = CMat::from_fn(open.len(), open.len(), |i, j| self.s[(open[i], open[j])]);
-        self.lossless
-            .then(|| norm_max((mul_adjoint(s.as_ref(), s.as_ref()) - CMat::identity(open.len(), open.len())).as_ref()))
+        let open = |count: usize| (0..count).filter(|&at| self.channels[at].alpha_imag == 0.0);
+        let miss = |(i, j): (usize, usize)| {
+            let (left, right) = (self.s.col_as_slice(i), self.s.col_as_slice(j));
+            (open(left.len()).map(|row| left[row].conj() * right[row]).sum::<Complex>() - f64::from(i == j)).norm_sqr()
+        };
+        let pairs = open(self.channels.len()).flat_map(|j| open(j + 1).map(move |i| (i, j)));
+        self.lossless.then(|| pairs.map(miss).fold(0.0, worst).sqrt())
     }
 
     /// Whether S is symmetric, which it need not be with periodic sides or a magnetic field.
@@ -161,7 +164,8 @@ impl Solution {
 
     /// The largest entry of S − Sᵀ. It is an error only where [`Solution::is_reciprocal`].
     pub fn reciprocity_defect(&self) -> f64 {
-        norm_max((&self.s - self.s.transpose()).as_ref())
+        let pairs = (0..self.s.ncols()).flat_map(|j| (0..=j).map(move |i| (i, j)));
+        pairs.map(|(i, j)| (self.s[(i, j)] - self.s[(j, i)]).norm_sqr()).fold(0.0, worst).sqrt()
     }
 
     /// Whether the problem has a source or a wall value.

@@ -79,14 +79,14 @@ fn on_meshes(
     }
     let runs = smooth_runs(runner, model, &pending, false);
     let hardest = pending.iter().copied().max_by(|&a, &b| wavenumbers[a].total_cmp(&wavenumbers[b]));
-    let resolution = |level: Level| Resolution::new(runner, model, base, level);
-    let Some(first) = resolution(levels[0]) else { return Ok(()) };
-    let lower = match hardest.filter(|_| pending.len() >= MANY_VALUES && options.order.is_none()) {
-        Some(index) => first.lower_if_enough(index)?,
-        None => None,
-    };
-    let mut coarser: Vec<Estimate> = Vec::new();
-    for resolution in lower.into_iter().chain([first]).chain(levels[1..].iter().copied().map_while(resolution)) {
+    let Some(first) = Resolution::new(runner, model, base, levels[0]) else { return Ok(()) };
+    let mut ready = match hardest.filter(|_| pending.len() >= MANY_VALUES) {
+        Some(index) => first.start(index)?,
+        None => vec![first],
+    }
+    .into_iter();
+    let (mut next, mut coarser): (_, Vec<Estimate>) = (ready.next(), Vec::new());
+    while let Some(resolution) = next {
         let found = curve(runner, Some(resolution.order()), &pending, &runs, &coarser, &|at| resolution.samples(at))?;
 
         let mut earlier = std::mem::take(&mut coarser).into_iter();
@@ -116,6 +116,7 @@ fn on_meshes(
         for place in (1..pending.len()).filter(|&place| pending[place] - pending[place - 1] > 1) {
             (coarser[place - 1].is_smooth, coarser[place].is_smooth) = (false, false);
         }
+        next = ready.next().or_else(|| resolution.finer());
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use std::sync::OnceLock;
 use wg_bloch::bands_below;
 use wg_mesh::BaseMeshes;
-use wg_model::Model;
+use wg_model::{HIGHEST_ORDER, Model};
 use wg_system::{Discretisation, Level, System};
 
 /// A generous bound on a solve's memory, to decide how many may run at once.
@@ -16,6 +16,8 @@ const BYTES_PER_UNKNOWN: u64 = 2_000;
 /// A sweep starts below the order of a single solve, but not below this one, if that meets this share of the tolerance.
 const LOWEST_START: usize = 6;
 const START_SHARE: f64 = 0.5;
+/// What one more order is expected to divide the error by, at the least.
+const GAIN: f64 = 4.5;
 
 pub(super) struct Resolution<'a> {
     runner: &'a Runner<'a>,
@@ -41,20 +43,32 @@ impl<'a> Resolution<'a> {
         self.spaces.level.order
     }
 
-    /// The level before this one, if the two agree well at this value. That only picks the start: every value is
-    /// still judged by two levels.
-    pub fn lower_if_enough(&self, index: usize) -> Result<Option<Self>, Error> {
-        let order = self.order().checked_sub(2).filter(|&order| order >= LOWEST_START);
-        let lower = order.and_then(|order| Self::new(self.runner, self.model, self.base, Level::of_order(order)));
-        let Some(lower) = lower else { return Ok(None) };
-        let (both, tolerance) = ([&lower, self], self.runner.options.tolerance);
-        let found = side_by_side(&[0, 1], self.workers(), |which| both[which].sample(index))?;
-        let is_enough = matches!(&found[..], [Ok(coarse), Ok(fine)] if matches!(
-            coarse.difference_from(fine, tolerance),
-            Difference::Size(size, _) if self.model.caution() * size <= START_SHARE * tolerance
-        ));
-        both.iter().zip(found).for_each(|(resolution, outcome)| drop(resolution.tried.set((index, outcome))));
-        Ok(is_enough.then_some(lower))
+    /// The next level, if there is one and it fits into memory.
+    pub fn finer(&self) -> Option<Self> {
+        self.at_order(self.order() + 2)
+    }
+
+    /// The first levels of a sweep: this one, or lower ones if its hardest value shows that they will do.
+    ///
+    /// That only picks the start. Every value is still judged by two levels.
+    pub fn start(self, hardest: usize) -> Result<Vec<Self>, Error> {
+        let lower = self.order().checked_sub(2).filter(|&order| order >= LOWEST_START);
+        let Some(lower) = lower.and_then(|order| self.at_order(order)) else { return Ok(vec![self]) };
+        let (both, tolerance) = ([&lower, &self], self.runner.options.tolerance);
+        let found = side_by_side(&[0, 1], self.workers(), |which| both[which].sample(hardest))?;
+        let difference =
+            found[0].as_ref().ok().zip(found[1].as_ref().ok()).map(|(a, b)| a.difference_from(b, tolerance));
+        both.iter().zip(found).for_each(|(resolution, outcome)| drop(resolution.tried.set((hardest, outcome))));
+        let Some(Difference::Size(size, _)) = difference else { return Ok(vec![self]) };
+        Ok(match self.model.caution() * size / (START_SHARE * tolerance) {
+            ..=1.0 => vec![lower, self],
+            ..=GAIN => vec![self.at_order(self.order() - 1).unwrap_or(self)],
+            _ => vec![self],
+        })
+    }
+
+    fn at_order(&self, order: usize) -> Option<Self> {
+        (order <= HIGHEST_ORDER).then(|| Self::new(self.runner, self.model, self.base, Level::of_order(order)))?
     }
 
     pub fn samples(&self, indices: &[usize]) -> Result<Vec<Outcome>, Error> {
