@@ -241,6 +241,17 @@ fn a_strip_feeds_an_endless_grating_guide() {
     assert_same(found.points[7].solution.as_ref().unwrap(), &single, 1e-3);
 }
 
+#[test]
+fn a_periodic_guide_has_no_mode_of_its_layers() {
+    let guide = example("subwavelength.toml").with("width", 0.4).unwrap();
+    let found = modes(&guide, 1, 6, &options(1e-5, Method::Auto)).unwrap();
+    assert_eq!((found.modes.len(), found.shortfall), (2, None));
+    assert_close(found.modes[1].alpha.re, 1.463_469_359, 1e-7);
+
+    let text = include_str!("../../crates/wg-examples/problems/subwavelength.toml").replace("0.34", "0.4");
+    assert_refused(&text.replace("\nperiod = ", "\nchannels = 3\nperiod = "), 34, "has 2 guided modes");
+}
+
 /// Two cores at y = ±`apart`, each with a lead on the right, and one lead for both on the left.
 fn twin_guides(apart: f64) -> String {
     let core = |from: f64, y: f64| {

@@ -30,8 +30,7 @@ pub struct Guided {
     pub channels: Channels,
     /// The exponents of the other bound modes, slowest decay first.
     pub bound: Vec<c64>,
-    /// Those of modes that die out in the layers. Any that does not move with the layers is a leaky mode.
-    pub leaky: Vec<c64>,
+    pub(crate) doubtful: Vec<Doubtful>,
     /// Whether its materials are real.
     pub lossless: bool,
     /// The largest share of its peak that a channel still has where the layers begin.
@@ -40,6 +39,24 @@ pub struct Guided {
     pub(crate) margin: f64,
     /// What its channels were made by.
     pub convention: Convention,
+}
+
+/// A mode that dies out in the layers, and is the lead's own only if it does not move with them.
+#[non_exhaustive]
+pub struct Doubtful {
+    pub(crate) alpha: c64,
+    /// Whether it would grow away from the guide without them.
+    pub is_leaky: bool,
+    /// What its motion is measured against: its size, or its distance from a light line, where the layers' modes crowd.
+    pub clearance: f64,
+}
+
+impl Guided {
+    /// The mode with this exponent, unless it is sure to be bound.
+    pub fn doubt_about(&self, alpha: c64) -> Option<&Doubtful> {
+        // Reducing an exponent may have moved it by 1e-9.
+        self.doubtful.iter().find(|mode| wg_dtn::reduced(mode.alpha - alpha).norm() < 2e-9 * alpha.norm().max(1.0))
+    }
 }
 
 impl ClosedLead {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use wg_bloch::CrossSection;
 use wg_dense::{I, eig, mul, pick_columns, solve, worst};
 use wg_dtn::{Channels, ClosureError, LeadClosure, ModeBasis, reduced};
-use wg_system::{ClosedLead, System};
+use wg_system::{ClosedLead, Doubtful, System};
 
 /// Past this decay a period, the tolerance is eased in step with the mode's size after one period.
 const FAST_DECAY: f64 = 8.0;
@@ -26,8 +26,6 @@ pub(crate) struct DiscreteModes {
     /// The group velocities of the channels that propagate without loss, which come first.
     pub speeds: Vec<f64>,
     pub why: Option<NoChannel>,
-    /// How many of the exponents are sure to be modes of the lead. The rest may be leaky ones, or the layers' own.
-    pub bound: usize,
 }
 
 impl DiscreteModes {
@@ -43,7 +41,6 @@ impl DiscreteModes {
             let distance = |at: &usize| reduced(others[*at] - alpha).norm();
             (0..others.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|at| others.remove(at));
         }
-        let bound = closed.guided.as_ref().map_or(usize::MAX, |guided| guided.channels.count() + guided.bound.len());
         let count = if closed.guided.is_some() { usize::MAX } else { count };
         let others = others.into_iter().take(count);
         let others: Vec<Complex> = match model.problem.leads()[lead].period {
@@ -58,19 +55,22 @@ impl DiscreteModes {
             why: system.why_no_channel(lead, &closed)?,
             closed,
             channels,
-            bound,
         })
     }
 
     /// With its first `count` modes that are bound, or that a coarser level, whose layers differ, has too.
     pub fn confirmed_by(&self, coarser: Option<&Self>, count: usize) -> Self {
-        let stays = |&(index, alpha): &(usize, &Complex)| {
-            index < self.bound || coarser.is_some_and(|other| other.distance_from(*alpha) < SAME_MODE * alpha.norm())
+        let stays = |alpha: &Complex| {
+            self.doubt_about(*alpha).is_none_or(|doubt| {
+                coarser.is_some_and(|other| other.distance_from(*alpha) < SAME_MODE * doubt.clearance)
+            })
         };
-        Self {
-            exponents: self.exponents.iter().enumerate().filter(stays).map(|pair| *pair.1).take(count).collect(),
-            ..self.clone()
-        }
+        Self { exponents: self.exponents.iter().copied().filter(stays).take(count).collect(), ..self.clone() }
+    }
+
+    /// What is known of one of its modes, if that may be the layers' own.
+    pub fn doubt_about(&self, alpha: Complex) -> Option<&Doubtful> {
+        self.closed.guided.as_ref()?.doubt_about(alpha)
     }
 
     /// The distance to the nearest of its exponents, up to whole turns.

@@ -118,7 +118,7 @@ fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> 
     };
     let mut refined = refine(&model, options, at_one_level, compare)?;
     refined.answer = refined.answer.confirmed_by(refined.coarser.as_ref(), count);
-    let (DiscreteModes { closed, channels, exponents, speeds, why, bound }, scale) =
+    let (DiscreteModes { closed, channels, exponents, speeds, why, .. }, scale) =
         (&refined.answer, model.exponent_scale(lead));
     let shapes = options.fields.then(|| shapes(closed, channels, exponents)).transpose();
     let shapes = shapes.map_err(|error| lead_error(&model, lead, error))?;
@@ -130,7 +130,7 @@ fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> 
             alpha: alpha * scale,
             error,
             group_velocity: speeds.get(index).copied(),
-            is_leaky: index >= *bound,
+            is_leaky: refined.answer.doubt_about(alpha).is_some_and(|doubt| doubt.is_leaky),
             wave,
         });
     }

@@ -4,8 +4,8 @@
 //! it, and a guided one has it near the positive real axis. The layers end in a Neumann wall, which draws a mode that is
 //! too weak for them to the lower side of that axis, and so cannot hide it.
 
-use crate::{Guided, System};
-use std::f64::consts::PI;
+use crate::{Doubtful, Guided, System};
+use std::f64::consts::{PI, TAU};
 use wg_base::Point;
 use wg_dense::{c64, mul};
 use wg_dtn::{Channels, ClosureError, Convention, LeadCell, reduced};
@@ -63,7 +63,7 @@ impl System<'_> {
             owners.iter().flat_map(|&owner| self.materials.terms_of(owner)).filter(|term| !term.is_source()).collect();
         let is_bare = terms.iter().all(|term| is_constant(term) && term.owner == owners[0])
             && self.model.geometry.is_straight(lead);
-        let (mut bound, leaky) = self.classify(lead, cell, exponents, is_bare)?;
+        let (mut bound, doubtful) = self.classify(lead, cell, exponents, is_bare)?;
 
         let propagates = |alpha: &c64| alpha.im.abs() < FAINT_DECAY && alpha.im.abs() < 0.1 * alpha.re.abs();
         let wanted = if lossless { bound.iter().filter(|alpha| propagates(alpha)).count() } else { 0 };
@@ -115,26 +115,33 @@ impl System<'_> {
         let margin = opposites.chain(decays).fold(1.0, f64::min);
         channels.exponents.iter_mut().filter(|alpha| lossless && propagates(alpha)).for_each(|alpha| alpha.im = 0.0);
         bound.retain(|alpha| all.exponents.iter().all(|taken| reduced(alpha - taken).norm() > convention.tie));
-        Ok(Guided { channels, bound, leaky, lossless, tail: tails[0].max(tails[1]), margin, convention })
+        Ok(Guided { channels, bound, doubtful, lossless, tail: tails[0].max(tails[1]), margin, convention })
     }
 
-    /// The exponents of the bound modes, and of those that may be leaky.
+    /// The exponents of the bound modes, and the modes that may be the layers' own.
     fn classify(
         &self,
         lead: usize,
         cell: &LeadCell,
         exponents: &[c64],
         is_bare: bool,
-    ) -> Result<(Vec<c64>, Vec<c64>), Error> {
+    ) -> Result<(Vec<c64>, Vec<Doubtful>), Error> {
         let (claddings, stretch) = (claddings(self.model, self.materials, lead, cell), self.model.exterior.stretch());
-        let (mut bound, mut leaky, needed) = (Vec::new(), Vec::new(), 0.75 * self.spaces.level.depth);
+        let (mut bound, mut doubtful, needed) = (Vec::new(), Vec::new(), 0.75 * self.spaces.level.depth);
         for &alpha in exponents {
-            let beta = if self.model.exterior.is_tapped(lead) { alpha } else { reduced(alpha) } / cell.period();
-            let squares: Vec<c64> = claddings.iter().map(|of| of.ratio * (beta * beta - of.square)).collect();
+            let is_periodic = !self.model.exterior.is_tapped(lead);
+            let beta = if is_periodic { reduced(alpha) } else { alpha } / cell.period();
+            let squares_of = |beta: c64| claddings.iter().map(move |of| of.ratio * (beta * beta - of.square));
+            let squares: Vec<c64> = squares_of(beta).collect();
+            // A layer's own mode runs outwards, but a period may have taken a whole turn from its phase.
+            let unwrapped = (is_periodic && beta.re < 0.0).then(|| squares_of(beta + TAU / cell.period()));
             let damping = |(square, of): (&c64, &Cladding)| (square.sqrt() * stretch).re.abs() * of.depth;
             let least = squares.iter().zip(&claddings).map(damping).fold(f64::INFINITY, f64::min);
-            if !squares.iter().all(|square| BOUND.contains(&square.arg())) {
-                leaky.extend((least > 0.5 * needed).then_some(alpha));
+            if !squares.iter().copied().chain(unwrapped.into_iter().flatten()).all(|of| BOUND.contains(&of.arg())) {
+                let is_leaky = squares.iter().any(|square| !(BOUND.start..0.5 * PI).contains(&square.arg()));
+                let from_light = |of: &Cladding| (beta * beta - of.square).norm() / beta.norm();
+                let clearance = claddings.iter().map(from_light).fold(beta.norm(), f64::min) * cell.period();
+                doubtful.extend((least > 0.5 * needed).then_some(Doubtful { alpha, is_leaky, clearance }));
             } else if least >= needed {
                 bound.push(alpha);
             } else if !is_bare {
@@ -152,7 +159,7 @@ impl System<'_> {
                 return Err(error);
             }
         }
-        Ok((bound, leaky))
+        Ok((bound, doubtful))
     }
 
     /// Where the taps stop short of the section, the channels' tails must have ended.

@@ -238,7 +238,8 @@ impl<'a> System<'a> {
         let guided = cell.is_layered().then(|| self.guided(lead, cell, &closure.exponents)).transpose()?;
         if let Some(guided) = &guided {
             (closure.margin, closure.crossing) = (guided.margin, false);
-            closure.exponents = [&guided.channels.exponents[..], &guided.bound, &guided.leaky].concat();
+            closure.exponents = [&guided.channels.exponents[..], &guided.bound].concat();
+            closure.exponents.extend(guided.doubtful.iter().map(|mode| mode.alpha));
         }
         Ok(ClosedLead {
             cell: cell.clone(),
