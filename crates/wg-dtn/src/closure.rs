@@ -56,7 +56,7 @@ impl Closure {
 
     /// From a Dirichlet-to-Neumann matrix, and the matrix that takes a trace to the next face.
     ///
-    /// The solver finds its channels, by [`Closure::completed`].
+    /// `dtn · u` is ∫ a ∂u/∂s φᵢ, with s away from the junction. The solver finds its channels, by [`Closure::completed`].
     pub fn from_dtn(dtn: CMat, step: CMat) -> Self {
         let size = dtn.nrows();
         let outgoing = ModeBasis::new(CMat::identity(size, size), dtn, step);

@@ -71,6 +71,12 @@ impl Wall {
         Self { g, ..Self::neumann() }
     }
 
+    /// Whether it adds to the matrix.
+    pub fn has_terms(&self) -> bool {
+        let Self { fixed: _, value: _, g } = self;
+        !g.is_zero()
+    }
+
     /// u = 0.
     pub fn dirichlet() -> Self {
         Self::new(true, Coefficient::constant(0.0))

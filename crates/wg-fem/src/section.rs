@@ -152,7 +152,7 @@ impl Section {
         let a = |axis: usize| move |id: usize| equation.media[id].a_along(self.axes[axis]);
         let mut operator = self.integrate(a(1), [true; 2], functions)
             - self.integrate(|id| equation.media[id].b.clone(), [false; 2], functions);
-        for &(segment, end, wall) in self.walls.iter().filter(|wall| !equation.walls[wall.2].g.is_zero()) {
+        for &(segment, end, wall) in self.walls.iter().filter(|wall| equation.walls[wall.2].has_terms()) {
             let Some(row) = self.unknown_of[segment * (self.order + 1) + end * self.order] else { continue };
             let g = equation.walls[wall].g.sample(&[self.segments[segment].ends[end]])[0];
             match functions {

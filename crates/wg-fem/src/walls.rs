@@ -17,7 +17,7 @@ pub(crate) struct WallData {
     /// The load from the other walls' values, by triangle.
     pub loads: HashMap<u32, Vec<c64>>,
     /// −∫ g φᵢ φⱼ by triangle, as i, j and the entry, for all pairs of nodes on a side.
-    pub robin: HashMap<u32, Vec<(usize, usize, c64)>>,
+    pub entries: HashMap<u32, Vec<(usize, usize, c64)>>,
     /// By triangle: a tap's row, a node, and its weight.
     pub taps: HashMap<u32, Vec<(u32, u32, c64)>>,
     /// Whether there is any source or wall value.
@@ -38,13 +38,13 @@ impl WallData {
         let mesh = space.mesh();
         let driven = (0..mesh.triangles().len()).any(|t| !equation.media[mesh.medium(t)].f.is_zero());
         let fixed = vec![ZERO; (space.nodes - space.free) as usize];
-        let mut data = Self { fixed, loads: HashMap::new(), robin: HashMap::new(), taps: HashMap::new(), driven };
+        let mut data = Self { fixed, loads: HashMap::new(), entries: HashMap::new(), taps: HashMap::new(), driven };
         let mut rules = HashMap::new();
         for (wall, element) in mesh.walls().iter().filter_map(|wall| Some((wall, element_of(wall.triangle as usize)?)))
         {
             let (triangle, side, id) = (wall.triangle as usize, usize::from(wall.side), wall.wall as usize);
             let condition = &equation.walls[id];
-            if condition.value.is_zero() && condition.g.is_zero() {
+            if condition.value.is_zero() && !condition.has_terms() {
                 continue;
             }
             data.driven |= !condition.value.is_zero();
@@ -96,13 +96,13 @@ impl WallData {
                 let g = weighted(&condition.g, "g")?;
                 let entry = |i, j| -(0..g.len()).map(|at| g[at] * (basis[(at, i)] * basis[(at, j)])).sum::<c64>();
                 let pairs = element.side(side).flat_map(|i| element.side(side).map(move |j| (i, j)));
-                data.robin.entry(wall.triangle).or_default().extend(pairs.map(|(i, j)| (i, j, entry(i, j))));
+                data.entries.entry(wall.triangle).or_default().extend(pairs.map(|(i, j)| (i, j, entry(i, j))));
             }
         }
         Ok(data)
     }
 
-    pub fn robin_of(&self, triangle: u32) -> &[(usize, usize, c64)] {
-        self.robin.get(&triangle).map_or(&[], Vec::as_slice)
+    pub fn entries_of(&self, triangle: u32) -> &[(usize, usize, c64)] {
+        self.entries.get(&triangle).map_or(&[], Vec::as_slice)
     }
 }

@@ -106,7 +106,10 @@ impl Tensor {
 
 impl Wall {
     pub fn coefficient(&self) -> Option<&Expression> {
-        if let Self::Robin(given) | Self::Impedance(given) = self { Some(given) } else { None }
+        match self {
+            Self::Robin(given) | Self::Impedance(given) => Some(given),
+            Self::Dirichlet | Self::Neumann | Self::Open => None,
+        }
     }
 }
 

@@ -129,7 +129,7 @@ impl Straight {
             let Some(side) = (0..2).find(on).filter(|_| mesh.is_affine(wall.triangle as usize)) else {
                 return Err(unsuitable("it has a hole or a shaped wall"));
             };
-            if !cell.equation().walls[wall.wall as usize].g.is_zero() {
+            if cell.equation().walls[wall.wall as usize].has_terms() {
                 return Err(unsuitable("it has an impedance wall"));
             }
             let fixed = cell.equation().walls[wall.wall as usize].fixed;

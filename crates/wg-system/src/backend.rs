@@ -21,7 +21,7 @@ pub struct Backend {
 }
 
 impl Backend {
-    /// Closes every lead in this way. The error estimate includes its distance from our exact closure.
+    /// Closes every lead but a uniform open one in this way. The error estimate includes its distance from our exact closure.
     pub fn with_closure(self, name: &str, closure: impl LeadClosure + Send + 'static) -> Self {
         Self { closure: Some(Arc::new(closure)), ..self.naming("closure", name) }
     }

@@ -130,6 +130,7 @@ impl Options {
     pub fn has_fixed_closure(&self) -> bool {
         self.backend.closure.is_some()
             || self.implies_fourier()
+            || self.method == Method::Doubling
             || self.method == Method::Fourier && self.buffer.is_some()
     }
 

@@ -67,7 +67,7 @@ impl<T: Scalar> Assembler<'_, T> {
                 *entry = mass * m + stiffness[0] * xx + stiffness[1] * xy + stiffness[2] * yy;
             }
         }
-        for &(i, j, entry) in self.walls.robin_of(number).iter().filter(|entry| entry.0 >= entry.1) {
+        for &(i, j, entry) in self.walls.entries_of(number).iter().filter(|entry| entry.0 >= entry.1) {
             if !T::COMPLEX && entry.im != 0.0 {
                 return Err(Halt::Complex);
             }
@@ -117,7 +117,7 @@ impl<T: Scalar> Assembler<'_, T> {
             let weight = medium.b.at(first + i) * (at.determinant() * element.weights[i]);
             sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum -= weight * value);
         }
-        self.walls.robin_of(number).iter().for_each(|&(i, _, entry)| sums[i] += T::from_complex(entry));
+        self.walls.entries_of(number).iter().for_each(|&(i, _, entry)| sums[i] += T::from_complex(entry));
         sums
     }
 

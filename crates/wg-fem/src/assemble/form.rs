@@ -91,7 +91,7 @@ impl<'a> Form<'a> {
         }
         let mut form = mul_adjoint(jets.subcols(0, tests.len()), weighted.as_ref());
         let value = |node: usize, column: usize| c64::new(nodal[(node, 2 * column)], nodal[(node, 2 * column + 1)]);
-        for &(i, j, entry) in walls.robin_of(triangle as u32) {
+        for &(i, j, entry) in walls.entries_of(triangle as u32) {
             form += CMat::from_fn(tests.len(), fields.len(), |test, field| {
                 value(i, test).conj() * entry * value(j, tests.len() + field)
             });

@@ -74,7 +74,7 @@ pub(crate) struct Leaf<T> {
 impl<'a, T: Scalar> Assembler<'a, T> {
     /// One that eliminates nothing.
     pub fn new(space: &'a Space, equation: &'a Equation, walls: &'a WallData) -> Self {
-        let is_lossy = walls.robin.values().flatten().any(|entry| entry.2.im != 0.0).into();
+        let is_lossy = walls.entries.values().flatten().any(|entry| entry.2.im != 0.0).into();
         Self { space, equation, walls, condenses: false, shared: HashMap::new(), is_lossy }
     }
 
@@ -153,8 +153,9 @@ impl<'a, T: Scalar> Assembler<'a, T> {
     /// The first triangle of this one's shape, unless more than that decides its matrix.
     fn original(&self, triangle: u32) -> Option<u32> {
         let original = *self.space.originals.get(triangle as usize)?;
-        let (medium, WallData { robin, loads, taps, .. }) = (self.space.mesh().medium(triangle as usize), self.walls);
-        let is_bare = !(robin.contains_key(&triangle) || loads.contains_key(&triangle) || taps.contains_key(&triangle));
+        let (medium, WallData { entries, loads, taps, .. }) = (self.space.mesh().medium(triangle as usize), self.walls);
+        let is_bare =
+            !(entries.contains_key(&triangle) || loads.contains_key(&triangle) || taps.contains_key(&triangle));
         (is_bare
             && self.is_constant(medium)
             && self.equation.media[medium].anisotropy.is_none()

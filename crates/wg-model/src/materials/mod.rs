@@ -117,8 +117,8 @@ impl Materials {
             materials.media.push(materials.media[id].continued(problem, foot));
         }
         for &(id, foot) in &exterior.walls {
-            let wall = &materials.walls[id];
-            let boundary = wall.g().map_or(wall.boundary.clone(), |g| Boundary::Robin(read_at(problem, g, foot)));
+            let mut boundary = materials.walls[id].boundary.clone();
+            boundary.formulas_mut().for_each(|formula| *formula = read_at(problem, formula, foot));
             materials.walls.push(Wall { boundary, value: None });
         }
         for (numbers, exit) in materials.parts[1..].iter_mut().zip(&exterior.leads) {
@@ -134,10 +134,7 @@ impl Materials {
         let media = materials.media.iter_mut().flat_map(|medium| {
             [&mut medium.q, &mut medium.a].into_iter().chain(medium.anisotropy.iter_mut().flatten())
         });
-        let walls = materials
-            .walls
-            .iter_mut()
-            .filter_map(|wall| if let Boundary::Robin(g) = &mut wall.boundary { Some(g) } else { None });
+        let walls = materials.walls.iter_mut().flat_map(|wall| wall.boundary.formulas_mut());
         for formula in media.chain(walls).chain(materials.gauge.iter_mut().map(|constant| &mut constant.1)) {
             *formula = to.formula(formula)?;
         }

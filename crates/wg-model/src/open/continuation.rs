@@ -248,12 +248,12 @@ impl<'a> Continuation<'a> {
     }
 
     fn continued_wall(&mut self, id: usize, [x, y]: Point) -> usize {
-        let walls = &self.model.materials.walls;
-        if walls[id].g().is_none() && walls[id].value.is_none() {
+        let wall = &self.model.materials.walls[id];
+        if wall.value.is_none() && wall.boundary.clone().formulas_mut().next().is_none() {
             return id;
         }
         self.walls.push((id, [[0.0, 0.0, x], [0.0, 0.0, y]]));
-        walls.len() + self.walls.len() - 1
+        self.model.materials.walls.len() + self.walls.len() - 1
     }
 }
 

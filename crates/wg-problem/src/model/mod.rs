@@ -109,6 +109,17 @@ pub enum Boundary {
     Open,
 }
 
+impl Boundary {
+    /// Every expression of the condition.
+    pub fn formulas_mut(&mut self) -> impl Iterator<Item = &mut Formula> {
+        match self {
+            Self::Robin(g) => Some(g),
+            Self::Dirichlet | Self::Neumann | Self::Open => None,
+        }
+        .into_iter()
+    }
+}
+
 /// What holds for the junction and its leads alike.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]

@@ -149,15 +149,11 @@ impl Cut<'_> {
 }
 
 fn own_formulas(part: &mut Part) -> impl Iterator<Item = &mut Formula> {
-    let rest = part.anisotropy.iter_mut().flatten().chain(robin(&mut part.boundary));
+    let rest = part.anisotropy.iter_mut().flatten().chain(part.boundary.formulas_mut());
     [&mut part.q, &mut part.a, &mut part.f].into_iter().chain(rest)
 }
 
 fn formulas(shape: &mut Shape) -> impl Iterator<Item = &mut Formula> {
-    let rest = shape.anisotropy.iter_mut().flatten().chain(shape.boundary.as_mut().and_then(robin));
+    let rest = shape.anisotropy.iter_mut().flatten().chain(shape.boundary.iter_mut().flat_map(Boundary::formulas_mut));
     [&mut shape.q, &mut shape.a, &mut shape.f, &mut shape.value].into_iter().flatten().chain(rest)
-}
-
-fn robin(boundary: &mut Boundary) -> Option<&mut Formula> {
-    if let Boundary::Robin(g) = boundary { Some(g) } else { None }
 }
