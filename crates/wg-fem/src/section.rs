@@ -110,6 +110,13 @@ impl Section {
         self.len
     }
 
+    /// The unknown at the segments' end that is nearest to this position across, unless a wall holds it.
+    pub fn unknown_at(&self, across: f64) -> Option<usize> {
+        let distance = |at: &usize| (self.segments[at / 2].across[at % 2] - across).abs();
+        let at = (0..2 * self.segments.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        self.unknown_of[at / 2 * (self.order + 1) + at % 2 * self.order]
+    }
+
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.len == 0

@@ -218,6 +218,12 @@ fn describe_leads(
                 "lead \"{name}\" is uniform and open, so the junction's own layers end it, and no closure is used"
             ));
         }
+        if uniform && closed.guided.as_ref().is_some_and(|guided| guided.skips_a_mode()) {
+            solution.warnings.push(format!(
+                "lead \"{name}\": its channels are its least damped modes, and a more tightly guided one is left out; \
+                 raise `channels` to have it"
+            ));
+        }
         if closed.closure.crossing && !uniform {
             solution.warnings.push(format!(
                 "lead \"{name}\": two bands meet at this k, and are taken to cross; a gap in which waves decay by less \

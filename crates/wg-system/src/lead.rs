@@ -52,6 +52,11 @@ pub struct Doubtful {
 }
 
 impl Guided {
+    /// Whether a mode that is no channel is bound more tightly than one that is.
+    pub fn skips_a_mode(&self) -> bool {
+        self.bound.iter().any(|other| self.channels.exponents.iter().any(|own| other.re.abs() > own.re.abs()))
+    }
+
     /// The mode with this exponent, unless it is sure to be bound.
     pub fn doubt_about(&self, alpha: c64) -> Option<&Doubtful> {
         // Reducing an exponent may have moved it by 1e-9.

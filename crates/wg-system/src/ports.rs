@@ -62,6 +62,19 @@ impl PortSystem {
         Self { matrix: hstack(&views(&outgoing)), incoming: hstack(&views(&incoming)), traces, junction, leads }
     }
 
+    /// With more flux in the first of each pair of leads, for each trace that a wave coming in has in the second.
+    pub(crate) fn with_crossings(mut self, crossings: &[([usize; 2], CMat)]) -> Self {
+        for ([reader, source], matrix) in crossings {
+            let first_row = self.leads[..*reader].iter().map(|lead| lead.traces().nrows()).sum();
+            let first_column = self.leads[..*source].iter().map(|lead| lead.channels().count()).sum();
+            let traces = self.leads[*source].traces();
+            let added = mul(matrix.as_ref(), traces.split_at_col(traces.nrows()).1);
+            let mut block = self.incoming.as_mut().submatrix_mut(first_row, first_column, added.nrows(), added.ncols());
+            block += added;
+        }
+        self
+    }
+
     /// T(k) as it acts on the junction's own unknowns: its matrix less the leads' Dirichlet-to-Neumann maps.
     pub fn on_traces(&self) -> Result<CMat, Error> {
         let traces = block_diagonal(&views(&self.traces));

@@ -11,6 +11,8 @@ use wg_base::{distance, dot};
 const RATIO: f64 = 3.0;
 /// Unless they are found to need more, layers serve tails that decay by this share of the cladding's wavenumber.
 const USUAL_TAIL: f64 = 0.25;
+/// An order with less than this share of the wavenumber across the side is on its Rayleigh anomaly.
+const GRAZING: f64 = 1e-7;
 /// For a far field, layers are at most so many radians thick.
 const THICKEST: f64 = 5.0;
 /// The depth, in radians, to which the layers resolve a field well enough for its far field.
@@ -49,7 +51,8 @@ impl Scales {
                 let (step, phase) = (distance(floquet.step, [0.0; 2]), floquet.phase.at(point).re);
                 let reach = (wavenumber * step / TAU) as i32 + 2;
                 let order = |n: i32| (b / a - ((phase % TAU + TAU * f64::from(n)) / step).powi(2)).norm().sqrt();
-                normal = (-reach..=reach).map(order).fold(normal, f64::min);
+                // Layers of any depth end a grazing order exactly, and deep ones would see the root of its rounding.
+                normal = (-reach..=reach).map(order).filter(|&own| own > GRAZING * wavenumber).fold(normal, f64::min);
             }
             (slowest, fastest) = (slowest.min(normal), fastest.max(crate::sizes::undamped(model, id, wavenumber)));
         }

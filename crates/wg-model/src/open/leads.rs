@@ -152,11 +152,17 @@ fn is_clad_by_the_junction(
             .map(|next| frame.to_local(junction.vertices()[corners[(usize::from(edge.side) + next) % 3] as usize]));
         from[0].abs().max(to[0].abs()) < 1e-3 * step.abs() && (from[1] - at - step) * (to[1] - at - step) <= 0.0
     };
-    let Some(edge) = junction.walls().iter().find(is_beside).filter(|edge| edge.wall as usize == OPEN) else {
+    // Where two ports meet in a corner, the mesh holds a cell of each, and the flank of one is in line with the other.
+    let media = &continuation.model.materials.media;
+    let is_own = |edge: &&wg_mesh::BoundaryEdge| media[junction.medium(edge.triangle as usize)].lead.is_none();
+    let Some(edge) = junction.walls().iter().filter(is_own).find(is_beside).filter(|edge| edge.wall as usize == OPEN)
+    else {
         return false;
     };
-    let point = frame.to_global([0.0, at]);
-    continuation.agree((medium, point), (junction.medium(edge.triangle as usize), point))
+    let (point, parts) = (frame.to_global([0.0, at]), &continuation.model.materials.parts);
+    let is_of_a_shape = parts.iter().all(|part| part.medium != medium);
+    is_of_a_shape
+        || continuation.agree((medium, point), (junction.medium(edge.triangle as usize), point))
         || covers_only_the_core(continuation, junction, frame, end, medium)
 }
 

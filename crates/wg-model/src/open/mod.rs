@@ -12,13 +12,13 @@ pub use layers::FAR_FIELD_RADIANS;
 pub(crate) use layers::add_layers;
 
 use crate::exterior::{Exit, Exterior};
-use crate::materials::{Materials, OPEN};
+use crate::materials::{BESIDE, Materials, OPEN};
 use crate::model::place_of;
 use crate::regions::{Regions, in_file};
 use crate::{Error, Model, Request};
 use boundary::{Boundary, Run};
 use continuation::Continuation;
-use wg_base::{Point, Slab, distance, dot};
+use wg_base::{Point, Slab, distance, dot, minus};
 use wg_mesh::{Contour, Domain, Frame, Geometry, LeadDomain, Piece, Subdomain};
 
 /// The polygon is this share of the drawing's size beyond it, so that its sides meet no corner.
@@ -82,6 +82,15 @@ pub(crate) fn surround(model: &mut Model, drawn: &Domain, request: &Request) -> 
     }
     kept.sort_by_key(|lead| lead.0);
     let geometry = arrange(model, drawn, &shapes, &kept, &drawn.slabs)?;
+    // An open edge that nothing runs on from would act as a wall.
+    let is_loose = |run: &&Run| {
+        let middle = [0, 1].map(|c| 0.5 * (run.ends[0][c] + run.ends[1][c]));
+        let is_inside = sides.iter().all(|side| dot(side.normal, minus(side.point, middle)) > 1e-6 * size);
+        [OPEN, BESIDE].contains(&run.wall) && run.length() > 1e-6 * size && is_inside
+    };
+    if let Some(run) = Boundary::of(&geometry)?.runs.iter().find(is_loose) {
+        return Err(continuation.refusal(run.ends[0], "nothing runs on from an open edge; draw the junction larger"));
+    }
     exterior.outermost = pieces.media_on(&sides);
     (exterior.media, exterior.walls, exterior.sides) = (continuation.media, continuation.walls, sides);
     model.materials = Materials::new(&model.problem, &exterior)?;

@@ -38,6 +38,7 @@ pub(super) fn tapped_cell(model: &Model, junction: &Mesh, lead: usize, depths: &
     let (extremes, mut sides) =
         ([inner[0], inner[inner.len() - 1]], inner.iter().map(|of| Some(of.side)).collect::<Vec<_>>());
     let (span, mut flanks, mut cuts) = ([0, 1].map(|end| extremes[end].across[end]), Vec::new(), [None; 2]);
+    let mut corners = [None; 2];
     for end in (0..2).filter(|&end| !walls.contains_key(&extremes[end].vertices[end])) {
         let normal = frame.across.map(|part| [-part, part][end]);
         let is_at_start = cross(side.normal, normal) < 0.0;
@@ -49,8 +50,10 @@ pub(super) fn tapped_cell(model: &Model, junction: &Mesh, lead: usize, depths: &
         ));
         let beyond = outer.iter().filter(|of| (of.across[0] > span[0]) == (end == 1)).map(|of| Some(of.side));
         let mut beyond: Vec<_> = beyond.collect();
-        if beyond.len() != depths.len() {
-            let count = exterior.sides.len();
+        let count = exterior.sides.len();
+        if beyond.len() == depths.len() {
+            corners[end] = Some((index + usize::from(!is_at_start)) % count);
+        } else {
             cuts[end] = Some(!exterior.is_port((index + if is_at_start { count - 1 } else { 1 }) % count));
             beyond = vec![None; depths.len()];
         }
@@ -62,7 +65,17 @@ pub(super) fn tapped_cell(model: &Model, junction: &Mesh, lead: usize, depths: &
         [model.materials.media.len(), model.materials.walls.len()],
     );
     let depth = dot(side.normal, minus(side.point, frame.origin));
-    (cell, Some(TapLine { sides, depth, width: span[1] - span[0], port: [-span[0], frame.width - span[0]], cuts }))
+    (
+        cell,
+        Some(TapLine {
+            sides,
+            depth,
+            width: span[1] - span[0],
+            port: [-span[0], frame.width - span[0]],
+            cuts,
+            corners,
+        }),
+    )
 }
 
 /// By rising position across the lead.

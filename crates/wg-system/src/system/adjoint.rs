@@ -2,7 +2,7 @@
 //!
 //! uⱼ is the field of a wave in channel j, and vᵢ that of the transposed equation, which is mostly uᵢ itself.
 
-use crate::{ClosedLead, PortSolution, PortSystem, System};
+use crate::{ClosedLead, PortSolution, System};
 use rayon::prelude::*;
 use wg_dense::{CMat, I, c64, mul_transpose};
 use wg_fem::{Field, Form, Port};
@@ -61,7 +61,7 @@ impl System<'_> {
             )));
         }
         let count = adjoint.fields.len();
-        let s = PortSystem::new(known.junction.clone(), guides).solve()?.amplitudes().subcols(0, count).to_owned();
+        let s = self.port_system(known.junction.clone(), guides).solve()?.amplitudes().subcols(0, count).to_owned();
 
         let tapped: Vec<Option<ClosedLead>> = leads
             .into_iter()
@@ -94,6 +94,6 @@ impl System<'_> {
         let (junction, leads) = system.reduce()?;
         let guides =
             leads.iter().enumerate().map(|(lead, closed)| system.half_guide_as(lead, closed, self.buffer(), true));
-        PortSystem::new(junction, guides.collect::<Result<_, _>>()?).solve()
+        self.port_system(junction, guides.collect::<Result<_, _>>()?).solve()
     }
 }

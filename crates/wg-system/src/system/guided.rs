@@ -13,6 +13,9 @@ use wg_model::{Error, Materials, Model};
 
 /// The arguments of γ² between which a mode is bound.
 const BOUND: std::ops::Range<f64> = -0.75 * PI..0.2 * PI;
+/// Loss turns a guided mode's γ² up to here, where it is told from the layers' modes by being damped this much in them.
+const LOSSY: std::ops::Range<f64> = BOUND.end..0.45 * PI;
+const LOSSY_DAMPING: f64 = 1.0;
 /// In a lead of real materials, a bound mode that decays by less than this in a cell propagates.
 const FAINT_DECAY: f64 = 1e-4;
 /// A tail that decays by less than this share of the wavenumber is lost in rounding.
@@ -24,26 +27,38 @@ const WIDEST_MARGIN: f64 = 300.0;
 pub struct Cladding {
     /// The square of its wavenumber along the lead.
     pub square: c64,
-    /// Its `a` along the lead over that across it.
-    ratio: c64,
+    /// Its `a` along the lead, and that over its `a` across it.
+    pub(crate) along: c64,
+    pub(crate) ratio: c64,
     /// How deep its layers are.
     depth: f64,
 }
 
 /// The claddings of a lead's cell at this k, which must be that of the materials.
 pub fn claddings(model: &Model, materials: &Materials, lead: usize, cell: &LeadCell) -> Vec<Cladding> {
-    let (mesh, frame) = (cell.space().mesh(), model.geometry.frame(lead));
-    let segments = &mesh.faces()[0].segments;
-    let cladding = |(segment, end): (&wg_mesh::FaceSegment, usize)| {
+    (0..2).filter_map(|end| Cladding::at_end(model, materials, lead, cell, end)).collect()
+}
+
+impl Cladding {
+    /// At the start (0) or the end (1) of a cell's section, if that is open.
+    pub(crate) fn at_end(
+        model: &Model,
+        materials: &Materials,
+        lead: usize,
+        cell: &LeadCell,
+        end: usize,
+    ) -> Option<Self> {
+        let (mesh, frame) = (cell.space().mesh(), model.geometry.frame(lead));
+        let segments = &mesh.faces()[0].segments;
+        let segment = &segments[end * (segments.len() - 1)];
         let id =
             Some(mesh.medium(segment.triangle as usize)).filter(|&id| !model.is_physical(id))? % materials.media.len();
         let point: Point = mesh.vertices()[segment.vertices[1 - end] as usize];
         let [along, across] =
             [frame.outward, frame.across].map(|axis| materials.media[id].a_between(axis, axis, point));
         let depth = (segment.across[end] - end as f64 * cell.width()).abs();
-        Some(Cladding { square: materials.bulk[id].b.sample(&[point])[0] / along, ratio: along / across, depth })
-    };
-    [(&segments[0], 0), (&segments[segments.len() - 1], 1)].into_iter().filter_map(cladding).collect()
+        Some(Self { square: materials.bulk[id].b.sample(&[point])[0] / along, along, ratio: along / across, depth })
+    }
 }
 
 impl System<'_> {
@@ -63,7 +78,7 @@ impl System<'_> {
             owners.iter().flat_map(|&owner| self.materials.terms_of(owner)).filter(|term| !term.is_source()).collect();
         let is_bare = terms.iter().all(|term| is_constant(term) && term.owner == owners[0])
             && self.model.geometry.is_straight(lead);
-        let (mut bound, doubtful) = self.classify(lead, cell, exponents, is_bare)?;
+        let (mut bound, doubtful) = self.classify(lead, cell, exponents, is_bare, lossless)?;
 
         let propagates = |alpha: &c64| alpha.im.abs() < FAINT_DECAY && alpha.im.abs() < 0.1 * alpha.re.abs();
         let wanted = if lossless { bound.iter().filter(|alpha| propagates(alpha)).count() } else { 0 };
@@ -90,6 +105,7 @@ impl System<'_> {
         // A guide beside the port has modes too.
         let is_own = |at: &usize| line.is_none_or(|line| (line.port[0]..line.port[1]).contains(&sizes.peak(*at).0));
         let mut own: Vec<usize> = (0..all.count()).filter(is_own).collect();
+        let mut left_out = Vec::new();
         if let Some((count, place)) = about.channels {
             let least = own.iter().filter(|&&at| lossless && propagates(&all.exponents[at])).count();
             if !(least..=own.len()).contains(&count) {
@@ -101,7 +117,7 @@ impl System<'_> {
                 return Err(self.model.problem.error_at(place, message).into());
             }
             own.sort_by(|&a, &b| all.exponents[a].im.total_cmp(&all.exponents[b].im));
-            own.truncate(count);
+            left_out = own.split_off(count);
             own.sort_unstable();
         }
         let tails = [0.0, cell.width()]
@@ -114,7 +130,8 @@ impl System<'_> {
         let decays = bound.iter().filter(|alpha| lossless && !propagates(alpha)).map(|alpha| 2.0 * alpha.im);
         let margin = opposites.chain(decays).fold(1.0, f64::min);
         channels.exponents.iter_mut().filter(|alpha| lossless && propagates(alpha)).for_each(|alpha| alpha.im = 0.0);
-        bound.retain(|alpha| all.exponents.iter().all(|taken| reduced(alpha - taken).norm() > convention.tie));
+        let taken = || (0..all.count()).filter(|at| !left_out.contains(at)).map(|at| all.exponents[at]);
+        bound.retain(|alpha| taken().all(|taken| reduced(alpha - taken).norm() > convention.tie));
         Ok(Guided { channels, bound, doubtful, lossless, tail: tails[0].max(tails[1]), margin, convention })
     }
 
@@ -125,6 +142,7 @@ impl System<'_> {
         cell: &LeadCell,
         exponents: &[c64],
         is_bare: bool,
+        lossless: bool,
     ) -> Result<(Vec<c64>, Vec<Doubtful>), Error> {
         let (claddings, stretch) = (claddings(self.model, self.materials, lead, cell), self.model.exterior.stretch());
         let (mut bound, mut doubtful, needed) = (Vec::new(), Vec::new(), 0.75 * self.spaces.level.depth);
@@ -137,7 +155,10 @@ impl System<'_> {
             let unwrapped = (is_periodic && beta.re < 0.0).then(|| squares_of(beta + TAU / cell.period()));
             let damping = |(square, of): (&c64, &Cladding)| (square.sqrt() * stretch).re.abs() * of.depth;
             let least = squares.iter().zip(&claddings).map(damping).fold(f64::INFINITY, f64::min);
-            if !squares.iter().copied().chain(unwrapped.into_iter().flatten()).all(|of| BOUND.contains(&of.arg())) {
+            let is_bound = |square: c64| {
+                BOUND.contains(&square.arg()) || !lossless && least > LOSSY_DAMPING && LOSSY.contains(&square.arg())
+            };
+            if !squares.iter().copied().chain(unwrapped.into_iter().flatten()).all(is_bound) {
                 let is_leaky = squares.iter().any(|square| !(BOUND.start..0.5 * PI).contains(&square.arg()));
                 let from_light = |of: &Cladding| (beta * beta - of.square).norm() / beta.norm();
                 let clearance = claddings.iter().map(from_light).fold(beta.norm(), f64::min) * cell.period();

@@ -58,7 +58,12 @@ impl<'a> System<'a> {
     pub fn join(&self, junction: Arc<Condensed>, leads: &[ClosedLead], buffer: usize) -> Result<PortSystem, Error> {
         let guides: Vec<_> = leads.par_iter().enumerate().map(|(at, lead)| self.half_guide(at, lead, buffer)).collect();
         let guides = guides.into_iter().collect::<Result<_, _>>()?;
-        Ok(self.model.timings.time("port system", || PortSystem::new(junction, guides)))
+        Ok(self.model.timings.time("port system", || self.port_system(junction, guides)))
+    }
+
+    fn port_system(&self, junction: Arc<Condensed>, guides: Vec<HalfGuide>) -> PortSystem {
+        let crossings = self.crossings(&guides);
+        PortSystem::new(junction, guides).with_crossings(&crossings)
     }
 
     /// The cells between the port and the closure, counting one that the junction's mesh may hold.

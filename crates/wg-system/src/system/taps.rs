@@ -1,10 +1,10 @@
 //! Uniform leads with open sides. The junction's mesh holds them whole, and taps launch and read their waves.
 
-use crate::{ClosedLead, LeadMethod, System};
+use crate::{Cladding, ClosedLead, LeadMethod, System};
 use std::sync::Arc;
 use wg_bloch::squared_exponents;
-use wg_dense::{I, c64, norm_max};
-use wg_dtn::{Closure, LeadCell};
+use wg_dense::{CMat, I, c64, norm_max};
+use wg_dtn::{Closure, HalfGuide, LeadCell};
 use wg_fem::Tap;
 use wg_model::Error;
 
@@ -23,6 +23,38 @@ impl System<'_> {
             .collect();
         exponents.sort_by(|a, b| a.im.total_cmp(&b.im));
         self.closed(lead, cell, Closure::of_exponents(cell.section().len(), exponents), LeadMethod::Uniform)
+    }
+
+    /// What to add to the readings of one lead's taps for the strengths of another's, where their lines cross.
+    ///
+    /// The lines of leads at right angles run on past the polygon's corner, where each lies in the other's source. The
+    /// modes are exponentials there, so what that adds to a reading is known in closed form.
+    pub(crate) fn crossings(&self, leads: &[HalfGuide]) -> Vec<([usize; 2], CMat)> {
+        let mut ends = Vec::new();
+        for (lead, line) in self.spaces.taps.iter().enumerate().filter_map(|(lead, line)| Some((lead, line.as_ref()?)))
+        {
+            let cell = leads[lead].cell();
+            for (end, corner) in line.corners.into_iter().enumerate().filter_map(|(end, at)| Some((end, at?))) {
+                let found = cell.section().unknown_at(end as f64 * cell.width());
+                let cladding = Cladding::at_end(self.model, self.materials, lead, cell, end);
+                ends.extend(found.zip(cladding).map(|(unknown, cladding)| (lead, corner, unknown, cladding)));
+            }
+        }
+        let pairs = ends.iter().flat_map(|one| ends.iter().map(move |other| (one, other)));
+        let crossing = |(&(one, _, row, cladding), &(other, _, column, _)): (&(_, _, _, Cladding), &(_, _, _, _))| {
+            let mode = |lead: usize, unknown: usize, channel: usize| {
+                let (channels, period) = (leads[lead].paired_channels(), leads[lead].cell().period());
+                (channels.exponents[channel] / period, channels.outgoing.traces[(unknown, channel)])
+            };
+            let entry = |i: usize, j: usize| {
+                let ((beta, u), (across, v)) = (mode(one, row, i), mode(other, column, j));
+                let square_of_decay = cladding.ratio * (beta * beta - cladding.square);
+                cladding.along * beta * across * u * v / (square_of_decay + across * across)
+            };
+            let count = |lead: usize| leads[lead].channels().count();
+            ([one, other], CMat::from_fn(count(one), count(other), entry))
+        };
+        pairs.filter(|(one, other)| one.1 == other.1 && one.0 != other.0).map(crossing).collect()
     }
 
     /// The taps of each lead that is given, unless two on one side disturb each other.
