@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
-use wg_solve::{Complex, ErrorKind, Method, Options, SweepRange, bands, modes, solve, sweep};
+use wg_solve::{Complex, ErrorKind, Method, Options, SweepRange, bands, modes, resonances, solve, sweep};
 use wg_tests::{
     assert_close, assert_refused, assert_same, example, open_channels, options, pairs, problem, root, solved,
 };
@@ -132,6 +132,75 @@ fn no_power_depends_on_the_box_or_on_where_the_problem_lies() {
         assert_eq!(open_channels(&one), open_channels(&other));
         pairs(one.channels().len()).for_each(|(i, j)| assert_close(one.s(i, j).norm(), other.s(i, j).norm(), 2e-5));
     }
+}
+
+/// A guide that turns by a right angle in a square box, with ports of this half width.
+fn bend(half: &str, port: &str) -> String {
+    format!(
+        "[parameters]\nH = {half}\nP = '{port}'\nw = 0.2\n[junction]\nwall = 'open'\nshape = [
+            {{ rectangle = [['-H', '-H'], ['H', 'H']] }},
+            {{ rectangle = [['-H', '-w'], ['w', 'w']], q = 4 }},
+            {{ rectangle = [[-0.15, '-w'], ['w', 'H']], q = 4 }},
+        ]
+        [[lead]]\nname = 'west'\nport = [['-H', '-P'], ['-H', 'P']]
+        shape = [{{ rectangle = [['-H', '-w'], [-20, 'w']], q = 4 }}]
+        [[lead]]\nname = 'north'\nport = [['-P', 'H'], ['P', 'H']]
+        shape = [{{ rectangle = [[-0.15, 'H'], ['w', 20]], q = 4 }}]"
+    )
+}
+
+#[test]
+fn a_box_may_cut_the_tails_of_guides_at_right_angles_and_their_ports_may_meet() {
+    // In this one the tails have fallen to 1e-4 at the sides.
+    let wide = solved(&problem(1.5, &bend("8", "0.5")), 1e-5);
+    for port in ["0.4", "H"] {
+        let tight = solved(&problem(1.5, &bend("0.6", port)), 1e-5);
+        assert_eq!(open_channels(&tight), [1, 1]);
+        pairs(2).for_each(|(i, j)| assert_close(tight.s(i, j).norm(), wide.s(i, j).norm(), 2e-5));
+    }
+}
+
+#[test]
+fn loss_hides_no_guided_mode_and_a_port_may_end_with_its_core() {
+    let facet = |k: f64, q: &str, port: f64, keys: &str| {
+        let junction = "[junction]\nwall = 'open'\nshape = [{ rectangle = [[0, -0.8], [1, 0.8]] }]";
+        let core = format!("shape = [{{ rectangle = [[0, -0.25], [-2, 0.25]], q = '{q}' }}]");
+        problem(k, &format!("{junction}\n[[lead]]\nname = 'a'\nport = [[0, -{port}], [0, {port}]]\n{core}\n{keys}"))
+    };
+    for (k, q, loss, count) in [(3.8, "4 + 0.1*i", 0.1, 2), (3.0, "4 + 2*i", 2.0, 1), (0.5, "4 + 2*i", 2.0, 1)] {
+        let found = modes(&facet(k, q, 0.8, "channels = 1"), 0, count, &options(1e-6, Method::Auto)).unwrap();
+        assert_eq!(found.modes.len(), count);
+        for mode in &found.modes {
+            let inside = (k * k * Complex::new(4.0, loss) - mode.alpha * mode.alpha).sqrt();
+            let outside = Complex::I * (mode.alpha * mode.alpha - k * k).sqrt();
+            let round_trip = ((inside - outside) / (inside + outside) * (0.5 * Complex::I * inside).exp()).powi(2);
+            assert_close(round_trip, 1.0, 1e-4);
+        }
+    }
+    let [flush, wide] = [0.25, 0.8].map(|port| solved(&facet(3.0, "4", port, ""), 1e-5));
+    assert_close(flush.s(0, 0), wide.s(0, 0), 2e-5);
+}
+
+#[test]
+fn a_fibres_second_band_starts_at_the_first_zero_of_j0() {
+    let fibre = "axisymmetric.m = 1\n[junction]\nwall = 'open'\nshape = [{ rectangle = [[0, 0], [1, 1]] }]
+        [[lead]]\nname = 'a'\nport = [[0, 0], [0, 1]]\nshape = [{ rectangle = [[0, 0], [-1, 0.6]], q = 4 }]";
+    let found = bands(&problem(3.0, fibre), 0, 3.0, &options(1e-6, Method::Auto)).unwrap();
+    assert_eq!(found.shortfall, None);
+    assert_close(found.bands[0].range[0], 2.404_825_557_695_773 / (0.6 * 3_f64.sqrt()), 3e-6);
+}
+
+#[test]
+fn an_open_side_of_a_grating_is_right_on_a_rayleigh_anomaly_and_a_search_passes_it() {
+    let open = "floquet = { step = [0, 1], phase = 0 }\n[junction]\nwall = 'open'
+        shape = [{ rectangle = [[-1, 0], [1, 1]] }, { circle = { center = [0, 0.5], radius = 0.3 }, q = 4 }]
+        [[lead]]\nname = 'a'\nport = [[-1, 0], [-1, 1]]\n";
+    let with_lead = format!("{open}[[lead]]\nname = 'b'\nport = [[1, 0], [1, 1]]");
+    let [ours, theirs] = [open, &with_lead].map(|text| solved(&problem(TAU, text), 1e-7));
+    assert_close(ours.s(0, 0), theirs.s(0, 0), 2e-7);
+
+    let found = resonances(&problem(TAU, open), [6.2, 6.4], 50.0, &options(1e-3, Method::Auto)).unwrap();
+    assert!(found.shortfall.is_some_and(|reason| reason.contains("Rayleigh")));
 }
 
 #[test]

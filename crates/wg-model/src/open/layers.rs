@@ -3,9 +3,10 @@
 use super::tap::tapped_cell;
 use crate::exterior::Scales;
 use crate::regions::Meshes;
-use crate::{Error, Model, Request};
+use crate::{Error, Materials, Model, Request};
 use std::f64::consts::{SQRT_2, TAU};
 use wg_base::{distance, dot};
+use wg_dense::c64;
 
 /// Each layer ends this many times as deep as the one before. What it cannot resolve has died out before it.
 const RATIO: f64 = 3.0;
@@ -47,13 +48,9 @@ impl Scales {
             let (mut normal, wavenumber) =
                 ((b / a).norm().sqrt() * (a / medium.mean_a(point)).norm(), model.wavenumbers[id]);
             // Between periodic sides, each order leaves at its own angle.
-            if let Some(floquet) = &model.problem.setting().floquet {
-                let (step, phase) = (distance(floquet.step, [0.0; 2]), floquet.phase.at(point).re);
-                let reach = (wavenumber * step / TAU) as i32 + 2;
-                let order = |n: i32| (b / a - ((phase % TAU + TAU * f64::from(n)) / step).powi(2)).norm().sqrt();
-                // Layers of any depth end a grazing order exactly, and deep ones would see the root of its rounding.
-                normal = (-reach..=reach).map(order).filter(|&own| own > GRAZING * wavenumber).fold(normal, f64::min);
-            }
+            // Layers of any depth end a grazing one exactly, and deep ones would see the root of its rounding.
+            let orders = orders_in(model, materials, id).map(|square| square.norm().sqrt());
+            normal = orders.filter(|&own| own > GRAZING * wavenumber).fold(normal, f64::min);
             (slowest, fastest) = (slowest.min(normal), fastest.max(crate::sizes::undamped(model, id, wavenumber)));
         }
         let slowest = slowest.max(1e-7 * fastest).max(1e-12 / model.extent(None));
@@ -75,6 +72,13 @@ impl Scales {
         let damping = 1.92 * order * (order / 8.0).max(1.0);
         // A wave that grazes the whole length of a side is damped as the square of the depth.
         let deepest = (damping / (SQRT_2 * self.decay)).max((damping * model.length() / self.slowest).sqrt());
+        // On the light line, a mode that turns round an axis falls off only as a power of the radius.
+        let turns =
+            model.problem.setting().azimuthal.map_or(0, |m| m.unsigned_abs()) * u32::from(!model.exterior.absorbs);
+        let deepest = match turns {
+            0 => deepest,
+            _ => deepest.max(model.length() * (0.96 * order.min(13.0) / f64::from(turns)).exp()),
+        };
         let first = (3.0 / self.fastest).min(4.0 * model.exterior.margin);
         let count = (deepest / first).log(RATIO).ceil().max(1.0) as i32;
         let mut depths = vec![0.0];
@@ -86,6 +90,29 @@ impl Scales {
         }
         depths.split_off(1)
     }
+}
+
+impl Model {
+    /// Between periodic sides, the square of each diffraction order's wavenumber at right angles to an open side.
+    ///
+    /// The list is as long for any materials of this model.
+    pub fn orders_beyond(&self, materials: &Materials) -> Vec<c64> {
+        self.exterior.outermost.iter().flat_map(|&id| orders_in(self, materials, id)).collect()
+    }
+}
+
+/// The same in one medium.
+fn orders_in(model: &Model, materials: &Materials, id: usize) -> impl Iterator<Item = c64> {
+    let (point, phase) = (model.points[id].first().copied().unwrap_or_default(), |of: &Materials| {
+        of.equation.gauge.as_ref().map_or(c64::ZERO, |gauge| gauge.phase)
+    });
+    let [a, b] = [&materials.bulk[id].a, &materials.bulk[id].b].map(|of| of.sample(&[point])[0]);
+    let phase = phase(materials) - TAU * (phase(&model.materials).re / TAU).round();
+    model.problem.setting().floquet.iter().flat_map(move |floquet| {
+        let step = distance(floquet.step, [0.0; 2]);
+        let reach = (model.wavenumbers[id] * step / TAU) as i32 + 2;
+        (-reach..=reach).map(move |n| b / a - ((phase + TAU * f64::from(n)) / step).powi(2))
+    })
 }
 
 /// Adds the layers to the junction and to the cells of its open leads, and makes the cells of the tapped ones.

@@ -5,6 +5,7 @@ use super::contour::{Contour, Tile};
 use super::enclosed::Residue;
 use super::plane::Plane;
 use crate::{Complex, Error, ErrorKind};
+use std::f64::consts::FRAC_PI_4;
 
 /// A tile in which the count has failed this often, in it and in those that it was cut from, is given up.
 const MOST_FAILURES: usize = 6;
@@ -18,6 +19,8 @@ const MOST_MODES_OF_A_CRYSTAL: f64 = 60.0;
 const HEADROOM: f64 = 0.02;
 /// The layers beyond open sides have modes of their own at the slope 1. Contours stay above this one.
 const STEEPEST: f64 = 0.62;
+/// A tile that is smaller than this share of k, and still meets a Rayleigh anomaly of an open side, is given up.
+const BESIDE_AN_ANOMALY: f64 = 0.03;
 
 #[derive(Clone, Default)]
 pub(super) struct Found {
@@ -35,6 +38,19 @@ impl Plane<'_> {
         self.find_branch_points(&whole, &mut branch_points);
         let is_crystal = self.leads().into_iter().any(|lead| !self.model.uniform[lead]);
         self.cover(whole, slope, branch_points, if is_crystal { MOST_MODES_OF_A_CRYSTAL } else { MOST_MODES }, 0)
+    }
+
+    /// Whether an order that leaves by an open side turns from decaying to travelling in or near a contour.
+    fn meets_an_anomaly(&self, contour: &Contour) -> Result<bool, Error> {
+        if self.model.orders_beyond(self.materials).is_empty() {
+            return Ok(false);
+        }
+        let signs = |eighths: u8| {
+            let materials = self.materials_at(contour.k(1.2 * contour.at(FRAC_PI_4 * f64::from(eighths))))?;
+            Ok(self.model.orders_beyond(&materials).iter().map(|square| square.re > 0.0).collect::<Vec<_>>())
+        };
+        let signs: Vec<_> = (0..8).map(signs).collect::<Result<_, Error>>()?;
+        Ok(signs.iter().any(|own| *own != signs[0]))
     }
 
     fn cover(
@@ -60,7 +76,13 @@ impl Plane<'_> {
         let contour = contour.filter(|contour| density * contour.span() < most_modes);
         let is_shallow = |contour: &Contour| !self.model.exterior.is_open() || contour.steepness() < STEEPEST;
         let mut reason = "it lies between branch points that are too close together".to_owned();
-        if let Some(contour) = contour.filter(|contour| cut.is_none() && is_shallow(contour)) {
+        let is_blocked = contour.as_ref().map_or(Ok(false), |contour| self.meets_an_anomaly(contour))?;
+        if is_blocked && (tile.high - tile.low).norm() < BESIDE_AN_ANOMALY * tile.high.re {
+            let reason =
+                "below a Rayleigh anomaly, an open side's layers have modes of their own; a lead in its place has none";
+            return Ok(Found { residues: Vec::new(), branch_points, failures: vec![(tile, reason.into())] });
+        }
+        if let Some(contour) = contour.filter(|contour| cut.is_none() && is_shallow(contour) && !is_blocked) {
             wg_base::report(
                 format_args!("order {}, poles from {:.4} to {:.4}", self.spaces.level.order, tile.low.re, tile.high.re),
                 None,

@@ -23,6 +23,10 @@ impl BandSearch<'_> {
         {
             return Ok(None);
         }
+        // Open sides have a continuum of slow modes, which no small basis spans.
+        if self.range.model.exterior.is_open_lead(self.lead) {
+            return Ok(None);
+        }
         let (bands, level) = (self.count(to, 0.0)?.total() + 1, self.spaces.level);
         let steps = bands / 2 + level.depth as usize / 2 + 2;
         if (200 * bands * steps * self.spaces.cells[self.lead].unknowns()) as u64 > options.memory {
