@@ -161,6 +161,28 @@ fn a_box_may_cut_the_tails_of_guides_at_right_angles_and_their_ports_may_meet() 
 }
 
 #[test]
+fn the_far_field_does_not_depend_on_a_box_that_cuts_the_tail() {
+    let far = |half: f64| {
+        let text = Star { keys: "q = 1", ..Star::new(&[(180.0, 0.2)], half, half) }.text();
+        solve(&problem(2.5, &text), &with_fields(1e-4)).unwrap().far_field(Some(0)).unwrap().unwrap()
+    };
+    let (tight, wide) = (far(0.4), far(4.0));
+    (0..=100).step_by(20).for_each(|degrees| assert_close(tight.powers[degrees], wide.powers[degrees], 2e-3));
+}
+
+#[test]
+fn a_probe_may_lie_beside_a_periodic_lead() {
+    let text = include_str!("../../crates/wg-examples/problems/subwavelength.toml");
+    let probe = |half: f64| {
+        let guide = wg_solve::Problem::parse("guide", &format!("{text}\n[output]\nprobes = [[1.1, 1.5]]")).unwrap();
+        let mut options = options(1e-4, Method::Auto);
+        options.incoming = Some((0, 1));
+        solve(&guide.with("half", half).unwrap(), &options).unwrap().incoming_probes().unwrap()[0].norm()
+    };
+    assert_close(probe(0.5), probe(2.0), 1e-4);
+}
+
+#[test]
 fn loss_hides_no_guided_mode_and_a_port_may_end_with_its_core() {
     let facet = |k: f64, q: &str, port: f64, keys: &str| {
         let junction = "[junction]\nwall = 'open'\nshape = [{ rectangle = [[0, -0.8], [1, 0.8]] }]";

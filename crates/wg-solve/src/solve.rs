@@ -48,10 +48,10 @@ fn solve_model(differentiable: &Differentiable<'_>, options: &Options, asked: f6
     let (model, tolerance, mut keeping) = (&differentiable.model, options.tolerance, options.clone());
     keeping.fields |= !options.gradient.is_empty();
     let at_one_level = |spaces: Arc<Discretisation>| {
-        let (mut found, ports) =
-            DiscreteSolution::new(System::new(model, &model.materials, &spaces, &keeping), model.problem.k())?;
+        let system = System::new(model, &model.materials, &spaces, &keeping);
+        let (mut found, ports) = DiscreteSolution::new(system, model.problem.k())?;
         found.solution.field_data =
-            keeping.fields.then(|| Arc::new(FieldData { model: model.clone(), ports, tail: found.diagnostics.tail }));
+            keeping.fields.then(|| Arc::new(FieldData::of_waves(model, system, ports, found.diagnostics.tail)));
         Ok((found, spaces))
     };
     let refined = refine(model, &keeping, at_one_level, |coarse, fine| coarse.0.difference_from(&fine.0, tolerance))?;
@@ -80,6 +80,11 @@ fn solve_model(differentiable: &Differentiable<'_>, options: &Options, asked: f6
         timings: model.timings.phases(),
         ..refined.answer.solution
     };
+    if solution.driven && solution.channels.is_empty() && solution.probes.is_empty() && model.exterior.is_open() {
+        let warning =
+            "with no channel and no probe, the tolerance bounds nothing; add probes to have the field checked";
+        solution.warnings.push(warning.into());
+    }
     solution.field_data.take_if(|_| !options.fields);
     let mut faults = Vec::from_iter(refined.shortfall.map(|shortfall| Error::new(ErrorKind::Inaccurate, shortfall)));
     for outcome in outcomes {

@@ -63,7 +63,7 @@ impl Study {
         let field_data = self
             .options
             .fields
-            .then(|| Arc::new(FieldData { model: self.model.clone(), ports, tail: found.diagnostics.tail }));
+            .then(|| Arc::new(FieldData::of_waves(&self.model, system, ports, found.diagnostics.tail)));
         Ok(Solution { field_data, timings: self.model.timings.phases(), ..found.solution })
     }
 

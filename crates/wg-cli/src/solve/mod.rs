@@ -70,6 +70,12 @@ impl Solve {
             }
             match solution.far_field(incoming) {
                 Ok(Some(far)) => {
+                    let peak = far.amplitudes.iter().map(|amplitude| amplitude.norm()).fold(0.0, f64::max);
+                    if far.errors.iter().filter(|&&error| error > 0.1 * peak).count() > far.errors.len() / 4 {
+                        note(
+                            "warning: the far field is rough, since the box cuts a guided mode's tail; draw it larger",
+                        );
+                    }
                     pictures::write_far_field(&mut output, &title, &far, problem.setting().azimuthal.is_some())
                 }
                 Ok(None) if solution.has_open_sides() => {

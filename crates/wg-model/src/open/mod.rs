@@ -119,20 +119,24 @@ fn arrange(
     })
 }
 
-/// The probes that no lead's cells reach, and that are near enough to be taken in.
+/// The points that the polygon must take in, so that it or a lead's cells hold each probe that is near enough.
 fn probes_outside(model: &Model, drawn: &Domain, is_open: &[bool]) -> Vec<Point> {
     let ([corner, _], size) = (model.geometry.bounds(None), model.extent(None));
-    let is_in_cells = |point: Point, lead: usize| {
-        let frame = model.geometry.frame(lead);
-        let [depth, across] = frame.to_local(point);
-        depth > 0.0 && if is_open[lead] { !drawn.leads[lead].uniform } else { (0.0..=frame.width).contains(&across) }
+    let needed = |point: Point| {
+        for (lead, &is_open) in is_open.iter().enumerate() {
+            let frame = model.geometry.frame(lead);
+            let [depth, across] = frame.to_local(point);
+            if depth > 0.0 && is_open && !drawn.leads[lead].uniform {
+                // The cells are as wide as the polygon.
+                return Some(frame.to_global([0.0, across]));
+            } else if depth > 0.0 && !is_open && (0.0..=frame.width).contains(&across) {
+                return None;
+            }
+        }
+        Some(point)
     };
-    let probes = model.problem.probes().iter().map(|probe| probe.point);
-    probes
-        .filter(|&point| {
-            distance(point, corner) < FARTHEST_PROBE * size && !(0..is_open.len()).any(|lead| is_in_cells(point, lead))
-        })
-        .collect()
+    let points = model.problem.probes().iter().filter_map(|probe| needed(probe.point));
+    points.filter(|&point| distance(point, corner) < FARTHEST_PROBE * size).collect()
 }
 
 fn refuse_magnetic(model: &Model, has_open_lead: bool) -> Result<(), Error> {

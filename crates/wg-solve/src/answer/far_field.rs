@@ -24,7 +24,7 @@ pub struct FarField {
     pub amplitudes: Vec<Complex>,
     /// The power in a radian, or in a steradian.
     pub powers: Vec<f64>,
-    /// A rough bound on each amplitude's error from what is cut off. It leaves out the elements' own.
+    /// A rough bound on each amplitude's error: what is cut off, and the solution's estimate as a share of the peak.
     pub errors: Vec<f64>,
 }
 
@@ -39,7 +39,7 @@ struct Sample {
 }
 
 impl FarField {
-    pub(super) fn new(data: &FieldData, incoming: Option<usize>) -> Result<Option<Self>, Error> {
+    pub(super) fn new(data: &FieldData, incoming: Option<usize>, estimate: f64) -> Result<Option<Self>, Error> {
         let (model, field) =
             (&data.model, data.ports.field(&data.model, incoming.unwrap_or(data.ports.channels()), None)?);
         let mesh = field.space().mesh();
@@ -105,9 +105,17 @@ impl FarField {
                     .map(|(at, term)| term * fading(at.depth / reach))
                     .sum::<Complex>()
             });
-            (whole, (whole - shorter).norm() + data.tail / (a * wavenumber).sqrt())
+            let launching = data.tail_sources.iter().filter(|source| Some(source.channel) == incoming).map(|source| {
+                let wave = Complex::cis(FRAC_PI_4 - wavenumber * dot(direction, source.start));
+                wave * source.density / (source.decay + I * wavenumber * dot(direction, source.direction))
+            });
+            let left_out = if azimuthal.is_some() && incoming.is_some() { data.tail } else { 0.0 };
+            let error = (whole - shorter).norm() + left_out / (a * wavenumber).sqrt();
+            (whole + launching.sum::<Complex>() / (8.0 * PI * wavenumber).sqrt(), error)
         };
-        let (amplitudes, errors): (Vec<Complex>, _) = angles.par_iter().map(at).unzip();
+        let (amplitudes, mut errors): (Vec<Complex>, Vec<f64>) = angles.par_iter().map(at).unzip();
+        let peak = amplitudes.iter().map(|amplitude| amplitude.norm()).fold(0.0, f64::max);
+        errors.iter_mut().filter(|_| estimate.is_finite()).for_each(|error| *error += estimate * peak);
         let powers = amplitudes.iter().map(|amplitude| a * wavenumber * amplitude.norm_sqr()).collect();
         Ok(Some(Self { angles, amplitudes, powers, errors }))
     }

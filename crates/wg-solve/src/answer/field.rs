@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use std::sync::Arc;
 use wg_mesh::{Locator, Mesh};
 use wg_model::Model;
-use wg_system::PortSolution;
+use wg_system::{PortSolution, System, TailSource};
 
 /// A [`Surface`] has about this many triangles at most, unless the mesh itself has more.
 const MOST_TRIANGLES: usize = 600_000;
@@ -19,9 +19,19 @@ pub(crate) struct FieldData {
     pub ports: PortSolution,
     /// The largest share of its peak that a guided mode has where the layers begin.
     pub tail: f64,
+    pub tail_sources: Vec<TailSource>,
 }
 
 impl FieldData {
+    /// For a field that no wave comes in to.
+    pub fn of_mode(model: &Arc<Model>, ports: PortSolution) -> Self {
+        Self { model: model.clone(), ports, tail: 0.0, tail_sources: Vec::new() }
+    }
+
+    pub fn of_waves(model: &Arc<Model>, system: System<'_>, ports: PortSolution, tail: f64) -> Self {
+        Self { model: model.clone(), tail_sources: system.tail_sources(&ports.system.leads), ports, tail }
+    }
+
     pub fn field(&self, incoming: Option<usize>, cells: Option<usize>) -> Result<Field, Error> {
         let (model, leads) = (&self.model, &self.ports.system.leads);
         let shown = |lead: usize| {

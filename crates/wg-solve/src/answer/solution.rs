@@ -235,7 +235,7 @@ impl Solution {
 
     /// The far field of the same wave as [`Solution::field`], if the sides are open to one lossless background.
     pub fn far_field(&self, incoming: Option<usize>) -> Result<Option<FarField>, Error> {
-        FarField::new(self.field_data(incoming)?, incoming)
+        FarField::new(self.field_data(incoming)?, incoming, self.error_estimate)
     }
 
     fn field_data(&self, incoming: Option<usize>) -> Result<&FieldData, Error> {

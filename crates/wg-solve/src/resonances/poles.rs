@@ -68,7 +68,7 @@ impl Plane<'_> {
     pub fn field(&self, pole: &Pole) -> Result<Field, Error> {
         let (sample, branches) = self.reached(pole.k * (1.0 + 1e-10))?;
         let ports = self.response(&sample, &branches, pole.strengths.as_ref())?.solution.peaked();
-        FieldData { model: self.model.clone(), ports, tail: 0.0 }.field(Some(0), None)
+        FieldData::of_mode(self.model, ports).field(Some(0), None)
     }
 
     /// By one solve so near the poles that the response is all theirs.

@@ -293,6 +293,6 @@ impl Search<'_> {
     }
 
     fn wave(&self, k: f64, seed: usize) -> Result<Field, Error> {
-        FieldData { model: self.range.model.clone(), ports: self.ports(k)?.mode(seed)?, tail: 0.0 }.field(None, None)
+        FieldData::of_mode(&self.range.model, self.ports(k)?.mode(seed)?).field(None, None)
     }
 }

@@ -9,6 +9,7 @@ mod taps;
 pub use adjoint::Adjoint;
 pub use guided::{Cladding, claddings};
 pub use response::{Response, Sensors};
+pub use taps::TailSource;
 
 use crate::{ClosedLead, Discretisation, LeadMethod, Method, NoChannel, Options, PortSystem, lead_error};
 use rayon::prelude::*;

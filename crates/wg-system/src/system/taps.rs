@@ -2,11 +2,46 @@
 
 use crate::{Cladding, ClosedLead, LeadMethod, System};
 use std::sync::Arc;
+use wg_base::Point;
 use wg_bloch::squared_exponents;
 use wg_dense::{CMat, I, c64, norm_max};
 use wg_dtn::{Closure, HalfGuide, LeadCell};
 use wg_fem::Tap;
 use wg_model::Error;
+
+/// A source along a ray, −∇²u − κ²u = `density` · e^{−`decay` · distance} δ, in the field of one channel's wave.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct TailSource {
+    /// Among those of all leads.
+    pub channel: usize,
+    /// Where the ray starts.
+    pub start: Point,
+    /// A unit vector.
+    pub direction: Point,
+    /// At the start.
+    pub density: c64,
+    /// In a unit of length.
+    pub decay: c64,
+}
+
+/// Where a lead's line passes a corner of the polygon, and runs on into the layers.
+struct TapEnd {
+    lead: usize,
+    corner: usize,
+    /// The corner, and the direction beyond it.
+    ray: (Point, Point),
+    /// The cladding's `a` along the lead.
+    along: c64,
+    modes: Vec<Tail>,
+}
+
+/// A channel from there on.
+struct Tail {
+    beta: c64,
+    value: c64,
+    decay: c64,
+}
 
 impl System<'_> {
     /// A tapped lead with its guided modes.
@@ -30,31 +65,51 @@ impl System<'_> {
     /// The lines of leads at right angles run on past the polygon's corner, where each lies in the other's source. The
     /// modes are exponentials there, so what that adds to a reading is known in closed form.
     pub(crate) fn crossings(&self, leads: &[HalfGuide]) -> Vec<([usize; 2], CMat)> {
-        let mut ends = Vec::new();
-        for (lead, line) in self.spaces.taps.iter().enumerate().filter_map(|(lead, line)| Some((lead, line.as_ref()?)))
-        {
-            let cell = leads[lead].cell();
-            for (end, corner) in line.corners.into_iter().enumerate().filter_map(|(end, at)| Some((end, at?))) {
-                let found = cell.section().unknown_at(end as f64 * cell.width());
-                let cladding = Cladding::at_end(self.model, self.materials, lead, cell, end);
-                ends.extend(found.zip(cladding).map(|(unknown, cladding)| (lead, corner, unknown, cladding)));
+        let ends = self.tap_ends(leads);
+        let crossing = |(one, other): (&TapEnd, &TapEnd)| {
+            let entry = |i: usize, j: usize| {
+                let (ours, theirs) = (&one.modes[i], &other.modes[j]);
+                let product = one.along * ours.beta * ours.value * theirs.beta * theirs.value;
+                product / (ours.decay * ours.decay + theirs.beta * theirs.beta)
+            };
+            ([one.lead, other.lead], CMat::from_fn(one.modes.len(), other.modes.len(), entry))
+        };
+        let pairs = ends.iter().flat_map(|one| ends.iter().map(move |other| (one, other)));
+        pairs.filter(|(one, other)| one.corner == other.corner && one.lead != other.lead).map(crossing).collect()
+    }
+
+    /// What launches each channel's wave beyond the polygon's corners. In a body of revolution none is known.
+    pub fn tail_sources(&self, leads: &[HalfGuide]) -> Vec<TailSource> {
+        let mut sources = Vec::new();
+        for end in self.tap_ends(leads).into_iter().filter(|_| self.model.problem.setting().azimuthal.is_none()) {
+            let first: usize = leads[..end.lead].iter().map(|lead| lead.channels().count()).sum();
+            for (at, mode) in end.modes.iter().enumerate() {
+                let density = -I * mode.beta * mode.value * leads[end.lead].traces()[(at, end.modes.len() + at)];
+                let (start, direction) = end.ray;
+                sources.push(TailSource { channel: first + at, start, direction, density, decay: mode.decay });
             }
         }
-        let pairs = ends.iter().flat_map(|one| ends.iter().map(move |other| (one, other)));
-        let crossing = |(&(one, _, row, cladding), &(other, _, column, _)): (&(_, _, _, Cladding), &(_, _, _, _))| {
-            let mode = |lead: usize, unknown: usize, channel: usize| {
-                let (channels, period) = (leads[lead].paired_channels(), leads[lead].cell().period());
-                (channels.exponents[channel] / period, channels.outgoing.traces[(unknown, channel)])
+        sources
+    }
+
+    fn tap_ends(&self, leads: &[HalfGuide]) -> Vec<TapEnd> {
+        let found = |(lead, end): (usize, usize)| {
+            let (line, cell, channels) =
+                (self.spaces.taps[lead].as_ref()?, leads[lead].cell(), leads[lead].paired_channels());
+            let (corner, frame, across) =
+                (line.corners[end]?, self.model.geometry.frame(lead), end as f64 * line.width);
+            let unknown = cell.section().unknown_at(across)?;
+            let cladding = Cladding::at_end(self.model, self.materials, lead, cell, end)?;
+            let tail = |(at, alpha): (usize, &c64)| {
+                let (beta, value) = (alpha / cell.period(), channels.outgoing.traces[(unknown, at)]);
+                Tail { beta, value, decay: (cladding.ratio * (beta * beta - cladding.square)).sqrt() }
             };
-            let entry = |i: usize, j: usize| {
-                let ((beta, u), (across, v)) = (mode(one, row, i), mode(other, column, j));
-                let square_of_decay = cladding.ratio * (beta * beta - cladding.square);
-                cladding.along * beta * across * u * v / (square_of_decay + across * across)
-            };
-            let count = |lead: usize| leads[lead].channels().count();
-            ([one, other], CMat::from_fn(count(one), count(other), entry))
+            let ray =
+                (frame.to_global([line.depth, across - line.port[0]]), frame.across.map(|part| [-part, part][end]));
+            let modes = channels.exponents.iter().enumerate().map(tail).collect();
+            Some(TapEnd { lead, corner, ray, along: cladding.along, modes })
         };
-        pairs.filter(|(one, other)| one.1 == other.1 && one.0 != other.0).map(crossing).collect()
+        (0..leads.len()).flat_map(|lead| [(lead, 0), (lead, 1)]).filter_map(found).collect()
     }
 
     /// The taps of each lead that is given, unless two on one side disturb each other.
