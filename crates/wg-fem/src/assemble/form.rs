@@ -65,9 +65,9 @@ impl<'a> Form<'a> {
         let medium = SampledMedium::<c64>::new(&self.equation.media[id], &points, id).map_err(Halt::into_error)?;
 
         // The values, and then the covariant derivatives along each reference axis.
-        let parts = mul(element.at_points(), nodal.as_ref());
+        let parts = mul(nodal.transpose(), element.at_points().transpose());
         let mut jets =
-            CMat::from_fn(3 * count, parts.ncols() / 2, |i, j| c64::new(parts[(i, 2 * j)], parts[(i, 2 * j + 1)]));
+            CMat::from_fn(3 * count, parts.nrows() / 2, |i, j| c64::new(parts[(2 * j, i)], parts[(2 * j + 1, i)]));
         let mut weighted = CMat::zeros(3 * count, fields.len());
         for (at, point) in mapped.iter().enumerate() {
             if let Some(gauge) = gauge.filter(|gauge| gauge.field != 0.0) {
@@ -82,11 +82,11 @@ impl<'a> Form<'a> {
             let ([xx, xy, yy], mass) =
                 (medium.stiffness(at, point.jacobian, weight / area), -medium.b.at(at) * (weight * area));
             for j in 0..fields.len() {
-                let [u, xi, eta] = [0, 1, 2].map(|part| jets[(part * count + at, tests.len() + j)]);
-                [mass * u, xx * xi + xy * eta, xy * xi + yy * eta]
-                    .into_iter()
-                    .enumerate()
-                    .for_each(|(part, term)| weighted[(part * count + at, j)] = term);
+                let jet = jets.col_as_slice(tests.len() + j);
+                let (u, xi, eta) = (jet[at], jet[count + at], jet[2 * count + at]);
+                let column = weighted.col_as_slice_mut(j);
+                (column[at], column[count + at], column[2 * count + at]) =
+                    (mass * u, xx * xi + xy * eta, xy * xi + yy * eta);
             }
         }
         let mut form = mul_adjoint(jets.subcols(0, tests.len()), weighted.as_ref());

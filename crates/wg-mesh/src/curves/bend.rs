@@ -1,6 +1,7 @@
 //! A curved edge as a polynomial deviation from its chord.
 
 use crate::plane::Vector;
+use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 use wg_base::Point;
@@ -34,13 +35,19 @@ impl Bend {
 
     /// g and its derivative, by Clenshaw's recurrence.
     pub fn kernel(&self, x: f64) -> (f64, f64) {
-        let Some((first, rest)) = self.coefficients.split_first() else { return (0.0, 0.0) };
-        let (mut value, mut slope) = ([0.0; 2], [0.0; 2]);
+        self.kernels([x])[0]
+    }
+
+    /// The same at several places at once, since each step of one would wait for the last.
+    #[inline(always)]
+    pub fn kernels<const N: usize>(&self, x: [f64; N]) -> [(f64, f64); N] {
+        let Some((first, rest)) = self.coefficients.split_first() else { return [(0.0, 0.0); N] };
+        let (mut value, mut slope) = ([[0.0; N]; 2], [[0.0; N]; 2]);
         for coefficient in rest.iter().rev() {
-            slope = [2.0 * x * slope[0] + (2.0 * value[0] - slope[1]), slope[0]];
-            value = [2.0 * x * value[0] + (coefficient - value[1]), value[0]];
+            slope = [from_fn(|i| 2.0 * x[i] * slope[0][i] + (2.0 * value[0][i] - slope[1][i])), slope[0]];
+            value = [from_fn(|i| 2.0 * x[i] * value[0][i] + (coefficient - value[1][i])), value[0]];
         }
-        (first + x * value[0] - value[1], value[0] + x * slope[0] - slope[1])
+        from_fn(|i| (first + x[i] * value[0][i] - value[1][i], value[0][i] + x[i] * slope[0][i] - slope[1][i]))
     }
 
     /// The deviation at the fraction `s` of the chord, and its derivative.

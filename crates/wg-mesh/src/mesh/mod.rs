@@ -219,12 +219,16 @@ impl Mesh {
     /// # Panics
     /// If `out` is shorter than `reference`.
     pub fn map(&self, triangle: usize, reference: &[Point], out: &mut [Mapped]) {
-        let pairs = out[..reference.len()].iter_mut().zip(reference);
+        let out = &mut out[..reference.len()];
         match self.part(triangle) {
-            Some((patch, place)) => pairs.for_each(|(out, &point)| *out = patch.part_at(place, point)),
+            Some((patch, place)) => {
+                let ((fours, rest), (points, last)) = (out.as_chunks_mut::<4>(), reference.as_chunks::<4>());
+                fours.iter_mut().zip(points).for_each(|(out, points)| *out = patch.part_at(place, points));
+                rest.iter_mut().zip(last).for_each(|(out, &point)| [*out] = patch.part_at(place, &[point]));
+            }
             None => {
                 let affine = Affine::through(self.corners(triangle));
-                pairs.for_each(|(out, &point)| *out = affine.at(point));
+                out.iter_mut().zip(reference).for_each(|(out, &point)| *out = affine.at(point));
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::curves::Bend;
 use crate::plane::Vector;
+use std::array::from_fn;
 use wg_base::Point;
 
 /// The corners of the reference triangle.
@@ -85,22 +86,30 @@ impl Patch {
     /// Beside a cusp the argument of g depends on that corner's weight alone, so that the triangle is swept by
     /// straight lines from one tangent side to the other and cannot fold, however flat the cusp is.
     pub fn at(&self, reference: Point) -> Mapped {
+        self.at_each([reference])[0]
+    }
+
+    #[inline(always)]
+    fn at_each<const N: usize>(&self, references: [Point; N]) -> [Mapped; N] {
         const GRADIENTS: [Point; 3] = [[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]];
-        let weights = [1.0 - reference[0] - reference[1], reference[0], reference[1]];
-        let mut mapped = self.chords.at(reference);
+        let weights: [[f64; 3]; N] =
+            from_fn(|i| [1.0 - references[i][0] - references[i][1], references[i][0], references[i][1]]);
+        let mut all: [Mapped; N] = from_fn(|i| self.chords.at(references[i]));
         for (side, bend) in &self.bends {
             let (a, b, c) = (*side, (side + 1) % 3, (side + 2) % 3);
             let skew = f64::from(self.cusp == Some(a)) - f64::from(self.cusp == Some(b));
-            let (value, slope) = bend.kernel(weights[b] - weights[a] + skew * weights[c]);
-            let bubble = weights[a] * weights[b];
-            let gradient = GRADIENTS[a]
-                .times(weights[b] * value - bubble * slope)
-                .plus(GRADIENTS[b].times(weights[a] * value + bubble * slope))
-                .plus(GRADIENTS[c].times(skew * bubble * slope));
-            mapped.point = mapped.point.plus(bend.normal.times(bubble * value));
-            mapped.jacobian = [0, 1].map(|row| mapped.jacobian[row].plus(gradient.times(bend.normal[row])));
+            let kernels: [_; N] = bend.kernels(from_fn(|i| weights[i][b] - weights[i][a] + skew * weights[i][c]));
+            for ((mapped, weights), &(value, slope)) in all.iter_mut().zip(&weights).zip(&kernels) {
+                let bubble = weights[a] * weights[b];
+                let gradient = GRADIENTS[a]
+                    .times(weights[b] * value - bubble * slope)
+                    .plus(GRADIENTS[b].times(weights[a] * value + bubble * slope))
+                    .plus(GRADIENTS[c].times(skew * bubble * slope));
+                mapped.point = mapped.point.plus(bend.normal.times(bubble * value));
+                mapped.jacobian = from_fn(|row| mapped.jacobian[row].plus(gradient.times(bend.normal[row])));
+            }
         }
-        mapped
+        all
     }
 
     /// Whether the Jacobian is positive beyond rounding at this fraction of the way from a corner to the opposite side.
@@ -114,9 +123,11 @@ impl Patch {
     }
 
     /// The map of the sub-triangle that is `part` in reference coordinates.
-    pub fn part_at(&self, part: &Affine, reference: Point) -> Mapped {
-        let mapped = self.at(part.at(reference).point);
-        let Mapped { point, jacobian } = if self.cusp.is_some() { mapped.opened() } else { mapped };
-        Mapped { point, jacobian: jacobian.map(|row| part.axes.map(|axis| row.dot(axis))) }
+    pub fn part_at<const N: usize>(&self, part: &Affine, references: &[Point; N]) -> [Mapped; N] {
+        let all: [Mapped; N] = self.at_each(from_fn(|i| part.at(references[i]).point));
+        from_fn(|i| {
+            let Mapped { point, jacobian } = if self.cusp.is_some() { all[i].opened() } else { all[i] };
+            Mapped { point, jacobian: from_fn(|row| from_fn(|axis| jacobian[row].dot(part.axes[axis]))) }
+        })
     }
 }
