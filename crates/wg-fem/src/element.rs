@@ -21,7 +21,7 @@ pub(crate) struct Element {
     values: OnceLock<Vec<f64>>,
     /// The integral of each basis function.
     pub integrals: Vec<f64>,
-    /// The lower triangles of the integrals of products of values; of ∂ξ ∂ξ; of ∂ξ ∂η + ∂η ∂ξ; and of ∂η ∂η.
+    /// The integrals of products of values; and the lower triangles of those of ∂ξ ∂ξ, of ∂ξ ∂η + ∂η ∂ξ, and of ∂η ∂η.
     pub products: [Vec<f64>; 4],
     /// Turns the orthogonal polynomials into the Lagrange ones.
     to_lagrange: Mat<f64>,

@@ -84,11 +84,12 @@ pub(crate) fn weights(order: usize, sides: [usize; 3]) -> Option<Vec<Weight>> {
         let first = corners + 3 + side * (order - 1);
         if own == order {
             weights.extend((0..order - 1).map(|at| (first + at, unknown + at, 1.0)));
-        }
-        for (at, values) in raising(own, order).chunks_exact(own + 1).enumerate().filter(|_| own < order) {
-            let unknowns =
-                [corners + side].into_iter().chain(unknown..unknown + own - 1).chain([corners + (side + 1) % 3]);
-            weights.extend(unknowns.zip(values).map(|(unknown, &value)| (first + at, unknown, value)));
+        } else {
+            for (at, values) in raising(own, order).chunks_exact(own + 1).enumerate() {
+                let unknowns =
+                    [corners + side].into_iter().chain(unknown..unknown + own - 1).chain([corners + (side + 1) % 3]);
+                weights.extend(unknowns.zip(values).map(|(unknown, &value)| (first + at, unknown, value)));
+            }
         }
         unknown += own - 1;
     }

@@ -84,10 +84,10 @@ impl Sweep {
             None => output.json(&sweep),
             Some(ports) => {
                 let mut json = sweep.to_json();
-                for (index, solution) in
-                    points.iter().enumerate().filter_map(|(at, of)| Some((at, of.solution.as_ref()?)))
-                {
-                    json["points"][index]["chosen"] = channels::to_json(ports, solution);
+                for (index, point) in points.iter().enumerate() {
+                    if let Some(solution) = &point.solution {
+                        json["points"][index]["chosen"] = channels::to_json(ports, solution);
+                    }
                 }
                 output.json(&json);
             }

@@ -73,11 +73,11 @@ impl Scales {
         // A wave that grazes the whole length of a side is damped as the square of the depth.
         let deepest = (damping / (SQRT_2 * self.decay)).max((damping * model.length() / self.slowest).sqrt());
         // On the light line, a mode that turns round an axis falls off only as a power of the radius.
-        let turns =
-            model.problem.setting().azimuthal.map_or(0, |m| m.unsigned_abs()) * u32::from(!model.exterior.absorbs);
-        let deepest = match turns {
-            0 => deepest,
-            _ => deepest.max(model.length() * (0.96 * order.min(13.0) / f64::from(turns)).exp()),
+        let deepest = match model.problem.setting().azimuthal {
+            Some(m) if m != 0 && !model.exterior.absorbs => {
+                deepest.max(model.length() * (0.96 * order.min(13.0) / f64::from(m).abs()).exp())
+            }
+            _ => deepest,
         };
         let first = (3.0 / self.fastest).min(4.0 * model.exterior.margin);
         let count = (deepest / first).log(RATIO).ceil().max(1.0) as i32;
@@ -103,9 +103,8 @@ impl Model {
 
 /// The same in one medium.
 fn orders_in(model: &Model, materials: &Materials, id: usize) -> impl Iterator<Item = c64> {
-    let (point, phase) = (model.points[id].first().copied().unwrap_or_default(), |of: &Materials| {
-        of.equation.gauge.as_ref().map_or(c64::ZERO, |gauge| gauge.phase)
-    });
+    let point = model.points[id].first().copied().unwrap_or_default();
+    let phase = |of: &Materials| of.equation.gauge.as_ref().map_or(c64::ZERO, |gauge| gauge.phase);
     let [a, b] = [&materials.bulk[id].a, &materials.bulk[id].b].map(|of| of.sample(&[point])[0]);
     let phase = phase(materials) - TAU * (phase(&model.materials).re / TAU).round();
     model.problem.setting().floquet.iter().flat_map(move |floquet| {

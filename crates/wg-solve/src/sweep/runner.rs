@@ -55,11 +55,10 @@ impl<'a> Runner<'a> {
     }
 
     pub fn problem_at(&self, index: usize) -> Result<Problem, Error> {
-        if let Some(problem) = self.problems.get(index).and_then(OnceLock::get) {
-            return Ok(problem.clone());
-        }
-        let problem = self.problem_with(self.values[index])?;
-        Ok(self.problems.get(index).map_or(&problem, |slot| slot.get_or_init(|| problem.clone())).clone())
+        let Some(slot) = self.problems.get(index) else { return self.problem_with(self.values[index]) };
+        wg_base::checkpoint();
+        let problem = slot.get().cloned().map_or_else(|| self.problem_with(self.values[index]), Ok)?;
+        Ok(slot.get_or_init(|| problem).clone())
     }
 
     pub fn model_at(&self, index: usize) -> Result<Model, Error> {

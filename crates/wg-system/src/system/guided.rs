@@ -146,8 +146,8 @@ impl System<'_> {
     ) -> Result<(Vec<c64>, Vec<Doubtful>), Error> {
         let (claddings, stretch) = (claddings(self.model, self.materials, lead, cell), self.model.exterior.stretch());
         let (mut bound, mut doubtful, needed) = (Vec::new(), Vec::new(), 0.75 * self.spaces.level.depth);
+        let is_periodic = !self.model.exterior.is_tapped(lead);
         for &alpha in exponents {
-            let is_periodic = !self.model.exterior.is_tapped(lead);
             let beta = if is_periodic { reduced(alpha) } else { alpha } / cell.period();
             let squares_of = |beta: c64| claddings.iter().map(move |of| of.ratio * (beta * beta - of.square));
             let squares: Vec<c64> = squares_of(beta).collect();
