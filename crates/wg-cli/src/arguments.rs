@@ -66,9 +66,10 @@ enum MethodName {
 impl Common {
     /// Reads the problem, tries the output files and starts the threads, so that it fails before any long work.
     pub fn start(&self, files: &Files) -> Result<(Problem, Options, Output), Failure> {
+        let threads = self.start_threads();
         let problem = Problem::read(&self.file)?.with_settings(&self.set)?;
         let output = Output::open(&self.to, files)?;
-        self.start_threads()?;
+        threads?;
         let mut options = Options::default();
         options.tolerance = self.tol;
         options.method = match self.method {
@@ -102,11 +103,18 @@ impl Common {
                 )));
             }
         }
-        let threads =
-            rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(memory::STACK).start_handler(move |_| {
-                progress::attach();
-                room.is_none_or(|room| room >= 4 * count.max(4)).then(memory::prepare_heap);
-            });
+        let is_roomy = room.is_none_or(|room| room >= 4 * count.max(4));
+        let start = move |is_idle: bool| {
+            progress::attach();
+            is_roomy.then(|| memory::prepare_heap(is_idle));
+        };
+        let mut threads = rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(memory::STACK);
+        // That saves a thread's start, and a wait at each parallel step.
+        if room.is_none() && memory::has_deep_stack() {
+            threads = threads.use_current_thread();
+            start(false);
+        }
+        let threads = threads.start_handler(move |_| start(true));
         threads.build_global().map_err(|error| Failure::input(format!("cannot start the threads: {error}")))
     }
 }

@@ -2,8 +2,7 @@
 //!
 //! `sysinfo` counts a group's file cache as in use, so a job that has read large files would seem to have no room.
 
-use super::number_after;
-use std::fs::read_to_string;
+use super::{number_after, read};
 use std::path::{Path, PathBuf};
 
 /// The names that one version of cgroups uses.
@@ -36,7 +35,7 @@ const VERSIONS: [Version; 2] = [
 
 /// The least that is left in the process's group or in one above it. `root` holds `proc` and `sys`.
 pub fn available(root: &Path) -> Option<u64> {
-    let [groups, mounts] = ["cgroup", "mountinfo"].map(|name| read_to_string(root.join("proc/self").join(name)).ok());
+    let [groups, mounts] = ["cgroup", "mountinfo"].map(|name| read(root.join("proc/self").join(name)));
     let (groups, mounts) = (groups?, mounts?);
     let room = |version: &Version| {
         let folders = mounts.lines().filter_map(|mount| version.folders(&groups, mount)).flatten();

@@ -2,6 +2,8 @@
 
 mod cgroup;
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 use sysinfo::System;
 
@@ -14,6 +16,8 @@ const ARENA: u64 = 64 << 20;
 const SCRATCH: u64 = 16 << 20;
 /// Nearly the largest block that glibc will take from a heap.
 const HEAP: usize = 30 << 20;
+/// As much as can be touched while the problem is read.
+const FIRST_PAGES: usize = 1 << 20;
 
 /// The bytes that a solve in the current thread pool may take, for [`wg_solve::Options::memory`].
 ///
@@ -21,19 +25,28 @@ const HEAP: usize = 30 << 20;
 /// cgroups, `ulimit -v` and `ulimit -d`. It is `None` if the system tells nothing.
 pub fn available() -> Option<u64> {
     // A thread's arena is reserved when it first allocates, and must be counted as in use.
-    let threads = rayon::broadcast(|_| std::hint::black_box(Box::new(0_u8))).len() as u64;
+    let reserve = |_| rayon::broadcast(|_| std::hint::black_box(Box::new(0_u8))).len() as u64;
+    let threads = room_for_threads().map(reserve);
     let mut system = System::new();
     system.refresh_memory();
     let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
-    let ulimits = under_ulimits().map(|room| Some(room?.saturating_sub(threads * SCRATCH)));
+    let ulimits = threads
+        .into_iter()
+        .flat_map(|threads| under_ulimits().map(|room| Some(room?.saturating_sub(threads * SCRATCH))));
     [machine, cgroup::available(Path::new("/"))].into_iter().chain(ulimits).flatten().min()
 }
 
 /// Has glibc keep what is freed, for use again, and grow the current thread's heap in one step and not in hundreds.
 ///
-/// It goes by the largest block that has been freed. No page of these is touched.
-pub(crate) fn prepare_heap() {
+/// It goes by the largest block that has been freed. A thread that `is_idle` also touches the pages that it needs first.
+pub(crate) fn prepare_heap(is_idle: bool) {
     (0..2).for_each(|_| drop(std::hint::black_box(Vec::<u8>::with_capacity(HEAP))));
+    drop(std::hint::black_box(vec![1_u8; usize::from(is_idle) * FIRST_PAGES]));
+}
+
+/// Whether the main thread has a stack that will do for one of the solver's.
+pub(crate) fn has_deep_stack() -> bool {
+    number_after("/proc/self/limits", "Max stack size").is_some_and(|size| size >= STACK as u64 / 2)
 }
 
 /// How many more threads would fill what `ulimit -v` and `ulimit -d` leave, if either is set.
@@ -44,14 +57,23 @@ pub fn room_for_threads() -> Option<usize> {
 
 /// What is left of the address space and of the data segment, where they are limited.
 fn under_ulimits() -> [Option<u64>; 2] {
+    let limits = read("/proc/self/limits").unwrap_or_default();
     [("Max address space", "VmSize:"), ("Max data size", "VmData:")].map(|(limit, used)| {
-        let limit = number_after("/proc/self/limits", limit)?;
-        Some(limit.saturating_sub(number_after("/proc/self/status", used).unwrap_or(0) << 10))
+        Some(number_in(&limits, limit)?.saturating_sub(number_after("/proc/self/status", used).unwrap_or(0) << 10))
     })
 }
 
 /// The number on the file's first line that starts with `label`. A word such as `max` or `unlimited` is none.
 fn number_after(file: impl AsRef<Path>, label: &str) -> Option<u64> {
-    let text = std::fs::read_to_string(file).ok()?;
+    number_in(&read(file)?, label)
+}
+
+fn number_in(text: &str, label: &str) -> Option<u64> {
     text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+}
+
+/// The kernel's files claim to be empty, so `read_to_string` would take them in many small pieces.
+fn read(file: impl AsRef<Path>) -> Option<String> {
+    let mut text = String::with_capacity(1 << 13);
+    File::open(file).ok()?.take(u64::MAX).read_to_string(&mut text).ok().map(|_| text)
 }
