@@ -53,7 +53,7 @@ pub struct Meshes {
 pub struct Grading {
     /// The rings of ever smaller triangles.
     pub levels: usize,
-    /// What [`Mesh::relief`] gains with each ring after the first.
+    /// What [`Mesh::relief`] gains with each ring.
     pub relief: f64,
     /// The relief of all triangles at the corner. It fades over their neighbours.
     pub around: f64,

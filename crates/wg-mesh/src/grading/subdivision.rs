@@ -147,7 +147,7 @@ impl Cutter<'_> {
                 let (paired, relief) =
                     (ahead.len().min(behind.len()), self.reliefs.get(vertices[corner] as usize).unwrap_or(&0.0));
                 for (ring, (&right, &left)) in ahead.iter().zip(behind).enumerate() {
-                    polygons.push(([&inner[..], &[right, left]].concat(), relief * (paired - ring - 1) as f64));
+                    polygons.push(([&inner[..], &[right, left]].concat(), relief * (paired - ring) as f64));
                     inner = vec![left, right];
                 }
 

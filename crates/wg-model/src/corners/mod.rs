@@ -15,8 +15,6 @@ use wg_problem::Boundary;
 const DEEPEST_ORDER: f64 = 22.0;
 /// Exponents below this are guesses, or decay too slowly to relieve anything.
 const LOWEST_RELIEVED: f64 = 0.45;
-/// The share that is taken of the relief that would give all rings the same error.
-const RELIEF: f64 = 0.8;
 /// A narrower sector is a cusp.
 const CUSP: f64 = 1e-3;
 /// In radians.
@@ -55,9 +53,9 @@ pub(crate) fn grading(model: &Model, corner: &Corner, order: f64) -> Grading {
     // Where a corner has a length of its own, its terms begin there, from a field that is already small or smooth.
     let own_length = levels_to_skin(model, corner).max(levels_in_cusp(model, corner));
     let levels = levels.max(own_length + 0.5 * levels);
-    // Each ring holds less of the energy than the one before, and so can do with a lower order.
+    // Each ring holds less of the energy than the one before, and has the same error with a lower order.
     let is_plain = !(probed || model.fixed_order || depth > 0.0 || own_length > 0.0 || lowest < LOWEST_RELIEVED);
-    let relief = if is_plain { RELIEF * 3.22 / 1.92 * lowest } else { 0.0 };
+    let relief = if is_plain { 3.22 / 1.92 * lowest } else { 0.0 };
     // The singularity itself is left with the lowest.
     let levels = if relief > 0.0 && levels > 2.0 { levels + 0.7 } else { levels };
     // Two resolutions with the same levels would share their error, so the coarser ones stop short of the limit.
