@@ -46,7 +46,7 @@ impl BandCounter {
 
     /// The multipliers e^{iα} of all modes but the fastest.
     pub fn multipliers(&self) -> Result<Vec<c64>, ClosureError> {
-        Ok(Coupling::new(self.matrix.as_ref(), self.unknowns, ACCURACY)?.pencil.values().to_vec())
+        Ok(Coupling::new(self.matrix.as_ref(), self.unknowns, &|_| ACCURACY)?.pencil.values().to_vec())
     }
 }
 

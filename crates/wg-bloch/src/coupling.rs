@@ -5,9 +5,9 @@
 //! q = Zᴴw. A mode's vector holds its p, and the q of the cell before.
 
 use wg_dense::{
-    CMat, CRef, Scalar, c64, complement, complexify, hstack, mul, mul_adjoint, real, row_space, solve, vstack,
+    CMat, CRef, Scalar, c64, complement, complexify, hstack, mul, mul_adjoint, real, row_space_by_rank, solve, vstack,
 };
-use wg_dtn::{ClosureError, ModeBasis};
+use wg_dtn::{ClosureError, ModeBasis, balancing};
 use wg_qep::{Pencil, Subspace};
 
 /// Blocks that are adjoint to this share are so but for rounding.
@@ -28,16 +28,9 @@ pub(crate) struct Coupling {
     response: (CMat, c64),
 }
 
-/// The factors that scale a cell's unknowns so that a contrast in `a` or a thin element does not swamp the rest.
-pub(crate) fn balancing(cell: CRef<'_>, n: usize) -> Vec<f64> {
-    let largest = |i: usize| cell.col(i).norm_max();
-    let strength = |i: usize| if i < 2 * n { largest(i % n).max(largest(n + i % n)) } else { largest(i) };
-    (0..cell.nrows()).map(|i| strength(i).sqrt().recip()).collect()
-}
-
 impl Coupling {
-    /// For `n` unknowns on a face. What passes with less than this share of the whole is left out.
-    pub fn new(cell: CRef<'_>, n: usize, accuracy: f64) -> Result<Self, ClosureError> {
+    /// For `n` unknowns on a face. What passes with less than a share of the whole is left out, given for each rank.
+    pub fn new(cell: CRef<'_>, n: usize, accuracy: &dyn Fn(usize) -> f64) -> Result<Self, ClosureError> {
         let (scale, size) = (balancing(cell, n), cell.nrows() - n);
         let (near, far): (Vec<usize>, Vec<usize>) = ((0..n).chain(2 * n..cell.nrows()).collect(), (n..2 * n).collect());
         let block = |rows: &[usize], columns: &[usize]| {
@@ -89,8 +82,10 @@ impl Coupling {
 
     /// The modes of an invariant subspace of the pencil.
     pub fn modes(&self, subspace: &Subspace) -> ModeBasis {
-        let (next, values) =
-            (mul(subspace.basis.as_ref(), subspace.action.as_ref()), self.values(&subspace.basis, &subspace.action));
+        let (next, values) = (
+            mul(subspace.basis.as_ref(), subspace.action.as_ref()),
+            self.values(&self.response.0, &subspace.basis, &subspace.action),
+        );
         let balance =
             mul(self.own.as_ref(), values.as_ref()) + mul(self.ahead.as_ref(), next.subrows(0, self.ahead.ncols()));
         self.unscaled(values, balance, subspace.action.clone())
@@ -101,13 +96,13 @@ impl Coupling {
     /// Each mode is preceded by the least that excites it. The other solutions end within their own cell.
     pub fn completed(&self, vectors: &CMat, step: &CMat) -> ModeBasis {
         let (n, rank, (p, q)) = (self.unknowns, self.rank(), vectors.as_ref().split_at_row(self.ahead.ncols()));
-        let unfelt = real(self.felt.as_ref())
-            .map_or_else(|| complement(self.felt.as_ref()), |real| complexify(complement(real.as_ref()).as_ref()));
+        let unfelt = complement(self.felt.as_ref());
         let exciting = mul(self.felt.as_ref(), q);
         let balance = mul(self.own.as_ref(), exciting.as_ref()) + mul(self.ahead.as_ref(), p);
         let mut balance = hstack(&[balance.as_ref(), mul(self.own.as_ref(), unfelt.as_ref()).as_ref()]);
         let mut values = hstack(&[exciting.as_ref(), unfelt.as_ref()]);
-        let next = vstack(&[step.as_ref(), mul_adjoint(unfelt.as_ref(), self.values(vectors, step).as_ref()).as_ref()]);
+        let beside = self.values(&mul_adjoint(unfelt.as_ref(), self.response.0.as_ref()), vectors, step);
+        let next = vstack(&[step.as_ref(), beside.as_ref()]);
         let mut step = hstack(&[next.as_ref(), CMat::zeros(next.nrows(), next.nrows() - rank).as_ref()]);
         if values.nrows() > n {
             // The inner unknowns' own equations must hold too.
@@ -119,11 +114,11 @@ impl Coupling {
         self.unscaled(values, balance, step)
     }
 
-    /// The w of modes.
-    fn values(&self, vectors: &CMat, step: &CMat) -> CMat {
-        let (response, shift) = &self.response;
+    /// The w of modes, or its combinations if `response` has those of the rows of our own.
+    fn values(&self, response: &CMat, vectors: &CMat, step: &CMat) -> CMat {
+        let shift = self.response.1;
         let factor = CMat::from_fn(step.nrows(), step.ncols(), |i, j| shift * f64::from(i == j) - step[(i, j)]);
-        mul(response.as_ref(), mul(vectors.as_ref(), factor.as_ref()).as_ref())
+        mul(mul(response.as_ref(), vectors.as_ref()).as_ref(), factor.as_ref())
     }
 
     fn unscaled(&self, values: CMat, balance: CMat, step: CMat) -> ModeBasis {
@@ -137,8 +132,7 @@ impl Coupling {
 }
 
 /// U, and V with orthonormal columns, for which U Vᴴ is the matrix.
-fn factored(matrix: &CMat, accuracy: f64) -> [CMat; 2] {
-    let in_reals = real(matrix.as_ref()).map(|real| complexify(row_space(real.as_ref(), accuracy).as_ref()));
-    let basis = in_reals.unwrap_or_else(|| row_space(matrix.as_ref(), accuracy));
+fn factored(matrix: &CMat, accuracy: &dyn Fn(usize) -> f64) -> [CMat; 2] {
+    let basis = row_space_by_rank(matrix.as_ref(), accuracy);
     [mul(matrix.as_ref(), basis.as_ref()), basis]
 }

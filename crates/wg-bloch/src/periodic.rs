@@ -1,11 +1,15 @@
 //! Bloch modes of a condensed cell.
 
 use crate::coupling::Coupling;
-use wg_dense::mul;
+use wg_dense::{CMat, block_diagonal, c64, hstack, mul};
 use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis};
 
 /// Modes are handed on up to this |e^{iα}|, so that those near the unit circle come with their opposites.
 pub(crate) const LARGEST_MULTIPLIER: f64 = 1.001;
+/// Modes that decay by more than some number in this range in a period need no test of their direction.
+const PLAIN_DECAYS: [f64; 2] = [0.5, 2.0];
+/// From this rank on, the next block of directions is less than a level of refinement weaker.
+const MANY: f64 = 64.0;
 /// The share of what passes through a cell that is lost in its rounding.
 const ROUNDING: f64 = 1e-14;
 
@@ -14,36 +18,59 @@ const ROUNDING: f64 = 1e-14;
 pub struct Bloch {
     resolution: f64,
     accuracy: f64,
+    /// The factor on that where many modes survive.
+    slack: f64,
 }
 
 impl Bloch {
     /// Multipliers that are closer than `resolution` count as equal.
     pub fn new(resolution: f64) -> Self {
-        Self { resolution, accuracy: ROUNDING }
+        Self { resolution, accuracy: ROUNDING, slack: 1.0 }
     }
 
     /// Lets what is less than this share of all that passes through a cell end in it.
     pub fn with_accuracy(self, accuracy: f64) -> Self {
         Self { accuracy: accuracy.max(ROUNDING), ..self }
     }
+
+    /// Leaves out up to this many times as much, where so many modes survive that any finer accuracy keeps more.
+    pub fn with_slack(self, slack: f64) -> Self {
+        Self { slack: slack.max(1.0), ..self }
+    }
 }
 
 impl LeadClosure for Bloch {
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
         let condensed = cell.condensed()?;
-        let coupling = Coupling::new(condensed.matrix(), cell.section().len(), self.accuracy)?;
+        let accuracy = |rank: usize| self.accuracy * (rank as f64 / MANY).powi(4).clamp(1.0, self.slack);
+        let coupling = Coupling::new(condensed.matrix(), cell.section().len(), &accuracy)?;
         let values = coupling.pencil.values();
-        let bounded: Vec<usize> = (0..values.len()).filter(|&at| values[at].norm() < LARGEST_MULTIPLIER).collect();
-        let subspace = coupling.pencil.span(&bounded)?;
-        let complete = |outgoing: &ModeBasis, mix: wg_dense::CMat| {
-            Ok(coupling.completed(&mul(subspace.basis.as_ref(), mix.as_ref()), &outgoing.step))
+        let (split, bounded) =
+            (clear_modulus(values), (0..values.len()).filter(|&at| values[at].norm() < LARGEST_MULTIPLIER));
+        let (fast, slow): (Vec<usize>, Vec<usize>) = bounded.partition(|&at| values[at].norm() < split);
+        let (fast, slow) = (coupling.pencil.span(&fast)?, coupling.pencil.span(&slow)?);
+        let mut multipliers: Vec<c64> = fast.action.diagonal().column_vector().iter().copied().collect();
+        let needed = coupling.rank().saturating_sub(multipliers.len());
+        let complete = |outgoing: &ModeBasis, mix: CMat| {
+            multipliers.splice(..0, outgoing.multipliers());
+            let vectors = hstack(&[mul(slow.basis.as_ref(), mix.as_ref()).as_ref(), fast.basis.as_ref()]);
+            if vectors.ncols() != coupling.rank() {
+                return Err(ClosureError::Failed(format!("more than {} modes decay", coupling.rank())));
+            }
+            Ok(coupling.completed(&vectors, &block_diagonal(&[outgoing.step.as_ref(), fast.action.as_ref()])))
         };
-        Closure::from_surviving_modes(
-            cell,
-            &coupling.modes(&subspace),
-            condensed.is_lossless(),
-            self.resolution,
-            (coupling.rank(), complete),
-        )
+        let (modes, lossless) = (coupling.modes(&slow), condensed.is_lossless());
+        let closure = Closure::from_surviving_modes(cell, &modes, lossless, self.resolution, (needed, complete))?;
+        Ok(closure.with_multipliers(&multipliers))
     }
+}
+
+/// The modulus among the [`PLAIN_DECAYS`] that is furthest from any multiplier's, so that it parts no two that merge.
+fn clear_modulus(multipliers: &[c64]) -> f64 {
+    let [least, most] = PLAIN_DECAYS;
+    let decays = multipliers.iter().map(|z| -z.norm().ln()).filter(|decay| (least..most).contains(decay));
+    let mut decays: Vec<f64> = decays.chain(PLAIN_DECAYS).collect();
+    decays.sort_by(f64::total_cmp);
+    let widest = decays.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
+    (-widest.map_or(most, |gap| gap[0].midpoint(gap[1]))).exp()
 }

@@ -94,7 +94,7 @@ impl ReducedCell {
 
 /// A cell's slow modes in both directions, and their nodal values. Of a real cell's, one of each conjugate pair.
 fn slow_modes(cell: &LeadCell, is_real: bool, accuracy: f64) -> Result<(ModeBasis, CMat), ClosureError> {
-    let coupling = Coupling::new(cell.condensed()?.matrix(), cell.section().len(), 1e-3 * accuracy)?;
+    let coupling = Coupling::new(cell.condensed()?.matrix(), cell.section().len(), &|_| 1e-3 * accuracy)?;
     let (values, decay) = (coupling.pencil.values(), |z: c64| z.norm().ln().abs());
     let mut slow: Vec<usize> =
         (0..values.len()).filter(|&at| decay(values[at]) < FASTEST && !(is_real && values[at].im < -1e-3)).collect();

@@ -2,11 +2,10 @@
 //!
 //! Below that axis an outgoing mode grows, so decay no longer tells. The modes are followed in small steps instead.
 
-use crate::coupling::balancing;
 use crate::periodic::LARGEST_MULTIPLIER;
 use crate::{CrossSection, uniform};
 use wg_dense::{CMat, CRef, I, ONE, c64, exp_upper, mul, sqrt_upper};
-use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis, reduced};
+use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis, balancing, reduced};
 use wg_qep::Pencil;
 
 /// A cell's mode that changes by more than this in a period is outgoing if it decays.

@@ -52,6 +52,11 @@ pub fn complexify<T: Scalar>(matrix: MatRef<'_, T>) -> CMat {
     Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)].to_complex())
 }
 
+/// A copy of a real matrix in either arithmetic.
+pub(crate) fn widened<T: Scalar>(matrix: &Mat<f64>) -> Mat<T> {
+    Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| T::from_complex(matrix[(i, j)].into()))
+}
+
 /// The largest modulus of an entry; NaN if any is NaN.
 pub fn norm_max<T: Scalar>(matrix: MatRef<'_, T>) -> f64 {
     let squares = matrix.col_iter().flat_map(|column| column.iter()).map(|entry| entry.to_complex().norm_sqr());

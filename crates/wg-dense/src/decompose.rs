@@ -1,57 +1,12 @@
-//! Linear systems, null spaces and eigenproblems.
+//! Small inverses, least squares and eigenproblems.
 
 use crate::scalar::normalised;
-use crate::{Breakdown, CMat, CRef, Scalar, diagonal, hstack, mul, mul_adjoint, norm_max, pick_columns};
-use faer::linalg::solvers::{PartialPivLu, Solve};
-use faer::linalg::triangular_solve::{
-    solve_lower_triangular_in_place, solve_unit_upper_triangular_in_place, solve_upper_triangular_in_place,
-};
+use crate::{Breakdown, CMat, CRef, Scalar, diagonal, mul, mul_adjoint, norm_max, pick_columns};
+use faer::linalg::solvers::Solve;
+use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
 use faer::{Mat, MatRef, Par, c64};
 
-/// An LU decomposition with row pivoting.
-#[derive(Debug, Clone)]
-pub struct Lu(PartialPivLu<c64>);
-
-impl Lu {
-    /// Factors a square matrix.
-    pub fn new(matrix: CRef<'_>) -> Self {
-        Self(matrix.partial_piv_lu())
-    }
-
-    /// A logarithm of the determinant.
-    pub fn log_determinant(&self) -> c64 {
-        let (mut order, mut sum) = (self.0.P().arrays().0.to_vec(), c64::ZERO);
-        for row in 0..order.len() {
-            sum += self.0.U()[(row, row)].ln();
-            while order[row] != row {
-                let other = order[row];
-                order.swap(row, other);
-                sum.im += std::f64::consts::PI;
-            }
-        }
-        sum
-    }
-
-    /// A⁻¹ `rhs`.
-    pub fn solve(&self, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
-        let mut out = rhs.to_owned();
-        if rhs.nrows() * rhs.nrows() * rhs.ncols() > 8_000_000 {
-            let (first, second) = out.as_mut().split_at_col_mut(rhs.ncols() / 2);
-            rayon::join(|| self.0.solve_in_place(first), || self.0.solve_in_place(second));
-        } else if rhs.nrows() > 0 && rhs.ncols() > 0 {
-            self.0.solve_in_place(out.as_mut());
-        }
-        Breakdown::unless_finite(out.as_ref()).map_err(|_| Breakdown::Singular)?;
-        Ok(out)
-    }
-}
-
-/// `matrix⁻¹ · rhs`.
-pub fn solve(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
-    Lu::new(matrix).solve(rhs)
-}
-
-/// The inverse of a real matrix.
+/// The inverse of a real matrix, on one thread.
 pub fn inverse(matrix: MatRef<'_, f64>) -> Result<Mat<f64>, Breakdown> {
     let mut out = Mat::identity(matrix.nrows(), matrix.nrows());
     matrix.partial_piv_lu().solve_in_place(out.as_mut());
@@ -66,36 +21,6 @@ pub fn least_squares(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdown>
     solve_upper_triangular_in_place(r.as_ref(), out.as_mut(), Par::Seq);
     Breakdown::unless_finite(out.as_ref()).map_err(|_| Breakdown::Singular)?;
     Ok(out)
-}
-
-/// All solutions of `matrix` x = `rhs`, for a wide matrix of full rank, by elimination with column pivoting.
-///
-/// The columns are a basis of the null space, and then one solution for each column of `rhs`.
-pub fn underdetermined(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
-    let (rank, size) = (matrix.nrows(), matrix.ncols());
-    let free = size - rank;
-    if rank == 0 {
-        return Ok(Mat::identity(size, free + rhs.ncols()));
-    }
-    // P Aᵀ = [L₁; L₂] U, so A x = b means L₁ᵀ y₁ + L₂ᵀ y₂ = U⁻ᵀ b for y = P x.
-    let factors = matrix.transpose().partial_piv_lu();
-    let (square, rest) = factors.L().split_at_row(rank);
-    let mut bound = hstack(&[(-rest.transpose()).as_ref(), rhs]);
-    solve_lower_triangular_in_place(factors.U().transpose(), bound.as_mut().subcols_mut(free, rhs.ncols()), Par::Seq);
-    solve_unit_upper_triangular_in_place(square.transpose(), bound.as_mut(), Par::Seq);
-    let mut solutions = Mat::zeros(size, bound.ncols());
-    let order = factors.P().arrays().0;
-    for column in 0..bound.ncols() {
-        (0..rank).for_each(|row| solutions[(order[row], column)] = bound[(row, column)]);
-    }
-    (0..free).for_each(|column| solutions[(order[rank + column], column)] = crate::ONE);
-    Breakdown::unless_finite(solutions.as_ref()).map_err(|_| Breakdown::Singular)?;
-    Ok(solutions)
-}
-
-/// A basis of the null space of a wide matrix of full rank.
-pub fn null_space(matrix: CRef<'_>) -> Result<CMat, Breakdown> {
-    underdetermined(matrix, Mat::zeros(matrix.nrows(), 0).as_ref())
 }
 
 /// A thin singular value decomposition, `left · diag(values) · rightᴴ`.
@@ -170,26 +95,6 @@ pub fn eigh_general<T: Scalar>(matrix: MatRef<'_, T>, weight: MatRef<'_, T>) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::norm_max;
-
-    fn scattered(rows: usize, columns: usize) -> CMat {
-        Mat::from_fn(rows, columns, |i, j| c64::cis(((1 + i) * (3 + j * j + i)) as f64))
-    }
-
-    #[test]
-    fn a_null_space_is_annihilated_and_has_full_rank() {
-        let matrix = scattered(5, 9);
-        let basis = null_space(matrix.as_ref()).unwrap();
-        assert!(norm_max(mul(matrix.as_ref(), basis.as_ref()).as_ref()) < 1e-13);
-        assert!(Svd::new(basis.as_ref()).unwrap().values[3] >= 1.0 - 1e-12);
-    }
-
-    #[test]
-    fn an_underdetermined_system_gets_a_solution() {
-        let (matrix, rhs) = (scattered(5, 9), scattered(5, 2));
-        let solutions = underdetermined(matrix.as_ref(), rhs.as_ref()).unwrap();
-        assert!(norm_max((mul(matrix.as_ref(), solutions.subcols(4, 2)) - rhs).as_ref()) < 1e-13);
-    }
 
     #[test]
     fn a_large_matrix_of_tiny_entries_keeps_its_eigenvalues() {
@@ -197,10 +102,5 @@ mod tests {
         for (n, value) in (1..).zip(f64::eigh(chain.as_ref()).unwrap().0) {
             assert!((1e20 * value + 2.0 * (std::f64::consts::PI * f64::from(n) / 201.0).cos()).abs() < 1e-13);
         }
-    }
-
-    #[test]
-    fn a_singular_system_is_an_error() {
-        assert_eq!(solve(CMat::zeros(3, 3).as_ref(), scattered(3, 1).as_ref()), Err(Breakdown::Singular));
     }
 }

@@ -1,6 +1,7 @@
 //! The few directions that a matrix, or a set of vectors, really has.
 
-use crate::{Breakdown, Scalar, hstack, mul, mul_adjoint};
+use crate::blocks::widened;
+use crate::{Breakdown, Scalar, mul, mul_adjoint, real};
 use faer::{Mat, MatRef};
 
 /// Directions are found this many at a time.
@@ -8,20 +9,32 @@ const BLOCK: usize = 12;
 
 /// Orthonormal columns V for which `matrix` V Vᴴ is the matrix, to this share of its norm.
 pub fn row_space<T: Scalar>(matrix: MatRef<'_, T>, accuracy: f64) -> Mat<T> {
+    row_space_by_rank(matrix, &|_| accuracy)
+}
+
+/// The same, where the share depends on the number of columns.
+pub fn row_space_by_rank<T: Scalar>(matrix: MatRef<'_, T>, accuracy: &dyn Fn(usize) -> f64) -> Mat<T> {
+    if let Some(matrix) = T::COMPLEX.then(|| real(matrix)).flatten() {
+        return widened(&row_space_by_rank(matrix.as_ref(), accuracy));
+    }
     let (mut rest, mut basis) = (matrix.adjoint().to_owned(), Mat::zeros(matrix.ncols(), 0));
-    let allowed = accuracy * rest.norm_l2();
-    while basis.ncols() < basis.nrows() && rest.norm_l2() > allowed {
-        let mix = erratic(rest.ncols(), BLOCK.min(basis.nrows() - basis.ncols()), basis.ncols());
-        let block = beyond(basis.as_ref(), mul(rest.as_ref(), mix.as_ref()));
+    let whole = rest.norm_l2();
+    while basis.ncols() < basis.nrows() && rest.norm_l2() > accuracy(basis.ncols()) * whole {
+        let (rank, count) = (basis.ncols(), BLOCK.min(basis.nrows() - basis.ncols()));
+        let block = beyond(basis.as_ref(), mul(rest.as_ref(), erratic(rest.ncols(), count, rank).as_ref()));
         let share = mul_adjoint(block.as_ref(), rest.as_ref());
         T::gemm(rest.as_mut(), true, block.as_ref(), false, share.as_ref(), -1.0);
-        basis = hstack(&[basis.as_ref(), block.as_ref()]);
+        basis.reserve(block.nrows(), (rank + count).next_power_of_two());
+        basis.resize_with(block.nrows(), rank + count, |i, j| block[(i, j - rank)]);
     }
     basis
 }
 
 /// The columns that make these orthonormal ones a whole basis.
 pub fn complement<T: Scalar>(basis: MatRef<'_, T>) -> Mat<T> {
+    if let Some(basis) = T::COMPLEX.then(|| real(basis)).flatten() {
+        return widened(&complement(basis.as_ref()));
+    }
     beyond(basis, erratic(basis.nrows(), basis.nrows() - basis.ncols(), 0))
 }
 

@@ -1,7 +1,8 @@
 //! Matrix products.
 
+use crate::blocks::widened;
 use crate::{Scalar, real};
-use faer::{Mat, MatRef, c64};
+use faer::{Mat, MatMut, MatRef, c64};
 
 /// Products with more multiplications than this are split over threads.
 const PARALLEL_WORK: usize = 8_000_000;
@@ -37,7 +38,8 @@ pub fn zero_padded<T: Scalar>(matrix: MatRef<'_, T>) -> Mat<T> {
 fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> Mat<T> {
     let work = left.nrows() * left.ncols() * right.ncols();
     if let Some(left) = (T::COMPLEX && work >= SPLIT_WORK && right.ncols() >= 32).then(|| real(left)).flatten() {
-        return real_product(left.as_ref(), right);
+        // A lossless piece's matrix is real, and its product with a complex one needs half of the arithmetic.
+        return in_parts(right, |right| product(left.as_ref(), false, right));
     }
     let is_ragged = !left.nrows().is_multiple_of(8) && left.row_stride() == 1 && left.nrows() < 512;
     let padded = (is_ragged && right.ncols() >= 8).then(|| zero_padded(left));
@@ -60,16 +62,27 @@ fn product<T: Scalar>(left: MatRef<'_, T>, conj: bool, right: MatRef<'_, T>) -> 
     out
 }
 
-/// A lossless piece's matrix is real, and its product with a complex one needs half of the arithmetic.
-fn real_product<T: Scalar>(left: MatRef<'_, f64>, right: MatRef<'_, T>) -> Mat<T> {
-    if let Some(right) = real(right) {
-        let found = product(left, false, right.as_ref());
-        return Mat::from_fn(found.nrows(), found.ncols(), |i, j| T::ONE * found[(i, j)]);
+/// A real linear map of each column, applied to the real parts and to any imaginary ones.
+pub(crate) fn in_parts<T: Scalar>(columns: MatRef<'_, T>, map: impl Fn(MatRef<'_, f64>) -> Mat<f64>) -> Mat<T> {
+    if let Some(columns) = real(columns) {
+        return widened(&map(columns.as_ref()));
     }
     let part = |value: c64, which: usize| if which == 0 { value.re } else { value.im };
-    let parts = Mat::from_fn(right.nrows(), 2 * right.ncols(), |i, j| part(right[(i, j / 2)].to_complex(), j % 2));
-    let found = product(left, false, parts.as_ref());
-    Mat::from_fn(left.nrows(), right.ncols(), |i, j| {
+    let parts =
+        Mat::from_fn(columns.nrows(), 2 * columns.ncols(), |i, j| part(columns[(i, j / 2)].to_complex(), j % 2));
+    let found = map(parts.as_ref());
+    Mat::from_fn(found.nrows(), columns.ncols(), |i, j| {
         T::from_complex(c64::new(found[(i, 2 * j)], found[(i, 2 * j + 1)]))
     })
+}
+
+/// Works on a matrix's columns, on two threads if so many multiplications for each entry make that pay.
+pub(crate) fn by_halves<T: Scalar>(matrix: MatMut<'_, T>, each: usize, work: impl Fn(MatMut<'_, T>) + Sync) {
+    let (entries, half) = (matrix.nrows() * matrix.ncols(), matrix.ncols() / 2);
+    if entries * each >= PARALLEL_WORK / 2 {
+        let (first, second) = matrix.split_at_col_mut(half);
+        rayon::join(|| work(first), || work(second));
+    } else if entries > 0 {
+        work(matrix);
+    }
 }

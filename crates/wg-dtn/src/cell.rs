@@ -23,6 +23,8 @@ pub struct LeadCell {
     pub(crate) energy: Vec<Coefficient>,
     keep: Keep,
     is_layered: bool,
+    /// The cell that this one is when run backwards, and takes its condensation from.
+    opposite: Option<Arc<LeadCell>>,
     condensed: OnceLock<Condensed>,
     whole: OnceLock<Condensed>,
 }
@@ -45,6 +47,7 @@ impl LeadCell {
             energy,
             keep: Keep::Everywhere,
             is_layered: false,
+            opposite: None,
             condensed,
             whole,
         }
@@ -94,6 +97,11 @@ impl LeadCell {
         self.is_layered
     }
 
+    /// Says that its space is [`Space::backwards`] of another cell's, which has the same equation and keeps the same fields.
+    pub fn opposite_to(self, opposite: Arc<Self>) -> Self {
+        Self { opposite: Some(opposite), ..self }
+    }
+
     /// Sets where fields will be wanted.
     pub fn keeping(self, keep: Keep) -> Self {
         Self { keep, ..self }
@@ -133,7 +141,7 @@ impl LeadCell {
     ///
     /// Its matrix takes those to (−g on the near face, g on the far face, 0).
     pub fn condensed(&self) -> Result<&Condensed, FemError> {
-        self.cached(&self.condensed, &self.keep)
+        self.cached(false)
     }
 
     /// The condensed matrix with the far face held at `multiplier` times the near one. It is singular at a mode's.
@@ -154,10 +162,9 @@ impl LeadCell {
 
     /// The field of each of the modes in the whole first cell.
     pub fn fields(&self, modes: &ModeBasis) -> Result<Vec<Field>, ClosureError> {
-        let whole = if self.keep == Keep::Everywhere { &self.condensed } else { &self.whole };
         let far = [&modes.traces, &modes.fluxes].map(|near| mul(near.as_ref(), modes.step.as_ref()));
         let near = [modes.traces.as_ref(), modes.fluxes.as_ref()];
-        fields_between(self.cached(whole, &Keep::Everywhere)?, near, [far[0].as_ref(), far[1].as_ref()])
+        fields_between(self.cached(self.keep != Keep::Everywhere)?, near, [far[0].as_ref(), far[1].as_ref()])
     }
 
     /// The Hermitian form of the energy that the modes store in a cell.
@@ -199,11 +206,15 @@ impl LeadCell {
     }
 
     /// Condenses outside the lock: a thread that waits takes up other work, which may ask for this cell.
-    fn cached<'a>(&self, slot: &'a OnceLock<Condensed>, keep: &Keep) -> Result<&'a Condensed, FemError> {
+    fn cached(&self, is_whole: bool) -> Result<&Condensed, FemError> {
+        let (slot, keep) = if is_whole { (&self.whole, &Keep::Everywhere) } else { (&self.condensed, &self.keep) };
         if let Some(condensed) = slot.get() {
             return Ok(condensed);
         }
-        let condensed = condense(&self.space, &self.equation, &[Port::new(&self.section, false); 2], keep)?;
+        let condensed = match &self.opposite {
+            Some(opposite) => opposite.cached(is_whole)?.backwards(&self.space, self.section.len()),
+            None => condense(&self.space, &self.equation, &[Port::new(&self.section, false); 2], keep)?,
+        };
         Ok(slot.get_or_init(|| condensed))
     }
 }
@@ -223,6 +234,13 @@ pub(crate) fn fields_between(
         values = vstack(&[values.as_ref(), least_squares(on_inner, rest.as_ref())?.as_ref()]);
     }
     Ok((0..values.ncols()).map(|column| cell.recover(values.col_as_slice(column), false)).collect())
+}
+
+/// The factors that scale a cell's unknowns so that a contrast in `a` or a thin element does not swamp the rest.
+pub fn balancing(cell: CRef<'_>, n: usize) -> Vec<f64> {
+    let largest = |i: usize| cell.col(i).norm_max();
+    let strength = |i: usize| if i < 2 * n { largest(i % n).max(largest(n + i % n)) } else { largest(i) };
+    (0..cell.nrows()).map(|i| strength(i).sqrt().recip()).collect()
 }
 
 /// [`LeadCell::folded`] of any cell's matrix, with `n` unknowns on a face.

@@ -1,10 +1,11 @@
 //! A whole lead as the junction sees it: some buffer cells, and then the closure.
 
+use crate::buffer::Buffer;
 use crate::cell::fields_between;
 use crate::{Channels, Closure, ClosureError, Convention, LeadCell, ModeBasis};
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
-use wg_dense::{CMat, CRef, I, block_diagonal, c64, diagonal, hstack, mul, underdetermined, vstack};
+use wg_dense::{CMat, CRef, I, c64, diagonal, hstack, mul, vstack};
 use wg_fem::Field;
 
 /// The solutions of a lead on the face where it meets the junction's mesh.
@@ -53,8 +54,11 @@ impl HalfGuide {
         let along = |modes: &ModeBasis| power(modes.step.as_ref(), (inside + buffer) as u64);
         let end = closure.outgoing.joined(&incoming.restricted(along(&incoming).as_ref(), incoming.step.clone()));
         let mut faces: Vec<ModeBasis> = Vec::new();
-        for _ in 0..buffer {
-            faces.insert(0, pull_back(cell.condensed()?.matrix(), faces.first().unwrap_or(&end))?);
+        if buffer > 0 {
+            let between = Buffer::new(cell.condensed()?.matrix(), cell.section().len());
+            for _ in 0..buffer {
+                faces.insert(0, between.pull_back(faces.first().unwrap_or(&end))?);
+            }
         }
         let at_end = channels.amplitudes(closure.outgoing.traces.as_ref(), closure.outgoing.fluxes.as_ref());
         let readout = mul(along(&channels.dual).transpose(), at_end.as_ref());
@@ -165,24 +169,6 @@ impl HalfGuide {
             .for_each(|at| step[(at, at)] = wg_dense::ZERO);
         mul(power(step.as_ref(), cells - stepped).as_ref(), states.as_ref())
     }
-}
-
-/// The solutions one cell nearer to the junction that continue as the given ones.
-fn pull_back(cell: CRef<'_>, far: &ModeBasis) -> Result<ModeBasis, ClosureError> {
-    let (n, inner) = (far.traces.nrows(), cell.nrows() - 2 * far.traces.nrows());
-    let incoming = far.count() - n;
-    let mut on_far = mul(cell.subcols(n, n), far.traces.as_ref());
-    let mut far_rows = on_far.as_mut().subrows_mut(n, n);
-    far_rows -= &far.fluxes;
-    // The columns are the near trace, the inner unknowns, and the far state.
-    let whole = hstack(&[cell.subcols(0, n), cell.subcols(2 * n, inner), on_far.as_ref()]);
-    let (near_rows, balance) = whole.as_ref().split_at_row(n);
-    let (unknown, given) = balance.split_at_col(2 * n + inner);
-    let found = underdetermined(unknown, (-given).as_ref())?;
-    let amplitudes = block_diagonal(&[CMat::zeros(0, n).as_ref(), CMat::identity(incoming, incoming).as_ref()]);
-    let found = vstack(&[found.as_ref(), amplitudes.as_ref()]);
-    let step = found.subrows(n + inner, n + incoming).to_owned();
-    Ok(ModeBasis::new(found.subrows(0, n).to_owned(), -mul(near_rows, found.as_ref()), step))
 }
 
 fn power(matrix: CRef<'_>, exponent: u64) -> CMat {

@@ -7,6 +7,7 @@
 //! To try another method, implement [`LeadClosure`].
 
 mod basis;
+mod buffer;
 mod cell;
 mod channels;
 mod closure;
@@ -17,7 +18,7 @@ mod phase;
 mod select;
 
 pub use basis::ModeBasis;
-pub use cell::{LeadCell, folded};
+pub use cell::{LeadCell, balancing, folded};
 pub use channels::{Channels, Convention};
 pub use closure::{Closure, LeadClosure, reduced};
 pub use compat::*;

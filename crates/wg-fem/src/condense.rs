@@ -31,7 +31,7 @@ pub struct Condensed {
     space: Arc<Space>,
     fixed: Vec<c64>,
     rows: Rows,
-    factors: Stored,
+    factors: Arc<Stored>,
 }
 
 /// The nodes and taps that were left, each with its row in the matrix and the factor on that; none if it is held at zero.
@@ -99,7 +99,23 @@ impl Condensed {
             space: self.space.clone(),
             fixed: self.fixed.clone(),
             rows: Vec::new(),
-            factors: Stored::Complex(Vec::new()),
+            factors: Stored::Complex(Vec::new()).into(),
+            ..*self
+        }
+    }
+
+    /// That of a cell with `n` unknowns on a face, in the `space` that is [`Space::backwards`] of its own.
+    pub fn backwards(&self, space: &Arc<Space>, n: usize) -> Self {
+        let (size, other) = (self.load.len(), |row: usize| if row < 2 * n { (row + n) % (2 * n) } else { row });
+        let others: Vec<usize> = (0..size).map(other).collect();
+        Self {
+            matrix: CMat::from_fn(size, size, |i, j| self.matrix[(others[i], others[j])]),
+            load: others.iter().map(|&row| self.load[row]).collect(),
+            gauge: self.gauge.clone(),
+            space: space.clone(),
+            fixed: self.fixed.clone(),
+            rows: self.rows.iter().map(|&(node, row)| (node, row.map(|(row, by)| (others[row], by)))).collect(),
+            factors: self.factors.clone(),
             ..*self
         }
     }
@@ -121,7 +137,7 @@ impl Condensed {
 
     /// For real coefficients, how many eigenvalues of the eliminated block are negative.
     pub fn negative_pivots(&self) -> usize {
-        let Stored::Outside(_, equation) = &self.factors else { return self.pivots.negative };
+        let Stored::Outside(_, equation) = &*self.factors else { return self.pivots.negative };
         let count = || {
             let walls = WallData::new(&self.space, equation).ok()?;
             let found = multifrontal::eliminate::<c64>(&self.space, equation, &walls, Some(&[])).ok()?;
@@ -140,7 +156,7 @@ impl Condensed {
 
     /// A logarithm of the determinant of the eliminated block, unless it was factored from outside.
     pub fn log_determinant(&self) -> Option<c64> {
-        (!matches!(self.factors, Stored::Outside(..))).then_some(self.pivots.log_product)
+        (!matches!(*self.factors, Stored::Outside(..))).then_some(self.pivots.log_product)
     }
 
     /// The field with these values of the remaining unknowns, with the sources and wall values if `driven`.
@@ -156,7 +172,7 @@ impl Condensed {
             values[node as usize] = row.map_or(ZERO, |(row, factor)| factor * remaining[row]);
         }
         let mut local = Vec::new();
-        match &self.factors {
+        match &*self.factors {
             Stored::Outside(interior, _) => interior.substitute(&mut values),
             Stored::Real(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values, &mut local)),
             Stored::Complex(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values, &mut local)),
@@ -212,7 +228,17 @@ impl Job<'_> {
             load[row] += back * (re + I * im);
         }
         let (space, fixed, gauge) = (self.space.clone(), self.walls.fixed.clone(), self.equation.gauge.clone());
-        Condensed { matrix, load, pivots: Pivots::default(), is_lossless, gauge, space, fixed, rows, factors }
+        Condensed {
+            matrix,
+            load,
+            pivots: Pivots::default(),
+            is_lossless,
+            gauge,
+            space,
+            fixed,
+            rows,
+            factors: factors.into(),
+        }
     }
 
     /// The row of each node and tap that is left at the root, and how many rows there are.

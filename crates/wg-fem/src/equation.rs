@@ -1,7 +1,7 @@
 //! The terms of ∇·(a∇u) + b u = f and of its boundary conditions.
 
 use crate::{Coefficient, Gauge};
-use wg_base::Point;
+use wg_base::{Point, cross, minus};
 use wg_dense::c64;
 use wg_mesh::Mesh;
 
@@ -121,21 +121,20 @@ impl Equation {
     pub fn source_strength(&self, mesh: &Mesh) -> f64 {
         let size = |of: &Coefficient, point: Point| of.sample(&[point])[0].norm();
         let corners = |triangle: usize| mesh.triangles()[triangle].map(|vertex| mesh.vertices()[vertex as usize]);
-        let root_of_a = |triangle: usize| {
-            let [p, q, r] = corners(triangle);
-            let centre = [0, 1].map(|c| (p[c] + q[c] + r[c]) / 3.0);
-            (size(&self.media[mesh.medium(triangle)].a, centre).sqrt(), centre)
-        };
+        let centre = |[p, q, r]: [Point; 3]| [0, 1].map(|c| (p[c] + q[c] + r[c]) / 3.0);
         let (mut fluxes, mut largest_value) = (Vec::new(), 0.0);
-        for triangle in (0..mesh.triangles().len()).filter(|&t| !self.media[mesh.medium(t)].f.is_zero()) {
-            let ([p, q, r], (root, centre)) = (corners(triangle), root_of_a(triangle));
-            let area = 0.5 * ((q[0] - p[0]) * (r[1] - p[1]) - (q[1] - p[1]) * (r[0] - p[0])).abs();
-            fluxes.push(area * size(&self.media[mesh.medium(triangle)].f, centre) / root);
+        for (id, medium) in self.media.iter().enumerate().filter(|(_, medium)| !medium.f.is_zero()) {
+            let own = (0..mesh.triangles().len()).filter(|&triangle| mesh.medium(triangle) == id).map(corners);
+            let area = |[p, q, r]: [Point; 3]| 0.5 * cross(minus(q, p), minus(r, p)).abs();
+            let (areas, centres): (Vec<f64>, Vec<Point>) = own.map(|own| (area(own), centre(own))).unzip();
+            let values = medium.f.sample(&centres).into_iter().zip(medium.a.sample(&centres));
+            fluxes.extend(areas.iter().zip(values).map(|(area, (f, a))| area * f.norm() / a.norm().sqrt()));
         }
         for edge in mesh.walls().iter().filter(|edge| !self.walls[edge.wall as usize].value.is_zero()) {
             let (wall, triangle) = (&self.walls[edge.wall as usize], edge.triangle as usize);
             let [p, q] = [0, 1].map(|next| corners(triangle)[(usize::from(edge.side) + next) % 3]);
-            let (value, root) = (size(&wall.value, [0, 1].map(|c| 0.5 * (p[c] + q[c]))), root_of_a(triangle).0);
+            let value = size(&wall.value, [0, 1].map(|c| 0.5 * (p[c] + q[c])));
+            let root = size(&self.media[mesh.medium(triangle)].a, centre(corners(triangle))).sqrt();
             if wall.fixed {
                 largest_value = f64::max(largest_value, value * root);
             } else {

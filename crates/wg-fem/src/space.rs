@@ -114,7 +114,6 @@ impl Space {
         (0..inside).for_each(|entity| starts[entity] = starts[original(entity)]);
         let (free, nodes) = (next[on_face], next[on_wall]);
         next.truncate(on_face);
-        let varies = |medium: &Medium| medium.coefficients().any(|c| c.as_constant().is_none());
         let is_rich = (0..triangle_count).any(|triangle| varies(&equation.media[mesh.medium(triangle)]));
         let element = Element::of_order(order, is_rich);
         let faces = mesh.faces().iter().flat_map(|face| &face.segments).map(|at| (at.triangle as usize, at.side));
@@ -149,6 +148,11 @@ impl Space {
         space
     }
 
+    /// Builds the tables that a space of this order will need, so that a thread with no other work can do so ahead.
+    pub fn prepare(order: usize, equation: &Equation) {
+        Element::of_order(order, equation.media.iter().any(varies));
+    }
+
     /// Has every equation on this space condensed by another factorisation than ours.
     pub fn factored_by(self, factorisation: Arc<dyn Factorisation>) -> Self {
         Self { factorisation: Some(factorisation), ..self }
@@ -161,6 +165,11 @@ impl Space {
             originals: Vec::new(),
             ..self.clone()
         })
+    }
+
+    /// The same numbering on [`Mesh::backwards`].
+    pub fn backwards(&self) -> Self {
+        Self { mesh: Arc::new(self.mesh.backwards()), ..self.clone() }
     }
 
     /// The mesh.
@@ -299,6 +308,10 @@ impl Space {
         };
         self.mesh.faces()[face].segments.iter().flat_map(along).collect()
     }
+}
+
+fn varies(medium: &Medium) -> bool {
+    medium.coefficients().any(|coefficient| coefficient.as_constant().is_none())
 }
 
 /// Each triangle's three edges, and how many edges there are.

@@ -52,10 +52,10 @@ impl Model {
             ours.is_empty() && theirs.is_empty()
                 || dispersions[lead] == dispersions[original] && ours.len() == 1 && !ours[0].varies_in_space()
         };
-        for (lead, twin) in model.twins.iter_mut().enumerate() {
+        for (lead, twin) in model.twins.iter_mut().enumerate().chain(model.opposites.iter_mut().enumerate()) {
             *twin = twin.filter(|twin| stay_alike(lead, twin.of));
         }
-        model.sizing.twins.clone_from(&model.twins);
+        model.sizing.twins = model.guests();
         for k in [from, from + 0.382 * (to - from)].into_iter().filter(|_| is_shaped_by_k) {
             let lower = Self::new(&problem.with("k", k)?, request)?;
             model.sizing.spots.extend(lower.sizing.spots);
@@ -118,6 +118,7 @@ impl Model {
             scales: Scales::default(),
             uniform: vec![false; leads],
             twins: vec![None; leads],
+            opposites: vec![None; leads],
             warnings,
             non_smooth: false,
             first_order: 0,
@@ -156,7 +157,7 @@ impl Model {
             self.warnings.extend(warning);
         }
         if request.nearby.as_ref().is_none_or(|nearby| variation::have_same_leads(&self.problem, nearby)) {
-            self.twins = equivalence::find(self, layout, &analysis);
+            [self.twins, self.opposites] = equivalence::find(self, layout, &analysis);
         }
         if let Some((place, point)) = analysis.non_smooth {
             self.non_smooth = true;

@@ -1,4 +1,4 @@
-//! Leads that are the same up to a turn or a mirror, and so are solved once.
+//! Leads that are the same up to a turn or a mirror, and so are solved once; and those that share a cell's mesh.
 
 use crate::Model;
 use crate::analysis::Analysis;
@@ -13,27 +13,74 @@ const SAME: f64 = 1e-12;
 /// Shapes are compared pair by pair, so leads with more than this are not compared.
 const MOST_SHAPES: usize = 1_000;
 
-pub(crate) fn find(model: &Model, layout: &Domain, analysis: &Analysis) -> Vec<Option<EquivalentLead>> {
-    let mut twins: Vec<Option<EquivalentLead>> = Vec::new();
+/// Whose cell a lead is meshed with, and how it lies in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Host {
+    /// The lead that has the mesh.
+    pub lead: usize,
+    /// Whether across here is width − across there.
+    pub flipped: bool,
+    /// Whether depth here is period − depth there.
+    pub backwards: bool,
+}
+
+/// For each lead, an earlier one that it equals, and else one whose cell it has if that is run backwards.
+pub(crate) fn find(model: &Model, layout: &Domain, analysis: &Analysis) -> [Vec<Option<EquivalentLead>>; 2] {
+    let (mut twins, mut opposites) = (Vec::<Option<EquivalentLead>>::new(), Vec::<Option<EquivalentLead>>::new());
+    // A turn or a mirror changes the phases of a gauge, and what lies beside an open lead.
+    let may_turn = model.materials.equation.gauge.is_none() && !model.exterior.is_open();
     for lead in 0..layout.leads.len() {
-        // A turn or a mirror changes the phases of a gauge, and what lies beside an open lead.
-        let originals = (0..lead)
-            .filter(|&of| twins[of].is_none() && model.materials.equation.gauge.is_none() && !model.exterior.is_open());
-        let mut candidates = originals.flat_map(|of| [false, true].map(|flipped| EquivalentLead { of, flipped }));
-        let found = candidates.find(|twin| {
-            let frames = [lead, twin.of].map(|lead| model.geometry.frame(lead));
-            Pair { model, analysis, frames, flipped: twin.flipped }.matches(layout, lead, twin.of)
-        });
-        twins.push(found);
+        let like = |backwards: bool| {
+            let originals =
+                (0..lead).filter(|&of| may_turn && twins[of].is_none() && !(backwards && opposites[of].is_some()));
+            originals.flat_map(|of| [false, true].map(|flipped| EquivalentLead { of, flipped })).find(|twin| {
+                let frames = [lead, twin.of].map(|lead| model.geometry.frame(lead));
+                let host = Host { lead: twin.of, flipped: twin.flipped, backwards };
+                Pair { model, analysis, frames, host }.matches(layout, lead, twin.of)
+            })
+        };
+        let twin = like(false);
+        opposites.push(if twin.is_none() { like(true) } else { None });
+        twins.push(twin);
     }
-    twins
+    [twins, opposites]
+}
+
+impl Model {
+    /// The cell that a lead is meshed with: its own, its twin's, or that of the same crystal on the other side.
+    pub fn host(&self, lead: usize) -> Host {
+        let (original, flipped) = self.original(lead);
+        match self.opposites[original] {
+            Some(opposite) => Host { lead: opposite.of, flipped: flipped != opposite.flipped, backwards: true },
+            None => Host { lead: original, flipped, backwards: false },
+        }
+    }
+
+    /// The leads that the mesher makes no cell for.
+    pub(crate) fn guests(&self) -> Vec<Option<EquivalentLead>> {
+        let guest = |(lead, host): (usize, Host)| {
+            (host.lead != lead).then_some(EquivalentLead { of: host.lead, flipped: host.flipped })
+        };
+        (0..self.twins.len()).map(|lead| self.host(lead)).enumerate().map(guest).collect()
+    }
+}
+
+impl Host {
+    /// Takes `[depth, across]` in a cell to the host's, or back.
+    pub(crate) fn carry(self, frame: &Frame, [depth, across]: Point) -> Point {
+        [
+            if self.backwards { frame.period - depth } else { depth },
+            if self.flipped { frame.width - across } else { across },
+        ]
+    }
 }
 
 struct Pair<'a> {
     model: &'a Model,
     analysis: &'a Analysis,
     frames: [Frame; 2],
-    flipped: bool,
+    host: Host,
 }
 
 impl Pair<'_> {
@@ -51,8 +98,7 @@ impl Pair<'_> {
 
     /// Takes a point of lead `from` (0 or 1) to the other.
     fn carry(&self, from: usize, point: Point) -> Point {
-        let [depth, across] = self.frames[from].to_local(point);
-        self.frames[1 - from].to_global([depth, if self.flipped { self.frames[from].width - across } else { across }])
+        self.frames[1 - from].to_global(self.host.carry(&self.frames[from], self.frames[from].to_local(point)))
     }
 
     fn same_medium(&self, own: usize, other: usize) -> bool {

@@ -33,6 +33,7 @@ mod sizes;
 mod variation;
 mod wall_sizes;
 
+pub use equivalence::Host;
 pub use error::{Error, ErrorKind};
 pub use exterior::{Exterior, Zone};
 pub use materials::{AXIS, Materials, Medium, Term, Wall};

@@ -35,6 +35,8 @@ pub struct Model {
     pub uniform: Vec<bool>,
     /// For each lead, the earlier one that it is a turned or mirrored copy of.
     pub twins: Vec<Option<EquivalentLead>>,
+    /// For each other lead, the earlier one whose cell it has if that is run backwards, as across a crystal.
+    pub(crate) opposites: Vec<Option<EquivalentLead>>,
     /// What the user should know, though it stops nothing.
     pub warnings: Vec<String>,
     /// Whether a coefficient has a jump or a kink that the mesh does not follow.
@@ -63,7 +65,7 @@ pub struct Model {
 }
 
 impl Model {
-    /// The lead whose cell this lead uses, and whether it runs against it.
+    /// The lead whose modes this lead has, and whether it runs against it.
     pub fn original(&self, lead: usize) -> (usize, bool) {
         self.twins[lead].as_ref().map_or((lead, false), |twin| (twin.of, twin.flipped))
     }
@@ -105,19 +107,18 @@ impl Model {
         usize::from(self.geometry.has_adapter(lead))
     }
 
-    /// Where a point of a lead's `cell`-th cell lies in the mesh of its original's first cell.
+    /// Where a point of a lead's `cell`-th cell lies in the mesh of its host's first cell.
     pub fn to_cell(&self, lead: usize, cell: u64, point: Point) -> Point {
-        let ((original, flipped), frame) = (self.original(lead), self.geometry.frame(lead));
+        let (host, frame) = (self.host(lead), self.geometry.frame(lead));
         let [depth, across] = frame.to_local(point);
-        let local = [depth - cell as f64 * frame.period, if flipped { frame.width - across } else { across }];
-        self.geometry.frame(original).to_global(local)
+        self.geometry.frame(host.lead).to_global(host.carry(&frame, [depth - cell as f64 * frame.period, across]))
     }
 
     /// The inverse of [`Model::to_cell`].
     pub fn out_of_cell(&self, lead: usize, cell: u64, point: Point) -> Point {
-        let ((original, flipped), frame) = (self.original(lead), self.geometry.frame(lead));
-        let [depth, across] = self.geometry.frame(original).to_local(point);
-        frame.to_global([depth + cell as f64 * frame.period, if flipped { frame.width - across } else { across }])
+        let (host, frame) = (self.host(lead), self.geometry.frame(lead));
+        let [depth, across] = host.carry(&frame, self.geometry.frame(host.lead).to_local(point));
+        frame.to_global([depth + cell as f64 * frame.period, across])
     }
 
     /// The length over which a lead's exponents are given: its period, or the unit of length if it has none.

@@ -38,6 +38,7 @@ impl Model {
         let lead_holds = |lead: usize| {
             self.uniform[lead] == other.uniform[lead]
                 && (self.twins[lead].is_none() || self.twins[lead] == other.twins[lead])
+                && (self.opposites[lead].is_none() || self.opposites[lead] == other.opposites[lead])
                 // A lead with no period has a cell along which no mode turns by more than 2.5, and π is too much.
                 && self.geometry.frame(lead).period <= SLACK * other.geometry.frame(lead).period
         };

@@ -25,7 +25,7 @@ pub(crate) fn sizing(model: &Model, analysis: &Analysis, request: &Request) -> R
         refuse_if_too_many_waves(&model.problem, wavenumber * model.extent(part.checked_sub(1)))?;
     }
     let mut sizing = base_sizing(edges);
-    sizing.twins.clone_from(&model.twins);
+    sizing.twins = model.guests();
     // So that a mesh which could never be solved on is refused before it is made.
     let order = request.order.unwrap_or(model.first_order);
     sizing.max_triangles = sizing.max_triangles.min((request.memory as f64 / bytes_per_triangle(order)) as usize);
@@ -44,8 +44,8 @@ pub(crate) fn sizing(model: &Model, analysis: &Analysis, request: &Request) -> R
 
 /// Makes a lead's mesh fine enough across for `count` modes.
 pub(crate) fn resolve_modes(model: &mut Model, lead: usize, count: usize) {
-    let (original, edge) = (model.original(lead).0, 1.5 * model.geometry.frame(lead).width / count as f64);
-    let own = model.materials.media.iter().zip(&mut model.sizing.edge).filter(|pair| pair.0.lead == Some(original));
+    let (host, edge) = (model.host(lead).lead, 1.5 * model.geometry.frame(lead).width / count as f64);
+    let own = model.materials.media.iter().zip(&mut model.sizing.edge).filter(|pair| pair.0.lead == Some(host));
     own.filter(|_| !model.fixed_edge).for_each(|(_, size)| *size = size.min(edge));
 }
 
@@ -108,9 +108,9 @@ fn round_probes(model: &Model, analysis: &Analysis, edges: &[f64]) -> Vec<Refine
             let farthest = corners.iter().map(|c| (c[0] - point[0]).hypot(c[1] - point[1])).fold(0.0, f64::max);
             let size = 0.35 * farthest.min(edges[mesh.medium(triangle)]);
             spots.push(RefinementPoint { part: lead, point, size });
-            if let Some(lead) = lead.filter(|&lead| model.twins[lead].is_some()) {
+            if let Some(lead) = lead.filter(|&lead| model.host(lead).lead != lead) {
                 spots.push(RefinementPoint {
-                    part: Some(model.original(lead).0),
+                    part: Some(model.host(lead).lead),
                     point: model.to_cell(lead, 0, point),
                     size,
                 });

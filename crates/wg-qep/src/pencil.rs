@@ -6,6 +6,8 @@ use wg_dense::{Breakdown, CMat, CRef, ONE, Scalar, ZERO, c64, norm_max};
 
 /// Moduli and arguments of the shifts: clear of 0, ∞, the unit circle and the axes, where eigenvalues gather.
 const SHIFTS: [(f64, f64); 5] = [(1.6, 1.1), (1.9, -2.2), (1.4, 2.5), (1.75, -0.7), (1.3, -1.3)];
+/// A shift that keeps a real pencil real. A cell's decaying modes mostly have positive multipliers.
+const REAL_SHIFT: f64 = -1.6;
 /// An inverse with larger entries costs digits, so another shift is tried.
 const COMFORTABLE: f64 = 100.0;
 /// An inverse with larger entries is rounding noise.
@@ -49,15 +51,19 @@ impl Pencil {
             let shifted = CMat::from_fn(size, size, |i, j| left[(i, j)] / weights[i] - shift * right[(i, j)]);
             Some((wg_dense::solve(shifted.as_ref(), right.as_ref()).ok()?, ()))
         };
-        Ok(Self::inverting(invert)?.0)
+        Ok(Self::shifted(None, invert)?.0)
     }
 
     /// Decomposes a pencil that is known by (`left` − σ `right`)⁻¹ `right`, for a σ that is not near an eigenvalue.
     ///
     /// Whatever else `invert` gives for that σ is returned too.
     pub fn inverting<T>(invert: impl Fn(c64) -> Option<(CMat, T)>) -> Result<(Self, T), QepError> {
+        Self::shifted(Some(REAL_SHIFT.into()), invert)
+    }
+
+    fn shifted<T>(first: Option<c64>, invert: impl Fn(c64) -> Option<(CMat, T)>) -> Result<(Self, T), QepError> {
         let mut best: Option<(f64, c64, (CMat, T))> = None;
-        for shift in SHIFTS.map(|(modulus, argument)| c64::from_polar(modulus, argument)) {
+        for shift in first.into_iter().chain(SHIFTS.map(|(modulus, argument)| c64::from_polar(modulus, argument))) {
             let Some(found) = invert(shift) else { continue };
             let (norm, earlier) = (norm_max(found.0.as_ref()), best.as_ref().map_or(f64::INFINITY, |best| best.0));
             if norm < earlier.min(HOPELESS) {

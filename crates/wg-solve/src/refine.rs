@@ -3,6 +3,7 @@
 use crate::{Error, ErrorKind, Options};
 use rayon::prelude::*;
 use std::sync::Arc;
+use wg_fem::Space;
 use wg_mesh::BaseMeshes;
 use wg_model::{Model, NOISE, Request};
 use wg_system::{Discretisation, Level};
@@ -67,7 +68,11 @@ pub(crate) fn refine<T: Send + Clone>(
     let mut discretise = |levels: &[Level]| {
         let (scale, kept) = (levels[0].scale, base.take());
         let kept = kept.filter(|base| base.0 == scale);
-        let (_, meshes) = &*base.insert(kept.map_or_else(|| model.mesh(scale).map(|new| (scale, new)), Ok)?);
+        let (meshed, ()) = rayon::join(
+            || kept.map_or_else(|| model.mesh(scale).map(|new| (scale, new)), Ok),
+            || levels.par_iter().rev().for_each(|level| Space::prepare(level.order, &model.materials.equation)),
+        );
+        let (_, meshes) = &*base.insert(meshed?);
         let spaces = levels.par_iter().map(|level| Discretisation::new(model, meshes, *level, options).map(Arc::new));
         spaces.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()
     };

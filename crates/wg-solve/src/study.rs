@@ -28,6 +28,7 @@ impl Study {
         let spaces = Discretisation::first(&model, options)?;
         let system = System::new(&model, &model.materials, &spaces, options);
         let cells = system.cells();
+        system.condense_hosts(&cells);
         Ok(Self {
             junction: system.condense(&cells, &system.close_all_tapped(&cells)?)?,
             cells,

@@ -2,6 +2,7 @@
 
 use crate::Options;
 use rayon::prelude::*;
+use std::cell::LazyCell;
 use std::sync::Arc;
 use wg_base::{Point, show_point};
 use wg_fem::Space;
@@ -92,7 +93,7 @@ impl Discretisation {
                 || space(meshes.junction),
                 || meshes.cells.into_par_iter().map(|mesh| mesh.map(space)).collect::<Vec<_>>(),
             );
-            let cells = (0..own.len()).filter_map(|lead| own[model.original(lead).0].clone()).collect();
+            let cells = for_each_lead(model, &own).expect("every host has a mesh");
             let mut discretisation = Self { level, junction, cells, taps: meshes.taps, probes: Vec::new() };
             discretisation.probes = discretisation.locate_probes(model)?;
             Ok(discretisation)
@@ -103,37 +104,37 @@ impl Discretisation {
     pub fn moved(&self, model: &Model, meshes: Meshes) -> Option<Self> {
         let own = meshes.cells.into_iter().zip(&self.cells).map(|(mesh, space)| space.moved(mesh?).map(Arc::new));
         let own: Vec<_> = own.collect();
-        let cells = (0..own.len()).map(|lead| own[model.original(lead).0].clone()).collect::<Option<_>>()?;
         Some(Self {
             level: self.level,
             junction: Arc::new(self.junction.moved(meshes.junction)?),
-            cells,
+            cells: for_each_lead(model, &own)?,
             taps: meshes.taps,
             probes: Vec::new(),
         })
     }
 
     fn locate_probes(&self, model: &Model) -> Result<Vec<Site>, Error> {
-        let mut locators: Vec<Option<Locator>> = (0..=self.cells.len()).map(|_| None).collect();
-        let mut find = |cell: Option<(usize, u64)>, point: Point| {
-            let mesh = cell.map_or(&self.junction, |(lead, _)| &self.cells[lead]).mesh();
-            let locator = &mut locators[cell.map_or(0, |(lead, _)| model.original(lead).0 + 1)];
-            let (triangle, reference) = locator.get_or_insert_with(|| Locator::new(mesh)).find(mesh, point)?;
-            model.is_physical(mesh.medium(triangle)).then_some(Site { cell, triangle, reference })
-        };
-        let mut sites = Vec::new();
-        for probe in model.problem.probes() {
-            let mut site = find(None, probe.point);
-            for lead in 0..self.cells.len() {
+        let points: Vec<Point> = model.problem.probes().iter().map(|probe| probe.point).collect();
+        let mut sites: Vec<Option<Site>> = vec![None; points.len()];
+        let leads = (0..self.cells.len()).filter(|&lead| !model.exterior.is_tapped(lead));
+        for lead in [None].into_iter().chain(leads.map(Some)) {
+            let place = |at: usize| {
+                let Some(lead) = lead else { return Some(((at, None), points[at])) };
                 let frame = model.geometry.frame(lead);
-                let periods = frame.to_local(probe.point)[0] / frame.period;
-                if site.is_none()
-                    && !model.exterior.is_tapped(lead)
-                    && (model.cells_inside(lead) as f64..limits::PROBE_PERIODS).contains(&periods)
-                {
-                    site = find(Some((lead, periods as u64)), model.to_cell(lead, periods as u64, probe.point));
-                }
+                let periods = frame.to_local(points[at])[0] / frame.period;
+                let is_inside = (model.cells_inside(lead) as f64..limits::PROBE_PERIODS).contains(&periods);
+                is_inside.then(|| ((at, Some((lead, periods as u64))), model.to_cell(lead, periods as u64, points[at])))
+            };
+            let open = (0..points.len()).filter(|&at| sites[at].is_none());
+            let (open, places): (Vec<_>, Vec<Point>) = open.filter_map(place).unzip();
+            let mesh = lead.map_or(&self.junction, |lead| &self.cells[lead]).mesh();
+            let locator = LazyCell::new(|| Locator::for_points(mesh, &places));
+            for ((at, cell), &point) in open.into_iter().zip(&places) {
+                let found = locator.find(mesh, point).filter(|found| model.is_physical(mesh.medium(found.0)));
+                sites[at] = found.map(|(triangle, reference)| Site { cell, triangle, reference });
             }
+        }
+        let located = sites.into_iter().zip(model.problem.probes()).map(|(site, probe)| {
             let outside = || {
                 let error = model
                     .problem
@@ -143,10 +144,21 @@ impl Discretisation {
                     "a probe lies in the junction, within ten times its size of an open side, or up to {most:e} periods down a lead, and in no hole"
                 ))
             };
-            sites.push(site.ok_or_else(outside)?);
-        }
-        Ok(sites)
+            site.ok_or_else(|| outside().into())
+        });
+        located.collect()
     }
+}
+
+/// Every lead's cell, from those of the hosts.
+fn for_each_lead(model: &Model, own: &[Option<Arc<Space>>]) -> Option<Vec<Arc<Space>>> {
+    let mut cells: Vec<Arc<Space>> = Vec::new();
+    for lead in 0..own.len() {
+        let (host, twin) = (model.host(lead), cells.get(model.original(lead).0).cloned());
+        let space = own[host.lead].as_ref()?;
+        cells.push(twin.unwrap_or_else(|| if host.backwards { Arc::new(space.backwards()) } else { space.clone() }));
+    }
+    Some(cells)
 }
 
 /// Estimates the peak memory from the meshes alone. The constants are fitted to measured runs, with room to spare.

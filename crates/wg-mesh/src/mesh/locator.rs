@@ -7,6 +7,8 @@ use wg_base::Point;
 
 /// How far outside a mesh a point is still found, relative to the mesh's size.
 const WALL_TOLERANCE: f64 = 1e-7;
+/// Up to this many points are compared with every triangle's box faster than all those are indexed.
+const FEW: usize = 64;
 const NEWTON_STEPS: usize = 30;
 /// In a thin curved triangle Newton's iteration may stall at a side, and is then started elsewhere.
 const STARTS: [Point; 4] = [[1.0 / 3.0; 2], [0.1, 0.1], [0.8, 0.1], [0.1, 0.8]];
@@ -23,6 +25,18 @@ impl Locator {
     pub fn new(mesh: &Mesh) -> Self {
         let tree = BoxTree::new((0..mesh.triangles().len()).map(|triangle| mesh.triangle_bounds(triangle)));
         Self { tolerance: WALL_TOLERANCE * tree.bounds().size(), tree }
+    }
+
+    /// Indexes only what is needed to find these points. For a few that is far quicker.
+    pub fn for_points(mesh: &Mesh, points: &[Point]) -> Self {
+        if points.len() > FEW {
+            return Self::new(mesh);
+        }
+        let boxes: Vec<Bounds> = (0..mesh.triangles().len()).map(|triangle| mesh.triangle_bounds(triangle)).collect();
+        let tolerance = WALL_TOLERANCE * boxes.iter().fold(Bounds::EMPTY, |all, own| all.union(*own)).size();
+        let places: Vec<Bounds> = points.iter().map(|&point| Bounds::at(point).padded(tolerance)).collect();
+        let near = boxes.into_iter().zip(0..).filter(|(own, _)| places.iter().any(|place| own.meets(place)));
+        Self { tolerance, tree: BoxTree::numbered(near.collect()) }
     }
 
     /// The triangle of the indexed mesh that holds `point`, and the point's reference coordinates in it.

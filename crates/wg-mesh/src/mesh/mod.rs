@@ -243,6 +243,11 @@ impl Mesh {
         &self.faces
     }
 
+    /// The same with its faces in the opposite order: of a cell, the one that a lead running the other way has.
+    pub fn backwards(&self) -> Self {
+        Self { faces: self.faces.iter().rev().cloned().collect(), ..self.clone() }
+    }
+
     /// The periodic sides, which are no walls.
     pub fn joined(&self) -> &[JoinedSides] {
         &self.joined

@@ -23,7 +23,11 @@ struct Node {
 
 impl BoxTree {
     pub fn new(boxes: impl IntoIterator<Item = Bounds>) -> Self {
-        let mut tree = Self { nodes: Vec::new(), items: boxes.into_iter().zip(0..).collect() };
+        Self::numbered(boxes.into_iter().zip(0..).collect())
+    }
+
+    pub fn numbered(items: Vec<(Bounds, u32)>) -> Self {
+        let mut tree = Self { nodes: Vec::new(), items };
         tree.build(0, tree.items.len());
         tree
     }

@@ -35,7 +35,7 @@ pub struct RefinementPoint {
     pub size: f64,
 }
 
-/// Says that a lead equals another in its own coordinates, so that it needs no cell.
+/// Says that a lead equals another in its own coordinates, forwards or backwards, so that it needs no cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct EquivalentLead {
     /// An earlier lead that has its own cell.

@@ -55,7 +55,7 @@ impl Model {
                 problem.leads()[lead].name
             )));
         }
-        (own.scales, own.twins) = (self.scales, self.twins.clone());
+        (own.scales, own.twins, own.opposites) = (self.scales, self.twins.clone(), self.opposites.clone());
         Ok(Neighbour { base: self, own: Some(Box::new(own)), materials, motion: Some(motion) })
     }
 

@@ -8,7 +8,7 @@ use faer::linalg::householder::{
     apply_block_householder_sequence_on_the_left_in_place_with_conj as reflect,
 };
 use faer::{Conj, Par};
-use wg_dense::{CMat, ZERO, c64};
+use wg_dense::{Mat, MatMut, Scalar, ZERO, complexify, real};
 
 /// Overwrites A with the Hessenberg matrix Qᴴ A Q and returns Q, which leaves the first coordinate alone.
 pub(super) fn reduce(matrix: &mut Square) -> Square {
@@ -18,17 +18,30 @@ pub(super) fn reduce(matrix: &mut Square) -> Square {
     {
         return unitary;
     }
-    let block = (size / 8).clamp(1, 32);
-    let mut factors = CMat::zeros(block, size - 1);
-    let scratch = hessenberg_in_place_scratch::<c64>(size, block, Par::Seq, Default::default());
-    let mut memory = MemBuffer::new(scratch.or(reflect_scratch::<c64>(size - 1, block, size - 1)));
-    let stack = MemStack::new(&mut memory);
-    hessenberg_in_place(matrix.view_mut(), factors.as_mut(), Par::Seq, stack, Default::default());
-    let reflectors = matrix.view().submatrix(1, 0, size - 1, size - 1);
-    let corner = unitary.view_mut().submatrix_mut(1, 1, size - 1, size - 1);
-    reflect(reflectors, factors.as_ref(), Conj::No, corner, Par::Seq, stack);
+    match real(matrix.view()) {
+        Some(mut real) => {
+            let mut orthogonal = Mat::identity(size, size);
+            reflect_all(real.as_mut(), orthogonal.as_mut());
+            matrix.view_mut().copy_from(complexify(real.as_ref()));
+            unitary.view_mut().copy_from(complexify(orthogonal.as_ref()));
+        }
+        None => reflect_all(matrix.view_mut(), unitary.view_mut()),
+    }
     for column in 0..size - 2 {
         matrix.column_mut(column)[column + 2..].fill(ZERO);
     }
     unitary
+}
+
+/// Takes the `identity` to Q, and leaves the reflectors below the Hessenberg matrix.
+fn reflect_all<T: Scalar>(mut matrix: MatMut<'_, T>, identity: MatMut<'_, T>) {
+    let size = matrix.nrows();
+    let block = (size / 8).clamp(1, 32);
+    let mut factors = Mat::zeros(block, size - 1);
+    let scratch = hessenberg_in_place_scratch::<T>(size, block, Par::Seq, Default::default());
+    let mut memory = MemBuffer::new(scratch.or(reflect_scratch::<T>(size - 1, block, size - 1)));
+    let stack = MemStack::new(&mut memory);
+    hessenberg_in_place(matrix.as_mut(), factors.as_mut(), Par::Seq, stack, Default::default());
+    let reflectors = matrix.as_ref().submatrix(1, 0, size - 1, size - 1);
+    reflect(reflectors, factors.as_ref(), Conj::No, identity.submatrix_mut(1, 1, size - 1, size - 1), Par::Seq, stack);
 }

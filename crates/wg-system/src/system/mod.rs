@@ -24,6 +24,8 @@ use wg_spectral::Fourier;
 
 /// The paper's choice.
 const FOURIER_BUFFER: usize = 2;
+/// A phase of the timings.
+const CELLS: &str = "cells: assembly and factorisation";
 
 /// A discretised model with coefficients: its own, or those of another k.
 #[derive(Clone, Copy)]
@@ -49,8 +51,10 @@ impl<'a> System<'a> {
     pub fn reduce(&self) -> Result<(Arc<Condensed>, Vec<ClosedLead>), Error> {
         let cells = self.cells();
         let tapped = self.close_all_tapped(&cells)?;
-        let close =
-            || self.close_all(|lead| tapped[lead].clone().map_or_else(|| self.close(lead, &cells[lead], 0), Ok));
+        let close = || {
+            self.condense_hosts(&cells);
+            self.close_all(|lead| tapped[lead].clone().map_or_else(|| self.close(lead, &cells[lead], 0), Ok))
+        };
         let (junction, leads) = rayon::join(|| self.condense(&cells, &tapped), close);
         Ok((junction?, leads?))
     }
@@ -76,8 +80,7 @@ impl<'a> System<'a> {
     /// A lead's cell. It is not yet condensed.
     pub fn cell(&self, lead: usize) -> LeadCell {
         let (model, frame) = (self.model, self.model.geometry.frame(lead));
-        let is_ours =
-            |other: Option<usize>| other.is_some_and(|other| model.original(other).0 == model.original(lead).0);
+        let is_ours = |other: Option<usize>| other.is_some_and(|other| model.host(other).lead == model.host(lead).lead);
         let [equation, dispersion] =
             [&self.materials.equation, &self.materials.dispersion].map(|of| model.in_gauge_of(lead, of.clone()));
         LeadCell::new(
@@ -96,9 +99,23 @@ impl<'a> System<'a> {
         let mut cells: Vec<Arc<LeadCell>> = Vec::new();
         for lead in 0..self.spaces.cells.len() {
             let shared = cells.get(self.model.original(lead).0).cloned();
-            cells.push(shared.unwrap_or_else(|| Arc::new(self.cell(lead))));
+            let own = || match self.model.host(lead) {
+                host if host.backwards => self.cell(lead).opposite_to(cells[host.lead].clone()),
+                _ => self.cell(lead),
+            };
+            cells.push(shared.unwrap_or_else(|| Arc::new(own())));
         }
         cells
+    }
+
+    /// Condenses the cells that another lead runs backwards, so that the two do not both do so when they are closed.
+    pub fn condense_hosts(&self, cells: &[Arc<LeadCell>]) {
+        let is_host = |&lead: &usize| {
+            (0..cells.len()).map(|other| self.model.host(other)).any(|host| host.backwards && host.lead == lead)
+        };
+        // Closing the lead will meet any error again, and name it.
+        let condense = |lead: usize| drop(self.model.timings.time(CELLS, || cells[lead].condensed()));
+        (0..cells.len()).filter(is_host).collect::<Vec<_>>().into_par_iter().for_each(condense);
     }
 
     /// The tapped leads, whose modes the junction needs.
@@ -138,7 +155,7 @@ impl<'a> System<'a> {
             |lead: usize| self.model.centre_line(lead, self.model.cells_inside(lead) as f64 * cells[lead].period());
         let paths: Vec<_> = (0..cells.len()).map(to_face).collect();
         let port = |lead: usize| {
-            let mut port = Port::new(cells[lead].section(), self.model.original(lead).1);
+            let mut port = Port::new(cells[lead].section(), self.model.host(lead).flipped);
             (port.path, port.taps) = (&paths[lead], taps[lead].as_deref());
             port
         };
@@ -171,12 +188,9 @@ impl<'a> System<'a> {
             (_, Method::Auto | Method::Cell) => {
                 // It falls with the elements' error, so that the estimate sees it. Modes that decay need all their digits.
                 let wants_decaying = modes > 0 || self.model.problem.leads().iter().any(|lead| lead.channels.is_some());
-                let accuracy = if wants_decaying || options.order.is_some() {
-                    0.0
-                } else {
-                    0.3 * self.spaces.level.error().min(1e-7)
-                };
-                by(&Bloch::new(resolution).with_accuracy(accuracy), LeadMethod::Cell)
+                let (exact, accuracy) = (Bloch::new(resolution), 0.3 * self.spaces.level.error().min(1e-7));
+                let is_exact = wants_decaying || options.order.is_some();
+                by(&if is_exact { exact } else { exact.with_accuracy(accuracy).with_slack(100.0) }, LeadMethod::Cell)
             }
             (_, Method::Doubling) => by(&Doubling::new(options.tolerance.clamp(1e-9, 1e-7)), LeadMethod::Doubling),
             (_, Method::Fourier) => {
@@ -227,7 +241,7 @@ impl<'a> System<'a> {
     ) -> Result<ClosedLead, Error> {
         let timings = &self.model.timings;
         if method != LeadMethod::Uniform {
-            let condensed = timings.time("cells: assembly and factorisation", || cell.condensed());
+            let condensed = timings.time(CELLS, || cell.condensed());
             condensed.map_err(ClosureError::from).map_err(self.in_lead(lead))?;
         }
         let closure = timings.time("lead modes", || by.close(cell)?.completed(cell)).map_err(self.in_lead(lead))?;
@@ -269,7 +283,7 @@ impl<'a> System<'a> {
         buffer: usize,
         transposed: bool,
     ) -> Result<HalfGuide, Error> {
-        let (inside, flipped) = (self.model.cells_inside(lead), self.model.original(lead).1);
+        let (inside, flipped) = (self.model.cells_inside(lead), self.model.host(lead).flipped);
         let cells = [inside, buffer.saturating_sub(inside)];
         self.model.timings.time("channels and buffer cells", || {
             let channels = self.channels(lead, closed, transposed)?;
@@ -311,7 +325,7 @@ impl<'a> System<'a> {
 
     /// What fixes the order and the phases of a lead's channels.
     pub fn convention(&self, lead: usize, closed: &ClosedLead) -> Convention {
-        let mut convention = Convention::new(self.model.original(lead).1, self.options.tie());
+        let mut convention = Convention::new(self.model.host(lead).flipped, self.options.tie());
         (convention.uniform, convention.of_section) = (self.model.uniform[lead], closed.method == LeadMethod::Uniform);
         closed.guided.as_ref().map_or(convention, |guided| guided.convention)
     }

@@ -104,7 +104,7 @@ impl System<'_> {
             let Some(outgoing) = outgoing else { return Ok(HalfGuide::tapped(cell, none, 0.0)) };
             let (closure, cells) =
                 (Closure::new(outgoing, none.dual.clone(), false), [self.model.cells_inside(lead), 0]);
-            HalfGuide::with_channels(cell, &closure, none.dual.clone(), none, cells, self.model.original(lead).1)
+            HalfGuide::with_channels(cell, &closure, none.dual.clone(), none, cells, self.model.host(lead).flipped)
                 .map_err(self.in_lead(lead))
         };
         let guides = leads.enumerate().map(guide).collect::<Result<_, _>>()?;
