@@ -5,7 +5,7 @@
 //! q = Zᴴw. A mode's vector holds its p, and the q of the cell before.
 
 use wg_dense::{
-    CMat, CRef, Scalar, c64, complement, complexify, hstack, mul, mul_adjoint, real, row_space_by_rank, solve, vstack,
+    CMat, CRef, Mat, Scalar, c64, complement, complexify, hstack, mul, mul_adjoint, row_space_by_rank, solve_in, vstack,
 };
 use wg_dtn::{ClosureError, ModeBasis, balancing};
 use wg_qep::{Pencil, Subspace};
@@ -31,48 +31,13 @@ pub(crate) struct Coupling {
 impl Coupling {
     /// For `n` unknowns on a face. What passes with less than a share of the whole is left out, given for each rank.
     pub fn new(cell: CRef<'_>, n: usize, accuracy: &dyn Fn(usize) -> f64) -> Result<Self, ClosureError> {
-        let (scale, size) = (balancing(cell, n), cell.nrows() - n);
-        let (near, far): (Vec<usize>, Vec<usize>) = ((0..n).chain(2 * n..cell.nrows()).collect(), (n..2 * n).collect());
-        let block = |rows: &[usize], columns: &[usize]| {
-            CMat::from_fn(rows.len(), columns.len(), |i, j| {
-                cell[(rows[i], columns[j])] * (scale[rows[i]] * scale[columns[j]])
-            })
-        };
-        let ([ahead, feeling], backward) = (factored(&block(&near, &far), accuracy), block(&far, &near));
-        let forward = mul(ahead.as_ref(), feeling.adjoint().to_owned().as_ref());
-        // A lossless cell stays so, or its modes would not quite propagate.
-        let [behind, felt] = if (block(&near, &far) - backward.adjoint()).norm_l2() <= HERMITIAN * backward.norm_l2() {
-            let (felt, mix) = real(ahead.as_ref()).map_or_else(
-                || c64::qr(ahead.as_ref()),
-                |real| {
-                    let (q, r) = f64::qr(real.as_ref());
-                    (complexify(q.as_ref()), complexify(r.as_ref()))
-                },
-            );
-            [mul(feeling.as_ref(), mix.adjoint().to_owned().as_ref()), felt]
+        let scale = balancing(cell, n);
+        let is_real = cell.col_iter().all(|column| column.iter().all(|entry| entry.im == 0.0));
+        if is_real {
+            Blocks::<f64>::new(cell, n, &scale, accuracy).decomposed(n, scale)
         } else {
-            factored(&backward, accuracy)
-        };
-        let backward = mul(behind.as_ref(), felt.adjoint().to_owned().as_ref());
-        let (own, last, first) = (block(&near, &near), block(&far, &far), ahead.ncols());
-        let invert = |shift: c64| {
-            let (mut matrix, back) = (own.clone(), shift.inv());
-            for (i, j) in (0..size).flat_map(|j| (0..n).map(move |i| (i, j))) {
-                matrix[(i, j)] += back * backward[(i, j)] + if j < n { last[(i, j)] } else { c64::ZERO };
-                matrix[(j, i)] += shift * forward[(j, i)];
-            }
-            let behind =
-                CMat::from_fn(size, behind.ncols(), |i, j| if i < n { -back * behind[(i, j)] } else { c64::ZERO });
-            let response = solve(matrix.as_ref(), hstack(&[ahead.as_ref(), behind.as_ref()]).as_ref()).ok()?;
-            let (p, q) =
-                (mul_adjoint(feeling.as_ref(), response.subrows(0, n)), mul_adjoint(felt.as_ref(), response.as_ref()));
-            let entry = |i: usize, j: usize| {
-                if i < first { -p[(i, j)] } else { -back * (q[(i - first, j)] + f64::from(i == j)) }
-            };
-            Some((CMat::from_fn(response.ncols(), response.ncols(), entry), (response, shift)))
-        };
-        let (pencil, response) = Pencil::inverting(invert)?;
-        Ok(Self { pencil, scale: near.iter().map(|&at| scale[at]).collect(), unknowns: n, own, ahead, felt, response })
+            Blocks::<c64>::new(cell, n, &scale, accuracy).decomposed(n, scale)
+        }
     }
 
     /// How many of its modes are outgoing.
@@ -131,8 +96,87 @@ impl Coupling {
     }
 }
 
-/// U, and V with orthonormal columns, for which U Vᴴ is the matrix.
-fn factored(matrix: &CMat, accuracy: &dyn Fn(usize) -> f64) -> [CMat; 2] {
-    let basis = row_space_by_rank(matrix.as_ref(), accuracy);
-    [mul(matrix.as_ref(), basis.as_ref()), basis]
+/// The balanced cell, in real arithmetic if it is real.
+struct Blocks<T> {
+    own: Mat<T>,
+    /// What the far trace adds to its own equations.
+    last: Mat<T>,
+    /// What it adds to w's is `ahead` Vᴴ, with V the `feeling`.
+    ahead: Mat<T>,
+    feeling: Mat<T>,
+    /// What w adds to its equations is `behind` Zᴴ, with Z the `felt`.
+    behind: Mat<T>,
+    felt: Mat<T>,
+}
+
+impl<T: Scalar> Blocks<T> {
+    fn new(cell: CRef<'_>, n: usize, scale: &[f64], accuracy: &dyn Fn(usize) -> f64) -> Self {
+        let (near, far): (Vec<usize>, Vec<usize>) = ((0..n).chain(2 * n..cell.nrows()).collect(), (n..2 * n).collect());
+        let block = |rows: &[usize], columns: &[usize]| {
+            Mat::from_fn(rows.len(), columns.len(), |i, j| {
+                T::from_complex(cell[(rows[i], columns[j])]) * (scale[rows[i]] * scale[columns[j]])
+            })
+        };
+        let factored = |matrix: &Mat<T>| {
+            let basis = row_space_by_rank(matrix.as_ref(), accuracy);
+            [mul(matrix.as_ref(), basis.as_ref()), basis]
+        };
+        let (forward, backward) = (block(&near, &far), block(&far, &near));
+        let [ahead, feeling] = factored(&forward);
+        // A lossless cell stays so, or its modes would not quite propagate.
+        let [behind, felt] = if (forward - adjoint(&backward)).norm_l2() <= HERMITIAN * backward.norm_l2() {
+            let (felt, mix) = T::qr(ahead.as_ref());
+            [mul(feeling.as_ref(), adjoint(&mix).as_ref()), felt]
+        } else {
+            factored(&backward)
+        };
+        Self { own: block(&near, &near), last: block(&far, &far), ahead, feeling, behind, felt }
+    }
+
+    fn decomposed(&self, n: usize, mut scale: Vec<f64>) -> Result<Coupling, ClosureError> {
+        let invert = |shift: c64| match T::from_complex(shift) {
+            own if own.to_complex() == shift => self.inverted(own),
+            _ => self.in_complex().inverted(shift),
+        };
+        let (pencil, response) = Pencil::inverting(invert)?;
+        let [own, ahead, felt] = [&self.own, &self.ahead, &self.felt].map(|block| complexify(block.as_ref()));
+        scale.drain(n..2 * n);
+        Ok(Coupling { pencil, scale, unknowns: n, own, ahead, felt, response })
+    }
+
+    fn in_complex(&self) -> Blocks<c64> {
+        let Self { own, last, ahead, feeling, behind, felt } = self;
+        let [own, last, ahead, feeling, behind, felt] =
+            [own, last, ahead, feeling, behind, felt].map(|block| complexify(block.as_ref()));
+        Blocks { own, last, ahead, feeling, behind, felt }
+    }
+
+    /// The pencil's matrix for this shift, and the response that goes with it.
+    fn inverted(&self, shift: T) -> Option<(CMat, (CMat, c64))> {
+        let ((size, first), n, back) = (self.ahead.shape(), self.last.nrows(), T::ONE / shift);
+        let mut matrix = self.own.clone();
+        let forward = mul(self.ahead.as_ref(), adjoint(&self.feeling).as_ref());
+        let backward = mul(self.behind.as_ref(), adjoint(&self.felt).as_ref());
+        for j in 0..size {
+            (0..n).for_each(|i| matrix[(i, j)] += back * backward[(i, j)]);
+        }
+        for j in 0..n {
+            (0..n).for_each(|i| matrix[(i, j)] += self.last[(i, j)]);
+            (0..size).for_each(|i| matrix[(i, j)] += shift * forward[(i, j)]);
+        }
+        let behind =
+            Mat::from_fn(size, self.behind.ncols(), |i, j| if i < n { -back * self.behind[(i, j)] } else { T::ZERO });
+        let response = solve_in(matrix, hstack(&[self.ahead.as_ref(), behind.as_ref()]).as_ref()).ok()?;
+        let p = mul_adjoint(self.feeling.as_ref(), response.subrows(0, n));
+        let q = mul_adjoint(self.felt.as_ref(), response.as_ref());
+        let entry = |i: usize, j: usize| {
+            if i < first { -p[(i, j)] } else { -back * (q[(i - first, j)] + T::ONE * f64::from(i == j)) }
+        };
+        let inverted = CMat::from_fn(response.ncols(), response.ncols(), |i, j| entry(i, j).to_complex());
+        Some((inverted, (complexify(response.as_ref()), shift.to_complex())))
+    }
+}
+
+fn adjoint<T: Scalar>(matrix: &Mat<T>) -> Mat<T> {
+    Mat::from_fn(matrix.ncols(), matrix.nrows(), |i, j| T::from_complex(matrix[(j, i)].to_complex().conj()))
 }

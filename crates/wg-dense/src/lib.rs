@@ -17,7 +17,7 @@ pub use decompose::{Svd, eig, eigenvalues, eigh_general, inverse, least_squares}
 pub use error::Breakdown;
 pub use faer::{Mat, MatMut, MatRef, c64};
 pub use low_rank::{complement, principal, row_space, row_space_by_rank};
-pub use lu::{Lu, null_space, solve, underdetermined};
+pub use lu::{Lu, null_space, solve, solve_in, underdetermined};
 pub use product::{mul, mul_adjoint, mul_transpose, zero_padded};
 pub use scalar::Scalar;
 pub use triangular::{exp_upper, sqrt_upper};

@@ -133,6 +133,11 @@ pub fn solve(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
     Lu::new(matrix).solve(rhs)
 }
 
+/// The same in either arithmetic, with the matrix's own memory for its factors.
+pub fn solve_in<T: Scalar>(matrix: Mat<T>, rhs: MatRef<'_, T>) -> Result<Mat<T>, Breakdown> {
+    finite(Factors::new(matrix).solve(rhs))
+}
+
 /// All solutions of `matrix` x = `rhs`, for a wide matrix of full rank, by elimination with column pivoting.
 ///
 /// The columns are a basis of the null space, and then one solution for each column of `rhs`.

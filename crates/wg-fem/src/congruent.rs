@@ -9,7 +9,8 @@ const DEPTH: usize = 32;
 /// Columns of the result that are held in registers, two vectors of each. More would spill.
 const WIDTH: usize = 4;
 
-/// Adds the lower triangle of L D Lᵀ to some columns of a matrix. What lies above the diagonal is spoiled.
+/// Adds the lower triangle of L D Lᵀ to some columns of a matrix. What lies above the diagonal, or above the
+/// `rows`, is spoiled.
 pub(crate) struct Congruent<'a, T, D> {
     /// The matrix from its first column that is added to, and the distance between its columns.
     pub out: (&'a mut [T], usize),
@@ -17,7 +18,7 @@ pub(crate) struct Congruent<'a, T, D> {
     pub left: (&'a [T], usize),
     /// The entry of D for each column of L.
     pub diagonal: D,
-    pub rows: usize,
+    pub rows: Range<usize>,
     pub columns: Range<usize>,
     /// The columns of L.
     pub terms: Range<usize>,
@@ -49,9 +50,9 @@ impl<T: Entry, D: Fn(usize) -> T> Congruent<'_, T, D> {
                 let (out, width) = (&mut out[(column - columns.start) * stride..], COLUMNS.min(columns.end - column));
                 let (mut block, lanes) = (Block { out, stride, width, left, height, factors }, T::lanes::<S>());
                 // From the foot upwards, so that what is left over falls above the diagonal.
-                let mut end = rows;
-                while end > column {
-                    end = match (end - column).div_ceil(lanes).min(end / lanes) {
+                let (mut end, top) = (rows.end, rows.start.max(column));
+                while end > top {
+                    end = match (end - top).div_ceil(lanes).min(end / lanes) {
                         0 => block.add::<_, 1>(pulp::Scalar::new(), end),
                         1 => block.add::<S, 1>(simd, end),
                         _ => block.add::<S, 2>(simd, end),
@@ -178,7 +179,7 @@ mod tests {
                     out: (&mut out[columns.start * stride..], stride),
                     left: (&left, height),
                     diagonal: number,
-                    rows,
+                    rows: 0..rows,
                     columns: columns.clone(),
                     terms: terms.clone(),
                 }

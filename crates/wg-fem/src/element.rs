@@ -2,6 +2,7 @@
 //!
 //! Nodes come in this order: the inside, the corners, each side from corner s to corner s + 1.
 
+use crate::mirrored::Mirrored;
 use crate::quadrature;
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::OnceLock;
@@ -19,6 +20,7 @@ pub(crate) struct Element {
     pub weights: Vec<f64>,
     table: OnceLock<Mat<f64>>,
     values: OnceLock<Vec<f64>>,
+    mirrored: OnceLock<Mirrored>,
     /// The integral of each basis function.
     pub integrals: Vec<f64>,
     /// The integrals of products of values; and the lower triangles of those of ∂ξ ∂ξ, of ∂ξ ∂η + ∂η ∂ξ, and of ∂η ∂η.
@@ -65,7 +67,12 @@ impl Element {
         })
     }
 
-    /// The same without the padding, and with a column per basis function.
+    /// The values, in the form that gives a mass matrix fastest at a high order.
+    pub fn mirrored(&self) -> &Mirrored {
+        self.mirrored.get_or_init(|| Mirrored::new(&self.nodes, &self.points, self.values_at_points()))
+    }
+
+    /// [`Element::table`] without the padding, and with a column per basis function.
     pub fn at_points(&self) -> MatRef<'_, f64> {
         self.table().subrows(0, self.size()).transpose()
     }
@@ -100,8 +107,8 @@ impl Element {
         }
         products[1..].iter_mut().for_each(|stiffness| blind_to_constants(stiffness, size));
         let integrals = to_lagrange.row(0).iter().map(|mean| mean * FRAC_1_SQRT_2).collect();
-        let (table, values) = (OnceLock::new(), OnceLock::new());
-        Self { order, nodes, points, weights, table, values, integrals, products, to_lagrange }
+        let (table, values, mirrored) = Default::default();
+        Self { order, nodes, points, weights, table, values, mirrored, integrals, products, to_lagrange }
     }
 }
 

@@ -17,6 +17,7 @@ mod field;
 mod front;
 mod gauge;
 mod joins;
+mod mirrored;
 mod multifrontal;
 mod orders;
 mod port;

@@ -2,11 +2,12 @@
 //!
 //! The triangles of the coarsest mesh are split in four until a polynomial fits, so every sample lies in the domain.
 
-use crate::materials::{Term, modulus};
+use crate::materials::{Term, modulus, values};
 use crate::regions::Meshes;
 use crate::{CORNERS, Model, wall_sizes};
 use crate::{Error, Request};
 use rayon::prelude::*;
+use std::borrow::Cow;
 use wg_base::Point;
 use wg_dense::c64;
 use wg_mesh::{Mapped, Mesh, RefinementPoint};
@@ -245,9 +246,12 @@ impl<'a> Patch<'a> {
         let mean = |values: &[c64]| values.iter().map(modulus).sum::<f64>() / values.len() as f64;
         let terms = materials.terms_of(self.wall.map_or(medium, |wall| materials.media.len() + wall));
         let sampled: Vec<Vec<c64>> = terms.iter().map(checked).collect::<Result<_, _>>()?;
-        let [a, b] = [&materials.bulk[medium].a, &materials.bulk[medium].b].map(|of| of.sample(&points));
-        let (strength, square) = (mean(&a).max(f64::MIN_POSITIVE), model.problem.k().powi(2));
-        let squares = [b.iter().map(modulus).fold(0.0, f64::max), mean(&b)].map(|b| b / strength);
+        let (a, square) = (materials.bulk[medium].a.sample(&points), model.problem.k().powi(2));
+        let own_q = terms.iter().position(|term| term.name == "q");
+        let q =
+            own_q.map_or_else(|| Cow::Owned(values(&materials.media[medium].q, &points)), |at| Cow::from(&sampled[at]));
+        let strength = mean(&a).max(f64::MIN_POSITIVE);
+        let squares = [q.iter().map(modulus).fold(0.0, f64::max), mean(&q)].map(|q| square * q / strength);
         // The scale of what a polynomial of the fit's degree leaves out.
         let (fine, share) = (diameter / 8.0, diameter / model.extent(materials.media[medium].lead));
         let is_fixed = self.wall.is_some_and(|wall| materials.walls[wall].boundary == Boundary::Dirichlet);

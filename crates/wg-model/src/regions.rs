@@ -9,6 +9,8 @@ pub struct Regions {
     /// Each lead's index in the geometry.
     slots: Vec<Option<usize>>,
     frames: Vec<Frame>,
+    /// The junction's, and then each slot's. Curved edges make them slow to find.
+    bounds: Vec<[Point; 2]>,
 }
 
 /// The meshes of one resolution.
@@ -48,7 +50,8 @@ impl Regions {
         let slots: Vec<_> = (0..tapped.len()).map(slot).collect();
         let frames =
             tapped.iter().zip(&slots).filter_map(|(frame, slot)| frame.or(slot.map(|slot| geometry.frame(slot))));
-        Self { frames: frames.collect(), geometry, slots }
+        let parts = [None].into_iter().chain(slots.iter().copied().filter(Option::is_some));
+        Self { frames: frames.collect(), bounds: parts.map(|part| geometry.bounds(part)).collect(), geometry, slots }
     }
 
     /// A lead's own coordinates.
@@ -67,7 +70,7 @@ impl Regions {
 
     /// The lowest and the highest corner of the junction, or of a lead's first cell.
     pub(crate) fn bounds(&self, lead: Option<usize>) -> [Point; 2] {
-        self.geometry.bounds(lead.and_then(|lead| self.slots[lead]))
+        self.bounds[lead.and_then(|lead| self.slots[lead]).map_or(0, |slot| slot + 1)]
     }
 
     pub(crate) fn mesh(&self, sizing: &Sizing, mesher: &dyn MeshSource) -> Result<BaseMeshes, MeshError> {

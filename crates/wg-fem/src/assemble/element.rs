@@ -10,6 +10,9 @@ use crate::orders::Weight;
 use wg_dense::{MatMut, MatRef, Scalar, ZERO, c64};
 use wg_mesh::Mapped;
 
+/// Below this order, changing to even and odd functions costs more than it saves.
+const LOWEST_MIRRORED: usize = 7;
+
 /// A triangle with its coefficients.
 #[derive(Clone, Copy)]
 pub(super) struct Triangle<'a, T> {
@@ -78,8 +81,12 @@ impl<T: Scalar> Assembler<'_, T> {
         }
         if let (true, Sampled::Varying(b), Some(out)) = (exact_a, &medium.b, front.real_entries()) {
             let diagonal = |i: usize| -b[first + i].to_complex().re * (area * element.weights[i]);
-            let left = (element.values_at_points(), size);
-            Congruent { out, left, diagonal, rows: size, columns: 0..size, terms: 0..mapped.len() }.add();
+            if element.order >= LOWEST_MIRRORED {
+                element.mirrored().add_mass(diagonal, out, scratch);
+            } else {
+                let left = (element.values_at_points(), size);
+                Congruent { out, left, diagonal, rows: 0..size, columns: 0..size, terms: 0..mapped.len() }.add();
+            }
             return Ok(());
         }
         let mut weights = Vec::with_capacity(mapped.len());

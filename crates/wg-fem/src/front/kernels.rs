@@ -48,7 +48,7 @@ pub(super) fn subtract_pivots(entries: &mut dyn Any, size: usize, pivots: Range<
     fn subtract<T: Entry>(entries: &mut [T], size: usize, terms: Range<usize>, columns: Range<usize>) {
         let (left, out) = entries.split_at_mut(columns.start * size);
         let diagonal = |j: usize| -left[j * size + j];
-        Congruent { out: (out, size), left: (left, size), diagonal, rows: size, columns, terms }.add();
+        Congruent { out: (out, size), left: (left, size), diagonal, rows: 0..size, columns, terms }.add();
     }
     match entries.downcast_mut::<Vec<f64>>() {
         Some(entries) => subtract(entries, size, pivots, columns),

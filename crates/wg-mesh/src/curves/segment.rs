@@ -116,10 +116,16 @@ impl CurveSegment {
                 let (sin, cos) = between(*angles, 0.5).sin_cos();
                 (0.5 + [cos, sin].angle_to(point.minus(*center)) / (angles[1] - angles[0])).clamp(0.0, 1.0)
             }
-            Self::Fitted { .. } => (0..8).fold(0.5, |fraction: f64, _| {
-                let velocity = self.velocity(fraction);
-                (fraction + point.minus(self.at(fraction)).dot(velocity) / velocity.dot(velocity)).clamp(0.0, 1.0)
-            }),
+            Self::Fitted { polynomial, range } => {
+                let step = |&fraction: &f64| {
+                    let (offset, slope) = polynomial.offset(between(*range, fraction));
+                    let (miss, velocity) =
+                        (point.minus(polynomial.ends[0].plus(offset)), slope.times(range[1] - range[0]));
+                    Some((fraction + miss.dot(velocity) / velocity.dot(velocity)).clamp(0.0, 1.0))
+                        .filter(|&next| next != fraction)
+                };
+                std::iter::successors(Some(0.5), step).take(9).last().unwrap_or(0.5)
+            }
         }
     }
 

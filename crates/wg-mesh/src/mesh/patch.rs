@@ -89,8 +89,9 @@ impl Patch {
         self.at_each([reference])[0]
     }
 
+    /// The same at several points, which is faster than one by one.
     #[inline(always)]
-    fn at_each<const N: usize>(&self, references: [Point; N]) -> [Mapped; N] {
+    pub fn at_each<const N: usize>(&self, references: [Point; N]) -> [Mapped; N] {
         const GRADIENTS: [Point; 3] = [[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]];
         let weights: [[f64; 3]; N] =
             from_fn(|i| [1.0 - references[i][0] - references[i][1], references[i][0], references[i][1]]);

@@ -161,9 +161,14 @@ fn is_cusp(patch: &Patch, corner: usize) -> bool {
 
 fn is_sound(patch: &Patch) -> bool {
     let lattice = (0..=CHECK_ORDER).flat_map(|i| (0..=CHECK_ORDER - i).map(move |j| [CHECK_ORDER - i - j, i, j]));
-    lattice.map(|steps| steps.map(|step| step as f64 / CHECK_ORDER as f64)).all(|weights| {
-        let from_cusp = patch.cusp.map_or(1.0, |corner| 1.0 - weights[corner]);
-        from_cusp == 0.0 || relative_jacobian(patch, [weights[1], weights[2]]) >= MIN_JACOBIAN * from_cusp.powi(6)
+    let points: Vec<[f64; 3]> = lattice.map(|steps| steps.map(|step| step as f64 / CHECK_ORDER as f64)).collect();
+    let area = patch.chords.axes[0].cross(patch.chords.axes[1]);
+    points.chunks(4).all(|points| {
+        let mapped = patch.at_each::<4>(std::array::from_fn(|i| [1, 2].map(|corner| points[i % points.len()][corner])));
+        points.iter().zip(mapped).all(|(weights, mapped)| {
+            let from_cusp = patch.cusp.map_or(1.0, |corner| 1.0 - weights[corner]);
+            from_cusp == 0.0 || mapped.determinant() / area >= MIN_JACOBIAN * from_cusp.powi(6)
+        })
     })
 }
 

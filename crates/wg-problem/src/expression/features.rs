@@ -26,7 +26,8 @@ impl Program {
         let (enclosures, samples) = (self.enclosures(corner, opposite), samples.collect::<Vec<_>>());
         let widths: Vec<Option<f64>> = enclosures.iter().map(|enclosure| enclosure.map(diameter)).collect();
         let hidden = |[re, im]: [[f64; 2]; 2], width: Option<f64>| {
-            width.filter(|&width| width > SLACK * (re[1] - re[0]).hypot(im[1] - im[0]))
+            let spread = if im[0] == im[1] { re[1] - re[0] } else { (re[1] - re[0]).hypot(im[1] - im[0]) };
+            width.filter(|&width| width > SLACK * spread.abs())
         };
         // A few samples from all over mostly show that nothing hides.
         let stride = samples.len().div_ceil(5).max(1);

@@ -13,6 +13,7 @@ pub use taps::TailSource;
 
 use crate::{ClosedLead, Discretisation, LeadMethod, Method, NoChannel, Options, PortSystem, lead_error};
 use rayon::prelude::*;
+use std::collections::HashMap;
 use std::sync::Arc;
 use wg_bloch::{Bloch, CrossSection, bands_below};
 use wg_dense::c64;
@@ -55,7 +56,8 @@ impl<'a> System<'a> {
             self.condense_hosts(&cells);
             self.close_all(|lead| tapped[lead].clone().map_or_else(|| self.close(lead, &cells[lead], 0), Ok))
         };
-        let (junction, leads) = rayon::join(|| self.condense(&cells, &tapped), close);
+        // The leads first, since their modes take one thread, and the junction can keep the others busy meanwhile.
+        let (leads, junction) = rayon::join(close, || self.condense(&cells, &tapped));
         Ok((junction?, leads?))
     }
 
@@ -162,15 +164,16 @@ impl<'a> System<'a> {
         work(&(0..cells.len()).map(port).collect::<Vec<_>>())
     }
 
-    /// Closes every lead, and equivalent ones once.
+    /// Closes every lead, and equivalent ones once. The periodic ones start first, since they take longest.
     pub fn close_all(
         &self,
         close: impl Fn(usize) -> Result<ClosedLead, Error> + Sync,
     ) -> Result<Vec<ClosedLead>, Error> {
         let (leads, original) = (0..self.spaces.cells.len(), |lead: usize| self.model.original(lead).0);
-        let own: Vec<_> =
-            leads.clone().into_par_iter().map(|lead| (original(lead) == lead).then(|| close(lead))).collect();
-        leads.filter_map(|lead| own[original(lead)].clone()).collect()
+        let mut order: Vec<usize> = leads.clone().filter(|&lead| original(lead) == lead).collect();
+        order.sort_by_key(|&lead| self.model.uniform[lead]);
+        let own: HashMap<_, _> = order.into_par_iter().map(|lead| (lead, close(lead))).collect();
+        leads.map(|lead| own[&original(lead)].clone()).collect()
     }
 
     /// Closes a lead by the method of the options, so that it has at least `modes` modes. A new method goes here.
