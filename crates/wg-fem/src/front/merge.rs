@@ -11,16 +11,13 @@ impl<T: Scalar> Front<T> {
     pub fn merged(children: [Self; 2], spare: &Spare<T>) -> Self {
         let (rows, is_symmetric) = (union(children[0].left(), children[1].left()), children[0].is_symmetric);
         let (size, mut parts) = (rows.len(), children.each_ref().map(|child| Part::new(child, &rows)));
-        let reused = spare.take(size * size);
-        let (is_reused, mut entries) = (reused.is_some(), reused.unwrap_or_else(|| vec![T::ZERO; size * size]));
+        let mut entries = spare.take(size * size).unwrap_or_else(|| vec![T::ZERO; size * size]);
         pulp::Arch::new().dispatch(
             #[inline(always)]
             || {
                 for (j, column) in entries.chunks_exact_mut(size).take(size).enumerate() {
-                    // Where nothing is read, what an earlier front left may stay.
-                    if is_reused {
-                        column[j * usize::from(is_symmetric)..].fill(T::ZERO);
-                    }
+                    // Fresh memory too, since a page that is read before it is written costs two faults.
+                    column[j * usize::from(is_symmetric)..].fill(T::ZERO);
                     for part in &mut parts {
                         part.add_to(j, column);
                     }

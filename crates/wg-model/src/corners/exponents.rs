@@ -10,6 +10,10 @@ pub(super) fn exponents(fan: &[(f64, f64)], fixed: Option<[bool; 2]>) -> Vec<f64
     if fixed.is_none() && fan.iter().all(|sector| (sector.1 - 1.0).abs() < 1e-9) {
         return Vec::new();
     }
+    if let (&[(angle, _)], Some([first, last])) = (fan, fixed) {
+        let exponents = (1..).map(|n| (f64::from(n) - 0.5 * f64::from(first != last)) * PI / angle);
+        return exponents.take_while(|&exponent| exponent < LARGEST_EXPONENT).collect();
+    }
     let across = |exponent: f64, start: [f64; 2]| {
         fan.iter().fold(start, |[value, flux], &(angle, a)| {
             let (sin, cos) = (exponent * angle).sin_cos();
@@ -52,6 +56,10 @@ mod tests {
     fn the_classical_corners_have_their_exponents() {
         assert!((exponents(&[(1.5 * PI, 1.0)], Some([true, true]))[0] - 2.0 / 3.0).abs() < 1e-8);
         assert!((exponents(&[(PI, 1.0)], Some([true, false]))[0] - 0.5).abs() < 1e-8);
+        for fixed in [[true, true], [true, false], [false, false]] {
+            let [whole, halved] = [&[(4.0, 1.0)][..], &[(2.0, 1.0); 2]].map(|fan| exponents(fan, Some(fixed)));
+            assert!(whole.len() == halved.len() && whole.iter().zip(halved).all(|(a, b)| (a - b).abs() < 1e-8));
+        }
         // Kellogg's chequerboard.
         let board = [(0.5 * PI, 1.0), (0.5 * PI, 161.447_638_797_588_1)].repeat(2);
         assert!((exponents(&board, None)[0] - 0.1).abs() < 1e-8);

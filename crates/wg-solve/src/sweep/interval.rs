@@ -5,6 +5,7 @@ use super::numbers::{Measure, numbers, with_numbers};
 use super::rational::Rational;
 use crate::Complex;
 use crate::discrete::DiscreteSolution;
+use rayon::prelude::*;
 use wg_dense::worst;
 
 /// The share of the tolerance to which check samples must agree. It is this small so that they notice the faint tail
@@ -100,14 +101,16 @@ impl Interval {
             let missed = checks.map(|(place, check)| measure.distance(&earlier.at(known, place), &numbers(check)));
             let missed = missed.fold(0.0, worst);
             let moved = |&place: &usize| measure.distance(&earlier.at(known, place), &fit.at(known, place));
-            let moved: Vec<f64> = open.iter().map(moved).collect();
-            let most = largest(moved.iter().copied());
+            let moved: Vec<f64> = open.par_iter().map(moved).collect();
+            let most = largest(&moved);
             if missed <= target && moved[most] <= target {
                 // A pole between two values has its peak where no check would look.
-                next.extend(open.iter().filter(|&&place| !(fit.sharpness(known, place).abs() < BESIDE_A_POLE)));
+                let inner = (self.first + 1..self.last).into_par_iter();
+                let sharpness: Vec<f64> = inner.map(|place| fit.sharpness(known, place)).collect();
+                next.extend(open.iter().filter(|&&place| !(sharpness[place - self.first - 1].abs() < BESIDE_A_POLE)));
                 if next.is_empty() {
-                    let errors = moved.into_iter().map(|moved| missed + moved + accuracy);
-                    return Step::Done(self.estimates(known, samples, &fit, &measure, errors));
+                    let errors: Vec<f64> = moved.into_iter().map(|moved| missed + moved + accuracy).collect();
+                    return Step::Done(self.estimates(known, samples, &fit, &measure, [&sharpness, &errors]));
                 }
             } else {
                 next.push(open[most]);
@@ -118,7 +121,8 @@ impl Interval {
             let nodes = || samples.iter().map(|sample| &sample.0).chain(&next).map(|&place| known.values[place]);
             let exposure =
                 |x: f64| nodes().map(|node| (x - node).abs().ln()).sum::<f64>() - fit.rational.log_denominator(x);
-            next.push(open[largest(open.iter().map(|&place| exposure(known.values[place])))]);
+            let exposures: Vec<f64> = open.par_iter().map(|&place| exposure(known.values[place])).collect();
+            next.push(open[largest(&exposures)]);
         }
         self.trial = Some((fit, next.clone()));
         Step::Sample(next)
@@ -137,17 +141,16 @@ impl Interval {
             && samples.iter().all(is_close)
     }
 
-    /// `errors` has one for each place that is not a sample.
+    /// There is a sharpness for each place between the ends, and an error for each that is not a sample.
     fn estimates(
         &self,
         known: Known<'_>,
         samples: &[(usize, &DiscreteSolution)],
         fit: &Fit,
         measure: &Measure,
-        mut errors: impl Iterator<Item = f64>,
+        [sharpness, errors]: [&[f64]; 2],
     ) -> Vec<(usize, Estimate)> {
         let inner = self.first + 1..self.last;
-        let sharpness: Vec<f64> = inner.clone().map(|place| fit.sharpness(known, place)).collect();
         let broad = (BROADEST_PEAK * (self.last - self.first) as f64).powi(-2);
         let estimate = |(at, place): (usize, usize)| {
             let coarser = known.coarser.get(place).filter(|_| fit.is_correction);
@@ -162,10 +165,10 @@ impl Interval {
             let discrete = with_numbers(samples[after - 1 + usize::from(is_later)].1, &fit.at(known, place));
             let magnified = (measure.probe_scale / discrete.probe_scale(known.tolerance)).max(1.0);
             let inherited = coarser.and_then(|coarse| coarse.interpolation).unwrap_or(0.0);
-            let interpolation = Some(inherited + magnified * errors.next().unwrap_or(f64::NAN));
+            let interpolation = Some(inherited + magnified * errors[place - self.first - after]);
             (place, Estimate { discrete, interpolation, is_smooth })
         };
-        inner.enumerate().map(estimate).collect()
+        inner.into_par_iter().enumerate().map(estimate).collect()
     }
 }
 
@@ -207,7 +210,7 @@ impl Fit {
 }
 
 /// The position of the largest, where NaN is larger than any number.
-fn largest(sizes: impl Iterator<Item = f64>) -> usize {
-    let sizes = sizes.map(|size| if size.is_nan() { f64::INFINITY } else { size });
+fn largest(sizes: &[f64]) -> usize {
+    let sizes = sizes.iter().map(|&size| if size.is_nan() { f64::INFINITY } else { size });
     sizes.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |pair| pair.0)
 }
