@@ -140,7 +140,8 @@ pub fn solve_in<T: Scalar>(matrix: Mat<T>, rhs: MatRef<'_, T>) -> Result<Mat<T>,
 
 /// All solutions of `matrix` x = `rhs`, for a wide matrix of full rank, by elimination with column pivoting.
 ///
-/// The columns are a basis of the null space, and then one solution for each column of `rhs`.
+/// The columns are a basis of the null space, in the order of the unknowns that were left free, and then one solution
+/// for each column of `rhs`.
 pub fn underdetermined(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdown> {
     let (rank, size) = (matrix.nrows(), matrix.ncols());
     let free = size - rank;
@@ -150,14 +151,16 @@ pub fn underdetermined(matrix: CRef<'_>, rhs: CRef<'_>) -> Result<CMat, Breakdow
     // P Aᵀ = [L₁; L₂] U, so A x = b means L₁ᵀ y₁ + L₂ᵀ y₂ = U⁻ᵀ b for y = P x.
     let Factors { packed, order } = Factors::new(matrix.transpose().to_owned());
     let (square, rest) = packed.as_ref().split_at_row(rank);
-    let mut bound = hstack(&[(-rest.transpose()).as_ref(), rhs]);
+    let mut rising = Vec::from_iter(0..free);
+    rising.sort_unstable_by_key(|&at| order[rank + at]);
+    let mut bound = hstack(&[Mat::from_fn(rank, free, |i, j| -rest[(rising[j], i)]).as_ref(), rhs]);
     solve_lower_triangular_in_place(square.transpose(), bound.as_mut().subcols_mut(free, rhs.ncols()), Par::Seq);
     by_halves(bound.as_mut(), rank, |part| solve_unit_upper_triangular_in_place(square.transpose(), part, Par::Seq));
     let mut solutions = Mat::zeros(size, bound.ncols());
     for column in 0..bound.ncols() {
         (0..rank).for_each(|row| solutions[(order[row], column)] = bound[(row, column)]);
     }
-    (0..free).for_each(|column| solutions[(order[rank + column], column)] = ONE);
+    (0..free).for_each(|column| solutions[(order[rank + rising[column]], column)] = ONE);
     finite(solutions)
 }
 

@@ -184,8 +184,11 @@ impl Condensed {
     /// How much rounding may change uᵀ A u, for the values in any one column.
     pub fn rounding(&self, values: CRef<'_>) -> f64 {
         let sizes: Vec<f64> = values.row_iter().map(|row| row.norm_max()).collect();
-        let terms = CMat::from_fn(sizes.len(), sizes.len(), |i, j| self.matrix[(i, j)] * (sizes[i] * sizes[j]));
-        8.0 * f64::EPSILON * terms.norm_l2()
+        let column = |(j, size): (usize, &f64)| {
+            let terms = self.matrix.col_as_slice(j).iter().zip(&sizes);
+            terms.map(|(entry, other)| (entry * (size * other)).norm_sqr()).sum::<f64>()
+        };
+        8.0 * f64::EPSILON * sizes.iter().enumerate().map(column).sum::<f64>().sqrt()
     }
 }
 

@@ -44,22 +44,23 @@ pub struct PortSolution {
 
 impl PortSystem {
     pub(crate) fn new(junction: Arc<Condensed>, leads: Vec<HalfGuide>) -> Self {
-        let (mut outgoing, mut traces, mut start) = (Vec::new(), Vec::new(), 0);
-        let mut incoming = vec![CMat::zeros(junction.load().len(), 0)];
+        let (size, open) = (junction.load().len(), leads.iter().map(|lead| lead.channels().count()).sum());
+        let (mut matrix, mut incoming) = (CMat::zeros(size, size), CMat::zeros(size, open));
+        let (mut traces, mut start, mut channel) = (Vec::new(), 0, 0);
         for lead in &leads {
-            let count = lead.traces().nrows();
+            let (count, open) = (lead.traces().nrows(), lead.channels().count());
             let mut imbalance = mul(junction.matrix().subcols(start, count), lead.traces());
             let mut own = imbalance.as_mut().subrows_mut(start, count);
             own -= lead.fluxes();
-            outgoing.push(imbalance.subcols(0, count).to_owned());
-            incoming.push(imbalance.subcols(count, lead.channels().count()).to_owned());
+            matrix.as_mut().subcols_mut(start, count).copy_from(imbalance.subcols(0, count));
+            incoming.as_mut().subcols_mut(channel, open).copy_from(imbalance.subcols(count, open));
             traces.push(lead.traces().subcols(0, count).to_owned());
-            start += count;
+            (start, channel) = (start + count, channel + open);
         }
-        let inner = junction.load().len() - start;
-        outgoing.push(junction.matrix().subcols(start, inner).to_owned());
+        let inner = size - start;
+        matrix.as_mut().subcols_mut(start, inner).copy_from(junction.matrix().subcols(start, inner));
         traces.push(CMat::identity(inner, inner));
-        Self { matrix: hstack(&views(&outgoing)), incoming: hstack(&views(&incoming)), traces, junction, leads }
+        Self { matrix, incoming, traces, junction, leads }
     }
 
     /// With more flux in the first of each pair of leads, for each trace that a wave coming in has in the second.
