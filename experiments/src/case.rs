@@ -31,9 +31,21 @@ impl Case {
 
     /// The problem file, at this k.
     pub fn problem(self) -> Result<Problem, Error> {
-        let name = format!("example{}.toml", self.example);
-        let text = wg_examples::named(if self.example == 1 { "example1" } else { "example2" }).expect("it is built in");
-        Ok(Problem::parse(&name, text)?.with("k", self.k)?)
+        self.parsed(self.text())
+    }
+
+    /// The same as [`Case::study_with`], but with no probes. They would double the fields that are recovered.
+    pub(crate) fn study_of_fields(self, order: usize, edge: f64, backend: &Backend) -> Result<Study, Error> {
+        let text = self.text();
+        study(&self.parsed(text.split_once("[output]").map_or(text, |parts| parts.0))?, order, edge, backend)
+    }
+
+    fn text(self) -> &'static str {
+        wg_examples::named(if self.example == 1 { "example1" } else { "example2" }).expect("it is built in")
+    }
+
+    fn parsed(self, text: &str) -> Result<Problem, Error> {
+        Ok(Problem::parse(&format!("example{}.toml", self.example), text)?.with("k", self.k)?)
     }
 
     /// The problem condensed with elements of this order and edge length.
@@ -43,11 +55,15 @@ impl Case {
 
     /// The same, with a backend's mesher and factorisation.
     pub fn study_with(self, order: usize, edge: f64, backend: &Backend) -> Result<Study, Error> {
-        let mut options = Options::default();
-        options.backend = backend.clone();
-        (options.order, options.edge, options.fields) = (Some(order), Some(edge), true);
-        Study::new(&self.problem()?, &options)
+        study(&self.problem()?, order, edge, backend)
     }
+}
+
+fn study(problem: &Problem, order: usize, edge: f64, backend: &Backend) -> Result<Study, Error> {
+    let mut options = Options::default();
+    options.backend = backend.clone();
+    (options.order, options.edge, options.fields) = (Some(order), Some(edge), true);
+    Study::new(problem, &options)
 }
 
 impl std::fmt::Display for Case {

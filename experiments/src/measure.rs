@@ -108,26 +108,29 @@ pub fn measure(
     let solver = backend.eigensolver();
     let fourier = |harmonics: usize, height: usize| Fourier::new(harmonics, height).solved_by(solver.as_ref());
     let (paper, buffer) = (fourier(settings.harmonics, LARGEST_M), BUFFERS[BUFFERS.len() - 1]);
-    let field_at = |order: usize, edge: f64| -> Outcome<Field> {
+    let field_at = |order: usize, edge: f64| -> Result<Field, Error> {
         step(format!("order {order}, h = {edge}"));
-        let study = case.study_with(order, edge, backend)?;
-        Ok(study.solve(&study.close(&paper)?, buffer)?.field_with_cells(None, buffer)?)
+        let study = case.study_of_fields(order, edge, backend)?;
+        study.solve(&study.close(&paper)?, buffer)?.field_with_cells(None, buffer)
     };
-    let exact = Sampled::new(&field_at(settings.exact.0, settings.exact.1)?);
-    let mut by_edge = Vec::new();
-    for &edge in &settings.edges[..settings.edges.len() - 1] {
-        by_edge.push((edge, exact.error_of(&field_at(ORDER, edge)?)));
-    }
+    let coarser = &settings.edges[..settings.edges.len() - 1];
+    let (exact, fields) = rayon::join(
+        || field_at(settings.exact.0, settings.exact.1).map(|field| Sampled::new(&field)),
+        || coarser.iter().map(|&edge| field_at(ORDER, edge)).collect::<Result<Vec<_>, _>>(),
+    );
+    let exact = exact?;
+    let mut by_edge: Vec<_> =
+        coarser.iter().zip(fields?).map(|(&edge, field)| (edge, exact.error_of(&field))).collect();
 
     step(format!("condensing at h = {}", settings.edge()));
-    let study = case.study_with(ORDER, settings.edge(), backend)?;
+    let study = case.study_of_fields(ORDER, settings.edge(), backend)?;
     step("the reference".into());
     let reference =
         backend.closure().map_or_else(|| Fields::reference(&study), |own| Fields::new(&study, own.as_ref()))?;
     step(format!("M = {LARGEST_M}"));
     let largest = Fields::new(&study, &paper)?;
     by_edge.push((settings.edge(), exact.error_of(largest.longest())));
-    // A port system is factored on one thread, so several closures are measured at once.
+    // Much of a closure's work takes one thread, so several closures are measured at once.
     let with_modes = |modes: usize| -> Result<_, Error> {
         step(format!("M = {modes}"));
         let fields = Fields::new(&study, &fourier(settings.harmonics, modes))?;

@@ -3,7 +3,9 @@
 use std::f64::consts::{PI, SQRT_2};
 use wg_solve::{Complex, ErrorKind, Method, NoChannel, Options, modes, solve};
 use wg_tests::random::Random;
-use wg_tests::{assert_close, assert_same, example, open_channels, options, pairs, problem, solved, straight};
+use wg_tests::{
+    assert_close, assert_same, example, open_channels, options, pairs, problem, solved, stack_transmission, straight,
+};
 
 #[test]
 fn a_straight_guide_transmits_all_where_each_closed_piece_resonates() {
@@ -27,6 +29,16 @@ fn a_wide_guide_delays_each_of_dozens_of_channels_by_its_own_phase() {
         let beta = (6400.0 - ((j + 1) as f64 * PI).powi(2)).sqrt();
         assert_close(solution.s(25 + i, j), Complex::cis(beta) * f64::from(i == j), 1e-6);
     }
+}
+
+#[test]
+fn a_stack_so_wide_that_most_modes_are_left_out_transmits_as_its_closed_form_says() {
+    let layer = "period = 1.5\n[[lead.shape]]\nrectangle = [[1, 0], [1.5, 1]]\nq = 4";
+    let solution = solved(&problem(0.8, &straight("neumann", "", layer).replace(", 1]]", ", 40]]")), 1e-6);
+    let (first, count) = (open_channels(&solution)[0], solution.channels().len());
+    let strongest = (first..count).map(|channel| solution.s(channel, 0)).max_by(|a, b| a.norm().total_cmp(&b.norm()));
+    assert_eq!(first, 11);
+    assert_close(strongest.unwrap(), stack_transmission(0.8), 1e-6);
 }
 
 #[test]

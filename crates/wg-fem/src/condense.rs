@@ -171,11 +171,10 @@ impl Condensed {
             values.resize(values.len().max(node as usize + 1), ZERO);
             values[node as usize] = row.map_or(ZERO, |(row, factor)| factor * remaining[row]);
         }
-        let mut local = Vec::new();
         match &*self.factors {
             Stored::Outside(interior, _) => interior.substitute(&mut values),
-            Stored::Real(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values, &mut local)),
-            Stored::Complex(factors) => factors.iter().for_each(|factor| factor.substitute(&mut values, &mut local)),
+            Stored::Real(factors) => Factor::substitute(factors, &mut values),
+            Stored::Complex(factors) => Factor::substitute(factors, &mut values),
         }
         values.truncate(self.space.nodes as usize);
         Field::new(self.space.clone(), values, self.gauge.clone())

@@ -4,17 +4,18 @@
 //! row, as in the Grassmann–Taksar–Heyman algorithm. A thin triangle's entries are as large as its aspect ratio, and
 //! their rounding would otherwise act on a constant field like a mass.
 
+mod factor;
 mod kernels;
 mod merge;
 mod pivots;
 mod spare;
 
+pub(crate) use factor::Factor;
 use kernels::{Panel, solve_unit_lower, subtract_lower, subtract_pivots};
 pub(crate) use pivots::Pivots;
 pub(crate) use spare::Spare;
 use std::any::Any;
-use std::sync::Arc;
-use wg_dense::{MatMut, MatRef, Scalar, ZERO, c64};
+use wg_dense::{MatMut, MatRef, Scalar};
 
 const PANEL: usize = 16;
 /// Up to this many rows, or half as many complex ones, our own product is the faster.
@@ -28,15 +29,6 @@ pub(crate) struct Front<T> {
     pub done: usize,
     pub is_symmetric: bool,
     entries: Vec<T>,
-}
-
-/// The columns of L of one front, kept to recover the eliminated unknowns.
-#[derive(Clone)]
-pub(crate) struct Factor<T> {
-    rows: Vec<u32>,
-    done: usize,
-    /// The part of each column that lies below the diagonal.
-    columns: Arc<Vec<T>>,
 }
 
 impl<T: Scalar> Front<T> {
@@ -147,13 +139,6 @@ impl<T: Scalar> Front<T> {
         front
     }
 
-    pub fn factor(&self) -> Factor<T> {
-        let size = self.rows.len();
-        let mut columns = Vec::with_capacity(self.done * size - self.done * (self.done + 1) / 2);
-        (0..self.done).for_each(|j| columns.extend_from_slice(&self.entries[j * size + j + 1..(j + 1) * size]));
-        Factor { rows: self.rows.clone(), done: self.done, columns: Arc::new(columns) }
-    }
-
     #[inline(always)]
     fn place(&self, i: usize, j: usize) -> usize {
         if self.is_symmetric && i < j { i * self.rows.len() + j } else { j * self.rows.len() + i }
@@ -206,36 +191,5 @@ impl<T: Scalar> Front<T> {
         exchange([i, i], [j, j]);
         exchange([i, j], [j, i]);
         self.rows.swap(i, j);
-    }
-}
-
-impl<T: Scalar> Factor<T> {
-    pub fn renumbered(mut self, number: impl Fn(u32) -> u32) -> Self {
-        self.rows.iter_mut().for_each(|row| *row = number(*row));
-        self
-    }
-
-    /// Fills in this front's eliminated unknowns from those that it left.
-    pub fn substitute(&self, values: &mut [c64], local: &mut Vec<c64>) {
-        let size = self.rows.len();
-        local.clear();
-        local.extend(self.rows.iter().map(|&row| values[row as usize]));
-        let mut end = self.columns.len();
-        for j in (0..self.done).rev() {
-            let column = &self.columns[end - (size - j - 1)..end];
-            end -= column.len();
-            let term = |(&entry, &value): (&T, &c64)| {
-                if T::COMPLEX { value * entry.to_complex() } else { value * entry.to_complex().re }
-            };
-            // Four sums at once, since one would wait for each addition.
-            let ((entries, last_entries), (known, last_known)) =
-                (column.as_chunks::<4>(), local[j + 1..].as_chunks::<4>());
-            let mut sums = [ZERO; 4];
-            for (entries, known) in entries.iter().zip(known) {
-                (0..4).for_each(|lane| sums[lane] += term((&entries[lane], &known[lane])));
-            }
-            local[j] = -last_entries.iter().zip(last_known).map(term).chain(sums).sum::<c64>();
-            values[self.rows[j] as usize] = local[j];
-        }
     }
 }

@@ -4,7 +4,7 @@ use super::drawing::points_of;
 use super::{Drawing, Placement, cells_shown};
 use crate::{Complex, Error, Point};
 use rayon::prelude::*;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use wg_mesh::{Locator, Mesh};
 use wg_model::Model;
 use wg_system::{PortSolution, System, TailSource};
@@ -49,7 +49,7 @@ impl FieldData {
         }
         let column = incoming.unwrap_or(self.ports.channels());
         let tiles = placements.into_par_iter().map(|at| Ok((self.ports.field(model, column, at.0)?, at)));
-        Ok(Field { model: model.clone(), tiles: tiles.collect::<Result<_, Error>>()? })
+        Ok(Field { model: model.clone(), tiles: tiles.collect::<Result<_, Error>>()?, norm_squared: OnceLock::new() })
     }
 }
 
@@ -58,6 +58,8 @@ impl FieldData {
 pub struct Field {
     model: Arc<Model>,
     tiles: Vec<(wg_fem::Field, Placement)>,
+    /// ∫ |u|², once it has served as a reference.
+    norm_squared: OnceLock<f64>,
 }
 
 /// A field on a regular grid.
@@ -88,7 +90,11 @@ impl Field {
     /// A lead's mode, from its field in the first cell and its multiplier.
     pub(crate) fn of_mode(model: &Arc<Model>, lead: usize, first: &wg_fem::Field, multiplier: Complex) -> Self {
         let tile = |cell: usize| (first.times(multiplier.powu(cell as u32)), Placement(Some((lead, cell as u64))));
-        Self { model: model.clone(), tiles: (0..cells_shown(model, lead)).map(tile).collect() }
+        Self {
+            model: model.clone(),
+            tiles: (0..cells_shown(model, lead)).map(tile).collect(),
+            norm_squared: OnceLock::new(),
+        }
     }
 
     /// The walls and ports that go with it.
@@ -204,7 +210,9 @@ impl Field {
         }
         let pairs = self.tiles.iter().zip(&reference.tiles);
         let distance: f64 = pairs.map(|(ours, theirs)| ours.0.minus(&theirs.0).norm_squared()).sum();
-        Ok((distance / reference.tiles.iter().map(|tile| tile.0.norm_squared()).sum::<f64>()).sqrt())
+        let known = reference.norm_squared.get().copied();
+        let whole = known.unwrap_or_else(|| reference.tiles.iter().map(|tile| tile.0.norm_squared()).sum());
+        Ok((distance / reference.norm_squared.get_or_init(|| whole)).sqrt())
     }
 }
 

@@ -14,10 +14,10 @@ use wg_system::Level;
 /// Fewer values than this are solved one by one.
 const FEWEST_VALUES: usize = 8;
 /// Values get meshes of their own if those have less than this share of the nodes, of so many or more.
-const COARSER: f64 = 0.7;
+const COARSER: f64 = 0.8;
 const LARGE: f64 = 50_000.0;
-/// From this many values on, it pays to try whether lower orders will do.
-const MANY_VALUES: usize = 32;
+/// From this many values on, it pays to give them meshes of their own, and to try whether lower orders will do.
+const MANY_VALUES: usize = 20;
 
 /// The solution at each value that kept meshes bring within the tolerance.
 pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>>, Error> {
@@ -54,9 +54,9 @@ fn next_group<'a>(
         let theirs = runner.model_at(lower[if rises { lower.len() - 1 } else { 0 }]).ok();
         theirs.and_then(|model| Some(size(&model, &model.mesh(1.0).ok()?))).is_some_and(|size| size < COARSER * ours)
     };
-    let counts = (1..4)
-        .map(|quarters| quarters * all.len() / 4)
-        .filter(|&count| ours > LARGE && count.min(all.len() - count) >= 2 * FEWEST_VALUES);
+    let counts = (1..8)
+        .map(|eighths| eighths * all.len() / 8)
+        .filter(|&count| ours > LARGE && count.min(all.len() - count) >= MANY_VALUES);
     let (group, lower) = counts.into_iter().find(is_much_coarser).map_or((all, &all[..0]), split);
     *rest = lower;
     (group, found)

@@ -15,7 +15,7 @@ use wg_system::{Discretisation, Level, System};
 const BYTES_PER_UNKNOWN: u64 = 2_000;
 /// A sweep starts below the order of a single solve, but not below this one, if that meets this share of the tolerance.
 const LOWEST_START: usize = 6;
-const START_SHARE: f64 = 0.5;
+const START_SHARE: f64 = 0.8;
 /// What one more order is expected to divide the error by, at the least.
 const GAIN: f64 = 4.5;
 
