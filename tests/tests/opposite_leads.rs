@@ -40,7 +40,7 @@ fn s_the_probes_and_the_field_are_those_of_two_cells() {
     for (port, buffer) in [("[[1, 0], [1, 1]]", 0), ("[[1, 1], [1, 0]]", 2)] {
         let mut options = options(1e-7, Method::Auto);
         (options.fields, options.buffer) = (true, Some(buffer));
-        let [shared, apart] = posts(3.6, port).map(|problem| solve(&problem, &options).unwrap());
+        let [shared, apart] = posts(3.8, port).map(|problem| solve(&problem, &options).unwrap());
         assert!(shared.channels().len() >= 2 && shared.leads()[1].same_as.is_none());
         assert_same(&shared, &apart, 2e-7);
         let points = [[1.3, 0.45], [1.75, 1.1], [2.2, 0.9], [-0.7, 0.45], [1.25, 1.1]];

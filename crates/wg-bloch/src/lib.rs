@@ -11,4 +11,4 @@ pub use count::{BandCounter, bands_below, joined_spectrum};
 pub use periodic::Bloch;
 pub use reduced::ReducedCell;
 pub use spectrum::{Branch, Spectrum, multipliers};
-pub use uniform::{CrossSection, squared_exponents};
+pub use uniform::{CrossSection, exact_squares, squared_exponents};

@@ -2,7 +2,7 @@
 
 use wg_dense::{
     Breakdown, CMat, I, Lu, Mat, Scalar, block_diagonal, c64, complexify, diagonal, eigh_general, exp_upper, hstack,
-    mul, sqrt_upper,
+    mul, real, sqrt_upper,
 };
 use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis};
 use wg_qep::Pencil;
@@ -11,6 +11,8 @@ use wg_qep::Pencil;
 const NEAR_CUT_OFF: f64 = 2e-3;
 /// That order is at least this, which reaches rounding on any mesh of ours.
 const EXACT_ORDER: usize = 14;
+/// For all modes at once, the order is raised by this.
+const MORE_ORDERS: usize = 6;
 /// A mode is on its cut-off if β² is below this share of the terms that cancel in it.
 const AT_CUT_OFF: f64 = 3e-14;
 /// A mode that decays by less than this in a period may be outgoing in either direction.
@@ -42,7 +44,7 @@ impl LeadClosure for CrossSection {
         let [weight, operator] = cell.section().pencil(cell.equation(), None);
         // Where `a` is negative throughout, the problem is as definite, but power flows against the phase.
         let sign = if weight.nrows() > 0 { weight[(0, 0)].re.signum() } else { 1.0 };
-        let is_real = |of: &CMat| of.col_iter().all(|column| column.iter().all(|entry| entry.im == 0.0));
+        let is_real = |of: &CMat| real(of.as_ref()).is_some();
         let found = match cell.section().periodicity() {
             None if is_real(&weight) && is_real(&operator) => Some(definite::<f64>(cell, [&weight, &operator], sign)),
             None => None,
@@ -111,6 +113,21 @@ fn exact_square(cell: &LeadCell, profile: CMat, guess: f64) -> Result<f64, Break
     let noise = AT_CUT_OFF * square(&transverse).abs() + 1e-24 / cell.width().powi(2);
     let found = square(cell.equation());
     Ok(if found.abs() <= noise { 0.0 } else { found })
+}
+
+/// The falling β² of the modes that a uniform lead's mesh can follow, at a far higher order than its cell has.
+///
+/// None unless the cross-section's problem is real and its `a` positive.
+pub fn exact_squares(cell: &LeadCell) -> Option<Vec<f64>> {
+    let order = cell.space().order();
+    let section = cell.section().periodicity().is_none().then(|| cell.section().raised(order + MORE_ORDERS).0)?;
+    let [weight, operator] = section.pencil(cell.equation(), None).map(|matrix| real(matrix.as_ref()));
+    let weight = weight.filter(|weight| f64::inverse_cholesky(weight.as_ref()).is_ok())?;
+    let (_, profiles, _) = eigenpairs(&operator?, &weight, cell.width()).ok()?;
+    // A segment holds up to about one and a half half waves. The quotients have more digits than the eigenvalues.
+    let count = (2 * cell.section().len() / order + 4).min(section.len());
+    let [mass, rest] = section.pencil(cell.equation(), Some(complexify(profiles.subcols(0, count)).as_ref()));
+    Some((0..count).map(|mode| -(rest[(mode, mode)] / mass[(mode, mode)]).re).collect())
 }
 
 /// The β² of all of a uniform lead's modes, in no order.

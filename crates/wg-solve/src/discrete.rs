@@ -2,6 +2,7 @@
 
 use crate::answer::Profile;
 use crate::refine::{Difference, check_channels};
+use crate::sweep::ModalResponse;
 use crate::{Channel, Complex, Error, LeadReport, NoChannel, Solution};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -41,6 +42,9 @@ pub(crate) struct Diagnostics {
     pub tail: f64,
     /// In a sweep, the bands below k at α = 0 and π in each periodic lead.
     pub bands: Vec<usize>,
+    /// In a sweep across cut-offs, what is fitted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub response: Option<ModalResponse>,
 }
 
 impl DiscreteSolution {

@@ -82,6 +82,14 @@ impl PortSystem {
         Ok(solve(traces.transpose(), self.matrix.transpose())?.transpose().to_owned())
     }
 
+    /// Each of these loads on the ports, times the traces that each other gives.
+    pub(crate) fn response_to(&self, loads: CRef<'_>) -> Result<CMat, Error> {
+        let inner = CMat::zeros(self.matrix.nrows() - loads.nrows(), loads.ncols());
+        let loads = vstack(&[loads, inner.as_ref()]);
+        let traces = by_blocks(&self.traces, &solve(self.matrix.as_ref(), loads.as_ref())?);
+        Ok(mul(loads.transpose(), traces.as_ref()))
+    }
+
     /// Solves for every incoming wave, and for the sources.
     pub fn solve(self) -> Result<PortSolution, Error> {
         let load = self.junction.load().to_vec();

@@ -52,7 +52,12 @@ impl Channels {
     /// Degenerate ones are localised, and ordered from the port's first point. The phase makes ∫u² real and positive,
     /// and the sign makes the real part of ∫ u e^{−3t/width} positive, where t runs from the port's first point.
     pub fn travelling(cell: &LeadCell, closure: &Closure, convention: Convention) -> Result<Self, ClosureError> {
-        let outgoing = travelling::conventional(cell, &closure.channels, convention)?;
+        Self::of_travelling(cell, &closure.channels, convention)
+    }
+
+    /// The same from any basis of such modes, in which each has unit power and they exchange none.
+    pub fn of_travelling(cell: &LeadCell, modes: &ModeBasis, convention: Convention) -> Result<Self, ClosureError> {
+        let outgoing = travelling::conventional(cell, modes, convention)?;
         let exponents = match convention.uniform {
             true => cell.unwrapped(&outgoing),
             false => outgoing.multipliers().iter().map(|z| z.arg()).collect(),

@@ -1,9 +1,10 @@
 //! One resolution at many values, from solves at few.
 //!
-//! The values are divided into intervals in which the channels stay the same. Every choice depends only on the
-//! samples so far, so a resumed run asks for the same ones again.
+//! The values are divided into intervals in which the channels stay the same, or change only at cut-offs that a
+//! fit can cross. Every choice depends only on the samples so far, so a resumed run asks for the same ones again.
 
 use super::SweepProgress;
+use super::cut_offs::CutOffs;
 use super::identity::same_channels;
 use super::interval::{Interval, Known, Step};
 use super::runner::{Outcome, Runner};
@@ -33,18 +34,21 @@ pub(super) fn curve(
     indices: &[usize],
     runs: &[[usize; 2]],
     coarser: &[Estimate],
+    cut_offs: Option<&CutOffs<'_>>,
     solve: Solver<'_>,
 ) -> Result<Vec<Option<Estimate>>, Error> {
     // From here on, a value is known by its place among the indices.
     let values: Vec<f64> = indices.iter().map(|&index| runner.values[index]).collect();
+    let known = Known { values: &values, coarser, tolerance: runner.options.tolerance };
     let mut samples: BTreeMap<usize, Option<DiscreteSolution>> = BTreeMap::new();
     let mut found: Vec<Option<Estimate>> = indices.iter().map(|_| None).collect();
     let (mut wanted, mut intervals, mut interpolated) = (Vec::new(), Vec::new(), 0);
+    let part = |first, last| (Interval::new(first, last), cut_offs.and_then(|of| of.bridge(&values[first..=last])));
     for run in runs {
         let [first, end] = [run[0], run[1] + 1].map(|end| indices.partition_point(|&index| index < end));
         if first < end {
             wanted.extend((0..FIRST_SAMPLES).map(|n| first + chebyshev(n, end - 1 - first)));
-            intervals.push(Interval::new(first, end - 1));
+            intervals.push(part(first, end - 1));
         }
     }
     while !intervals.is_empty() {
@@ -56,36 +60,30 @@ pub(super) fn curve(
         let outcomes = solve(&wanted.iter().map(|&place| indices[place]).collect::<Vec<_>>())?;
         samples.extend(wanted.drain(..).zip(outcomes.into_iter().map(Result::ok)));
 
-        for mut interval in std::mem::take(&mut intervals) {
-            let own: Vec<_> = samples.range(interval.first..=interval.last).map(|(&at, s)| (at, s.as_ref())).collect();
-            if own.len() > interval.last - interval.first {
+        for (mut interval, mut bridge) in std::mem::take(&mut intervals) {
+            let (first, last) = (interval.first, interval.last);
+            let own: Vec<_> = samples.range(first..=last).map(|(&at, sample)| (at, sample.as_ref())).collect();
+            if own.len() > last - first {
                 continue;
             }
-            // Where the channels change is found by bisection, and only then are the two sides fitted.
-            let changes: Vec<[usize; 2]> =
-                own.windows(2).filter(|pair| !alike(pair[0].1, pair[1].1)).map(|pair| [pair[0].0, pair[1].0]).collect();
-            if changes.is_empty() {
-                let own: Vec<(usize, &DiscreteSolution)> =
-                    own.iter().filter_map(|&(at, sample)| Some((at, sample?))).collect();
-                match interval.step(Known { values: &values, coarser, tolerance: runner.options.tolerance }, &own) {
-                    Step::Sample(places) => {
-                        wanted.extend(places);
-                        intervals.push(interval);
-                    }
-                    Step::Split(at) => {
-                        intervals.extend([Interval::new(interval.first, at), Interval::new(at, interval.last)])
-                    }
-                    Step::Done(estimates) => {
-                        interpolated += estimates.len() + 2 - own.len();
-                        estimates.into_iter().for_each(|(place, estimate)| found[place] = Some(estimate));
-                    }
+            let bridged = bridge.as_mut().and_then(|bridge| bridge.step(known, &own));
+            let bridge = bridge.filter(|_| bridged.is_some());
+            match bridged.unwrap_or_else(|| between_changes(&mut interval, known, &own)) {
+                Step::Sample(places) => {
+                    wanted.extend(places);
+                    intervals.push((interval, bridge));
                 }
-            } else if changes.iter().any(|[before, after]| after - before > 1) {
-                wanted.extend(changes.iter().map(|[before, after]| before.midpoint(*after)));
-                intervals.push(Interval::new(interval.first, interval.last));
-            } else {
-                let ends = [&[interval.first], changes.as_flattened(), &[interval.last]].concat();
-                intervals.extend(ends.chunks(2).map(|ends| Interval::new(ends[0], ends[1])));
+                Step::Split(ends) => {
+                    let ends = [&[first], ends.as_flattened(), &[last]].concat();
+                    intervals.extend(ends.chunks(2).map(|ends| match bridge {
+                        Some(_) => part(ends[0], ends[1]),
+                        None => (Interval::new(ends[0], ends[1]), None),
+                    }));
+                }
+                Step::Done(estimates) => {
+                    interpolated += last + 1 - first - own.len();
+                    estimates.into_iter().for_each(|(place, estimate)| found[place] = Some(estimate));
+                }
             }
         }
     }
@@ -94,6 +92,20 @@ pub(super) fn curve(
             found[place].take().or(sample.map(|discrete| Estimate { discrete, interpolation: None, is_smooth: false }));
     }
     Ok(found)
+}
+
+/// Where the channels change is found by bisection, and only then are the two sides fitted.
+fn between_changes(interval: &mut Interval, known: Known<'_>, own: &[(usize, Option<&DiscreteSolution>)]) -> Step {
+    let changes: Vec<[usize; 2]> =
+        own.windows(2).filter(|pair| !alike(pair[0].1, pair[1].1)).map(|pair| [pair[0].0, pair[1].0]).collect();
+    if changes.is_empty() {
+        interval.step(known, &own.iter().filter_map(|&(at, sample)| Some((at, sample?))).collect::<Vec<_>>())
+    } else if changes.iter().any(|[before, after]| after - before > 1) {
+        *interval = Interval::new(interval.first, interval.last);
+        Step::Sample(changes.iter().map(|[before, after]| before.midpoint(*after)).collect())
+    } else {
+        Step::Split(changes)
+    }
 }
 
 fn chebyshev(n: usize, last: usize) -> usize {

@@ -41,9 +41,9 @@ pub(super) struct Interval {
 
 pub(super) enum Step {
     Sample(Vec<usize>),
-    /// At this sample.
-    Split(usize),
-    /// The places between the ends.
+    /// At each, one part ends and the next begins. Both are samples.
+    Split(Vec<[usize; 2]>),
+    /// The places between the ends. Samples may be left out.
     Done(Vec<(usize, Estimate)>),
 }
 
@@ -62,6 +62,13 @@ struct Fit {
     is_correction: bool,
 }
 
+impl Known<'_> {
+    /// What check samples must agree to.
+    pub fn target(&self, has_resonances: bool) -> f64 {
+        self.tolerance * if has_resonances { CORRECTION_SHARE } else { SHARE }
+    }
+}
+
 impl Interval {
     pub fn new(first: usize, last: usize) -> Self {
         Self { first, last, trial: None }
@@ -75,7 +82,7 @@ impl Interval {
             return Step::Sample(open);
         }
         if samples.len() > MOST_SAMPLES {
-            return Step::Split(samples[samples.len() / 2].0);
+            return Step::Split(vec![[samples[samples.len() / 2].0; 2]]);
         }
         let measure = Measure::new(samples, known.tolerance);
         let is_correction = self.can_correct(known, samples, &measure);
@@ -86,7 +93,7 @@ impl Interval {
                 return Step::Sample(peaks);
             }
         }
-        let target = (known.tolerance * if is_correction { CORRECTION_SHARE } else { SHARE }).max(ROUNDING);
+        let target = known.target(is_correction).max(ROUNDING);
         // Solves on meshes of their own have errors that no fit should follow.
         let estimates = samples.iter().map(|sample| sample.1.solution.error_estimate).filter(|error| error.is_finite());
         let noise = NOISE_SHARE * estimates.fold(0.0, f64::max);

@@ -1,7 +1,8 @@
 //! Keeping one set of meshes for a whole sweep, and raising the order where two resolutions disagree.
 
 use super::coefficients::smooth_runs;
-use super::curve::{Estimate, curve};
+use super::curve::Estimate;
+use super::cut_offs::CutOffs;
 use super::resolution::Resolution;
 use super::runner::Runner;
 use crate::refine::Difference;
@@ -80,6 +81,8 @@ fn on_meshes(
     let runs = smooth_runs(runner, model, &pending, false);
     let hardest = pending.iter().copied().max_by(|&a, &b| wavenumbers[a].total_cmp(&wavenumbers[b]));
     let Some(first) = Resolution::new(runner, model, base, levels[0]) else { return Ok(()) };
+    let cut_offs = CutOffs::new(runner, model, &first, &pending);
+    let first = first.across(cut_offs.as_ref());
     let mut ready = match hardest.filter(|_| pending.len() >= MANY_VALUES) {
         Some(index) => first.start(index)?,
         None => vec![first],
@@ -87,7 +90,7 @@ fn on_meshes(
     .into_iter();
     let (mut next, mut coarser): (_, Vec<Estimate>) = (ready.next(), Vec::new());
     while let Some(resolution) = next {
-        let found = curve(runner, Some(resolution.order()), &pending, &runs, &coarser, &|at| resolution.samples(at))?;
+        let found = resolution.curve(&pending, &runs, &coarser)?;
 
         let mut earlier = std::mem::take(&mut coarser).into_iter();
         for (index, fine) in std::mem::take(&mut pending).into_iter().zip(found) {

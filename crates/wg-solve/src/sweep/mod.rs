@@ -6,6 +6,7 @@
 
 mod coefficients;
 mod curve;
+mod cut_offs;
 mod folder;
 mod identity;
 mod interval;
@@ -18,6 +19,7 @@ mod runner;
 mod sample;
 mod shapes;
 
+pub(crate) use cut_offs::ModalResponse;
 pub use folder::SweepFolder;
 pub use sample::Sample;
 

@@ -7,7 +7,7 @@ use wg_dense::{CMat, worst};
 use wg_dtn::reduced;
 
 /// The tolerance does not bound exponents, so they count for less than S.
-const EXPONENT_WEIGHT: f64 = 0.1;
+pub(super) const EXPONENT_WEIGHT: f64 = 0.1;
 
 /// Puts errors in the [`numbers`] into the measure of the tolerance.
 pub(super) struct Measure {

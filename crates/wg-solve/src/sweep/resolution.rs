@@ -1,5 +1,7 @@
 //! Solving any value of a sweep on its kept meshes, at one order.
 
+use super::curve::{Estimate, curve};
+use super::cut_offs::CutOffs;
 use super::runner::{Outcome, Runner, side_by_side};
 use crate::Error;
 use crate::discrete::DiscreteSolution;
@@ -25,6 +27,7 @@ pub(super) struct Resolution<'a> {
     base: &'a BaseMeshes,
     spaces: Discretisation,
     triangles: usize,
+    cut_offs: Option<&'a CutOffs<'a>>,
     /// The value at which it was compared with another, which is not solved again.
     tried: OnceLock<(usize, Outcome)>,
 }
@@ -36,7 +39,12 @@ impl<'a> Resolution<'a> {
             || Discretisation::new(model, base, level, runner.options),
             || model.triangles(base, level.depth),
         );
-        Some(Self { runner, model, base, spaces: spaces.ok()?, triangles, tried: OnceLock::new() })
+        Some(Self { runner, model, base, spaces: spaces.ok()?, triangles, cut_offs: None, tried: OnceLock::new() })
+    }
+
+    /// The same, but it and the levels that come from it fit across these.
+    pub fn across(self, cut_offs: Option<&'a CutOffs<'a>>) -> Self {
+        Self { cut_offs, ..self }
     }
 
     pub fn order(&self) -> usize {
@@ -68,11 +76,19 @@ impl<'a> Resolution<'a> {
     }
 
     fn at_order(&self, order: usize) -> Option<Self> {
-        (order <= HIGHEST_ORDER).then(|| Self::new(self.runner, self.model, self.base, Level::of_order(order)))?
+        let level = (order <= HIGHEST_ORDER).then(|| Level::of_order(order))?;
+        Some(Self::new(self.runner, self.model, self.base, level)?.across(self.cut_offs.filter(|of| of.serves(order))))
     }
 
-    pub fn samples(&self, indices: &[usize]) -> Result<Vec<Outcome>, Error> {
-        side_by_side(indices, self.workers(), |index| self.sample(index))
+    /// The answer at each of the indices, as [`curve`] gives it.
+    pub fn curve(
+        &self,
+        indices: &[usize],
+        runs: &[[usize; 2]],
+        coarser: &[Estimate],
+    ) -> Result<Vec<Option<Estimate>>, Error> {
+        let samples = |at: &[usize]| side_by_side(at, self.workers(), |index| self.sample(index));
+        curve(self.runner, Some(self.order()), indices, runs, coarser, self.cut_offs, &samples)
     }
 
     fn sample(&self, index: usize) -> Result<Outcome, Error> {
@@ -91,15 +107,24 @@ impl<'a> Resolution<'a> {
         usize::try_from(fitting).unwrap_or(usize::MAX).clamp(1, rayon::current_num_threads())
     }
 
-    /// One value, if the meshes serve it.
+    /// The model at a value, if the meshes serve it.
+    pub fn served(&self, index: usize) -> Result<Model, Error> {
+        Some(self.runner.model_at(index)?)
+            .filter(|own| self.model.serves(own, self.base, self.spaces.level.depth, self.triangles))
+            .ok_or_else(|| Error::input("this value needs meshes of its own"))
+    }
+
+    pub fn system<'s>(&'s self, own: &'s Model) -> System<'s> {
+        System::new(self.model, &own.materials, &self.spaces, self.runner.options)
+    }
+
     fn solve(&self, index: usize) -> Outcome {
-        let (model, own) = (self.model, self.runner.model_at(index)?);
-        if !model.serves(&own, self.base, self.spaces.level.depth, self.triangles) {
-            return Err(Error::input("this value needs meshes of its own"));
-        }
-        let system = System::new(model, &own.materials, &self.spaces, self.runner.options);
+        let (model, own) = (self.model, self.served(index)?);
+        let system = self.system(&own);
         let (mut discrete, ports) = DiscreteSolution::new(system, own.problem.k())?;
         discrete.solution.warnings.splice(..model.warnings.len(), own.warnings.iter().cloned());
+        discrete.diagnostics.response =
+            self.cut_offs.and_then(|cut_offs| cut_offs.response(system, &ports.system, &discrete.solution));
         for (lead, guide) in ports.system.leads.iter().enumerate() {
             let is_real = || guide.cell().condensed().is_ok_and(|cell| cell.is_lossless());
             if !model.uniform[lead] && model.twins[lead].is_none() && is_real() {

@@ -41,7 +41,8 @@ pub(super) fn between_solves(runner: &Runner<'_>, solutions: &mut [Option<Soluti
             smooth_runs(runner, &model, &indices, true).into_iter().filter(|run| run[1] - run[0] >= FEWEST_VALUES - 1)
         {
             let indices: Vec<usize> = (run[0]..=run[1]).collect();
-            let found = curve(runner, None, &indices, &[run], &[], &|indices| side_by_side(indices, workers, sample))?;
+            let found =
+                curve(runner, None, &indices, &[run], &[], None, &|indices| side_by_side(indices, workers, sample))?;
             // A fit may magnify the errors of its samples, which the checks between them would show.
             let of_samples =
                 found.iter().flatten().map(|found| found.discrete.solution.error_estimate).fold(0.0, worst);

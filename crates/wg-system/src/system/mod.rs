@@ -3,6 +3,7 @@
 mod adjoint;
 mod guided;
 mod losses;
+mod modal;
 mod response;
 mod taps;
 

@@ -1,0 +1,69 @@
+//! Interpolating across the cut-offs of uniform leads.
+//!
+//! Each cut-off is a branch point of S, but not of the junction. So the modes that open are given one fixed β, the
+//! junction's response to them is fitted, and at each value they get their own β back.
+
+mod block;
+mod bridge;
+mod response;
+mod wavenumbers;
+
+pub(super) use bridge::Bridge;
+pub(crate) use response::ModalResponse;
+
+use super::resolution::Resolution;
+use super::runner::Runner;
+use crate::Solution;
+use wavenumbers::{Squares, Wavenumbers};
+use wg_model::Model;
+use wg_system::{PortSystem, System};
+
+/// The fits' rounding allows no tighter tolerance.
+const TIGHTEST: f64 = 1e-8;
+/// A fit takes about this many samples.
+const FEWEST_VALUES: usize = 16;
+
+/// The modes of the leads, over values that share their meshes.
+pub(super) struct CutOffs<'a> {
+    model: &'a Model,
+    wavenumbers: Wavenumbers,
+    /// That of the level which they were found for.
+    order: usize,
+}
+
+impl<'a> CutOffs<'a> {
+    /// None unless the values cross a cut-off, and the problem is one that can be fitted across it.
+    pub fn new(runner: &Runner<'_>, model: &'a Model, first: &Resolution<'_>, indices: &[usize]) -> Option<Self> {
+        let is_plain = |lead: usize| model.uniform[lead] && model.problem.leads()[lead].channels.is_none();
+        let (leads, is_wanted) = (0..model.uniform.len(), runner.options.tolerance >= TIGHTEST);
+        (is_wanted && indices.len() >= FEWEST_VALUES && !model.exterior.is_open() && leads.clone().all(is_plain))
+            .then_some(())?;
+        let squares_at = |place: usize| {
+            let own = first.served(indices[place]).ok()?;
+            (!own.materials.driven() && own.materials.equation.gauge.is_none()).then_some(())?;
+            let (system, mut squares) = (first.system(&own), Squares::new());
+            for lead in leads.clone() {
+                let shared = squares.get(model.original(lead).0).cloned();
+                squares.push(shared.or_else(|| system.squared_wavenumbers(lead))?);
+            }
+            Some(squares)
+        };
+        let values: Vec<f64> = indices.iter().map(|&index| runner.values[index]).collect();
+        Some(Self { model, wavenumbers: Wavenumbers::new(&values, squares_at)?, order: first.order() })
+    }
+
+    /// Whether the modes are far more accurate than elements of this order. No estimate sees their error.
+    pub fn serves(&self, order: usize) -> bool {
+        order <= self.order + 3
+    }
+
+    /// What a fit needs of a solve.
+    pub fn response(&self, system: System<'_>, ports: &PortSystem, solution: &Solution) -> Option<ModalResponse> {
+        ModalResponse::new(system, ports, &self.wavenumbers.counts, solution)
+    }
+
+    /// A fit of these values, if that may pay.
+    pub fn bridge(&self, values: &[f64]) -> Option<Bridge<'_>> {
+        (values.len() >= FEWEST_VALUES).then(|| Bridge::new(self.model, &self.wavenumbers, values))?
+    }
+}
