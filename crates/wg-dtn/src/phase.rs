@@ -17,11 +17,14 @@ pub fn continuation(before: &[c64], next: &[c64]) -> c64 {
     if are_firm && (sign * overlap).arg().abs() < LARGEST_TURN { sign } else { c64::cis(-overlap.arg()) }
 }
 
+/// Weights that fall across the port, so that every sine and cosine has a positive mean.
+pub(crate) fn falling(weights: &[f64], across: &[f64]) -> Vec<f64> {
+    weights.iter().zip(across).map(|(weight, share)| weight * (-3.0 * share).exp()).collect()
+}
+
 /// The c for which c u and v/c, a mode and its backward mode, are most alike, and c u is positive on the whole.
-pub(crate) fn balancing_factor([u, v]: [&[c64]; 2], weights: &[f64], across: &[f64]) -> c64 {
-    // The falling weight gives every sine and cosine a positive mean.
-    let falling = || weights.iter().zip(across).map(|(weight, share)| weight * (-3.0 * share).exp());
-    let [mean, backward_mean] = [u, v].map(|of| of.iter().zip(falling()).map(|(u, weight)| u * weight).sum::<c64>());
+pub(crate) fn balancing_factor([u, v]: [&[c64]; 2], weights: &[f64], falling: &[f64]) -> c64 {
+    let [mean, backward_mean] = [u, v].map(|of| of.iter().zip(falling).map(|(u, weight)| u * weight).sum::<c64>());
     let squares = [u, v].map(|of| firm_square(of.iter().copied().zip(weights.iter().copied())));
     let factor = match squares {
         [Some(forward), Some(backward)] => {

@@ -1,8 +1,9 @@
 //! Whether one model's meshes will do for another with the same shapes, and whether one drawing deforms into another.
 
-use crate::Model;
+use crate::sizes::RADIANS_PER_EDGE;
 use crate::variation::{have_same_leads, landmarks};
-use wg_mesh::{BaseMeshes, RefinementPoint};
+use crate::{Model, corners};
+use wg_mesh::{BaseMeshes, Corner, RefinementPoint};
 use wg_problem::{Part, Problem};
 
 /// Sizes may be this much larger than asked for. The error estimate judges the rest.
@@ -42,17 +43,26 @@ impl Model {
                 // A lead with no period has a cell along which no mode turns by more than 2.5, and π is too much.
                 && self.geometry.frame(lead).period <= SLACK * other.geometry.frame(lead).period
         };
+        let skin_holds = |medium: usize| match (&self.skins[medium], &other.skins[medium]) {
+            (Some(ours), Some(theirs)) => ours.serves(theirs, 2.0 * SLACK),
+            // Triangles that follow a shorter wave need no layers.
+            (None, Some(theirs)) => self.sizing.edge[medium] * theirs.wavenumber <= RADIANS_PER_EDGE,
+            (ours, None) => ours.is_none(),
+        };
+        // Levels are whole, so one more may be a hair's difference.
+        let corner_holds = |corner: &Corner| {
+            let [ours, theirs] = [self, other].map(|model| corners::grading(model, corner, depth).levels as f64);
+            theirs <= SLACK * ours + 1.0
+        };
         !other.non_smooth
             && (&self.exterior, &self.slabs) == (&other.exterior, &other.slabs)
             && self.scales.serve(&other.scales, SLACK)
             && (0..self.uniform.len()).all(lead_holds)
             && self.sizing.edge.iter().zip(&other.sizing.edge).all(|(ours, theirs)| *ours <= SLACK * theirs)
-            && self.skins.iter().zip(&other.skins).all(|skins| match skins {
-                (Some(ours), Some(theirs)) => ours.serves(theirs, 2.0 * SLACK),
-                (ours, theirs) => ours.is_none() && theirs.is_none(),
-            })
+            && (0..self.skins.len()).all(skin_holds)
             && other.sizing.spots.iter().all(|spot| self.resolves(spot))
-            && other.triangles(base, depth) as f64 <= SLACK * triangles as f64
+            && base.corners().all(corner_holds)
+            && other.triangles(base, depth) as f64 <= SLACK.powi(2) * triangles as f64
     }
 
     /// How many triangles these meshes have, once they are graded to this depth.

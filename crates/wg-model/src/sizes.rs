@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 use wg_mesh::{Locator, RefinementPoint, Sizing};
 
 /// The phase that a wave gains along an edge. High orders on large triangles are the cheapest way to accuracy.
-const RADIANS_PER_EDGE: f64 = 4.0;
+pub(crate) const RADIANS_PER_EDGE: f64 = 4.0;
 
 pub(crate) fn sizing(model: &Model, analysis: &Analysis, request: &Request) -> Result<Sizing, Error> {
     let media = &model.materials.media;

@@ -1,7 +1,7 @@
 //! What is measured of a mode on its port, to tell it from degenerate ones and to fix its phase.
 
 use super::Convention;
-use crate::phase::balancing_factor;
+use crate::phase::{balancing_factor, falling};
 use crate::{LeadCell, ModeBasis};
 use std::f64::consts::TAU;
 use wg_dense::{CMat, CRef, I, c64, mul, mul_transpose};
@@ -15,7 +15,8 @@ pub(super) struct Port {
     weights: Vec<f64>,
     /// For each value, its distance from the port's first point over the width, or its order.
     labels: Vec<f64>,
-    is_series: bool,
+    /// What fixes the sign of a mode, unless it is a series.
+    falling: Option<Vec<f64>>,
 }
 
 impl Port {
@@ -32,14 +33,10 @@ impl Port {
         let Some((sense, phase)) = periodicity.filter(|_| convention.uniform) else {
             let counts = |share: &f64| !cell.is_layered() || (0.0..=1.0).contains(share);
             let weights = samples.weights.iter().zip(&shares).map(|(weight, share)| weight * f64::from(counts(share)));
-            let labels = shares.iter().map(|share| if counts(share) { *share } else { 0.0 }).collect();
-            return Self {
-                weights: weights.collect(),
-                basis: samples.basis,
-                dual_basis: dual,
-                labels,
-                is_series: false,
-            };
+            let labels: Vec<f64> = shares.iter().map(|share| if counts(share) { *share } else { 0.0 }).collect();
+            let weights: Vec<f64> = weights.collect();
+            let falling = Some(falling(&weights, &labels));
+            return Self { weights, basis: samples.basis, dual_basis: dual, labels, falling };
         };
         let reach = (2 * section.len()).div_ceil(cell.space().order()) as i32;
         let orders: Vec<f64> = (-reach..=reach).map(|n| f64::from(n) - (phase.re / TAU).round()).collect();
@@ -49,7 +46,7 @@ impl Port {
             mul(CMat::from_fn(orders.len(), shares.len(), term).as_ref(), values.as_ref())
         });
         let labels = orders.iter().map(|n| if convention.transposed { -n } else { *n }).collect();
-        Self { basis, dual_basis, weights: vec![1.0; orders.len()], labels, is_series: true }
+        Self { basis, dual_basis, weights: vec![1.0; orders.len()], labels, falling: None }
     }
 
     pub fn values(&self, modes: &ModeBasis) -> CMat {
@@ -75,8 +72,8 @@ impl Port {
 
     /// The c that gives c u and v/c, a mode and its backward mode, their conventional size and phase.
     pub fn factor(&self, u: &[c64], v: &[c64]) -> c64 {
-        if !self.is_series {
-            return balancing_factor([u, v], &self.weights, &self.labels);
+        if let Some(falling) = &self.falling {
+            return balancing_factor([u, v], &self.weights, falling);
         }
         let at = largest(u);
         let factor = (v[at] / u[at]).sqrt();
@@ -84,7 +81,7 @@ impl Port {
     }
 
     pub fn order(&self, u: &[c64]) -> Option<i64> {
-        self.is_series.then(|| self.labels[largest(u)] as i64)
+        self.falling.is_none().then(|| self.labels[largest(u)] as i64)
     }
 }
 

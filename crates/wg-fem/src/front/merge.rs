@@ -5,19 +5,25 @@ use wg_dense::Scalar;
 
 /// From this mean length on, runs of rows are added faster than single ones.
 const LONG_RUN: usize = 6;
+/// A fresh front of so many rows may come straight from the system.
+const UNTOUCHED: usize = 64;
 
 impl<T: Scalar> Front<T> {
     /// The sum of what is left of two fronts.
     pub fn merged(children: [Self; 2], spare: &Spare<T>) -> Self {
         let (rows, is_symmetric) = (union(children[0].left(), children[1].left()), children[0].is_symmetric);
         let (size, mut parts) = (rows.len(), children.each_ref().map(|child| Part::new(child, &rows)));
-        let mut entries = spare.take(size * size).unwrap_or_else(|| vec![T::ZERO; size * size]);
+        let used = spare.take(size * size);
+        // Large real zeros are untouched pages, and one that is read before it is written costs two faults.
+        let is_cleared = used.is_none() && (T::COMPLEX || size < UNTOUCHED);
+        let mut entries = used.unwrap_or_else(|| vec![T::ZERO; size * size]);
         pulp::Arch::new().dispatch(
             #[inline(always)]
             || {
                 for (j, column) in entries.chunks_exact_mut(size).take(size).enumerate() {
-                    // Fresh memory too, since a page that is read before it is written costs two faults.
-                    column[j * usize::from(is_symmetric)..].fill(T::ZERO);
+                    if !is_cleared {
+                        column[j * usize::from(is_symmetric)..].fill(T::ZERO);
+                    }
                     for part in &mut parts {
                         part.add_to(j, column);
                     }

@@ -67,6 +67,11 @@ impl Grading {
 }
 
 impl BaseMeshes {
+    /// The corners of all the meshes.
+    pub fn corners(&self) -> impl Iterator<Item = &Corner> {
+        self.meshes.iter().flat_map(|base| &base.fans).map(|fan| &fan.corner)
+    }
+
     /// Grades each corner by the number of `levels` asked for, each a fifth the size of the last.
     ///
     /// A corner gets fewer where rounding would spoil them: 150 at most, and about 20 on a face.

@@ -14,15 +14,16 @@ pub(super) fn exponents(fan: &[(f64, f64)], fixed: Option<[bool; 2]>) -> Vec<f64
         let exponents = (1..).map(|n| (f64::from(n) - 0.5 * f64::from(first != last)) * PI / angle);
         return exponents.take_while(|&exponent| exponent < LARGEST_EXPONENT).collect();
     }
-    let across = |exponent: f64, start: [f64; 2]| {
-        fan.iter().fold(start, |[value, flux], &(angle, a)| {
+    // What the fan makes of a unit value, and of a unit flux.
+    let across = |exponent: f64| {
+        fan.iter().fold([[1.0, 0.0], [0.0, 1.0]], |both: [[f64; 2]; 2], &(angle, a)| {
             let (sin, cos) = (exponent * angle).sin_cos();
-            [cos * value + sin * flux / a, cos * flux - a * sin * value]
+            both.map(|[value, flux]| [cos * value + sin * flux / a, cos * flux - a * sin * value])
         })
     };
-    let mismatch = |exponent: f64| match fixed {
-        Some([first, last]) => across(exponent, if first { [0.0, 1.0] } else { [1.0, 0.0] })[usize::from(!last)],
-        None => across(exponent, [1.0, 0.0])[0] + across(exponent, [0.0, 1.0])[1] - 2.0,
+    let mismatch = |exponent: f64| match (fixed, across(exponent)) {
+        (Some([first, last]), both) => both[usize::from(first)][usize::from(!last)],
+        (None, [of_value, of_flux]) => of_value[0] + of_flux[1] - 2.0,
     };
     let steps = std::iter::successors(Some(0.01), |&at: &f64| Some(at + (0.3 * at).min(0.0237)));
     let scan: Vec<(f64, f64)> = steps.take_while(|&at| at < LARGEST_EXPONENT).map(|at| (at, mismatch(at))).collect();

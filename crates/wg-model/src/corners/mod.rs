@@ -139,7 +139,8 @@ fn terms(model: &Model, corner: &Corner, from_afar: bool) -> Vec<(f64, f64)> {
     let all_are = |angle: f64| sectors.iter().all(|sector| (sector.angle - angle).abs() < 1e-6);
     let (straight_on, square) = (all_are(PI), all_are(0.5 * PI));
     let a: Vec<_> = sectors.iter().map(|sector| materials.media[sector.medium].mean_a(sector.inside)).collect();
-    if a.iter().any(|other| !((other * a[0].conj()).re > 0.0)) {
+    let is_turned_by = |angle: f64| a.iter().any(|other| !((other * a[0].conj()).arg().abs() < angle));
+    if is_turned_by(2.0 * PI / 3.0) {
         // Where `a` changes sign, the field may be arbitrarily singular.
         return if straight_on { Vec::new() } else { vec![(0.3, 1.0)] };
     }
@@ -148,6 +149,10 @@ fn terms(model: &Model, corner: &Corner, from_afar: bool) -> Vec<(f64, f64)> {
     let strength = |exponent: f64| (3.0 * (exponent - exponent.round().max(1.0)).abs()).min(1.0);
     let mut terms: Vec<_> = exponents(&fan, fixed).into_iter().map(|exponent| (exponent, strength(exponent))).collect();
     terms.retain(|term| term.1 > 1e-5);
+    // Those are the exponents of |a|. Strong loss lowers them.
+    if is_turned_by(0.5 * PI) && !straight_on {
+        terms.push((0.8 * terms.iter().map(|term| term.0).fold(1.0, f64::min), 1.0));
+    }
     if let Some(walls) = walls {
         let values = walls.map(|wall| wall.value.as_ref().map_or(ZERO, |value| value.at(corner.point)));
         let [first, second] = corner.walls.unwrap_or_default();

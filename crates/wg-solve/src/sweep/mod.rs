@@ -8,6 +8,7 @@ mod coefficients;
 mod curve;
 mod cut_offs;
 mod folder;
+mod groups;
 mod identity;
 mod interval;
 mod meshes;

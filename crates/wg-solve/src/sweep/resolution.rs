@@ -2,6 +2,7 @@
 
 use super::curve::{Estimate, curve};
 use super::cut_offs::CutOffs;
+use super::groups::KeptMeshes;
 use super::runner::{Outcome, Runner, side_by_side};
 use crate::Error;
 use crate::discrete::DiscreteSolution;
@@ -9,7 +10,6 @@ use crate::refine::Difference;
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 use wg_bloch::bands_below;
-use wg_mesh::BaseMeshes;
 use wg_model::{HIGHEST_ORDER, Model};
 use wg_system::{Discretisation, Level, System};
 
@@ -23,10 +23,8 @@ const GAIN: f64 = 4.5;
 
 pub(super) struct Resolution<'a> {
     runner: &'a Runner<'a>,
-    model: &'a Model,
-    base: &'a BaseMeshes,
+    kept: &'a KeptMeshes,
     spaces: Discretisation,
-    triangles: usize,
     cut_offs: Option<&'a CutOffs<'a>>,
     /// The value at which it was compared with another, which is not solved again.
     tried: OnceLock<(usize, Outcome)>,
@@ -34,12 +32,9 @@ pub(super) struct Resolution<'a> {
 
 impl<'a> Resolution<'a> {
     /// None if it would not fit into memory.
-    pub fn new(runner: &'a Runner<'a>, model: &'a Model, base: &'a BaseMeshes, level: Level) -> Option<Self> {
-        let (spaces, triangles) = rayon::join(
-            || Discretisation::new(model, base, level, runner.options),
-            || model.triangles(base, level.depth),
-        );
-        Some(Self { runner, model, base, spaces: spaces.ok()?, triangles, cut_offs: None, tried: OnceLock::new() })
+    pub fn new(runner: &'a Runner<'a>, kept: &'a KeptMeshes, level: Level) -> Option<Self> {
+        let spaces = Discretisation::new(&kept.model, &kept.base, level, runner.options).ok()?;
+        Some(Self { runner, kept, spaces, cut_offs: None, tried: OnceLock::new() })
     }
 
     /// The same, but it and the levels that come from it fit across these.
@@ -68,7 +63,7 @@ impl<'a> Resolution<'a> {
             found[0].as_ref().ok().zip(found[1].as_ref().ok()).map(|(a, b)| a.difference_from(b, tolerance));
         both.iter().zip(found).for_each(|(resolution, outcome)| drop(resolution.tried.set((hardest, outcome))));
         let Some(Difference::Size(size, _)) = difference else { return Ok(vec![self]) };
-        Ok(match self.model.caution() * size / (START_SHARE * tolerance) {
+        Ok(match self.kept.model.caution() * size / (START_SHARE * tolerance) {
             ..=1.0 => vec![lower, self],
             ..=GAIN => vec![self.at_order(self.order() - 1).unwrap_or(self)],
             _ => vec![self],
@@ -77,7 +72,7 @@ impl<'a> Resolution<'a> {
 
     fn at_order(&self, order: usize) -> Option<Self> {
         let level = (order <= HIGHEST_ORDER).then(|| Level::of_order(order))?;
-        Some(Self::new(self.runner, self.model, self.base, level)?.across(self.cut_offs.filter(|of| of.serves(order))))
+        Some(Self::new(self.runner, self.kept, level)?.across(self.cut_offs.filter(|of| of.serves(order))))
     }
 
     /// The answer at each of the indices, as [`curve`] gives it.
@@ -110,16 +105,16 @@ impl<'a> Resolution<'a> {
     /// The model at a value, if the meshes serve it.
     pub fn served(&self, index: usize) -> Result<Model, Error> {
         Some(self.runner.model_at(index)?)
-            .filter(|own| self.model.serves(own, self.base, self.spaces.level.depth, self.triangles))
+            .filter(|own| self.kept.serve(own))
             .ok_or_else(|| Error::input("this value needs meshes of its own"))
     }
 
     pub fn system<'s>(&'s self, own: &'s Model) -> System<'s> {
-        System::new(self.model, &own.materials, &self.spaces, self.runner.options)
+        System::new(&self.kept.model, &own.materials, &self.spaces, self.runner.options)
     }
 
     fn solve(&self, index: usize) -> Outcome {
-        let (model, own) = (self.model, self.served(index)?);
+        let (model, own) = (&self.kept.model, self.served(index)?);
         let system = self.system(&own);
         let (mut discrete, ports) = DiscreteSolution::new(system, own.problem.k())?;
         discrete.solution.warnings.splice(..model.warnings.len(), own.warnings.iter().cloned());

@@ -2,7 +2,7 @@
 
 use super::block::BlockRational;
 use super::response::{Mode, with_own_ends};
-use super::wavenumbers::{Wavenumbers, widest_gaps};
+use super::wavenumbers::{Wavenumbers, emptiest};
 use crate::discrete::{Diagnostics, DiscreteSolution};
 use crate::sweep::curve::Estimate;
 use crate::sweep::interval::{Known, Step};
@@ -22,6 +22,8 @@ const MOST_SAMPLES: usize = 47;
 const MOST_MODES: usize = 160;
 /// Two fits are compared at up to about this many values, to find where to sample.
 const CANDIDATES: usize = 100;
+/// Fits that differ by more than so many times the target tell nothing of where to sample.
+const TELLING: f64 = 1e3;
 /// The fixed β, over the largest of the modes' own. It leaves none of them far from matched.
 const REFERENCE: f64 = 0.7;
 
@@ -77,7 +79,7 @@ impl<'a> Bridge<'a> {
         let fit = BlockRational::through(&responses)?;
 
         let Some((earlier, checks)) = self.trial.take() else {
-            return Some(self.checked_at(fit, widest_gaps(&places, 4)));
+            return Some(self.checked_at(fit, emptiest(&places, 4)));
         };
         let miss = |&place: &usize| {
             let sample = usable.binary_search_by_key(&place, |sample| sample.0).ok();
@@ -98,15 +100,15 @@ impl<'a> Bridge<'a> {
             self.accepted = Some(open.into_iter().zip(found).filter_map(|(at, found)| Some((at, found?))).collect());
             return Some(Step::Sample(left));
         }
-        // Two more samples gain a digit or two, once there are enough to gain any.
-        let pairs = ((excess.log10() / 3.0) as usize).clamp(1, (samples.len() / 5).max(1));
+        // Two more samples gain a digit or two, once there are enough to gain any. A fit uses an odd number.
+        let count = 2 * ((excess.log10() / 3.0) as usize).clamp(1, (samples.len() / 5).max(1)) + 1 - usable.len() % 2;
         let (gap, mut next) = (|place: usize| places.partition_point(|&at| at < place), Vec::new());
         for (_, place) in moved {
-            if next.len() < 2 * pairs + 1 - usable.len() % 2 && next.iter().all(|&other| gap(other) != gap(place)) {
+            if next.len() < count && next.iter().all(|&other| gap(other) != gap(place)) {
                 next.push(place);
             }
         }
-        Some(self.checked_at(fit, next))
+        Some(self.checked_at(fit, if excess < TELLING { next } else { emptiest(&places, count) }))
     }
 
     fn checked_at(&mut self, fit: BlockRational, places: Vec<usize>) -> Step {

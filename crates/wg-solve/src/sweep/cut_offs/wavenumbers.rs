@@ -44,7 +44,7 @@ impl Wavenumbers {
         while known.len() < MOST_SECTIONS.min(values.len()) {
             let (nodes, rows): (Vec<_>, Vec<_>) = known.iter().map(|(&place, of)| (values[place], row(of))).unzip();
             let squares = Rational::fit(&nodes, &rows, &vec![scale.recip(); rows[0].len()], ROUNDING)?;
-            known.extend(solve(&widest_gaps(&known.keys().copied().collect::<Vec<_>>(), 2))?);
+            known.extend(solve(&emptiest(&known.keys().copied().collect::<Vec<_>>(), 2))?);
             let misses = known.iter().flat_map(|(&place, of)| squares.at(values[place]).into_iter().zip(row(of)));
             let error = misses.map(|(a, b)| (a - b).norm()).fold(0.0, worst);
             if error <= LARGEST_ERROR * scale {
@@ -76,11 +76,18 @@ impl Wavenumbers {
     }
 }
 
-/// The middles of the widest gaps between these rising places, where there is any place between.
-pub(super) fn widest_gaps(places: &[usize], count: usize) -> Vec<usize> {
+/// Up to `count` places between these rising ones, which bring them nearest to Chebyshev's spacing.
+pub(super) fn emptiest(places: &[usize], count: usize) -> Vec<usize> {
+    let (first, length) = (places[0] as f64, (places[places.len() - 1] - places[0]) as f64);
+    let angle = |place: usize| (1.0 - 2.0 * (place as f64 - first) / length).acos();
+    let width = |gap: &[usize]| angle(gap[1]) - angle(gap[0]);
+    let middle = |gap: &[usize]| {
+        let share = 0.5 * (1.0 - angle(gap[0]).midpoint(angle(gap[1])).cos());
+        ((first + share * length).round() as usize).clamp(gap[0] + 1, gap[1] - 1)
+    };
     let mut gaps: Vec<&[usize]> = places.windows(2).filter(|gap| gap[1] - gap[0] > 1).collect();
-    gaps.sort_by_key(|gap| std::cmp::Reverse(gap[1] - gap[0]));
-    gaps.iter().take(count).map(|gap| gap[0].midpoint(gap[1])).collect()
+    gaps.sort_by(|a, b| width(b).total_cmp(&width(a)));
+    gaps.into_iter().take(count).map(middle).collect()
 }
 
 /// The modes of each lead that are open at one of these values, or would be a little beyond them.
