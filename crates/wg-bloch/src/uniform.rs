@@ -120,7 +120,8 @@ fn exact_square(cell: &LeadCell, profile: CMat, guess: f64) -> Result<f64, Break
 /// None unless the cross-section's problem is real and its `a` positive.
 pub fn exact_squares(cell: &LeadCell) -> Option<Vec<f64>> {
     let order = cell.space().order();
-    let section = cell.section().periodicity().is_none().then(|| cell.section().raised(order + MORE_ORDERS).0)?;
+    cell.section().periodicity().is_none().then_some(())?;
+    let (section, _) = cell.section().raised(EXACT_ORDER.max(order + MORE_ORDERS));
     let [weight, operator] = section.pencil(cell.equation(), None).map(|matrix| real(matrix.as_ref()));
     let weight = weight.filter(|weight| f64::inverse_cholesky(weight.as_ref()).is_ok())?;
     let (_, profiles, _) = eigenpairs(&operator?, &weight, cell.width()).ok()?;

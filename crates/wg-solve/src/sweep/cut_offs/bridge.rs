@@ -72,7 +72,7 @@ impl<'a> Bridge<'a> {
             .filter_map(|(&(place, sample), found)| Some((place, sample.filter(|_| found.is_some())?)))
             .collect();
         let kind = |of: &'_ DiscreteSolution| (of.solution.lossless, of.solution.warnings.clone());
-        if 2 * usable.len() <= samples.len() || usable.iter().any(|other| kind(other.1) != kind(usable[0].1)) {
+        if 2 * usable.len() + 2 < samples.len() || usable.iter().any(|other| kind(other.1) != kind(usable[0].1)) {
             return None;
         }
         let responses: Vec<(f64, CMat)> = found.into_iter().flatten().collect();

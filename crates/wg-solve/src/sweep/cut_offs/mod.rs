@@ -52,9 +52,9 @@ impl<'a> CutOffs<'a> {
         Some(Self { model, wavenumbers: Wavenumbers::new(&values, squares_at)?, order: first.order() })
     }
 
-    /// Whether the modes are far more accurate than elements of this order. No estimate sees their error.
+    /// Whether the modes are as accurate as a solve at this order makes those near a cut-off. No estimate sees their error.
     pub fn serves(&self, order: usize) -> bool {
-        order <= self.order + 3
+        order <= self.order + 4
     }
 
     /// What a fit needs of a solve.

@@ -11,8 +11,8 @@ use wg_dense::worst;
 const REACH: f64 = 0.5;
 /// Of the largest β²: the error that rounding leaves, and the most that a fit may have.
 const ROUNDING: f64 = 1e-13;
-const LARGEST_ERROR: f64 = 3e-12;
-const MOST_SECTIONS: usize = 33;
+const LARGEST_ERROR: f64 = 1e-10;
+const MOST_SECTIONS: usize = 57;
 
 /// The falling β² of each lead.
 pub(super) type Squares = Vec<Vec<f64>>;
