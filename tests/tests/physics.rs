@@ -1,4 +1,4 @@
-//! NoChannel forms and identities.
+//! Closed forms and identities.
 
 use std::f64::consts::{PI, SQRT_2};
 use wg_solve::{Complex, ErrorKind, Method, NoChannel, Options, modes, solve};
@@ -167,5 +167,16 @@ fn random_junctions_give_a_unitary_and_symmetric_s() {
         let solution = solve(&problem(random.between(4.5, 8.0), &text), &options(1e-4, Method::Auto));
         let solution = solution.unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
         assert!(solution.unitarity_defect().unwrap() < 1e-8 && solution.reciprocity_defect() < 1e-8, "seed {seed}");
+    }
+}
+
+/// The elements' tables are the same on every mesh, so no estimate would see their rounding.
+#[test]
+fn the_highest_order_keeps_ten_digits_along_a_plain_duct() {
+    let mut options = Options::default();
+    (options.order, options.edge) = (Some(16), Some(0.4));
+    let found = solve(&problem(10.0, &straight("neumann", "", "").replace("[1, ", "[8, ")), &options).unwrap();
+    for n in 0..4 {
+        assert_close(found.s(4 + n, n), Complex::cis(8.0 * (100.0 - (n as f64 * PI).powi(2)).sqrt()), 1e-10);
     }
 }

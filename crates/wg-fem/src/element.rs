@@ -105,7 +105,6 @@ impl Element {
         for (i, j) in (0..size).flat_map(|j| (j..size).map(move |i| (i, j))) {
             products[2][j * size + i] += products[2][i * size + j];
         }
-        products[1..].iter_mut().for_each(|stiffness| blind_to_constants(stiffness, size));
         let integrals = to_lagrange.row(0).iter().map(|mean| mean * FRAC_1_SQRT_2).collect();
         let (table, values, mirrored) = Default::default();
         Self { order, nodes, points, weights, table, values, mirrored, integrals, products, to_lagrange }
@@ -123,23 +122,6 @@ fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Vec<f64> {
 /// How many nodes are inside a triangle of this order.
 pub(crate) fn inside(order: usize) -> usize {
     (order - 1) * order.saturating_sub(2) / 2
-}
-
-/// Rounds a stiffness matrix so that its rows sum to exactly zero.
-///
-/// What is left in a row acts as a mass, with the same sign in every triangle, and on a fine mesh it would add up.
-fn blind_to_constants(lower: &mut [f64], size: usize) {
-    let largest = lower.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
-    // Adding this and taking it away again rounds to a multiple of a power of two, near 8 ε of the largest entry.
-    let (shift, mut sums) = (1.5 * (8.0 * largest).log2().ceil().exp2(), vec![0.0; size]);
-    for (j, column) in lower.chunks_exact_mut(size).enumerate() {
-        for i in j + 1..size {
-            column[i] = (column[i] + shift) - shift;
-            sums[i] += column[i];
-            sums[j] += column[i];
-        }
-        column[j] = -sums[j];
-    }
 }
 
 /// Isaac's recursive nodes: Lobatto points on the sides, and well conditioned to high order.

@@ -40,11 +40,14 @@ impl Interior {
             let front = assembler.leaf(&[triangle as u32], false)?.front;
             for (j, &of) in front.rows.iter().enumerate() {
                 for (i, &unknown) in front.rows.iter().enumerate() {
+                    // What rounding leaves in a row's sum acts as a mass, and on a fine mesh it would add up.
+                    let entry =
+                        if i == j && of < space.nodes { front.diagonal(j, space.nodes) } else { front.get(i, j) };
                     match (of < inner, unknown < inner) {
-                        (true, true) => matrix.add_triplet(of as usize, unknown as usize, front.get(i, j)),
-                        (true, false) => coupling.add_triplet(of as usize, place(unknown), front.get(i, j)),
-                        (false, true) => reaction.add_triplet(unknown as usize, place(of), front.get(i, j)),
-                        _ if i >= j || !is_symmetric => root.add(place(unknown), place(of), front.get(i, j)),
+                        (true, true) => matrix.add_triplet(of as usize, unknown as usize, entry),
+                        (true, false) => coupling.add_triplet(of as usize, place(unknown), entry),
+                        (false, true) => reaction.add_triplet(unknown as usize, place(of), entry),
+                        _ if i >= j || !is_symmetric => root.add(place(unknown), place(of), entry),
                         _ => {}
                     }
                 }
