@@ -60,6 +60,17 @@ fn steps_periods_twin_ducts_and_filled_leads_give_what_solve_does() {
 }
 
 #[test]
+fn where_the_sign_rule_flips_a_mode_the_sweep_follows_it() {
+    let slab = "[[lead.shape]]\nrectangle = [[-9, 0.4], [0, 0.55]]\nq = 6\na = 0.5";
+    let problem = problem(4.0, &(straight("neumann", slab, "") + POST));
+    let found = sweep(&problem, &SweepRange::new("k", 4.0, 9.0, 400).unwrap(), &options(1e-4, Method::Auto)).unwrap();
+    for (k, solution) in answers(&found).step_by(19) {
+        assert_same(solution, &solved(&problem.with("k", k).unwrap(), 1e-5), 1e-4);
+    }
+    assert!(found.solves < 130, "{} solves", found.solves);
+}
+
+#[test]
 fn only_the_values_that_are_on_a_cut_off_have_its_warning() {
     let found = swept(&problem(4.0, &(straight("neumann", "", "") + POST)), [PI, 5.0 * PI], 201);
     for (at, (_, solution)) in answers(&found).enumerate() {
