@@ -10,8 +10,10 @@ use rayon::prelude::*;
 use wg_dense::{CMat, I, c64, norm_max, worst};
 use wg_dtn::{Closure, ClosureError, LeadCell, LeadClosure, ModeBasis};
 
-/// The first absorption, as a share of k².
-const FIRST_ABSORPTION: f64 = 1e-3;
+/// The largest absorption, as a share of k².
+const LARGEST_ABSORPTION: f64 = 1e-3;
+/// The parabola's error goes as the cube of the absorption. This share of the tolerance's cube root mostly meets it.
+const FIRST_SHARE: f64 = 0.05;
 /// Below this absorption, rounding outweighs what extrapolation gains.
 const LEAST_ABSORPTION: f64 = 1e-11;
 /// An exponent goes as the root of the absorption at a band edge, so a smaller margin cannot be told from none.
@@ -37,7 +39,8 @@ impl Doubling {
 impl LeadClosure for Doubling {
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
         let impedance = impedance(cell);
-        let (mut absorption, mut best) = (FIRST_ABSORPTION, f64::INFINITY);
+        let (mut absorption, mut best) =
+            ((FIRST_SHARE * self.tolerance.cbrt()).clamp(1e-6, LARGEST_ABSORPTION), f64::INFINITY);
         let mut previous: Option<[CMat; 2]> = None;
         while absorption > LEAST_ABSORPTION {
             let shares = [1.0, 0.5, 0.25, 0.125].par_iter();
