@@ -41,7 +41,7 @@ fn steps_periods_twin_ducts_and_filled_leads_give_what_solve_does() {
         straight("dirichlet", "", "").replace("[[0, 0], [0, 1]]", "[[0, 0.7], [0, 0.2]]"),
         straight("neumann", "period = 0.9", "period = 1.7"),
         straight("dirichlet", twins, ""),
-        straight("dirichlet", "q = '1 + 2*y^2'", "a = '1 + y'"),
+        straight("dirichlet", "q = '1 - 4/k^2'", "a = 0.7\nq = '1 + 0.02*k'"),
     ];
     for text in texts {
         let problem = problem(4.0, &(text + POST));
@@ -60,14 +60,18 @@ fn steps_periods_twin_ducts_and_filled_leads_give_what_solve_does() {
 }
 
 #[test]
-fn where_the_sign_rule_flips_a_mode_the_sweep_follows_it() {
-    let slab = "[[lead.shape]]\nrectangle = [[-9, 0.4], [0, 0.55]]\nq = 6\na = 0.5";
-    let problem = problem(4.0, &(straight("neumann", slab, "") + POST));
-    let found = sweep(&problem, &SweepRange::new("k", 4.0, 9.0, 400).unwrap(), &options(1e-4, Method::Auto)).unwrap();
-    for (k, solution) in answers(&found).step_by(19) {
-        assert_same(solution, &solved(&problem.with("k", k).unwrap(), 1e-5), 1e-4);
+fn modes_that_cross_in_a_lead_keep_their_exponents() {
+    let ducts = "[[lead.shape]]\nline = [[1, 0.4], [2, 0.4]]\n[[lead.shape]]\nrectangle = [[1, 0], [2, 0.4]]\nq = 2";
+    let found = swept(&problem(4.0, &(straight("dirichlet", "", ducts) + POST)), [4.0, 10.0], 120);
+    for (k, solution) in answers(&found) {
+        let of_duct = |q: f64, width: f64| (1..4).map(move |n| q * k * k - (f64::from(n) * PI / width).powi(2));
+        let mut squares: Vec<f64> = of_duct(2.0, 0.4).chain(of_duct(1.0, 0.6)).filter(|&square| square > 0.0).collect();
+        squares.sort_by(|a, b| b.total_cmp(a));
+        assert_eq!(open_channels(solution)[1], squares.len());
+        for (channel, square) in solution.channels().iter().filter(|channel| channel.lead == 1).zip(squares) {
+            assert_close(channel.alpha, square.sqrt(), 1e-6);
+        }
     }
-    assert!(found.solves < 130, "{} solves", found.solves);
 }
 
 #[test]

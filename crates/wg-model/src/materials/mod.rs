@@ -143,6 +143,18 @@ impl Materials {
         Ok(Self { dispersion: materials.equation.of_mass(&masses), ..materials })
     }
 
+    /// q/a, if one lossless scalar medium fills a lead between perfect walls. Its modes' shapes then depend on neither.
+    pub fn index_squared(&self, lead: usize) -> Option<f64> {
+        let real = |formula: &Formula| formula.constant().filter(|value| value.im == 0.0).map(|value| value.re);
+        let constants = |medium: &Medium| real(&medium.q).zip(real(&medium.a)).filter(|_| medium.anisotropy.is_none());
+        let numbers = &self.parts[lead + 1];
+        let (q, a) = constants(&self.media[numbers.medium])?;
+        let is_plain = |&(medium, wall): &(Option<usize>, usize)| {
+            medium.is_none_or(|medium| constants(&self.media[medium]) == Some((q, a))) && self.walls[wall].g().is_none()
+        };
+        (a > 0.0 && numbers.shapes.iter().chain([&(None, numbers.wall)]).all(is_plain)).then_some(q / a)
+    }
+
     /// Every expression.
     pub fn terms(&self) -> impl Iterator<Item = Term<'_>> {
         (0..self.media.len() + self.walls.len()).flat_map(|owner| self.terms_of(owner)).chain(self.gauge_terms())

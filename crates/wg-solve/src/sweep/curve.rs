@@ -68,16 +68,9 @@ pub(super) fn curve(
             if own.len() > last - first {
                 continue;
             }
-            let bridged = bridge.as_mut().and_then(|of| at_changes(&own, unflipped).or_else(|| of.step(known, &own)));
+            let bridged = bridge.as_mut().and_then(|bridge| bridge.step(known, &own));
             let bridge = bridge.filter(|_| bridged.is_some());
-            let plain = || match at_changes(&own, alike) {
-                Some(step) => {
-                    interval = Interval::new(first, last);
-                    step
-                }
-                None => interval.step(known, &own.iter().filter_map(|&(at, of)| Some((at, of?))).collect::<Vec<_>>()),
-            };
-            match bridged.unwrap_or_else(plain) {
+            match bridged.unwrap_or_else(|| between_changes(&mut interval, known, &own)) {
                 Step::Sample(places) => {
                     wanted.extend(places);
                     intervals.push((interval, bridge));
@@ -103,14 +96,18 @@ pub(super) fn curve(
     Ok(found)
 }
 
-/// Where neighbours are not `alike` is found by bisection, and only then are the two sides fitted.
-fn at_changes(own: &[(usize, Sampled<'_>)], alike: fn(Sampled<'_>, Sampled<'_>) -> bool) -> Option<Step> {
+/// Where the channels change is found by bisection, and only then are the two sides fitted.
+fn between_changes(interval: &mut Interval, known: Known<'_>, own: &[(usize, Sampled<'_>)]) -> Step {
     let changes: Vec<[usize; 2]> =
         own.windows(2).filter(|pair| !alike(pair[0].1, pair[1].1)).map(|pair| [pair[0].0, pair[1].0]).collect();
-    if changes.iter().any(|[before, after]| after - before > 1) {
-        return Some(Step::Sample(changes.iter().map(|[before, after]| before.midpoint(*after)).collect()));
+    if changes.is_empty() {
+        interval.step(known, &own.iter().filter_map(|&(at, sample)| Some((at, sample?))).collect::<Vec<_>>())
+    } else if changes.iter().any(|[before, after]| after - before > 1) {
+        *interval = Interval::new(interval.first, interval.last);
+        Step::Sample(changes.iter().map(|[before, after]| before.midpoint(*after)).collect())
+    } else {
+        Step::Split(changes)
     }
-    (!changes.is_empty()).then_some(Step::Split(changes))
 }
 
 fn chebyshev(n: usize, last: usize) -> usize {
@@ -126,10 +123,4 @@ fn alike(one: Sampled<'_>, other: Sampled<'_>) -> bool {
     one.diagnostics.bands == other.diagnostics.bands
         && (&a.leads, a.lossless, a.driven, &a.warnings) == (&b.leads, b.lossless, b.driven, &b.warnings)
         && same_channels(a, b)
-}
-
-/// The same for a fit across cut-offs, which skips failures, and minds only a jump of the sign rule.
-fn unflipped(one: Sampled<'_>, other: Sampled<'_>) -> bool {
-    let [one, other] = [one, other].map(|sample| sample?.diagnostics.response.as_ref());
-    one.zip(other).is_none_or(|(one, other)| one.has_signs_of(other))
 }

@@ -20,15 +20,14 @@ impl System<'_> {
             .then(|| exact_squares(&cell))?
     }
 
-    /// Green's function between the first `counts` modes of such leads, where they are closed; each mode's β; and
-    /// for each lead, the fluxes that drive its modes.
+    /// Green's function between the first `counts` modes of such leads, where they are closed, and each mode's β.
     ///
     /// The modes have ∫ a u² = 1, and the order and the signs that they have as channels.
-    pub fn modal_response(&self, ports: &PortSystem, counts: &[usize]) -> Option<(CMat, Vec<c64>, Vec<CMat>)> {
+    pub fn modal_response(&self, ports: &PortSystem, counts: &[usize]) -> Option<(CMat, Vec<c64>)> {
         let of_lead = |lead: usize| self.modal_loads(lead, &ports.leads[lead], counts[lead]);
         let (loads, wavenumbers): (Vec<_>, Vec<_>) = (0..counts.len()).map(of_lead).collect::<Option<_>>()?;
         let all = block_diagonal(&loads.iter().map(CMat::as_ref).collect::<Vec<_>>());
-        Some((ports.response_to(all.as_ref()).ok()?, wavenumbers.concat(), loads))
+        Some((ports.response_to(all.as_ref()).ok()?, wavenumbers.concat()))
     }
 
     /// The flux that drives each of a lead's first modes alone, and their β.

@@ -2,7 +2,7 @@
 
 use super::block::BlockRational;
 use super::response::{Mode, with_own_ends};
-use super::wavenumbers::{Wavenumbers, emptiest};
+use super::wavenumbers::Wavenumbers;
 use crate::discrete::{Diagnostics, DiscreteSolution};
 use crate::sweep::curve::Estimate;
 use crate::sweep::interval::{Known, Step};
@@ -165,6 +165,20 @@ impl<'a> Bridge<'a> {
         }
         DiscreteSolution { solution, diagnostics: Diagnostics { response: None, ..neighbour.diagnostics.clone() } }
     }
+}
+
+/// Up to `count` places between these rising ones, which bring them nearest to Chebyshev's spacing.
+fn emptiest(places: &[usize], count: usize) -> Vec<usize> {
+    let (first, length) = (places[0] as f64, (places[places.len() - 1] - places[0]) as f64);
+    let angle = |place: usize| (1.0 - 2.0 * (place as f64 - first) / length).acos();
+    let width = |gap: &[usize]| angle(gap[1]) - angle(gap[0]);
+    let middle = |gap: &[usize]| {
+        let share = 0.5 * (1.0 - angle(gap[0]).midpoint(angle(gap[1])).cos());
+        ((first + share * length).round() as usize).clamp(gap[0] + 1, gap[1] - 1)
+    };
+    let mut gaps: Vec<&[usize]> = places.windows(2).filter(|gap| gap[1] - gap[0] > 1).collect();
+    gaps.sort_by(|a, b| width(b).total_cmp(&width(a)));
+    gaps.into_iter().take(count).map(middle).collect()
 }
 
 /// Which of a solution's channels each of these first modes is, if it has them all.

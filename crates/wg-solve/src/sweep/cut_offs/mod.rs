@@ -14,8 +14,8 @@ pub(crate) use response::ModalResponse;
 use super::resolution::Resolution;
 use super::runner::Runner;
 use crate::Solution;
-use wavenumbers::{Squares, Wavenumbers};
-use wg_model::Model;
+use wavenumbers::Wavenumbers;
+use wg_model::{Materials, Model};
 use wg_system::{PortSystem, System};
 
 /// The fits' rounding allows no tighter tolerance.
@@ -38,10 +38,15 @@ impl<'a> CutOffs<'a> {
         let (leads, is_wanted) = (0..model.uniform.len(), runner.options.tolerance >= TIGHTEST);
         (is_wanted && indices.len() >= FEWEST_VALUES && !model.exterior.is_open() && leads.clone().all(is_plain))
             .then_some(())?;
+        let bulk_at = |place: usize| {
+            let problem = runner.problem_at(indices[place]).ok()?;
+            let own = Materials::undispersed(&problem, &model.exterior);
+            (!own.driven() && own.equation.gauge.is_none()).then_some(())?;
+            leads.clone().map(|lead| Some(problem.k().powi(2) * own.index_squared(lead)?)).collect()
+        };
         let squares_at = |place: usize| {
             let own = first.served(indices[place]).ok()?;
-            (!own.materials.driven() && own.materials.equation.gauge.is_none()).then_some(())?;
-            let (system, mut squares) = (first.system(&own), Squares::new());
+            let (system, mut squares) = (first.system(&own), Vec::<Vec<f64>>::new());
             for lead in leads.clone() {
                 let shared = squares.get(model.original(lead).0).cloned();
                 squares.push(shared.or_else(|| system.squared_wavenumbers(lead))?);
@@ -49,7 +54,7 @@ impl<'a> CutOffs<'a> {
             Some(squares)
         };
         let values: Vec<f64> = indices.iter().map(|&index| runner.values[index]).collect();
-        Some(Self { model, wavenumbers: Wavenumbers::new(&values, squares_at)?, order: first.order() })
+        Some(Self { model, wavenumbers: Wavenumbers::new(&values, bulk_at, squares_at)?, order: first.order() })
     }
 
     /// Whether the modes are as accurate as a solve at this order makes those near a cut-off. No estimate sees their error.
@@ -59,7 +64,7 @@ impl<'a> CutOffs<'a> {
 
     /// What a fit needs of a solve.
     pub fn response(&self, system: System<'_>, ports: &PortSystem, solution: &Solution) -> Option<ModalResponse> {
-        ModalResponse::new(system, ports, &self.wavenumbers.counts, solution)
+        ModalResponse::new(system, ports, &self.wavenumbers.counts(), solution)
     }
 
     /// A fit of these values, if that may pay.

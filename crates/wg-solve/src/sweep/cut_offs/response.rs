@@ -19,8 +19,6 @@ pub(crate) struct ModalResponse {
     wavenumbers: Vec<Complex>,
     /// Green's function, column by column.
     entries: Vec<Complex>,
-    /// Each mode's load on its port.
-    shapes: Vec<Vec<f32>>,
 }
 
 /// A mode of a lead at one value.
@@ -40,32 +38,22 @@ impl Mode {
 impl ModalResponse {
     /// None where the leads' modes are not as this module takes them.
     pub(super) fn new(system: System<'_>, ports: &PortSystem, counts: &[usize], solution: &Solution) -> Option<Self> {
-        let (green, wavenumbers, loads) = system.modal_response(ports, counts)?;
+        let (green, wavenumbers) = system.modal_response(ports, counts)?;
         // Exactly on a cut-off, a solve has a warning that its neighbours must not inherit.
         (!wavenumbers.contains(&Complex::ZERO)).then_some(())?;
         let leads = counts.iter().enumerate().flat_map(|(lead, &count)| std::iter::repeat_n(lead, count));
         let modes: Vec<Mode> = leads.zip(&wavenumbers).map(|(lead, &wavenumber)| Mode { lead, wavenumber }).collect();
         let s = scattering(&green, &modes, system.model);
         let entries = green.col_iter().flat_map(|column| column.iter().copied()).collect();
-        let shape = |load: &CMat, n: usize| {
-            let largest = load.col(n).norm_max();
-            load.col_as_slice(n).iter().map(|entry| (entry.re / largest) as f32).collect()
-        };
-        let shapes = loads.iter().flat_map(|load| (0..load.ncols()).map(move |n| shape(load, n))).collect();
         let is_faithful = s.shape() == solution.s.shape() && norm_max((&s - &solution.s).as_ref()) <= FAITHFUL;
-        is_faithful.then(|| Self { counts: counts.to_vec(), wavenumbers, entries, shapes })
-    }
-
-    /// Whether no mode's sign has jumped between the two, as it may where its shape changes.
-    pub fn has_signs_of(&self, other: &Self) -> bool {
-        let overlap = |(ours, theirs): (&Vec<f32>, &Vec<f32>)| ours.iter().zip(theirs).map(|(a, b)| a * b).sum::<f32>();
-        self.shapes.iter().zip(&other.shapes).all(|pair| overlap(pair) > 0.0)
+        is_faithful.then(|| Self { counts: counts.to_vec(), wavenumbers, entries })
     }
 
     /// Green's function times β, if the first `counts` modes all had this β. Without gain, its norm is at most 1.
     pub(super) fn ended_by(&self, beta: f64, counts: &[usize]) -> Option<CMat> {
         let size = self.wavenumbers.len();
-        let is_whole = self.counts.iter().sum::<usize>() == size && self.entries.len() == size * size;
+        let is_whole = self.counts.iter().fold(0, |sum, count| count.saturating_add(sum)) == size
+            && self.entries.len() == size * size;
         (is_whole && self.counts.len() == counts.len()).then_some(())?;
         let (mut kept, mut start) = (Vec::new(), 0);
         for (&own, &wanted) in self.counts.iter().zip(counts) {

@@ -1,104 +1,78 @@
-//! The β of each lead's first modes at every value. Their squares are smooth, and follow from a few cross-sections.
+//! The β of each lead's first modes at every value: β² = k²q/a − λ, where λ belongs to the cross-section alone.
+//!
+//! Nothing here is fitted. Both resolutions would share that error, and it is large where modes cross between samples.
 
-use super::super::rational::Rational;
 use super::response::Mode;
 use crate::Complex;
 use rayon::prelude::*;
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use wg_dense::worst;
 
 /// Modes are kept whose cut-off is within this share of the range beyond its end.
 const REACH: f64 = 0.5;
-/// Of the largest β²: the error that rounding leaves, and the most that a fit may have.
+/// Of the largest term in β²: the error that rounding leaves, and the most by which the two ends' λ may differ.
 const ROUNDING: f64 = 1e-13;
 const LARGEST_ERROR: f64 = 1e-10;
-const MOST_SECTIONS: usize = 57;
-
-/// The falling β² of each lead.
-pub(super) type Squares = Vec<Vec<f64>>;
 
 pub(super) struct Wavenumbers {
-    /// How many modes of each lead any part of the range may ask for.
-    pub counts: Vec<usize>,
-    squares: Rational,
-    /// A bound on the error of each square.
+    /// The rising λ of each lead's modes that any part of the range may ask for.
+    cut_offs: Vec<Vec<f64>>,
+    /// Each lead's k²q/a, by the bits of the value.
+    bulk: HashMap<u64, Vec<f64>>,
+    /// A bound on the error of each β².
     error: f64,
 }
 
 impl Wavenumbers {
-    /// None if the two ends have the same modes open, or if no fit follows the sections that `at` gives for a place.
-    pub fn new(values: &[f64], at: impl Fn(usize) -> Option<Squares> + Sync) -> Option<Self> {
-        let solve = |places: &[usize]| -> Option<BTreeMap<usize, Squares>> {
-            places.par_iter().map(|&place| Some((place, at(place)?))).collect()
+    /// From each lead's k²q/a and its falling β² at a place. None if the two ends have the same modes open.
+    pub fn new(
+        values: &[f64],
+        bulk_at: impl Fn(usize) -> Option<Vec<f64>> + Sync,
+        squares_at: impl Fn(usize) -> Option<Vec<Vec<f64>>> + Sync,
+    ) -> Option<Self> {
+        let cut_offs_at = |place: usize| -> Option<(Vec<Vec<f64>>, Vec<usize>)> {
+            let of_lead = |(bulk, squares): (f64, Vec<f64>)| {
+                (squares.iter().map(|square| bulk - square).collect(), squares.partition_point(|&square| square > 0.0))
+            };
+            Some(bulk_at(place)?.into_iter().zip(squares_at(place)?).map(of_lead).unzip())
         };
-        let last = values.len() - 1;
-        let mut known = solve(&[0, last])?;
-        let open = |of: &Squares| of.iter().map(|lead| lead.partition_point(|&s| s > 0.0)).collect::<Vec<_>>();
-        (open(&known[&0]) != open(&known[&last])).then_some(())?;
-        known.extend(solve(&[last / 6, last / 2, last - last / 6])?);
-        let counts = modes_in_reach(&known.values().cloned().collect::<Vec<_>>());
-        let row = |of: &Squares| -> Vec<Complex> {
-            of.iter().zip(&counts).flat_map(|(lead, &count)| &lead[..count]).map(Complex::from).collect()
-        };
-        let scale = known.values().flat_map(row).map(|square| square.norm()).fold(0.0, worst);
-        while known.len() < MOST_SECTIONS.min(values.len()) {
-            let (nodes, rows): (Vec<_>, Vec<_>) = known.iter().map(|(&place, of)| (values[place], row(of))).unzip();
-            let squares = Rational::fit(&nodes, &rows, &vec![scale.recip(); rows[0].len()], ROUNDING)?;
-            known.extend(solve(&emptiest(&known.keys().copied().collect::<Vec<_>>(), 2))?);
-            let misses = known.iter().flat_map(|(&place, of)| squares.at(values[place]).into_iter().zip(row(of)));
-            let error = misses.map(|(a, b)| (a - b).norm()).fold(0.0, worst);
-            if error <= LARGEST_ERROR * scale {
-                let is_closed = |(lead, &count): (&Vec<f64>, &usize)| lead.get(count).is_some_and(|&next| next < 0.0);
-                let has_every_channel = known.values().all(|of| of.iter().zip(&counts).all(is_closed));
-                return has_every_channel.then_some(Self { counts, squares, error: error + ROUNDING * scale });
-            }
+        let (first, last) = rayon::join(|| cut_offs_at(0), || cut_offs_at(values.len() - 1));
+        let ((cut_offs, _), (again, _)) = first.zip(last).filter(|(first, last)| first.1 != last.1)?;
+        let bulk = values.par_iter().enumerate().map(|(place, value)| Some((value.to_bits(), bulk_at(place)?)));
+        let mut found = Self { cut_offs, bulk: bulk.collect::<Option<_>>()?, error: 0.0 };
+        let counts = found.counts_for(values);
+        for (own, count) in found.cut_offs.iter_mut().zip(counts) {
+            // Otherwise a mode that is not known may open too.
+            (count < own.len()).then(|| own.truncate(count))?;
         }
-        None
+        let pairs = found.cut_offs.iter().zip(&again).flat_map(|(ours, theirs)| ours.iter().zip(theirs));
+        let apart = pairs.map(|(ours, theirs)| (ours - theirs).abs()).fold(0.0, worst);
+        let scale = found.cut_offs.iter().chain(found.bulk.values()).flatten().map(|term| term.abs()).fold(0.0, worst);
+        (apart <= LARGEST_ERROR * scale).then_some(Self { error: apart + ROUNDING * scale, ..found })
     }
 
-    /// How many modes of each lead matter at these values.
+    /// How many modes of each lead there are.
+    pub fn counts(&self) -> Vec<usize> {
+        self.cut_offs.iter().map(Vec::len).collect()
+    }
+
+    /// How many are open at one of these values, or would be a little beyond them.
     pub fn counts_for(&self, values: &[f64]) -> Vec<usize> {
-        modes_in_reach(&values.iter().map(|&value| self.squares_at(value)).collect::<Vec<_>>())
-    }
-
-    /// The first modes at a value. If they are `doubted`, each is moved towards its cut-off by its error.
-    pub fn modes(&self, value: f64, counts: &[usize], doubted: bool) -> Vec<Mode> {
-        let shift = if doubted { self.error } else { 0.0 };
-        let mode =
-            |lead, square: f64| Mode { lead, wavenumber: Complex::from(square - shift * square.signum()).sqrt() };
-        let leads = self.squares_at(value).into_iter().zip(counts).enumerate();
-        leads.flat_map(|(lead, (own, &count))| own.into_iter().take(count).map(move |of| mode(lead, of))).collect()
-    }
-
-    fn squares_at(&self, value: f64) -> Squares {
-        let mut all = self.squares.at(value).into_iter().map(|square| square.re);
-        self.counts.iter().map(|&count| all.by_ref().take(count).collect()).collect()
-    }
-}
-
-/// Up to `count` places between these rising ones, which bring them nearest to Chebyshev's spacing.
-pub(super) fn emptiest(places: &[usize], count: usize) -> Vec<usize> {
-    let (first, length) = (places[0] as f64, (places[places.len() - 1] - places[0]) as f64);
-    let angle = |place: usize| (1.0 - 2.0 * (place as f64 - first) / length).acos();
-    let width = |gap: &[usize]| angle(gap[1]) - angle(gap[0]);
-    let middle = |gap: &[usize]| {
-        let share = 0.5 * (1.0 - angle(gap[0]).midpoint(angle(gap[1])).cos());
-        ((first + share * length).round() as usize).clamp(gap[0] + 1, gap[1] - 1)
-    };
-    let mut gaps: Vec<&[usize]> = places.windows(2).filter(|gap| gap[1] - gap[0] > 1).collect();
-    gaps.sort_by(|a, b| width(b).total_cmp(&width(a)));
-    gaps.into_iter().take(count).map(middle).collect()
-}
-
-/// The modes of each lead that are open at one of these values, or would be a little beyond them.
-fn modes_in_reach(at_values: &[Squares]) -> Vec<usize> {
-    let of_lead = |lead: usize| {
-        let is_in_reach = |&mode: &usize| {
-            let squares = || at_values.iter().map(|of| of[lead][mode]);
-            let (least, most) = (squares().fold(f64::INFINITY, f64::min), squares().fold(f64::NEG_INFINITY, f64::max));
-            most + REACH * (most - least) > 0.0
+        let of_lead = |(lead, cut_offs): (usize, &Vec<f64>)| {
+            let bulk = || values.iter().map(|value| self.bulk[&value.to_bits()][lead]);
+            let (least, most) = (bulk().fold(f64::INFINITY, f64::min), bulk().fold(f64::NEG_INFINITY, f64::max));
+            cut_offs.partition_point(|&cut_off| cut_off < most + REACH * (most - least))
         };
-        (0..at_values[0][lead].len()).rfind(is_in_reach).map_or(0, |mode| mode + 1)
-    };
-    (0..at_values[0].len()).map(of_lead).collect()
+        self.cut_offs.iter().enumerate().map(of_lead).collect()
+    }
+
+    /// The first modes at one of the values. If they are `doubted`, each is moved towards its cut-off by its error.
+    pub fn modes(&self, value: f64, counts: &[usize], doubted: bool) -> Vec<Mode> {
+        let (bulk, shift) = (&self.bulk[&value.to_bits()], if doubted { self.error } else { 0.0 });
+        let mode = |lead: usize, number: usize| {
+            let square = bulk[lead] - self.cut_offs[lead][number];
+            Mode { lead, wavenumber: Complex::from(square - shift * square.signum()).sqrt() }
+        };
+        (0..counts.len()).flat_map(|lead| (0..counts[lead]).map(move |number| mode(lead, number))).collect()
+    }
 }
