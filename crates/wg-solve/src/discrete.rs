@@ -1,8 +1,8 @@
 //! The solution at one level of refinement, and how two of them are compared.
 
 use crate::answer::Profile;
+use crate::modal::ModalResponse;
 use crate::refine::{Difference, check_channels};
-use crate::sweep::ModalResponse;
 use crate::{Channel, Complex, Error, LeadReport, NoChannel, Solution};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;

@@ -27,6 +27,7 @@ mod refine;
 
 // The calls.
 mod check;
+mod modal;
 mod modes;
 mod resonances;
 mod solve;

@@ -20,7 +20,6 @@ mod runner;
 mod sample;
 mod shapes;
 
-pub(crate) use cut_offs::ModalResponse;
 pub use folder::SweepFolder;
 pub use sample::Sample;
 

@@ -1,9 +1,9 @@
 //! The fit of one interval: where to sample next, when to stop, and the answers.
 
 use super::block::BlockRational;
-use super::response::{Mode, with_own_ends};
 use super::wavenumbers::Wavenumbers;
 use crate::discrete::{Diagnostics, DiscreteSolution};
+use crate::modal::{Mode, with_own_ends};
 use crate::sweep::curve::Estimate;
 use crate::sweep::interval::{Known, Step};
 use crate::sweep::numbers::EXPONENT_WEIGHT;

@@ -5,15 +5,14 @@
 
 mod block;
 mod bridge;
-mod response;
 mod wavenumbers;
 
 pub(super) use bridge::Bridge;
-pub(crate) use response::ModalResponse;
 
 use super::resolution::Resolution;
 use super::runner::Runner;
 use crate::Solution;
+use crate::modal::ModalResponse;
 use wavenumbers::Wavenumbers;
 use wg_model::{Materials, Model};
 use wg_system::{PortSystem, System};

@@ -2,8 +2,8 @@
 //!
 //! Nothing here is fitted. Both resolutions would share that error, and it is large where modes cross between samples.
 
-use super::response::Mode;
 use crate::Complex;
+use crate::modal::Mode;
 use rayon::prelude::*;
 use std::collections::HashMap;
 use wg_dense::worst;

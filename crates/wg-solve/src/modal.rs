@@ -23,7 +23,7 @@ pub(crate) struct ModalResponse {
 
 /// A mode of a lead at one value.
 #[derive(Clone, Copy)]
-pub(super) struct Mode {
+pub(crate) struct Mode {
     pub lead: usize,
     /// β.
     pub wavenumber: Complex,
@@ -37,7 +37,7 @@ impl Mode {
 
 impl ModalResponse {
     /// None where the leads' modes are not as this module takes them.
-    pub(super) fn new(system: System<'_>, ports: &PortSystem, counts: &[usize], solution: &Solution) -> Option<Self> {
+    pub fn new(system: System<'_>, ports: &PortSystem, counts: &[usize], solution: &Solution) -> Option<Self> {
         let (green, wavenumbers) = system.modal_response(ports, counts)?;
         // Exactly on a cut-off, a solve has a warning that its neighbours must not inherit.
         (!wavenumbers.contains(&Complex::ZERO)).then_some(())?;
@@ -50,7 +50,7 @@ impl ModalResponse {
     }
 
     /// Green's function times β, if the first `counts` modes all had this β. Without gain, its norm is at most 1.
-    pub(super) fn ended_by(&self, beta: f64, counts: &[usize]) -> Option<CMat> {
+    pub fn ended_by(&self, beta: f64, counts: &[usize]) -> Option<CMat> {
         let size = self.wavenumbers.len();
         let is_whole = self.counts.iter().fold(0, |sum, count| count.saturating_add(sum)) == size
             && self.entries.len() == size * size;
@@ -66,7 +66,7 @@ impl ModalResponse {
 }
 
 /// S at the ports, from what [`ModalResponse::ended_by`] gives for this β.
-pub(super) fn with_own_ends(ended: &CMat, beta: f64, modes: &[Mode], model: &Model) -> Option<CMat> {
+pub(crate) fn with_own_ends(ended: &CMat, beta: f64, modes: &[Mode], model: &Model) -> Option<CMat> {
     let green = with_change(ended, |n| modes[n].wavenumber / beta - 1.0)?;
     Some(scattering(&CMat::from_fn(modes.len(), modes.len(), |i, j| green[(i, j)] / beta), modes, model))
 }
