@@ -34,13 +34,10 @@ impl Doubling {
     pub fn new(tolerance: f64) -> Self {
         Self { tolerance }
     }
-}
 
-impl LeadClosure for Doubling {
-    fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
-        let impedance = impedance(cell);
-        let (mut absorption, mut best) =
-            ((FIRST_SHARE * self.tolerance.cbrt()).clamp(1e-6, LARGEST_ABSORPTION), f64::INFINITY);
+    /// The limit of no absorption, approached from this one.
+    fn settle(&self, cell: &LeadCell, mut absorption: f64) -> Result<Closure, ClosureError> {
+        let (impedance, mut best) = (impedance(cell), f64::INFINITY);
         let mut previous: Option<[CMat; 2]> = None;
         while absorption > LEAST_ABSORPTION {
             let shares = [1.0, 0.5, 0.25, 0.125].par_iter();
@@ -69,6 +66,17 @@ impl LeadClosure for Doubling {
         Err(ClosureError::Failed(format!(
             "doubling settles only to {best:.0e} as its absorption vanishes, so k is at or very near a cut-off or a band edge"
         )))
+    }
+}
+
+impl LeadClosure for Doubling {
+    fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
+        let first = (FIRST_SHARE * self.tolerance.cbrt()).clamp(1e-6, LARGEST_ABSORPTION);
+        match self.settle(cell, first) {
+            // Where the cell resonates between its faces, rounding grows as the absorption falls.
+            Err(ClosureError::Failed(_)) if first < LARGEST_ABSORPTION => self.settle(cell, LARGEST_ABSORPTION),
+            outcome => outcome,
+        }
     }
 }
 
