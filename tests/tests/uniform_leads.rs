@@ -85,6 +85,23 @@ fn the_limit_at_a_cut_off_is_approached_as_a_square_root() {
     assert_close(found.points[10].solution.as_ref().unwrap().s(0, 0), at(0.0), 1e-6);
 }
 
+/// Two resolutions can share the rounding of β², of which S takes the fourth root.
+#[test]
+fn beside_a_cut_off_the_squared_exponent_is_right_to_the_rounding_of_k_squared() {
+    // In the last, all segments hold the same half wave, so their rounding does not average out.
+    let cases = [("neumann", 1, 8, 1.0), ("dirichlet", 1, 10, 1.0), ("neumann", 2, 14, 1.0), ("dirichlet", 4, 16, 8.0)];
+    for (wall, n, order, roundings) in cases {
+        let (cut_off, mut options) = (f64::from(n) * PI, Options::default());
+        let k = cut_off + 1e-11;
+        (options.order, options.edge) = (Some(order), Some(0.3));
+        let found = solve(&problem(k, &straight(wall, "", "")), &options).unwrap();
+        let beta = found.channels()[open_channels(&found)[0] - 1].alpha;
+        // The sine of PI is what rounding took from it.
+        let square = (k - cut_off - f64::from(n) * PI.sin()) * (k + cut_off);
+        assert_close(beta * beta, square, roundings * f64::EPSILON * k * k);
+    }
+}
+
 #[test]
 fn a_wide_port_gives_the_same_in_any_unit_at_the_same_cost() {
     let text = "parameters.L = 1\n[[junction.shape]]\nrectangle = [[0, 0], ['L', '9*L']]\n\

@@ -39,7 +39,7 @@ impl Spectrum {
 
     /// Of a lead that [`CrossSection`] can close.
     pub fn of_section(cell: &LeadCell) -> Result<Self, ClosureError> {
-        let [weight, operator] = cell.section().pencil(cell.equation(), None);
+        let [weight, operator] = cell.section().pencil(cell.equation());
         let (pencil, scale, unit) = uniform::decomposed(cell, &weight, &operator)?;
         let roots = pencil.values().iter().map(|square| (square * unit).sqrt() * cell.period());
         Ok(Self {

@@ -41,7 +41,7 @@ impl LeadClosure for CrossSection {
                 "its modes differ in the two directions; the method `cell` takes it".into(),
             ));
         }
-        let [weight, operator] = cell.section().pencil(cell.equation(), None);
+        let [weight, operator] = cell.section().pencil(cell.equation());
         // Where `a` is negative throughout, the problem is as definite, but power flows against the phase.
         let sign = if weight.nrows() > 0 { weight[(0, 0)].re.signum() } else { 1.0 };
         let is_real = |of: &CMat| real(of.as_ref()).is_some();
@@ -49,7 +49,7 @@ impl LeadClosure for CrossSection {
             None if is_real(&weight) && is_real(&operator) => Some(definite::<f64>(cell, [&weight, &operator], sign)),
             None => None,
             Some(_) => {
-                let without_phase = cell.section().clone().with_phase(c64::ZERO).pencil(cell.equation(), None);
+                let without_phase = cell.section().clone().with_phase(c64::ZERO).pencil(cell.equation());
                 without_phase.iter().all(is_real).then(|| definite::<c64>(cell, [&weight, &operator], sign))
             }
         };
@@ -96,17 +96,14 @@ fn of_real_squares<T: Scalar>(
 /// A mode's β² without the error of the elements, by inverse iteration; 0 if rounding cannot tell it from that.
 fn exact_square(cell: &LeadCell, profile: CMat, guess: f64) -> Result<f64, Breakdown> {
     let (section, embedding) = cell.section().raised(EXACT_ORDER.max(cell.space().order() + 2));
-    let [weight, operator] = section.pencil(cell.equation(), None);
+    let [weight, operator] = section.pencil(cell.equation());
     let shifted = CMat::from_fn(section.len(), section.len(), |i, j| operator[(i, j)] + guess * weight[(i, j)]);
     let (factors, mut profile) = (Lu::new(shifted.as_ref()), mul(embedding.as_ref(), profile.as_ref()));
     for _ in 0..4 {
         let next = factors.solve(mul(weight.as_ref(), profile.as_ref()).as_ref())?;
         profile = mul(next.as_ref(), diagonal([c64::from(next.norm_max().recip())]).as_ref());
     }
-    let square = |equation| {
-        let [mass, rest] = section.pencil(equation, Some(profile.as_ref()));
-        -(rest[(0, 0)] / mass[(0, 0)]).re
-    };
+    let square = |equation| section.rayleigh_quotients(equation, profile.as_ref())[0];
     let mut transverse = cell.equation().clone();
     transverse.media.iter_mut().for_each(|medium| medium.b = medium.b.map(|_| c64::ZERO));
     // The plane wave between rigid walls has no term to cancel, and is left with the square of rounding.
@@ -122,18 +119,17 @@ pub fn exact_squares(cell: &LeadCell) -> Option<Vec<f64>> {
     let order = cell.space().order();
     cell.section().periodicity().is_none().then_some(())?;
     let (section, _) = cell.section().raised(EXACT_ORDER.max(order + MORE_ORDERS));
-    let [weight, operator] = section.pencil(cell.equation(), None).map(|matrix| real(matrix.as_ref()));
+    let [weight, operator] = section.pencil(cell.equation()).map(|matrix| real(matrix.as_ref()));
     let weight = weight.filter(|weight| f64::inverse_cholesky(weight.as_ref()).is_ok())?;
     let (_, profiles, _) = eigenpairs(&operator?, &weight, cell.width()).ok()?;
     // A segment holds up to about one and a half half waves. The quotients have more digits than the eigenvalues.
     let count = (2 * cell.section().len() / order + 4).min(section.len());
-    let [mass, rest] = section.pencil(cell.equation(), Some(complexify(profiles.subcols(0, count)).as_ref()));
-    Some((0..count).map(|mode| -(rest[(mode, mode)] / mass[(mode, mode)]).re).collect())
+    Some(section.rayleigh_quotients(cell.equation(), complexify(profiles.subcols(0, count)).as_ref()))
 }
 
 /// The β² of all of a uniform lead's modes, in no order.
 pub fn squared_exponents(cell: &LeadCell) -> Result<Vec<c64>, ClosureError> {
-    let [weight, operator] = cell.section().pencil(cell.equation(), None);
+    let [weight, operator] = cell.section().pencil(cell.equation());
     let (pencil, _, unit) = decomposed(cell, &weight, &operator)?;
     Ok(pencil.values().iter().map(|value| value * unit).collect())
 }

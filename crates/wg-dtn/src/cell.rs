@@ -185,7 +185,7 @@ impl LeadCell {
 
     /// For modes of a uniform lead, β times the period, read from their fluxes. Unlike a multiplier, it does not wrap.
     pub fn unwrapped(&self, modes: &ModeBasis) -> Vec<f64> {
-        let [weight, _] = self.section.pencil(&self.equation, None);
+        let [weight, _] = self.section.pencil(&self.equation);
         let weighted = mul(weight.as_ref(), modes.traces.as_ref());
         let drift = self.section.drift(&self.equation).map(|drift| mul(drift.as_ref(), modes.traces.as_ref()));
         let fluxes = drift.map_or_else(|| modes.fluxes.clone(), |drift| &modes.fluxes - drift);

@@ -28,7 +28,7 @@ pub(super) fn conventional(
     }
     let groups = clusters((0..exponents.len()).collect(), |i, j| apart(exponents[i], exponents[j]) < convention.tie);
     let (port, [_, operator], norm) =
-        (Port::new(cell, convention), cell.section().pencil(cell.equation(), None), cell.trace_norm());
+        (Port::new(cell, convention), cell.section().pencil(cell.equation()), cell.trace_norm());
     let mut found: Vec<(f64, Channels)> = Vec::new();
     for group in groups {
         let Some(wanted) = count.checked_sub(found.len()).filter(|&wanted| wanted > 0) else { break };
@@ -83,7 +83,7 @@ fn modes_at(
     let (near, z) = (alpha + (3.0 * spread).max(OFFSET * alpha.norm()), (I * alpha).exp());
     let times = |matrix: CMat, factor: c64| mul(matrix.as_ref(), diagonal(vec![factor; count]).as_ref());
     let ([u, g], [v, h]) = if of_section {
-        let [weight, operator] = cell.section().pencil(cell.equation(), None);
+        let [weight, operator] = cell.section().pencil(cell.equation());
         let square = (near / cell.period()).powi(2);
         let matrix = CMat::from_fn(weight.nrows(), weight.nrows(), |i, j| operator[(i, j)] + square * weight[(i, j)]);
         let ([u, v], slope) = (null_vectors(matrix.as_ref(), count)?, I * alpha / cell.period());

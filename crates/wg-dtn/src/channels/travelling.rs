@@ -22,7 +22,7 @@ pub(super) fn conventional(
     let values = port.values(channels);
     let form =
         |matrix: CMat| mul_adjoint(channels.traces.as_ref(), mul(matrix.as_ref(), channels.traces.as_ref()).as_ref());
-    let axial = -form(section.pencil(cell.equation(), None)[1].clone());
+    let axial = -form(section.pencil(cell.equation())[1].clone());
     let norm = form(cell.trace_norm());
     let [_, position] = port.moments(values.conjugate().to_owned().as_ref(), values.as_ref());
     // With a drift, that quotient is not β².

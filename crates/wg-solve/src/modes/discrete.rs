@@ -156,7 +156,7 @@ pub(super) fn shapes(
     let outgoing = &closed.closure.outgoing;
     // The step loses modes that decay fast. In a uniform lead, the fluxes tell those apart.
     let is_uniform = closed.method == LeadMethod::Uniform;
-    let [weight, _] = closed.cell.section().pencil(closed.cell.equation(), None);
+    let [weight, _] = closed.cell.section().pencil(closed.cell.equation());
     let slopes = || solve(mul(weight.as_ref(), outgoing.traces.as_ref()).as_ref(), outgoing.fluxes.as_ref());
     let (multipliers, vectors) = eig(if is_uniform { slopes()? } else { outgoing.step.clone() }.as_ref())?;
     let mut chosen = Vec::new();

@@ -33,7 +33,7 @@ impl System<'_> {
     /// The flux that drives each of a lead's first modes alone, and their β.
     fn modal_loads(&self, lead: usize, guide: &HalfGuide, count: usize) -> Option<(CMat, Vec<c64>)> {
         let (cell, size) = (guide.cell(), guide.cell().section().len());
-        let [weight, _] = cell.section().pencil(cell.equation(), None);
+        let [weight, _] = cell.section().pencil(cell.equation());
         let traces = (count <= size).then(|| guide.traces().subcols(0, count))?;
         let weighted = mul(weight.as_ref(), traces);
         let (norms, flows) = (mul_transpose(traces, weighted.as_ref()), mul_transpose(traces, guide.fluxes()));

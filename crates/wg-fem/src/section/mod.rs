@@ -1,10 +1,12 @@
 //! The finite element functions on a lead's cross-section.
 
+mod quotient;
+
 use crate::quadrature::{gauss, lagrange, lobatto};
 use crate::{Coefficient, Equation, Space};
 use std::cell::LazyCell;
 use wg_base::{Point, dot};
-use wg_dense::{CMat, CRef, I, Mat, c64, complexify, mul, mul_adjoint, mul_transpose};
+use wg_dense::{CMat, CRef, I, Mat, c64, complexify, mul_adjoint, mul_transpose};
 use wg_mesh::Mesh;
 
 /// The unknowns on the face where two cells of a lead meet.
@@ -143,42 +145,39 @@ impl Section {
 
     /// ∫ c φᵢ φⱼ, with c given by medium and read just inside the near face.
     pub fn mass(&self, coefficient: impl Fn(usize) -> Coefficient) -> CMat {
-        self.integrate(coefficient, [false; 2], None)
+        self.integrate(coefficient, [false; 2])
     }
 
     /// ∫ c φᵢ′ φⱼ′.
     pub fn stiffness(&self, coefficient: impl Fn(usize) -> Coefficient) -> CMat {
-        self.integrate(coefficient, [true; 2], None)
+        self.integrate(coefficient, [true; 2])
     }
 
     /// The equation for a wave u e^{iβs} in a lead that is like this section throughout: (β² M + K) u = 0, as `[M, K]`.
     ///
-    /// The wave's flux is iβ M u. Both leave out any [`Section::drift`]. If some `functions` are given, the matrices are
-    /// taken between those columns. That keeps digits which multiplying the whole matrices would lose.
-    pub fn pencil(&self, equation: &Equation, functions: Option<CRef<'_>>) -> [CMat; 2] {
+    /// The wave's flux is iβ M u. Both leave out any [`Section::drift`].
+    pub fn pencil(&self, equation: &Equation) -> [CMat; 2] {
         let a = |axis: usize| move |id: usize| equation.media[id].a_along(self.axes[axis]);
-        let mut operator = self.integrate(a(1), [true; 2], functions)
-            - self.integrate(|id| equation.media[id].b.clone(), [false; 2], functions);
-        for &(segment, end, wall) in self.walls.iter().filter(|wall| equation.walls[wall.2].has_terms()) {
-            let Some(row) = self.unknown_of[segment * (self.order + 1) + end * self.order] else { continue };
-            let g = equation.walls[wall].g.sample(&[self.segments[segment].ends[end]])[0];
-            match functions {
-                None => operator[(row, row)] -= g,
-                Some(u) => operator -= CMat::from_fn(u.ncols(), u.ncols(), |i, j| u[(row, i)].conj() * g * u[(row, j)]),
-            }
-        }
-        [self.integrate(a(0), [false; 2], functions), operator]
+        let mut operator = self.stiffness(a(1)) - self.mass(|id| equation.media[id].b.clone());
+        self.wall_terms(equation).for_each(|(row, g)| operator[(row, row)] -= g);
+        [self.mass(a(0)), operator]
+    }
+
+    /// The unknowns on walls that have terms, each with its wall's g.
+    fn wall_terms(&self, equation: &Equation) -> impl Iterator<Item = (usize, c64)> {
+        self.walls.iter().filter(|wall| equation.walls[wall.2].has_terms()).filter_map(|&(segment, end, wall)| {
+            let row = self.unknown_of[segment * (self.order + 1) + end * self.order]?;
+            Some((row, equation.walls[wall].g.sample(&[self.segments[segment].ends[end]])[0]))
+        })
     }
 
     /// The matrix C by which a wave's flux is (iβ M + C) u, unless it is zero. Then β and −β are not both exponents.
     pub fn drift(&self, equation: &Equation) -> Option<CMat> {
         let [along, across] = self.axes;
         let is_tensor = self.segments.iter().any(|segment| equation.media[segment.medium].anisotropy.is_some());
-        let tilt =
-            is_tensor.then(|| self.integrate(|id| equation.media[id].a_between(along, across), [false, true], None));
+        let tilt = is_tensor.then(|| self.integrate(|id| equation.media[id].a_between(along, across), [false, true]));
         // The axes are known only to rounding.
-        let tilt =
-            tilt.filter(|tilt| tilt.norm_max() > 1e-13 * self.pencil(equation, None)[0].norm_max() / self.longest());
+        let tilt = tilt.filter(|tilt| tilt.norm_max() > 1e-13 * self.pencil(equation)[0].norm_max() / self.longest());
         let Some(gauge) = equation.gauge.clone().filter(|gauge| gauge.field != 0.0) else { return tilt };
         let potential = Coefficient::pointwise(move |point| -I * gauge.potential(point) * dot(gauge.line[1], along));
         let magnetic = self.mass(|id| equation.media[id].a_along(along).zip(&potential, |a, potential| a * potential));
@@ -186,7 +185,7 @@ impl Section {
     }
 
     fn longest(&self) -> f64 {
-        self.segments.iter().map(|segment| segment.across[1] - segment.across[0]).fold(0.0, f64::max)
+        self.segments.iter().map(Segment::length).fold(0.0, f64::max)
     }
 
     /// The same section with polynomials of a higher order, and the matrix that takes functions there.
@@ -225,24 +224,17 @@ impl Section {
     }
 
     /// ∫ c φ̄ᵢ φⱼ, with the derivative of either where `slopes` says so.
-    fn integrate(
-        &self,
-        coefficient: impl Fn(usize) -> Coefficient,
-        slopes: [bool; 2],
-        functions: Option<CRef<'_>>,
-    ) -> CMat {
-        let rule = gauss(self.order + 3 + self.order / 4);
+    fn integrate(&self, coefficient: impl Fn(usize) -> Coefficient, slopes: [bool; 2]) -> CMat {
+        let rule = self.rule();
         let (values, derivatives) = self.basis(&rule);
         let bases = slopes.map(|slope| complexify(if slope { derivatives.as_ref() } else { values.as_ref() }));
-        let size = functions.map_or(self.len, |functions| functions.ncols());
-        let mut matrix = CMat::zeros(size, size);
+        let mut matrix = CMat::zeros(self.len, self.len);
         let of_one = LazyCell::new(|| {
             let weighted = CMat::from_fn(rule.len(), self.order + 1, |i, j| rule[i].1 * bases[1][(i, j)]);
             mul_adjoint(bases[0].as_ref(), weighted.as_ref())
         });
         for (segment, unknowns) in self.pieces() {
-            let ([from, to], length) = (segment.ends, segment.across[1] - segment.across[0]);
-            let scale = length.powi(1 - i32::from(slopes[0]) - i32::from(slopes[1]));
+            let scale = segment.length().powi(1 - i32::from(slopes[0]) - i32::from(slopes[1]));
             let (coefficient, add) = (coefficient(segment.medium), |matrix: &mut CMat, local: &CMat, times: c64| {
                 for &(i, row, left) in &unknowns {
                     let factor = times / left;
@@ -251,33 +243,21 @@ impl Section {
                         .for_each(|&(j, column, right)| matrix[(row, column)] += factor * local[(i, j)] * right);
                 }
             });
-            if let (Some(value), None) = (coefficient.as_constant(), functions) {
+            if let Some(value) = coefficient.as_constant() {
                 add(&mut matrix, &of_one, value * scale);
                 continue;
             }
-            let points: Vec<Point> =
-                rule.iter().map(|(s, _)| [0, 1].map(|c| from[c] + s * (to[c] - from[c]))).collect();
-            let values = coefficient.sample(&points);
-            let products = |[left, right]: &[CMat; 2]| {
-                let weighted =
-                    CMat::from_fn(rule.len(), right.ncols(), |i, j| values[i] * rule[i].1 * scale * right[(i, j)]);
-                mul_adjoint(left.as_ref(), weighted.as_ref())
-            };
-            if let Some(functions) = functions {
-                let free = |i: usize| unknowns.iter().find(|node| node.0 == i);
-                let nodal = |i: usize, j: usize| {
-                    free(i).map_or(wg_dense::ZERO, |&(_, row, factor)| factor * functions[(row, j)])
-                };
-                // A slope does not see a constant, which would only add rounding.
-                let nodal = |slope: bool| {
-                    CMat::from_fn(self.order + 1, size, |i, j| nodal(i, j) - nodal(0, j) * f64::from(slope))
-                };
-                matrix += products(&[0, 1].map(|side| mul(bases[side].as_ref(), nodal(slopes[side]).as_ref())));
-                continue;
-            }
-            add(&mut matrix, &products(&bases), c64::ONE);
+            let values = coefficient.sample(&segment.points(&rule));
+            let weighted =
+                CMat::from_fn(rule.len(), self.order + 1, |i, j| values[i] * rule[i].1 * scale * bases[1][(i, j)]);
+            add(&mut matrix, &mul_adjoint(bases[0].as_ref(), weighted.as_ref()), c64::ONE);
         }
         matrix
+    }
+
+    /// A segment's quadrature rule, with points to spare for coefficients that vary.
+    fn rule(&self) -> Vec<(f64, f64)> {
+        gauss(self.order + 3 + self.order / 4)
     }
 
     /// The Lagrange polynomials of the unit interval and their derivatives, at a rule's points.
@@ -287,6 +267,17 @@ impl Section {
             (values[(i, j)], slopes[(i, j)]) = lagrange(self.order, j, rule[i].0);
         }
         (values, slopes)
+    }
+}
+
+impl Segment {
+    fn length(&self) -> f64 {
+        self.across[1] - self.across[0]
+    }
+
+    fn points(&self, rule: &[(f64, f64)]) -> Vec<Point> {
+        let [from, to] = self.ends;
+        rule.iter().map(|(s, _)| [0, 1].map(|c| from[c] + s * (to[c] - from[c]))).collect()
     }
 }
 
