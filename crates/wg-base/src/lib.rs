@@ -1,8 +1,10 @@
 //! What every crate shares: points, how numbers are written for people, and progress and cancelling.
 
 mod monitor;
+mod shortcuts;
 
 pub use monitor::{Cancelled, Monitor, Progress, checkpoint, report};
+pub use shortcuts::{Shortcut, Shortcuts};
 
 /// `[x, y]`.
 pub type Point = [f64; 2];

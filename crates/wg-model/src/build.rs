@@ -9,6 +9,7 @@ use crate::{
     Error, Model, Request, Timings, checks, conductors, corners, equivalence, layout, magnetic, open, periods, shapes,
     sizes, variation,
 };
+use wg_base::Shortcut;
 use wg_base::{Slab, show_point};
 use wg_mesh::{BaseMeshes, Domain, Geometry, Sizing};
 use wg_problem::{Dispersion, Problem};
@@ -156,7 +157,8 @@ impl Model {
                 && self.exterior.is_open_lead(lead) == self.exterior.is_tapped(lead);
             self.warnings.extend(warning);
         }
-        if request.nearby.as_ref().is_none_or(|nearby| variation::have_same_leads(&self.problem, nearby)) {
+        let leads_stay = request.nearby.as_ref().is_none_or(|nearby| variation::have_same_leads(&self.problem, nearby));
+        if leads_stay && request.shortcuts.allow(Shortcut::MergedLeads) {
             [self.twins, self.opposites] = equivalence::find(self, layout, &analysis);
         }
         if let Some((place, point)) = analysis.non_smooth {
@@ -166,6 +168,9 @@ impl Model {
             self.warnings.push(at_line(&self.problem, place, &warning));
         }
         self.skins = conductors::skins(self, &analysis);
+        if !request.shortcuts.allow(Shortcut::Skins) {
+            self.skins.fill(None);
+        }
         self.first_order = sizes::first_order(self, &analysis, request);
         self.spare_orders = sizes::spare_orders(self, request);
         self.sizing = sizes::sizing(self, &analysis, request)?;

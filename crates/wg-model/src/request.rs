@@ -1,6 +1,7 @@
 //! What the caller wants of a model.
 
 use std::sync::Arc;
+use wg_base::Shortcuts;
 use wg_mesh::{Delaunay, MeshSource};
 use wg_problem::Problem;
 
@@ -33,6 +34,8 @@ pub struct Request {
     pub nearby: Option<Problem>,
     /// Whether one period may stand for a run of them. No field can be recovered there.
     pub shortens: bool,
+    /// The other shortcuts that may be taken.
+    pub shortcuts: Shortcuts,
 }
 
 /// How much room guided modes need beyond open sides. A solve that finds too little says how much to ask for.
@@ -60,6 +63,7 @@ impl Request {
             far_field: false,
             nearby: None,
             shortens: false,
+            shortcuts: Shortcuts::default(),
         }
     }
 }

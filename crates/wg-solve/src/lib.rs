@@ -44,7 +44,7 @@ pub use solve::solve;
 pub use spectrum::{Band, Bands, Exponents, Trapped, TrappedMode, bands, trapped};
 pub use study::{Closures, Study};
 pub use sweep::{Sample, Sweep, SweepFolder, SweepPoint, SweepProgress, SweepRange, SweepWatcher, resume_sweep, sweep};
-pub use wg_base::{Cancelled, Monitor, Point, Progress};
+pub use wg_base::{Cancelled, Monitor, Point, Progress, Shortcut, Shortcuts};
 pub use wg_dense::c64 as Complex;
 pub use wg_model::{ErrorKind, limits};
 pub use wg_problem::{Error as ProblemError, Problem};

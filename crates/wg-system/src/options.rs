@@ -1,6 +1,7 @@
 //! What the caller may choose.
 
 use crate::Backend;
+use wg_base::{Shortcut, Shortcuts};
 use wg_model::{Error, Request, limits};
 
 /// How leads are closed.
@@ -52,6 +53,8 @@ pub struct Options {
     pub memory: u64,
     /// The parts of the solver that the caller has swapped.
     pub backend: Backend,
+    /// The shortcuts that may be taken. Tests turn them off, to compare with the plain path.
+    pub shortcuts: Shortcuts,
 }
 
 impl Default for Options {
@@ -69,6 +72,7 @@ impl Default for Options {
             gradient: Vec::new(),
             memory: 8 << 30,
             backend: Backend::default(),
+            shortcuts: Shortcuts::default(),
         }
     }
 }
@@ -107,6 +111,7 @@ impl Options {
         let mut request = Request::new(self.tolerance);
         (request.order, request.edge, request.memory) = (self.order, self.edge, self.memory);
         request.far_field = self.fields;
+        request.shortcuts = self.shortcuts;
         request.mesher = self.backend.mesher.clone().unwrap_or(request.mesher);
         Ok(request)
     }
@@ -114,7 +119,8 @@ impl Options {
     /// The same for a call that needs no field but at the probes, unless these options ask for one.
     pub fn request_for_ports(&self) -> Result<Request, Error> {
         let mut request = self.request()?;
-        request.shortens = !self.fields
+        request.shortens = self.shortcuts.allow(Shortcut::ShortenedRuns)
+            && !self.fields
             && self.gradient.is_empty()
             && self.backend.factorisation.is_none()
             && self.order.is_none_or(|order| order > 2);

@@ -16,6 +16,7 @@ use crate::{ClosedLead, Discretisation, LeadMethod, Method, NoChannel, Options, 
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::sync::Arc;
+use wg_base::Shortcut;
 use wg_bloch::{Bloch, CrossSection, bands_below};
 use wg_dense::c64;
 use wg_dtn::{Channels, Closure, ClosureError, Convention, HalfGuide, LeadCell, LeadClosure, reduced};
@@ -193,7 +194,8 @@ impl<'a> System<'a> {
                 // It falls with the elements' error, so that the estimate sees it. Modes that decay need all their digits.
                 let wants_decaying = modes > 0 || self.model.problem.leads().iter().any(|lead| lead.channels.is_some());
                 let (exact, accuracy) = (Bloch::new(resolution), 0.3 * self.spaces.level.error().min(1e-7));
-                let is_exact = wants_decaying || options.order.is_some();
+                let is_exact =
+                    wants_decaying || options.order.is_some() || !options.shortcuts.allow(Shortcut::LowRankCells);
                 by(&if is_exact { exact } else { exact.with_accuracy(accuracy).with_slack(100.0) }, LeadMethod::Cell)
             }
             (_, Method::Doubling) => by(&Doubling::new(options.tolerance.clamp(1e-9, 1e-7)), LeadMethod::Doubling),
@@ -217,7 +219,9 @@ impl<'a> System<'a> {
 
     /// Whether a lead's modes are those of its cross-section.
     fn has_section_modes(&self, lead: usize, cell: &LeadCell) -> bool {
-        self.model.uniform[lead] && cell.section().drift(cell.equation()).is_none()
+        self.options.shortcuts.allow(Shortcut::SectionModes)
+            && self.model.uniform[lead]
+            && cell.section().drift(cell.equation()).is_none()
     }
 
     /// Closes a lead in a given way.

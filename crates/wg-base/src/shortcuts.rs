@@ -1,0 +1,63 @@
+//! The one place where shortcuts are turned off. The plain path is each one's oracle in tests.
+
+/// A way to the same answer with less work, which holds only where something has been proved.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shortcut {
+    /// One period stands for a periodic run.
+    ShortenedRuns,
+    /// Leads that are alike share a mesh and their modes.
+    MergedLeads,
+    /// A uniform lead is closed by the modes of its cross-section, and not of a cell.
+    SectionModes,
+    /// What hardly passes through a cell is left out of its eigenproblem.
+    LowRankCells,
+    /// Only the skin of a conductor is meshed finely.
+    Skins,
+    /// One set of meshes serves many points of a sweep.
+    KeptMeshes,
+    /// A sweep is fitted between its samples.
+    SweepFit,
+    /// That fit reaches across the cut-offs of uniform leads.
+    CutOffFit,
+    /// Bands are searched in a small basis.
+    ReducedBands,
+}
+
+impl Shortcut {
+    /// Every shortcut.
+    pub const ALL: [Self; 9] = [
+        Self::ShortenedRuns,
+        Self::MergedLeads,
+        Self::SectionModes,
+        Self::LowRankCells,
+        Self::Skins,
+        Self::KeptMeshes,
+        Self::SweepFit,
+        Self::CutOffFit,
+        Self::ReducedBands,
+    ];
+}
+
+/// The shortcuts that may be taken. By default that is all of them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Shortcuts {
+    /// A bit for each one that is turned off.
+    forbidden: u32,
+}
+
+impl Shortcuts {
+    /// The plain path throughout.
+    pub const NONE: Self = Self { forbidden: u32::MAX };
+
+    /// The same, with one more turned off.
+    #[must_use]
+    pub fn without(self, shortcut: Shortcut) -> Self {
+        Self { forbidden: self.forbidden | 1 << shortcut as u32 }
+    }
+
+    /// Whether a shortcut may be taken.
+    pub fn allow(self, shortcut: Shortcut) -> bool {
+        self.forbidden & 1 << shortcut as u32 == 0
+    }
+}
