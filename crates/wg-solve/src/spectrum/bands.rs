@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 use std::f64::consts::PI;
 use std::sync::Arc;
-use wg_base::show_number;
+use wg_base::{Shortcut, show_number};
 use wg_system::Discretisation;
 
 /// Where bands cross inside the zone, each stops a little short of the other. A gap must be wider than that.
@@ -117,7 +117,7 @@ pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> R
         };
         refine(model, options, at_one_level, compare)
     };
-    let mut refined = search(true)?;
+    let mut refined = search(options.shortcuts.allow(Shortcut::ReducedBands))?;
     if let (extents, (spaces, Some(_))) = &refined.answer
         && !model
             .timings

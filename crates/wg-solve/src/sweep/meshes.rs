@@ -9,12 +9,16 @@ use super::runner::Runner;
 use crate::refine::Difference;
 use crate::{Error, Solution};
 use rayon::prelude::*;
+use wg_base::Shortcut;
 use wg_model::{NOISE, same_geometry};
 use wg_system::Level;
 
 /// The solution at each value that kept meshes bring within the tolerance.
 pub(super) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>>, Error> {
     let mut solutions = vec![None; runner.values.len()];
+    if !runner.options.shortcuts.allow(Shortcut::KeptMeshes) {
+        return Ok(solutions);
+    }
     let Some((wavenumbers, valid)) = with_one_geometry(runner) else { return Ok(solutions) };
     let mut rest = &valid[..];
     while rest.len() >= FEWEST_VALUES {
@@ -40,7 +44,10 @@ fn on_meshes(
     if levels.len() < 2 || drifts && model.materials.driven() || model.drift_in_periods() > 0.1 * options.tolerance {
         return Ok(());
     }
-    let runs = smooth_runs(runner, model, &pending, false);
+    let runs = match options.shortcuts.allow(Shortcut::SweepFit) {
+        true => smooth_runs(runner, model, &pending, false),
+        false => pending.iter().map(|&index| [index; 2]).collect(),
+    };
     let hardest = pending.iter().copied().max_by(|&a, &b| wavenumbers[a].total_cmp(&wavenumbers[b]));
     let Some(first) = Resolution::new(runner, kept, levels[0]) else { return Ok(()) };
     let cut_offs = CutOffs::new(runner, model, &first, &pending);

@@ -6,6 +6,7 @@ use super::runner::{Runner, side_by_side};
 use super::sample::{Elements, Sample};
 use crate::{Error, Solution, solve};
 use rayon::prelude::*;
+use wg_base::Shortcut;
 use wg_dense::worst;
 use wg_model::{Model, same_geometry};
 
@@ -23,6 +24,9 @@ const TIGHTER: Elements = [0, 0];
 /// Fills in the values that lie in long runs, over which the drawing deforms smoothly.
 pub(super) fn between_solves(runner: &Runner<'_>, solutions: &mut [Option<Solution>]) -> Result<(), Error> {
     let (options, workers) = (runner.options, rayon::current_num_threads());
+    if !options.shortcuts.allow(Shortcut::SweepFit) {
+        return Ok(());
+    }
     let is_fixed = options.order.is_some() || options.edge.is_some() || options.has_fixed_closure();
     if solutions.len() < FEWEST_VALUES || options.tolerance < TIGHTEST || is_fixed || runner.has_gone_past(TIGHTER) {
         return Ok(());
