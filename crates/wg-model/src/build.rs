@@ -35,7 +35,6 @@ impl Model {
     pub fn for_range(problem: &Problem, [from, to]: [f64; 2], request: &Request) -> Result<Self, Error> {
         let mut model = Self::new(&problem.with("k", to)?, request)?;
         let mut is_shaped_by_k = false;
-        let mut dispersions = vec![Vec::new(); model.twins.len()];
         for lead in [None].into_iter().chain((0..model.twins.len()).map(Some)) {
             for Term { formula, owner, .. } in model.materials.terms_in(lead) {
                 let dispersion = formula.depends_on_k().then(|| model.problem.dispersion(formula)).transpose()?;
@@ -44,19 +43,8 @@ impl Model {
                 let strip = checks::strip(&model, lead, &model.points[owner]);
                 let may_vary = dispersion.as_ref().is_some_and(|dispersion| !dispersion.is_invariant(&strip));
                 model.uniform[lead] &= !may_vary || problem.leads()[lead].period.is_none();
-                dispersions[lead].push(dispersion);
             }
         }
-        // Two leads stay alike if each coefficient is the same function of k, which it was found to be at one k.
-        let stay_alike = |lead: usize, original: usize| {
-            let [ours, theirs] = [lead, original].map(|lead| dispersions[lead].iter().flatten().collect::<Vec<_>>());
-            ours.is_empty() && theirs.is_empty()
-                || dispersions[lead] == dispersions[original] && ours.len() == 1 && !ours[0].varies_in_space()
-        };
-        for (lead, twin) in model.twins.iter_mut().enumerate().chain(model.opposites.iter_mut().enumerate()) {
-            *twin = twin.filter(|twin| stay_alike(lead, twin.of));
-        }
-        model.sizing.twins = model.guests();
         for k in [from, from + 0.382 * (to - from)].into_iter().filter(|_| is_shaped_by_k) {
             let lower = Self::new(&problem.with("k", k)?, request)?;
             model.sizing.spots.extend(lower.sizing.spots);

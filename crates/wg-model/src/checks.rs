@@ -67,7 +67,7 @@ pub(crate) fn forgotten_leads(problem: &Problem) -> Vec<String> {
     // A barrier's q is near 0 where the energy nears its height, but it follows k, and is negative beyond.
     let formula = &problem.junction().q;
     let is_unit = |q: &c64| q.re > 0.0 && !(1e-4..=1e2).contains(&q.re);
-    let is_barrier = formula.depends_on_k() || !problem.shared_with_k(formula).0.is_empty();
+    let is_barrier = problem.shares_with_k(formula);
     let Some(q) = formula.constant().filter(|q| is_unit(q) && !is_barrier) else { return Vec::new() };
     let forgotten = problem.leads().iter().filter(|lead| lead.part.q.constant() == Some(wg_dense::ONE));
     let warning = format!("this lead has q = 1 and the junction {}: leads do not inherit q and a", show_number(q.re));

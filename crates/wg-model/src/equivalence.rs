@@ -107,6 +107,7 @@ impl Pair<'_> {
         here.extend(self.analysis.points[other].iter().map(|&point| self.carry(1, point)));
         let there: Vec<Point> = here.iter().map(|&point| self.carry(0, point)).collect();
         let same = |ours: &Formula, theirs: &Formula| match (ours.constant(), theirs.constant()) {
+            _ if !self.disperse_alike(ours, theirs) => false,
             (Some(ours), Some(theirs)) => ours == theirs,
             _ => {
                 let (ours, theirs) = (values(ours, &here), values(theirs, &there));
@@ -119,9 +120,24 @@ impl Pair<'_> {
         is_scalar && same(&media[own].q, &media[other].q) && same(&media[own].a, &media[other].a)
     }
 
+    /// Whether two coefficients that agree at this k do so at every other. Only their form can show that.
+    fn disperse_alike(&self, ours: &Formula, theirs: &Formula) -> bool {
+        let problem = &self.model.problem;
+        let is_kept = |axis: usize| {
+            let corners = [[0.0, 0.0], [self.frames[0].period, 0.0], [0.0, self.frames[0].width]];
+            let is_unmoved =
+                |point: Point| (self.carry(0, point)[axis] - point[axis]).abs() <= SAME * self.frames[0].width;
+            corners.map(|local| self.frames[0].to_global(local)).into_iter().all(is_unmoved)
+        };
+        let lies_alike = || problem.dispersion(ours).is_ok_and(|of| (0..2).all(|axis| !of.uses(axis) || is_kept(axis)));
+        problem.disperse_alike(ours, theirs) && (!ours.depends_on_k() || lies_alike())
+    }
+
     fn same_wall(&self, own: usize, other: usize) -> bool {
         let [ours, theirs] = [own, other].map(|id| &self.model.materials.walls[id]);
-        own == other || ours == theirs && ours.g().is_some_and(|g| g.constant().is_some())
+        let is_one_constant =
+            |(g, other): (&Formula, &Formula)| g.constant().is_some() && self.disperse_alike(g, other);
+        own == other || ours == theirs && ours.g().zip(theirs.g()).is_some_and(is_one_constant)
     }
 
     /// Whether each paint has a partner, and those that may overlap are painted in the same order.

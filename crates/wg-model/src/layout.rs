@@ -52,7 +52,7 @@ fn pseudo_period(problem: &Problem, materials: &Materials, lead: usize) -> Resul
     wavenumber += materials.equation.gauge.as_ref().map_or(0.0, |gauge| 0.5 * gauge.field.abs() * width);
     refuse_if_too_many_waves(problem, wavenumber * width)?;
     // The last channel decays by about π for each of them in a width.
-    let channels = problem.leads()[lead].channels.map_or(1, |channels| channels.0);
+    let channels = problem.leads()[lead].channels.map_or(1, |channels| channels.0.max(1));
     Ok((0.5 * width / channels as f64).min(2.5 / wavenumber))
 }
 

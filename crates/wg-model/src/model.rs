@@ -148,20 +148,6 @@ impl Model {
         distortions.fold(1.0, f64::max)
     }
 
-    /// Warns where a lead's material follows k only through a parameter, so that its dispersion is open to doubt.
-    pub fn dispersion_warning(&self, lead: usize) -> Option<String> {
-        self.materials.terms_in(Some(lead)).into_iter().find_map(|Term { formula, .. }| {
-            let (names, is_followed) = self.problem.shared_with_k(formula);
-            let taken = if is_followed { "takes it to vary with k" } else { "takes it for a constant" };
-            let warning = format!(
-                "k is computed from `{}`, which this material uses too; the group velocity {taken}. Write a \
-                 dispersive material in terms of k, and any other without that parameter",
-                names.first()?
-            );
-            Some(at_line(&self.problem, formula.place(), &warning))
-        })
-    }
-
     /// The probe that is most periods down a lead, and the phase that rounding may add on the way.
     pub fn farthest_drift(&self) -> Option<(Point, f64)> {
         let periods = |point: Point, lead: usize| {

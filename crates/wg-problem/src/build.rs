@@ -40,7 +40,7 @@ impl Builder<'_> {
             return Err(lead.port_place.fault("the port's two points are the same"));
         }
         let channels = |given: &Expression| {
-            Ok((self.constants.whole(given, "channels", [1.0, limits::CHANNELS as f64])? as usize, given.place))
+            Ok((self.constants.whole(given, "channels", [0.0, limits::CHANNELS as f64])? as usize, given.place))
         };
         Ok(Lead {
             channels: lead.channels.as_ref().map(channels).transpose()?,

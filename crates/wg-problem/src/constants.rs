@@ -8,7 +8,10 @@ use crate::expression::{Expression, Names, Program, Term};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Constants {
+    /// What the coefficients use.
     values: Vec<Complex64>,
+    /// What the drawing uses: the values before k was moved.
+    drawn: Vec<Complex64>,
     depends_on_k: Vec<bool>,
     /// The positions, each after those that its definition uses.
     order: Vec<usize>,
@@ -16,10 +19,15 @@ pub(crate) struct Constants {
 
 impl Constants {
     /// Evaluates each definition after those that it uses, whatever their order in the file.
-    pub fn resolve(names: &Names, definitions: &[&Expression]) -> Result<Constants, Fault> {
+    /// `variable` is the position of the spectral variable.
+    pub fn resolve(names: &Names, definitions: &[&Expression], variable: usize) -> Result<Constants, Fault> {
         let count = definitions.len();
-        let mut constants =
-            Constants { values: vec![Complex64::ZERO; count], depends_on_k: vec![false; count], order: Vec::new() };
+        let mut constants = Constants {
+            values: Vec::new(),
+            drawn: vec![Complex64::ZERO; count],
+            depends_on_k: vec![false; count],
+            order: Vec::new(),
+        };
         let mut is_known = vec![false; count];
         // Each constant on this path waits for the next one.
         let mut path = Vec::new();
@@ -36,27 +44,40 @@ impl Constants {
                     path.push((needed, definitions[needed].constants()));
                 } else {
                     let value = constants.complex(definitions[position]);
-                    constants.values[position] = value.map_err(|fault| fault.within(names.name(position)))?;
-                    constants.depends_on_k[position] = position == Names::K || constants.uses_k(definitions[position]);
+                    constants.drawn[position] = value.map_err(|fault| fault.within(names.name(position)))?;
+                    constants.depends_on_k[position] =
+                        [Names::K, variable].contains(&position) || constants.uses_k(definitions[position]);
                     is_known[position] = true;
                     constants.order.push(position);
                     path.pop();
                 }
             }
         }
-        Ok(constants)
+        Ok(Constants { values: constants.drawn.clone(), ..constants })
+    }
+
+    /// The same drawing, with the coefficients' values at another k.
+    pub fn with_values_of(&self, moved: Constants) -> Constants {
+        Constants { values: moved.values, ..self.clone() }
+    }
+
+    /// The constants as the coefficients see them, for the drawing too.
+    pub fn current(&self) -> Constants {
+        Constants { drawn: self.values.clone(), ..self.clone() }
     }
 
     pub fn value(&self, position: usize) -> Complex64 {
         self.values[position]
     }
 
+    /// An expression of the drawing.
     pub fn program(&self, expression: &Expression) -> Result<Program, Fault> {
-        Program::compile(expression, &self.values)
+        Program::compile(expression, &self.drawn)
     }
 
+    /// An expression of the equation.
     pub fn formula(&self, expression: &Expression) -> Result<Formula, Fault> {
-        Ok(Formula::new(self.program(expression)?, self.uses_k(expression), expression.clone()))
+        Ok(Formula::new(Program::compile(expression, &self.values)?, self.uses_k(expression), expression.clone()))
     }
 
     /// An expression as a function of the constant `free` too, and that constant's value.
@@ -107,7 +128,7 @@ impl Constants {
     fn complex(&self, expression: &Expression) -> Result<Complex64, Fault> {
         match expression.terms[..] {
             [Term::Number(value)] if value.is_finite() => Ok(value + Complex64::ZERO),
-            [Term::Constant(position)] => Ok(self.values[position]),
+            [Term::Constant(position)] => Ok(self.drawn[position]),
             _ => Ok(self.program(expression)?.constant().expect("the parser allows no variable in a constant")),
         }
     }

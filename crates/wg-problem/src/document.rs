@@ -10,6 +10,8 @@ pub(crate) struct Document {
     pub names: Names,
     /// The definition of each of `names`.
     pub constants: Vec<Expression>,
+    /// The position among them of what the key `variable` names, and where it does so.
+    pub variable: Option<(usize, Place)>,
     pub junction: Part,
     pub leads: Vec<Lead>,
     pub probes: Vec<(Pair, Place)>,

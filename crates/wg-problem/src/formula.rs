@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use crate::expression::{Expression, Program, Translation};
+use crate::expression::{Expression, Operation, Program, Term, Translation};
 use crate::{Place, Point};
 
 /// A complex function of the file's `x` and `y`.
@@ -34,12 +34,16 @@ impl Formula {
         self.program.constant()
     }
 
-    /// Whether it uses `k`, directly or through parameters.
-    ///
-    /// A parameter that `k` is computed from does not count. To see whether a new value of such a parameter
-    /// changed a formula, compare the two formulas.
+    /// Whether it uses `k` or the spectral variable, directly or through parameters.
     pub fn depends_on_k(&self) -> bool {
         self.depends_on_k
+    }
+
+    /// Its real part, at any k.
+    #[must_use]
+    pub fn real_part(&self) -> Formula {
+        let terms = [&self.expression.terms[..], &[Term::Apply(Operation::Re)]].concat().into();
+        Formula::new(self.program.real_part(), self.depends_on_k, Expression { terms, place: self.place() })
     }
 
     /// Where it is written, or where its part starts if it is a default.

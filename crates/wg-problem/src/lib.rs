@@ -36,13 +36,17 @@ mod expression;
 mod fingerprint;
 mod formula;
 pub mod limits;
+mod lossless;
 mod model;
 mod problem;
 mod read;
 mod setting;
+mod settings;
 mod shortening;
 mod syntax;
 mod text;
+mod uses;
+mod variable;
 mod warnings;
 
 pub use continuation::Continuation;

@@ -1,20 +1,18 @@
 //! The checked problem, and the ways to change its parameters.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use crate::constants::Constants;
 use crate::document::Document;
 use crate::error::{Fault, Source, shortened, suggestion};
 use crate::expression::{self, Expression, Names, Operation, Program, Term, Variables};
-use crate::{
-    Dispersion, Error, Formula, Lead, Part, Place, Probe, Setting, build, dispersion, fingerprint, read, setting, text,
-    warnings,
-};
+use crate::settings::{Resolved, Settings, out_of_reach};
+use crate::uses::{used_beside_k, used_by};
+use crate::variable::Wavenumber;
+use crate::{Error, Formula, Lead, Part, Place, Probe, Setting, build, fingerprint, read, setting, text, warnings};
 
 /// A problem file with values for `k` and every parameter. It never changes, and clones share their data.
 #[derive(Clone)]
@@ -28,13 +26,12 @@ struct File {
     document: Document,
 }
 
-/// Definitions that replace the file's, by position in [`Names`].
-type Settings = BTreeMap<usize, Expression>;
-
 #[derive(Clone)]
 struct Values {
     settings: Settings,
-    constants: Constants,
+    resolved: Resolved,
+    /// As a function of what the coefficients are functions of.
+    wavenumber: Arc<Wavenumber>,
     k: f64,
     setting: Setting,
     junction: Part,
@@ -57,29 +54,53 @@ impl Problem {
         let source = Source { name: name.to_owned(), text };
         let document = undecodable.map_or_else(|| read::document(&source.text), Err);
         let document = document.map_err(|fault| source.error(fault))?;
-        Problem::new(Arc::new(File { source, document }), Settings::new())
+        Problem::new(Arc::new(File { source, document }), Settings::default())
     }
 
-    /// The same problem with another value of `k` or a parameter. Whatever is defined through it follows.
-    /// Nothing is parsed again, so this is cheap enough for every point of a sweep.
+    /// The same problem with another value of `k` or a parameter.
+    ///
+    /// Whatever is defined through a parameter follows it. With `k`, the spectral variable follows and the drawing
+    /// stays. Nothing is parsed again, so this is cheap enough for every point of a sweep.
     pub fn with(&self, name: &str, value: f64) -> Result<Problem, Error> {
-        self.with_at(self.position(name)?, value)
+        self.with_definitions(vec![(self.position(name)?, Expression::number(value, Place::NOWHERE))])
     }
 
-    /// The same problem with a step added to the definition of `k` or of each of some parameters.
+    /// The same problem with a step added to `k`, or to the definition of each of some parameters.
     pub fn shifted(&self, steps: &[(&str, f64)]) -> Result<Problem, Error> {
         let mut settings = self.values.settings.clone();
+        let mut step_of_k = None;
         for &(name, step) in steps {
-            let (position, sum) = (self.position(name)?, [Term::Number(step.into()), Term::Apply(Operation::Add)]);
-            let Expression { terms, place } = self.definition(position);
-            settings.insert(position, Expression { terms: [&terms[..], &sum].concat().into(), place: *place });
+            let position = self.position(name)?;
+            if position == Names::K {
+                *step_of_k.get_or_insert(0.0) += step;
+                continue;
+            }
+            // A k that has been set would otherwise take the variable's step back.
+            if position == self.values.resolved.variable.position() && settings.k.is_some() {
+                let wavenumber = self.values.resolved.wavenumber(position, &self.definitions());
+                let k = wavenumber.map_err(|fault| self.error(fault))?.at(self.value(name)? + step);
+                *step_of_k.get_or_insert(0.0) += k.re - self.k();
+            }
+            let Expression { terms, place } = self.definitions()[position];
+            let sum = [Term::Number(step.into()), Term::Apply(Operation::Add)];
+            settings
+                .definitions
+                .insert(position, Expression { terms: [&terms[..], &sum].concat().into(), place: *place });
+        }
+        if let Some(step) = step_of_k {
+            settings.k = Some(Expression::number(self.k() + step, Place::NOWHERE));
         }
         Problem::new(self.file.clone(), settings)
     }
 
+    /// The same problem with the imaginary part of every `q`, `a` and wall dropped, at any k.
+    pub fn without_loss(&self) -> Result<Problem, Error> {
+        Problem::new(self.file.clone(), Settings { drops_loss: true, ..self.values.settings.clone() })
+    }
+
     /// The value of `k` or of a parameter.
     pub fn value(&self, name: &str) -> Result<Complex64, Error> {
-        Ok(self.values.constants.value(self.position(name)?))
+        Ok(self.values.resolved.constants.value(self.position(name)?))
     }
 
     /// Like [`Problem::with`], for an expression in `k` and the other parameters. It follows their later changes.
@@ -90,17 +111,17 @@ impl Problem {
     /// Replaces several definitions, given as names and expressions, and checks only the result.
     /// Of two for one name, the later holds.
     pub fn with_settings(&self, settings: &[(String, String)]) -> Result<Problem, Error> {
-        let mut all = self.values.settings.clone();
-        for (name, text) in settings {
+        let parsed = |(name, text): &(String, String)| {
             let within = |fault: Fault| self.error(fault.within(format_args!("{name}={}", shortened(text, 60))));
-            all.insert(self.position(name)?, self.parse_constant(text).map_err(within)?);
-        }
-        Problem::new(self.file.clone(), all)
+            Ok((self.position(name)?, self.parse_constant(text).map_err(within)?))
+        };
+        self.with_definitions(settings.iter().map(parsed).collect::<Result<_, Error>>()?)
     }
 
     /// The value of a real expression in `k` and the parameters, such as a number on a command line.
     pub fn evaluate(&self, expression: &str) -> Result<f64, Error> {
-        let value = self.parse_constant(expression).and_then(|parsed| self.values.constants.real(&parsed, "this"));
+        let constants = self.values.resolved.constants.current();
+        let value = self.parse_constant(expression).and_then(|parsed| constants.real(&parsed, "this"));
         value.map_err(|fault| self.error(fault.within(format_args!("\"{}\"", shortened(expression, 60)))))
     }
 
@@ -115,44 +136,21 @@ impl Problem {
         };
         let replaced = |&term: &Term| if let Term::Variable(axis) = term { coordinate(map[axis]) } else { vec![term] };
         let terms = formula.expression.terms.iter().flat_map(replaced).collect();
-        self.values.constants.formula(&Expression { terms, place: formula.place() }).map_err(|fault| self.error(fault))
+        let moved = Expression { terms, place: formula.place() };
+        self.values.resolved.constants.formula(&moved).map_err(|fault| self.error(fault))
     }
 
-    /// One of its coefficients as a function of k too. A parameter that k is computed from keeps its value.
-    pub fn dispersion(&self, formula: &Formula) -> Result<Dispersion, Error> {
-        Ok(Dispersion { program: self.freeing(&formula.expression, Names::K)?.0 })
+    /// Refuses to go on if it is open which parameter moves with k, and a coefficient depends on that.
+    pub fn check_variable(&self) -> Result<(), Error> {
+        self.values.resolved.variable.check(&self.file.document).map_err(|fault| self.error(fault))
     }
 
-    /// The derivative of one of its coefficients with respect to k, as a formula times a number.
-    ///
-    /// If k is computed from just one parameter that places nothing, that is a frequency or a wavelength, and is
-    /// followed too.
-    pub fn slope_in_k(&self, formula: &Formula) -> Result<(Formula, f64), Error> {
-        let slope = |expression: &Expression, free: usize| {
-            self.freeing(expression, free).map(|(program, at)| dispersion::slope(&program, at, formula))
-        };
-        if let [frequency] = self.behind_k()[..] {
-            let k = slope(self.definition(Names::K), frequency)?.constant();
-            if let Some(factor) = k.map(|slope| slope.re.recip()).filter(|factor| factor.is_finite()) {
-                return Ok((slope(&formula.expression, frequency)?, factor));
-            }
-        }
-        Ok((slope(&formula.expression, Names::K)?, 1.0))
-    }
-
-    /// The parameters that both k and a coefficient are computed from, and whether [`Problem::slope_in_k`] follows them.
-    pub fn shared_with_k(&self, formula: &Formula) -> (Vec<&str>, bool) {
-        let mut definitions = self.file.definitions(&self.values.settings);
-        let fixed = Expression::number(self.k(), Place::NOWHERE);
-        definitions[Names::K] = &fixed;
-        let (used, behind) = (warnings::used_by(vec![&formula.expression], &definitions), self.behind_k());
-        let shared = behind.iter().filter(|&&position| used[position]);
-        (shared.map(|&position| self.file.document.names.name(position)).collect(), behind.len() == 1)
-    }
-
-    /// Whether a shape, a port or a probe is placed by an expression that uses k.
-    pub fn geometry_depends_on_k(&self) -> bool {
-        warnings::used_by(self.file.document.geometry(), &self.file.definitions(&self.values.settings))[Names::K]
+    /// Whether a coefficient uses k, or any parameter that k is computed from.
+    pub fn shares_with_k(&self, formula: &Formula) -> bool {
+        let definitions = self.definitions();
+        let used = used_beside_k(vec![&formula.expression], &definitions);
+        let behind_k = used_by(vec![definitions[Names::K]], &definitions);
+        formula.depends_on_k() || used.iter().zip(behind_k).any(|(&is_used, is_behind)| is_used && is_behind)
     }
 
     /// The wavenumber, which is positive and finite.
@@ -212,7 +210,7 @@ impl Problem {
 
     /// Where `k` is given. If a setting has replaced it, that is nowhere in the file.
     pub fn k_place(&self) -> Place {
-        self.definition(Names::K).place
+        self.values.settings.k.as_ref().unwrap_or(self.definitions()[Names::K]).place
     }
 
     /// An error that shows the line at `place`.
@@ -230,7 +228,9 @@ impl Problem {
     /// Comments, spacing, the file's name, the order and case of keys and the spelling of numbers do not affect it.
     /// Expressions are compared as written: `2*x` and `x*2` differ.
     pub fn fingerprint(&self) -> String {
-        fingerprint::fingerprint(&self.file.document, &self.file.definitions(&self.values.settings))
+        let mut definitions = self.definitions();
+        definitions[Names::K] = self.values.settings.k.as_ref().unwrap_or(definitions[Names::K]);
+        fingerprint::fingerprint(&self.file.document, &definitions)
     }
 
     fn new(file: Arc<File>, settings: Settings) -> Result<Problem, Error> {
@@ -246,31 +246,34 @@ impl Problem {
         }
     }
 
-    pub(crate) fn with_at(&self, position: usize, value: f64) -> Result<Problem, Error> {
+    /// An expression as a function of the spectral variable too, and that variable's value.
+    pub(crate) fn freeing(&self, expression: &Expression) -> Result<(Program, Complex64), Error> {
+        let Resolved { constants, free, .. } = &self.values.resolved;
+        constants.freeing(expression, *free, &self.definitions()).map_err(|fault| self.error(fault))
+    }
+
+    /// k as a function of the variable of [`Problem::freeing`].
+    pub(crate) fn wavenumber(&self) -> &Arc<Wavenumber> {
+        &self.values.wavenumber
+    }
+
+    /// The value of that variable at another k.
+    pub(crate) fn variable_at(&self, k: Complex64) -> Result<Complex64, Error> {
+        self.check_variable()?;
+        let lost = || self.error(out_of_reach(&self.file.document, self.values.resolved.free, &format!("{k:.6}")));
+        self.wavenumber().inverse(k).ok_or_else(lost)
+    }
+
+    fn with_definitions(&self, definitions: Vec<(usize, Expression)>) -> Result<Problem, Error> {
         let mut settings = self.values.settings.clone();
-        settings.insert(position, Expression::number(value, Place::NOWHERE));
-        Problem::new(self.file.clone(), settings)
+        for (position, definition) in definitions {
+            settings.set(&self.file.document, self.values.resolved.variable.position(), position, definition);
+        }
+        Problem::new(self.file.clone(), settings.untangled(&self.file.document))
     }
 
-    pub(crate) fn definition(&self, position: usize) -> &Expression {
-        self.values.settings.get(&position).unwrap_or(&self.file.document.constants[position])
-    }
-
-    pub(crate) fn freeing(&self, expression: &Expression, free: usize) -> Result<(Program, Complex64), Error> {
-        let definitions = self.file.definitions(&self.values.settings);
-        self.values.constants.freeing(expression, free, &definitions).map_err(|fault| self.error(fault))
-    }
-
-    /// The parameters given as plain numbers that k is computed from, but for lengths that the geometry uses as well.
-    pub(crate) fn behind_k(&self) -> Vec<usize> {
-        let definitions = self.file.definitions(&self.values.settings);
-        let in_k = warnings::used_by(vec![definitions[Names::K]], &definitions);
-        let mut cut = definitions.clone();
-        let fixed = Expression::number(self.k(), Place::NOWHERE);
-        cut[Names::K] = &fixed;
-        let in_geometry = warnings::used_by(self.file.document.geometry(), &cut);
-        let is_plain = |position: usize| definitions[position].constants().next().is_none();
-        (0..definitions.len()).filter(|&at| in_k[at] && !in_geometry[at] && is_plain(at)).collect()
+    fn definitions(&self) -> Vec<&Expression> {
+        self.values.settings.in_force(&self.file.document)
     }
 
     fn position(&self, name: &str) -> Result<usize, Error> {
@@ -304,22 +307,22 @@ impl fmt::Debug for Problem {
 }
 
 impl File {
-    fn definitions<'a>(&'a self, settings: &'a Settings) -> Vec<&'a Expression> {
-        let written = self.document.constants.iter().enumerate();
-        written.map(|(position, definition)| settings.get(&position).unwrap_or(definition)).collect()
-    }
-
     fn values(&self, settings: Settings) -> Result<Values, Fault> {
-        let definitions = self.definitions(&settings);
-        let constants = Constants::resolve(&self.document.names, &definitions)?;
-        let k = constants.positive(definitions[Names::K], "k")?;
-        let setting = setting::setting(&self.document, &constants)?;
-        let (junction, leads, probes) = build::build(&self.document, &constants, &setting)?;
-
-        let set: Vec<usize> = settings.keys().copied().collect();
-        let mut warnings = warnings::settings(&self.document, &definitions, &set);
-        warnings
-            .extend(warnings::gain(&self.source, [&junction].into_iter().chain(leads.iter().map(|lead| &lead.part))));
-        Ok(Values { settings, constants, k, setting, junction, leads, probes, warnings })
+        let definitions = settings.in_force(&self.document);
+        let resolved = settings.resolve(&self.document)?;
+        let constants = &resolved.constants;
+        constants.positive(definitions[Names::K], "k")?;
+        let k = constants.value(Names::K).re;
+        let wavenumber = Arc::new(resolved.wavenumber(resolved.free, &definitions)?);
+        let setting = setting::setting(&self.document, constants)?;
+        let (mut junction, mut leads, probes) = build::build(&self.document, constants, &setting)?;
+        if settings.drops_loss {
+            junction.drop_loss();
+            leads.iter_mut().for_each(|lead| lead.part.drop_loss());
+        }
+        let set: Vec<usize> = settings.definitions.keys().copied().collect();
+        let parts = [&junction].into_iter().chain(leads.iter().map(|lead| &lead.part));
+        let warnings = [warnings::settings(&self.document, &definitions, &set), warnings::gain(&self.source, parts)];
+        Ok(Values { settings, resolved, wavenumber, k, setting, junction, leads, probes, warnings: warnings.concat() })
     }
 }

@@ -8,7 +8,7 @@ use crate::{Floquet, Magnetic, Setting, limits};
 
 pub(crate) fn setting(document: &Document, constants: &Constants) -> Result<Setting, Fault> {
     let point = |[x, y]: &Pair| Ok([constants.real(x, "a coordinate")?, constants.real(y, "a coordinate")?]);
-    let real = |given: &Expression, what| constants.real(given, what).and_then(|_| constants.formula(given));
+    let real = |given: &Expression, what| constants.current().real(given, what).and_then(|_| constants.formula(given));
     let most = limits::AZIMUTHAL as f64;
     let azimuthal = document.azimuthal.as_ref().map(|m| constants.whole(m, "m", [-most, most])).transpose()?;
     let mut setting = Setting { azimuthal: azimuthal.map(|m| m as i32), ..Setting::default() };

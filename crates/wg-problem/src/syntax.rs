@@ -135,7 +135,7 @@ pub(crate) fn find_decimal_comma(text: &str) -> Option<String> {
 /// Where a key belongs. In TOML a key falls under the last header above it, which often surprises.
 fn home_of(key: &str) -> Option<&'static str> {
     Some(match key {
-        "k" | "version" => "it belongs at the top of the file, above every [header]",
+        "k" | "version" | "variable" => "it belongs at the top of the file, above every [header]",
         "probes" => "it belongs under [output]",
         "port" | "period" | "name" | "channels" => "it belongs under [[lead]], above the lead's shapes",
         "shape" => "write [[junction.shape]] or [[lead.shape]]",

@@ -3,6 +3,7 @@
 use crate::document::Document;
 use crate::error::{Source, shown};
 use crate::expression::{Expression, Names};
+use crate::uses::used_by;
 use crate::{Boundary, Formula, Part};
 
 /// Constant coefficients that amplify. One that varies has to be sampled, which is the solver's job.
@@ -38,43 +39,16 @@ pub(crate) fn gain<'a>(source: &Source, parts: impl Iterator<Item = &'a Part>) -
     coefficients.into_iter().filter_map(warning).take(MOST).collect()
 }
 
-/// Settings that do less than they seem to. `definitions` are those in force, and `set` are the replaced ones.
+/// Settings that nothing uses. `definitions` are those in force, and `set` are the replaced ones.
 pub(crate) fn settings(document: &Document, definitions: &[&Expression], set: &[usize]) -> Vec<String> {
     if set.is_empty() {
         return Vec::new();
     }
-    let name = |position| document.names.name(position);
-    let in_coefficients = used_by(document.coefficients(), definitions);
-    let elsewhere = used_by([document.geometry(), vec![definitions[Names::K]]].concat(), definitions);
-    let idle =
-        set.iter().filter(|&&position| position != Names::K && !in_coefficients[position] && !elsewhere[position]);
-    let mut warnings: Vec<String> = idle
-        .map(|&position| format!("setting `{}` changes nothing, because nothing uses it", name(position)))
-        .collect();
-    if set.contains(&Names::K) {
-        let behind_k = used_by(vec![&document.constants[Names::K]], definitions);
-        let left_behind =
-            |&position: &usize| behind_k[position] && in_coefficients[position] && !set.contains(&position);
-        warnings.extend((0..definitions.len()).filter(left_behind).map(|position| {
-            format!(
-                "k is set directly, so `{}`, which the file computes k from and a coefficient uses, keeps its value; \
-                 if that coefficient should follow the frequency, write it in terms of k",
-                name(position)
-            )
-        }));
-    }
-    warnings
-}
-
-/// Marks the constants that the expressions use, directly or through others.
-pub(crate) fn used_by<'a>(mut pending: Vec<&'a Expression>, definitions: &[&'a Expression]) -> Vec<bool> {
-    let mut used = vec![false; definitions.len()];
-    while let Some(expression) = pending.pop() {
-        for position in expression.constants() {
-            if !std::mem::replace(&mut used[position], true) {
-                pending.push(definitions[position]);
-            }
-        }
-    }
-    used
+    let all = [document.coefficients(), document.geometry(), vec![definitions[Names::K]]].concat();
+    let is_used = used_by(all, definitions);
+    let idle = set.iter().filter(|&&position| position != Names::K && !is_used[position]);
+    idle.map(|&position| {
+        format!("setting `{}` changes nothing, because nothing uses it", document.names.name(position))
+    })
+    .collect()
 }

@@ -66,11 +66,16 @@ impl<'a> Continuation<'a> {
             let is_close = |a: wg_dense::c64, b: wg_dense::c64| {
                 (a - b).norm() <= SAME * a.norm().max(b.norm()).max(1e-3 * ours.q.at(one.1).norm())
             };
-            // The geometry may serve other wavenumbers too.
-            let elsewhere =
-                |of: &Formula, at: Point| problem.dispersion(of).ok().map(|of| of.at(at, 0.83 * problem.k()));
-            let follow_k = || elsewhere(a, one.1).zip(elsewhere(b, other.1)).is_some_and(|(a, b)| is_close(a, b));
-            is_close(a.at(one.1), b.at(other.1)) && (!(a.depends_on_k() || b.depends_on_k()) || follow_k())
+            // The geometry may serve other wavenumbers too. Spellings may differ, so the form alone cannot decide.
+            let agree_at_every_k = || {
+                let [Ok(first), Ok(second)] = [a, b].map(|formula| problem.dispersion(formula)) else { return false };
+                let wavenumbers = (-40..=40).map(|step| problem.k() * 1.07_f64.powi(step));
+                let mut pairs = wavenumbers.map(|k| (first.at(one.1, k), second.at(other.1, k)));
+                pairs.all(|(first, second)| is_close(first, second) || !(first.is_finite() || second.is_finite()))
+            };
+            let is_one_program = a.constant().is_some() && problem.disperse_alike(a, b);
+            is_close(a.at(one.1), b.at(other.1))
+                && (!(a.depends_on_k() || b.depends_on_k()) || is_one_program || agree_at_every_k())
         };
         ours.anisotropy.is_some() == theirs.anisotropy.is_some()
             && ours.coefficients().zip(theirs.coefficients()).all(|(a, b)| same(a, b))
@@ -209,7 +214,9 @@ impl<'a> Continuation<'a> {
     fn stay_alike(&self, one: usize, other: usize) -> bool {
         let source = |id: usize| id.checked_sub(self.model.materials.media.len()).map_or(id, |at| self.media[at].0);
         let nearby = self.nearby.get(source(one)).zip(self.nearby.get(source(other)));
+        let mut pairs = self.all[one].coefficients().zip(self.all[other].coefficients());
         self.agree((one, [0.0; 2]), (other, [0.0; 2]))
+            && pairs.all(|(one, other)| self.model.problem.disperse_alike(one, other))
             && nearby.is_none_or(|(one, other)| one.coefficients().eq(other.coefficients()))
     }
 

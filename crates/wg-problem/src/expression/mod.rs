@@ -47,6 +47,11 @@ impl Expression {
         Expression { terms: [Term::Number(value.into())].into(), place }
     }
 
+    /// `k` or a parameter alone.
+    pub fn constant(position: usize) -> Expression {
+        Expression { terms: [Term::Constant(position)].into(), place: Place::NOWHERE }
+    }
+
     /// The constants that it names.
     pub fn constants(&self) -> impl Iterator<Item = usize> + '_ {
         self.terms.iter().filter_map(|term| if let Term::Constant(index) = term { Some(*index) } else { None })

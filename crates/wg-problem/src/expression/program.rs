@@ -67,6 +67,24 @@ impl Program {
         compiler.finish(result)
     }
 
+    /// The quotient of two programs of the same variables.
+    pub fn divided_by(&self, divisor: &Program) -> Program {
+        if divisor.constant() == Some(Complex64::ONE) || self.constant() == Some(Complex64::ZERO) {
+            return self.clone();
+        }
+        let mut compiler = Compiler::default();
+        let [above, below] = [self, divisor].map(|program| compiler.replay(program, None)[program.steps.len() - 1]);
+        let quotient = compiler.apply(Operation::Divide, [above, below, below]);
+        compiler.finish(quotient)
+    }
+
+    pub fn real_part(&self) -> Program {
+        let mut compiler = Compiler::default();
+        let whole = compiler.replay(self, None)[self.steps.len() - 1];
+        let real = compiler.apply(Operation::Re, [whole; 3]);
+        compiler.finish(real)
+    }
+
     pub fn uses(&self, variable: usize) -> bool {
         self.steps.contains(&Step::Variable(variable))
     }

@@ -17,7 +17,8 @@ pub(crate) fn document(text: &str) -> Result<Document, Fault> {
     let root = syntax::parse(text)?;
     // A newer version may have keys unknown to this one, so it is checked first.
     check_version(&root)?;
-    let keys = ["version", "k", "parameters", "junction", "lead", "output", "axisymmetric", "floquet", "magnetic"];
+    let keys =
+        ["version", "k", "variable", "parameters", "junction", "lead", "output", "axisymmetric", "floquet", "magnetic"];
     let file = Table::new(&root, "the file", &keys)?;
     let parameters = file.get("parameters").map_or(Ok(Vec::new()), parameters)?;
     let names = Names::new(parameters.iter().map(|(name, _)| (*name).to_owned()));
@@ -26,6 +27,7 @@ pub(crate) fn document(text: &str) -> Result<Document, Fault> {
     let k = file.require("k", "4.5, above every [header]")?;
     let definitions = [k].into_iter().chain(parameters.iter().map(|(_, value)| *value));
     let constants = definitions.map(|value| reader.constant(value)).collect::<Result<_, _>>()?;
+    let variable = file.get("variable").map(|value| reader.variable(value)).transpose()?;
     let junction = reader.junction(&file)?;
     let leads = reader.leads(&file, &junction.wall)?;
     let walls = || junction.shapes.iter().flat_map(|shape| &shape.wall).chain([&junction.wall]);
@@ -36,7 +38,7 @@ pub(crate) fn document(text: &str) -> Result<Document, Fault> {
     let azimuthal = file.get("axisymmetric").map(|table| reader.azimuthal(table)).transpose()?;
     let floquet = file.get("floquet").map(|table| reader.floquet(table)).transpose()?;
     let magnetic = file.get("magnetic").map(|table| reader.magnetic(table)).transpose()?;
-    Ok(Document { names, constants, junction, leads, probes, azimuthal, floquet, magnetic })
+    Ok(Document { names, constants, variable, junction, leads, probes, azimuthal, floquet, magnetic })
 }
 
 fn check_version(root: &Value) -> Result<(), Fault> {

@@ -43,6 +43,17 @@ impl Reader<'_> {
         Ok(Some(Tensor { xx: entry(xx)?, rest: Some([entry(xy)?, entry(yx)?, entry(yy)?]) }))
     }
 
+    /// The position of the constant that `variable` names, and where it does so.
+    pub fn variable(&self, value: &Value) -> Result<(usize, Place), Fault> {
+        let name = value.get_ref().as_str().ok_or_else(|| mismatch(value, "the name of a parameter in quotes"))?.trim();
+        let position = self.names.position(name).or_else(|| self.names.position(&name.replace('K', "k")));
+        let unknown = || {
+            let fault = place(value).fault(format!("there is no parameter `{}`", shortened(name, 60)));
+            fault.help(suggestion(name, self.names.all()))
+        };
+        Ok((position.ok_or_else(unknown)?, place(value)))
+    }
+
     pub fn two_points(&self, value: &Value) -> Result<[Pair; 2], Fault> {
         let [first, second] = self.two(value, "two points [[x0, y0], [x1, y1]]")?;
         Ok([self.point(first)?, self.point(second)?])

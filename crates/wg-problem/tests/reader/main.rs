@@ -5,6 +5,7 @@ mod expressions;
 mod files;
 mod mistakes;
 mod settings;
+mod variable;
 
 use wg_problem::Problem;
 

@@ -51,10 +51,9 @@ fn a_bad_setting_is_named() {
 }
 
 #[test]
-fn a_setting_that_does_less_than_it_seems_to_gets_a_warning() {
-    assert!(guide().with("k", 2.0).unwrap().warnings().is_empty());
-    let idle = guide().with("k", 2.0).unwrap().with("frequency", 1.0).unwrap();
-    assert!(idle.warnings()[0].contains("`frequency` changes nothing"));
-    let dispersive = edited("4 + 0.5*i", "1 - 1/frequency^2").unwrap().with("k", 2.0).unwrap();
-    assert!(dispersive.warnings()[0].contains("keeps its value"));
+fn of_k_and_the_spectral_variable_the_later_setting_holds() {
+    assert_eq!(guide().with("k", 2.0).unwrap().with("frequency", 1.0).unwrap().k(), TAU);
+    let moved = guide().with("frequency", 1.0).unwrap().with("k", 2.0).unwrap();
+    assert!((moved.evaluate("frequency").unwrap() - 2.0 / TAU).abs() < 1e-15);
+    assert!(moved.warnings().is_empty());
 }

@@ -90,6 +90,8 @@ impl LeadModes {
 /// The first `count` modes of a lead, given by its index.
 pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) -> Result<LeadModes, Error> {
     problem.lead(lead)?;
+    // A group velocity is a derivative in k.
+    problem.check_variable()?;
     if !(1..=limits::MODES).contains(&count) {
         return Err(Error::input(format!("the count of modes must be from 1 to {}, not {count}", limits::MODES)));
     }
@@ -143,7 +145,6 @@ fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> 
     });
     let mut warnings = model.warnings.clone();
     warnings.extend(closed.cut_off_warning(&about.name));
-    warnings.extend(model.dispersion_warning(lead).filter(|_| !speeds.is_empty()));
     if options.harmonics.is_some()
         || options.backend.names().contains_key("eigensolver")
         || closed.method == LeadMethod::Custom

@@ -19,7 +19,7 @@ pub(super) struct Range {
     pub shift: f64,
 }
 
-/// Refuses a range that does not rise, or over which the mesh could not stay the same.
+/// Refuses a range that does not rise, and a problem that leaves open what moves with k.
 pub(crate) fn check_range(problem: &Problem, [from, to]: [f64; 2]) -> Result<(), Error> {
     if !(0.0 <= from && from < to && to.is_finite()) {
         let [from, to] = [from, to].map(show_number);
@@ -27,10 +27,7 @@ pub(crate) fn check_range(problem: &Problem, [from, to]: [f64; 2]) -> Result<(),
             "the range of k is from {from} to {to}, but must start at 0 or above, and rise"
         )));
     }
-    if problem.geometry_depends_on_k() {
-        return Err(Error::input("the geometry depends on k, so k cannot be searched on one mesh"));
-    }
-    Ok(())
+    Ok(problem.check_variable()?)
 }
 
 impl Range {
