@@ -2,12 +2,14 @@
 
 mod count;
 mod coupling;
+mod gain;
 mod periodic;
 mod reduced;
 mod spectrum;
 mod uniform;
 
 pub use count::{BandCounter, bands_below, joined_spectrum};
+pub use gain::Amplified;
 pub use periodic::Bloch;
 pub use reduced::ReducedCell;
 pub use spectrum::{Branch, Spectrum, multipliers};

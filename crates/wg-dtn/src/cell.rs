@@ -174,15 +174,6 @@ impl LeadCell {
         Ok(CMat::from_fn(form.nrows(), form.ncols(), |i, j| 0.5 * (form[(i, j)] + form[(j, i)].conj())))
     }
 
-    /// The energy that each of the channels stores in a cell. Unlike [`LeadCell::energy`], it holds in layers too.
-    pub(crate) fn energy_of_pairs(&self, outgoing: &ModeBasis, dual: &ModeBasis) -> Result<Vec<f64>, ClosureError> {
-        let fields = self.fields(outgoing)?;
-        let tests =
-            if self.is_layered { self.fields(dual)?.iter().map(Field::conjugate).collect() } else { fields.clone() };
-        let form = Form::new(&self.space, &self.dispersion).whole(&tests, &fields)?;
-        Ok((0..outgoing.count()).map(|i| -form[(i, i)].re).collect())
-    }
-
     /// For modes of a uniform lead, β times the period, read from their fluxes. Unlike a multiplier, it does not wrap.
     pub fn unwrapped(&self, modes: &ModeBasis) -> Vec<f64> {
         let [weight, _] = self.section.pencil(&self.equation);

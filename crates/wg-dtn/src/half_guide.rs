@@ -2,7 +2,7 @@
 
 use crate::buffer::Buffer;
 use crate::cell::fields_between;
-use crate::{Channels, Closure, ClosureError, Convention, LeadCell, ModeBasis};
+use crate::{Channels, Closure, ClosureError, Convention, LeadCell, ModeBasis, Taps};
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
 use wg_dense::{CMat, CRef, I, c64, diagonal, hstack, mul, vstack};
@@ -24,6 +24,8 @@ pub struct HalfGuide {
     readout: CMat,
     /// The incoming modes on the port.
     incoming: ModeBasis,
+    /// What launches and reads its waves, if the junction's mesh holds it whole.
+    taps: Option<Taps>,
 }
 
 impl HalfGuide {
@@ -62,28 +64,34 @@ impl HalfGuide {
         }
         let at_end = channels.amplitudes(closure.outgoing.traces.as_ref(), closure.outgoing.fluxes.as_ref());
         let readout = mul(along(&channels.dual).transpose(), at_end.as_ref());
-        Ok(Self { cell, readout, incoming, channels, flipped, buffer: faces, end })
+        Ok(Self { cell, readout, incoming, channels, flipped, buffer: faces, end, taps: None })
     }
 
-    /// A uniform lead that the junction's mesh holds whole, with a tap for each channel, `cells` beyond the port.
+    /// A uniform lead that the junction's mesh holds whole, with its taps `cells` beyond the port.
     ///
-    /// A tap's weights are the channel's fluxes. Of strength 2 it sends a unit wave each way, and it reads i times the
-    /// sum of the two waves' amplitudes.
-    pub fn tapped(cell: Arc<LeadCell>, channels: Channels, cells: f64) -> Self {
+    /// A tap of strength 2 sends a unit wave each way, and it reads i times the sum of the two waves' amplitudes.
+    pub fn tapped(cell: Arc<LeadCell>, channels: Channels, taps: Taps, cells: f64) -> Self {
         let back: Vec<c64> = channels.exponents.iter().map(|alpha| (-I * alpha * cells).exp()).collect();
-        let (count, times) = (back.len(), |factor: c64| diagonal(back.iter().map(|back| factor * back)));
+        let count = taps.count();
+        let times = |factor: c64| CMat::from_fn(count, back.len(), |i, j| factor * back[j] * f64::from(i == j));
         let traces = hstack(&[CMat::zeros(count, count).as_ref(), times(2.0.into()).as_ref()]);
         let fluxes = hstack(&[diagonal(vec![I; count]).as_ref(), times(I).as_ref()]);
-        let end = ModeBasis::new(traces, fluxes, CMat::zeros(2 * count, 2 * count));
+        let step = CMat::zeros(traces.ncols(), traces.ncols());
         Self {
             cell,
-            readout: times(c64::ONE),
+            readout: times(c64::ONE).transpose().to_owned(),
             incoming: channels.dual.clone(),
             channels,
             flipped: false,
             buffer: Vec::new(),
-            end,
+            end: ModeBasis::new(traces, fluxes, step),
+            taps: Some(taps),
         }
+    }
+
+    /// Its taps, if it has no port.
+    pub fn taps(&self) -> Option<&Taps> {
+        self.taps.as_ref()
     }
 
     /// The cell.

@@ -16,6 +16,7 @@ mod error;
 mod half_guide;
 mod phase;
 mod select;
+mod taps;
 
 pub use basis::ModeBasis;
 pub use cell::{LeadCell, balancing, folded};
@@ -25,3 +26,4 @@ pub use compat::*;
 pub use error::ClosureError;
 pub use half_guide::HalfGuide;
 pub use phase::continuation;
+pub use taps::Taps;

@@ -39,7 +39,7 @@ pub use exterior::{Exterior, Zone};
 pub use materials::{AXIS, Materials, Medium, Term, Wall};
 pub use model::{CORNERS, Model};
 pub use open::FAR_FIELD_RADIANS;
-pub use regions::{Meshes, Regions, TapLine};
+pub use regions::{Meshes, Regions, SideSection, TapLine};
 pub use request::{HIGHEST_ORDER, NOISE, Reach, Request, bytes_per_triangle};
 pub use reuse::same_geometry;
 pub use timings::Timings;

@@ -1,5 +1,6 @@
 //! The mesher's geometry, with leads counted as in the file. A tapped lead is none of the mesher's.
 
+use std::sync::Arc;
 use wg_base::Point;
 use wg_mesh::{BaseMeshes, ErrorSource, Frame, Geometry, Mesh, MeshError, MeshSource, Sizing};
 
@@ -22,6 +23,24 @@ pub struct Meshes {
     pub cells: Vec<Option<Mesh>>,
     /// For each tapped lead, where its cell's section lies in the junction.
     pub taps: Vec<Option<TapLine>>,
+    /// The open sides through which a guide runs out.
+    pub sides: Vec<SideSection>,
+}
+
+/// What runs out through an open side, as the cell of a uniform lead.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct SideSection {
+    /// The cell.
+    pub cell: Arc<Mesh>,
+    /// Its length.
+    pub period: f64,
+    /// Its width without its layers.
+    pub width: f64,
+    /// The middle of its near face.
+    pub middle: Point,
+    /// How deep the side's layers are.
+    pub depth: f64,
 }
 
 /// The line across a uniform lead with open sides on which its waves are launched and read.
@@ -40,6 +59,8 @@ pub struct TapLine {
     pub cuts: [Option<bool>; 2],
     /// For each end at which it runs on past a corner of the polygon, that corner's number.
     pub corners: [Option<usize>; 2],
+    /// The cell with the cores of the other leads on this line in it, if there are any.
+    pub common: Option<Arc<Mesh>>,
 }
 
 impl Regions {
@@ -82,7 +103,7 @@ impl Regions {
 
     pub(crate) fn by_lead(&self, mut meshes: wg_mesh::Meshes) -> Meshes {
         let cells = self.slots.iter().map(|slot| meshes.cells[(*slot)?].take()).collect();
-        Meshes { junction: meshes.junction, cells, taps: vec![None; self.slots.len()] }
+        Meshes { junction: meshes.junction, cells, taps: vec![None; self.slots.len()], sides: Vec::new() }
     }
 }
 

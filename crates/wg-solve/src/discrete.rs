@@ -91,7 +91,11 @@ impl DiscreteSolution {
             incoming_probes,
             gradients: Vec::new(),
             emitted: amplitudes.col_as_slice(ports.channels()).to_vec(),
-            lossless: ports.system.junction.is_lossless() && leads.iter().all(|lead| lead.closure.lossless),
+            lossless: ports.system.junction.is_lossless()
+                && leads
+                    .iter()
+                    .zip(&ports.system.leads)
+                    .all(|(lead, guide)| lead.closure.lossless && guide.channels().count() >= lead.carriers()),
             reciprocal: system.materials.equation.gauge.is_none(),
             driven,
             unradiated: None,
@@ -106,15 +110,17 @@ impl DiscreteSolution {
         describe_leads(system, leads, &ports, &mut solution)?;
         if model.exterior.is_open() {
             let (losses, mut by_lead) = (system.losses(leads, &ports)?, vec![0.0; leads.len()]);
-            solution.channels.iter().zip(losses).for_each(|(channel, loss)| by_lead[channel.lead] += loss);
+            let carriers = solution.channels.iter().zip(losses).filter(|(channel, _)| channel.carries_power);
+            carriers.for_each(|(channel, loss)| by_lead[channel.lead] += loss);
             solution.unradiated = Some(by_lead);
         }
         if !solution.probes.is_empty() && !driven && incoming.is_none() {
             let warning = "the probes are 0: they show the field of `f` and `value`, and there is neither";
             solution.warnings.push(warning.into());
         }
+        let margin = |lead: usize| system.margin(lead, &leads[lead], ports.system.leads[lead].paired_channels());
         let diagnostics = Diagnostics {
-            margins: leads.iter().map(|lead| lead.closure.margin).collect(),
+            margins: (0..leads.len()).map(margin).collect(),
             nearest_eigenvalue,
             tail: leads.iter().flat_map(|lead| &lead.guided).map(|guided| guided.tail).fold(0.0, f64::max),
             nearby: [nearby, incoming_nearby.unwrap_or(0.0)],
@@ -189,7 +195,7 @@ fn distance_from_trapping(ports: &PortSolution, leads: &[ClosedLead]) -> Result<
         return Ok(1.0);
     }
     // At long wavelengths a rigid duct's plane wave makes the eigenvalue as small as its own phase is.
-    let slowest = leads.iter().filter(|lead| lead.closure.channels.count() > 0).map(|lead| lead.closure.margin);
+    let slowest = leads.iter().filter(|lead| lead.carriers() > 0).map(|lead| lead.closure.margin);
     let distance = ports.nearest_eigenvalue / slowest.fold(1.0, f64::min);
     if distance > TRAPPED { Ok(distance.min(f64::MAX)) } else { Err(trapped_error().into()) }
 }
@@ -202,13 +208,15 @@ fn describe_leads(
 ) -> Result<(), Error> {
     let (model, mut profiles) = (system.model, Vec::new());
     for (lead, (closed, guide)) in leads.iter().zip(&ports.system.leads).enumerate() {
-        let (name, exponents) = (model.problem.leads()[lead].name.clone(), system.exponents(lead, guide));
+        let (name, exponents) =
+            (model.problem.leads()[lead].name.clone(), system.exponents(lead, guide.paired_channels()));
         let orders = model.uniform[lead].then(|| guide.paired_channels().orders(guide.cell())).flatten();
         let channel = |(number, alpha): (usize, &Complex)| Channel {
             lead,
             name: format!("{name}:{number}"),
             alpha: alpha.re,
             alpha_imag: alpha.im,
+            carries_power: closed.carries_power(number - 1),
             order: orders.as_ref().map(|orders| orders[number - 1]),
         };
         solution.channels.extend((1..).zip(&exponents).map(channel));
@@ -222,28 +230,25 @@ fn describe_leads(
                 "lead \"{name}\" is uniform and open, so the junction's own layers end it, and no closure is used"
             ));
         }
-        if uniform && closed.guided.as_ref().is_some_and(|guided| guided.skips_a_mode()) {
-            solution.warnings.push(format!(
-                "lead \"{name}\": its channels are its least damped modes, and a more tightly guided one is left out; \
-                 raise `channels` to have it"
-            ));
-        }
         if closed.closure.crossing && !uniform {
             solution.warnings.push(format!(
                 "lead \"{name}\": two bands meet at this k, and are taken to cross; a gap in which waves decay by less \
                  than {:.0e} a period would not be seen",
-                system.options.resolution()
+                wg_system::RESOLUTION
             ));
         }
         let same_as = Some(model.original(lead).0).filter(|&original| original != lead);
-        let known = same_as.and_then(|at| solution.leads[at].closed).filter(|_| exponents.is_empty());
+        let known =
+            same_as.and_then(|at| solution.leads[at].closed).filter(|_| model.problem.leads()[lead].channels.is_none());
         let why = known.map_or_else(|| system.why_no_channel(lead, closed), |why| Ok(Some(why)))?;
-        if why == Some(NoChannel::Lossy) {
-            let hint = "to have S in its least damped modes, give it `channels = 1` or more";
-            solution.warnings.push(format!(
-                "lead \"{name}\" is lossy, so it has no channel and takes up all that enters it; {hint}"
-            ));
-        }
+        let cause = match why {
+            Some(NoChannel::Lossy) => Some("is so lossy that no mode is like one that it would have without its loss"),
+            Some(NoChannel::Leaky) => Some("has a best mode that leaks over 1e-4 of its amplitude in a wavelength"),
+            _ => None,
+        };
+        solution.warnings.extend(cause.map(|cause| {
+format!("lead \"{name}\" {cause}, so it has no channel; to have S in its least damped modes, give it `channels = 1` or more")
+}));
         let open_channels = exponents.len();
         solution.leads.push(LeadReport { name, method: closed.method, open_channels, closed: why, same_as });
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use wg_base::{Point, show_point};
 use wg_fem::Space;
 use wg_mesh::{BaseMeshes, Locator, Mesh};
-use wg_model::{Error, ErrorKind, HIGHEST_ORDER, Meshes, Model, TapLine, bytes_per_triangle, limits};
+use wg_model::{Error, ErrorKind, HIGHEST_ORDER, Meshes, Model, SideSection, TapLine, bytes_per_triangle, limits};
 
 /// A level of refinement.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -32,6 +32,8 @@ pub struct Discretisation {
     pub cells: Vec<Arc<Space>>,
     /// For each tapped lead, where its section lies in the junction.
     pub taps: Vec<Option<TapLine>>,
+    /// The open sides through which a guide runs out.
+    pub(crate) sides: Vec<SideSection>,
     /// Where each probe lies.
     pub probes: Vec<Site>,
 }
@@ -94,7 +96,8 @@ impl Discretisation {
                 || meshes.cells.into_par_iter().map(|mesh| mesh.map(space)).collect::<Vec<_>>(),
             );
             let cells = for_each_lead(model, &own).expect("every host has a mesh");
-            let mut discretisation = Self { level, junction, cells, taps: meshes.taps, probes: Vec::new() };
+            let mut discretisation =
+                Self { level, junction, cells, taps: meshes.taps, sides: meshes.sides, probes: Vec::new() };
             discretisation.probes = discretisation.locate_probes(model)?;
             Ok(discretisation)
         })
@@ -109,6 +112,7 @@ impl Discretisation {
             junction: Arc::new(self.junction.moved(meshes.junction)?),
             cells: for_each_lead(model, &own)?,
             taps: meshes.taps,
+            sides: meshes.sides,
             probes: Vec::new(),
         })
     }

@@ -1,10 +1,11 @@
 //! A lead with its closure, and what is reported of it.
 
+use crate::Lossless;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;
 use wg_dense::c64;
-use wg_dtn::{Channels, Closure, ClosureError, Convention, LeadCell};
+use wg_dtn::{Channels, Closure, ClosureError, Convention, LeadCell, Taps};
 use wg_model::{Error, Model};
 
 /// A lead with its closure.
@@ -21,18 +22,31 @@ pub struct ClosedLead {
     pub transposed: Option<Arc<ClosedLead>>,
     /// Its guided modes, if its sides are open.
     pub guided: Option<Arc<Guided>>,
+    /// The same lead without its loss or gain, if it has any.
+    pub lossless: Option<Arc<Lossless>>,
+    /// In such a lead with walls, the exponents of the modes that would propagate without.
+    pub(crate) damped: Vec<c64>,
 }
 
 /// What an open lead has in place of channels that its closure knows.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Guided {
-    /// The channels.
+    /// The channels: the first of the `modes`.
     pub channels: Channels,
-    /// The exponents of the other bound modes, slowest decay first.
-    pub bound: Vec<c64>,
+    /// The guided modes by falling Re β², and then as many others as the file asks for.
+    pub(crate) modes: Channels,
+    /// How many of those are guided.
+    pub(crate) count: usize,
+    /// In a uniform lead, a tap for each of the `modes`.
+    pub(crate) taps: Taps,
+    /// Whether the taps are made of the modes that it has in common with the leads beside it.
+    pub is_coupled: bool,
+    /// The exponents of the bound modes that are no channels, slowest decay first.
+    pub(crate) others: Vec<c64>,
     pub(crate) doubtful: Vec<Doubtful>,
-    /// Whether its materials are real.
-    pub lossless: bool,
+    /// Whether it has no channel, but a mode that leaks too much to be one.
+    pub(crate) leaks: bool,
     /// The largest share of its peak that a channel still has where the layers begin.
     pub tail: f64,
     /// As [`wg_dtn::Closure::margin`].
@@ -42,6 +56,7 @@ pub struct Guided {
 }
 
 /// A mode that dies out in the layers, and is the lead's own only if it does not move with them.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Doubtful {
     pub(crate) alpha: c64,
@@ -52,9 +67,9 @@ pub struct Doubtful {
 }
 
 impl Guided {
-    /// Whether a mode that is no channel is bound more tightly than one that is.
-    pub fn skips_a_mode(&self) -> bool {
-        self.bound.iter().any(|other| self.channels.exponents.iter().any(|own| other.re.abs() > own.re.abs()))
+    /// The same with the taps that it needs beside other leads.
+    pub(crate) fn launched_by(&self, taps: Taps) -> Self {
+        Self { taps, is_coupled: true, ..self.clone() }
     }
 
     /// The mode with this exponent, unless it is sure to be bound.
@@ -67,7 +82,22 @@ impl Guided {
 impl ClosedLead {
     /// Whether its materials are real. Layers do not count.
     pub fn is_lossless(&self) -> bool {
-        self.guided.as_ref().map_or(self.closure.lossless, |guided| guided.lossless)
+        self.lossless.is_none()
+    }
+
+    /// How many of its modes propagate or are guided, or would without its loss.
+    pub fn carriers(&self) -> usize {
+        self.guided.as_ref().map_or(self.closure.channels.count() + self.damped.len(), |guided| guided.count)
+    }
+
+    /// Whether the channel with this index carries power. One that is evanescent does not, and a leaky one does.
+    pub fn carries_power(&self, channel: usize) -> bool {
+        let leaks = |guided: &Guided| {
+            let alpha = guided.modes.exponents[channel];
+            let travels = !guided.convention.uniform || alpha.im < alpha.re.abs();
+            travels && guided.doubt_about(alpha).is_some_and(|mode| mode.is_leaky)
+        };
+        channel < self.carriers() || self.guided.as_deref().is_some_and(leaks)
     }
 
     /// How much the rounding of the cell's matrix may change a channel. That is magnified near a band edge.
@@ -117,12 +147,15 @@ pub enum NoChannel {
     /// k is between two of its bands.
     #[serde(rename = "in a band gap")]
     InGap,
-    /// Its coefficients are complex.
+    /// Its loss is so strong that no mode is like those that it would have without.
     #[serde(rename = "lossy")]
     Lossy,
     /// Its sides are open, and it guides no mode.
     #[serde(rename = "no guided mode")]
     Unguided,
+    /// Its sides are open, and its best mode leaks too much to count as guided.
+    #[serde(rename = "only leaky modes")]
+    Leaky,
 }
 
 impl fmt::Display for LeadMethod {

@@ -15,4 +15,4 @@ pub use discretisation::{Discretisation, Level, Site};
 pub use lead::{ClosedLead, Doubtful, Guided, LeadMethod, NoChannel, lead_error};
 pub use options::{Method, Options};
 pub use ports::{PortSolution, PortSystem, trapped_error};
-pub use system::{Adjoint, Cladding, Response, Sensors, System, TailSource, claddings};
+pub use system::{Adjoint, Cladding, Lossless, RESOLUTION, Response, Sensors, System, TailSource, claddings};

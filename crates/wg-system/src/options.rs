@@ -147,16 +147,6 @@ impl Options {
         exact
     }
 
-    /// Multipliers that are closer than this count as equal.
-    pub fn resolution(&self) -> f64 {
-        (0.1 * self.tolerance).clamp(1e-9, 1e-7)
-    }
-
-    /// Channels whose multipliers are closer than this are reported as degenerate.
-    pub(crate) fn tie(&self) -> f64 {
-        self.tolerance.clamp(1e-8, 1e-5)
-    }
-
     fn implies_fourier(&self) -> bool {
         self.harmonics.or(self.modes).is_some() || self.backend.eigensolver.is_some()
     }

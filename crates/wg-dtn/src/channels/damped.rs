@@ -1,5 +1,6 @@
 //! Channels that decay. Each is found from its exponent, as a null vector, and its backward mode as the left one.
 
+use super::travelling::SAME_PROFILE;
 use super::{Channels, Convention, Port};
 use crate::select::clusters;
 use crate::{ClosureError, LeadCell, ModeBasis, reduced};
@@ -10,8 +11,8 @@ const FASTEST_DECAY: f64 = 30.0;
 /// The matrix is taken this far off an exponent, so that it can be factored.
 const OFFSET: f64 = 1e-13;
 
-/// The first `count` of the modes with these exponents, one by one, in the order of channels.
-pub(super) fn conventional(
+/// The first `count` of the modes with these exponents, one by one.
+pub(super) fn modes(
     cell: &LeadCell,
     exponents: &[c64],
     count: usize,
@@ -27,9 +28,8 @@ pub(super) fn conventional(
         alike.sort_by(|a, b| reduced(*b).re.total_cmp(&reduced(*a).re));
     }
     let groups = clusters((0..exponents.len()).collect(), |i, j| apart(exponents[i], exponents[j]) < convention.tie);
-    let (port, [_, operator], norm) =
-        (Port::new(cell, convention), cell.section().pencil(cell.equation()), cell.trace_norm());
-    let mut found: Vec<(f64, Channels)> = Vec::new();
+    let port = Port::new(cell, convention);
+    let mut found: Vec<Channels> = Vec::new();
     for group in groups {
         let Some(wanted) = count.checked_sub(found.len()).filter(|&wanted| wanted > 0) else { break };
         let alpha = exponents[group[0]];
@@ -49,27 +49,51 @@ pub(super) fn conventional(
         let modes = separated(&cluster, &port)?;
         let first = &modes[0].outgoing;
         let alpha = if convention.uniform { c64::new(cell.unwrapped(first)[0], alpha.im) } else { alpha };
-        let form = |matrix: &CMat| {
-            mul_adjoint(first.traces.as_ref(), mul(matrix.as_ref(), first.traces.as_ref()).as_ref())[(0, 0)].re
-        };
-        let square = match () {
-            _ if convention.uniform => (alpha * alpha).re,
-            // Further from the light line is more tightly bound.
-            _ if cell.is_layered() => reduced(alpha).powi(2).re,
-            _ => -form(&operator) / form(&norm),
-        };
-        found.extend(modes.into_iter().take(wanted).map(|mode| (square, Channels { exponents: vec![alpha], ..mode })));
+        found.extend(modes.into_iter().take(wanted).map(|mode| Channels { exponents: vec![alpha], ..mode }));
     }
     if found.len() < count {
         return Err(ClosureError::Unsuitable(format!("only {} of its decaying modes are known", found.len())));
     }
-    // Mirrored exponents have one Re β² up to rounding, and keep the order in which they were given.
-    let scale = found.iter().map(|mode| mode.0.abs()).fold(0.0, f64::max);
-    let (mut ordered, slack) = (Vec::new(), convention.tie * scale);
+    Ok(found)
+}
+
+/// Single modes in the order of the channels that propagate without loss.
+pub(super) fn by_falling_beta(modes: Vec<Channels>, cell: &LeadCell, convention: Convention) -> Vec<Channels> {
+    let all = modes.iter().fold(Channels::none(cell.section().len()), |all, one| all.joined(one));
+    // With a drift, the two directions differ, and the sign of β tells edge states apart.
+    let drifts = convention.uniform && cell.section().drift(cell.equation()).is_some();
+    let ranks =
+        if drifts { all.exponents.iter().map(|alpha| alpha.re).collect() } else { squares(&all, cell, convention) };
+    let mut found: Vec<(f64, Channels)> = ranks.into_iter().zip(modes).collect();
+    // Degenerate modes keep the order in which they were given, although the quotient on a port may differ between them.
+    for at in 1..found.len() {
+        if found[at].1.exponents == found[at - 1].1.exponents
+            && (found[at].0 - found[at - 1].0).abs() <= SAME_PROFILE * found[at].0.abs()
+        {
+            found[at].0 = found[at - 1].0;
+        }
+    }
+    let slack = convention.tie * found.iter().map(|mode| mode.0.abs()).fold(0.0, f64::max);
+    let mut ordered = Vec::new();
     while let Some(highest) = found.iter().map(|mode| mode.0).reduce(f64::max) {
         ordered.push(found.remove(found.iter().position(|mode| mode.0 >= highest - slack).unwrap_or(0)).1);
     }
-    Ok(ordered)
+    ordered
+}
+
+/// Each mode's Re β². In a periodic lead that is the quotient which would be β² if the lead were like its port throughout.
+pub(super) fn squares(modes: &Channels, cell: &LeadCell, convention: Convention) -> Vec<f64> {
+    if convention.uniform || modes.count() == 0 {
+        return modes.exponents.iter().map(|alpha| (alpha / cell.period()).powi(2).re).collect();
+    }
+    let [weight, operator] = cell.section().pencil(cell.equation());
+    // In layers, the real part of the weight counts a tail as it would be without them.
+    let (norm, length) = if cell.is_layered() { (weight, 1.0) } else { (cell.trace_norm(), cell.width()) };
+    let form = |matrix: &CMat, at: usize| {
+        let trace = modes.outgoing.traces.subcols(at, 1);
+        mul_adjoint(trace, mul(matrix.as_ref(), trace).as_ref())[(0, 0)].re
+    };
+    (0..modes.count()).map(|at| -form(&operator, at) / (length * form(&norm, at))).collect()
 }
 
 /// Any basis of the modes whose exponents are within `spread` of `alpha`, and any of their backward modes.

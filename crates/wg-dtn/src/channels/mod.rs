@@ -1,12 +1,14 @@
 //! A lead's channels: the modes that S is written in, with their order, size and phase.
 
 mod damped;
+mod likeness;
 mod port;
 mod travelling;
 
 use crate::{Closure, ClosureError, LeadCell, ModeBasis};
 use port::Port;
 use wg_dense::{CMat, CRef, I, c64, mul_transpose, pick_columns};
+use wg_fem::{Field, Form};
 
 /// Outgoing modes of a lead, and the solutions that read their amplitudes.
 #[derive(Debug, Clone)]
@@ -93,7 +95,24 @@ impl Channels {
         count: usize,
         convention: Convention,
     ) -> Result<Self, ClosureError> {
-        Ok(damped::conventional(cell, exponents, count, convention)?.iter().fold(self, |all, one| all.joined(one)))
+        let modes = damped::by_falling_beta(damped::modes(cell, exponents, count, convention)?, cell, convention);
+        Ok(modes.iter().fold(self, |all, one| all.joined(one)))
+    }
+
+    /// The same in the order in which the exponents are given.
+    pub fn with_evanescent(
+        self,
+        cell: &LeadCell,
+        exponents: &[c64],
+        count: usize,
+        convention: Convention,
+    ) -> Result<Self, ClosureError> {
+        Ok(damped::modes(cell, exponents, count, convention)?.iter().fold(self, |all, one| all.joined(one)))
+    }
+
+    /// Each one's |β|. In a periodic lead that is estimated on the port, since its exponent is known only up to whole turns.
+    pub fn wavenumbers(&self, cell: &LeadCell, convention: Convention) -> Vec<f64> {
+        damped::squares(self, cell, convention).into_iter().map(|square| square.abs().sqrt()).collect()
     }
 
     /// How many there are.
@@ -101,9 +120,17 @@ impl Channels {
         self.exponents.len()
     }
 
-    /// The energy that each stores in a cell, if they propagate without loss.
+    /// The energy that each stores in a lossless cell with walls.
     pub fn energies(&self, cell: &LeadCell) -> Result<Vec<f64>, ClosureError> {
-        cell.energy_of_pairs(&self.outgoing, &self.dual)
+        let energy = cell.energy(&self.outgoing)?;
+        Ok((0..self.count()).map(|at| energy[(at, at)].re).collect())
+    }
+
+    /// The same with loss or layers, where it is k Re dα/dk. The backward modes are those of the `transposed` cell.
+    pub fn paired_energies(&self, cell: &LeadCell, transposed: &LeadCell) -> Result<Vec<f64>, ClosureError> {
+        let tests: Vec<Field> = transposed.fields(&self.dual)?.iter().map(Field::conjugate).collect();
+        let form = Form::new(cell.space(), cell.dispersion()).whole(&tests, &cell.fields(&self.outgoing)?)?;
+        Ok((0..self.count()).map(|at| -form[(at, at)].re).collect())
     }
 
     /// Between periodic sides, the diffraction order that makes up most of each channel.
@@ -121,7 +148,9 @@ impl Channels {
         CMat::from_fn(form.nrows(), form.ncols(), |i, j| -0.5 * I * form[(i, j)])
     }
 
-    fn joined(&self, other: &Self) -> Self {
+    /// These and then some others.
+    #[must_use]
+    pub fn joined(&self, other: &Self) -> Self {
         let (outgoing, dual) = (self.outgoing.joined(&other.outgoing), self.dual.joined(&other.dual));
         Self { outgoing, dual, exponents: [&self.exponents[..], &other.exponents].concat() }
     }

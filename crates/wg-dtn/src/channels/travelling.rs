@@ -6,7 +6,7 @@ use crate::{ClosureError, LeadCell, ModeBasis};
 use wg_dense::{CMat, CRef, Scalar, c64, hstack, mul, mul_adjoint, pick_columns};
 
 /// Channels of one multiplier are told apart by their position if their profiles agree to this.
-const SAME_PROFILE: f64 = 1e-3;
+pub(super) const SAME_PROFILE: f64 = 1e-3;
 
 /// Puts channels into the order, and gives them the phases, that `Channels::travelling` describes.
 pub(super) fn conventional(

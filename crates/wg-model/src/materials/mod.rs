@@ -1,6 +1,7 @@
 //! The media and walls of a problem, numbered for the mesh.
 
 mod equation;
+mod lossless;
 
 use crate::Error;
 use crate::exterior::{Exterior, Foot};

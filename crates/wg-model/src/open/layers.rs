@@ -1,6 +1,6 @@
 //! How deep the layers beyond the polygon are, and which media they can serve.
 
-use super::tap::tapped_cell;
+use super::tap::{guiding_sides, tapped_cell};
 use crate::exterior::Scales;
 use crate::regions::Meshes;
 use crate::{Error, Materials, Model, Request};
@@ -131,5 +131,6 @@ pub(crate) fn add_layers(model: &Model, mut meshes: Meshes, order: f64) -> Meshe
         };
         (meshes.cells[lead], meshes.taps[lead]) = (Some(cell), line);
     }
+    meshes.sides = guiding_sides(model, &meshes.junction, &depths);
     meshes
 }

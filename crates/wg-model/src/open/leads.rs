@@ -4,6 +4,7 @@ use super::boundary::Boundary;
 use super::continuation::Continuation;
 use super::polygon_of;
 use crate::Error;
+use crate::Model;
 use crate::materials::{BESIDE, OPEN};
 use crate::regions::Meshes;
 use wg_base::{Point, show_point};
@@ -192,4 +193,22 @@ fn rectangle(
     wall: usize,
 ) -> Subdomain {
     polygon_of(&[[near, from], [far, from], [far, to], [near, to]].map(|local| frame.to_global(local)), medium, wall)
+}
+
+impl Model {
+    /// The two ends, across a lead, of its port and of whatever its own shapes draw beside that.
+    pub fn core(&self, lead: usize) -> [Point; 2] {
+        let about = &self.problem.leads()[lead];
+        let mut points = about.port.to_vec();
+        for shape in about.part.shapes.iter().filter(|shape| !shape.hole) {
+            let wg_problem::Contour::Path(pieces) = &shape.contour else { continue };
+            for piece in pieces {
+                let wg_problem::Piece::Point(corner) = piece else { continue };
+                points.extend(shape.offsets.iter().map(|&offset| wg_base::moved(*corner, offset, 1.0)));
+            }
+        }
+        let frame = self.geometry.frame(lead);
+        points.sort_by(|a, b| frame.to_local(*a)[1].total_cmp(&frame.to_local(*b)[1]));
+        [points[0], points[points.len() - 1]]
+    }
 }

@@ -1,13 +1,17 @@
-//! The cell of a uniform lead with open sides. Its section is the line of the junction's mesh on the side that it leaves by.
+//! Sections along the polygon's sides: the cell of a uniform lead with open sides, and of whatever else runs on.
 
 use crate::Model;
 use crate::materials::OPEN;
-use crate::regions::TapLine;
+use crate::regions::{SideSection, TapLine};
 use std::collections::HashMap;
-use wg_base::{cross, dot, minus};
-use wg_mesh::{BoundaryEdge, Face, FaceSegment, Mesh, Side};
+use std::sync::Arc;
+use wg_base::{Point, cross, dot, minus, moved};
+use wg_mesh::{BoundaryEdge, Face, FaceSegment, Frame, Mesh, Side};
 
-/// An edge on that line, as seen from inside.
+/// So many layers of dielectrics can reflect as well as a wall does.
+const MIRROR_LAYERS: usize = 7;
+
+/// An edge on a side, as seen from inside.
 #[derive(Clone, Copy)]
 struct Segment {
     across: [f64; 2],
@@ -17,39 +21,42 @@ struct Segment {
     medium: usize,
 }
 
+/// A side of the polygon, with the coordinates and the length of a cell that leaves by it.
+struct Exit<'a> {
+    model: &'a Model,
+    side: &'a Side,
+    origin: Point,
+    across: Point,
+    period: f64,
+    /// The wall that ends at each vertex of the junction, if one does.
+    walls: &'a HashMap<u32, u32>,
+    depths: &'a [f64],
+}
+
 pub(super) fn tapped_cell(model: &Model, junction: &Mesh, lead: usize, depths: &[f64]) -> (Mesh, Option<TapLine>) {
-    let (exterior, frame) = (&model.exterior, model.geometry.frame(lead));
+    let exterior = &model.exterior;
+    let frame = model.geometry.frame(lead);
     let index = exterior.exit(lead).map_or(0, |exit| exit.side);
     let side = &exterior.sides[index];
-    let (mut inner, outer): (Vec<Segment>, Vec<Segment>) =
-        segments_on(model, junction, side, lead).into_iter().partition(|of| model.is_physical(of.medium));
+    let walls = &walls_by_vertex(model, junction);
+    let exit = Exit { model, side, origin: frame.origin, across: frame.across, period: frame.period, walls, depths };
+    let (inner, outer) = exit.segments(junction);
     // Walls part the line into pieces, and only those that the port reaches are this lead's.
     let is_reached = |piece: &&[Segment]| {
         piece[0].across[0] < frame.width - side.slack && piece[piece.len() - 1].across[1] > side.slack
     };
-    inner = inner.chunk_by(|a, b| a.vertices[1] == b.vertices[0]).filter(is_reached).flatten().copied().collect();
-    hide_other_leads(model, lead, &mut inner);
+    let common: Vec<Segment> = pieces(&inner).filter(is_reached).flatten().copied().collect();
+    let own = without_other_leads(model, lead, &common);
 
-    let ends = |edge: &BoundaryEdge| {
-        [0, 1].map(|end| junction.triangles()[edge.triangle as usize][(usize::from(edge.side) + end) % 3])
-    };
-    let physical = junction.walls().iter().filter(|edge| (edge.wall as usize) < model.materials.walls.len());
-    let walls: HashMap<u32, u32> = physical.flat_map(|edge| ends(edge).map(|vertex| (vertex, edge.wall))).collect();
-    let (extremes, mut sides) =
-        ([inner[0], inner[inner.len() - 1]], inner.iter().map(|of| Some(of.side)).collect::<Vec<_>>());
-    let (span, mut flanks, mut cuts) = ([0, 1].map(|end| extremes[end].across[end]), Vec::new(), [None; 2]);
+    let extremes = [common[0], common[common.len() - 1]];
+    let span = [0, 1].map(|end| extremes[end].across[end]);
+    let mut sides: Vec<_> = common.iter().map(|of| Some(of.side)).collect();
+    let mut cuts = [None; 2];
     let mut corners = [None; 2];
-    for end in (0..2).filter(|&end| !walls.contains_key(&extremes[end].vertices[end])) {
-        let normal = frame.across.map(|part| [-part, part][end]);
-        let is_at_start = cross(side.normal, normal) < 0.0;
-        flanks.push(Side::new(
-            frame.to_global([0.0, span[end]]),
-            normal,
-            side.slack,
-            side.zone + if is_at_start { 2 } else { 3 },
-        ));
-        let beyond = outer.iter().filter(|of| (of.across[0] > span[0]) == (end == 1)).map(|of| Some(of.side));
-        let mut beyond: Vec<_> = beyond.collect();
+    for end in exit.open_ends(&common) {
+        let is_at_start = exit.is_at_start(end);
+        let beyond = outer.iter().filter(|of| (of.across[0] > span[0]) == (end == 1));
+        let mut beyond: Vec<_> = beyond.map(|of| Some(of.side)).collect();
         let count = exterior.sides.len();
         if beyond.len() == depths.len() {
             corners[end] = Some((index + usize::from(!is_at_start)) % count);
@@ -59,55 +66,69 @@ pub(super) fn tapped_cell(model: &Model, junction: &Mesh, lead: usize, depths: &
         }
         sides.splice(end * sides.len()..end * sides.len(), beyond);
     }
-    let cell = strip(model, lead, &inner, &walls).extruded(
-        &flanks,
-        depths,
-        [model.materials.media.len(), model.materials.walls.len()],
-    );
-    let depth = dot(side.normal, minus(side.point, frame.origin));
-    (
-        cell,
-        Some(TapLine {
-            sides,
-            depth,
-            width: span[1] - span[0],
-            port: [-span[0], frame.width - span[0]],
-            cuts,
-            corners,
-        }),
-    )
+    let hides_a_lead = own.iter().zip(&common).any(|(own, common)| own.medium != common.medium);
+    let line = TapLine {
+        sides,
+        depth: dot(side.normal, minus(side.point, frame.origin)),
+        width: span[1] - span[0],
+        port: [-span[0], frame.width - span[0]],
+        cuts,
+        corners,
+        common: hides_a_lead.then(|| Arc::new(exit.cell(&common))),
+    };
+    (exit.cell(&own), Some(line))
 }
 
-/// By rising position across the lead.
-fn segments_on(model: &Model, mesh: &Mesh, side: &Side, lead: usize) -> Vec<Segment> {
-    let (frame, mut segments) = (model.geometry.frame(lead), Vec::new());
-    for (triangle, corners) in mesh.triangles().iter().enumerate() {
-        for start in 0..3 {
-            let mut vertices = [corners[start], corners[(start + 1) % 3]];
-            let [from, to] = vertices.map(|vertex| mesh.vertices()[vertex as usize]);
-            if side.holds(from)
-                && side.holds(to)
-                && cross(side.normal, minus(to, from)) > 0.9 * wg_base::distance(from, to)
-            {
-                let mut across = [from, to].map(|point| frame.to_local(point)[1]);
-                let is_reversed = across[0] > across[1];
-                is_reversed.then(|| (across.reverse(), vertices.reverse()));
-                segments.push(Segment {
-                    across,
-                    vertices,
-                    side: (triangle, start as u8, is_reversed),
-                    medium: mesh.medium(triangle),
-                });
-            }
-        }
-    }
-    segments.sort_by(|a, b| a.across[0].total_cmp(&b.across[0]));
-    segments
+/// The sections of the sides through which a guide runs whose modes may be slow, or run backwards.
+///
+/// A mode is slow near its cut-off, and only two reflectors make one. A backward mode needs a negative `a`.
+pub(super) fn guiding_sides(model: &Model, junction: &Mesh, depths: &[f64]) -> Vec<SideSection> {
+    let walls = &walls_by_vertex(model, junction);
+    let is_clear = |medium: usize| {
+        let wg_fem::Medium { a, b, .. } = &model.materials.bulk[medium];
+        a.as_constant().zip(b.as_constant()).is_some_and(|(a, b)| a.re > 0.0 && !crate::skin::is_damped(b / a))
+    };
+    let guides = |piece: &[Segment]| {
+        let layers = piece.chunk_by(|a, b| a.medium == b.medium).count();
+        let is_walled = [piece[0].vertices[0], piece[piece.len() - 1].vertices[1]].map(|end| walls.contains_key(&end));
+        let reflects = piece.iter().any(|segment| !is_clear(segment.medium));
+        let varies = model.materials.bulk[piece[0].medium].b.as_constant().is_none();
+        is_walled == [true; 2] || layers >= MIRROR_LAYERS || reflects && (layers > 1 || varies)
+    };
+    let section = |side: &Side| {
+        let across = [-side.normal[1], side.normal[0]];
+        let exit = Exit { model, side, origin: side.point, across, period: model.exterior.margin, walls, depths };
+        let (inner, _) = exit.segments(junction);
+        let guiding: Vec<Segment> = pieces(&inner).filter(|piece| guides(piece)).flatten().copied().collect();
+        let ends = [guiding.first()?.across[0], guiding.last()?.across[1]];
+        Some(SideSection {
+            cell: Arc::new(exit.cell(&guiding)),
+            period: exit.period,
+            width: ends[1] - ends[0],
+            middle: moved(side.point, across, ends[0].midpoint(ends[1])),
+            depth: *depths.last()?,
+        })
+    };
+    model.exterior.layered_sides().iter().filter_map(section).collect()
 }
 
-/// Fills the ports of other leads on this side with the cladding that lies towards this one.
-fn hide_other_leads(model: &Model, lead: usize, segments: &mut [Segment]) {
-    let (frame, side) = (model.geometry.frame(lead), |lead: usize| model.exterior.exit(lead).map(|exit| exit.side));
+fn pieces(segments: &[Segment]) -> impl Iterator<Item = &[Segment]> {
+    segments.chunk_by(|a, b| a.vertices[1] == b.vertices[0])
+}
+
+fn walls_by_vertex(model: &Model, junction: &Mesh) -> HashMap<u32, u32> {
+    let ends = |edge: &BoundaryEdge| {
+        [0, 1].map(|end| junction.triangles()[edge.triangle as usize][(usize::from(edge.side) + end) % 3])
+    };
+    let physical = junction.walls().iter().filter(|edge| (edge.wall as usize) < model.materials.walls.len());
+    physical.flat_map(|edge| ends(edge).map(|vertex| (vertex, edge.wall))).collect()
+}
+
+/// The segments with the other leads on their side filled by the cladding that lies towards this one.
+fn without_other_leads(model: &Model, lead: usize, segments: &[Segment]) -> Vec<Segment> {
+    let mut segments = segments.to_vec();
+    let frame: Frame = model.geometry.frame(lead);
+    let side = |lead: usize| model.exterior.exit(lead).map(|exit| exit.side);
     for other in (0..model.twins.len()).filter(|&other| other != lead && side(other) == side(lead)) {
         let [first, second] = model.problem.leads()[other].port.map(|end| frame.to_local(end)[1]);
         let is_inside =
@@ -123,45 +144,98 @@ fn hide_other_leads(model: &Model, lead: usize, segments: &mut [Segment]) {
         let cladding = segments[towards].medium;
         segments[range.0..=range.1].iter_mut().for_each(|of| of.medium = cladding);
     }
+    segments
 }
 
-/// One column of triangles from the port, with these segments on both of its faces.
-fn strip(model: &Model, lead: usize, segments: &[Segment], walls_at: &HashMap<u32, u32>) -> Mesh {
-    let (frame, start) = (model.geometry.frame(lead), segments[0].across[0]);
-    let (mut vertices, mut triangles, mut media, mut walls) =
-        (Vec::new(), Vec::<[u32; 3]>::new(), Vec::new(), Vec::new());
-    let mut faces = [Face::default(), Face::default()];
-    for (index, segment) in segments.iter().enumerate() {
-        let is_joined = [
-            index > 0 && segments[index - 1].vertices[1] == segment.vertices[0],
-            segments.get(index + 1).is_some_and(|next| next.vertices[0] == segment.vertices[1]),
-        ];
-        for end in usize::from(is_joined[0])..2 {
-            vertices.extend([0.0, frame.period].map(|depth| frame.to_global([depth, segment.across[end]])));
-        }
-        let [near, far, next_near, next_far] = [4, 3, 2, 1].map(|back| vertices.len() as u32 - back);
-        for mut corners in [[near, far, next_far], [near, next_far, next_near]] {
-            (cross(frame.outward, frame.across) < 0.0).then(|| corners.reverse());
-            triangles.push(corners);
-            media.push(segment.medium as u32);
-        }
-        let side = |triangle: usize, ends: [u32; 2]| {
-            let opposite = triangles[triangle].iter().position(|corner| !ends.contains(corner)).unwrap_or(0);
-            (triangle as u32, (opposite as u8 + 1) % 3)
-        };
-        let across = segment.across.map(|at| at - start);
-        for (face, (triangle, vertices)) in
-            faces.iter_mut().zip([(2 * index + 1, [near, next_near]), (2 * index, [far, next_far])])
-        {
-            let (triangle, side) = side(triangle, vertices);
-            face.segments.push(FaceSegment { triangle, side, vertices, across });
-        }
-        for (end, ends) in
-            [[near, far], [next_near, next_far]].into_iter().enumerate().filter(|(end, _)| !is_joined[*end])
-        {
-            let ((triangle, side), wall) = (side(2 * index + end, ends), walls_at.get(&segment.vertices[end]));
-            walls.push(BoundaryEdge { triangle, side, wall: wall.copied().unwrap_or(OPEN as u32) });
-        }
+impl Exit<'_> {
+    fn point(&self, depth: f64, across: f64) -> Point {
+        moved(moved(self.origin, self.across, across), self.side.normal, depth)
     }
-    Mesh::straight(vertices, triangles, media, walls, faces.into())
+
+    /// Whether the first (0) or the last (1) end across lies towards the corner at which the side starts.
+    fn is_at_start(&self, end: usize) -> bool {
+        (cross(self.side.normal, self.across) < 0.0) == (end == 1)
+    }
+
+    fn open_ends(&self, segments: &[Segment]) -> Vec<usize> {
+        let vertices = [segments[0].vertices[0], segments[segments.len() - 1].vertices[1]];
+        let is_periodic = self.model.problem.setting().floquet.is_some();
+        (0..2).filter(|&end| !is_periodic && !self.walls.contains_key(&vertices[end])).collect()
+    }
+
+    /// The edges on the side, and those that run on from it into the layers, each by rising position across.
+    fn segments(&self, mesh: &Mesh) -> (Vec<Segment>, Vec<Segment>) {
+        let mut segments = Vec::new();
+        for (triangle, corners) in mesh.triangles().iter().enumerate() {
+            for start in 0..3 {
+                let mut vertices = [corners[start], corners[(start + 1) % 3]];
+                let [from, to] = vertices.map(|vertex| mesh.vertices()[vertex as usize]);
+                if self.side.holds(from)
+                    && self.side.holds(to)
+                    && cross(self.side.normal, minus(to, from)) > 0.9 * wg_base::distance(from, to)
+                {
+                    let mut across = [from, to].map(|point| dot(self.across, minus(point, self.origin)));
+                    let is_reversed = across[0] > across[1];
+                    is_reversed.then(|| (across.reverse(), vertices.reverse()));
+                    let side = (triangle, start as u8, is_reversed);
+                    segments.push(Segment { across, vertices, side, medium: mesh.medium(triangle) });
+                }
+            }
+        }
+        segments.sort_by(|a, b| a.across[0].total_cmp(&b.across[0]));
+        segments.into_iter().partition(|of| self.model.is_physical(of.medium))
+    }
+
+    /// A cell with these segments on both of its faces, and layers beyond its open ends.
+    fn cell(&self, segments: &[Segment]) -> Mesh {
+        let span = [segments[0].across[0], segments[segments.len() - 1].across[1]];
+        let flank = |end: usize| {
+            let zone = self.side.zone + if self.is_at_start(end) { 2 } else { 3 };
+            Side::new(self.point(0.0, span[end]), self.across.map(|part| [-part, part][end]), self.side.slack, zone)
+        };
+        let flanks: Vec<Side> = self.open_ends(segments).into_iter().map(flank).collect();
+        let materials = &self.model.materials;
+        self.strip(segments).extruded(&flanks, self.depths, [materials.media.len(), materials.walls.len()])
+    }
+
+    /// One column of triangles, with these segments on both of its faces.
+    fn strip(&self, segments: &[Segment]) -> Mesh {
+        let start = segments[0].across[0];
+        let (mut vertices, mut triangles, mut media, mut walls) =
+            (Vec::new(), Vec::<[u32; 3]>::new(), Vec::new(), Vec::new());
+        let mut faces = [Face::default(), Face::default()];
+        for (index, segment) in segments.iter().enumerate() {
+            let is_joined = [
+                index > 0 && segments[index - 1].vertices[1] == segment.vertices[0],
+                segments.get(index + 1).is_some_and(|next| next.vertices[0] == segment.vertices[1]),
+            ];
+            for end in usize::from(is_joined[0])..2 {
+                vertices.extend([0.0, self.period].map(|depth| self.point(depth, segment.across[end])));
+            }
+            let [near, far, next_near, next_far] = [4, 3, 2, 1].map(|back| vertices.len() as u32 - back);
+            for mut corners in [[near, far, next_far], [near, next_far, next_near]] {
+                (cross(self.side.normal, self.across) < 0.0).then(|| corners.reverse());
+                triangles.push(corners);
+                media.push(segment.medium as u32);
+            }
+            let side = |triangle: usize, ends: [u32; 2]| {
+                let opposite = triangles[triangle].iter().position(|corner| !ends.contains(corner)).unwrap_or(0);
+                (triangle as u32, (opposite as u8 + 1) % 3)
+            };
+            let across = segment.across.map(|at| at - start);
+            for (face, (triangle, vertices)) in
+                faces.iter_mut().zip([(2 * index + 1, [near, next_near]), (2 * index, [far, next_far])])
+            {
+                let (triangle, side) = side(triangle, vertices);
+                face.segments.push(FaceSegment { triangle, side, vertices, across });
+            }
+            for (end, ends) in
+                [[near, far], [next_near, next_far]].into_iter().enumerate().filter(|(end, _)| !is_joined[*end])
+            {
+                let ((triangle, side), wall) = (side(2 * index + end, ends), self.walls.get(&segment.vertices[end]));
+                walls.push(BoundaryEdge { triangle, side, wall: wall.copied().unwrap_or(OPEN as u32) });
+            }
+        }
+        Mesh::straight(vertices, triangles, media, walls, faces.into())
+    }
 }

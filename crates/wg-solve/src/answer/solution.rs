@@ -51,12 +51,20 @@ pub struct Channel {
     pub lead: usize,
     /// The phase that the outgoing mode gains in a period, in (−π, π]; in a lead with no period, in a unit of length.
     pub alpha: f64,
-    /// The decay of its amplitude over the same length. It is 0 unless the lead's `channels` asks for modes that decay.
+    /// The decay of its amplitude over the same length. It is 0 for a mode that propagates without loss.
     #[serde(default)]
     pub alpha_imag: f64,
+    /// Whether it carries power. An evanescent mode, which the lead's `channels` may ask for, does not.
+    #[serde(default = "carries_power")]
+    pub carries_power: bool,
     /// In a uniform lead between periodic sides, its diffraction order n: it gains the phase + 2πn in a step.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub order: Option<i64>,
+}
+
+/// A record without the key has no evanescent channel that is still used.
+fn carries_power() -> bool {
+    true
 }
 
 impl Channel {
@@ -116,22 +124,27 @@ impl Solution {
         &self.leads
     }
 
-    /// The power into lead `to`, summed over unit power in each channel of lead `from`.
+    /// The power into lead `to`, summed over unit power in each channel of lead `from`. Evanescent channels do not count.
     ///
     /// # Panics
     /// If there is no such lead.
     pub fn transmission(&self, to: usize, from: usize) -> f64 {
         let leads = self.leads.len();
         assert!(to.max(from) < leads, "there is no lead {}: the problem has {leads}", to.max(from));
-        let of = |lead: usize| (0..self.channels.len()).filter(move |&channel| self.channels[channel].lead == lead);
-        of(from).flat_map(|j| of(to).map(move |i| self.s[(i, j)].norm_sqr())).fold(0.0, |sum, power| sum + power)
+        let powers = self.carriers(from).flat_map(|j| self.carriers(to).map(move |i| self.s[(i, j)].norm_sqr()));
+        powers.fold(0.0, |sum, power| sum + power)
+    }
+
+    /// The channels of a lead that carry power.
+    fn carriers(&self, lead: usize) -> impl Iterator<Item = usize> {
+        (0..self.channels.len()).filter(move |&at| self.channels[at].lead == lead && self.channels[at].carries_power)
     }
 
     /// Of unit power in each channel of lead `from`, what leaves in no channel: it is lost in the junction, in a
     /// lossy lead, or through open sides.
     pub fn absorbed(&self, from: usize) -> f64 {
         let leaving: f64 = (0..self.leads.len()).map(|to| self.transmission(to, from)).sum();
-        if self.lossless { 0.0 } else { self.leads[from].open_channels as f64 - leaving }
+        if self.lossless { 0.0 } else { self.carriers(from).count() as f64 - leaving }
     }
 
     /// The part of [`Solution::absorbed`] that left through open sides.

@@ -1,6 +1,6 @@
 //! A lead's modes at one level of refinement.
 
-use crate::{Complex, Error, LeadMethod, NoChannel, Options};
+use crate::{Complex, Error, LeadMethod, NoChannel};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 use wg_bloch::CrossSection;
@@ -20,10 +20,14 @@ const LOOSEST: f64 = 1e-3;
 #[derive(Clone)]
 pub(crate) struct DiscreteModes {
     pub closed: ClosedLead,
+    /// The channels, or all modes that carry power if those are more.
     pub channels: ModeBasis,
+    pub open_channels: usize,
+    /// What two levels must agree on before the channels are certain.
+    pub margin: f64,
     /// For the length of a cell: the channels', and then the others'.
     pub exponents: Vec<Complex>,
-    /// The group velocities of the channels that propagate without loss, which come first.
+    /// The group velocities of the modes that would propagate without loss, which come first.
     pub speeds: Vec<f64>,
     pub why: Option<NoChannel>,
 }
@@ -33,9 +37,13 @@ impl DiscreteModes {
     pub fn new(system: System<'_>, k: f64, lead: usize, count: usize) -> Result<Self, Error> {
         let (model, in_lead) = (system.model, system.in_lead(lead));
         let closed = system.close(lead, &Arc::new(system.cell(lead).keeping(wg_fem::Keep::Everywhere)), count)?;
-        let guide = system.half_guide(lead, &closed, 0)?;
-        let (channels, scale) = (guide.channels().clone(), model.exponent_scale(lead));
-        let listed: Vec<Complex> = system.exponents(lead, &guide).into_iter().map(|alpha| alpha / scale).collect();
+        let mut modes = system.channels(lead, &closed, false)?;
+        let open_channels = modes.count();
+        if open_channels < closed.carriers() {
+            modes = system.carriers(lead, &closed, false)?;
+        }
+        let scale = model.exponent_scale(lead);
+        let listed: Vec<Complex> = system.exponents(lead, &modes).into_iter().map(|alpha| alpha / scale).collect();
         let mut others: Vec<Complex> = resolved(&closed).copied().collect();
         for alpha in &listed {
             let distance = |at: &usize| reduced(others[*at] - alpha).norm();
@@ -45,25 +53,27 @@ impl DiscreteModes {
         let others = others.into_iter().take(count);
         let others: Vec<Complex> = match model.problem.leads()[lead].period {
             Some(_) => others.map(reduced).collect(),
-            None => unwrapped(&closed, others, system.options).map_err(&in_lead)?,
+            None => unwrapped(&closed, others).map_err(&in_lead)?,
         };
-        let open = listed.iter().take_while(|alpha| closed.is_lossless() && alpha.im == 0.0).count();
-        let travelling = guide.paired_channels().picked(&Vec::from_iter(0..open));
+        let travelling = modes.picked(&Vec::from_iter(0..closed.carriers()));
         Ok(Self {
             exponents: listed.into_iter().chain(others).take(count).collect(),
             speeds: group_velocities(&closed, &travelling, k).map_err(&in_lead)?,
             why: system.why_no_channel(lead, &closed)?,
+            margin: system.margin(lead, &closed, &modes),
             closed,
-            channels,
+            channels: modes.outgoing,
+            open_channels,
         })
     }
 
     /// With its first `count` modes that are bound, or that a coarser level, whose layers differ, has too.
     pub fn confirmed_by(&self, coarser: Option<&Self>, count: usize) -> Self {
         let stays = |alpha: &Complex| {
-            self.doubt_about(*alpha).is_none_or(|doubt| {
-                coarser.is_some_and(|other| other.distance_from(*alpha) < SAME_MODE * doubt.clearance)
-            })
+            self.exponents.iter().take(self.speeds.len()).any(|guided| guided == alpha)
+                || self.doubt_about(*alpha).is_none_or(|doubt| {
+                    coarser.is_some_and(|other| other.distance_from(*alpha) < SAME_MODE * doubt.clearance)
+                })
         };
         Self { exponents: self.exponents.iter().copied().filter(stays).take(count).collect(), ..self.clone() }
     }
@@ -96,17 +106,13 @@ fn resolved(closed: &ClosedLead) -> impl Iterator<Item = &Complex> {
 }
 
 /// A uniform lead's exponents, with the whole turns that a cell cannot see but its cross-section can.
-fn unwrapped(
-    closed: &ClosedLead,
-    exponents: impl Iterator<Item = Complex>,
-    options: &Options,
-) -> Result<Vec<Complex>, ClosureError> {
+fn unwrapped(closed: &ClosedLead, exponents: impl Iterator<Item = Complex>) -> Result<Vec<Complex>, ClosureError> {
     if closed.method == LeadMethod::Uniform {
         return Ok(exponents.collect());
     }
     let (cell, outgoing) = (&closed.cell, &closed.closure.outgoing);
     let known = if cell.section().drift(cell.equation()).is_none() {
-        CrossSection::new(options.resolution()).close(cell)?.exponents
+        CrossSection::new(wg_system::RESOLUTION).close(cell)?.exponents
     } else {
         let (multipliers, vectors) = eig(outgoing.step.as_ref())?;
         let one = |(at, z): (usize, &Complex)| {
@@ -131,7 +137,11 @@ fn group_velocities(closed: &ClosedLead, channels: &Channels, k: f64) -> Result<
     if channels.count() == 0 {
         return Ok(Vec::new());
     }
-    Ok(channels.energies(&closed.cell)?.into_iter().map(|energy| k * closed.cell.period() / energy).collect())
+    let transposed = closed.transposed.as_ref().map_or(&closed.cell, |transposed| &transposed.cell);
+    let is_plain = closed.is_lossless() && closed.guided.is_none();
+    let energies =
+        if is_plain { channels.energies(&closed.cell) } else { channels.paired_energies(&closed.cell, transposed) };
+    Ok(energies?.into_iter().map(|energy| k * closed.cell.period() / energy).collect())
 }
 
 /// The field in one cell of the mode with each exponent. A channel has its own size; any other peaks at 1.

@@ -46,7 +46,7 @@ pub struct Mode {
     pub alpha: Complex,
     /// The exponent's difference from a coarser solve.
     pub error: f64,
-    /// If it propagates without loss, dk/dβ, where β is the phase gained in a unit of length. It is positive.
+    /// If it would propagate without loss, dk/dβ, where β is the phase gained in a unit of length.
     pub group_velocity: Option<f64>,
     /// Whether it leaks through open sides, and so grows away from the guide.
     pub is_leaky: bool,
@@ -59,10 +59,10 @@ impl LeadModes {
     /// and else `evanescent`.
     pub fn direction(&self, mode: &Mode) -> &'static str {
         match mode.group_velocity {
-            Some(_) => "outgoing",
+            Some(_) if !self.is_lossy => "outgoing",
             None if mode.is_leaky => "leaky",
-            None if self.is_lossy => "damped",
-            None => "evanescent",
+            _ if self.is_lossy => "damped",
+            _ => "evanescent",
         }
     }
 
@@ -107,7 +107,7 @@ fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> 
     };
     let compare = |coarse: &DiscreteModes, fine: &DiscreteModes| {
         let fine = &fine.confirmed_by(Some(coarse), count);
-        let [before, now] = [coarse, fine].map(|of| (of.speeds.len(), of.closed.closure.margin));
+        let [before, now] = [coarse, fine].map(|of| (of.speeds.len(), of.margin));
         let size = coarse.error_of(fine, options.tolerance);
         // A speed is measured against that of a bulk wave, since it vanishes at a band edge.
         let bulk =
@@ -154,7 +154,7 @@ fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> 
     }
     Ok(LeadModes {
         modes,
-        open_channels: channels.count(),
+        open_channels: refined.answer.open_channels,
         closed: *why,
         method: closed.method,
         error_estimate: refined.estimate,

@@ -69,7 +69,7 @@ impl System<'_> {
             .map(|(lead, closed)| self.model.exterior.is_tapped(lead).then_some(closed))
             .collect();
         let mut by_taps = CMat::zeros(count, count);
-        for (lead, taps) in self.taps(&tapped)?.into_iter().enumerate().filter_map(|(lead, taps)| Some((lead, taps?))) {
+        for (lead, taps) in self.taps(&tapped).into_iter().enumerate().filter_map(|(lead, taps)| Some((lead, taps?))) {
             let readings = CMat::from_fn(taps.len(), count, |tap, column| taps[tap].read(&adjoint.fields[column]));
             let strengths = wg_dense::mul(known.leads[lead].traces(), adjoint.ports.states[lead].subcols(0, count));
             let half = mul_transpose(strengths.as_ref(), readings.as_ref());

@@ -1,229 +1,327 @@
 //! The guided modes of a lead with open sides, told apart from the modes of its layers.
 //!
 //! In the cladding a mode goes as e^{−γ·distance}. A layer's own modes have γ² near the imaginary axis or to the left of
-//! it, and a guided one has it near the positive real axis. The layers end in a Neumann wall, which draws a mode that is
-//! too weak for them to the lower side of that axis, and so cannot hide it.
+//! it, and a bound one has it near the positive real axis. The layers end in a Neumann wall, which draws a mode that is
+//! too weak for them to the lower side of that axis, and so cannot hide it. A leaky mode is known by its field, which
+//! dies out in the layers.
 
-use crate::{Doubtful, Guided, System};
+use super::channels::TIE;
+use super::cladding::{Cladding, Envelope, claddings};
+use crate::{Doubtful, Guided, Lossless, System};
 use std::f64::consts::{PI, TAU};
-use wg_base::Point;
-use wg_dense::{c64, mul};
-use wg_dtn::{Channels, ClosureError, Convention, LeadCell, reduced};
-use wg_model::{Error, Materials, Model};
+use wg_dense::c64;
+use wg_dtn::{Channels, ClosureError, Convention, LeadCell, Taps, reduced};
+use wg_model::Error;
 
 /// The arguments of γ² between which a mode is bound.
 const BOUND: std::ops::Range<f64> = -0.75 * PI..0.2 * PI;
 /// Loss turns a guided mode's γ² up to here, where it is told from the layers' modes by being damped this much in them.
 const LOSSY: std::ops::Range<f64> = BOUND.end..0.45 * PI;
 const LOSSY_DAMPING: f64 = 1.0;
+/// A leaky mode counts as guided while it loses less than this share of its amplitude in its own wavelength.
+const GUIDED_LEAK: f64 = 1e-4;
 /// In a lead of real materials, a bound mode that decays by less than this in a cell propagates.
 const FAINT_DECAY: f64 = 1e-4;
+/// A mode that decays by more than this in a cell can be no channel.
+const FASTEST_DECAY: f64 = 20.0;
+/// So many of the slowest candidates are tried for a leaky mode that is not wanted as a channel.
+const LEAKY_TRIALS: usize = 8;
+/// A mode belongs to a lead if it has this share of its peak on that lead's core.
+const OWN_SHARE: f64 = 0.3;
 /// A tail that decays by less than this share of the wavenumber is lost in rounding.
 const WEAKEST: f64 = 3e-6;
 const WIDEST_MARGIN: f64 = 300.0;
 
-/// The medium beside one open side of a lead.
-#[derive(Clone, Copy)]
-pub struct Cladding {
-    /// The square of its wavenumber along the lead.
-    pub square: c64,
-    /// Its `a` along the lead, and that over its `a` across it.
-    pub(crate) along: c64,
-    pub(crate) ratio: c64,
-    /// How deep its layers are.
-    depth: f64,
-}
-
-/// The claddings of a lead's cell at this k, which must be that of the materials.
-pub fn claddings(model: &Model, materials: &Materials, lead: usize, cell: &LeadCell) -> Vec<Cladding> {
-    (0..2).filter_map(|end| Cladding::at_end(model, materials, lead, cell, end)).collect()
-}
-
-impl Cladding {
-    /// At the start (0) or the end (1) of a cell's section, if that is open.
-    pub(crate) fn at_end(
-        model: &Model,
-        materials: &Materials,
-        lead: usize,
-        cell: &LeadCell,
-        end: usize,
-    ) -> Option<Self> {
-        let (mesh, frame) = (cell.space().mesh(), model.geometry.frame(lead));
-        let segments = &mesh.faces()[0].segments;
-        let segment = &segments[end * (segments.len() - 1)];
-        let id =
-            Some(mesh.medium(segment.triangle as usize)).filter(|&id| !model.is_physical(id))? % materials.media.len();
-        let point: Point = mesh.vertices()[segment.vertices[1 - end] as usize];
-        let [along, across] =
-            [frame.outward, frame.across].map(|axis| materials.media[id].a_between(axis, axis, point));
-        let depth = (segment.across[end] - end as f64 * cell.width()).abs();
-        Some(Self { square: materials.bulk[id].b.sample(&[point])[0] / along, along, ratio: along / across, depth })
-    }
+/// The modes of one open cell, and what tells them apart.
+pub(crate) struct OpenModes<'a> {
+    system: &'a System<'a>,
+    lead: usize,
+    cell: &'a LeadCell,
+    claddings: Vec<Cladding>,
+    convention: Convention,
+    is_lossless: bool,
+    /// The exponents of the modes that are bound, slowest decay first.
+    bound: Vec<c64>,
+    /// Those of all others.
+    unbound: Vec<c64>,
 }
 
 impl System<'_> {
     /// Sorts the `exponents` of an open lead's outgoing modes.
-    pub(crate) fn guided(&self, lead: usize, cell: &LeadCell, exponents: &[c64]) -> Result<Guided, Error> {
-        let (about, mesh, line) =
-            (&self.model.problem.leads()[lead], cell.space().mesh(), self.spaces.taps[lead].as_ref());
-        let media =
-            (0..mesh.triangles().len()).map(|triangle| mesh.medium(triangle)).filter(|&id| self.model.is_physical(id));
-        let walls = mesh.walls().iter().map(|edge| edge.wall as usize).filter(|&id| id < self.materials.walls.len());
-        let mut owners: Vec<usize> = media.chain(walls.map(|wall| self.materials.media.len() + wall)).collect();
-        owners.sort_unstable();
-        owners.dedup();
-        let lossless = !owners.iter().any(|&owner| self.model.is_lossy(self.materials, owner));
-        let is_constant = |term: &wg_model::Term<'_>| term.formula.constant().is_some();
-        let terms: Vec<_> =
-            owners.iter().flat_map(|&owner| self.materials.terms_of(owner)).filter(|term| !term.is_source()).collect();
-        let is_bare = terms.iter().all(|term| is_constant(term) && term.owner == owners[0])
-            && self.model.geometry.is_straight(lead);
-        let (mut bound, doubtful) = self.classify(lead, cell, exponents, is_bare, lossless)?;
-
-        let propagates = |alpha: &c64| alpha.im.abs() < FAINT_DECAY && alpha.im.abs() < 0.1 * alpha.re.abs();
-        let wanted = if lossless { bound.iter().filter(|alpha| propagates(alpha)).count() } else { 0 };
-        let wanted =
-            if about.channels.is_some() { bound.iter().filter(|alpha| alpha.im < 20.0).count() } else { wanted };
-        let mut convention = Convention::new(false, self.options.tie());
-        (convention.uniform, convention.of_section) = (line.is_some(), line.is_some());
-        let all = Channels::none(cell.section().len())
-            .with_damped(cell, &bound, wanted, convention)
-            .map_err(self.in_lead(lead))?;
-        let (power, sizes) = (all.outgoing.power(), Sizes::new(cell, &all));
-        if (0..all.count()).any(|at| {
-            all.exponents[at].im < all.exponents[at].re.abs()
-                && (power[(at, at)].re < 0.0 && lossless && propagates(&all.exponents[at])
-                    || line.is_some() && all.exponents[at].re < 0.0)
-        }) {
-            let cause = "a guided mode's power runs against its phase, which no absorbing layer can end; give the lead a period";
-            return Err(self.in_lead(lead)(if line.is_some() {
-                ClosureError::Unsuitable(cause.into())
-            } else {
-                ClosureError::StandingWave
-            }));
-        }
-        // A guide beside the port has modes too.
-        let is_own = |at: &usize| line.is_none_or(|line| (line.port[0]..line.port[1]).contains(&sizes.peak(*at).0));
-        let mut own: Vec<usize> = (0..all.count()).filter(is_own).collect();
-        let mut left_out = Vec::new();
-        if let Some((count, place)) = about.channels {
-            let least = own.iter().filter(|&&at| lossless && propagates(&all.exponents[at])).count();
-            if !(least..=own.len()).contains(&count) {
-                let message = format!(
-                    "lead \"{}\" has {} guided modes, but channels = {count}",
-                    about.name,
-                    if count < least { least } else { own.len() }
-                );
-                return Err(self.model.problem.error_at(place, message).into());
-            }
-            own.sort_by(|&a, &b| all.exponents[a].im.total_cmp(&all.exponents[b].im));
-            left_out = own.split_off(count);
-            own.sort_unstable();
-        }
-        let tails = [0.0, cell.width()]
-            .map(|end| own.iter().map(|&at| sizes.near(at, end) / sizes.peak(at).1).fold(0.0, f64::max));
-        line.map_or(Ok(()), |line| self.check_cuts(lead, line.cuts, tails))?;
-        let mut channels = all.picked(&own);
-        let opposites = channels.exponents.iter().flat_map(|a| {
-            channels.exponents.iter().map(move |b| if line.is_some() { a + b } else { reduced(a + b) }.norm())
-        });
-        let decays = bound.iter().filter(|alpha| lossless && !propagates(alpha)).map(|alpha| 2.0 * alpha.im);
-        let margin = opposites.chain(decays).fold(1.0, f64::min);
-        channels.exponents.iter_mut().filter(|alpha| lossless && propagates(alpha)).for_each(|alpha| alpha.im = 0.0);
-        let taken = || (0..all.count()).filter(|at| !left_out.contains(at)).map(|at| all.exponents[at]);
-        bound.retain(|alpha| taken().all(|taken| reduced(alpha - taken).norm() > convention.tie));
-        Ok(Guided { channels, bound, doubtful, lossless, tail: tails[0].max(tails[1]), margin, convention })
-    }
-
-    /// The exponents of the bound modes, and the modes that may be the layers' own.
-    fn classify(
+    pub(crate) fn guided(
         &self,
         lead: usize,
         cell: &LeadCell,
         exponents: &[c64],
-        is_bare: bool,
-        lossless: bool,
-    ) -> Result<(Vec<c64>, Vec<Doubtful>), Error> {
-        let (claddings, stretch) = (claddings(self.model, self.materials, lead, cell), self.model.exterior.stretch());
-        let (mut bound, mut doubtful, needed) = (Vec::new(), Vec::new(), 0.75 * self.spaces.level.depth);
-        let is_periodic = !self.model.exterior.is_tapped(lead);
-        for &alpha in exponents {
-            let beta = if is_periodic { reduced(alpha) } else { alpha } / cell.period();
-            let squares_of = |beta: c64| claddings.iter().map(move |of| of.ratio * (beta * beta - of.square));
-            let squares: Vec<c64> = squares_of(beta).collect();
-            // A layer's own mode runs outwards, but a period may have taken a whole turn from its phase.
-            let unwrapped = (is_periodic && beta.re < 0.0).then(|| squares_of(beta + TAU / cell.period()));
-            let damping = |(square, of): (&c64, &Cladding)| (square.sqrt() * stretch).re.abs() * of.depth;
-            let least = squares.iter().zip(&claddings).map(damping).fold(f64::INFINITY, f64::min);
-            let is_bound = |square: c64| {
-                BOUND.contains(&square.arg()) || !lossless && least > LOSSY_DAMPING && LOSSY.contains(&square.arg())
-            };
-            if !squares.iter().copied().chain(unwrapped.into_iter().flatten()).all(is_bound) {
-                let is_leaky = squares.iter().any(|square| !(BOUND.start..0.5 * PI).contains(&square.arg()));
-                let from_light = |of: &Cladding| (beta * beta - of.square).norm() / beta.norm();
-                let clearance = claddings.iter().map(from_light).fold(beta.norm(), f64::min) * cell.period();
-                doubtful.extend((least > 0.5 * needed).then_some(Doubtful { alpha, is_leaky, clearance }));
-            } else if least >= needed {
-                bound.push(alpha);
-            } else if !is_bare {
-                let (decay, depth) = (
-                    squares.iter().map(|square| square.norm().sqrt()).fold(f64::INFINITY, f64::min),
-                    claddings[0].depth,
-                );
-                let (name, mut reach) = (&self.model.problem.leads()[lead].name, self.model.reach);
-                reach.decay = (0.6 * decay * (decay * depth).min(1.0)).min(0.5 * reach.decay);
-                let mut error = Error::no_answer(format!(
-                    "lead \"{name}\": a guided mode is too weakly bound to resolve: its tail reaches over {:.0e} units of length, so k is on or just above its cut-off",
-                    reach.decay.recip()
-                ));
-                error.retry = (reach.decay > WEAKEST * beta.norm()).then_some(reach);
-                return Err(error);
-            }
+        lossless: Option<&Lossless>,
+    ) -> Result<Guided, Error> {
+        let open = OpenModes::new(self, lead, cell, exponents)?;
+        let mut modes = open.guided(lossless)?;
+        let count = modes.count();
+        let asked = self.model.problem.leads()[lead].channels.map_or(count, |(asked, _)| asked);
+        if asked > count {
+            modes = modes.joined(&open.slowest_others(&modes, asked - count, usize::MAX)?);
         }
-        Ok((bound, doubtful))
+        let may_leak = asked == 0 && open.is_lossless && !open.is_bare();
+        let leaks = may_leak && open.slowest_others(&modes, 1, LEAKY_TRIALS)?.exponents.iter().any(is_travelling);
+
+        let envelopes = Envelope::of(cell, &modes);
+        let tail_at = |end: f64| envelopes.iter().take(asked).map(|mode| mode.share_near(end)).fold(0.0, f64::max);
+        let tails = [0.0, cell.width()].map(tail_at);
+        self.check_cuts(lead, tails)?;
+        let is_taken = |alpha: &c64| modes.exponents.iter().take(asked).any(|&own| open.are_one(*alpha, own));
+        Ok(Guided {
+            channels: modes.picked(&Vec::from_iter(0..asked.min(modes.count()))),
+            taps: Taps::of_modes(modes.clone()),
+            count,
+            others: open.bound.iter().copied().filter(|alpha| !is_taken(alpha)).collect(),
+            doubtful: open.doubtful(),
+            leaks,
+            tail: tails[0].max(tails[1]),
+            margin: open.margin(&modes.exponents[..count]),
+            convention: open.convention,
+            is_coupled: false,
+            modes,
+        })
     }
 
     /// Where the taps stop short of the section, the channels' tails must have ended.
-    fn check_cuts(&self, lead: usize, cuts: [Option<bool>; 2], tails: [f64; 2]) -> Result<(), Error> {
-        let is_cut = |end: &usize| cuts[*end].is_some() && tails[*end] > 0.3 * self.options.tolerance;
+    fn check_cuts(&self, lead: usize, tails: [f64; 2]) -> Result<(), Error> {
+        let Some(line) = &self.spaces.taps[lead] else { return Ok(()) };
+        let is_cut = |end: &usize| line.cuts[*end].is_some() && tails[*end] > 0.3 * self.options.tolerance;
         let Some(end) = (0..2).find(is_cut) else { return Ok(()) };
-        let (about, mut reach) = (&self.model.problem.leads()[lead], self.model.reach);
+        let about = &self.model.problem.leads()[lead];
         let message = format!(
             "lead \"{}\": its mode still has {:.0e} of its peak where another lead begins",
             about.name, tails[end]
         );
-        let mut error: Error = self
-            .model
-            .problem
-            .error_at(about.port_place, message)
-            .with_help("draw the junction larger, so that the ports are further apart")
-            .into();
+        let help = "draw the junction larger, so that the ports are further apart";
+        let mut error: Error = self.model.problem.error_at(about.port_place, message).with_help(help).into();
+        let mut reach = self.model.reach;
         reach.margin *= 2.0;
-        error.retry = (cuts[end] == Some(true) && reach.margin < WIDEST_MARGIN).then_some(reach);
+        error.retry = (line.cuts[end] == Some(true) && reach.margin < WIDEST_MARGIN).then_some(reach);
         Err(error)
     }
 }
 
-/// The moduli of some channels across a section, but for its layers.
-struct Sizes(Vec<Vec<(f64, f64)>>);
-
-impl Sizes {
-    fn new(cell: &LeadCell, channels: &Channels) -> Self {
-        let samples = cell.section().samples(0);
-        let values = mul(samples.basis.as_ref(), channels.outgoing.traces.as_ref());
-        let inside = || samples.across.iter().enumerate().filter(|(_, at)| (0.0..=cell.width()).contains(*at));
-        Self((0..channels.count()).map(|j| inside().map(|(i, &at)| (at, values[(i, j)].norm())).collect()).collect())
+impl<'a> OpenModes<'a> {
+    /// Fails, and asks for deeper layers, if a bound mode reaches beyond them.
+    pub fn new(system: &'a System<'a>, lead: usize, cell: &'a LeadCell, exponents: &[c64]) -> Result<Self, Error> {
+        let is_tapped = system.model.exterior.is_tapped(lead);
+        let mut convention = Convention::new(false, TIE);
+        convention.uniform = is_tapped;
+        convention.of_section = is_tapped;
+        let mut open = Self {
+            system,
+            lead,
+            cell,
+            claddings: claddings(system.model, system.materials, lead, cell),
+            convention,
+            is_lossless: !system.is_lossy(cell),
+            bound: Vec::new(),
+            unbound: Vec::new(),
+        };
+        for &alpha in exponents {
+            if !open.is_bound(alpha) {
+                open.unbound.push(alpha);
+            } else if open.damping(alpha) >= open.needed() {
+                open.bound.push(alpha);
+            } else if !open.is_bare() {
+                return Err(open.too_weak(alpha));
+            }
+        }
+        Ok(open)
     }
 
-    /// Where a channel is largest, and how large.
-    fn peak(&self, channel: usize) -> (f64, f64) {
-        self.0[channel].iter().copied().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+    /// The true modes that are near any of these exponents, whichever core guides them.
+    pub fn around(&self, exponents: &[c64]) -> Result<Channels, Error> {
+        let fastest = exponents.iter().map(|alpha| alpha.im).fold(0.0, f64::max);
+        let is_near = |alpha: &c64| alpha.im <= 3.0 * fastest + FAINT_DECAY;
+        let bound = self.modes(self.bound.iter().copied().filter(|alpha| is_near(alpha) || is_travelling(alpha)))?;
+        Ok(bound.joined(&self.true_modes(self.unbound.iter().copied().filter(is_near))?))
     }
 
-    fn near(&self, channel: usize, across: f64) -> f64 {
-        self.0[channel]
-            .iter()
-            .min_by(|a, b| (a.0 - across).abs().total_cmp(&(b.0 - across).abs()))
-            .map_or(0.0, |at| at.1)
+    /// The lead's own modes that are guided, or would be without its loss, by falling Re β².
+    fn guided(&self, lossless: Option<&Lossless>) -> Result<Channels, Error> {
+        let Some(lossless) = lossless else { return self.guided_without_loss() };
+        let is_candidate = |alpha: &c64| alpha.im < FASTEST_DECAY && (!self.convention.uniform || is_travelling(alpha));
+        let mut candidates = self.modes(self.bound.iter().copied().filter(is_candidate))?;
+        self.refuse_backward(&candidates)?;
+        let is_leaky = |alpha: &c64| !self.is_bound(*alpha);
+        if candidates.count() < lossless.modes.count() || lossless.modes.exponents.iter().any(is_leaky) {
+            candidates = candidates.joined(&self.true_modes(self.unbound.iter().copied().filter(is_candidate))?);
+        }
+        let chosen = lossless.modes.most_alike(self.cell, &candidates.outgoing);
+        self.modes(chosen.into_iter().map(|at| candidates.exponents[at]))
     }
+
+    fn guided_without_loss(&self) -> Result<Channels, Error> {
+        let fastest = self.system.model.wavenumber_in(self.lead) * self.cell.period();
+        let may_be_guided = |alpha: &c64| alpha.im.abs() < GUIDED_LEAK / TAU * fastest.max(alpha.re.abs());
+        let candidates = self.modes(self.unbound.iter().copied().filter(may_be_guided))?;
+        let wavenumbers = candidates.wavenumbers(self.cell, self.convention);
+        let mut exponents: Vec<c64> = self.bound.iter().copied().filter(propagates).collect();
+        for (at, envelope) in Envelope::of(self.cell, &candidates).iter().enumerate() {
+            let alpha = candidates.exponents[at];
+            let leak = alpha.im.abs() / self.cell.period() * TAU / wavenumbers[at];
+            exponents.extend((leak < GUIDED_LEAK && envelope.dies_out(0.5 * self.needed())).then_some(alpha));
+        }
+        let all = self.modes(exponents.into_iter())?;
+        self.refuse_backward(&all)?;
+        let mut own = self.own(&all);
+        // The layers give a bound mode a faint decay of either sign.
+        own.exponents
+            .iter_mut()
+            .filter(|alpha| alpha.im < 0.0 || self.is_bound(**alpha))
+            .for_each(|alpha| alpha.im = 0.0);
+        Ok(own)
+    }
+
+    /// Up to `count` of the lead's own modes that are not `known`, by slowest decay, from the first `trials`.
+    fn slowest_others(&self, known: &Channels, count: usize, trials: usize) -> Result<Channels, Error> {
+        let is_new = |alpha: &c64| !known.exponents.iter().any(|&own| self.are_one(*alpha, own));
+        let unbound = self.unbound.iter().filter(|alpha| self.damping(**alpha) > LOSSY_DAMPING * TAU);
+        let mut candidates: Vec<c64> = self.bound.iter().chain(unbound).copied().filter(is_new).collect();
+        candidates.retain(|alpha| alpha.im < FASTEST_DECAY);
+        candidates.sort_by(|a, b| a.im.total_cmp(&b.im));
+        let mut found = Channels::none(self.cell.section().len());
+        for alike in candidates.chunk_by(|a, b| self.are_one(*a, *b)).take(trials) {
+            if found.count() >= count {
+                break;
+            }
+            found = found.joined(&self.own(&self.true_modes(alike.iter().copied())?));
+        }
+        Ok(found.picked(&Vec::from_iter(0..count.min(found.count()))))
+    }
+
+    fn modes(&self, exponents: impl Iterator<Item = c64>) -> Result<Channels, Error> {
+        let exponents: Vec<c64> = exponents.filter(|alpha| alpha.im < FASTEST_DECAY).collect();
+        let none = Channels::none(self.cell.section().len());
+        none.with_damped(self.cell, &exponents, exponents.len(), self.convention)
+            .map_err(self.system.in_lead(self.lead))
+    }
+
+    /// Those of the modes with these exponents that are not the layers' own.
+    fn true_modes(&self, exponents: impl Iterator<Item = c64>) -> Result<Channels, Error> {
+        let modes = self.modes(exponents)?;
+        Ok(filtered(self.cell, &modes, |envelope| envelope.dies_out(0.5 * self.needed())))
+    }
+
+    /// Those that this lead's core guides, and not only another beside its port.
+    fn own(&self, modes: &Channels) -> Channels {
+        let frame = self.system.model.geometry.frame(self.lead);
+        let start = self.system.spaces.taps[self.lead].as_ref().map_or(0.0, |line| line.port[0]);
+        let core = self.system.model.core(self.lead).map(|end| start + frame.to_local(end)[1]);
+        let core = [core[0].min(core[1]), core[0].max(core[1])];
+        let is_own = |mode: &Envelope| {
+            core.iter().map(|&end| mode.share_near(end)).fold(mode.share_between(core), f64::max) >= OWN_SHARE
+        };
+        filtered(self.cell, modes, is_own)
+    }
+
+    fn refuse_backward(&self, modes: &Channels) -> Result<(), Error> {
+        let power = modes.outgoing.power();
+        let is_backward = |at: usize| {
+            let alpha = modes.exponents[at];
+            let runs_inwards = self.convention.uniform && alpha.re < 0.0;
+            (runs_inwards && is_travelling(&alpha)) || (power[(at, at)].re < 0.0 && propagates(&alpha))
+        };
+        if !(0..modes.count()).any(is_backward) {
+            return Ok(());
+        }
+        let cause =
+            "a guided mode's power runs against its phase, which no absorbing layer can end; give the lead a period";
+        let error =
+            if self.convention.uniform { ClosureError::Unsuitable(cause.into()) } else { ClosureError::StandingWave };
+        Err(self.system.in_lead(self.lead)(error))
+    }
+
+    /// As [`wg_dtn::Closure::margin`], with these exponents of the guided modes.
+    fn margin(&self, guided: &[c64]) -> f64 {
+        let apart = |sum: c64| if self.convention.uniform { sum } else { reduced(sum) }.norm();
+        let opposites = guided.iter().flat_map(|a| guided.iter().map(move |b| apart(a + b)));
+        let decays = self.bound.iter().filter(|alpha| self.is_lossless && !propagates(alpha));
+        opposites.chain(decays.map(|alpha| 2.0 * alpha.im)).fold(1.0, f64::min)
+    }
+
+    /// The modes that are not bound, but may die out in the layers.
+    fn doubtful(&self) -> Vec<Doubtful> {
+        let doubt = |&alpha: &c64| {
+            let beta = self.beta(alpha);
+            let is_leaky = |of: &Cladding| !(BOUND.start..0.5 * PI).contains(&of.decay_squared(beta).arg());
+            let from_light = |of: &Cladding| (beta * beta - of.square).norm() / beta.norm();
+            let clearance = self.claddings.iter().map(from_light).fold(beta.norm(), f64::min) * self.cell.period();
+            Doubtful { alpha, is_leaky: self.claddings.iter().any(is_leaky), clearance }
+        };
+        self.unbound.iter().filter(|alpha| self.damping(**alpha) > 0.5 * self.needed()).map(doubt).collect()
+    }
+
+    fn is_bound(&self, alpha: c64) -> bool {
+        let beta = self.beta(alpha);
+        let may_be_turned = !self.is_lossless && self.damping(alpha) > LOSSY_DAMPING;
+        let decays = |beta: c64| {
+            let mut angles = self.claddings.iter().map(|cladding| cladding.decay_squared(beta).arg());
+            angles.all(|angle| BOUND.contains(&angle) || may_be_turned && LOSSY.contains(&angle))
+        };
+        // A layer's own mode runs outwards, but a period may have taken a whole turn from its phase.
+        decays(beta) && (self.convention.uniform || beta.re >= 0.0 || decays(beta + TAU / self.cell.period()))
+    }
+
+    /// Whether one constant medium fills the cell, which then guides nothing.
+    fn is_bare(&self) -> bool {
+        let system = self.system;
+        let owners = system.owners(self.cell);
+        let mut terms = owners.iter().flat_map(|&owner| system.materials.terms_of(owner));
+        terms.all(|term| term.is_source() || term.formula.constant().is_some() && term.owner == owners[0])
+            && system.model.geometry.is_straight(self.lead)
+    }
+
+    fn too_weak(&self, alpha: c64) -> Error {
+        let beta = self.beta(alpha);
+        let decay = self.claddings.iter().map(|of| of.decay(beta).norm()).fold(f64::INFINITY, f64::min);
+        let mut reach = self.system.model.reach;
+        reach.decay = (0.6 * decay * (decay * self.claddings[0].depth).min(1.0)).min(0.5 * reach.decay);
+        let mut error = Error::no_answer(format!(
+            "lead \"{}\": a guided mode is too weakly bound to resolve: its tail reaches over {:.0e} units of length, \
+             so k is on or just above its cut-off",
+            self.system.model.problem.leads()[self.lead].name,
+            reach.decay.recip()
+        ));
+        error.retry = (reach.decay > WEAKEST * beta.norm()).then_some(reach);
+        error
+    }
+
+    fn beta(&self, alpha: c64) -> c64 {
+        (if self.convention.uniform { alpha } else { reduced(alpha) }) / self.cell.period()
+    }
+
+    fn are_one(&self, alpha: c64, other: c64) -> bool {
+        let apart = if self.convention.uniform { alpha - other } else { reduced(alpha - other) };
+        // A bound mode's faint decay may have been set to zero.
+        apart.re.abs() < TIE && apart.im.abs() < if alpha.im * other.im == 0.0 { FAINT_DECAY } else { TIE }
+    }
+
+    /// The least number of times that a mode's tail falls by e in the layers.
+    fn damping(&self, alpha: c64) -> f64 {
+        self.claddings.iter().map(|cladding| cladding.damping(self.beta(alpha))).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The damping at which the layers' end matters no more than the elements' error.
+    fn needed(&self) -> f64 {
+        0.75 * self.system.spaces.level.depth
+    }
+}
+
+/// Whether a mode's phase turns faster than its amplitude falls, so that Re β² > 0.
+pub(crate) fn is_travelling(alpha: &c64) -> bool {
+    alpha.im.abs() < alpha.re.abs()
+}
+
+fn propagates(alpha: &c64) -> bool {
+    alpha.im.abs() < FAINT_DECAY && alpha.im.abs() < 0.1 * alpha.re.abs()
+}
+
+fn filtered(cell: &LeadCell, modes: &Channels, keeps: impl Fn(&Envelope) -> bool) -> Channels {
+    let envelopes = Envelope::of(cell, modes);
+    modes.picked(&(0..modes.count()).filter(|&at| keeps(&envelopes[at])).collect::<Vec<_>>())
 }

@@ -1,12 +1,14 @@
 //! With open sides: the power that is lost, but not through them.
 
-use crate::{ClosedLead, PortSolution, System};
-use wg_dense::{mul, mul_adjoint};
+use crate::{ClosedLead, Guided, PortSolution, System};
+use wg_dense::{CMat, mul, mul_adjoint};
+use wg_dtn::HalfGuide;
 use wg_fem::Form;
 use wg_model::Error;
 
 impl System<'_> {
-    /// For a unit wave in each channel, what the drawn materials and walls take up, and lossy leads that have walls.
+    /// For a unit wave in each channel, what the drawn materials and walls take up, lossy leads that have walls,
+    /// and the modes that `channels` leaves out.
     pub fn losses(&self, leads: &[ClosedLead], ports: &PortSolution) -> Result<Vec<f64>, Error> {
         let (triangles, amplitudes, mut losses) =
             (self.lossy_triangles(), ports.amplitudes(), vec![0.0; ports.channels()]);
@@ -19,9 +21,17 @@ impl System<'_> {
         for (lead, (closed, guide)) in leads.iter().zip(&ports.system.leads).enumerate() {
             let own = first..first + guide.channels().count();
             first = own.end;
-            if closed.guided.is_some() || closed.closure.lossless && closed.closure.channels.count() == own.len() {
+            if let Some(guided) = &closed.guided {
+                let left_out = left_out(guided, guide, &ports.states[lead]);
+                for (column, loss) in losses.iter_mut().enumerate() {
+                    *loss += left_out.col(column).squared_norm_l2();
+                }
                 continue;
             }
+            if closed.is_lossless() && closed.carriers() == own.len() {
+                continue;
+            }
+            let own = own.start..own.end.min(own.start + closed.carriers());
             let [traces, fluxes] = [guide.traces(), guide.fluxes()].map(|part| mul(part, ports.states[lead].as_ref()));
             let outflow = mul_adjoint(traces.as_ref(), fluxes.as_ref());
             for (column, loss) in losses.iter_mut().enumerate() {
@@ -51,4 +61,14 @@ impl System<'_> {
         triangles.dedup();
         triangles
     }
+}
+
+/// The amplitudes, in each of a lead's states, of the guided modes that are no channels.
+fn left_out(guided: &Guided, guide: &HalfGuide, states: &CMat) -> CMat {
+    let rest: Vec<usize> = (guided.channels.count()..guided.count).collect();
+    if guide.taps().is_some() {
+        return CMat::from_fn(rest.len(), states.ncols(), |i, j| states[(rest[i], j)]);
+    }
+    let [traces, fluxes] = [guide.traces(), guide.fluxes()].map(|part| mul(part, states.as_ref()));
+    guided.modes.picked(&rest).amplitudes(traces.as_ref(), fluxes.as_ref())
 }

@@ -45,7 +45,7 @@ impl System<'_> {
         let slopes = || squares.iter().map(|square| I * (square + 2.0 * largest).sqrt());
         let step = diagonal(slopes().map(|slope| (slope * cell.period()).exp()));
         let open = ModeBasis::new(traces.to_owned(), mul(weighted.as_ref(), diagonal(slopes()).as_ref()), step);
-        let mut convention = Convention::new(self.model.host(lead).flipped, self.options.tie());
+        let mut convention = Convention::new(self.model.host(lead).flipped, super::channels::TIE);
         (convention.uniform, convention.of_section) = (true, true);
         let modes = Channels::of_travelling(cell, &open.with_unit_power().ok()?, convention).ok()?.outgoing.traces;
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use wg_bloch::Spectrum;
 use wg_dense::{CMat, CRef, I, c64, diagonal, mul, mul_transpose, vstack};
-use wg_dtn::{Channels, Closure, HalfGuide, LeadCell, ModeBasis};
+use wg_dtn::{Channels, Closure, HalfGuide, LeadCell, ModeBasis, Taps};
 use wg_fem::{Condensed, Section, Tap};
 use wg_model::{Error, Model};
 
@@ -60,6 +60,11 @@ impl Sensors {
 impl System<'_> {
     /// All of a lead's modes.
     pub fn spectrum(&self, lead: usize, cell: &LeadCell) -> Result<Spectrum, Error> {
+        let has_gain = |&owner: &usize| self.model.has_gain(&self.model.materials, owner);
+        if !self.model.exterior.is_tapped(lead) && self.owners(cell).iter().any(has_gain) {
+            let cause = "with gain, its outgoing modes cannot be followed off the real axis; draw a finite length of the amplifier in the junction";
+            return Err(self.in_lead(lead)(wg_dtn::ClosureError::Unsuitable(cause.into())));
+        }
         let is_uniform = self.model.exterior.is_tapped(lead)
             || self.options.method == Method::Auto && self.has_section_modes(lead, cell);
         let work = || if is_uniform { Spectrum::of_section(cell) } else { Spectrum::of_cell(cell) };
@@ -101,7 +106,9 @@ impl System<'_> {
         let interior = junction.log_determinant().ok_or_else(no_determinant)?;
         let guide = |(lead, (cell, outgoing)): (usize, (Arc<LeadCell>, Option<ModeBasis>))| {
             let none = Channels::none(cell.section().len());
-            let Some(outgoing) = outgoing else { return Ok(HalfGuide::tapped(cell, none, 0.0)) };
+            let Some(outgoing) = outgoing else {
+                return Ok(HalfGuide::tapped(cell, none.clone(), Taps::of_modes(none), 0.0));
+            };
             let (closure, cells) =
                 (Closure::new(outgoing, none.dual.clone(), false), [self.model.cells_inside(lead), 0]);
             HalfGuide::with_channels(cell, &closure, none.dual.clone(), none, cells, self.model.host(lead).flipped)

@@ -1,0 +1,71 @@
+//! Gain, and the materials without their loss or gain. A lossy lead's channels are those that it would have without.
+
+use super::{Materials, equation};
+use crate::Model;
+use wg_base::Point;
+use wg_dense::c64;
+use wg_fem::Coefficient;
+
+/// An imaginary part below this share of its value is rounding.
+const ROUNDING: f64 = 1e-13;
+
+impl Model {
+    /// Whether a medium or, counting on after those, a wall amplifies anywhere in these materials.
+    pub fn has_gain(&self, materials: &Materials, owner: usize) -> bool {
+        let points: &[Point] = if self.points[owner].is_empty() { &[[0.0; 2]] } else { &self.points[owner] };
+        let is_below_the_axis = |value: c64| value.im < -ROUNDING * value.norm();
+        let Some(medium) = materials.media.get(owner) else {
+            let g = materials.walls[owner - materials.media.len()].g();
+            return g.is_some_and(|g| points.iter().any(|&point| is_below_the_axis(g.at(point))));
+        };
+        let amplifies = |&point: &Point| {
+            let [xx, xy, yy] = [([1.0, 0.0], [1.0, 0.0]), ([1.0, 0.0], [0.0, 1.0]), ([0.0, 1.0], [0.0, 1.0])]
+                .map(|(u, v)| medium.a_between(u, v, point));
+            let highest = xx.im + yy.im + (xx.im - yy.im).hypot(2.0 * xy.im);
+            is_below_the_axis(medium.q.at(point)) || highest > ROUNDING * (xx.norm() + yy.norm())
+        };
+        points.iter().any(amplifies)
+    }
+
+    /// The materials with real coefficients, as a lead sees them.
+    ///
+    /// The limit of no loss in a good conductor, or in a wall of low impedance, is a perfect conductor. Dropping their
+    /// imaginary parts would leave air and a Neumann wall, so they keep their moduli and become opaque instead.
+    pub fn without_loss(&self, materials: &Materials, lead: usize) -> Materials {
+        let mut real = materials.clone();
+        for medium in &mut real.media {
+            let entries = [&mut medium.q, &mut medium.a].into_iter().chain(medium.anisotropy.iter_mut().flatten());
+            entries.for_each(|formula| *formula = formula.real_part());
+        }
+        real.walls.iter_mut().flat_map(|wall| wall.boundary.formulas_mut()).for_each(|g| *g = g.real_part());
+        let mut plane = equation::plane(&self.problem, c64::ONE, &real);
+        for (id, (medium, lossy)) in plane.media.iter_mut().zip(&materials.bulk).enumerate() {
+            medium.b = lossy.b.map(|b| b.re.into());
+            if self.skins[id].is_some() {
+                medium.a = lossy.a.map(|a| a.norm().into());
+                medium.b = lossy.b.map(|b| (-b.norm()).into());
+            }
+        }
+        let matched = self.matched_wall(materials, lead);
+        let robin = plane.walls.iter_mut().zip(&materials.walls).filter_map(|(wall, lossy)| Some((wall, lossy.g()?)));
+        for (wall, g) in robin {
+            let is_conductor = move |g: c64| g.im.abs() > matched.max(0.5 * g.re.abs());
+            wall.g = equation::scaled(g, 1.0).map(move |g| c64::from(if is_conductor(g) { -g.norm() } else { g.re }));
+        }
+        plane.gauge.clone_from(&materials.equation.gauge);
+        real.bulk = plane.media.iter().map(equation::slowest).collect();
+        real.equation = equation::in_every_zone(&self.problem, &self.exterior, &plane);
+        let masses: Vec<Coefficient> = real.equation.media.iter().map(|medium| medium.b.clone()).collect();
+        real.dispersion = real.equation.of_mass(&masses);
+        real
+    }
+
+    /// The |g| of a wall that reflects nothing at normal incidence from a lead's own medium, and at least a/width.
+    fn matched_wall(&self, materials: &Materials, lead: usize) -> f64 {
+        let frame = self.geometry.frame(lead);
+        let medium = &materials.bulk[materials.parts[lead + 1].medium];
+        let centre = [frame.to_global([0.0, 0.5 * frame.width])];
+        let [a, b] = [&medium.a, &medium.b].map(|coefficient| coefficient.sample(&centre)[0].norm());
+        (a * b).sqrt().max(a / frame.width)
+    }
+}

@@ -1,0 +1,118 @@
+//! The medium beside an open side of a lead, and how a mode's tail dies out in it and in its layers.
+
+use wg_base::Point;
+use wg_dense::{c64, mul};
+use wg_dtn::{Channels, LeadCell};
+use wg_model::{Materials, Model};
+
+/// A true mode only falls in the layers. One of their own is more than this many times as large there as inside.
+const LARGEST_RISE: f64 = 1.5;
+
+/// The medium beside one open side of a lead.
+#[derive(Clone, Copy)]
+pub struct Cladding {
+    /// The square of its wavenumber along the lead.
+    pub square: c64,
+    /// Its `a` along the lead.
+    pub(crate) along: c64,
+    /// That over its `a` across the lead.
+    pub(crate) ratio: c64,
+    /// How deep its layers are.
+    pub(crate) depth: f64,
+    /// The factor on depths in them.
+    stretch: c64,
+}
+
+/// The claddings of a lead's cell at this k, which must be that of the materials.
+pub fn claddings(model: &Model, materials: &Materials, lead: usize, cell: &LeadCell) -> Vec<Cladding> {
+    (0..2).filter_map(|end| Cladding::at_end(model, materials, lead, cell, end)).collect()
+}
+
+impl Cladding {
+    /// At the start (0) or the end (1) of a cell's section, if that is open.
+    pub(crate) fn at_end(
+        model: &Model,
+        materials: &Materials,
+        lead: usize,
+        cell: &LeadCell,
+        end: usize,
+    ) -> Option<Self> {
+        let mesh = cell.space().mesh();
+        let frame = model.geometry.frame(lead);
+        let segments = &mesh.faces()[0].segments;
+        let segment = &segments[end * (segments.len() - 1)];
+        let id =
+            Some(mesh.medium(segment.triangle as usize)).filter(|&id| !model.is_physical(id))? % materials.media.len();
+        let point: Point = mesh.vertices()[segment.vertices[1 - end] as usize];
+        let [along, across] =
+            [frame.outward, frame.across].map(|axis| materials.media[id].a_between(axis, axis, point));
+        Some(Self {
+            square: materials.bulk[id].b.sample(&[point])[0] / along,
+            along,
+            ratio: along / across,
+            depth: (segment.across[end] - end as f64 * cell.width()).abs(),
+            stretch: model.exterior.stretch(),
+        })
+    }
+
+    /// The γ² of a tail e^{−γ·distance} beside a mode of this β.
+    pub(crate) fn decay_squared(&self, beta: c64) -> c64 {
+        self.ratio * (beta * beta - self.square)
+    }
+
+    /// That γ, with the sign that dies out in the layers. A leaky mode's tail grows without them.
+    pub(crate) fn decay(&self, beta: c64) -> c64 {
+        let root = self.decay_squared(beta).sqrt();
+        if (root * self.stretch).re < 0.0 { -root } else { root }
+    }
+
+    /// How many times that tail falls by e in the layers.
+    pub(crate) fn damping(&self, beta: c64) -> f64 {
+        (self.decay(beta) * self.stretch).re * self.depth
+    }
+}
+
+/// The modulus of one mode across a section.
+pub(crate) struct Envelope {
+    /// Each position across, rising, with the modulus there.
+    samples: Vec<(f64, f64)>,
+    width: f64,
+}
+
+impl Envelope {
+    /// One for each mode.
+    pub fn of(cell: &LeadCell, modes: &Channels) -> Vec<Self> {
+        let samples = cell.section().samples(0);
+        let values = mul(samples.basis.as_ref(), modes.outgoing.traces.as_ref());
+        let envelope = |mode: usize| {
+            let moduli = values.col(mode).iter().map(|value| value.norm());
+            Self { samples: samples.across.iter().copied().zip(moduli).collect(), width: cell.width() }
+        };
+        (0..modes.count()).map(envelope).collect()
+    }
+
+    /// The largest modulus between two positions, as a share of the largest outside the layers.
+    pub fn share_between(&self, ends: [f64; 2]) -> f64 {
+        self.largest(ends) / self.largest([0.0, self.width])
+    }
+
+    /// The same share at the sample that is nearest to a position, outside the layers.
+    pub fn share_near(&self, across: f64) -> f64 {
+        let inside = self.samples.iter().filter(|sample| (0.0..=self.width).contains(&sample.0));
+        let nearest = inside.min_by(|a, b| (a.0 - across).abs().total_cmp(&(b.0 - across).abs()));
+        nearest.map_or(0.0, |sample| self.share_between([sample.0; 2]))
+    }
+
+    /// Whether it falls throughout the layers, and by e^`damping` before their end. Their own modes do not.
+    pub fn dies_out(&self, damping: f64) -> bool {
+        let ends = [self.samples[0].0, self.samples[self.samples.len() - 1].0];
+        let has_ended =
+            |&end: &f64| (0.0..=self.width).contains(&end) || self.share_between([end; 2]) < (-damping).exp();
+        self.share_between(ends) < LARGEST_RISE && ends.iter().all(has_ended)
+    }
+
+    fn largest(&self, [from, to]: [f64; 2]) -> f64 {
+        let between = self.samples.iter().filter(|sample| (from..=to).contains(&sample.0));
+        between.map(|sample| sample.1).fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,62 @@
+//! Leads with loss or gain. Their channels are those of the same lead without it, each as the real lead has it.
+
+use crate::{ClosedLead, System};
+use std::sync::Arc;
+use wg_bloch::Amplified;
+use wg_dtn::{Channels, LeadCell};
+use wg_fem::Keep;
+use wg_model::Error;
+
+/// A lead as it would be without its loss or gain.
+#[non_exhaustive]
+pub struct Lossless {
+    /// That lead.
+    pub closed: ClosedLead,
+    /// Its modes that propagate, or are guided.
+    pub modes: Channels,
+}
+
+impl System<'_> {
+    /// Whether any medium or wall of a cell is complex. Absorbing layers do not count.
+    pub(crate) fn is_lossy(&self, cell: &LeadCell) -> bool {
+        self.owners(cell).into_iter().any(|owner| self.model.is_lossy(self.materials, owner))
+    }
+
+    /// Whether any of them amplifies.
+    pub(crate) fn has_gain(&self, cell: &LeadCell) -> bool {
+        self.owners(cell).into_iter().any(|owner| self.model.has_gain(self.materials, owner))
+    }
+
+    /// The media and then, counting on after those, the walls that a cell has inside the polygon.
+    pub(crate) fn owners(&self, cell: &LeadCell) -> Vec<usize> {
+        let mesh = cell.space().mesh();
+        let media = (0..mesh.triangles().len()).map(|triangle| mesh.medium(triangle));
+        let walls = mesh.walls().iter().map(|edge| edge.wall as usize).filter(|&id| id < self.materials.walls.len());
+        let mut owners: Vec<usize> = media.filter(|&id| self.model.is_physical(id)).collect();
+        owners.extend(walls.map(|wall| self.materials.media.len() + wall));
+        owners.sort_unstable();
+        owners.dedup();
+        owners
+    }
+
+    /// A lossy lead without its loss, and then the same for the transposed equation if that is another.
+    pub(crate) fn without_loss(&self, lead: usize, cell: &LeadCell) -> Result<Vec<Arc<Lossless>>, Error> {
+        if !self.is_lossy(cell) {
+            return Ok(Vec::new());
+        }
+        let materials = self.model.without_loss(self.materials, lead);
+        let options = self.options.with_exact_closure();
+        let system = System::new(self.model, &materials, self.spaces, &options);
+        let cell = Arc::new(system.cell(lead).keeping(Keep::Triangles(Vec::new())));
+        let closed = system.close(lead, &cell, 0)?;
+        let transposed = closed.transposed.as_deref().cloned();
+        let described =
+            |closed: ClosedLead| Ok(Arc::new(Lossless { modes: system.carriers(lead, &closed, false)?, closed }));
+        [closed].into_iter().chain(transposed).map(described).collect()
+    }
+}
+
+/// The closure of a lead with gain, from the lossless lead and from that of the transposed equation.
+pub(crate) fn amplified(own: &Lossless, transposed: &Lossless) -> Amplified {
+    Amplified::new(own.modes.clone(), transposed.modes.reversed())
+}
