@@ -1,5 +1,6 @@
 //! What the tests of the whole solver share.
 
+pub mod paired;
 pub mod random;
 pub mod survey;
 

@@ -40,8 +40,8 @@ pub struct Guided {
     pub(crate) count: usize,
     /// In a uniform lead, a tap for each of the `modes`.
     pub(crate) taps: Taps,
-    /// Whether the taps are made of the modes that it has in common with the leads beside it.
-    pub is_coupled: bool,
+    /// If other leads leave beside it, the share by which their common modes change its own.
+    pub overlap: Option<f64>,
     /// The exponents of the bound modes that are no channels, slowest decay first.
     pub(crate) others: Vec<c64>,
     pub(crate) doubtful: Vec<Doubtful>,
@@ -69,7 +69,9 @@ pub struct Doubtful {
 impl Guided {
     /// The same with the taps that it needs beside other leads.
     pub(crate) fn launched_by(&self, taps: Taps) -> Self {
-        Self { taps, is_coupled: true, ..self.clone() }
+        let own = &self.modes.outgoing.traces;
+        let overlap = (&taps.traces() - own).norm_max() / own.norm_max().max(f64::MIN_POSITIVE);
+        Self { taps, overlap: Some(overlap), ..self.clone() }
     }
 
     /// The mode with this exponent, unless it is sure to be bound.
@@ -85,6 +87,11 @@ impl ClosedLead {
         self.lossless.is_none()
     }
 
+    /// The same lead without its loss or gain, if it has any.
+    pub(crate) fn without_loss(&self) -> Option<&Self> {
+        self.lossless.as_ref()?.closed.as_ref()
+    }
+
     /// How many of its modes propagate or are guided, or would without its loss.
     pub fn carriers(&self) -> usize {
         self.guided.as_ref().map_or(self.closure.channels.count() + self.damped.len(), |guided| guided.count)
@@ -97,7 +104,8 @@ impl ClosedLead {
             let travels = !guided.convention.uniform || alpha.im < alpha.re.abs();
             travels && guided.doubt_about(alpha).is_some_and(|mode| mode.is_leaky)
         };
-        channel < self.carriers() || self.guided.as_deref().is_some_and(leaks)
+        let is_hyperbolic = self.lossless.as_ref().is_some_and(|lossless| lossless.closed.is_none());
+        channel < self.carriers() || is_hyperbolic || self.guided.as_deref().is_some_and(leaks)
     }
 
     /// How much the rounding of the cell's matrix may change a channel. That is magnified near a band edge.

@@ -1,6 +1,6 @@
 //! Gain, and the materials without their loss or gain. A lossy lead's channels are those that it would have without.
 
-use super::{Materials, equation};
+use super::{Materials, Medium, equation};
 use crate::Model;
 use wg_base::Point;
 use wg_dense::c64;
@@ -12,7 +12,7 @@ const ROUNDING: f64 = 1e-13;
 impl Model {
     /// Whether a medium or, counting on after those, a wall amplifies anywhere in these materials.
     pub fn has_gain(&self, materials: &Materials, owner: usize) -> bool {
-        let points: &[Point] = if self.points[owner].is_empty() { &[[0.0; 2]] } else { &self.points[owner] };
+        let points = self.points_of(owner);
         let is_below_the_axis = |value: c64| value.im < -ROUNDING * value.norm();
         let Some(medium) = materials.media.get(owner) else {
             let g = materials.walls[owner - materials.media.len()].g();
@@ -25,6 +25,17 @@ impl Model {
             is_below_the_axis(medium.q.at(point)) || highest > ROUNDING * (xx.norm() + yy.norm())
         };
         points.iter().any(amplifies)
+    }
+
+    /// Whether a medium's tensor would not be definite without its loss, so that waves of any length would travel in it.
+    pub fn is_hyperbolic(&self, materials: &Materials, owner: usize) -> bool {
+        let Some(Medium { a: xx, anisotropy: Some([xy, yy]), .. }) = materials.media.get(owner) else { return false };
+        self.points_of(owner).iter().any(|&point| xx.at(point).re * yy.at(point).re <= xy.at(point).re.powi(2))
+    }
+
+    /// Points that show all the features of a medium or a wall. For a constant one, any point does.
+    pub fn points_of(&self, owner: usize) -> &[Point] {
+        if self.points[owner].is_empty() { &[[0.0; 2]] } else { &self.points[owner] }
     }
 
     /// The materials with real coefficients, as a lead sees them.

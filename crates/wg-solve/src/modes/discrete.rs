@@ -25,6 +25,8 @@ pub(crate) struct DiscreteModes {
     pub open_channels: usize,
     /// What two levels must agree on before the channels are certain.
     pub margin: f64,
+    /// Where the caller fixed the closure, the distance of the exponents from those of our exact one.
+    pub closure_error: f64,
     /// For the length of a cell: the channels', and then the others'.
     pub exponents: Vec<Complex>,
     /// The group velocities of the modes that would propagate without loss, which come first.
@@ -60,6 +62,7 @@ impl DiscreteModes {
             exponents: listed.into_iter().chain(others).take(count).collect(),
             speeds: group_velocities(&closed, &travelling, k).map_err(&in_lead)?,
             why: system.why_no_channel(lead, &closed)?,
+            closure_error: 0.0,
             margin: system.margin(lead, &closed, &modes),
             closed,
             channels: modes.outgoing,
@@ -86,6 +89,17 @@ impl DiscreteModes {
     /// The distance to the nearest of its exponents, up to whole turns.
     pub fn distance_from(&self, alpha: Complex) -> f64 {
         self.closed.closure.exponents.iter().map(|known| reduced(known - alpha).norm()).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The error of another closure's modes on the same elements, as far as these exact ones resolve them.
+    pub fn closure_error_of(&self, other: &Self, tolerance: f64) -> f64 {
+        if self.speeds.len() != other.speeds.len() {
+            return f64::INFINITY;
+        }
+        let exponents = other.exponents.iter().copied().filter(|alpha| alpha.im < FAST_DECAY).collect();
+        let in_speeds = self.speeds.iter().zip(&other.speeds).map(|(exact, other)| (exact - other).abs());
+        let fastest = self.speeds.iter().fold(f64::MIN_POSITIVE, |most, speed| speed.abs().max(most));
+        worst(self.error_of(&Self { exponents, ..other.clone() }, tolerance), in_speeds.fold(0.0, worst) / fastest)
     }
 
     /// The largest error of a finer level's exponents, in the measure of the tolerance.

@@ -102,8 +102,16 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
 
 fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> Result<LeadModes, Error> {
     let (problem, about) = (&model.problem, &model.problem.leads()[lead]);
+    let exact_options = options.with_exact_closure();
     let at_one_level = |spaces: Arc<Discretisation>| {
-        DiscreteModes::new(System::new(&model, &model.materials, &spaces, options), problem.k(), lead, count)
+        let by = |options| {
+            DiscreteModes::new(System::new(&model, &model.materials, &spaces, options), problem.k(), lead, count)
+        };
+        let mut found = by(options)?;
+        if options.has_fixed_closure() && options.order.zip(options.edge).is_none() {
+            found.closure_error = by(&exact_options)?.closure_error_of(&found, options.tolerance);
+        }
+        Ok(found)
     };
     let compare = |coarse: &DiscreteModes, fine: &DiscreteModes| {
         let fine = &fine.confirmed_by(Some(coarse), count);
@@ -120,13 +128,16 @@ fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> 
     };
     let mut refined = refine(&model, options, at_one_level, compare)?;
     refined.answer = refined.answer.confirmed_by(refined.coarser.as_ref(), count);
+    let cause = "the closure or the harmonics that were fixed leave an error of";
+    refined.allow_for(refined.answer.closure_error, options.tolerance, cause);
     let (DiscreteModes { closed, channels, exponents, speeds, why, .. }, scale) =
         (&refined.answer, model.exponent_scale(lead));
     let shapes = options.fields.then(|| shapes(closed, channels, exponents)).transpose();
     let shapes = shapes.map_err(|error| lead_error(&model, lead, error))?;
     let mut modes = Vec::new();
     for (index, &alpha) in exponents.iter().enumerate() {
-        let error = refined.coarser.as_ref().map_or(f64::INFINITY, |coarse| coarse.distance_from(alpha)) * scale;
+        let error = refined.coarser.as_ref().map_or(f64::INFINITY, |coarse| coarse.distance_from(alpha));
+        let error = error.max(refined.answer.closure_error) * scale;
         let wave = shapes.as_ref().map(|fields| Field::of_mode(&model, lead, &fields[index], (I * alpha).exp()));
         modes.push(Mode {
             alpha: alpha * scale,
@@ -145,13 +156,6 @@ fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> 
     });
     let mut warnings = model.warnings.clone();
     warnings.extend(closed.cut_off_warning(&about.name));
-    if options.harmonics.is_some()
-        || options.backend.names().contains_key("eigensolver")
-        || closed.method == LeadMethod::Custom
-    {
-        warnings
-            .push("the closure or its harmonics were fixed, so the errors shown leave out the closure's own".into());
-    }
     Ok(LeadModes {
         modes,
         open_channels: refined.answer.open_channels,

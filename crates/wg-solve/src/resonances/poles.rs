@@ -147,7 +147,8 @@ impl Plane<'_> {
             }
             all.push(channels);
         }
-        Ok(Outlets { channels: all, are_only_loss: self.is_lossless(&materials) })
+        let take_all_power = closed.iter().zip(&all).all(|(closed, channels)| channels.count() >= closed.carriers());
+        Ok(Outlets { channels: all, are_only_loss: take_all_power && self.is_lossless(&materials) })
     }
 }
 

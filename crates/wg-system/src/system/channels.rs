@@ -47,11 +47,11 @@ impl System<'_> {
         }
         let cell = &closed.cell;
         let convention = self.convention_of(lead, closed, transposed);
-        let found = match &closed.lossless {
+        let found = match closed.without_loss() {
             _ if closed.damped.is_empty() => Channels::travelling(cell, &closed.closure, convention),
             // Opposite modes then share a multiplier to 1e-9, so the loss is too faint to change either.
             Some(lossless) if closed.closure.crossing && !convention.of_section => {
-                Channels::travelling(cell, &lossless.closed.closure, convention)
+                Channels::travelling(cell, &lossless.closure, convention)
             }
             _ => {
                 let none = Channels::none(cell.section().len());
@@ -83,7 +83,7 @@ impl System<'_> {
         if self.model.problem.leads()[lead].channels.is_some() || closed.carriers() > 0 {
             return Ok(None);
         }
-        let real = closed.lossless.as_ref().map_or(closed, |lossless| &lossless.closed);
+        let real = closed.without_loss().unwrap_or(closed);
         Ok(Some(match &real.guided {
             _ if real.carriers() > 0 => NoChannel::Lossy,
             Some(guided) if guided.leaks => NoChannel::Leaky,

@@ -1,7 +1,8 @@
 //! Uniform open leads that leave by one side, whose modes overlap.
 //!
 //! Their channels are the orthonormal combinations of the common modes that are nearest to each lead's own modes
-//! (Löwdin's symmetric orthogonalisation), on the plane of the outermost port.
+//! (Löwdin's symmetric orthogonalisation), on the plane of the outermost port. The fundamental modes combine only
+//! with each other, and so do the second ones, unless modes of two such ranks are matched in phase.
 
 use super::guided::OpenModes;
 use crate::{ClosedLead, Guided, System};
@@ -12,6 +13,9 @@ use wg_model::{Error, TapLine};
 
 /// Own modes with less than this share in the common ones are not all guided once the cores lie side by side.
 const LEAST_SHARE: f64 = 1e-3;
+
+/// Own modes of different ranks combine if a common mode has this share of its power in each.
+const MATCHED_SHARE: f64 = 0.05;
 
 /// A lead among those that share a line, and whether it runs against the first of them.
 #[derive(Clone, Copy)]
@@ -26,7 +30,7 @@ impl System<'_> {
         for group in self.groups() {
             let own: Vec<Arc<Guided>> =
                 group.iter().filter_map(|one| leads[one.lead].as_ref()?.guided.clone()).collect();
-            if own.len() < group.len() || own.iter().any(|guided| guided.is_coupled) {
+            if own.len() < group.len() || own.iter().any(|guided| guided.overlap.is_some()) {
                 continue;
             }
             for ((member, guided), taps) in group.iter().zip(&own).zip(self.common_taps(&group, &own)?) {
@@ -90,7 +94,9 @@ impl System<'_> {
         let overlaps = common.amplitudes(stacked(|of| &of.traces).as_ref(), stacked(|of| &of.fluxes).as_ref());
         // Rounding leaves modes that are nearly degenerate short of orthogonal.
         let gram = common.amplitudes(common.outgoing.traces.as_ref(), common.outgoing.fluxes.as_ref());
-        let projected = solve(gram.as_ref(), overlaps.as_ref())?;
+        let ranks: Vec<usize> = own.iter().flat_map(|guided| 0..guided.modes.count()).collect();
+let projected = within_families(solve(gram.as_ref(), overlaps.as_ref())?, ranks);
+let overlaps = mul(gram.as_ref(), projected.as_ref());
         let root = inverse_root(mul_transpose(overlaps.as_ref(), projected.as_ref()));
         let combinations = mul(projected.as_ref(), root.ok_or_else(|| self.too_close(group))?.as_ref());
 
@@ -126,6 +132,19 @@ impl System<'_> {
         let help = "make them one lead, whose port covers all their cores, or draw them further apart";
         self.model.problem.error_at(leads[group[group.len() - 1].lead].port_place, message).with_help(help).into()
     }
+}
+
+/// Keeps each common mode, a row, in the family of own modes that has most of it. A family starts as one rank.
+fn within_families(shares: CMat, mut families: Vec<usize>) -> CMat {
+let power = |common: usize, own: usize| shares[(common, own)].norm_sqr();
+for common in 0..shares.nrows() {
+let matched = (0..shares.ncols()).filter(|&own| power(common, own) > MATCHED_SHARE);
+let merged: Vec<usize> = matched.map(|own| families[own]).collect();
+families.iter_mut().filter(|family| merged.contains(family)).for_each(|family| *family = merged[0]);
+}
+let nearest = |common: usize| (0..shares.ncols()).max_by(|&a, &b| power(common, a).total_cmp(&power(common, b)));
+let homes: Vec<Option<usize>> = (0..shares.nrows()).map(|common| nearest(common).map(|own| families[own])).collect();
+CMat::from_fn(shares.nrows(), shares.ncols(), |i, j| shares[(i, j)] * f64::from(homes[i] == Some(families[j])))
 }
 
 /// Values on a line, in the order of a lead that may run against it.

@@ -80,7 +80,7 @@ impl System<'_> {
             tail: tails[0].max(tails[1]),
             margin: open.margin(&modes.exponents[..count]),
             convention: open.convention,
-            is_coupled: false,
+            overlap: None,
             modes,
         })
     }
@@ -126,7 +126,7 @@ impl<'a> OpenModes<'a> {
                 open.unbound.push(alpha);
             } else if open.damping(alpha) >= open.needed() {
                 open.bound.push(alpha);
-            } else if !open.is_bare() {
+            } else if !open.is_bare() && !open.is_plane_wave(alpha) {
                 return Err(open.too_weak(alpha));
             }
         }
@@ -144,6 +144,9 @@ impl<'a> OpenModes<'a> {
     /// The lead's own modes that are guided, or would be without its loss, by falling Re β².
     fn guided(&self, lossless: Option<&Lossless>) -> Result<Channels, Error> {
         let Some(lossless) = lossless else { return self.guided_without_loss() };
+        if lossless.closed.is_none() {
+            return Ok(lossless.modes.clone());
+        }
         let is_candidate = |alpha: &c64| alpha.im < FASTEST_DECAY && (!self.convention.uniform || is_travelling(alpha));
         let mut candidates = self.modes(self.bound.iter().copied().filter(is_candidate))?;
         self.refuse_backward(&candidates)?;
@@ -274,6 +277,26 @@ impl<'a> OpenModes<'a> {
         let mut terms = owners.iter().flat_map(|&owner| system.materials.terms_of(owner));
         terms.all(|term| term.is_source() || term.formula.constant().is_some() && term.owner == owners[0])
             && system.model.geometry.is_straight(self.lead)
+    }
+
+    /// Whether an exponent is that of a plane wave which no layer of the lead disturbs, as a film that conducts only in
+    /// its own plane does not. That wave lies on the light line, and is not guided.
+    fn is_plane_wave(&self, alpha: c64) -> bool {
+        let materials = self.system.materials;
+        let axis = self.system.model.geometry.frame(self.lead).outward;
+        let square = self.claddings[0].square;
+        let leaves_it_alone = |&owner: &usize| {
+            let is_constant =
+                materials.terms_of(owner).iter().all(|term| term.is_source() || term.formula.constant().is_some());
+            let Some(medium) = materials.media.get(owner) else {
+                return materials.walls[owner - materials.media.len()].g().is_none();
+            };
+            let own = materials.bulk[owner].b.sample(&[[0.0; 2]])[0] / medium.a_between(axis, axis, [0.0; 2]);
+            is_constant && (own - square).norm() <= 1e-12 * square.norm()
+        };
+        self.system.model.geometry.is_straight(self.lead)
+            && self.system.owners(self.cell).iter().all(leaves_it_alone)
+            && self.damping(alpha) < LOSSY_DAMPING
     }
 
     fn too_weak(&self, alpha: c64) -> Error {

@@ -10,8 +10,8 @@ use wg_model::Error;
 /// A lead as it would be without its loss or gain.
 #[non_exhaustive]
 pub struct Lossless {
-    /// That lead.
-    pub closed: ClosedLead,
+    /// That lead, unless it would be hyperbolic. Its modes would then have no end, and no highest β.
+    pub closed: Option<ClosedLead>,
     /// Its modes that propagate, or are guided.
     pub modes: Channels,
 }
@@ -44,14 +44,23 @@ impl System<'_> {
         if !self.is_lossy(cell) {
             return Ok(Vec::new());
         }
+        let about = &self.model.problem.leads()[lead];
+        if self.owners(cell).into_iter().any(|owner| self.model.is_hyperbolic(self.materials, owner)) {
+            let message = format!("lead \"{}\" is hyperbolic but for its loss, so its modes have no end", about.name);
+            let help = "give it `channels`, which then takes the least damped ones";
+            about.channels.ok_or_else(|| self.model.problem.error_at(about.place, message).with_help(help))?;
+            let unknown = Arc::new(Lossless { closed: None, modes: Channels::none(cell.section().len()) });
+            return Ok(vec![unknown; 2]);
+        }
         let materials = self.model.without_loss(self.materials, lead);
         let options = self.options.with_exact_closure();
         let system = System::new(self.model, &materials, self.spaces, &options);
         let cell = Arc::new(system.cell(lead).keeping(Keep::Triangles(Vec::new())));
         let closed = system.close(lead, &cell, 0)?;
         let transposed = closed.transposed.as_deref().cloned();
-        let described =
-            |closed: ClosedLead| Ok(Arc::new(Lossless { modes: system.carriers(lead, &closed, false)?, closed }));
+        let described = |closed: ClosedLead| {
+            Ok(Arc::new(Lossless { modes: system.carriers(lead, &closed, false)?, closed: Some(closed) }))
+        };
         [closed].into_iter().chain(transposed).map(described).collect()
     }
 }

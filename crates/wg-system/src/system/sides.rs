@@ -67,7 +67,7 @@ impl System<'_> {
     /// The layers take the root of β² with Re β > 0 for outgoing. Where `a` is positive, its power always is.
     fn has_backward_mode(&self, cell: &LeadCell, squares: &[c64]) -> Result<bool, ClosureError> {
         let is_negative = |&owner: &usize| {
-            let points = if self.model.points[owner].is_empty() { &[[0.0; 2]] } else { &self.model.points[owner][..] };
+            let points = self.model.points_of(owner);
             self.materials.bulk.get(owner).is_some_and(|medium| medium.a.sample(points).iter().any(|a| a.re < 0.0))
         };
         if !self.owners(cell).iter().any(is_negative) {
