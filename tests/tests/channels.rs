@@ -96,7 +96,8 @@ fn power_in_modes_that_are_left_out_is_absorbed_and_not_radiated() {
 
 #[test]
 fn an_evanescent_channel_carries_no_power() {
-    let text = straight("dirichlet", "channels = 2", "channels = 2").replace("[junction]", "[junction]\nq = '1 + 1e-9*i'");
+    let text =
+        straight("dirichlet", "channels = 2", "channels = 2").replace("[junction]", "[junction]\nq = '1 + 1e-9*i'");
     let solution = solved(&problem(4.0, &text), 1e-8);
     assert_close(solution.absorbed(0), 16e-9 / (16.0 - PI * PI).sqrt(), 1e-12);
     assert!(!solution.channels()[1].carries_power);
@@ -130,7 +131,7 @@ fn nearly_degenerate_modes_are_the_same_at_any_tolerance() {
 
 #[test]
 fn diffraction_orders_that_are_nearly_degenerate_go_by_their_beta() {
-    let text = format!("[floquet]\nstep = [0, 1]\nphase = 3.14159\n{}", straight("neumann", "", ""));
+    let text = format!("[floquet]\nstep = [0, 1]\nphase = 'pi - 3e-6'\n{}", straight("neumann", "", ""));
     for tolerance in [1e-3, 1e-8] {
         let solution = solved(&problem(4.0, &text), tolerance);
         assert_eq!([0, 1].map(|at| solution.channels()[at].order), [Some(0), Some(-1)]);
@@ -167,7 +168,7 @@ fn a_period_that_folds_a_mode_above_the_light_line_leaves_it_guided() {
 fn a_duct_that_runs_out_through_an_open_end_is_right_beside_its_cut_off() {
     let text = "junction.shape = [{ rectangle = [[0, 0], [1, 1]] }, { rectangle = [[1, 0], [2, 1]], hole = true, wall = 'open' }]\n\
                 lead = [{ name = 'in', port = [[0, 0], [0, 1]], q = 1.5 }]";
-    for k in [3.1415, 3.1416, 3.15] {
+    for k in [PI - 1e-4, PI + 7e-6, PI + 1e-2] {
         let [outer, inner] = [1.5, 1.0].map(|q| Complex::from(q * k * k - PI * PI).sqrt());
         assert_close(solved(&problem(k, text), 1e-5).s(0, 0), (outer - inner) / (outer + inner), 1e-5);
     }

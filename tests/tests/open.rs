@@ -340,7 +340,7 @@ fn a_periodic_guide_has_no_mode_of_its_layers() {
     assert_close(found.modes[1].alpha.re, 1.463_469_359, 1e-7);
 
     let text = include_str!("../../crates/wg-examples/problems/subwavelength.toml").replace("0.34", "0.4");
-    assert_refused(&text.replace("\nperiod = ", "\nchannels = 3\nperiod = "), 34, "has 2 guided modes");
+    assert_refused(&text.replace("\nperiod = ", "\nchannels = 3\nperiod = "), 34, "has 2 guided or leaky modes");
 }
 
 /// Two cores at y = ±`apart`, each with a lead on the right, and one lead for both on the left.
@@ -363,12 +363,17 @@ fn twin_guides(apart: f64) -> String {
 }
 
 #[test]
-fn two_leads_may_leave_one_side_unless_they_couple() {
+fn two_leads_may_leave_one_side() {
     let solution = solved(&problem(4.0, &twin_guides(2.5)), 1e-6);
     assert_eq!(open_channels(&solution), [2, 1, 1]);
     assert_close(solution.s(2, 0), Complex::cis(slab(4.0, 0.3, 0)), 1e-6);
     assert_close(solution.s(3, 0), 0.0, 1e-6);
-    assert_refused(&format!("version = 1\nk = 4\n{}", twin_guides(0.5)), 16, "make them one lead");
+
+    // Where they couple, each supermode parts equally between them.
+    let coupled = solved(&problem(4.0, &twin_guides(0.5)), 1e-6);
+    for (lead, supermode) in [(2, 0), (3, 0), (2, 1), (3, 1)] {
+        assert_close(coupled.s(lead, supermode).norm_sqr(), 0.5, 2e-6);
+    }
 }
 
 #[test]

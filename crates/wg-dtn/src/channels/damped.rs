@@ -4,6 +4,7 @@ use super::travelling::SAME_PROFILE;
 use super::{Channels, Convention, Port};
 use crate::select::clusters;
 use crate::{ClosureError, LeadCell, ModeBasis, reduced};
+use std::f64::consts::TAU;
 use wg_dense::{CMat, CRef, I, Lu, Scalar, c64, diagonal, eig, mul, mul_adjoint, mul_transpose, solve};
 
 /// Past this decay in a cell, an incoming wave's growth swamps all else.
@@ -81,19 +82,30 @@ pub(super) fn by_falling_beta(modes: Vec<Channels>, cell: &LeadCell, convention:
     ordered
 }
 
-/// Each mode's Re β². In a periodic lead that is the quotient which would be β² if the lead were like its port throughout.
+/// Each mode's Re β².
+///
+/// In a periodic lead with walls, that is the quotient which would be β² if the lead were like its port throughout.
+/// With open sides it is that of the space harmonic which is nearest to the mode's power over its ∫ a|u|².
 pub(super) fn squares(modes: &Channels, cell: &LeadCell, convention: Convention) -> Vec<f64> {
+    let square = |alpha: c64| (alpha / cell.period()).powi(2).re;
     if convention.uniform || modes.count() == 0 {
-        return modes.exponents.iter().map(|alpha| (alpha / cell.period()).powi(2).re).collect();
+        return modes.exponents.iter().copied().map(square).collect();
     }
     let [weight, operator] = cell.section().pencil(cell.equation());
-    // In layers, the real part of the weight counts a tail as it would be without them.
-    let (norm, length) = if cell.is_layered() { (weight, 1.0) } else { (cell.trace_norm(), cell.width()) };
     let form = |matrix: &CMat, at: usize| {
         let trace = modes.outgoing.traces.subcols(at, 1);
         mul_adjoint(trace, mul(matrix.as_ref(), trace).as_ref())[(0, 0)].re
     };
-    (0..modes.count()).map(|at| -form(&operator, at) / (length * form(&norm, at))).collect()
+    if !cell.is_layered() {
+        let norm = cell.trace_norm();
+        return (0..modes.count()).map(|at| -form(&operator, at) / (cell.width() * form(&norm, at))).collect();
+    }
+    let power = modes.outgoing.power();
+    let of_harmonic = |(at, &alpha): (usize, &c64)| {
+        let phase = power[(at, at)].re / form(&weight, at) * cell.period();
+        square(alpha + TAU * ((phase - alpha.re) / TAU).round())
+    };
+    modes.exponents.iter().enumerate().map(of_harmonic).collect()
 }
 
 /// Any basis of the modes whose exponents are within `spread` of `alpha`, and any of their backward modes.

@@ -95,8 +95,8 @@ impl System<'_> {
         // Rounding leaves modes that are nearly degenerate short of orthogonal.
         let gram = common.amplitudes(common.outgoing.traces.as_ref(), common.outgoing.fluxes.as_ref());
         let ranks: Vec<usize> = own.iter().flat_map(|guided| 0..guided.modes.count()).collect();
-let projected = within_families(solve(gram.as_ref(), overlaps.as_ref())?, ranks);
-let overlaps = mul(gram.as_ref(), projected.as_ref());
+        let projected = within_families(solve(gram.as_ref(), overlaps.as_ref())?, ranks);
+        let overlaps = mul(gram.as_ref(), projected.as_ref());
         let root = inverse_root(mul_transpose(overlaps.as_ref(), projected.as_ref()));
         let combinations = mul(projected.as_ref(), root.ok_or_else(|| self.too_close(group))?.as_ref());
 
@@ -136,15 +136,16 @@ let overlaps = mul(gram.as_ref(), projected.as_ref());
 
 /// Keeps each common mode, a row, in the family of own modes that has most of it. A family starts as one rank.
 fn within_families(shares: CMat, mut families: Vec<usize>) -> CMat {
-let power = |common: usize, own: usize| shares[(common, own)].norm_sqr();
-for common in 0..shares.nrows() {
-let matched = (0..shares.ncols()).filter(|&own| power(common, own) > MATCHED_SHARE);
-let merged: Vec<usize> = matched.map(|own| families[own]).collect();
-families.iter_mut().filter(|family| merged.contains(family)).for_each(|family| *family = merged[0]);
-}
-let nearest = |common: usize| (0..shares.ncols()).max_by(|&a, &b| power(common, a).total_cmp(&power(common, b)));
-let homes: Vec<Option<usize>> = (0..shares.nrows()).map(|common| nearest(common).map(|own| families[own])).collect();
-CMat::from_fn(shares.nrows(), shares.ncols(), |i, j| shares[(i, j)] * f64::from(homes[i] == Some(families[j])))
+    let power = |common: usize, own: usize| shares[(common, own)].norm_sqr();
+    for common in 0..shares.nrows() {
+        let matched = (0..shares.ncols()).filter(|&own| power(common, own) > MATCHED_SHARE);
+        let merged: Vec<usize> = matched.map(|own| families[own]).collect();
+        families.iter_mut().filter(|family| merged.contains(family)).for_each(|family| *family = merged[0]);
+    }
+    let nearest = |common: usize| (0..shares.ncols()).max_by(|&a, &b| power(common, a).total_cmp(&power(common, b)));
+    let homes: Vec<Option<usize>> =
+        (0..shares.nrows()).map(|common| nearest(common).map(|own| families[own])).collect();
+    CMat::from_fn(shares.nrows(), shares.ncols(), |i, j| shares[(i, j)] * f64::from(homes[i] == Some(families[j])))
 }
 
 /// Values on a line, in the order of a lead that may run against it.
