@@ -1,6 +1,7 @@
 //! The description of a domain, as the caller gives it.
 
 use crate::plane::Vector;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use wg_base::{Point, Slab};
 
@@ -28,9 +29,9 @@ pub enum Contour {
     Path(Vec<Piece>),
     /// A wall of no thickness along an open polyline, with the subdomain's wall id on both sides.
     ///
-    /// It changes no medium, and does nothing outside the domain, along a wall, or where later shapes cover both of
-    /// its sides. It closes a port or a face that it lies on. A point that misses a slanted or curved edge by the
-    /// error of six typed digits is moved onto it.
+    /// It changes no medium, and does nothing outside the domain, or where later shapes cover both of its sides. It
+    /// gives its id to a wall that it lies on, unless a later hole makes that wall, and it closes a port or a face.
+    /// A point that misses a slanted or curved edge by the error of six typed digits is moved onto it.
     Line(Vec<Point>),
 }
 
@@ -44,6 +45,14 @@ pub struct Subdomain {
     pub medium: Option<usize>,
     /// The id of the walls that it makes.
     pub wall: usize,
+    /// What it turns each of these media into, where it lies over one. It replaces any other with its own.
+    pub conversions: Arc<BTreeMap<usize, usize>>,
+    /// Whether it does nothing but convert: it adds no area, makes no wall, and leaves other media as they are.
+    pub is_transparent: bool,
+    /// Points that stay vertices even where an edge runs straight through them, so that a motion can move them.
+    pub kept_vertices: Vec<Point>,
+    /// Whether its curves stay curves even where they are straight, so that a motion can bend them.
+    pub keeps_curves: bool,
 }
 
 /// A semi-infinite lead. Its first cell starts as the rectangle port × period, is painted, and is cut at its faces.
@@ -116,7 +125,20 @@ impl Contour {
 impl Subdomain {
     /// A shape that is filled with a medium, or a hole.
     pub fn new(contour: Contour, medium: Option<usize>, wall: usize) -> Self {
-        Self { contour, medium, wall }
+        Self {
+            contour,
+            medium,
+            wall,
+            conversions: Arc::default(),
+            is_transparent: false,
+            kept_vertices: Vec::new(),
+            keeps_curves: false,
+        }
+    }
+
+    /// A shape that only converts the media beneath it.
+    pub fn transparent(contour: Contour, conversions: Arc<BTreeMap<usize, usize>>) -> Self {
+        Self { conversions, is_transparent: true, ..Self::new(contour, None, 0) }
     }
 }
 

@@ -69,6 +69,11 @@ impl Geometry {
         ))
     }
 
+    /// Whether any of a medium is left in a lead's cell.
+    pub fn cell_holds(&self, lead: usize, medium: usize) -> bool {
+        self.0.leads[lead].cell.edges.iter().any(|edge| edge.media.contains(&Some(medium)))
+    }
+
     /// Whether the junction's mesh includes a copy of this lead's first cell, so that its face is at depth = period.
     pub fn has_adapter(&self, lead: usize) -> bool {
         self.0.leads[lead].adapter.is_some()

@@ -22,18 +22,19 @@ pub(crate) fn build_cell(
     port_breaks: &[f64],
     step: Option<Point>,
     precision: Precision,
+    warnings: &mut Vec<(ErrorSource, String)>,
 ) -> Result<(ShapeStack, Labelled, PlanarGraph), MeshError> {
     let (frame, slack) = (&port.frame, port.slack);
     let contour = layer(frame, [0.0, frame.width]);
     let mut subdomains = vec![(Subdomain::new(contour, Some(lead.medium), lead.wall), ErrorSource::Lead(index))];
     let mut snapper = Snapper::new(frame, port_breaks, slack);
-    let (mut warnings, mut on_port) = (Vec::new(), Vec::new());
+    let mut on_port = Vec::new();
     for (number, subdomain) in lead.subdomains.iter().enumerate() {
         let source = ErrorSource::Subdomain { lead: Some(index), index: number };
         let contours = if lead.uniform {
             let extrusion = extrude(&Shape::new(subdomain, source, precision)?, &mut snapper)
                 .map_err(|cause| MeshError::input(source, format!("lead \"{}\" {cause}", lead.name)))?;
-            if !extrusion.contours.is_empty() && extrusion.reach < 0.5 * frame.width {
+            if !subdomain.is_transparent && !extrusion.contours.is_empty() && extrusion.reach < 0.5 * frame.width {
                 let message = format!(
                     "this shape reaches only {} into lead \"{}\", but continues along all of it since the lead has no period",
                     show_number(extrusion.reach),
@@ -46,12 +47,12 @@ pub(crate) fn build_cell(
         } else {
             vec![if port.is_exact { subdomain.contour.clone() } else { snapper.contour(&subdomain.contour) }]
         };
-        subdomains.extend(contours.into_iter().map(|contour| (Subdomain { contour, ..*subdomain }, source)));
+        subdomains.extend(contours.into_iter().map(|contour| (Subdomain { contour, ..subdomain.clone() }, source)));
     }
     let subdomains: Vec<_> = subdomains.iter().map(|(subdomain, source)| (subdomain, *source)).collect();
     let stack = ShapeStack::new(&subdomains, precision)?;
     let mut labelled = label(&stack, Some(frame), precision)?;
-    labelled.warnings.append(&mut warnings);
+    labelled.graph.keep_vertices(&lead.subdomains, precision.touch);
     if let Some(step) = step {
         check_overlap(&labelled.graph, &stack, Some(frame), step, precision)?;
     }

@@ -2,10 +2,11 @@
 
 use super::overlay::{Link, Overlay};
 use super::planar_graph::{Edge, PlanarGraph, Role};
-use super::shape_stack::ShapeStack;
+use super::shape_stack::{Cover, ShapeStack};
+use super::slabs::CUT;
 use crate::curves::CurveSegment;
 use crate::domain::{Frame, Precision};
-use crate::error::{ErrorSource, MeshError};
+use crate::error::MeshError;
 use crate::plane::{Vector, range_of};
 use wg_base::{Point, show_point};
 
@@ -14,7 +15,6 @@ pub(crate) struct Labelled {
     pub graph: PlanarGraph,
     /// Every point where outlines met, including those that the planar graph does not need.
     pub nodes: Vec<Point>,
-    pub warnings: Vec<(ErrorSource, String)>,
 }
 
 /// What was painted on one side of a port or of a join.
@@ -35,40 +35,41 @@ pub(crate) fn label(stack: &ShapeStack, strip: Option<&Frame>, precision: Precis
         curves.extend([0.0, frame.period].map(|depth| CurveSegment::Line(span.map(|at| frame.to_global([depth, at])))));
     }
     let Overlay { vertices, links } = Overlay::new(&curves, precision.touch)?;
-    let (mut edges, mut warnings) = (Vec::new(), Vec::new());
+    let mut edges = Vec::new();
     for link in links {
-        let mut tops = top_shapes(stack, &link, &owners, precision, &mut warnings)?;
+        let Sides { mut covers, spike } = sides_of(stack, &link, &owners, precision)?;
         // A line is erased where later shapes cover both of its sides.
         let shapes = link.sources.iter().filter_map(|source| owners.get(source.0).copied());
         let last_line = shapes.filter(|&shape| stack.shapes[shape].is_line()).max();
-        let line = last_line.filter(|&line| tops[0].min(tops[1]) < Some(line));
+        let line = last_line.filter(|&line| covers[0].top.min(covers[1].top) < Some(line)).max(spike);
         let mut role = Role::Wall;
         if let Some(frame) = strip {
             if let Some(face) = link.sources.iter().find_map(|source| source.0.checked_sub(owners.len())) {
                 role = [Role::Near, Role::Far][face];
                 let left_is_deeper = link.curve.velocity(0.5).left().dot(frame.outward) > 0.0;
-                tops[usize::from(left_is_deeper == (role == Role::Near))] = None;
+                covers[usize::from(left_is_deeper == (role == Role::Near))] = Cover::default();
             } else if !(0.0..frame.period).contains(&frame.to_local(link.curve.at(0.5))[0]) {
                 continue;
             }
         }
-        edges.extend(edge_between(stack, link, tops, role, line.map(|line| stack.shapes[line].wall)));
+        edges.extend(edge_between(stack, link, covers, role, line));
     }
     let mut graph = PlanarGraph { vertices: vertices.clone(), edges };
     graph.check_closed()?;
     graph.simplify(precision.touch);
     graph.straighten(precision.touch);
-    Ok(Labelled { graph, nodes: vertices, warnings })
+    Ok(Labelled { graph, nodes: vertices })
 }
 
-/// The top shape on the left and on the right of a link.
-fn top_shapes(
-    stack: &ShapeStack,
-    link: &Link,
-    owners: &[usize],
-    precision: Precision,
-    warnings: &mut Vec<(ErrorSource, String)>,
-) -> Result<[Option<usize>; 2], MeshError> {
+/// What lies on the two sides of a link.
+struct Sides {
+    /// On the left and on the right.
+    covers: [Cover; 2],
+    /// The shape whose outline runs there and back along the link, if that makes a wall of no thickness.
+    spike: Option<usize>,
+}
+
+fn sides_of(stack: &ShapeStack, link: &Link, owners: &[usize], precision: Precision) -> Result<Sides, MeshError> {
     // The shapes whose outline this is, and by how much each one's winding number is greater on the left.
     let mut steps: Vec<(usize, i32)> =
         link.sources.iter().filter_map(|&(curve, direction)| Some((*owners.get(curve)?, direction))).collect();
@@ -79,7 +80,10 @@ fn top_shapes(
         next.0 == kept.0
     });
     let middle = link.curve.at(0.5);
-    let mut tops = [stack.top(middle, |shape| steps.binary_search_by_key(&shape, |step| step.0).is_err()); 2];
+    let is_elsewhere = |shape: usize| steps.binary_search_by_key(&shape, |step| step.0).is_err();
+    let on_both: Vec<usize> = stack.covering(middle, is_elsewhere).collect();
+    let mut covering = [on_both.clone(), on_both.clone()];
+    let mut spike = None;
     for (index, step) in steps {
         let shape = &stack.shapes[index];
         let windings = [4.0, -4.0].map(|offset| shape.winding(link.curve.beside(offset * precision.touch)));
@@ -92,24 +96,22 @@ fn top_shapes(
             );
             return Err(MeshError::input(shape.source, message));
         }
-        if step == 0
-            && link.curve.length() > 1e-3 * precision.size
-            && warnings.iter().all(|w| w.0 != shape.source)
-            && !leads_to_hole(&shape.curves, owners.partition_point(|&owner| owner < index), link, precision)
-        {
-            let message = format!(
-                "this outline runs back along itself near {}, which makes no wall; give it a thickness if it should",
-                show_point(middle)
-            );
-            warnings.push((shape.source, message));
+        if step == 0 && !leads_to_hole(&shape.curves, owners.partition_point(|&owner| owner < index), link, precision) {
+            // Between the two passes lies a sliver, which is a wall if it is no part of the domain.
+            let is_in_sliver = windings != [1, 1];
+            let in_sliver = on_both.iter().copied().chain(is_in_sliver.then_some(index)).collect();
+            spike = spike.max(stack.cover(in_sliver).medium.is_none().then_some(index));
         }
         let step = step * shape.orientation;
         let covers = if step == 0 { [windings == [1, 1]; 2] } else { [step > 0, step < 0] };
         for side in (0..2).filter(|&side| covers[side]) {
-            tops[side] = tops[side].max(Some(index));
+            covering[side].push(index);
         }
     }
-    Ok(tops)
+    let covers = covering.map(|shapes| stack.cover(shapes));
+    let is_inside = covers.iter().all(|cover| cover.medium.is_some());
+    let is_on_top = |&spike: &usize| covers[0].top.min(covers[1].top) <= Some(spike);
+    Ok(Sides { covers, spike: spike.filter(|spike| is_inside && is_on_top(spike)) })
 }
 
 /// Whether an outline's two passes along a link part it into loops of opposite sense. Layout files give a polygon a
@@ -124,31 +126,35 @@ fn leads_to_hole(curves: &[CurveSegment], first: usize, link: &Link, precision: 
     between * rest < 0.0 && between.abs().min(rest.abs()) > precision.touch * precision.size
 }
 
-/// The edge that a link makes, if its sides differ or a `line` of some wall id parts them.
+/// The edge that a link makes, if its sides differ or the shape `line` parts them.
 ///
 /// A `boundary` edge is turned to have the domain on its left.
 fn edge_between(
     stack: &ShapeStack,
     link: Link,
-    tops: [Option<usize>; 2],
+    mut covers: [Cover; 2],
     boundary: Role,
     line: Option<usize>,
 ) -> Option<Edge> {
-    let mut shapes = tops.map(|top| top.map(|index| &stack.shapes[index]));
-    let media = shapes.map(|shape| shape.and_then(|shape| shape.medium));
+    let media = covers.map(|cover| cover.medium);
     if media[0] == media[1] && media[0].and(line).is_none() {
         return None;
     }
+    let wall_of = |shape: usize| stack.shapes[shape].wall;
     let curve = link.curve.is_curved().then_some(link.curve);
     let mut edge = Edge { ends: link.ends, curve, media, role: Role::Interface, wall: 0, line: None };
     if media.contains(&None) {
         if media[0].is_none() {
             edge.reverse();
-            shapes.reverse();
+            covers.reverse();
         }
-        (edge.role, edge.wall, edge.line) = (boundary, shapes[1].or(shapes[0])?.wall, line);
-    } else if let Some(wall) = line {
-        (edge.role, edge.wall) = (Role::ThinWall, wall);
+        let [inside, hole] = covers.map(|cover| cover.top);
+        edge.role = boundary;
+        edge.wall = wall_of(hole.max(line.filter(|&line| wall_of(line) != CUT)).or(inside)?);
+        edge.line = line.map(wall_of);
+    } else if let Some(line) = line {
+        edge.role = Role::ThinWall;
+        edge.wall = wall_of(line);
     }
     Some(edge)
 }

@@ -16,6 +16,7 @@ mod slabs;
 mod snapping;
 mod spans;
 mod tiling;
+mod typed;
 
 use self::adapter::attach;
 pub(crate) use self::adapter::plain_walls;
@@ -60,7 +61,7 @@ impl Arrangement {
         let sources = (0..).map(|index| ErrorSource::Subdomain { lead: None, index });
         let cuts = slabs::cuts(domain, precision);
         let stack = ShapeStack::new(&domain.junction.iter().chain(&cuts).zip(sources).collect::<Vec<_>>(), precision)?;
-        let Labelled { graph: mut junction, nodes, mut warnings } = label(&stack, None, precision)?;
+        let Labelled { graph: mut junction, nodes } = label(&stack, None, precision)?;
         slabs::open_cuts(&mut junction);
         if junction.edges.is_empty() {
             return Err(MeshError::empty_junction());
@@ -69,6 +70,7 @@ impl Arrangement {
             (0..domain.leads.len()).map(|lead| place_port(&mut junction, &stack, &domain.leads, lead, precision));
         let ports: Vec<Port> = ports.collect::<Result<_, _>>()?;
         junction.collapse(precision.touch);
+        junction.keep_vertices(&domain.junction, precision.touch);
         if let Some(step) = domain.step {
             check_ports(&junction, &domain.leads, &ports, step, precision.touch)?;
             check_overlap(&junction, &stack, None, step, precision)?;
@@ -85,13 +87,21 @@ impl Arrangement {
             ports.iter().enumerate().map(|(lead, port)| ends(&junction, Role::Port(lead), port)).collect();
         let outlines = Outlines { stack: &stack, nodes: &nodes };
         let (mut leads, mut stacks, mut cell_nodes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut warnings = Vec::new();
         for (index, (lead, port)) in domain.leads.iter().zip(&ports).enumerate() {
             let frame = port.frame;
-            let (cell_stack, mut labelled, first) =
-                build_cell(lead, index, port, &junction.breaks(Role::Port(index), &frame), domain.step, precision)?;
-            warnings.append(&mut labelled.warnings);
+            let breaks = junction.breaks(Role::Port(index), &frame);
+            let (cell_stack, labelled, first) =
+                build_cell(lead, index, port, &breaks, domain.step, precision, &mut warnings)?;
             let cell_ends = [ends(&first, Role::Near, port), ends(&labelled.graph, Role::Far, port)];
-            let adapter = if port_ends[index].is_some() && cell_ends == [port_ends[index]; 2] {
+            // A wall that is about to turn at the port will then need an adapter, and so has one now.
+            let is_at_port = |&point: &Point| {
+                let [depth, across] = frame.to_local(point);
+                depth.abs().max(across.abs().min((across - frame.width).abs())) <= port.slack
+            };
+            let mut kept = domain.junction.iter().chain(&lead.subdomains).flat_map(|shape| &shape.kept_vertices);
+            let is_plain = port_ends[index].is_some() && cell_ends == [port_ends[index]; 2] && !kept.any(is_at_port);
+            let adapter = if is_plain {
                 None
             } else {
                 let sides = [outlines, Outlines { stack: &cell_stack, nodes: &labelled.nodes }];

@@ -1,6 +1,7 @@
 //! The edges of one region that is meshed on its own: the junction, a cell or an adapter.
 
 use crate::curves::CurveSegment;
+use crate::domain::Subdomain;
 use crate::error::MeshError;
 use crate::plane::{Bounds, BoxTree, Vector, distance_to_segment};
 use wg_base::Point;
@@ -21,7 +22,7 @@ pub(crate) struct Edge {
     pub role: Role,
     /// Its wall id, or the one that it would have as a wall.
     pub wall: usize,
-    /// The wall id of a line along this edge of the boundary. It counts only if the edge would otherwise be open.
+    /// The wall id of a line along this edge of the boundary, which closes it even if it would be a port or a join.
     pub line: Option<usize>,
 }
 
@@ -172,6 +173,22 @@ impl PlanarGraph {
             });
         }
         self.vertices = kept;
+    }
+
+    /// Puts back the vertices that shapes want kept, where they lie within a straight wall or interface.
+    pub fn keep_vertices(&mut self, shapes: &[Subdomain], touch: f64) {
+        for &point in shapes.iter().flat_map(|shape| &shape.kept_vertices) {
+            let runs_through = |edge: &Edge| {
+                let [start, end] = edge.ends.map(|end| self.vertices[end]);
+                edge.curve.is_none()
+                    && !edge.role.is_seam()
+                    && distance_to_segment(point, start, end) <= touch
+                    && point.distance(start).min(point.distance(end)) > 4.0 * touch
+            };
+            if let Some(edge) = self.edges.iter().position(runs_through) {
+                self.split(edge, point);
+            }
+        }
     }
 
     /// Makes lines of the curves that are so short that they bend by less than the tolerance.

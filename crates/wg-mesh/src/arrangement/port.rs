@@ -3,6 +3,7 @@
 use super::planar_graph::{PlanarGraph, Role};
 use super::shape_stack::ShapeStack;
 use super::spans::Span;
+use super::typed::differ_by_typing;
 use crate::domain::{Frame, LeadDomain, Precision};
 use crate::error::MeshError;
 use crate::plane::{Vector, foot};
@@ -41,7 +42,16 @@ pub(crate) fn place_port(
     let (Some(&first), Some(&last)) = (spans.first(), spans.last()) else {
         return Err(fault(&why_off_the_edge(junction, stack, &typed, slack)));
     };
-    let ends = [(0, first), (1, last)].map(|(end, span)| snap(junction, &spans, span, lead.port[end], slack));
+    let mut ends = [(0, first), (1, last)].map(|(end, span)| onto_line(junction, span, lead.port[end]));
+    // A slanted port that misses its edge shows that it was typed roughly. Any other is moved only by its last digit.
+    let is_rough = is_slanted(&typed) && (0..2).any(|end| ends[end].distance(lead.port[end]) > exact);
+    for (end, written) in ends.iter_mut().zip(lead.port) {
+        let may_stand_for = |point: &Point| is_rough || differ_by_typing(written, *point, exact);
+        *end = nearest_vertex(junction, &spans, written, 1.5 * slack).filter(may_stand_for).unwrap_or(*end);
+        if !may_stand_for(end) {
+            return Err(fault(&why_off_the_edge(junction, stack, &typed, exact)));
+        }
+    }
     let mut frame = frame_through(ends, lead.period);
     if !(frame.width > 0.5 * typed.width) {
         return Err(fault("is too narrow to be told from a point"));
@@ -70,11 +80,14 @@ pub(crate) fn place_port(
     }
     let outward = outward.ok_or_else(|| fault(&why_off_the_edge(junction, stack, &typed, slack)))?;
     frame.outward = frame.outward.times(outward).plus([0.0; 2]);
-    let slanted = frame.across[0].abs().min(frame.across[1].abs()) > 1e-12;
     let moved = (0..2).any(|end| ends[end].distance(lead.port[end]) > exact);
-    let is_exact = !(slanted || moved);
+    let is_exact = !(is_slanted(&frame) || moved);
     let slack = if is_exact { exact } else { slack.min(2e-4 * frame.width.min(frame.period)).max(exact) };
     Ok(Port { frame, slack, is_exact })
+}
+
+fn is_slanted(frame: &Frame) -> bool {
+    frame.across[0].abs().min(frame.across[1].abs()) > 1e-12
 }
 
 /// The lead's side of the port is not known yet, so `outward` is the left.
@@ -111,15 +124,18 @@ fn spans_along(junction: &PlanarGraph, frame: &Frame, slack: f64) -> Vec<Span> {
     spans
 }
 
-/// The nearest vertex within `slack`, or else the nearest point in line with the `outermost` span.
-fn snap(junction: &PlanarGraph, spans: &[Span], outermost: Span, point: Point, slack: f64) -> Point {
+/// The end of a span that is nearest to `point`, if it is within `reach`.
+fn nearest_vertex(junction: &PlanarGraph, spans: &[Span], point: Point, reach: f64) -> Option<Point> {
     let vertices = spans.iter().flat_map(|span| span.vertices).map(|vertex| junction.vertices[vertex]);
     let nearest = vertices.min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)));
-    nearest.filter(|vertex| vertex.distance(point) <= 1.5 * slack).unwrap_or_else(|| {
-        let [start, end] = outermost.vertices.map(|vertex| junction.vertices[vertex]);
-        let normal = end.minus(start).unit().left();
-        point.minus(normal.times(point.minus(start).dot(normal)))
-    })
+    nearest.filter(|vertex| vertex.distance(point) <= reach)
+}
+
+/// The nearest point that is in line with a span.
+fn onto_line(junction: &PlanarGraph, span: Span, point: Point) -> Point {
+    let [start, end] = span.vertices.map(|vertex| junction.vertices[vertex]);
+    let normal = end.minus(start).unit().left();
+    point.minus(normal.times(point.minus(start).dot(normal)))
 }
 
 /// Cuts an edge at the port's `ends`, and returns the part between them.

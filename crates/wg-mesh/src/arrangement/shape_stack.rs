@@ -1,10 +1,12 @@
 //! Subdomains as checked chains of curve segments, and which of them is on top at a point.
 
+use super::typed::typing_error;
 use crate::curves::{CurveSegment, Polynomial, fit};
 use crate::domain::{Contour, Piece, Precision, Subdomain};
 use crate::error::{ErrorSource, MeshError};
 use crate::plane::{Bounds, BoxTree, Vector};
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use wg_base::{Point, show_point};
 
@@ -24,7 +26,18 @@ pub(crate) struct Shape {
     pub medium: Option<usize>,
     pub wall: usize,
     pub source: ErrorSource,
+    pub is_transparent: bool,
+    conversions: Arc<BTreeMap<usize, usize>>,
     tree: BoxTree,
+}
+
+/// What a stack has at one place.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Cover {
+    /// The last shape there that is not transparent.
+    pub top: Option<usize>,
+    /// `None` outside the domain.
+    pub medium: Option<usize>,
 }
 
 impl ShapeStack {
@@ -52,14 +65,19 @@ impl ShapeStack {
             let slack = precision.typed.min(2e-4 * length);
             let region = Bounds::at(point).padded(slack);
             let shapes = self.tree.meeting(region.padded(slack)).map(|shape| (shape, &self.shapes[shape]));
-            let curves = shapes.flat_map(|(number, shape)| {
+            let curves = shapes.filter(|(_, shape)| !shape.is_transparent).flat_map(|(number, shape)| {
                 let curves = shape.tree.meeting(region.padded(slack)).map(|curve| &shape.curves[curve]);
                 curves.filter(move |curve| number != index || curve.at(0.0) != point && curve.at(1.0) != point)
             });
             let nearest = curves.min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)));
             let is_missed = |curve: &&CurveSegment| {
                 let is_slanted = curve.is_curved() || curve.velocity(0.5).unit().iter().all(|x| x.abs() > 1e-12);
-                is_slanted && (precision.touch..slack).contains(&curve.distance(point))
+                let written = match **curve {
+                    CurveSegment::Arc { center, radius, .. } => [center, [radius, 0.0]],
+                    _ => [curve.at(0.0), curve.at(1.0)],
+                };
+                let typing: f64 = written.as_flattened().iter().chain(&point).map(|&value| typing_error(value)).sum();
+                is_slanted && (precision.touch..slack.min(typing)).contains(&curve.distance(point))
             };
             nearest.filter(is_missed).map_or(point, |curve| {
                 let end = [curve.at(0.0), curve.at(1.0)].into_iter().find(|end| end.distance(point) < slack);
@@ -72,10 +90,30 @@ impl ShapeStack {
         self.shapes[index].curves = polyline(points.zip(lengths).map(snapped).collect(), 0.0);
     }
 
-    /// The last shape that covers `point`, among those that `considered` accepts.
-    pub fn top(&self, point: Point, considered: impl Fn(usize) -> bool) -> Option<usize> {
+    /// The shapes that cover `point`, among those that `considered` accepts, in no order.
+    pub fn covering(&self, point: Point, considered: impl Fn(usize) -> bool) -> impl Iterator<Item = usize> {
         let candidates = self.tree.meeting(Bounds::at(point));
-        candidates.filter(|&shape| considered(shape) && self.shapes[shape].winding(point) != 0).max()
+        candidates.filter(move |&shape| considered(shape) && self.shapes[shape].winding(point) != 0)
+    }
+
+    /// The last of those that is not transparent.
+    pub fn top(&self, point: Point, considered: impl Fn(usize) -> bool) -> Option<usize> {
+        self.covering(point, |shape| !self.shapes[shape].is_transparent && considered(shape)).max()
+    }
+
+    /// What is left where these shapes lie on one another.
+    pub fn cover(&self, mut shapes: Vec<usize>) -> Cover {
+        shapes.sort_unstable();
+        let mut cover = Cover::default();
+        for index in shapes {
+            let shape = &self.shapes[index];
+            let converted = cover.medium.and_then(|beneath| shape.conversions.get(&beneath).copied());
+            cover = match shape.is_transparent {
+                true => Cover { medium: converted.or(cover.medium), ..cover },
+                false => Cover { medium: converted.or(shape.medium), top: Some(index) },
+            };
+        }
+        cover
     }
 
     pub fn is_open(&self, point: Point) -> bool {
@@ -96,7 +134,7 @@ impl Shape {
                 Err("this circle's centre or radius is not finite".to_owned())
             }
             Contour::Circle { center, radius } => Ok(vec![CurveSegment::circle(*center, radius.max(0.0))]),
-            Contour::Path(pieces) => trace(pieces, precision),
+            Contour::Path(pieces) => trace(pieces, subdomain.keeps_curves, precision),
             Contour::Line(points) => match points.iter().find(|point| !point.length().is_finite()) {
                 Some(point) => Err(format!("the point {} of this line is not finite", show_point(*point))),
                 None if Bounds::of(points.clone()).size() > 100.0 * precision.touch => {
@@ -107,9 +145,20 @@ impl Shape {
         };
         let curves = curves.map_err(|message| MeshError::input(source, message))?;
         let tree = BoxTree::new(curves.iter().map(CurveSegment::bounds));
+        let shape = Self {
+            curves,
+            orientation: 0,
+            medium: None,
+            wall: subdomain.wall,
+            source,
+            is_transparent: subdomain.is_transparent,
+            conversions: subdomain.conversions.clone(),
+            tree,
+        };
         if matches!(subdomain.contour, Contour::Line(_)) {
-            return Ok(Self { curves, orientation: 0, medium: None, wall: subdomain.wall, source, tree });
+            return Ok(shape);
         }
+        let curves = &shape.curves;
         let origin = curves.first().map_or([0.0; 2], |curve| curve.at(0.0));
         let area: f64 = curves.iter().map(|curve| curve.swept_area(origin)).sum();
         if !(area.abs() > 2.0 * precision.touch * curves.iter().map(CurveSegment::length).sum::<f64>()) {
@@ -117,14 +166,7 @@ impl Shape {
                            give it a thickness, and list its points in order round the edge";
             return Err(MeshError::input(source, message));
         }
-        Ok(Self {
-            curves,
-            orientation: area.signum() as i32,
-            medium: subdomain.medium,
-            wall: subdomain.wall,
-            source,
-            tree,
-        })
+        Ok(Self { orientation: area.signum() as i32, medium: subdomain.medium, ..shape })
     }
 
     pub fn is_line(&self) -> bool {
@@ -172,7 +214,7 @@ fn polyline(mut points: Vec<Point>, touch: f64) -> Vec<CurveSegment> {
 }
 
 /// A path as curve segments, each starting exactly where the last one ends.
-fn trace(pieces: &[Piece], precision: Precision) -> Result<Vec<CurveSegment>, String> {
+fn trace(pieces: &[Piece], keeps_curves: bool, precision: Precision) -> Result<Vec<CurveSegment>, String> {
     // Each stop is a point, the curve that leaves it, and whether it is the computed end of a curve.
     let mut stops: Vec<(Point, Option<Polynomial>, bool)> = Vec::new();
     for piece in pieces {
@@ -208,7 +250,8 @@ fn trace(pieces: &[Piece], precision: Precision) -> Result<Vec<CurveSegment>, St
     let curves = stops.into_iter().enumerate().map(|(index, (start, polynomial, _))| {
         let ends = [start, points[(index + 1) % points.len()]];
         match polynomial {
-            Some(Polynomial { mut bend, .. }) if !bend.coefficients.is_empty() => {
+            Some(Polynomial { mut bend, .. }) if keeps_curves || !bend.coefficients.is_empty() => {
+                bend.coefficients.resize(bend.coefficients.len().max(1), 0.0);
                 bend.normal = ends[1].minus(start).unit().left();
                 CurveSegment::Fitted { polynomial: Arc::new(Polynomial { ends, bend }), range: [0.0, 1.0] }
             }

@@ -7,7 +7,7 @@ use crate::plane::Vector;
 use wg_base::Slab;
 
 /// Until the edges are labelled, a cut is a thin wall of this id.
-const CUT: usize = usize::MAX;
+pub(super) const CUT: usize = usize::MAX;
 
 /// Each slab's two lines, reaching past the junction.
 pub(super) fn cuts(domain: &Domain, precision: Precision) -> Vec<Subdomain> {

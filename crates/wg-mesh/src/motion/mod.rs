@@ -50,6 +50,7 @@ impl Geometry {
         reach: f64,
         is_shared: impl Fn(usize) -> bool,
     ) -> Option<Motion> {
+        (shapes[0].len() == shapes[1].len()).then_some(())?;
         let (precision, bounds) = (self.0.precision, |shape: &Subdomain| Bounds::of(shape.contour.samples(32)));
         let padded = |shape: &Subdomain| bounds(shape).padded(0.02 * bounds(shape).size());
         let region = changed.iter().map(|&at| padded(&shapes[0][at])).fold(Bounds::EMPTY, Bounds::union);

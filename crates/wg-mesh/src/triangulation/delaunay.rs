@@ -21,6 +21,8 @@ const MAX_VIEW: f64 = 115.0 * PI / 180.0;
 const MAX_VIEW_FROM_EAR: f64 = 155.0 * PI / 180.0;
 /// Looking for room visits a few faces, or all those within a circle. More than this on average is a runaway.
 const MAX_VISITS: usize = 500;
+/// A circle that holds more faces than this lies across a fan of slivers, as beside a polygon of thousands of sides.
+const LARGE_FAN: usize = 300;
 /// How far lattice points keep from the segments, in sizes.
 const CLEARANCE: f64 = 0.5;
 /// A medium with room for fewer triangles gets no lattice.
@@ -199,10 +201,16 @@ impl<'a> Refiner<'a> {
         let center = circumcenter(corners);
         // All the faces within a finely divided arc have the same circumcentre.
         if !(center.distance(self.refused) <= 1e-6 * center.distance(corners[0])) {
+            let before = self.visits;
             if self.has_room(face, center, MAX_VIEW) {
                 return Some(center);
             }
             self.refused = center;
+            // Each other face of a fan would search all of it in vain too, unless a vertex breaks it up.
+            let centroid = corners[0].plus(corners[1]).plus(corners[2]).times(1.0 / 3.0);
+            if self.visits > before + LARGE_FAN && self.has_room(face, centroid, MAX_VIEW) {
+                return Some(centroid);
+            }
         }
         let edges = self.cdt.face(face).adjacent_edges();
         let ear = (0..3).find(|&side| edges[side].is_constraint_edge() && edges[side].prev().is_constraint_edge())?;

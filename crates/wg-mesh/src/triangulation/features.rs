@@ -10,6 +10,8 @@ use wg_base::Point;
 const BESIDE_CURVE: f64 = 3.0;
 /// The size at a corner, in units of the distance to the next feature. Grading leaves larger ratios than this.
 const AT_CORNER: f64 = 2.0;
+/// The size where two edges meet in no corner, in units of the longer. Thousands would else share one far vertex.
+const BESIDE_POLYGON: f64 = 64.0;
 /// A smaller departure from a straight or a right angle, in radians, makes no corner worth smaller elements.
 const ANGLE_TOLERANCE: f64 = 1e-3;
 
@@ -24,7 +26,7 @@ pub(crate) fn longest_segment(curve: &CurveSegment) -> f64 {
     }
 }
 
-/// Points and unscaled sizes: along curves, and at corners where the field may be singular.
+/// Points and unscaled sizes: along curves and polygons of many sides, and at corners where the field may be singular.
 pub(crate) fn feature_refinements(graph: &PlanarGraph) -> Vec<(Point, f64)> {
     let curves: Vec<CurveSegment> = (0..graph.edges.len()).map(|edge| graph.curve(edge)).collect();
     let mut refinements = Vec::new();
@@ -34,8 +36,16 @@ pub(crate) fn feature_refinements(graph: &PlanarGraph) -> Vec<(Point, f64)> {
         refinements.extend((0..=count).map(|step| (curve.at(step as f64 / count as f64), BESIDE_CURVE * longest)));
     }
     let tree = BoxTree::new(curves.iter().map(CurveSegment::bounds));
-    for (vertex, star) in graph.stars().iter().enumerate().filter(|(_, star)| is_sharp(graph, star)) {
+    let extent = tree.bounds().size();
+    for (vertex, star) in graph.stars().iter().enumerate() {
         let point = graph.vertices[vertex];
+        if !is_sharp(graph, star) {
+            if let [(first, _), (second, _)] = star[..] {
+                let size = BESIDE_POLYGON * curves[first].length().max(curves[second].length());
+                refinements.extend((size < extent).then_some((point, size)));
+            }
+            continue;
+        }
         let shortest = star.iter().map(|end| curves[end.0].length()).fold(f64::INFINITY, f64::min);
         let distance = |edge: usize| {
             if graph.edges[edge].ends.contains(&vertex) { f64::INFINITY } else { curves[edge].distance(point) }

@@ -65,10 +65,10 @@ fn lines_cross_close_and_cut_the_domain() {
 }
 
 #[test]
-fn a_line_does_nothing_along_a_wall_in_a_hole_or_under_a_later_shape() {
+fn a_line_takes_over_a_wall_but_does_nothing_in_a_hole_or_under_a_later_shape() {
     let across = || line(&[[0.0, 0.5], [1.0, 0.5]], 2);
     let disc = || circle([0.5, 0.5], 0.2);
-    assert_close(wall_length(&painted(vec![line(&[[0.2, 0.0], [2.0, 0.0]], 2)]), 0), 4.0, EXACT);
+    assert_close(wall_length(&painted(vec![line(&[[0.2, 0.0], [2.0, 0.0]], 2)]), 2), 0.8, EXACT);
     assert_close(wall_length(&painted(vec![hole(disc(), 1), across()]), 2), 1.2, EXACT);
     assert_close(wall_length(&painted(vec![across(), fill(disc(), 0)]), 2), 1.2, EXACT);
     let mesh = painted(vec![fill(disc(), 1), across()]);
