@@ -5,7 +5,12 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use crate::expression::{Expression, Operation, Program, Term, Translation};
-use crate::{Place, Point};
+use crate::{Creases, Invariance, PatchSamples, Place, Point, Roughness};
+
+/// A curve is cut into no parts that are a smaller share of it than this.
+const SHORTEST_PART: f64 = 1e-7;
+/// A few hundred samples of a curve show any feature that a part of this share of it shows.
+const WELL_SAMPLED: f64 = 0.05;
 
 /// A complex function of the file's `x` and `y`.
 ///
@@ -75,7 +80,39 @@ impl Formula {
 
     /// About how far it may stray, within a box, from what it does at the points: the height of a bump between them.
     pub fn unseen(&self, points: &[Point], corner: Point, opposite: Point) -> f64 {
-        self.program.unseen(points.iter().map(|&point| in_space(point)), in_space(corner), in_space(opposite))
+        let points: Vec<[f64; 3]> = points.iter().copied().map(in_space).collect();
+        self.program.unseen(&points, in_space(corner), in_space(opposite))
+    }
+
+    /// Whether it could have creases, for any values of the parameters.
+    pub fn can_have_creases(&self) -> bool {
+        self.expression.can_be_sharp()
+    }
+
+    /// The lines and ellipses along which it jumps, has a kink or has a thin layer, from a box's low corner to its high.
+    pub fn creases(&self, bounds: [Point; 2]) -> Creases {
+        self.program.creases(bounds)
+    }
+
+    /// What it may do on a patch that its samples do not show, if none of these creases of its own crosses the patch.
+    pub fn roughness(&self, patch: &PatchSamples<'_>, creases: &Creases) -> Roughness {
+        self.program.roughness(patch, creases)
+    }
+
+    /// The same with each factor that is exactly zero left out, which shows what a change of that factor would add.
+    #[must_use]
+    pub fn switched_on(&self) -> Formula {
+        Formula { program: Arc::new(self.program.switched_on()), ..self.clone() }
+    }
+
+    /// Whether another setting of the same expression has its jumps and steep steps in the same places, by its form.
+    pub fn jumps_like(&self, other: &Formula) -> bool {
+        self == other || self.program.jumping_parts() == other.program.jumping_parts()
+    }
+
+    /// Whether two are written alike, and so are equal for any values of the parameters.
+    pub fn is_written_like(&self, other: &Formula) -> bool {
+        self.expression.terms == other.expression.terms
     }
 
     /// Points of a segment, between its ends, that miss no feature higher than `allowed`.
@@ -84,9 +121,14 @@ impl Formula {
         between(&self.program.cuts(in_space(from), in_space(to), allowed)).map(at).collect()
     }
 
-    /// Two points that the translation carries into each other, and whose values differ by more than `allowed`.
+    /// Whether the translation changes no value by more than `allowed`.
+    pub fn invariance(&self, translation: &Translation, allowed: f64) -> Invariance {
+        self.program.invariance(translation, allowed)
+    }
+
+    /// The points of [`Invariance::Fails`]. Finding none does not show that there are none.
     pub fn departure(&self, translation: &Translation, allowed: f64) -> Option<[Point; 2]> {
-        self.program.departure(translation, allowed)
+        if let Invariance::Fails(pair) = self.invariance(translation, allowed) { Some(pair) } else { None }
     }
 
     pub(crate) fn new(program: Program, depends_on_k: bool, expression: Expression) -> Formula {
@@ -125,13 +167,13 @@ impl Curve {
     /// The same curve in parts, so that none has a bump too narrow for a few hundred samples to show.
     pub fn parts(&self) -> Vec<Curve> {
         let [from, to] = self.t.map(|t| [t, 0.0, 0.0]);
-        let mut cuts: Vec<f64> =
-            self.coordinates.iter().flat_map(|program| program.cuts(from, to, 0.01 * self.noise)).collect();
+        let programs = self.coordinates.iter();
+        let mut cuts: Vec<f64> = programs.flat_map(|of| of.cuts_at_bumps(from, to, 0.01 * self.noise)).collect();
+        cuts.extend(self.between_close_breaks());
         cuts.sort_by(f64::total_cmp);
-        cuts.dedup();
-        // Cuts that do not settle come from a kink, a pole or loose bounds, and show no bump.
-        let shortest = cuts.windows(2).map(|pair| pair[1] - pair[0]).fold(1.0, f64::min);
-        if !(1e-7..0.05).contains(&shortest) || cuts.len() > 200 {
+        cuts.dedup_by(|later, earlier| *later - *earlier < SHORTEST_PART);
+        cuts.last_mut().into_iter().for_each(|last| *last = 1.0);
+        if cuts.windows(2).all(|pair| pair[1] - pair[0] >= WELL_SAMPLED) {
             return vec![self.clone()];
         }
         cuts.windows(2).map(|pair| Curve { t: [pair[0], pair[1]].map(|s| self.parameter(s)), ..self.clone() }).collect()
@@ -154,6 +196,18 @@ impl Curve {
     pub(crate) fn parameter(&self, s: f64) -> f64 {
         let [from, to] = self.t;
         if s < 0.5 { from + s * (to - from) } else { to - (1.0 - s) * (to - from) }
+    }
+
+    /// The fractions half way between two jumps or kinks that have a narrow notch between them, and beside that.
+    fn between_close_breaks(&self) -> Vec<f64> {
+        let [from, to] = self.t;
+        let breaks = self.coordinates.iter().flat_map(|program| program.breaks_between([from.min(to), from.max(to)]));
+        let mut fractions: Vec<f64> = breaks.map(|t| (t - from) / (to - from)).collect();
+        fractions.sort_by(f64::total_cmp);
+        let notches =
+            fractions.windows(2).filter(|pair| (SHORTEST_PART..0.1 * WELL_SAMPLED).contains(&(pair[1] - pair[0])));
+        let cuts = notches.flat_map(|pair| [0.5, 1.5].map(|share| pair[0] + share * (pair[1] - pair[0])));
+        cuts.filter(|&cut| cut < 1.0).collect()
     }
 
     fn complex_at(&self, s: f64) -> [Complex64; 2] {

@@ -52,7 +52,7 @@ mod warnings;
 pub use continuation::Continuation;
 pub use dispersion::Dispersion;
 pub use error::{Error, Place};
-pub use expression::Translation;
+pub use expression::{Crease, Creases, Invariance, PatchSamples, Roughness, Translation};
 pub use formula::{Curve, Formula};
 pub use model::compat::*;
 pub use model::{Boundary, Contour, Floquet, Lead, Magnetic, Part, Piece, Probe, Setting, Shape};

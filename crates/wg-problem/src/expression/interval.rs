@@ -1,211 +1,115 @@
-//! Bounds on a program's value over a box, by interval arithmetic on the real and imaginary parts.
+//! Arithmetic on real intervals, whose ends may be infinite.
+//!
+//! A value that overflows is kept as an interval from the largest number up, so its reciprocal still has tight bounds.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::ops;
 
-use super::Operation::{self, *};
-use super::Program;
-use super::program::{self, number_from};
-use crate::Point;
-
-impl Program {
-    pub fn range(&self, corner: Point, opposite: Point) -> Option<[[f64; 2]; 2]> {
-        let [corner, opposite] = [corner, opposite].map(|[x, y]| [x, y, 0.0]);
-        self.enclosures(corner, opposite).pop()?.map(|parts| parts.map(|part| [part.low, part.high]))
-    }
-
-    /// Bounds on each step's real and imaginary part, where finite ones are known.
-    pub(super) fn enclosures(&self, corner: [f64; 3], opposite: [f64; 3]) -> Vec<Option<[Interval; 2]>> {
-        let mut registers: Vec<Option<[Interval; 2]>> = Vec::with_capacity(self.steps.len());
-        for step in &self.steps {
-            let found = match *step {
-                program::Step::Number(bits) => Some([number_from(bits).re, number_from(bits).im].map(Interval::point)),
-                program::Step::Variable(axis) => Some([Interval::hull([corner[axis], opposite[axis]]), ZERO]),
-                program::Step::Apply(operation, arguments) => match arguments.map(|n| registers[n]) {
-                    [Some(a), Some(b), Some(c)] => bounds(operation, [a, b, c]),
-                    _ => None,
-                },
-            };
-            registers
-                .push(found.filter(|parts| parts.iter().all(|part| part.low.is_finite() && part.high.is_finite())));
-        }
-        registers
-    }
-
-    /// About how much the result can change, if each step changes by what `own` says, or else through its arguments.
-    pub(super) fn effect(&self, enclosures: &[Option<[Interval; 2]>], own: impl Fn(usize) -> Option<f64>) -> f64 {
-        let diameter = |n: usize| enclosures[n].map_or(f64::INFINITY, diameter);
-        let largest = |n: usize| enclosures[n].map_or(f64::INFINITY, |[re, im]| re.hypot(im).high);
-        let mut changes: Vec<f64> = Vec::with_capacity(self.steps.len());
-        for (at, step) in self.steps.iter().enumerate() {
-            let times =
-                |n: usize, factor: f64| if changes[n] == 0.0 || factor == 0.0 { 0.0 } else { changes[n] * factor };
-            let change = own(at).unwrap_or_else(|| match *step {
-                program::Step::Apply(Add | Subtract | Min | Max | Hypot, [a, b, _]) => changes[a] + changes[b],
-                program::Step::Apply(Multiply, [a, b, _]) => times(a, largest(b)) + times(b, largest(a)),
-                // By the slope of the secant across the argument's whole range.
-                program::Step::Apply(_, arguments) => {
-                    arguments.map(|n| times(n, diameter(at) / diameter(n))).into_iter().sum()
-                }
-                _ => 0.0,
-            });
-            changes.push(change.min(diameter(at)));
-        }
-        changes[changes.len() - 1]
-    }
-}
-
-pub(super) fn diameter([re, im]: [Interval; 2]) -> f64 {
-    (re.high - re.low).hypot(im.high - im.low)
-}
-
-#[derive(Clone, Copy, PartialEq)]
+/// `low` is never +∞, `high` is never −∞, and neither is NaN.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Interval {
-    low: f64,
-    high: f64,
-}
-
-const ZERO: Interval = Interval::point(0.0);
-
-fn bounds(operation: Operation, [a, b, c]: [[Interval; 2]; 3]) -> Option<[Interval; 2]> {
-    let ([re, im], [other_re, other_im]) = (a, b);
-    if im == ZERO && other_im == ZERO && c[1] == ZERO {
-        return match operation {
-            Sqrt => Some([re, -re].map(|part| part.monotone(|value| value.max(0.0).sqrt()))),
-            _ => Some([real_bounds(operation, re, other_re, c[0])?, ZERO]),
-        };
-    }
-    let product = |[re, im]: [Interval; 2], [x, y]: [Interval; 2]| [re * x - im * y, re * y + im * x];
-    Some(match operation {
-        Add => [re + other_re, im + other_im],
-        Subtract => [re - other_re, im - other_im],
-        Multiply => product(a, b),
-        Divide if other_im == ZERO => [re.over(other_re)?, im.over(other_re)?],
-        Divide => {
-            let norm = other_re.square() + other_im.square();
-            let [re, im] = product(a, [other_re, -other_im]);
-            [re.over(norm)?, im.over(norm)?]
-        }
-        Negate => [-re, -im],
-        Square => [re.square() - im.square(), Interval::point(2.0) * re * im],
-        Exp => [im.cos(), im.sin()].map(|phase| re.monotone(f64::exp) * phase),
-        Sin => [re.sin() * im.cosh(), re.cos() * im.monotone(f64::sinh)],
-        Cos => [re.cos() * im.cosh(), -(re.sin() * im.monotone(f64::sinh))],
-        Abs => [re.hypot(im), ZERO],
-        Re => [re, ZERO],
-        Im => [im, ZERO],
-        Conj => [re, -im],
-        Sqrt => {
-            let (modulus, root) = (re.hypot(im), |twice: f64| (0.5 * twice).max(0.0).sqrt());
-            let (real, imaginary) = ((modulus + re).monotone(root), (modulus - re).monotone(root));
-            [real, if im.low >= 0.0 { imaginary } else { Interval::hull([-imaginary.high, imaginary.high]) }]
-        }
-        _ => return None,
-    })
-}
-
-/// Arguments outside a function's real domain give NaN at an end, which `range` turns into `None`.
-fn real_bounds(operation: Operation, a: Interval, b: Interval, c: Interval) -> Option<Interval> {
-    let of_one = |value| operation.real(value, value, value);
-    let of_two = |first, second| operation.real(first, second, second);
-    Some(match operation {
-        Add => a + b,
-        Subtract => a - b,
-        Multiply => a * b,
-        Divide => a.over(b)?,
-        Sin => a.sin(),
-        Cos => a.cos(),
-        Tan if a.meets(FRAC_PI_2, PI) => return None,
-        Tan | Negate | Asin | Acos | Atan | Sinh | Tanh | Asinh | Acosh | Atanh | Exp | Log | Log2 | Log10 | Sqrt
-        | Re | Im | Conj | Arg | Sign | Floor | Ceil | Round | Step => a.monotone(of_one),
-        Square | Abs | Cosh | Sech => a.abs().monotone(of_one),
-        Hypot => a.hypot(b),
-        Min | Max => a.corners(b, of_two),
-        Power if a.low >= 0.0 => a.corners(b, of_two),
-        Power if b.low == b.high && b.low >= 0.0 && b.low.fract() == 0.0 => {
-            Interval::hull([a.low, a.high, a.high.min(0.0)].map(|base| of_two(base, b.low)))
-        }
-        Power => return None,
-        Atan2 if b.low > 0.0 || a.low > 0.0 || a.high < 0.0 => a.corners(b, of_two),
-        Atan2 => Interval::hull([-PI, PI]),
-        Mod if b.contains_zero() => return None,
-        Mod => {
-            let rest = Interval { low: of_two(a.low, b.low), high: of_two(a.high, b.low) };
-            let wraps = b.low != b.high || a.high - a.low > 0.9 * b.low.abs() || rest.low > rest.high;
-            if wraps { Interval::hull([0.0, b.low, b.high]) } else { rest }
-        }
-        // Falls with its first argument, and rises with the other two.
-        Zeta if b.high <= c.low => Interval::hull([Zeta.real(a.high, b.low, c.low), Zeta.real(a.low, b.high, c.high)]),
-        Zeta => return None,
-    })
+    pub low: f64,
+    pub high: f64,
 }
 
 impl Interval {
-    const fn point(value: f64) -> Interval {
+    pub const ZERO: Interval = Interval::point(0.0);
+    pub const ONE: Interval = Interval::point(1.0);
+    /// What stands for a value of which nothing is known.
+    pub const ALL: Interval = Interval { low: f64::NEG_INFINITY, high: f64::INFINITY };
+
+    pub const fn point(value: f64) -> Interval {
         Interval { low: value, high: value }
     }
 
-    fn hull<const N: usize>(values: [f64; N]) -> Interval {
+    pub fn hull<const N: usize>(values: [f64; N]) -> Interval {
         if values.iter().any(|value| value.is_nan()) {
-            return Interval::point(f64::NAN);
+            return Interval::ALL;
         }
-        Interval {
-            low: values.into_iter().fold(values[0], f64::min),
-            high: values.into_iter().fold(values[0], f64::max),
-        }
+        Interval { low: values.into_iter().fold(f64::MAX, f64::min), high: values.into_iter().fold(f64::MIN, f64::max) }
     }
 
-    fn monotone(self, function: impl Fn(f64) -> f64) -> Interval {
-        Interval::hull([function(self.low), function(self.high)])
+    /// From −`reach` to `reach`.
+    pub fn within(reach: f64) -> Interval {
+        Interval::hull([-reach, reach])
     }
 
-    /// For a function that is monotone in each argument.
-    fn corners(self, other: Interval, function: impl Fn(f64, f64) -> f64) -> Interval {
-        let corners = [(self.low, other.low), (self.low, other.high), (self.high, other.low), (self.high, other.high)];
-        Interval::hull(corners.map(|(a, b)| function(a, b)))
+    pub fn width(self) -> f64 {
+        self.high - self.low
     }
 
-    fn contains_zero(self) -> bool {
-        self.low <= 0.0 && self.high >= 0.0
+    pub fn contains(self, value: f64) -> bool {
+        self.low <= value && value <= self.high
+    }
+
+    /// Whether it is more than a point, and holds this value.
+    pub fn reaches(self, value: f64) -> bool {
+        self.low < self.high && self.contains(value)
     }
 
     /// Whether it may hold `phase` + n·`period` for a whole n.
-    fn meets(self, phase: f64, period: f64) -> bool {
+    pub fn meets(self, phase: f64, period: f64) -> bool {
         let slack = 4.0 * f64::EPSILON * (self.abs().high + period);
         ((self.low - phase - slack) / period).ceil() <= (self.high - phase + slack) / period
     }
 
-    fn over(self, divisor: Interval) -> Option<Interval> {
-        (!divisor.contains_zero()).then(|| self.corners(divisor, |a, b| a / b))
+    /// The same with both ends brought within another interval.
+    pub fn clamped(self, to: Interval) -> Interval {
+        self.monotone(|value| value.clamp(to.low, to.high))
     }
 
-    fn abs(self) -> Interval {
+    /// The logarithm of the ratio of its ends, which must not be negative.
+    pub fn log_ratio(self) -> f64 {
+        if self.low == self.high { 0.0 } else { (self.high / self.low).ln() }
+    }
+
+    pub fn monotone(self, function: impl Fn(f64) -> f64) -> Interval {
+        Interval::hull([function(self.low), function(self.high)])
+    }
+
+    /// For a function that is monotone in each argument.
+    pub fn corners(self, other: Interval, function: impl Fn(f64, f64) -> f64) -> Interval {
+        let corners = [(self.low, other.low), (self.low, other.high), (self.high, other.low), (self.high, other.high)];
+        Interval::hull(corners.map(|(a, b)| function(a, b)))
+    }
+
+    pub fn abs(self) -> Interval {
         let ends = self.monotone(f64::abs);
-        if self.contains_zero() { Interval { low: 0.0, ..ends } } else { ends }
+        if self.contains(0.0) { Interval { low: 0.0, ..ends } } else { ends }
     }
 
-    fn square(self) -> Interval {
+    pub fn square(self) -> Interval {
         self.abs().monotone(|value| value * value)
     }
 
-    fn hypot(self, other: Interval) -> Interval {
-        let (a, b) = (self.abs(), other.abs());
-        Interval { low: a.low.hypot(b.low), high: a.high.hypot(b.high) }
+    pub fn hypot(self, other: Interval) -> Interval {
+        if other == Interval::ZERO {
+            return self.abs();
+        }
+        let [a, b] = [self.abs(), other.abs()];
+        Interval::hull([a.low.hypot(b.low), a.high.hypot(b.high)])
     }
 
-    fn cosh(self) -> Interval {
+    pub fn cosh(self) -> Interval {
         self.abs().monotone(f64::cosh)
     }
 
-    fn sin(self) -> Interval {
+    pub fn sinh(self) -> Interval {
+        self.monotone(f64::sinh)
+    }
+
+    pub fn sin(self) -> Interval {
         self.wave(f64::sin, FRAC_PI_2)
     }
 
-    fn cos(self) -> Interval {
+    pub fn cos(self) -> Interval {
         self.wave(f64::cos, 0.0)
     }
 
     fn wave(self, function: fn(f64) -> f64, crest: f64) -> Interval {
+        if self.width() >= TAU {
+            return Interval::within(1.0);
+        }
         let ends = self.monotone(function);
         Interval {
             low: if self.meets(crest + PI, TAU) { -1.0 } else { ends.low },
@@ -217,14 +121,14 @@ impl Interval {
 impl ops::Add for Interval {
     type Output = Interval;
     fn add(self, other: Interval) -> Interval {
-        Interval { low: self.low + other.low, high: self.high + other.high }
+        Interval::hull([self.low + other.low, self.high + other.high])
     }
 }
 
 impl ops::Sub for Interval {
     type Output = Interval;
     fn sub(self, other: Interval) -> Interval {
-        Interval { low: self.low - other.high, high: self.high - other.low }
+        Interval::hull([self.low - other.high, self.high - other.low])
     }
 }
 
@@ -238,6 +142,22 @@ impl ops::Neg for Interval {
 impl ops::Mul for Interval {
     type Output = Interval;
     fn mul(self, other: Interval) -> Interval {
-        self.corners(other, |a, b| a * b)
+        // An infinite end stands for a finite number, however large.
+        self.corners(other, |a, b| if a == 0.0 || b == 0.0 { 0.0 } else { a * b })
+    }
+}
+
+impl ops::Div for Interval {
+    type Output = Interval;
+    fn div(self, divisor: Interval) -> Interval {
+        if !divisor.contains(0.0) {
+            // The other corners bound what lies between two infinite ends.
+            return self.corners(divisor, |a, b| if a.is_infinite() && b.is_infinite() { 0.0 } else { a / b });
+        }
+        self * match divisor {
+            Interval { low: 0.0, high } if high > 0.0 => Interval::hull([high.recip(), f64::INFINITY]),
+            Interval { low, high: 0.0 } if low < 0.0 => Interval::hull([f64::NEG_INFINITY, low.recip()]),
+            _ => Interval::ALL,
+        }
     }
 }

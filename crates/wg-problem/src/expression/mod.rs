@@ -1,13 +1,18 @@
 //! Expressions: text to postfix terms, terms to a program, and what can be learnt from a program.
 
 mod batch;
+mod bounds;
+mod creases;
 mod derivative;
+mod enclosure;
 mod features;
+mod form;
 mod interval;
 mod lexer;
 mod operation;
 mod parser;
 mod program;
+mod sharpness;
 #[cfg(test)]
 mod tests;
 mod translation;
@@ -17,11 +22,13 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
+pub use creases::{Crease, Creases};
+pub use features::{PatchSamples, Roughness};
 pub(crate) use lexer::is_name;
 pub(crate) use operation::Operation;
 pub(crate) use parser::{Names, Variables, parse};
 pub(crate) use program::{PARAMETER, Program};
-pub use translation::Translation;
+pub use translation::{Invariance, Translation};
 
 use crate::Place;
 
@@ -32,7 +39,7 @@ pub(crate) struct Expression {
     pub place: Place,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Term {
     Number(Complex64),
     /// `x` or `t` (0), or `y` (1).
@@ -50,6 +57,29 @@ impl Expression {
     /// `k` or a parameter alone.
     pub fn constant(position: usize) -> Expression {
         Expression { terms: [Term::Constant(position)].into(), place: Place::NOWHERE }
+    }
+
+    /// Whether it applies a function that can be sharp to something that varies. No constant's value matters to that.
+    pub fn can_be_sharp(&self) -> bool {
+        // For each value on the stack, whether it varies.
+        let mut stack: Vec<bool> = Vec::new();
+        for (at, term) in self.terms.iter().enumerate() {
+            let Term::Apply(operation) = *term else {
+                stack.push(matches!(term, Term::Variable(_)));
+                continue;
+            };
+            let arguments = stack.split_off(stack.len() - operation.arity());
+            let is_sharp = match (operation, self.terms[at - 1]) {
+                (Operation::Divide, _) => arguments[1],
+                (Operation::Power, Term::Number(power)) if power == Complex64::from(2.0) => false,
+                _ => operation.can_be_sharp() && arguments.contains(&true),
+            };
+            if is_sharp {
+                return true;
+            }
+            stack.push(arguments.contains(&true));
+        }
+        false
     }
 
     /// The constants that it names.

@@ -227,6 +227,9 @@ fn zeta(t: f64, from: f64, to: f64) -> f64 {
 /// Scaled, so that the square of the divisor cannot overflow.
 fn quotient(a: Complex64, b: Complex64) -> Complex64 {
     let scale = b.re.abs().max(b.im.abs());
+    if scale == f64::INFINITY && a.is_finite() {
+        return Complex64::ZERO;
+    }
     (a / scale) / (b / scale)
 }
 

@@ -30,10 +30,6 @@ pub(crate) fn document(text: &str) -> Result<Document, Fault> {
     let variable = file.get("variable").map(|value| reader.variable(value)).transpose()?;
     let junction = reader.junction(&file)?;
     let leads = reader.leads(&file, &junction.wall)?;
-    let walls = || junction.shapes.iter().flat_map(|shape| &shape.wall).chain([&junction.wall]);
-    if leads.is_empty() && !walls().any(|wall| matches!(wall, Wall::Open)) {
-        return Err(file.place.fault("the file has no lead").help("add [[lead]] with a name and a port"));
-    }
     let probes = reader.probes(&file)?;
     let azimuthal = file.get("axisymmetric").map(|table| reader.azimuthal(table)).transpose()?;
     let floquet = file.get("floquet").map(|table| reader.floquet(table)).transpose()?;

@@ -2,7 +2,7 @@
 
 mod runs;
 
-use crate::{Boundary, Contour, Formula, Lead, Part, Piece, Point, Probe, Problem, Shape, Translation};
+use crate::{Boundary, Contour, Formula, Invariance, Lead, Part, Piece, Point, Probe, Problem, Shape, Translation};
 use runs::{Ruler, Run, points_of};
 use wg_base::{Slab, cross, dot, moved};
 
@@ -128,7 +128,7 @@ impl Cut<'_> {
         Some(())
     }
 
-    /// Whether a formula repeats from the start of the run on, all across the junction.
+    /// Whether a formula is proved to repeat from the start of the run on, all across the junction.
     fn repeats(&self, formula: &Formula) -> bool {
         let Run { ruler, start, .. } = self.run;
         formula.constant().is_some() || {
@@ -143,7 +143,8 @@ impl Cut<'_> {
             let sizes =
                 formula.telling_points(face[0], face[1], 1e-3).into_iter().map(|point| formula.at(point).norm());
             let translation = Translation { periodic: true, ..Translation::new(face, ruler.0) };
-            formula.departure(&translation, 1e-13 * sizes.filter(|size| size.is_finite()).fold(0.0, f64::max)).is_none()
+            let size = sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
+            formula.invariance(&translation, 1e-13 * size) == Invariance::Holds
         }
     }
 }

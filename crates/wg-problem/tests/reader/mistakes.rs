@@ -1,6 +1,6 @@
 use wg_problem::{Problem, limits};
 
-use crate::{GUIDE, edited, guide};
+use crate::{edited, guide};
 
 /// Each case is a text to replace, its replacement, the line to be blamed, and a part of the message.
 fn assert_refused(cases: &[(&str, &str, usize, &str)]) {
@@ -69,7 +69,6 @@ fn a_wrong_structure_is_refused() {
         ("hole = true", "hole = true\nq = 2", 23, "a hole has no inside"),
         ("hole = true", "rectangle = [[0, 0], [1, 1]]", 21, "both"),
         ("radius = 0.1", "radius = \"x\"", 16, "has to be a constant"),
-        (&GUIDE[GUIDE.find("[[lead]]").unwrap()..], "", 1, "no lead"),
     ]);
 }
 
