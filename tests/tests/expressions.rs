@@ -1,7 +1,7 @@
 //! What an expression does between and beyond any samples of it.
 
 use std::f64::consts::PI;
-use wg_solve::{Complex, ErrorKind, Method, Options, SweepRange, bands, check, modes, solve, sweep, trapped};
+use wg_solve::{Complex, ErrorKind, Method, Options, SweepRange, bands, check, modes, sweep, trapped};
 use wg_tests::{assert_close, assert_same, open_channels, options, plug, problem, solved, straight};
 
 fn filled(k: f64, q: &str) -> wg_solve::Problem {
@@ -84,14 +84,19 @@ fn a_lead_with_no_period_may_vary_nowhere_along_its_axis() {
 }
 
 #[test]
-fn a_distant_bump_in_a_periodic_lead_gets_a_warning() {
+fn a_periodic_lead_repeats_its_first_cell_only_if_nothing_else_is_written() {
     let warnings = |q: &str| {
         let keys = format!("period = 1\nq = '2 + {q}'");
-        check(&problem(4.0, &straight("dirichlet", "", &keys)), &Options::default()).unwrap().warnings
+        check(&problem(4.0, &straight("dirichlet", "", &keys)), &Options::default()).map(|found| found.warnings)
     };
-    assert!(warnings("cos(2*pi*x) + exp(-4*(x - 30)^2)")[0].contains("does not have period 1"));
-    for q in ["cos(2*pi*x)", "sin(pi*x)^2*y", "sin(pi*x)*cos(pi*x)"] {
-        assert_eq!(warnings(q), [""; 0], "{q}");
+    for q in ["cos(2*pi*x) + exp(-4*(x - 30)^2)", "1e-5/cosh(x - 900)^2", "cos(2*pi*x) + exp(-100*(x - 1.5)^2)"] {
+        assert!(warnings(q).expect_err(q).to_string().contains("does not have period 1"), "{q}");
+    }
+    for q in ["exp(-100*(x - 1.5)^2)", "cos(6.28319*x)"] {
+        assert!(warnings(q).unwrap()[0].contains("its first cell is repeated"), "{q}");
+    }
+    for q in ["cos(2*pi*x)", "sin(pi*x)^2*y", "sin(pi*x)*cos(pi*x)", "x - floor(x)", "sin(pi*x)^3*cos(3*pi*x)"] {
+        assert_eq!(warnings(q).unwrap(), [""; 0], "{q}");
     }
 }
 
@@ -137,10 +142,4 @@ fn a_material_may_follow_the_wavelength_that_k_is_computed_from() {
         modes(&problem(1.0, &text).with_expression("k", "2*pi/lam").unwrap(), 1, 1, &Options::default()).unwrap();
     assert_close(found.modes[0].group_velocity.unwrap(), 0.5_f64.sqrt(), 1e-6);
     assert!(found.warnings.iter().any(|warning| warning.contains("vary with k")));
-}
-
-#[test]
-fn only_a_junction_in_physical_units_is_told_that_leads_do_not_inherit() {
-    let warned = |q: &str| !solve(&filled(4.0, q), &Options::default()).unwrap().warnings().is_empty();
-    assert_eq!(["1 - 15.9999/k^2", "1 - 16.1/k^2", "0", "1/343^2"].map(warned), [false, false, false, true]);
 }

@@ -89,7 +89,6 @@ fn a_file_needs_a_known_version_a_positive_k_and_named_leads() {
         (changed("4.5", "0"), 2, "k must be positive"),
         (changed("4.5", "-1"), 2, "k must be positive"),
         (changed("4.5", "\"1 + i\""), 2, "k must be real"),
-        (GUIDE[..GUIDE.find("[[lead]]").unwrap()].into(), 1, "no lead"),
         (changed("width = 1", "width = 1\né = 1\ne\u{301} = 2"), 6, "given twice"),
         (changed("east", "west"), 11, "two leads are called \"west\""),
     ]);
@@ -132,6 +131,8 @@ fn a_lead_must_repeat_as_it_says_and_hold_no_source() {
         (with_cell_shape("circle = { center = [2, 0.5], radius = 0.2 }\nhole = true"), 10, "two faces differ"),
         (with_cell_shape("rectangle = [[1.8, 1], [2.5, 1.5]]"), 10, "two faces differ"),
         (with_cell_shape("circle = { center = [2, 0.5], radius = 0.2 }\nq = 3"), 14, "two faces differ"),
+        // The centre is measured from the port, so the rod misses the cell.
+        (with_cell_shape("circle = { center = [0.5, 0.5], radius = 0.2 }\nq = 3"), 14, "outside the first cell"),
         (with("f = 1"), 13, "cannot hold a source"),
         (with_cell_shape(&format!("{rod}\nf = 1")), 16, "cannot hold a source"),
     ]);
@@ -240,14 +241,12 @@ fn a_bad_argument_is_refused_by_name() {
 
 #[test]
 fn doubtful_input_is_solved_with_a_warning_that_names_its_line() {
-    let doubts: [Mistake; 6] = [
+    let doubts: [Mistake; 5] = [
         (with_post("q = \"2 - 0.1*i\""), 15, "gain"),
         (with_post("q = \"2 - 0.1*i*x\""), 15, "gain"),
         (with_post("a = \"1 + 0.1*i\""), 15, "gain"),
         (with("q = \"1 - 0.1*i\""), 13, "gain"),
         (with_shape("rectangle = [[0, 3], [1, 4]]"), 13, "no lead reaches"),
-        // The centre is measured from the port, so the rod misses the cell.
-        (with_cell_shape("circle = { center = [0.5, 0.5], radius = 0.2 }\nq = 3"), 14, ""),
     ];
     assert_none(doubts.iter().map(|(problem, line, cause)| {
         let run = run(&mut waveguide(&folder_with(problem), "solve p.toml --tol 1e-3"));

@@ -2,12 +2,13 @@
 
 use crate::analysis::Analysis;
 use crate::exterior::{Exterior, Scales};
+use crate::layout::{Layout, layout};
 use crate::materials::{Materials, Term};
 use crate::model::{at_line, mesh_error, place_of};
 use crate::regions::{Meshes, Regions};
 use crate::{
-    Error, Model, Request, Timings, checks, conductors, corners, equivalence, layout, magnetic, open, periods, shapes,
-    sizes, variation,
+    Error, Model, Request, Timings, checks, conductors, corners, equivalence, magnetic, open, periods, repetition,
+    shapes, sizes, units, variation,
 };
 use wg_base::Shortcut;
 use wg_base::{Slab, show_point};
@@ -40,13 +41,22 @@ impl Model {
                 let dispersion = formula.depends_on_k().then(|| model.problem.dispersion(formula)).transpose()?;
                 is_shaped_by_k |= dispersion.as_ref().is_some_and(Dispersion::varies_in_space);
                 let Some(lead) = lead else { continue };
-                let strip = checks::strip(&model, lead, &model.points[owner]);
+                let strip = repetition::strip(&model, lead, &model.points[owner]);
                 let may_vary = dispersion.as_ref().is_some_and(|dispersion| !dispersion.is_invariant(&strip));
                 model.uniform[lead] &= !may_vary || problem.leads()[lead].period.is_none();
             }
         }
         for k in [from, from + 0.382 * (to - from)].into_iter().filter(|_| is_shaped_by_k) {
             let lower = Self::new(&problem.with("k", k)?, request)?;
+            if !model.creases.serves(&lower.creases) {
+                let message = "a jump, a kink or a thin layer of an expression moves with k, so no one mesh follows it";
+                return Err(problem
+                    .error_at(problem.k_place(), message)
+                    .with_help("draw it as a shape, which stays")
+                    .into());
+            }
+            model.unresolved = model.unresolved.max(lower.unresolved);
+            model.non_smooth |= lower.non_smooth;
             model.sizing.spots.extend(lower.sizing.spots);
             model.points.iter_mut().zip(lower.points).for_each(|(points, more)| points.extend(more));
         }
@@ -89,10 +99,11 @@ impl Model {
 
     fn build(problem: &Problem, slabs: &[Slab], request: &Request) -> Result<Self, Error> {
         let materials = Materials::new(problem, &Exterior::default())?;
-        let (mut layout, places) = layout::layout(problem, &materials)?;
+        let Layout { domain: mut layout, places, creases } = layout(problem, &materials, request.nearby.as_ref())?;
         layout.slabs = slabs.to_vec();
         let geometry = Geometry::from_domain(&layout).map_err(|error| mesh_error(problem, &places, &error))?;
-        let mut warnings = [problem.warnings(), &checks::forgotten_leads(problem)].concat();
+        units::refuse_forgotten_leads(problem, &layout, &geometry)?;
+        let mut warnings = problem.warnings().to_vec();
         for (culprit, warning) in geometry.warnings() {
             warnings.push(at_line(problem, place_of(problem, &places, *culprit), warning));
         }
@@ -110,6 +121,10 @@ impl Model {
             opposites: vec![None; leads],
             warnings,
             non_smooth: false,
+            unresolved: 0.0,
+            unfollowed_jump: None,
+            creases,
+            corner_caution: 1.0,
             first_order: 0,
             spare_orders: 0.0,
             mesher: request.mesher.clone(),
@@ -124,7 +139,8 @@ impl Model {
             fixed_order: request.order.is_some(),
         };
         shapes::refuse_loose_ends(&model, &layout)?;
-        model.warnings.extend(shapes::idle_shapes(&model, &layout));
+        shapes::refuse_stray_shapes(&model, &layout)?;
+        model.warnings.extend(shapes::check_idle_holes(&model, &layout)?);
         if model.materials.has_open_wall() {
             open::surround(&mut model, &layout, request)?;
         }
@@ -139,7 +155,7 @@ impl Model {
         analysis.meshes.iter().try_for_each(|meshes| magnetic::check_solenoids(self, meshes))?;
         self.warnings.extend([checks::gain(self, &analysis), checks::tensors(self, &analysis)?].concat());
         for lead in 0..layout.leads.len() {
-            let (uniform, warning) = checks::repetition(self, &analysis, lead)?;
+            let (uniform, warning) = repetition::check(self, &analysis, lead)?;
             self.uniform[lead] = uniform
                 && self.geometry.is_straight(lead)
                 && self.exterior.is_open_lead(lead) == self.exterior.is_tapped(lead);
@@ -159,6 +175,11 @@ impl Model {
         if !request.shortcuts.allow(Shortcut::Skins) {
             self.skins.fill(None);
         }
+        let at_corners = corners::shortfall(self, &analysis, request)?;
+        self.corner_caution = at_corners.caution;
+        self.unresolved = analysis.unresolved + at_corners.error;
+        self.unfollowed_jump = analysis.unfollowed_jump;
+        self.non_smooth |= at_corners.error > 0.1 * request.tolerance;
         self.first_order = sizes::first_order(self, &analysis, request);
         self.spare_orders = sizes::spare_orders(self, request);
         self.sizing = sizes::sizing(self, &analysis, request)?;

@@ -1,5 +1,6 @@
 //! What is known about a problem before any resolution is chosen.
 
+use crate::creases::CreasePattern;
 use crate::exterior::{Exterior, Scales};
 use crate::materials::{Materials, Term};
 use crate::regions::{Meshes, Regions};
@@ -7,7 +8,7 @@ use crate::skin::Skin;
 use crate::{Error, ErrorKind, Reach, Timings, limits};
 use std::sync::Arc;
 use wg_base::{Point, Slab};
-use wg_mesh::{EquivalentLead, ErrorSource, MeshError, MeshSource, Sizing, Subdomain};
+use wg_mesh::{BaseMeshes, EquivalentLead, ErrorSource, MeshError, MeshSource, Sizing, Subdomain};
 use wg_problem::{Place, Problem};
 
 /// The corners of the reference triangle.
@@ -41,6 +42,14 @@ pub struct Model {
     pub warnings: Vec<String>,
     /// Whether a coefficient has a jump or a kink that the mesh does not follow.
     pub non_smooth: bool,
+    /// The error that every resolution may share, from what no mesh follows in an expression.
+    pub unresolved: f64,
+    /// An expression with a jump that the mesh does not follow, however faint that is.
+    pub(crate) unfollowed_jump: Option<Place>,
+    /// Where the mesh follows expressions.
+    pub(crate) creases: CreasePattern,
+    /// The factor on a difference between two resolutions that corners call for.
+    pub(crate) corner_caution: f64,
     /// The order at which a first solve is expected to meet the tolerance.
     pub first_order: usize,
     /// By how much the order may be lower in triangles that are far smaller than the field needs.
@@ -97,9 +106,13 @@ impl Model {
 
     /// The meshes with as few triangles as the shapes allow, and no layers.
     pub(crate) fn coarsest_meshes(&self) -> Result<Meshes, Error> {
+        Ok(self.geometry.by_lead(self.coarsest_base()?.graded(&|_| 0)))
+    }
+
+    /// The same, with their corners.
+    pub(crate) fn coarsest_base(&self) -> Result<BaseMeshes, Error> {
         let sizing = base_sizing(self.materials.media.iter().map(|medium| self.extent(medium.lead)).collect());
-        let base = self.geometry.mesh(&sizing, &wg_mesh::Delaunay).map_err(|error| self.mesh_error(&error))?;
-        Ok(self.geometry.by_lead(base.graded(&|_| 0)))
+        self.geometry.mesh(&sizing, &wg_mesh::Delaunay).map_err(|error| self.mesh_error(&error))
     }
 
     /// How many cells of a lead the junction's mesh holds.
@@ -137,15 +150,16 @@ impl Model {
         Reach { decay: if self.exterior.is_open() { self.scales.decay } else { self.reach.decay }, ..self.reach }
     }
 
-    /// The factor on a difference between two resolutions. A tensor distorts triangles, and so slows convergence.
+    /// The factor on a difference between two resolutions. A tensor slows convergence, and so does a very singular corner.
     pub fn caution(&self) -> f64 {
         let media = self.materials.media.iter().zip(&self.materials.bulk).zip(&self.points);
         let distortions =
             media.filter(|((medium, _), _)| medium.anisotropy.is_some()).flat_map(|((medium, bulk), points)| {
-                let points = if points.is_empty() { &[[0.0; 2]] } else { &points[..] };
+                let is_constant = medium.coefficients().all(|formula| formula.constant().is_some());
+                let points = if is_constant { &[[0.0; 2]] } else { &points[..] };
                 points.iter().zip(bulk.a.sample(points)).map(|(&point, least)| (medium.mean_a(point) / least).norm())
             });
-        distortions.fold(1.0, f64::max)
+        self.corner_caution * distortions.fold(1.0, f64::max)
     }
 
     /// The probe that is most periods down a lead, and the phase that rounding may add on the way.

@@ -4,7 +4,10 @@ use crate::Model;
 use crate::analysis::Analysis;
 use crate::error::refuse_if_too_many_waves;
 use crate::model::base_sizing;
-use crate::{Error, ErrorKind, HIGHEST_ORDER, NOISE, Request, bytes_per_triangle, limits, magnetic, wall_sizes};
+use crate::{
+    Error, ErrorKind, HIGHEST_ORDER, NOISE, Request, bytes_per_triangle, limits, magnetic, opaque, wall_sizes,
+};
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 use wg_mesh::{Locator, RefinementPoint, Sizing};
 
@@ -14,18 +17,25 @@ pub(crate) const RADIANS_PER_EDGE: f64 = 4.0;
 pub(crate) fn sizing(model: &Model, analysis: &Analysis, request: &Request) -> Result<Sizing, Error> {
     let media = &model.materials.media;
     let mut edges = Vec::new();
+    let mut in_opaque = BTreeMap::new();
     for (index, medium) in media.iter().enumerate() {
         // A state in a magnetic field varies over the magnetic length, however low its energy is.
         let wavenumber = undamped(model, index, analysis.wavenumbers[index]).hypot(1.5 * magnetic::field(model).sqrt());
-        let edge = RADIANS_PER_EDGE / wavenumber;
+        let mut edge = RADIANS_PER_EDGE / wavenumber;
+        if let Some(points) = opaque::refinement_points(model, analysis, request, index, edge) {
+            in_opaque.insert(index, points);
+            edge = f64::INFINITY;
+        }
         edges.push(request.edge.unwrap_or(model.longest_edge(medium.lead).min(edge)));
     }
-    for (part, numbers) in model.materials.parts.iter().enumerate() {
+    let parts = model.materials.parts.iter().enumerate();
+    for (part, numbers) in parts.filter(|(_, numbers)| !in_opaque.contains_key(&numbers.medium)) {
         let wavenumber = undamped(model, numbers.medium, analysis.wavenumbers[numbers.medium]);
         refuse_if_too_many_waves(&model.problem, wavenumber * model.extent(part.checked_sub(1)))?;
     }
     let mut sizing = base_sizing(edges);
     sizing.twins = model.guests();
+    sizing.spots.extend(in_opaque.into_values().flatten());
     // So that a mesh which could never be solved on is refused before it is made.
     let order = request.order.unwrap_or(model.first_order);
     sizing.max_triangles = sizing.max_triangles.min((request.memory as f64 / bytes_per_triangle(order)) as usize);

@@ -67,9 +67,9 @@ def test_the_cut_to_a_hole_in_the_domain_is_no_wall():
     assert np.max(abs(scattering(shapely.box(0, 0, 2, 1) - shapely.union_all(posts)) - expected)) < 2e-6
 
 
-def test_an_outline_that_runs_back_to_no_hole_is_still_warned_of():
-    with pytest.warns(wg.WaveguideWarning, match="runs back along itself"):
-        scattering(wg.Polygon([(0, 0), (1, 0), (1.1, 0.5), (1, 0), (2, 0), (2, 1), (0, 1)]))
+def test_an_outline_that_runs_back_to_no_hole_makes_a_wall():
+    spike = scattering(wg.Polygon([(0, 0), (1, 0), (1.1, 0.5), (1, 0), (2, 0), (2, 1), (0, 1)]))
+    assert np.max(abs(spike - scattering(BOX, wg.Line([(1, 0), (1.1, 0.5)])))) < 2e-6
 
 
 def test_a_geometry_with_no_inside_is_refused():

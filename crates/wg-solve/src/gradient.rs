@@ -52,9 +52,7 @@ impl<'a> Differentiable<'a> {
         let (mut model, mut request) = (Model::new(problem, request)?, request.clone());
         let variations: Vec<_> =
             model.timings.time("gradient", || names.par_iter().map(|name| model.variation(name, SHARES[0])).collect());
-        if !names.is_empty()
-            && (model.exterior.is_open() || (0..model.twins.len()).any(|lead| model.host(lead).lead != lead))
-        {
+        if !names.is_empty() {
             // Unequal steps, or two things that each follow a parameter of their own would stay alike.
             let steps = names.iter().zip(&variations).zip(1..).filter_map(|((name, variation), n)| {
                 Some((name.as_str(), variation.as_ref().ok()?.step * f64::from(n).sin()))

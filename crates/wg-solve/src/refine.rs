@@ -118,7 +118,11 @@ pub(crate) fn refine<T: Send + Clone>(
         }
         history.adopt(coarser, compare);
     }
-    history.finish(tolerance, &reason)
+    let mut refined = history.finish(tolerance, &reason)?;
+    let cause =
+        "the mesh does not follow a jump, a kink or a narrow bump of an expression, which may leave an error of";
+    refined.allow_for(model.unresolved, tolerance, cause);
+    Ok(refined)
 }
 
 /// Inconsistent, unless two levels agree on a lead's number of channels, and on how far k is from changing that.

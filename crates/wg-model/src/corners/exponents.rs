@@ -25,7 +25,10 @@ pub(super) fn exponents(fan: &[(f64, f64)], fixed: Option<[bool; 2]>) -> Vec<f64
         (Some([first, last]), both) => both[usize::from(first)][usize::from(!last)],
         (None, [of_value, of_flux]) => of_value[0] + of_flux[1] - 2.0,
     };
-    let steps = std::iter::successors(Some(0.01), |&at: &f64| Some(at + (0.3 * at).min(0.0237)));
+    // The lowest exponent falls as the root of the contrast.
+    let [least, most] = [f64::min, f64::max].map(|pick| fan.iter().map(|sector| sector.1).fold(1.0, pick));
+    let start = (0.05 * (least / most).sqrt()).clamp(1e-8, 0.01);
+    let steps = std::iter::successors(Some(start), |&at: &f64| Some(at + (0.3 * at).min(0.0237)));
     let scan: Vec<(f64, f64)> = steps.take_while(|&at| at < LARGEST_EXPONENT).map(|at| (at, mismatch(at))).collect();
     let mut found = Vec::new();
     for window in scan.windows(3) {
@@ -64,5 +67,7 @@ mod tests {
         // Kellogg's chequerboard.
         let board = [(0.5 * PI, 1.0), (0.5 * PI, 161.447_638_797_588_1)].repeat(2);
         assert!((exponents(&board, None)[0] - 0.1).abs() < 1e-8);
+        let dense = [(0.5 * PI, 1.0), (0.5 * PI, 1e-10)].repeat(2);
+        assert!((exponents(&dense, None)[0] / (4e-5 / PI) - 1.0).abs() < 1e-4);
     }
 }

@@ -3,6 +3,9 @@
 //! Near a corner the field is a sum of terms r^λ. Whole λ are polynomials, and need no grading.
 
 mod exponents;
+mod shortfall;
+
+pub(crate) use shortfall::shortfall;
 
 use crate::{AXIS, Model};
 use exponents::exponents;
@@ -156,16 +159,17 @@ fn terms(model: &Model, corner: &Corner, from_afar: bool) -> Vec<(f64, f64)> {
     if let Some(walls) = walls {
         let values = walls.map(|wall| wall.value.as_ref().map_or(ZERO, |value| value.at(corner.point)));
         let [first, second] = corner.walls.unwrap_or_default();
-        if fixed == Some([true, true]) && (values[0] - values[1]).norm() > 1e-9 * values[0].norm() {
+        let is_broken = first == second && sectors.len() > 1 && model.creases.breaks_wall(first);
+        if fixed == Some([true, true]) && (is_broken || (values[0] - values[1]).norm() > 1e-9 * values[0].norm()) {
             // The field jumps, and only its effect on the rest converges.
             terms.push((0.5 * terms.iter().map(|term| term.0).fold(1.0, f64::min), 1.0));
-        } else if first != second && walls.iter().any(|wall| wall.value.is_some()) {
+        } else if (first != second || is_broken) && walls.iter().any(|wall| wall.value.is_some()) {
             terms.push((1.0, 0.5));
         }
         // A jump in g/a along a straight wall makes a term r log r. Where the field separates, there is none.
         let (strength, is_flat) = (hardness(model, corner).min(1.0), straight_on || square && sectors.len() == 2);
         let is_constant = walls.iter().filter_map(|wall| wall.g()).all(|g| g.constant().is_some());
-        let jumps = walls[0].boundary != walls[1].boundary || a[0] != a[a.len() - 1];
+        let jumps = is_broken || walls[0].boundary != walls[1].boundary || a[0] != a[a.len() - 1];
         if strength > 0.0 && !from_afar && if is_flat { jumps } else { !(square && is_constant) } {
             terms.push(if is_flat { (1.0, strength) } else { (2.0, 0.3 * strength) });
         }

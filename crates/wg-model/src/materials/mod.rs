@@ -2,6 +2,9 @@
 
 mod equation;
 mod lossless;
+mod numbering;
+
+pub(crate) use numbering::Numbers;
 
 use crate::Error;
 use crate::exterior::{Exterior, Foot};
@@ -9,7 +12,7 @@ use rayon::prelude::*;
 use wg_base::{Point, show_point};
 use wg_dense::{ZERO, c64};
 use wg_fem::{Equation, FemError};
-use wg_problem::{Boundary, Continuation, Formula, Part, Problem};
+use wg_problem::{Boundary, Continuation, Formula, Problem};
 
 /// The id of the wall that stands for the axis of a body of revolution.
 pub const AXIS: usize = 2;
@@ -74,16 +77,6 @@ pub struct Term<'a> {
     pub formula: &'a Formula,
     /// Its medium or, counting on after those, its wall.
     pub owner: usize,
-}
-
-#[derive(Clone)]
-pub(crate) struct Numbers {
-    pub medium: usize,
-    pub wall: usize,
-    /// The medium and the wall of each shape.
-    pub shapes: Vec<(Option<usize>, usize)>,
-    /// The media that lie beside an open lead, and so are part of it.
-    pub beside: Vec<usize>,
 }
 
 impl Materials {
@@ -189,10 +182,7 @@ impl Materials {
     pub fn terms_in(&self, lead: Option<usize>) -> Vec<Term<'_>> {
         let numbers = &self.parts[lead.map_or(0, |lead| lead + 1)];
         let media = (0..self.media.len()).filter(|id| self.media[*id].lead == lead || numbers.beside.contains(id));
-        let mut walls: Vec<usize> = numbers.shapes.iter().map(|shape| shape.1).chain([numbers.wall]).collect();
-        walls.sort_unstable();
-        walls.dedup();
-        let owners = media.chain(walls.into_iter().map(|wall| self.media.len() + wall));
+        let owners = media.chain(numbers.walls().into_iter().map(|wall| self.media.len() + wall));
         owners.flat_map(|owner| self.terms_of(owner)).filter(|term| !term.is_source()).collect()
     }
 
@@ -215,50 +205,6 @@ impl Materials {
         let terms = self.terms_of(if matches!(name, "g" | "value") { media + owner % walls } else { owner % media });
         let cause = terms.iter().find(|term| !term.formula.at(point).is_finite());
         cause.map_or(Error::input(error), |term| term.not_finite(problem, point))
-    }
-
-    fn number(&mut self, part: &Part, lead: Option<usize>) {
-        let background = Medium {
-            lead,
-            q: part.q.clone(),
-            a: part.a.clone(),
-            anisotropy: part.anisotropy.clone(),
-            f: part.f.clone(),
-        };
-        let wall = self.wall_id(&part.boundary, None);
-        let mut numbers = Numbers { medium: self.media.len(), wall, shapes: Vec::new(), beside: Vec::new() };
-        self.media.push(background.clone());
-        for shape in &part.shapes {
-            let mut medium = numbers.medium;
-            if shape.q.is_some() || shape.a.is_some() || shape.f.is_some() {
-                let own = |own: &Option<Formula>, default: &Formula| own.as_ref().unwrap_or(default).clone();
-                let anisotropy = if shape.a.is_some() { &shape.anisotropy } else { &part.anisotropy }.clone();
-                let (q, a, f) = (own(&shape.q, &part.q), own(&shape.a, &part.a), own(&shape.f, &part.f));
-                medium = self.media.len();
-                self.media.push(Medium { lead, q, a, anisotropy, f });
-            }
-            let wall = match (&shape.boundary, &shape.value) {
-                (None, None) => numbers.wall,
-                (boundary, value) => self.wall_id(boundary.as_ref().unwrap_or(&part.boundary), value.as_ref()),
-            };
-            let is_filled = !shape.hole && !matches!(shape.contour, wg_problem::Contour::Line(_));
-            numbers.shapes.push((is_filled.then_some(medium), wall));
-        }
-        self.parts.push(numbers);
-    }
-
-    /// A lead that inherits a constant wall shares its id, so that no corner is seen at the port.
-    fn wall_id(&mut self, boundary: &Boundary, value: Option<&Formula>) -> usize {
-        let wall = Wall { boundary: boundary.clone(), value: value.cloned() };
-        let is_same = |known: &Wall| match (known.g(), wall.g()) {
-            (Some(known), Some(own)) => own.constant().is_some() && known.place() == own.place(),
-            _ => known.boundary == wall.boundary,
-        };
-        let known = self.walls.iter().position(|known| value.is_none() && known.value.is_none() && is_same(known));
-        known.unwrap_or_else(|| {
-            self.walls.push(wall);
-            self.walls.len() - 1
-        })
     }
 }
 

@@ -96,7 +96,10 @@ impl<'a> Continuation<'a> {
         let (mut rays, step) = (Vec::new(), self.model.problem.setting().floquet.as_ref());
         for (run, end) in boundary.open().flat_map(|run| [(run, 0), (run, 1)]) {
             let (point, normal, beside) = (run.ends[end], run.normals[end], boundary.beside(run, end));
-            let differs = |other: &Run| other.wall != OPEN || !self.agree((run.medium, point), (other.medium, point));
+            let is_creased = |other: &Run| other.medium != run.medium && self.model.creases.parts(run.medium);
+            let differs = |other: &Run| {
+                other.wall != OPEN || is_creased(other) || !self.agree((run.medium, point), (other.medium, point))
+            };
             let is_square = |other: &Run| {
                 other.wall == OPEN || other.wall == AXIS || dot(other.normals[1 - end], normal).abs() < 1e-6
             };

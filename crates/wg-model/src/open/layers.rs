@@ -22,28 +22,11 @@ pub const FAR_FIELD_RADIANS: f64 = 34.0;
 impl Scales {
     /// Refuses media in which a layer would damp the incoming wave, and not the outgoing one.
     pub fn new(model: &Model, request: &Request) -> Result<Self, Error> {
+        super::outgoing::refuse_backward_media(model, request)?;
         let (exterior, materials) = (&model.exterior, &model.materials);
         let (mut slowest, mut fastest) = (f64::INFINITY, 0.0_f64);
         for &id in &exterior.outermost {
             let (medium, point) = (&materials.media[id], model.points[id].first().copied().unwrap_or_default());
-            let is_tilted = |side: &wg_mesh::Side| {
-                medium.a_between(side.normal, [-side.normal[1], side.normal[0]], point).norm()
-                    > 1e-12 * medium.a.at(point).norm()
-            };
-            let cause = match medium.a.at(point).re < 0.0 && medium.q.at(point).re < 0.0 {
-                true => Some("has a negative index"),
-                false => exterior
-                    .sides
-                    .iter()
-                    .any(is_tilted)
-                    .then_some("has a tensor `a` whose axes are not those of the sides"),
-            };
-            if let Some(cause) = cause {
-                let error = model
-                    .problem
-                    .error_at(medium.a.place(), format!("this material reaches an open side, and {cause}"));
-                return Err(error.with_help("its waves may carry power outwards while their phase runs inwards, which no layer absorbs; end it before the side").into());
-            }
             let [a, b] = [&materials.bulk[id].a, &materials.bulk[id].b].map(|of| of.sample(&[point])[0]);
             let (mut normal, wavenumber) =
                 ((b / a).norm().sqrt() * (a / medium.mean_a(point)).norm(), model.wavenumbers[id]);

@@ -5,6 +5,7 @@ mod boundary;
 mod continuation;
 mod layers;
 mod leads;
+mod outgoing;
 mod polygon;
 mod tap;
 
@@ -44,6 +45,7 @@ pub(crate) fn surround(model: &mut Model, drawn: &Domain, request: &Request) -> 
     let arranged = |shapes: &[Subdomain], leads: &[(usize, LeadDomain)]| arrange(model, drawn, shapes, leads, &[]);
     let mut kept: Vec<(usize, LeadDomain)> = closed.iter().map(|&lead| (lead, drawn.leads[lead].clone())).collect();
     let boundary = Boundary::of(&arranged(&shapes, &kept)?)?;
+    outgoing::refuse_jumps_on_edges(model, &boundary)?;
 
     let frames: Vec<_> = open.iter().map(|&lead| (model.geometry.frame(lead), drawn.leads[lead].uniform)).collect();
     let mut rays = continuation.rays(&boundary)?;

@@ -6,6 +6,7 @@ pub use neighbour::Neighbour;
 pub(crate) use neighbour::have_same_leads;
 
 use crate::materials::{Materials, Term, values};
+use crate::reuse::creases_of;
 use crate::{Error, Model};
 use wg_base::Point;
 use wg_dense::{c64, worst};
@@ -91,7 +92,10 @@ impl Model {
             found.first = worst(found.first, 0.5 * (high - low).norm() / scale);
             found.second = worst(found.second, (high + low - 2.0 * middle).norm() / scale);
         };
-        let [before, drawn, after] = [low, &self.problem, high].map(landmarks);
+        let [before, drawn, after] = [low, &self.problem, high].map(|problem| {
+            let in_expressions = creases_of(problem).map(|creases| creases.landmarks());
+            [landmarks(problem), in_expressions.unwrap_or_default()].concat()
+        });
         for at in 0..drawn.len().min(before.len()).min(after.len()) {
             add([&before, &drawn, &after].map(|points| c64::new(points[at][0], points[at][1])), length);
         }
@@ -100,14 +104,10 @@ impl Model {
         for ((low, Term { name, formula, owner }), high) in
             lower.terms().zip(self.materials.terms()).zip(higher.terms())
         {
-            if low.is_source() || low.formula == formula && high.formula == formula {
+            let all = if formula.constant().is_some() { &[[0.0; 2]] } else { &self.points[owner][..] };
+            if all.is_empty() || low.is_source() || low.formula == formula && high.formula == formula {
                 continue;
             }
-            let all = if formula.constant().is_some() || self.points[owner].is_empty() {
-                &[[0.0; 2]]
-            } else {
-                &self.points[owner][..]
-            };
             let points: Vec<Point> = all.iter().copied().step_by(all.len().div_ceil(500)).collect();
             let [low, middle, high] = [low.formula, formula, high.formula].map(|formula| values(formula, &points));
             let a = self.materials.media.get(owner).map_or(1.0, |medium| medium.a.at(points[0]).norm());

@@ -1,11 +1,14 @@
 //! A model's own meshes, carried over to a problem that differs a little.
 
+use super::landmarks;
 use crate::layout::layout;
 use crate::materials::{BESIDE, Materials, OPEN};
+use crate::model::at_line;
 use crate::regions::Meshes;
+use crate::reuse::creases_of;
 use crate::{Error, Model, Request};
 use wg_base::{distance, minus};
-use wg_mesh::{Domain, Motion};
+use wg_mesh::Motion;
 use wg_problem::{Part, Problem};
 
 /// No edge is taken for one that is further away than this share of the drawing's size.
@@ -27,6 +30,7 @@ impl Model {
     /// If the problem is not valid, or no motion of the meshes reaches it.
     pub fn neighbour(&self, problem: &Problem, request: &Request) -> Result<Neighbour<'_>, Error> {
         let (materials, reach) = (Materials::undispersed(problem, &self.exterior), REACH * self.extent(None));
+        self.refuse_to_move_a_jump(problem, &materials)?;
         let same_terms = || materials.terms().zip(self.materials.terms()).all(|(a, b)| a.formula == b.formula);
         let steps = [problem, &self.problem].map(|of| of.setting().floquet.as_ref().map(|floquet| floquet.step));
         let same_surroundings = problem.k() == self.problem.k()
@@ -34,13 +38,15 @@ impl Model {
             && materials.equation.gauge == self.materials.equation.gauge
             && have_same_leads(problem, &self.problem)
             && (!self.exterior.is_open() || same_terms());
-        if same_surroundings {
+        let same_creases = || creases_of(problem).is_some_and(|theirs| self.creases.is_same(&theirs));
+        if same_surroundings && same_creases() {
             let changed = changed_copies(self.problem.junction(), problem.junction());
             let is_shared = |wall: usize| [OPEN, BESIDE].contains(&wall) || steps[0].is_some();
-            let local = |other: Domain| {
-                self.geometry.geometry.local_motion([&self.drawn, &other.junction], &changed, reach, is_shared)
-            };
-            let motion = if changed.is_empty() { None } else { local(layout(problem, &materials)?.0) };
+            let mut motion = None;
+            if !changed.is_empty() {
+                let other = layout(problem, &materials, request.nearby.as_ref())?.domain.junction;
+                motion = self.geometry.geometry.local_motion([&self.drawn, &other], &changed, reach, is_shared);
+            }
             if changed.is_empty() || motion.is_some() {
                 return Ok(Neighbour { base: self, own: None, materials, motion });
             }
@@ -57,6 +63,18 @@ impl Model {
         }
         (own.scales, own.twins, own.opposites) = (self.scales, self.twins.clone(), self.opposites.clone());
         Ok(Neighbour { base: self, own: Some(Box::new(own)), materials, motion: Some(motion) })
+    }
+
+    /// A jump that the mesh does not follow crosses no quadrature point in a small step, which would hide its motion.
+    fn refuse_to_move_a_jump(&self, problem: &Problem, materials: &Materials) -> Result<(), Error> {
+        let Some(place) = self.unfollowed_jump else { return Ok(()) };
+        let mut pairs = materials.terms().zip(self.materials.terms()).filter(|pair| !pair.0.is_source());
+        if landmarks(problem) == landmarks(&self.problem) && pairs.all(|(a, b)| a.formula.jumps_like(b.formula)) {
+            return Ok(());
+        }
+        let cause =
+            "the mesh does not follow a jump in this expression, and so cannot move with it; draw it as a shape";
+        Err(Error::no_answer(at_line(&self.problem, place, cause)))
     }
 
     /// A port that leaves a corner by a small step is snapped back onto it, which would hide the step.
