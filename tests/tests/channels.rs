@@ -181,3 +181,29 @@ fn a_backward_mode_that_runs_out_through_an_open_side_is_refused() {
     let error = solve(&problem(1.0, text), &options(1e-4, Method::Auto)).unwrap_err();
     assert!(error.to_string().contains("runs against its phase"), "{error}");
 }
+
+#[test]
+fn a_matched_guide_beside_the_port_takes_its_share_out_through_the_side() {
+    for (gap, loss) in [(2.6, "4"), (4.6, "4"), (2.6, "'4 + 1e-9*i'")] {
+        let beside =
+            format!("[[junction.shape]]\nrectangle = [[0, {}], [1, {}]]\nq = 4\n[[lead]]", 0.4 + gap, 0.8 + gap);
+        let text = slabs(0.4, 4.0, &[0.0], "").replace("[1, 3]]", "[1, 6]]").replacen("[[lead]]", &beside, 1);
+        let solution = solved(&problem(3.0, &text.replace("q = 4", &format!("q = {loss}"))), 1e-6);
+        let [even, odd] = supermodes(3.0, 0.4, 4.0, gap).map(Complex::cis);
+        assert_eq!(open_channels(&solution), [1, 1]);
+        assert_close(solution.s(1, 0), 0.5 * (even + odd), 1e-6);
+    }
+}
+
+#[test]
+fn a_lossy_metal_surface_guides_its_plasmon() {
+    let metal = "a = '1/(-18 + 0.6*i)'";
+    let text = slabs(1.0, 7.0, &[-1.0], "").replace("q = 7", metal).replace("[1, 3]]", "[1, 0.5]]");
+    let text = text
+        .replace("port = [[0, -1], [0, 0]]", "port = [[0, -1], [0, 0.5]]")
+        .replace("[[1, -1], [1, 0]]\n", "[[1, -1], [1, 0.5]]\n");
+    let solution = solved(&problem(9.9, &text), 1e-6);
+    let permittivity = Complex::new(-18.0, 0.6);
+    assert_eq!(open_channels(&solution), [1, 1]);
+    assert_close(solution.s(1, 0), (9.9 * I * (permittivity / (permittivity + 1.0)).sqrt()).exp(), 1e-6);
+}

@@ -170,8 +170,18 @@ impl DiscreteSolution {
         let in_s = worst(norm_max((&ours.s - &theirs.s).as_ref()), 0.5 * defect);
         let apart = |a: &[Complex], b: &[Complex]| a.iter().zip(b).map(|(a, b)| (a - b).norm()).fold(0.0, worst);
         let [our_wave, their_wave] = [ours, theirs].map(|solution| solution.incoming_probes().unwrap_or_default());
-        let damped = ours.channels.iter().zip(&theirs.channels).filter(|pair| pair.1.alpha_imag != 0.0);
-        let in_exponents = damped.map(|(a, b)| (a.exponent() - b.exponent()).norm() / b.exponent().norm());
+        let in_exponent = |at: usize| {
+            let [coarse, fine] = [ours, theirs].map(|solution| solution.channels[at].exponent());
+            // A period's exponent is known only up to whole turns, and so has no size of its own.
+            let has_period = theirs.profiles.get(at).is_some_and(|profile| profile.has_period);
+            if has_period {
+                wg_dtn::reduced(coarse - fine).norm() / fine.norm().max(1.0)
+            } else {
+                (coarse - fine).norm() / fine.norm()
+            }
+        };
+        let in_exponents =
+            (0..theirs.channels.len()).filter(|&at| theirs.channels[at].alpha_imag != 0.0).map(in_exponent);
         let losses = ours.unradiated.iter().flatten().zip(theirs.unradiated.iter().flatten()).zip(&theirs.leads);
         let in_losses = losses.map(|((a, b), lead)| 0.5 * (a - b).abs() / lead.open_channels.max(1) as f64);
         let others = [

@@ -36,7 +36,9 @@ pub struct Guided {
     pub channels: Channels,
     /// The guided modes by falling Re β², and then as many others as the file asks for.
     pub(crate) modes: Channels,
-    /// How many of those are guided.
+    /// The guided modes of its section that those are made of. They are more where a guide beside the port shares them.
+    pub(crate) shared: Channels,
+    /// How many of the `modes` are guided.
     pub(crate) count: usize,
     /// In a uniform lead, a tap for each of the `modes`.
     pub(crate) taps: Taps,

@@ -85,6 +85,18 @@ impl Channels {
         }
     }
 
+    /// The combinations in the real, orthonormal columns of `mix`, each with the mean of its modes' exponents.
+    pub fn mixed(&self, mix: &CMat) -> Self {
+        let mean = |j: usize| (0..self.count()).map(|i| self.exponents[i] * mix[(i, j)].norm_sqr()).sum();
+        let exponents: Vec<c64> = (0..mix.ncols()).map(mean).collect();
+        let step = |sign: f64| wg_dense::diagonal(exponents.iter().map(|alpha| (sign * I * alpha).exp()));
+        Self {
+            outgoing: self.outgoing.restricted(mix.as_ref(), step(1.0)),
+            dual: self.dual.restricted(mix.as_ref(), step(-1.0)),
+            exponents,
+        }
+    }
+
     /// Adds the first `count` of the modes that have these exponents. Degenerate ones must all be listed.
     ///
     /// They follow in falling order of Re β², and each has the same ∫u² as its backward mode.

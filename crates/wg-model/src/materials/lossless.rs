@@ -52,9 +52,10 @@ impl Model {
         let mut plane = equation::plane(&self.problem, c64::ONE, &real);
         for (id, (medium, lossy)) in plane.media.iter_mut().zip(&materials.bulk).enumerate() {
             medium.b = lossy.b.map(|b| b.re.into());
-            if self.skins[id].is_some() {
-                medium.a = lossy.a.map(|a| a.norm().into());
-                medium.b = lossy.b.map(|b| (-b.norm()).into());
+            if self.is_conductor(materials, id) {
+                // The sign of `a` decides whether its surface carries a wave.
+                medium.a = lossy.a.map(|a| a.norm().copysign(a.re).into());
+                medium.b = lossy.b.zip(&lossy.a, |b, a| b.norm().copysign(-a.re).into());
             }
         }
         let matched = self.matched_wall(materials, lead);
@@ -69,6 +70,18 @@ impl Model {
         let masses: Vec<Coefficient> = real.equation.media.iter().map(|medium| medium.b.clone()).collect();
         real.dispersion = real.equation.of_mass(&masses);
         real
+    }
+
+    /// Whether a lead's own medium is a good conductor.
+    pub fn is_filled_by_a_conductor(&self, materials: &Materials, lead: usize) -> bool {
+        self.is_conductor(materials, materials.parts[lead + 1].medium)
+    }
+
+    /// Whether the field dies out in a medium's skin, and does so more by loss than by being evanescent.
+    fn is_conductor(&self, materials: &Materials, id: usize) -> bool {
+        let wg_fem::Medium { a, b, .. } = &materials.bulk[id];
+        let squares = || b.zip(a, |b, a| b / a).sample(self.points_of(id));
+        self.skins[id].is_some() && squares().iter().any(|square| square.im.abs() > -square.re)
     }
 
     /// The |g| of a wall that reflects nothing at normal incidence from a lead's own medium, and at least a/width.

@@ -85,7 +85,7 @@ impl System<'_> {
         }
         let real = closed.without_loss().unwrap_or(closed);
         Ok(Some(match &real.guided {
-            _ if real.carriers() > 0 => NoChannel::Lossy,
+            _ if real.carriers() > 0 || self.model.is_filled_by_a_conductor(self.materials, lead) => NoChannel::Lossy,
             Some(guided) if guided.leaks => NoChannel::Leaky,
             Some(_) => NoChannel::Unguided,
             None if self.model.uniform[lead] => NoChannel::BelowCutOff,

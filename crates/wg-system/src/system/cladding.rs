@@ -91,6 +91,12 @@ impl Envelope {
         (0..modes.count()).map(envelope).collect()
     }
 
+    /// Those of the modes whose envelope passes a test.
+    pub fn filter(cell: &LeadCell, modes: &Channels, keeps: impl Fn(&Self) -> bool) -> Channels {
+        let envelopes = Self::of(cell, modes);
+        modes.picked(&(0..modes.count()).filter(|&at| keeps(&envelopes[at])).collect::<Vec<_>>())
+    }
+
     /// The largest modulus between two positions, as a share of the largest outside the layers.
     pub fn share_between(&self, ends: [f64; 2]) -> f64 {
         self.largest(ends) / self.largest([0.0, self.width])

@@ -30,7 +30,8 @@ impl System<'_> {
         for group in self.groups() {
             let own: Vec<Arc<Guided>> =
                 group.iter().filter_map(|one| leads[one.lead].as_ref()?.guided.clone()).collect();
-            if own.len() < group.len() || own.iter().any(|guided| guided.overlap.is_some()) {
+            let is_alone = matches!(&own[..], [only] if group.len() == 1 && only.shared.count() == only.count);
+            if is_alone || own.len() < group.len() || own.iter().any(|guided| guided.overlap.is_some()) {
                 continue;
             }
             for ((member, guided), taps) in group.iter().zip(&own).zip(self.common_taps(&group, &own)?) {
@@ -60,7 +61,7 @@ impl System<'_> {
         self.groups().iter().flat_map(pairs).filter_map(|(reader, source)| between(reader, source)).collect()
     }
 
-    /// The sets of two or more leads that have one line.
+    /// The tapped leads, in sets that have one line.
     fn groups(&self) -> Vec<Vec<Member>> {
         let places =
             |line: &TapLine| line.sides.iter().map(|side| side.map(|side| (side.0, side.1))).collect::<Vec<_>>();
@@ -73,7 +74,7 @@ impl System<'_> {
                 None => groups.push((own, vec![Member { lead, is_reversed: false }])),
             }
         }
-        groups.into_iter().map(|(_, members)| members).filter(|members| members.len() > 1).collect()
+        groups.into_iter().map(|(_, members)| members).collect()
     }
 
     fn common_taps(&self, group: &[Member], own: &[Arc<Guided>]) -> Result<Vec<Taps>, Error> {

@@ -24,10 +24,8 @@ const GUIDED_LEAK: f64 = 1e-4;
 const FAINT_DECAY: f64 = 1e-4;
 /// A mode that decays by more than this in a cell can be no channel.
 const FASTEST_DECAY: f64 = 20.0;
-/// So many of the slowest candidates are tried for a leaky mode that is not wanted as a channel.
+/// So many of the likeliest candidates are tried for a leaky mode that the file does not ask for.
 const LEAKY_TRIALS: usize = 8;
-/// A mode belongs to a lead if it has this share of its peak on that lead's core.
-const OWN_SHARE: f64 = 0.3;
 /// A tail that decays by less than this share of the wavenumber is lost in rounding.
 const WEAKEST: f64 = 3e-6;
 const WIDEST_MARGIN: f64 = 300.0;
@@ -56,11 +54,12 @@ impl System<'_> {
         lossless: Option<&Lossless>,
     ) -> Result<Guided, Error> {
         let open = OpenModes::new(self, lead, cell, exponents)?;
-        let mut modes = open.guided(lossless)?;
+        let shared = open.guided(lossless)?;
+        let mut modes = self.localised(lead, cell, &shared)?;
         let count = modes.count();
         let asked = self.model.problem.leads()[lead].channels.map_or(count, |(asked, _)| asked);
         if asked > count {
-            modes = modes.joined(&open.slowest_others(&modes, asked - count, usize::MAX)?);
+            modes = modes.joined(&open.slowest_others(&shared, asked - count, usize::MAX)?);
         }
         let may_leak = asked == 0 && open.is_lossless && !open.is_bare();
         let leaks = may_leak && open.slowest_others(&modes, 1, LEAKY_TRIALS)?.exponents.iter().any(is_travelling);
@@ -69,7 +68,11 @@ impl System<'_> {
         let tail_at = |end: f64| envelopes.iter().take(asked).map(|mode| mode.share_near(end)).fold(0.0, f64::max);
         let tails = [0.0, cell.width()].map(tail_at);
         self.check_cuts(lead, tails)?;
-        let is_taken = |alpha: &c64| modes.exponents.iter().take(asked).any(|&own| open.are_one(*alpha, own));
+        let shares_modes = shared.count() > count;
+        let is_taken = |alpha: &c64| {
+            let of_channels = modes.exponents.iter().take(asked);
+            of_channels.chain(shared.exponents.iter().filter(|_| shares_modes)).any(|&own| open.are_one(*alpha, own))
+        };
         Ok(Guided {
             channels: modes.picked(&Vec::from_iter(0..asked.min(modes.count()))),
             taps: Taps::of_modes(modes.clone()),
@@ -82,6 +85,7 @@ impl System<'_> {
             convention: open.convention,
             overlap: None,
             modes,
+            shared,
         })
     }
 
@@ -150,12 +154,26 @@ impl<'a> OpenModes<'a> {
         let is_candidate = |alpha: &c64| alpha.im < FASTEST_DECAY && (!self.convention.uniform || is_travelling(alpha));
         let mut candidates = self.modes(self.bound.iter().copied().filter(is_candidate))?;
         self.refuse_backward(&candidates)?;
-        let is_leaky = |alpha: &c64| !self.is_bound(*alpha);
-        if candidates.count() < lossless.modes.count() || lossless.modes.exponents.iter().any(is_leaky) {
-            candidates = candidates.joined(&self.true_modes(self.unbound.iter().copied().filter(is_candidate))?);
+        let is_leaky = |alpha: &&c64| !self.is_bound(**alpha) || candidates.count() < lossless.modes.count();
+        for &alpha in lossless.modes.exponents.iter().filter(is_leaky).collect::<Vec<_>>() {
+            candidates = candidates.joined(&self.nearest_unbound(alpha, &candidates)?);
         }
         let chosen = lossless.modes.most_alike(self.cell, &candidates.outgoing);
         self.modes(chosen.into_iter().map(|at| candidates.exponents[at]))
+    }
+
+    /// The true mode nearest to an exponent, if there is one that is neither bound nor `known`.
+    fn nearest_unbound(&self, alpha: c64, known: &Channels) -> Result<Channels, Error> {
+        let is_new = |other: &c64| !known.exponents.iter().any(|&own| self.are_one(*other, own));
+        let mut candidates: Vec<c64> = self.unbound.iter().copied().filter(is_new).collect();
+        candidates.sort_by(|a, b| (a - alpha).norm().total_cmp(&(b - alpha).norm()));
+        for alike in candidates.chunk_by(|a, b| self.are_one(*a, *b)).take(LEAKY_TRIALS) {
+            let found = self.true_modes(alike.iter().copied())?;
+            if found.count() > 0 {
+                return Ok(found);
+            }
+        }
+        Ok(Channels::none(self.cell.section().len()))
     }
 
     fn guided_without_loss(&self) -> Result<Channels, Error> {
@@ -171,7 +189,7 @@ impl<'a> OpenModes<'a> {
         }
         let all = self.modes(exponents.into_iter())?;
         self.refuse_backward(&all)?;
-        let mut own = self.own(&all);
+        let mut own = self.system.own_modes(self.lead, self.cell, &all);
         // The layers give a bound mode a faint decay of either sign.
         own.exponents
             .iter_mut()
@@ -192,7 +210,8 @@ impl<'a> OpenModes<'a> {
             if found.count() >= count {
                 break;
             }
-            found = found.joined(&self.own(&self.true_modes(alike.iter().copied())?));
+            found =
+                found.joined(&self.system.own_modes(self.lead, self.cell, &self.true_modes(alike.iter().copied())?));
         }
         Ok(found.picked(&Vec::from_iter(0..count.min(found.count()))))
     }
@@ -207,19 +226,7 @@ impl<'a> OpenModes<'a> {
     /// Those of the modes with these exponents that are not the layers' own.
     fn true_modes(&self, exponents: impl Iterator<Item = c64>) -> Result<Channels, Error> {
         let modes = self.modes(exponents)?;
-        Ok(filtered(self.cell, &modes, |envelope| envelope.dies_out(0.5 * self.needed())))
-    }
-
-    /// Those that this lead's core guides, and not only another beside its port.
-    fn own(&self, modes: &Channels) -> Channels {
-        let frame = self.system.model.geometry.frame(self.lead);
-        let start = self.system.spaces.taps[self.lead].as_ref().map_or(0.0, |line| line.port[0]);
-        let core = self.system.model.core(self.lead).map(|end| start + frame.to_local(end)[1]);
-        let core = [core[0].min(core[1]), core[0].max(core[1])];
-        let is_own = |mode: &Envelope| {
-            core.iter().map(|&end| mode.share_near(end)).fold(mode.share_between(core), f64::max) >= OWN_SHARE
-        };
-        filtered(self.cell, modes, is_own)
+        Ok(Envelope::filter(self.cell, &modes, |envelope| envelope.dies_out(0.5 * self.needed())))
     }
 
     fn refuse_backward(&self, modes: &Channels) -> Result<(), Error> {
@@ -342,9 +349,4 @@ pub(crate) fn is_travelling(alpha: &c64) -> bool {
 
 fn propagates(alpha: &c64) -> bool {
     alpha.im.abs() < FAINT_DECAY && alpha.im.abs() < 0.1 * alpha.re.abs()
-}
-
-fn filtered(cell: &LeadCell, modes: &Channels, keeps: impl Fn(&Envelope) -> bool) -> Channels {
-    let envelopes = Envelope::of(cell, modes);
-    modes.picked(&(0..modes.count()).filter(|&at| keeps(&envelopes[at])).collect::<Vec<_>>())
 }

@@ -1,8 +1,8 @@
 //! With open sides: the power that is lost, but not through them.
 
 use crate::{ClosedLead, Guided, PortSolution, System};
-use wg_dense::{CMat, mul, mul_adjoint};
-use wg_dtn::HalfGuide;
+use wg_dense::{CMat, CRef, mul, mul_adjoint};
+use wg_dtn::{Channels, HalfGuide};
 use wg_fem::Form;
 use wg_model::Error;
 
@@ -25,6 +25,11 @@ impl System<'_> {
                 let left_out = left_out(guided, guide, &ports.states[lead]);
                 for (column, loss) in losses.iter_mut().enumerate() {
                     *loss += left_out.col(column).squared_norm_l2();
+                    if !closed.is_lossless() {
+                        let leaving = amplitudes.submatrix(own.start, column, own.len(), 1);
+                        *loss +=
+                            uncounted(&guided.channels, leaving, own.contains(&column).then(|| column - own.start));
+                    }
                 }
                 continue;
             }
@@ -71,4 +76,12 @@ fn left_out(guided: &Guided, guide: &HalfGuide, states: &CMat) -> CMat {
     }
     let [traces, fluxes] = [guide.traces(), guide.fluxes()].map(|part| mul(part, states.as_ref()));
     guided.modes.picked(&rest).amplitudes(traces.as_ref(), fluxes.as_ref())
+}
+
+/// The power that goes down a lossy lead in its channels, less what their squared amplitudes count.
+fn uncounted(channels: &Channels, leaving: CRef<'_>, arriving: Option<usize>) -> f64 {
+    let arrived = CMat::from_fn(channels.count(), 1, |at, _| f64::from(Some(at) == arriving).into());
+    let trace = mul(channels.outgoing.traces.as_ref(), leaving) + mul(channels.dual.traces.as_ref(), arrived.as_ref());
+    let flux = mul(channels.outgoing.fluxes.as_ref(), leaving) + mul(channels.dual.fluxes.as_ref(), arrived.as_ref());
+    mul_adjoint(trace.as_ref(), flux.as_ref())[(0, 0)].im - leaving.squared_norm_l2() + arrived.squared_norm_l2()
 }

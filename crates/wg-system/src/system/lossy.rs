@@ -59,7 +59,9 @@ impl System<'_> {
         let closed = system.close(lead, &cell, 0)?;
         let transposed = closed.transposed.as_deref().cloned();
         let described = |closed: ClosedLead| {
-            Ok(Arc::new(Lossless { modes: system.carriers(lead, &closed, false)?, closed: Some(closed) }))
+            let shared = closed.guided.as_ref().map(|guided| guided.shared.clone());
+            let modes = shared.map_or_else(|| system.carriers(lead, &closed, false), Ok)?;
+            Ok(Arc::new(Lossless { modes, closed: Some(closed) }))
         };
         [closed].into_iter().chain(transposed).map(described).collect()
     }

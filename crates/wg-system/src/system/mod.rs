@@ -9,6 +9,7 @@ mod guided;
 mod losses;
 mod lossy;
 mod modal;
+mod ownership;
 mod response;
 mod sides;
 mod taps;
