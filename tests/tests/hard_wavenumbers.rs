@@ -130,7 +130,8 @@ fn a_very_weak_loss_sends_no_wave_the_wrong_way() {
         let text = straight("neumann", "", &format!("{keys}\nq = '1 + 1e-9*i'")).replace(", 1]]", ", 0.4]]") + POST;
         for method in [Method::Auto, Method::Cell, Method::Fourier, Method::Doubling] {
             let lossy = solve(&problem(k, &text), &options(1e-6, method)).unwrap();
-            assert_eq!(open_channels(&lossy), [1, 0]);
+            assert_eq!(open_channels(&lossy), [1, 1]);
+            assert_close(lossy.s(1, 0), lossless.s(1, 0), 1e-6);
             assert_close(lossy.s(0, 0), lossless.s(0, 0), 1e-6);
         }
     }

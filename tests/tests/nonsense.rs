@@ -22,7 +22,7 @@ fn walls_tensors_and_channels() {
     ] {
         assert_refused(&file("", junction, "", ""), 5, words);
     }
-    assert_refused(&file("", "", "", "channels = 1"), 12, "2 modes that propagate");
+    assert_refused(&file("", "", "", "channels = -1"), 12, "whole number from 0");
     assert_refused(&file("", "", "", "channels = 2.5"), 12, "whole number");
     assert_refused(&file("", "", "", "wall = { robin = 'x' }"), 12, "varies along the lead");
     assert_refused(&file("", "", "[[junction.shape]]\nline = [[0.5, 0], [0.5, 0]]", ""), 9, "no length");
@@ -43,11 +43,10 @@ fn bodies_of_revolution() {
 }
 
 #[test]
-fn an_active_wall_is_warned_of_and_a_lossy_lead_gets_a_hint() {
+fn an_active_wall_is_warned_of() {
     for (lead, words) in [
         ("wall = { impedance = -5 }", "is gain"),
         ("period = 1\nwall = { robin = 'i*(cos(2*pi*x) - 0.5)' }", "has gain"),
-        ("q = '1 + 1e-4*i'", "channels = 1"),
     ] {
         let solution = solved(&problem(2.0, &straight("neumann", "", lead)), 1e-4);
         assert!(solution.warnings().iter().any(|warning| warning.contains(words)), "{:?}", solution.warnings());

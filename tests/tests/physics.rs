@@ -124,7 +124,7 @@ fn a_lead_with_no_channel_says_why() {
     assert_eq!(reason("corner.toml", 2.0), Some(NoChannel::BelowCutOff));
     assert_eq!(reason("holes.toml", 5.0), Some(NoChannel::BelowCutOff));
     assert_eq!(reason("grooves.toml", 1.9), Some(NoChannel::InGap));
-    assert_eq!(reason("lossy.toml", 4.5), Some(NoChannel::Lossy));
+    assert_eq!(reason("lossy.toml", 4.5), Some(NoChannel::InGap));
 }
 
 #[test]
