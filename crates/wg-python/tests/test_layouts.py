@@ -312,7 +312,7 @@ def test_a_dxf_mistake_lists_what_is_there(dxf, tmp_path):
         dxf(lambda space: space.add_circle((0, 0), 1, {"extrusion": (1, 0, 0)}))
     with pytest.raises(wg.InputError, match="no outline in its model space"):
         dxf(lambda space: None)
-    with pytest.warns(wg.WaveguideWarning, match="1 3DFACE left out"):
+    with pytest.raises(wg.InputError, match="3DFACE.*cannot be read"):
         dxf(lambda space: [loose_slot(space), space.add_3dface([(0, 0), (1, 0), (1, 1)])])
     path = tmp_path / "drawing.dxf"
     for contents, message in [(path.read_bytes()[:3000], "cut short"), (b"hello", "no DXF file")]:

@@ -1,23 +1,20 @@
 """DXF files, which ezdxf parses."""
 
-import cmath
 import os
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import Any, Unpack
+from collections.abc import Sequence
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from .._errors import InputError, listed, optional, warn
+from .._errors import InputError, optional
 from .._shapes import Material, Shape
+from . import profiles as loose_edges
+from .drawing import Drawing, Lines
 from .edges import Edge, shown
-from .entities import KINDS, Frame, runs
-from .loops import Loop, chained, straightened
-from .regions import even_odd, shapes
+from .loops import Loop, straightened
+from .regions import even_odd, shapes, united, unless_islands
 
-MOST_ENTITIES = 200_000
-# These say nothing of the geometry. Any other entity that cannot be read is warned of.
-NOTES = {"TEXT", "MTEXT", "ATTDEF", "POINT", "XLINE", "RAY", "VIEWPORT", "IMAGE", "WIPEOUT", "TOLERANCE", "ACAD_TABLE"}
+Profiles = Literal["walls", "axis"]
 
 
 def read_dxf(
@@ -25,38 +22,71 @@ def read_dxf(
     layer: str | Sequence[str] | None = None,
     *,
     tolerance: float | None = None,
+    profiles: Profiles | None = None,
     **material: Unpack[Material],
 ) -> list[Shape]:
-    """The closed outlines of a DXF file's model space as shapes, in the file's own unit.
+    """What a DXF file's model space shows, as shapes in the file's own unit.
 
     Loose lines, arcs and splines are chained, and curves stay curves. Blocks are flattened, and outlines that abut are
-    merged. An outline inside another is a hole in it, through which whatever was painted before shows.
+    merged. An outline inside another is a hole in it, through which whatever was painted before shows. What is filled
+    adds to the rest. What is hidden is left out, and so are centre lines and other annotation.
 
-    layer: its name, or a list of names. Unless given, all layers.
+    layer: its name, or a list of names. Unless given, all layers that show.
     tolerance: ends this close are joined. Unless given, 1e-5 of the drawing's size, or less if edges are that short.
-    material: given to every shape, as in q=12 or hole=True.
+    profiles: what becomes of lines that do not close. With "walls" each is a `Line`, and with "axis" it is closed along
+        the x axis, as the inside of a body of revolution. Unless given they are an error, or walls if nothing is closed
+        and the only material is a `wall`.
+    material: given to every shape, as in q=12 or hole=True. A `Line` takes only `wall`, `value` and `repeat`.
     """
     if tolerance is not None and not 0 < tolerance < np.inf:
         raise InputError(f"`tolerance` must be a positive length, not {tolerance}")
+    if profiles not in (None, "walls", "axis"):
+        raise InputError(f'`profiles` must be "walls" or "axis", not {profiles!r}')
     name = os.fspath(path)
     document = _document(name)
+    layers = None if layer is None else [str(one) for one in (layer if isinstance(layer, list | tuple) else [layer])]
     try:
-        closed, loose = _edges(document, layer, name)
-        edges = [edge for run in (*closed, *loose.values()) for edge in run]
-        points = np.array([point for edge in edges for point in (edge.start, edge.middle, edge.end)])
-        size = float(max(np.ptp(points.real), np.ptp(points.imag)))
-        if not size > 1e-9 * abs(points).max():
-            raise InputError("the drawing has no size")
-        shortest = min(length for edge in edges if (length := abs(edge.end - edge.start)) > 1e-9 * size)
-        gap = tolerance or max(min(1e-5 * size, 0.1 * shortest), 1e-7 * size)
-        loops = [loop for run in closed for loop in _closed(run, gap)] + _loops(loose, gap)
-        if not loops:
-            raise InputError(f"no outline is larger than the tolerance {gap:.3g}")
-        groups = even_odd(loops, min(gap, 1e-6 * size))
-        groups = [[straightened(loop, 1e-12 * size) for loop in group] for group in groups]
-        return [shape for group in groups for shape in shapes(group, 1e-9 * size, material)]
+        return _shapes(Drawing(document, layers), tolerance, profiles, material)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def _shapes(drawing: Drawing, tolerance: float | None, profiles: Profiles | None, material: Material) -> list[Shape]:
+    edges = drawing.edges()
+    points = np.array([point for edge in edges for point in (edge.start, edge.middle, edge.end)])
+    size = float(max(np.ptp(points.real), np.ptp(points.imag)))
+    if not size > 1e-9 * abs(points).max():
+        raise InputError("the drawing has no size")
+    shortest = min(length for edge in edges if (length := abs(edge.end - edge.start)) > 1e-9 * size)
+    gap = tolerance or max(min(1e-5 * size, 0.1 * shortest), 1e-7 * size)
+    _refuse_dashed_outlines(drawing.dashed, gap)
+
+    on_walls = {key: value for key, value in material.items() if key in ("wall", "value", "repeat")}
+    may_be_walls = "wall" in material and on_walls == material and not (drawing.solid.closed or drawing.fills)
+    loose = loose_edges.without_annotation(drawing.solid.loose, drawing.asked, gap)
+    chains = loose_edges.chains(Lines(loose=loose).edges(), gap) if profiles or may_be_walls else []
+    open_chains: list[list[Edge]] = []
+    loops = [loop for run in drawing.solid.closed for loop in _closed(run, gap)]
+    if profiles or loose_edges.are_plainly_open(chains):
+        open_chains = [chain for chain in chains if not loose_edges.is_closed(chain)]
+        loops += filter(loose_edges.is_closed, chains)
+    else:
+        loops += loose_edges.closed(loose, gap)
+    if profiles == "axis":
+        off_axis = [chain for chain in open_chains if any(abs(edge.middle.imag) > gap for edge in chain)]
+        loops += [loose_edges.closed_along_axis(chain, gap) for chain in off_axis]
+        open_chains = []
+
+    touching, finest = min(gap, 1e-6 * size), tolerance or 1e-9 * size
+    filled = []
+    for fill in drawing.fills:
+        filled += even_odd([loop for run in fill.outlines for loop in _closed(run, gap)], touching, finest, fill.depth)
+    regions = unless_islands(even_odd(loops, touching, finest), filled, touching) + filled
+    if not regions and not open_chains:
+        raise InputError(f"no outline is larger than the tolerance {gap:.3g}")
+    groups = [[straightened(loop, 1e-12 * size) for loop in group] for group in united(regions, touching)]
+    areas = [shape for group in groups for shape in shapes(group, 1e-9 * size, material)]
+    return areas + [loose_edges.wall(chain, tolerance or 1e-6 * size, on_walls) for chain in open_chains]
 
 
 def _document(name: str) -> Any:
@@ -70,60 +100,14 @@ def _document(name: str) -> Any:
         raise InputError(f"{name} is damaged or cut short: {error or type(error).__name__}") from None
 
 
-def _edges(document: Any, layer: Any, name: str) -> tuple[list[Loop], dict[str, list[Edge]]]:
-    """What was drawn closed, and each layer's loose edges."""
-    wanted = None if layer is None else [str(one) for one in (layer if isinstance(layer, list | tuple) else [layer])]
-    folded = {one.casefold() for one in wanted or ()}
-    contents: dict[str, Counter[str]] = {}
-    closed: list[Loop] = []
-    loose: dict[str, list[Edge]] = {}
-    drawn, skipped = set(), Counter[str]()
-    for count, (entity, own, frame) in enumerate(_flattened(document.modelspace(), "0", Frame(), ())):
-        if count >= MOST_ENTITIES:
-            raise InputError(f"with its blocks flattened it has more than {MOST_ENTITIES} entities")
-        kind = entity.dxftype()
-        contents.setdefault(own, Counter())[kind] += 1
-        if kind == "INSERT" or (own.casefold() not in folded if wanted is not None else own.casefold() == "defpoints"):
-            continue
-        if kind not in KINDS:
-            skipped[kind] += not (kind in NOTES or kind.endswith(("DIMENSION", "LEADER")))
-            continue
-        try:
-            for edges, is_closed in runs(entity, frame):
-                if not all(cmath.isfinite(edge.start + edge.middle + edge.end) for edge in edges):
-                    raise InputError("it has a number that is not finite")
-                drawn |= {own.casefold()} if edges else set()
-                if is_closed:
-                    closed.append(edges)
-                else:
-                    loose.setdefault(own, []).extend(edges)
-        except (ValueError, ArithmeticError) as error:
-            raise InputError(f'the {kind} with handle {entity.dxf.handle} on layer "{own}": {error}') from None
-    if empty := [one for one in wanted or () if one.casefold() not in drawn] or not drawn:
-        there = (f'"{key}" ({listed(f"{n} {kind}" for kind, n in of.items())})' for key, of in sorted(contents.items()))
-        where = f'on layer "{empty[0]}"' if isinstance(empty, list) else "in its model space"
-        raise InputError(f"there is no outline {where}\n  = its layers are {listed(there, most=60)}")
-    warn(f"{name}: {n} {kind} left out, since that is no kind of outline" for kind, n in skipped.items() if n)
-    return closed, loose
-
-
-def _flattened(entities: Any, layer: str, frame: Frame, within: tuple[str, ...]) -> Iterator[tuple[Any, str, Frame]]:
-    """Each entity, with its layer and the frame of its block. In a block, layer 0 stands for that of the reference."""
-    for entity in entities:
-        own = entity.dxf.layer if entity.dxf.is_supported("layer") and entity.dxf.layer != "0" else layer
-        if entity.dxftype() != "INSERT":
-            yield entity, own, frame
-            continue
-        block, name = entity.block(), entity.dxf.name
-        if block is None or block.block.is_xref:
-            raise InputError(f'it refers to the block "{name}", which is not in the file')
-        if name in within or len(within) > 100:
-            raise InputError(f"these blocks refer to each other in a circle: {listed([*within, name])}")
-        for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-            yield entity, own, frame
-            matrix = copy.matrix44()
-            inner = frame.inner(matrix.origin, matrix.ux, matrix.uy, matrix.uz)
-            yield from _flattened(block, own, inner, (*within, name))
+def _refuse_dashed_outlines(dashed: Lines, gap: float) -> None:
+    """Dashed lines that dangle are annotation. One that closes might be an edge, and nothing tells."""
+    chains = loose_edges.chains(Lines(loose=dashed.loose).edges(), gap)
+    for outline in [*dashed.closed, *filter(loose_edges.is_closed, chains)]:
+        raise InputError(
+            f"the outline through {shown(outline[0].start)} is dashed, so it may be an edge or only a note\n"
+            "  = draw it with a continuous line, hide it, or choose a `layer`"
+        )
 
 
 def _closed(edges: Loop, gap: float) -> list[Loop]:
@@ -132,26 +116,4 @@ def _closed(edges: Loop, gap: float) -> list[Loop]:
     if all(abs(edge.end - after.start) <= gap for edge, after in pairs):
         loop = [edge.between(edge.start, after.start) for edge, after in pairs]
         return [loop] if any(abs(edge.end - edge.start) > gap for edge in loop) else []
-    return _loops({"of a hatch": edges}, gap)
-
-
-def _loops(loose: dict[str, list[Edge]], gap: float) -> list[Loop]:
-    loops, faults = chained([edge for edges in loose.values() for edge in edges], gap)
-    if not faults:
-        return loops
-    layers = {end: key for key, edges in loose.items() for edge in edges for end in (edge.start, edge.end)}
-    ends = [node for node, count in faults.items() if count == 1]
-
-    def described(node: complex) -> str:
-        place = f'{shown(node)} on layer "{layers[node]}"'
-        if faults[node] > 1:
-            return f"{faults[node]} ends meet at {place}"
-        others = [abs(other - node) for other in ends if other != node]
-        return f"a loose end at {place}" + (f", {min(others):.3g} from the next" if others else "")
-
-    nodes = sorted(faults, key=faults.__getitem__)
-    lines = [described(node) for node in nodes[:10]] + [f"and {len(nodes) - 10} more"] * (len(nodes) > 10)
-    raise InputError(
-        f"an outline {'does not close' if ends else 'branches'}:\n  " + "\n  ".join(lines) + "\n"
-        f"  = mend the drawing, choose a layer of {listed(sorted(loose))}, or raise `tolerance` from {gap:.2g}"
-    )
+    return loose_edges.closed({"of a hatch": edges}, gap)

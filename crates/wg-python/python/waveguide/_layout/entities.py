@@ -12,6 +12,8 @@ from .._errors import InputError
 from .edges import Arc, Edge, Rational, polygon, shown
 
 KINDS = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE", "SOLID", "TRACE", "HATCH", "MPOLYGON")
+# The flag of a hatch's outline that only keeps a text clear.
+ROUND_A_TEXT = 8
 
 Run = tuple[list[Edge], bool]
 """Edges in a row, and whether they were drawn closed."""
@@ -55,41 +57,60 @@ def runs(entity: Any, frame: Frame) -> Iterator[Run]:
             turn = _turn(math.radians(dxf.start_angle), math.radians(dxf.end_angle))
             yield frame.of_plane(entity).arc(dxf.center, dxf.radius, 1j * dxf.radius, *turn), turn[1] == math.tau
         case "ELLIPSE":
-            turn = _turn(dxf.start_param, dxf.end_param)
+            turn = _turn(dxf.start_param, dxf.end_param + math.tau * (dxf.start_param == dxf.end_param))
             yield frame.arc(dxf.center, dxf.major_axis, entity.minor_axis, *turn), turn[1] == math.tau
         case "SPLINE":
             yield _spline(entity, frame), False
         case "LWPOLYLINE":
-            vertices = entity.get_points("xybse")
-            widths = {
-                width or dxf.const_width for vertex in vertices[: None if entity.closed else -1] for width in vertex[3:]
-            }
-            yield from _polyline(vertices, entity.closed, widths, frame.of_plane(entity))
+            yield from _polyline(entity.get_points("xyb"), entity.closed, _widths(entity), frame.of_plane(entity))
         case "POLYLINE":
             yield from _old_polyline(entity, frame)
         case "SOLID" | "TRACE":
             yield polygon([frame.of_plane(entity).point(corner) for corner in entity.vertices()]), True
         case _:
             for path in entity.paths:
-                yield from _boundary(path, frame.of_plane(entity))
+                if not path.path_type_flags & ROUND_A_TEXT:
+                    yield from _boundary(path, frame.of_plane(entity))
+
+
+def is_filled(entity: Any) -> bool:
+    """Whether an entity's runs bound an area that is painted, as those of a line with a width do."""
+    kind = entity.dxftype()
+    if kind == "LWPOLYLINE":
+        return any(_widths(entity))
+    if kind == "POLYLINE":
+        return any(_old_widths(entity))
+    return kind in ("SOLID", "TRACE", "HATCH", "MPOLYGON")
 
 
 def _turn(start: float, end: float) -> tuple[float, float]:
-    """The start and the span, anticlockwise. Files give a whole turn to as few as six decimals."""
-    span = (end - start) % math.tau
-    is_whole = min(span, math.tau - span) < 1e-6 and abs(end - start) > 1
-    return start, math.tau if is_whole else span
+    """The start and the span, anticlockwise. Files give a whole turn to as few as three decimals."""
+    is_whole = -2e-4 < end - start - math.tau < 1e-3 or abs(start - end - math.tau) < 1e-6
+    return start, math.tau if is_whole else (end - start) % math.tau
+
+
+def _widths(entity: Any) -> set[float]:
+    pairs = entity.get_points("se")[: None if entity.closed else -1]
+    return {width or entity.dxf.const_width for pair in pairs for width in pair}
+
+
+def _old_vertices(entity: Any) -> list[Any]:
+    # Those with this flag only steer a spline.
+    return [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & 16]
+
+
+def _old_widths(entity: Any) -> set[float]:
+    defaults = {"start_width": entity.dxf.default_start_width, "end_width": entity.dxf.default_end_width}
+    vertices = _old_vertices(entity)[: None if entity.is_closed else -1]
+    return {vertex.get(*pair) for vertex in vertices for pair in defaults.items()}
 
 
 def _old_polyline(entity: Any, frame: Frame) -> Iterator[Run]:
     if not (entity.is_2d_polyline or entity.is_3d_polyline):
         raise InputError("it is a mesh, not an outline")
-    # Those with this flag only steer a spline.
-    vertices = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & 16]
-    defaults = {"start_width": entity.dxf.default_start_width, "end_width": entity.dxf.default_end_width}
-    widths = {vertex.get(*pair) for vertex in vertices[: None if entity.is_closed else -1] for pair in defaults.items()}
-    points = [(vertex.location.x, vertex.location.y, vertex.bulge) for vertex in vertices]
-    yield from _polyline(points, entity.is_closed, widths, frame.of_plane(entity) if entity.is_2d_polyline else frame)
+    points = [(vertex.location.x, vertex.location.y, vertex.bulge) for vertex in _old_vertices(entity)]
+    plane = frame.of_plane(entity) if entity.is_2d_polyline else frame
+    yield from _polyline(points, entity.is_closed, _old_widths(entity), plane)
 
 
 def _polyline(vertices: Any, is_closed: bool, widths: set[float], frame: Frame) -> Iterator[Run]:

@@ -2,6 +2,7 @@
 
 import graphlib
 import os
+import re
 import warnings
 from collections import Counter
 from collections.abc import Sequence
@@ -10,12 +11,13 @@ from typing import Any, Unpack
 import numpy as np
 
 from .._errors import InputError, listed, optional, warn
-from .._shapes import Material, Shape
+from .._shapes import Circle, Material, Shape
 from . import cracks
 from .edges import polygon
 from .loops import merged, straightened
 from .regions import shapes
 
+OASIS = b"%SEMI-OASIS"
 # As in a problem file.
 MOST_POINTS = 1_000_000
 # Points off the grid, as after a rotation or where two edges cross, are kept to this share of a step.
@@ -24,6 +26,12 @@ PRECISION = 1e-3
 SLIVER = 0.2
 # KLayout, and so gdsfactory, keep their own data in this cell. It refers to all the others.
 CONTEXT_CELL = "$$$CONTEXT_INFO$$$"
+# The round end of a path is followed to this share of a step.
+ROUND_ENDS = 0.02
+# Earlier releases lose the copies of a skew array.
+OLDEST_GDSTK = 0, 9, 61
+# Where the circles on the chosen layers are put aside. It is the last layer and datatype that gdstk can hold.
+CIRCLES = 2**32 - 1, 2**32 - 1
 
 Layer = tuple[int, int]
 
@@ -36,14 +44,17 @@ def read_gds(
 ) -> list[Shape]:
     """The shapes on one layer of a GDSII or OASIS file, in the file's own unit, which is usually the micrometre.
 
-    References and arrays are flattened, paths become polygons, and polygons that abut or overlap are merged. What was
-    painted before a shape shows through its holes.
+    References and arrays are flattened, paths become polygons, and polygons that abut or overlap are merged. The
+    circles of an OASIS file stay circles. What was painted before a shape shows through its holes.
 
     layer: (layer, datatype), or a list of those to merge.
     cell: its name, which may be left out if there is only one top cell.
     material: given to every shape, as in q=12 or hole=True.
     """
     gdstk, name, layers = optional("gdstk", "read_gds", "gds"), os.fspath(path), _layers(layer)
+    if tuple(map(int, re.findall(r"\d+", gdstk.__version__)[:3])) < OLDEST_GDSTK:
+        needed = ".".join(map(str, OLDEST_GDSTK))
+        raise ImportError(f"read_gds needs gdstk {needed} or later, not {gdstk.__version__}: pip install -U gdstk")
     library = _library(gdstk, name)
     top = _top(library, name, cell)
     counts = _points_by_layer(top, name)
@@ -58,6 +69,7 @@ def read_gds(
         )
     # Dividing by a whole number gives 0.22 for 220 steps, where multiplying gives 0.22000000000000003.
     steps = float(f"{library.unit / library.precision:.12g}")
+    circles = [circle.replace(**material) for circle in _circles(gdstk, library, name, top, layers, steps)]
     drawn = [of.points * steps for key in layers for of in top.get_polygons(layer=key[0], datatype=key[1])]
     healed = cracks.closed([_anticlockwise(points) for points in drawn if len(points) > 2])
     with warnings.catch_warnings(record=True) as caught:
@@ -70,7 +82,7 @@ def read_gds(
     loops = merged([polygon(_anticlockwise(of.points)) for of in union], 1.5 * PRECISION)
     loops = [straightened(loop, 1.5 * PRECISION, given) for loop in loops]
     scaled = [polygon([complex(edge.start.real / steps, edge.start.imag / steps) for edge in loop]) for loop in loops]
-    found = shapes(scaled, SLIVER / steps, material)
+    found = shapes(scaled, SLIVER / steps, material) + circles
     if not found:
         raise InputError(f'{name}: what cell "{top.name}" has on {listed(layers)} has no area, like a path of no width')
     return found
@@ -89,12 +101,16 @@ def _library(gdstk: Any, name: str) -> Any:
             start = file.read(11)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
-    if start != b"%SEMI-OASIS" and not start.startswith(b"\0\6\0\2"):
+    if start != OASIS and not start.startswith(b"\0\6\0\2"):
         raise InputError(f"{name} is no GDSII or OASIS file" + "\n  = unzip it first" * start.startswith(b"\x1f\x8b"))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            library = (gdstk.read_oas if start == b"%SEMI-OASIS" else gdstk.read_gds)(name)
+            if start == OASIS:
+                library = gdstk.read_oas(name)
+            else:
+                unit, precision = gdstk.gds_units(name)
+                library = gdstk.read_gds(name, tolerance=ROUND_ENDS * precision / unit if unit > 0 else 0)
         except (OSError, RuntimeError, MemoryError) as error:
             raise InputError(f"{name} is damaged or cut short: {error}") from None
     if not (library.unit > 0 and library.precision > 0):
@@ -102,6 +118,29 @@ def _library(gdstk: Any, name: str) -> Any:
     # A missing cell is an error later, if it is needed.
     warn(f"{name}: {one.message}" for one in caught if "Missing reference" not in str(one.message))
     return library
+
+
+def _circles(gdstk: Any, library: Any, name: str, top: Any, layers: list[Layer], steps: float) -> list[Shape]:
+    """Takes an OASIS file's circles off the layers, and returns them.
+
+    gdstk turns each into a polygon, and says nothing of that. But only theirs change with its tolerance.
+    """
+    with open(name, "rb") as file:
+        if file.read(len(OASIS)) != OASIS:
+            return []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        finer = gdstk.read_oas(name, tolerance=0.05 / steps)
+    for cell, other in zip(library.cells, finer.cells, strict=True):
+        for ours, theirs in zip(cell.polygons, other.polygons, strict=True):
+            if ours.size != theirs.size and (ours.layer, ours.datatype) in layers:
+                ours.layer, ours.datatype = CIRCLES
+    found = set()
+    for circle in top.get_polygons(layer=CIRCLES[0], datatype=CIRCLES[1]):
+        center = circle.points.mean(axis=0)
+        radius = np.hypot(*(circle.points[0] - center))
+        found.add(tuple((np.round(np.r_[center, radius] * steps, 3) / steps).tolist()))
+    return [Circle((x, y), radius) for x, y, radius in sorted(found)]
 
 
 def _top(library: Any, name: str, wanted: str | None) -> Any:

@@ -86,16 +86,22 @@ def merged(loops: list[Loop], tolerance: float) -> list[Loop]:
     return list(_cycles([edge for same in kept.values() for edge in same], is_directed=True))
 
 
-def chained(edges: list[Edge], tolerance: float) -> tuple[list[Loop], dict[complex, int]]:
-    """The loops that loose edges make; or else the nodes at which other than two ends meet, with their number."""
+def without_copies(edges: list[Edge], tolerance: float) -> list[list[Edge]]:
+    """The edges with their ends on nodes, in a list for each that is distinct."""
     middles = Nodes(tolerance)
     copies: dict[tuple[frozenset[complex], complex | None], list[Edge]] = {}
     for edge in Nodes(tolerance).snapped(edges):
         key = frozenset((edge.start, edge.end)), middles(edge.middle) if edge.curve else None
         copies.setdefault(key, []).append(edge)
+    return list(copies.values())
+
+
+def chained(edges: list[Edge], tolerance: float) -> tuple[list[Loop], dict[complex, int]]:
+    """The loops that loose edges make; or else the nodes at which other than two ends meet, with their number."""
+    copies = without_copies(edges, tolerance)
     # An edge that is there twice was drawn twice by accident, or else once for each of two regions that abut.
     faults = []
-    for kept in ([same[0] for same in copies.values()], [same[0] for same in copies.values() if len(same) % 2]):
+    for kept in ([same[0] for same in copies], [same[0] for same in copies if len(same) % 2]):
         ends = Counter(end for edge in kept for end in (edge.start, edge.end))
         faults.append({node: count for node, count in ends.items() if count != 2})
         if not faults[-1] and 1 not in faults[0].values():

@@ -1,63 +1,42 @@
 """Which loops are holes in which, and the shapes that they make."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, Literal
-
-import numpy as np
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from .._errors import InputError
 from .._outlines import Ring, keyhole
-from .._result import Complexes
 from .._shapes import Circle, Path, Polygon, Rectangle, Shape
-from .edges import SAMPLE_ANGLE, Arc, reverse, shown
+from .edges import Arc, reverse, shown
 from .loops import Loop, merged
-
-# So many points of one outline are tested against another. The solver refuses a crossing that slips between them.
-MOST_TESTED = 128
+from .outline import Outline, neighbours
 
 
-class Outline:
-    """A loop, with a polygon that follows it closely."""
+class Region(NamedTuple):
+    """What lies within one outline, less its holes."""
 
-    def __init__(self, loop: Loop) -> None:
-        self.loop = loop
-        self.points: Complexes = np.concatenate([edge.samples() for edge in loop])
-        self.steps = np.roll(self.points, -1) - self.points
-        self.area = float(np.sum(((self.points - self.points[0]).conj() * self.steps).imag)) / 2
-        self.length = float(np.sum(abs(self.steps)))
-        self.bounds = self.points.real.min(), self.points.imag.min(), self.points.real.max(), self.points.imag.max()
-        self.is_curved = any(edge.curve for edge in loop)
-
-    def is_sliver(self, tolerance: float) -> bool:
-        return not abs(self.area) > tolerance * self.length
-
-    def holds(self, other: "Outline", tolerance: float) -> Literal["all", "some", "none", "same"]:
-        """How much of the other lies inside. Points on this one's edge count neither way."""
-        points = other.points[:: (len(other.points) // MOST_TESTED) | 1]
-        is_kept = self.steps != 0
-        starts, steps = self.points[is_kept], self.steps[is_kept]
-        slack = tolerance + self.is_curved * SAMPLE_ANGLE / 4 * np.minimum(abs(steps), SAMPLE_ANGLE * self.length)
-        sides = set()
-        for chunk in np.array_split(points, 1 + len(points) * len(steps) // 200_000):
-            offsets = chunk[:, None] - starts
-            local = offsets / steps
-            is_clear = np.all(abs((local - local.real.clip(0, 1)) * steps) > slack, axis=1)
-            crosses = (offsets.imag >= 0) != (np.roll(offsets, -1, axis=1).imag >= 0)
-            is_inside = np.sum(crosses & (local.imag * steps.imag > 0), axis=1) % 2 == 1
-            sides |= set(is_inside[is_clear].tolist())
-        return "some" if len(sides) == 2 else "all" if True in sides else "none" if sides else "same"
+    outer: Outline
+    holes: list[Outline]
 
 
-def even_odd(loops: list[Loop], tolerance: float) -> list[list[Loop]]:
-    """Groups of merged outlines, from a drawing in which a loop inside another is a hole in it."""
+def even_odd(loops: list[Loop], tolerance: float, finest: float, depth: int | None = None) -> list[Region]:
+    """The regions of loops of which one inside another is a hole in it, as far as `depth` loops deep.
+
+    Two loops within the `tolerance` of each other are one, unless one is all round the other by more than `finest`.
+    """
     outlines = sorted(map(Outline, loops), key=lambda outline: -abs(outline.area))
-    if outlines[-1].is_sliver(tolerance):
+    if outlines and outlines[-1].is_sliver(tolerance):
         raise InputError(f"the outline through {shown(outlines[-1].points[0])} has no area, or crosses itself")
     parents: dict[int, list[int]] = {}
     crossing: list[tuple[int, int]] = []
-    for at, near in _neighbours(outlines, outlines, tolerance):
+    for at, near in neighbours(outlines, outlines, tolerance):
         held = {other: outlines[other].holds(outlines[at], tolerance) for other in near if other in parents}
-        if "same" not in held.values():
+        copies = [outlines[other] for other, share in held.items() if share == "same"]
+        if finest < tolerance and any(copy.surrounds(outlines[at], finest) for copy in copies):
+            raise InputError(
+                f"the outline through {shown(outlines[at].points[0])} lies less than {tolerance:.2g} inside another\n"
+                f"  = for a thin ring give a `tolerance` below its width; for two copies give tolerance={tolerance:.2g}"
+            )
+        if not copies:
             parents[at] = [other for other, share in held.items() if share == "all"]
             crossing += [(other, at) for other, share in held.items() if share == "some"]
     unclear = [at for at, around in parents.items() if around and parents[around[-1]] != around[:-1]]
@@ -67,17 +46,61 @@ def even_odd(loops: list[Loop], tolerance: float) -> list[list[Loop]]:
             f"the outline through {shown(outlines[unclear[0]].points[0])} overlaps others so that it is unclear "
             "what is a hole\n  = merge them in the drawing, or give the holes a layer of their own"
         )
-    regions: dict[int, list[int]] = {}
+    regions: dict[int, Region] = {}
     for at, around in parents.items():
-        regions.setdefault(around[-1] if len(around) % 2 else at, []).append(at)
-    # Regions that overlap stay apart, and make their union when they are painted.
-    overlapping = {at for pair in crossing for at in pair}
+        if depth is not None and len(around) >= depth:
+            continue
+        if len(around) % 2:
+            regions[around[-1]].holes.append(outlines[at])
+        else:
+            regions[at] = Region(outlines[at], [])
+    return list(regions.values())
+
+
+def unless_islands(drawn: list[Region], filled: list[Region], tolerance: float) -> list[Region]:
+    """The regions of plain outlines, less those whose outline only rims an island in a fill."""
+    islands = [hole for region in filled for hole in region.holes]
+    kept = []
+    for at, near in neighbours([region.outer for region in drawn], islands, tolerance):
+        if all(islands[other].holds(drawn[at].outer, tolerance) != "same" for other in near):
+            kept.append(drawn[at])
+        else:
+            kept += [Region(hole, []) for hole in drawn[at].holes]
+    return kept
+
+
+def united(regions: list[Region], tolerance: float) -> list[list[Loop]]:
+    """Groups of merged outlines. Regions that overlap stay apart, and make their union when they are painted."""
+    regions = sorted(regions, key=lambda region: (-abs(region.outer.area), len(region.holes)))
+    outers = [region.outer for region in regions]
+    is_apart: dict[int, bool] = {}
+    for at, near in neighbours(outers, outers, tolerance):
+        shares = {other: _covers(regions[other], regions[at], tolerance) for other in near if other in is_apart}
+        if "all" not in shares.values():
+            is_apart[at] = False
+            is_apart |= {one: True for other, share in shares.items() if share == "some" for one in (other, at)}
     groups: dict[int | None, list[Loop]] = {}
-    for outer, members in regions.items():
-        for at in members:
-            loop = outlines[at].loop if (outlines[at].area > 0) == (at == outer) else reverse(outlines[at].loop)
-            groups.setdefault(outer if overlapping.intersection(members) else None, []).append(loop)
+    for at in is_apart:
+        outer, holes = regions[at]
+        loops = [of.loop if (of.area > 0) == (of is outer) else reverse(of.loop) for of in (outer, *holes)]
+        groups.setdefault(at if is_apart[at] else None, []).extend(loops)
     return [merged(group, tolerance) for group in groups.values()]
+
+
+def _covers(region: Region, other: Region, tolerance: float) -> str:
+    """Whether a region covers "all", "some" or "none" of another, whose outline is no larger."""
+    share = region.outer.holds(other.outer, tolerance)
+    if share in ("none", "some"):
+        return share
+    _, near = next(neighbours([other.outer], region.holes, tolerance))
+    if not near:
+        return "all"
+    holes = [region.holes[at] for at in near]
+    if any(hole.holds(other.outer, tolerance) in ("all", "same") for hole in holes):
+        return "none"
+    shared = neighbours(holes, other.holes, tolerance)
+    is_copy = all(any(other.holes[at].holds(holes[own], tolerance) == "same" for at in of) for own, of in shared)
+    return "all" if is_copy else "some"
 
 
 def shapes(loops: list[Loop], tolerance: float, material: Mapping[str, Any]) -> list[Shape]:
@@ -86,7 +109,7 @@ def shapes(loops: list[Loop], tolerance: float, material: Mapping[str, Any]) -> 
     outers = sorted((outline for outline in outlines if outline.area > 0), key=lambda outline: outline.area)
     holes = [outline for outline in outlines if outline.area < 0]
     owned: dict[int, list[Loop]] = {}
-    for at, near in _neighbours(holes, outers, tolerance):
+    for at, near in neighbours(holes, outers, tolerance):
         larger = [other for other in near if outers[other].area > -holes[at].area]
         around = (other for other in larger if len(larger) == 1 or outers[other].holds(holes[at], tolerance) == "all")
         owner = next(around, None)
@@ -95,14 +118,6 @@ def shapes(loops: list[Loop], tolerance: float, material: Mapping[str, Any]) -> 
         owned.setdefault(owner, []).append(holes[at].loop)
     order = sorted(range(len(outers)), key=lambda at: outers[at].bounds)
     return [_shape(outers[at].loop, owned.get(at, [])).replace(**material) for at in order]
-
-
-def _neighbours(outlines: list[Outline], others: list[Outline], reach: float) -> Iterator[tuple[int, list[int]]]:
-    """For each outline, those of the others whose boxes meet its own."""
-    boxes = np.array([other.bounds for other in others]).reshape(-1, 4)
-    for at, outline in enumerate(outlines):
-        low, high = np.array(outline.bounds[:2]) - reach, np.array(outline.bounds[2:]) + reach
-        yield at, np.flatnonzero(np.all((boxes[:, :2] <= high) & (boxes[:, 2:] >= low), axis=1)).tolist()
 
 
 def _shape(outer: Loop, holes: list[Loop]) -> Shape:
