@@ -137,5 +137,4 @@ pub(crate) struct Scales {
     pub fastest: f64,
     /// The slowest decay at right angles to a side.
     pub decay: f64,
-    pub for_far_field: bool,
 }

@@ -28,8 +28,6 @@ pub struct Request {
     pub reach: Reach,
     /// Whether the layers beyond open sides absorb. Bands are counted without that.
     pub absorbs: bool,
-    /// Whether they must resolve the field well enough for a far field.
-    pub far_field: bool,
     /// The problem with the parameters of a gradient changed a little. What differs there is not merged here.
     pub nearby: Option<Problem>,
     /// Whether one period may stand for a run of them. No field can be recovered there.
@@ -60,7 +58,6 @@ impl Request {
             mesher,
             reach,
             absorbs: true,
-            far_field: false,
             nearby: None,
             shortens: false,
             shortcuts: Shortcuts::default(),

@@ -150,8 +150,7 @@ def test_everything_public_has_a_docstring():
 
 def test_a_source_in_open_space_has_the_far_field_of_the_command_and_of_its_closed_form(command, tmp_path, line):
     problem = wg.Problem(k=2, wall="open", shapes=[wg.Rectangle((-1, -1), (1, 1)), wg.Circle((0, 0), 0.5, f=1)])
-    with pytest.warns(wg.WaveguideWarning, match="the tolerance bounds nothing"):
-        far = wg.solve(problem, tol=1e-5).far_field()
+    far = wg.solve(problem, tol=1e-5).far_field()
     # The disc's Fourier transform at k is 2π r J1(kr)/k.
     exact = -0.25j * np.sqrt(2 / (np.pi * 2)) * np.exp(-0.25j * np.pi) * np.pi * 0.5 * 0.4400505857449335
     assert np.max(abs(far.amplitude - exact)) < 1e-5

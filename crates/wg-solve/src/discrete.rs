@@ -38,8 +38,6 @@ pub(crate) struct Diagnostics {
     pub rounding: f64,
     /// Where the caller fixed the closure, the distance from the solution with our exact one.
     pub closure_error: f64,
-    /// The largest share of its peak that a guided mode has where the layers begin.
-    pub tail: f64,
     /// In a sweep, the bands below k at α = 0 and π in each periodic lead.
     pub bands: Vec<usize>,
     /// In a sweep across cut-offs, what is fitted.
@@ -122,7 +120,6 @@ impl DiscreteSolution {
         let diagnostics = Diagnostics {
             margins: (0..leads.len()).map(margin).collect(),
             nearest_eigenvalue,
-            tail: leads.iter().flat_map(|lead| &lead.guided).map(|guided| guided.tail).fold(0.0, f64::max),
             nearby: [nearby, incoming_nearby.unwrap_or(0.0)],
             source_strength: system.materials.equation.source_strength(system.spaces.junction.mesh()),
             rounding: leads.iter().map(ClosedLead::rounding).fold(ports.rounding(), worst),

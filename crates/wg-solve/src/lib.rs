@@ -22,6 +22,7 @@ mod compat;
 
 // One resolution, and refinement to a tolerance.
 mod discrete;
+mod field_check;
 mod gradient;
 mod refine;
 

@@ -2,6 +2,7 @@
 
 use crate::answer::FieldData;
 use crate::discrete::DiscreteSolution;
+use crate::field_check::FieldSamples;
 use crate::gradient::Differentiable;
 use crate::refine::{refine, with_room};
 use crate::{Error, ErrorKind, Options, Problem, Solution};
@@ -17,15 +18,15 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
         let mut tighter = options.clone();
         tighter.tolerance = tolerance;
         with_room(tighter.request_for_ports()?, |request| {
-            let first = Differentiable::new(problem, request, &options.gradient)?;
-            match solve_model(&first, &tighter, options.tolerance) {
+            let mut first = Differentiable::new(problem, request, &options.gradient)?;
+            match solve_model(&mut first, &tighter, options.tolerance) {
                 // The whole drawing may not have this fault, and else tells its true place.
                 Err(error)
                     if error.kind() == ErrorKind::Input && error.retry.is_none() && !first.model.slabs.is_empty() =>
                 {
                     let mut whole = request.clone();
                     whole.shortens = false;
-                    solve_model(&Differentiable::new(problem, &whole, &[])?, &tighter, options.tolerance)
+                    solve_model(&mut Differentiable::new(problem, &whole, &[])?, &tighter, options.tolerance)
                 }
                 outcome => outcome,
             }
@@ -43,23 +44,50 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
     }
 }
 
+/// One resolution, solved.
+#[derive(Clone)]
+struct Solved {
+    found: DiscreteSolution,
+    spaces: Arc<Discretisation>,
+    /// None unless fields are asked for.
+    samples: Option<Arc<FieldSamples>>,
+}
+
 /// Gradients are judged by the tolerance that was `asked` for.
-fn solve_model(differentiable: &Differentiable<'_>, options: &Options, asked: f64) -> Result<Solution, Error> {
-    let (model, tolerance, mut keeping) = (&differentiable.model, options.tolerance, options.clone());
-    keeping.fields |= !options.gradient.is_empty();
+fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked: f64) -> Result<Solution, Error> {
+    let tolerance = options.tolerance;
+    let wants_gradient = !options.gradient.is_empty();
+    let checks_fields = options.fields && options.order.zip(options.edge).is_none();
+    let unshared = Arc::get_mut(&mut differentiable.model).expect("nothing has been solved on the model");
+    let points = checks_fields.then(|| unshared.resolve_fields(tolerance)).transpose()?;
+    let model = &differentiable.model;
+    // Gradients are integrals of the solved fields, so those must be kept.
+    let mut keeping = options.clone();
+    keeping.fields |= wants_gradient;
+
     let at_one_level = |spaces: Arc<Discretisation>| {
         let system = System::new(model, &model.materials, &spaces, &keeping);
         let (mut found, ports) = DiscreteSolution::new(system, model.problem.k())?;
-        found.solution.field_data =
-            keeping.fields.then(|| Arc::new(FieldData::of_waves(model, system, ports, found.diagnostics.tail)));
-        Ok((found, spaces))
+        let data = keeping.fields.then(|| Arc::new(FieldData::of_waves(model, system, ports)));
+        let sample =
+            |(data, points)| model.timings.time("fields", || FieldSamples::new(data, spaces.junction.mesh(), points));
+        let samples = data.as_deref().zip(points.as_ref()).map(sample).transpose()?.map(Arc::new);
+        found.solution.field_data = data;
+        Ok(Solved { found, spaces, samples })
     };
-    let refined = refine(model, &keeping, at_one_level, |coarse, fine| coarse.0.difference_from(&fine.0, tolerance))?;
-    let levels = [&refined.answer].into_iter().chain(&refined.coarser).filter(|_| !options.gradient.is_empty());
+    let compare = |coarse: &Solved, fine: &Solved| {
+        let difference = coarse.found.difference_from(&fine.found, tolerance);
+        match coarse.samples.as_ref().zip(fine.samples.as_ref()) {
+            Some((coarse, fine)) => coarse.widen(fine, difference),
+            None => difference,
+        }
+    };
+    let refined = refine(model, &keeping, at_one_level, compare)?;
+    let levels = [&refined.answer].into_iter().chain(&refined.coarser).filter(|_| wants_gradient);
     let solved: Vec<_> =
-        levels.filter_map(|(found, spaces)| Some((&**spaces, &found.solution.field_data.as_ref()?.ports))).collect();
+        levels.filter_map(|level| Some((&*level.spaces, &level.found.solution.field_data.as_ref()?.ports))).collect();
     let outcomes = model.timings.time("gradient", || differentiable.gradients(&solved, &keeping, asked))?;
-    let mut refined = refined.map(|level| level.0);
+    let mut refined = refined.map(|level| level.found);
     let closure_error = refined.answer.diagnostics.closure_error;
     let with_elements = closure_error + if closure_error > tolerance { refined.estimate } else { 0.0 };
     refined.allow_for(
@@ -80,11 +108,6 @@ fn solve_model(differentiable: &Differentiable<'_>, options: &Options, asked: f6
         timings: model.timings.phases(),
         ..refined.answer.solution
     };
-    if solution.driven && solution.channels.is_empty() && solution.probes.is_empty() && model.exterior.is_open() {
-        let warning =
-            "with no channel and no probe, the tolerance bounds nothing; add probes to have the field checked";
-        solution.warnings.push(warning.into());
-    }
     solution.field_data.take_if(|_| !options.fields);
     let mut faults = Vec::from_iter(refined.shortfall.map(|shortfall| Error::new(ErrorKind::Inaccurate, shortfall)));
     for outcome in outcomes {

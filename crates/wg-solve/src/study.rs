@@ -61,10 +61,7 @@ impl Study {
         }
         let (system, k) = (self.system(), self.model.problem.k());
         let (found, ports) = DiscreteSolution::join(system, k, self.junction.clone(), &closures.0, buffer)?;
-        let field_data = self
-            .options
-            .fields
-            .then(|| Arc::new(FieldData::of_waves(&self.model, system, ports, found.diagnostics.tail)));
+        let field_data = self.options.fields.then(|| Arc::new(FieldData::of_waves(&self.model, system, ports)));
         Ok(Solution { field_data, timings: self.model.timings.phases(), ..found.solution })
     }
 

@@ -110,7 +110,6 @@ impl Options {
         }
         let mut request = Request::new(self.tolerance);
         (request.order, request.edge, request.memory) = (self.order, self.edge, self.memory);
-        request.far_field = self.fields;
         request.shortcuts = self.shortcuts;
         request.mesher = self.backend.mesher.clone().unwrap_or(request.mesher);
         Ok(request)

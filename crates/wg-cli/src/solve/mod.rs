@@ -70,17 +70,11 @@ impl Solve {
             }
             match solution.far_field(incoming) {
                 Ok(Some(far)) => {
-                    let peak = far.amplitudes.iter().map(|amplitude| amplitude.norm()).fold(0.0, f64::max);
-                    if far.errors.iter().filter(|&&error| error > 0.1 * peak).count() > far.errors.len() / 4 {
-                        note(
-                            "warning: the far field is rough, since the box cuts a guided mode's tail; draw it larger",
-                        );
-                    }
                     pictures::write_far_field(&mut output, &title, &far, problem.setting().azimuthal.is_some())
                 }
-                Ok(None) if solution.has_open_sides() => {
-                    note("no far field is drawn: that needs one lossless background, and nothing periodic in it")
-                }
+                Ok(None) if solution.has_open_sides() => note(
+                    "no far field is drawn: that needs one lossless background, with nothing periodic in it and no endless cone",
+                ),
                 Ok(None) => {}
                 Err(error) => output.fail(error),
             }

@@ -14,10 +14,6 @@ const RATIO: f64 = 3.0;
 const USUAL_TAIL: f64 = 0.25;
 /// An order with less than this share of the wavenumber across the side is on its Rayleigh anomaly.
 const GRAZING: f64 = 1e-7;
-/// For a far field, layers are at most so many radians thick.
-const THICKEST: f64 = 5.0;
-/// The depth, in radians, to which the layers resolve a field well enough for its far field.
-pub const FAR_FIELD_RADIANS: f64 = 34.0;
 
 impl Scales {
     /// Refuses media in which a layer would damp the incoming wave, and not the outgoing one.
@@ -37,12 +33,7 @@ impl Scales {
             (slowest, fastest) = (slowest.min(normal), fastest.max(crate::sizes::undamped(model, id, wavenumber)));
         }
         let slowest = slowest.max(1e-7 * fastest).max(1e-12 / model.extent(None));
-        Ok(Self {
-            slowest,
-            fastest,
-            decay: (USUAL_TAIL * slowest).min(request.reach.decay),
-            for_far_field: request.far_field,
-        })
+        Ok(Self { slowest, fastest, decay: (USUAL_TAIL * slowest).min(request.reach.decay) })
     }
 
     /// Whether these layers will do for another model.
@@ -64,14 +55,7 @@ impl Scales {
         };
         let first = (3.0 / self.fastest).min(4.0 * model.exterior.margin);
         let count = (deepest / first).log(RATIO).ceil().max(1.0) as i32;
-        let mut depths = vec![0.0];
-        for depth in (0..=count).rev().map(|layer| deepest / RATIO.powi(layer)) {
-            let last = depths[depths.len() - 1];
-            let is_seen = self.for_far_field && last * self.slowest < FAR_FIELD_RADIANS;
-            let parts = if is_seen { ((depth - last) * self.slowest / THICKEST).ceil().min(8.0) } else { 1.0 };
-            depths.extend((1..=parts as i32).map(|part| last + (depth - last) * f64::from(part) / parts));
-        }
-        depths.split_off(1)
+        (0..=count).rev().map(|layer| deepest / RATIO.powi(layer)).collect()
     }
 }
 

@@ -9,7 +9,6 @@ mod outgoing;
 mod polygon;
 mod tap;
 
-pub use layers::FAR_FIELD_RADIANS;
 pub(crate) use layers::add_layers;
 
 use crate::exterior::{Exit, Exterior};

@@ -1,7 +1,7 @@
 //! A field over a junction and some cells of its leads.
 
 use super::drawing::points_of;
-use super::{Drawing, Placement, cells_shown};
+use super::{Drawing, Pattern, Placement, cells_shown};
 use crate::{Complex, Error, Point};
 use rayon::prelude::*;
 use std::sync::{Arc, OnceLock};
@@ -17,19 +17,23 @@ const NAN: Complex = Complex::new(f64::NAN, f64::NAN);
 pub(crate) struct FieldData {
     pub model: Arc<Model>,
     pub ports: PortSolution,
-    /// The largest share of its peak that a guided mode has where the layers begin.
-    pub tail: f64,
-    pub tail_sources: Vec<TailSource>,
+    tail_sources: Vec<TailSource>,
 }
 
 impl FieldData {
     /// For a field that no wave comes in to.
     pub fn of_mode(model: &Arc<Model>, ports: PortSolution) -> Self {
-        Self { model: model.clone(), ports, tail: 0.0, tail_sources: Vec::new() }
+        Self { model: model.clone(), ports, tail_sources: Vec::new() }
     }
 
-    pub fn of_waves(model: &Arc<Model>, system: System<'_>, ports: PortSolution, tail: f64) -> Self {
-        Self { model: model.clone(), tail_sources: system.tail_sources(&ports.system.leads), ports, tail }
+    pub fn of_waves(model: &Arc<Model>, system: System<'_>, ports: PortSolution) -> Self {
+        Self { model: model.clone(), tail_sources: system.tail_sources(&ports.system.leads), ports }
+    }
+
+    /// The far fields of the solutions in these columns, given their fields in the junction.
+    pub fn patterns(&self, columns: &[usize], fields: &[wg_fem::Field]) -> Option<Vec<Pattern>> {
+        let with_index = |source: &TailSource| Some((columns.iter().position(|&of| of == source.channel)?, *source));
+        Pattern::of(&self.model, fields, &self.tail_sources.iter().filter_map(with_index).collect::<Vec<_>>())
     }
 
     pub fn field(&self, incoming: Option<usize>, cells: Option<usize>) -> Result<Field, Error> {

@@ -87,7 +87,12 @@ impl From<Solution> for Record {
             radiated: of.has_open_sides().then(|| leads().map(|from| of.radiated(from)).collect()),
             unitarity_defect: of.unitarity_defect(),
             reciprocity_defect: of.reciprocal.then(|| of.reciprocity_defect()),
-            emitted_power: of.emitted.iter().map(Complex::norm_sqr).collect(),
+            emitted_power: of
+                .emitted
+                .iter()
+                .zip(&of.channels)
+                .map(|(wave, of)| if of.carries_power { wave.norm_sqr() } else { 0.0 })
+                .collect(),
             emitted: of.emitted,
             driven: of.driven,
             channels: of.channels,

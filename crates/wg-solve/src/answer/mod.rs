@@ -13,6 +13,7 @@ pub use drawing::Drawing;
 pub(crate) use drawing::side_of;
 pub use error::Error;
 pub use far_field::FarField;
+pub(crate) use far_field::Pattern;
 pub(crate) use field::FieldData;
 pub use field::{Field, Grid, Surface};
 pub use gradient::Gradient;

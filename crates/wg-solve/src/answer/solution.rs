@@ -206,8 +206,8 @@ impl Solution {
         &self.gradients
     }
 
-    /// The largest difference from a coarser solve: in an entry of S, or in a probe or an emitted amplitude relative to
-    /// the largest.
+    /// The largest difference from a coarser solve: in an entry of S, or in a probe, an emitted amplitude, or a field or
+    /// far field that was asked for, each relative to the largest.
     ///
     /// It is infinite if the options fixed the elements, since nothing was compared.
     pub fn error_estimate(&self) -> f64 {
@@ -247,8 +247,13 @@ impl Solution {
     }
 
     /// The far field of the same wave as [`Solution::field`], if the sides are open to one lossless background.
+    ///
+    /// There is none either if anything periodic reaches an open side, or a cone runs to infinity.
     pub fn far_field(&self, incoming: Option<usize>) -> Result<Option<FarField>, Error> {
-        FarField::new(self.field_data(incoming)?, incoming, self.error_estimate)
+        let data = self.field_data(incoming)?;
+        let column = incoming.unwrap_or(self.channels.len());
+        let patterns = data.patterns(&[column], &[data.ports.field(&data.model, column, None)?]);
+        Ok(patterns.map(|patterns| patterns[0].far_field(self.error_estimate)))
     }
 
     fn field_data(&self, incoming: Option<usize>) -> Result<&FieldData, Error> {

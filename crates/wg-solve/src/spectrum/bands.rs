@@ -75,7 +75,6 @@ pub struct Band {
 pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> Result<Bands, Error> {
     let about = (problem.lead(lead)?.name.clone(), up_to);
     let mut request = options.request()?;
-    request.far_field = false;
     let mut range = Range::new(problem, [0.0, up_to], &request)?;
     if range.loss(Some(lead))?.is_some() {
         let model = &range.model;

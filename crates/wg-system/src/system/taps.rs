@@ -10,6 +10,8 @@ use wg_fem::Tap;
 use wg_model::{Error, TapLine};
 
 /// A source along a ray, −∇²u − κ²u = `density` · e^{−`decay` · distance} δ, in the field of one channel's wave.
+///
+/// In a body of revolution it falls as K_m(`decay` · radius) instead.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct TailSource {
@@ -90,10 +92,10 @@ impl System<'_> {
         pairs.filter(cross).map(crossing).collect()
     }
 
-    /// What launches each channel's wave beyond the polygon's corners. In a body of revolution none is known.
+    /// What launches each channel's wave beyond the polygon's corners.
     pub fn tail_sources(&self, leads: &[HalfGuide]) -> Vec<TailSource> {
         let mut sources = Vec::new();
-        for end in self.tap_ends(leads).into_iter().filter(|_| self.model.problem.setting().azimuthal.is_none()) {
+        for end in self.tap_ends(leads) {
             let first: usize = leads[..end.lead].iter().map(|lead| lead.channels().count()).sum();
             let strengths = leads[end.lead].traces().split_at_col(end.mix.ncols()).1;
             let launched = mul(end.mix.as_ref(), strengths);

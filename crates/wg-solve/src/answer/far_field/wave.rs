@@ -1,0 +1,66 @@
+//! The waves of the background that a field is tested against.
+
+use super::bessel::{bessel, hankel};
+use crate::{Complex, Point};
+use wg_base::{dot, moved};
+use wg_dense::I;
+
+/// A plane wave. In a body of revolution it is e^{i p_x x} times a cylinder function of |p_y| r: Bessel's if the wave
+/// runs towards the axis, and Hankel's if it runs away.
+#[derive(Clone, Copy)]
+pub(super) struct Wave {
+    pub amplitude: Complex,
+    /// Its wave vector, p.
+    pub vector: Point,
+    /// In a body of revolution, the order of the cylinder function.
+    pub order: Option<u32>,
+}
+
+impl Wave {
+    /// Its value at a point, and its derivative along a unit vector.
+    pub fn at(&self, point: [Complex; 2], direction: Point) -> [Complex; 2] {
+        if self.order.is_none() {
+            let value = self.amplitude * (I * (self.vector[0] * point[0] + self.vector[1] * point[1])).exp();
+            return [value, I * dot(self.vector, direction) * value];
+        }
+        let [x, x_slope] = self.factor([1.0, 0.0], point[0]);
+        let [y, y_slope] = self.factor([0.0, 1.0], point[1]);
+        [x * y, direction[0] * x_slope * y + direction[1] * x * y_slope].map(|part| self.amplitude * part)
+    }
+
+    /// The factor that depends on the coordinate along a unit vector, and its derivative.
+    ///
+    /// In a body of revolution the vector must run along the axis or at right angles to it.
+    pub fn factor(&self, axis: Point, coordinate: Complex) -> [Complex; 2] {
+        let Some(order) = self.order.filter(|_| axis[1].abs() > 0.5) else {
+            let rate = I * dot(self.vector, axis);
+            let value = (rate * coordinate).exp();
+            return [value, rate * value];
+        };
+        let rate = self.vector[1].abs() * axis[1];
+        let function = if self.vector[1] < 0.0 { bessel } else { hankel };
+        let [value, slope] = function(order, rate * coordinate);
+        [value, rate * slope]
+    }
+
+    /// The same factor of the wave that is [`Wave::mirrored`] along that vector.
+    ///
+    /// For a wave that grazes, the mirrored vector itself has lost the digits of its small part.
+    pub fn mirrored_factor(&self, axis: Point, coordinate: Complex) -> [Complex; 2] {
+        if self.order.is_some() && axis[1].abs() > 0.5 {
+            return self.mirrored(axis).factor(axis, coordinate);
+        }
+        let [value, slope] = self.factor(axis, -coordinate);
+        [value, -slope]
+    }
+
+    /// The wave of unit amplitude that a surface with this normal would send back.
+    pub fn mirrored(&self, normal: Point) -> Self {
+        let vector = moved(self.vector, normal, -2.0 * dot(self.vector, normal));
+        Self { amplitude: Complex::ONE, vector, order: self.order }
+    }
+
+    pub fn with_amplitude(self, amplitude: Complex) -> Self {
+        Self { amplitude, ..self }
+    }
+}
