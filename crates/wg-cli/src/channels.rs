@@ -21,7 +21,7 @@ pub struct Choice {
 pub struct Port {
     pub lead: usize,
     /// From 1. `None` for the whole lead.
-    number: Option<usize>,
+    pub number: Option<usize>,
     pub name: String,
 }
 
@@ -94,16 +94,20 @@ impl Port {
         Some(solution.s(self.index(solution)?, from.index(solution)?))
     }
 
-    /// The power that leaves here for unit power in each channel of `from`, if it has an open one.
+    /// The power that leaves here for unit power in each channel of `from`, if any of those carries power.
     pub fn power(&self, from: &Port, solution: &Solution) -> Option<f64> {
-        let leaving: Vec<usize> = self.indices(solution).collect();
+        let leaving: Vec<usize> = self.carriers(solution).collect();
         let of = |incoming| leaving.iter().fold(0.0, |sum, &out| sum + solution.s(out, incoming).norm_sqr());
-        from.indices(solution).map(of).reduce(|a, b| a + b)
+        from.carriers(solution).map(of).reduce(|a, b| a + b)
     }
 
     /// The power that the sources send out here.
     pub fn emitted_power(&self, solution: &Solution) -> f64 {
-        self.indices(solution).fold(0.0, |sum, index| sum + solution.emitted()[index].norm_sqr())
+        self.carriers(solution).fold(0.0, |sum, index| sum + solution.emitted()[index].norm_sqr())
+    }
+
+    fn carriers(&self, solution: &Solution) -> impl Iterator<Item = usize> {
+        self.indices(solution).filter(|&index| solution.channels()[index].carries_power)
     }
 
     fn indices(&self, solution: &Solution) -> impl Iterator<Item = usize> {

@@ -16,6 +16,7 @@ mod resonances;
 mod solve;
 mod sweep;
 mod trapped;
+mod written;
 
 use clap::{Parser, Subcommand};
 use failure::Failure;

@@ -2,10 +2,10 @@
 
 use crate::failure::Failure;
 use crate::report::note;
+use crate::written::Written;
 use serde::Serialize;
-use serde_json::Value;
 use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 /// The options that say where the result goes.
@@ -35,8 +35,8 @@ pub struct Output {
     to: Destination,
     json_file: &'static str,
     json_text: String,
-    /// What an earlier run of the command wrote, and this one has not yet replaced.
-    stale: Vec<String>,
+    /// None without a folder.
+    written: Option<Written>,
     outcome: Result<(), Failure>,
     start: Instant,
 }
@@ -44,18 +44,18 @@ pub struct Output {
 impl Output {
     /// Makes the folder and tries its files, so that a bad path fails before any long work.
     pub fn open(to: &Destination, files: &Files) -> Result<Self, Failure> {
-        let mut stale = Vec::new();
+        let mut written = None;
         if let Some(folder) = &to.out {
             let refused = |error| Failure::input(format!("cannot make the folder {}: {error}", folder.display()));
             std::fs::create_dir_all(folder).map_err(refused)?;
-            stale = files.written_in(folder).unwrap_or_default();
-            let names = [files.json].into_iter().chain(files.others.iter().copied());
-            for name in names.chain(stale.iter().map(String::as_str)) {
+            let written = written.insert(Written::read(folder, files.json, |name| files.include(name)));
+            let names = [files.json].into_iter().chain(files.others.iter().map(|name| &**name));
+            for name in names.chain(written.earlier()) {
                 wg_output::check_writable(folder.join(name))?;
             }
         }
         let (to, start) = (to.clone(), Instant::now());
-        Ok(Self { to, json_file: files.json, json_text: String::new(), stale, outcome: Ok(()), start })
+        Ok(Self { to, json_file: files.json, json_text: String::new(), written, outcome: Ok(()), start })
     }
 
     /// Stores the result's JSON. It comes before the pictures, which take longer and matter less.
@@ -72,10 +72,11 @@ impl Output {
     /// Writes a file into the folder, if there is one. Its contents are made only then.
     pub fn write<T: AsRef<[u8]>>(&mut self, name: &str, contents: impl FnOnce() -> T) {
         let Some(path) = self.to.out.as_ref().map(|folder| folder.join(name)) else { return };
-        match wg_output::write_file(&path, contents()) {
+        let contents = contents();
+        match wg_output::write_file(&path, &contents) {
             Ok(()) => {
                 note(&format!("wrote {}", path.display()));
-                self.stale.retain(|old| old != name);
+                self.written.iter_mut().for_each(|written| written.add(name, contents.as_ref()));
             }
             Err(error) => self.fail(error),
         }
@@ -90,14 +91,8 @@ impl Output {
 
     /// Removes the stale files, and prints the warnings, the result and the seconds by phase.
     pub fn finish(mut self, warnings: &[String], text: &str, phases: &[(&str, f64)]) -> Result<(), Failure> {
-        for name in std::mem::take(&mut self.stale) {
-            let path = self.to.out.clone().unwrap_or_default().join(name);
-            // A link or a pipe was put there by someone else.
-            if path.symlink_metadata().is_ok_and(|entry| entry.is_file())
-                && let Err(error) = std::fs::remove_file(&path)
-            {
-                self.fail(Failure::input(format!("cannot remove {}, from an earlier run: {error}", path.display())));
-            }
+        if let Some(Err(failure)) = self.written.take().map(Written::finish) {
+            self.fail(failure);
         }
         warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
         let printed = print(if self.to.json { &self.json_text } else { text });
@@ -127,14 +122,9 @@ pub fn written(outcome: std::io::Result<()>) -> Result<(), Failure> {
 }
 
 impl Files {
-    /// The files of an earlier run, going by its JSON. Without that, a file with one of our names is not ours.
-    fn written_in(&self, folder: &Path) -> Option<Vec<String>> {
-        let path = Some(folder.join(self.json)).filter(|path| path.is_file())?;
-        let earlier: Value = serde_json::from_slice(&std::fs::read(path).ok()?).ok()?;
-        let mut names: Vec<String> = self.others.iter().map(|&name| name.to_owned()).collect();
-        if let Some((stem, key)) = self.numbered {
-            names.extend((1..=earlier[key].as_array()?.len()).map(|number| format!("{stem}_{number}.png")));
-        }
-        earlier["warnings"].is_array().then_some(names)
+    fn include(&self, name: &str) -> bool {
+        let number =
+            self.numbered.and_then(|(stem, _)| name.strip_prefix(stem)?.strip_prefix('_')?.strip_suffix(".png"));
+        name == self.json || self.others.contains(&name) || number.is_some_and(|number| number.parse::<usize>().is_ok())
     }
 }

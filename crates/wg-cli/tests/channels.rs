@@ -48,16 +48,14 @@ fn solve_shows_the_chosen_channels_in_their_order_and_keeps_all_in_the_json() {
 }
 
 #[test]
-fn touchstone_crosses_cut_offs_and_is_zero_where_a_chosen_channel_is_closed() {
+fn touchstone_crosses_cut_offs_and_has_the_evanescent_mode_where_a_chosen_channel_is_closed() {
     let folder = folder_with(GUIDE);
     let run =
         succeed(&folder, "sweep p.toml --vary k=2:8:13 --channels west,east --touchstone p.s2p --unit Hz --out out");
     let text = read(&folder, "p.s2p");
-    assert!(
-        [&text, &run.stderr].iter().all(|text| text.contains("west:1 is closed at 3 of the points, from k = 2 to 3"))
-    );
+    assert!(text.contains("west:1 is its evanescent mode at 3 of the points, from k = 2 to 3"), "{text}");
     for k in (4..=16).map(|n| 0.5 * f64::from(n)) {
-        let [re, im] = if k > PI { phase(k, 1.0) } else { [0.0; 2] };
+        let [re, im] = if k > PI { phase(k, 1.0) } else { [(-2.0 * (PI * PI - k * k).sqrt()).exp(), 0.0] };
         assert!(agree(&row(&text, &format!("{k} ")), &json!([0, 0, re, -im, re, -im, 0, 0]), 1e-6), "{k}\n{text}");
     }
     for shown in [read(&folder, "out/sweep.csv"), read(&folder, "out/sweep.svg"), run.stdout] {
@@ -142,7 +140,7 @@ fn a_bad_choice_is_refused() {
         ("solve p.toml --channels west:0".into(), "no channel 0"),
         ("solve p.toml --channels west,west:1".into(), "west:1 twice"),
         (format!("{sweep} --channels west"), ".s1p"),
-        (format!("{sweep} --channels west,east:2"), "east:2 is closed at every point"),
+        (format!("{sweep} --channels west,east:99999"), "channels, not 99999"),
     ] {
         let run = run(&mut waveguide(&folder, &arguments));
         assert!(run.status == Some(2) && run.stderr.contains(cause), "{arguments}: {}", run.stderr);

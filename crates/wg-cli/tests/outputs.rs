@@ -34,6 +34,7 @@ fn files_after(folder: &TempDir, command: &str) -> Vec<String> {
     assert_eq!(run.status, Some(0), "{command}: {}", run.stderr);
     let entries = fs::read_dir(folder.path().join("out")).unwrap();
     let mut names: Vec<String> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.retain(|name| !name.starts_with('.'));
     names.sort();
     names
 }
@@ -100,13 +101,32 @@ fn a_second_run_removes_its_own_stale_files_and_no_others() {
 }
 
 #[test]
-fn touchstone_warns_unless_k_is_proportional_to_what_is_varied() {
-    let text = GUIDE.replace("k = 4.5", "k = \"f*sqrt(e)\"").replace("width = 1", "width = 1\nf = 4.5\ne = 1");
-    let folder = folder_with(text);
-    for (vary, warns) in [("f=4:5:2", false), ("k=4:5:1", false), ("e=1:1.1:2", true), ("width=1:1:1", true)] {
+fn a_file_that_was_changed_or_put_there_is_never_removed() {
+    let folder = corner();
+    files_after(&folder, "solve p.toml --tol 1e-3");
+    let [edited, added] = ["out/field.vtu", "out/far_field.csv"].map(|name| folder.path().join(name));
+    fs::write(&edited, fs::read_to_string(&edited).unwrap().replace("re_u", "mine")).unwrap();
+    fs::write(added, "measured").unwrap();
+    for _ in 0..2 {
+        let left = files_after(&folder, "solve p.toml --set k=1 --tol 1e-3");
+        assert_eq!(left, ["far_field.csv", "field.vtu", "solution.json"]);
+    }
+}
+
+#[test]
+fn touchstone_is_refused_unless_what_is_varied_is_a_frequency_in_its_unit() {
+    let text = GUIDE.replace("k = 4.5", "k = \"(f + mhz)*sqrt(eps)\"");
+    let folder = folder_with(text.replace("width = 1", "width = 1\nf = 4.5\nmhz = 0\neps = 1"));
+    for (vary, cause) in [
+        ("eps=1:1.1:2", "not a frequency"),
+        ("width=1:1:1", "not a frequency"),
+        ("mhz=4:5:2 --set f=0 --set mhz=4", "give MHz as the unit"),
+        ("f=4:5:2", "wrote"),
+        ("k=4:5:1", "wrote"),
+    ] {
         let run = run(&mut waveguide(&folder, &format!("sweep p.toml --vary {vary} --touchstone p.s2p --unit GHz")));
-        let said = [run.stderr, fs::read_to_string(folder.path().join("p.s2p")).unwrap()];
-        assert!(run.status == Some(0) && said.iter().all(|text| text.contains("not a frequency") == warns), "{said:?}");
+        assert!(run.stderr.contains(cause), "{vary}: {}", run.stderr);
+        assert_eq!([run.status == Some(0), folder.path().join("p.s2p").exists()], [cause == "wrote"; 2]);
     }
 }
 

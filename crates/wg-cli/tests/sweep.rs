@@ -115,6 +115,26 @@ fn a_folder_of_format_1_opens_and_its_solves_are_used() {
 }
 
 #[test]
+fn a_sample_that_is_damaged_or_that_the_earlier_rules_may_have_got_wrong_is_solved_again() {
+    let arguments = "--vary ghz=8:9:3 --out out --json";
+    let lossy = LINE.replace("name = \"in\",", "name = \"in\", q = \"1 + 1e-9*i\",");
+    let slow = LINE.replace("20]] }]\nlead", "20]], q = \"1 + 1/ghz\" }]\nlead");
+    for (problem, is_plain) in [(LINE, true), (&lossy, false), (&slow, false)] {
+        let desk = Desk::with(problem);
+        let first = desk.run(arguments, 0).0;
+        let stored = desk.read(SAMPLES);
+        let unmarked: String =
+            stored.lines().map(|line| line.split_once(",\"revision\"").unwrap().0.to_owned() + "}\n").collect();
+        let damaged = stored.replacen("\"alpha\":0.", "\"alpha\":1.", 1) + "[]\n{\"value\":8.0}\n";
+        for (samples, solved_again) in [(stored, 0), (damaged, 1), (unmarked, if is_plain { 0 } else { 3 })] {
+            desk.write(SAMPLES, &samples);
+            assert_eq!(desk.run(arguments, 0).0, first);
+            assert_eq!(desk.read(SAMPLES).lines().count(), samples.lines().count() + solved_again, "{problem}");
+        }
+    }
+}
+
+#[test]
 fn in_touchstone_a_line_delays_and_frequencies_rise() {
     let desk = Desk::with(LINE);
     desk.run("--vary ghz=12:8:41 --touchstone line.s2p --unit GHz", 0);
@@ -154,5 +174,8 @@ fn a_missed_tolerance_or_no_answer_at_all_is_status_3() {
     let desk = Desk::with(LINE);
     let points = points(&desk.run("--vary ghz=8:9:2 --tol 1e-15 --json", 3).0);
     assert!(points.iter().all(|point| point["tolerance_met"] == false && point["s_matrix"].is_array()));
+    desk.run("--vary ghz=8:9:2 --tol 1e-15 --out out", 3);
+    let table = desk.read("out/sweep.csv");
+    assert!(table.lines().skip(1).all(|row| row.split(',').skip(3).take(8).all(str::is_empty)), "{table}");
     assert!(desk.run("--vary k=pi/20:1:1 --method cell", 3).1.contains("cut-off"));
 }

@@ -98,6 +98,35 @@ impl Problem {
         Problem::new(self.file.clone(), Settings { drops_loss: true, ..self.values.settings.clone() })
     }
 
+    /// The same problem with this value of `channels` in a lead.
+    pub fn with_channels(&self, lead: usize, count: usize) -> Result<Problem, Error> {
+        let name = &self.lead(lead)?.name;
+        if count > crate::limits::CHANNELS {
+            return Err(Error::new(format!(
+                "lead \"{name}\" can have {} channels, not {count}",
+                crate::limits::CHANNELS
+            )));
+        }
+        let mut settings = self.values.settings.clone();
+        settings.channels.insert(lead, count);
+        Problem::new(self.file.clone(), settings)
+    }
+
+    /// If k has been set, the name of what moved with it: the spectral variable, or `k` itself.
+    pub fn moved_variable(&self) -> Option<&str> {
+        let name = self.file.document.names.name(self.values.resolved.variable.position());
+        self.values.settings.k.as_ref().map(|_| name)
+    }
+
+    /// Whether neither the drawing nor any coefficient uses k, or a parameter that k is computed from.
+    pub fn is_independent_of_k(&self) -> bool {
+        let (document, definitions) = (&self.file.document, self.definitions());
+        let used = used_by([document.geometry(), document.coefficients()].concat(), &definitions);
+        let behind_k =
+            used_by([definitions[Names::K]].into_iter().chain(&self.values.settings.k).collect(), &definitions);
+        !used[Names::K] && !used.iter().zip(behind_k).any(|(&is_used, is_behind)| is_used && is_behind)
+    }
+
     /// The value of `k` or of a parameter.
     pub fn value(&self, name: &str) -> Result<Complex64, Error> {
         Ok(self.values.resolved.constants.value(self.position(name)?))
@@ -316,6 +345,9 @@ impl File {
         let wavenumber = Arc::new(resolved.wavenumber(resolved.free, &definitions)?);
         let setting = setting::setting(&self.document, constants)?;
         let (mut junction, mut leads, probes) = build::build(&self.document, constants, &setting)?;
+        for (&lead, &count) in &settings.channels {
+            leads[lead].channels = Some((count, leads[lead].place));
+        }
         if settings.drops_loss {
             junction.drop_loss();
             leads.iter_mut().for_each(|lead| lead.part.drop_loss());

@@ -3,6 +3,7 @@
 use crate::errors::{guarded, input};
 use crate::field::pairs;
 use pyo3::prelude::*;
+use std::fs::{File, TryLockError};
 use std::path::PathBuf;
 use wg_output::{Cell, Table, Touchstone};
 use wg_solve::Complex;
@@ -11,6 +12,35 @@ use wg_solve::Complex;
 pub enum Entry {
     Number(f64),
     Text(String),
+}
+
+/// A lock on a file, against other processes and other threads alike.
+#[pyclass(module = "waveguide._native")]
+pub struct Lock(Option<File>);
+
+#[pymethods]
+impl Lock {
+    /// Makes the file if need be. There is none if another has the lock.
+    #[staticmethod]
+    fn take(path: PathBuf) -> std::io::Result<Option<Self>> {
+        let file = File::options().write(true).create(true).truncate(false).open(path)?;
+        // Some file systems have no locks, which is no reason to refuse.
+        let is_taken = matches!(file.try_lock(), Err(TryLockError::WouldBlock));
+        Ok((!is_taken).then_some(Self(Some(file))))
+    }
+
+    /// Gives the lock up, whatever copies of its handle a fork has made.
+    fn release(&mut self) {
+        if let Some(file) = self.0.take() {
+            // Closing it is enough unless there are such copies.
+            file.unlock().ok();
+        }
+    }
+
+    /// Closes a forked child's copy of the handle, and leaves the lock with the parent.
+    fn disown(&mut self) {
+        self.0 = None;
+    }
 }
 
 /// Writes a file whole or not at all.

@@ -21,7 +21,7 @@ mod _native {
     use super::{
         calls::{Answer, bands, check, modes, resonances, solve, trapped},
         field::Field,
-        files::{check_writable, csv, touchstone, write_file},
+        files::{Lock, check_writable, csv, touchstone, write_file},
         options::check_options,
         problem::Problem,
         sweep::{join_samples, solve_each, sweep},
@@ -30,6 +30,9 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const REVISION: u64 = wg_solve::REVISION;
 
     #[pyfunction]
     fn examples() -> Vec<(&'static str, &'static str)> {

@@ -40,7 +40,7 @@ impl Flags {
         Ok(options)
     }
 
-    fn without_memory(&self) -> PyResult<Options> {
+    pub fn without_memory(&self) -> PyResult<Options> {
         let mut options = Options::default();
         options.tolerance = self.tol.unwrap_or(options.tolerance);
         options.method = match self.method.as_deref().unwrap_or("auto") {

@@ -1,6 +1,7 @@
 //! A checked problem.
 
 use crate::errors::{guarded, input};
+use crate::options::Flags;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -31,6 +32,24 @@ impl Problem {
 
     fn lead_index(&self, name: &str) -> PyResult<usize> {
         self.0.lead_index(name).map_err(input)
+    }
+
+    fn moved_variable(&self) -> Option<&str> {
+        self.0.moved_variable()
+    }
+
+    fn check_frequencies(&self, name: &str, values: Vec<f64>, unit: &str) -> PyResult<()> {
+        guarded(|| wg_solve::check_frequencies(&self.0, name, &values, unit).map_err(input))
+    }
+
+    fn check_evanescent(&self, lead: usize, port: &str) -> PyResult<()> {
+        wg_solve::check_evanescent(&self.0, lead, port).map_err(input)
+    }
+
+    /// Whether the results that were stored with no revision are right for it.
+    fn is_unaffected_by_revisions(&self, flags: &str) -> PyResult<bool> {
+        let options = Flags::parse(flags)?.without_memory()?;
+        guarded(|| Ok(wg_solve::is_unaffected_by_revisions(&self.0, &options)))
     }
 
     fn same_geometry(&self, other: &Self) -> bool {

@@ -129,6 +129,29 @@ def test_a_point_that_fails_or_kills_its_worker_is_marked_and_the_rest_go_on(lin
         assert wg.sweep(line, values, executor=client, out=tmp_path).resumed == 4
 
 
+def test_of_a_line_that_kills_its_workers_only_the_point_at_fault_is_marked(line, client, tmp_path):
+    class Fatal(WorkerPlugin):
+        def setup(self, worker):
+            from waveguide import _native
+
+            def fatal(usual):
+                return lambda *given: os._exit(1) if 5 in given[4] else usual(*given)
+
+            self.usual = {name: getattr(_native, name) for name in ("sweep", "solve_each")}
+            vars(_native).update({name: fatal(usual) for name, usual in self.usual.items()})
+
+        def teardown(self, worker):
+            vars(sys.modules["waveguide._native"]).update(self.usual)
+
+    values = {"k": np.linspace(4, 6, 9)}
+    client.register_plugin(Fatal(), name="fatal")
+    with pytest.warns(wg.WaveguideWarning, match="1 of 9 points are marked"):
+        assert wg.sweep(line, values, executor=client, out=tmp_path).failed.nonzero() == ([4],)
+    client.unregister_worker_plugin("fatal")
+    study = wg.sweep(line, values, out=tmp_path)
+    assert study.resumed == 8 and np.max(abs(study.s - wg.sweep(line, values).s)) < 2e-6
+
+
 def test_a_broken_process_pool_raises_and_keeps_what_was_finished(line, tmp_path):
     with ProcessPoolExecutor(1) as executor:
         victim, killed = executor.submit(os.getpid).result(), []

@@ -186,10 +186,10 @@ def test_a_network_needs_one_frequency_axis_and_one_set_of_ports(line):
         study.to_network("Hz")
     with pytest.raises(wg.InputError, match="open channels change"):
         study.sel(length=1).to_network("Hz")
-    with pytest.warns(wg.WaveguideWarning, match="closed at 1 of the points"):
-        assert study.sel(length=1).to_network("Hz", ["out:2", "in:2"]).s[0].tolist() == [[0, 0], [0, 0]]
-    with pytest.warns(wg.WaveguideWarning, match="length is not a frequency"):
-        assert study.sel(k=4).to_network("Hz").nports == 2
+    second = study.sel(length=1).to_network("Hz", ["out:2", "in:2"]).s[:, 0, 1]
+    assert np.max(abs(second.conj() - np.exp(1j * np.emath.sqrt(np.array([16, 49]) - 4 * np.pi**2)))) < 1e-6
+    with pytest.raises(wg.InputError, match="length is not a frequency"):
+        study.sel(k=4).to_network("Hz")
 
 
 def posts(start, end):
@@ -224,7 +224,9 @@ def test_sax_reads_several_channels_as_modes(line):
     study = wg.sweep(line, {"k": [4, 7]})
     s, ports = sax.sdense(study.to_sax())
     assert set(sax.get_modes(study.to_sax())) == {"1", "2"}
-    assert np.asarray(s)[:, ports["out@2"], ports["in@2"]].tolist() == [0, study["out:2", "in:2"][1]]
+    assert np.asarray(s)[:, ports["out@2"], ports["in@2"]] == pytest.approx(
+        [np.exp(-np.sqrt(4 * np.pi**2 - 16)), study["out:2", "in:2"][1]], abs=1e-6
+    )
 
 
 def test_a_one_way_junction_goes_the_same_way_in_every_library():

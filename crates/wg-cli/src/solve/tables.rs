@@ -107,9 +107,11 @@ fn gradient(solution: &Solution, gradient: &Gradient, leaving: &[Port], incoming
 fn channel_powers(solution: &Solution, ports: &[Port]) -> String {
     let header = ports.iter().map(|port| format!("to {}", port.name)).chain(["to others".into(), "absorbed".into()]);
     let mut table = Table::new(["power from".to_owned()].into_iter().chain(header));
-    for (from, column) in ports.iter().filter_map(|port| Some((port, port.index(solution)?))) {
+    let carries_power = |&channel: &usize| solution.channels()[channel].carries_power;
+    for (from, column) in ports.iter().filter_map(|port| Some((port, port.index(solution).filter(carries_power)?))) {
         let mut powers: Vec<f64> = ports.iter().filter_map(|to| to.power(from, solution)).collect();
-        let leaving: f64 = (0..solution.channels().len()).map(|row| solution.s(row, column).norm_sqr()).sum();
+        let leaving: f64 =
+            (0..solution.channels().len()).filter(carries_power).map(|row| solution.s(row, column).norm_sqr()).sum();
         let is_lossless = solution.unitarity_defect().is_some();
         powers.extend([leaving - powers.iter().sum::<f64>(), if is_lossless { 0.0 } else { 1.0 - leaving }]);
         table.push([from.name.as_str().into()].into_iter().chain(powers.iter().map(|&power| number(solution, power))));
@@ -143,10 +145,11 @@ fn emitted(solution: &Solution, ports: &[Port]) -> String {
     let mut table = Table::new(["emitted into", "real", "imaginary", "modulus", "power"]);
     for (port, index) in ports.iter().filter_map(|port| Some((port, port.index(solution)?))) {
         let wave = solution.emitted()[index];
-        let parts = [wave.re, wave.im, wave.norm(), wave.norm_sqr()].map(|part| scientific(solution, part));
+        let parts =
+            [wave.re, wave.im, wave.norm(), port.emitted_power(solution)].map(|part| scientific(solution, part));
         table.push([port.name.as_str().into()].into_iter().chain(parts));
     }
-    let total = solution.emitted().iter().map(Complex::norm_sqr).sum();
+    let total = channels::open([solution]).iter().map(|port| port.emitted_power(solution)).sum();
     table.push(["all channels", "", "", ""].map(Cell::from).into_iter().chain([scientific(solution, total)])).aligned()
 }
 

@@ -10,6 +10,7 @@ use crate::failure::Failure;
 use crate::output::Files;
 use crate::report::note;
 use indicatif::{ProgressBar, ProgressStyle};
+use network::Network;
 use std::path::PathBuf;
 use view::{View, place};
 use wg_output::FrequencyUnit;
@@ -60,11 +61,12 @@ impl Sweep {
         let (problem, options, mut output) = self.common.start(&FILES)?;
         let [from, to] = self.vary.ends.each_ref().map(|end| problem.evaluate(end));
         let range = SweepRange::new(&self.vary.name, from?, to?, self.vary.count)?;
-        let (name, touchstone) = (range.name(), self.touchstone.as_deref().zip(self.unit));
+        let name = range.name();
         let chosen = self.channels.ports(&problem)?;
-        touchstone.map_or(Ok(()), |(path, _)| network::check(path, &range, chosen.as_deref()))?;
-        let misread = touchstone.and_then(|(_, unit)| network::frequency_warning(&problem, &range, unit));
-        misread.iter().for_each(|warning| note(&format!("warning: {warning}")));
+        let touchstone = self.touchstone.as_deref().zip(self.unit);
+        let network =
+            touchstone.map(|(path, unit)| Network { path, unit, problem: &problem, range: &range, options: &options });
+        network.as_ref().map_or(Ok(()), |network| network.check(chosen.as_deref()))?;
         let opened = self.common.to.out.as_deref().map(|path| SweepFolder::open(path, &problem, &range, &options));
         let (folder, stored) = opened.transpose()?.unzip();
         let stored = stored.unwrap_or_default();
@@ -97,8 +99,8 @@ impl Sweep {
         output.write("sweep.svg", || view.plot().svg());
         if view.answered().next().is_none() {
             output.fail(Failure::no_answer("no point has an answer"));
-        } else if let Some((path, unit)) = touchstone {
-            network::write(path, unit, &view, misread.as_deref()).unwrap_or_else(|failure| output.fail(failure));
+        } else if let Some(network) = &network {
+            network.write(&view).unwrap_or_else(|failure| output.fail(failure));
         }
         output.finish(&warnings(&view), &tables::summary(&view, sweep.solves), &[])?;
         let has_no_answer = |kind| matches!(kind, ErrorKind::NoAnswer | ErrorKind::Input);

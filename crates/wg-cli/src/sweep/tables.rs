@@ -12,6 +12,8 @@ const ROWS_PRINTED: usize = 21;
 const PROBES_PRINTED: usize = 3;
 
 /// A row for each point. A channel has the same columns throughout, which are empty where it is closed.
+///
+/// A point that missed the tolerance has only its k and its estimate.
 pub fn csv(view: &View) -> String {
     let View { name, points, .. } = *view;
     let channels: Vec<&str> = view.channels.iter().map(|port| port.name.as_str()).collect();
@@ -36,17 +38,21 @@ pub fn csv(view: &View) -> String {
     for point in points {
         let mut row: Vec<Cell> = vec![point.value.into()];
         if let Some(solution) = &point.solution {
-            let open: Vec<Option<usize>> = view.channels.iter().map(|port| port.index(solution)).collect();
-            let s = pairs(open.len()).map(|(i, j)| Some(solution.s(open[i]?, open[j]?)));
             row.extend((name != "k").then(|| solution.k().into()));
             row.push(Some(solution.error_estimate()).filter(|estimate| estimate.is_finite()).into());
+        }
+        if let Some(solution) = point.solution.as_ref().filter(|_| point.error.is_none()) {
+            let open: Vec<Option<usize>> = view.channels.iter().map(|port| port.index(solution)).collect();
+            let s = pairs(open.len()).map(|(i, j)| Some(solution.s(open[i]?, open[j]?)));
             row.extend(solution.leads().iter().map(|lead| lead.open_channels.into()));
             row.extend(pairs(leads.len()).map(|(to, from)| solution.transmission(to, from).into()));
             row.extend(s.flat_map(|s| [s.map(|s| s.re).into(), s.map(|s| s.im).into()]));
             row.extend(open.iter().map(|channel| channel.map(|channel| solution.channels()[channel].alpha).into()));
             row.extend(solution.probes().iter().flat_map(|u| [u.re.into(), u.im.into()]));
-            for wave in open[..emitting].iter().map(|&channel| Some(solution.emitted()[channel?])) {
-                row.extend([wave.map(|a| a.re), wave.map(|a| a.im), wave.map(|a| a.norm_sqr())].map(Cell::from));
+            for (port, channel) in view.channels.iter().zip(&open[..emitting]) {
+                let wave = channel.map(|channel| solution.emitted()[channel]);
+                let power = channel.map(|_| port.emitted_power(solution));
+                row.extend([wave.map(|a| a.re), wave.map(|a| a.im), power].map(Cell::from));
             }
         }
         row.resize(header.len(), "".into());

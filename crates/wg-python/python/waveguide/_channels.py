@@ -12,6 +12,7 @@ class Channel(str):
 
     lead: the index of its lead.
     alpha, alpha_imag: the phase and the decay of the outgoing mode in a period, or in a unit of length.
+    carries_power: False for an evanescent mode, which the lead's `channels` may ask for.
     order: its diffraction order between periodic sides, or None.
     """
 
@@ -19,6 +20,7 @@ class Channel(str):
     lead: int
     alpha: float
     alpha_imag: float
+    carries_power: bool
     order: int | None = None
 
     @classmethod

@@ -11,12 +11,13 @@ from typing import Any, Self
 
 from . import _native, _toml
 from ._errors import InputError, listed
+from ._moved import moved
 from ._shapes import Shape, Tensor, Wall, flattened, tables
 from ._tables import Shown, Table
 from ._toml import Point, Value, plain
 
 # The tables at the top of a file that are arguments as they stand. Any other argument belongs to the junction.
-_SETTINGS = ("axisymmetric", "floquet", "magnetic")
+_SETTINGS = ("variable", "axisymmetric", "floquet", "magnetic")
 
 
 class Lead:
@@ -79,7 +80,8 @@ class Problem(Shown):
 
     The arguments are the keys of a problem file. `q`, `a`, `f` and `wall` are the junction's, and `shapes` are painted
     on it in order. `axisymmetric`, `floquet` and `magnetic` are dictionaries of those tables' keys. A string is an
-    expression, and may stand for any number. `name` stands for the problem in messages.
+    expression, and may stand for any number. `variable` names the parameter that moves with k. `name` stands for the
+    problem in messages.
 
     Raises `InputError`, which quotes the line of `to_toml()` that is at fault.
     """
@@ -96,6 +98,7 @@ class Problem(Shown):
         f: Value | None = None,
         wall: Wall | None = None,
         probes: Iterable[Point] | None = None,
+        variable: str | None = None,
         axisymmetric: Mapping[str, Value] | None = None,
         floquet: Mapping[str, Any] | None = None,
         magnetic: Mapping[str, Any] | None = None,
@@ -104,7 +107,7 @@ class Problem(Shown):
         **keys: Any,
     ) -> None:
         own = {"version": version, "k": k, "parameters": parameters or None}
-        settings = {"axisymmetric": axisymmetric, "floquet": floquet, "magnetic": magnetic}
+        settings = {"variable": variable, "axisymmetric": axisymmetric, "floquet": floquet, "magnetic": magnetic}
         document = plain(own | settings | {"junction": {"q": q, "a": a, "f": f, "wall": wall} | keys}, "problem")
         if "shape" in keys:
             raise InputError("a problem's shapes are called `shapes`")
@@ -113,7 +116,9 @@ class Problem(Shown):
         if probes is not None:
             document["output"] = {"probes": plain(probes, "probes")}
         self._native = _native.Problem.parse(name, _toml.dumps(document))
+        # The definitions that replace the file's, and where k has then been moved to.
         self._settings: dict[str, str] = {}
+        self._moved_k: str | None = None
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Self:
@@ -132,10 +137,12 @@ class Problem(Shown):
         """
         keys = {key: changes.pop(key) for key in list(changes) if key in _ARGUMENTS and key not in self.parameters}
         problem = type(self)(**self._arguments() | keys) if keys else self
+        if keys and self._moved_k is not None:
+            problem = problem._with({"k": self._moved_k})
         settings = {
             _normal(name): _toml.expression(value, name) for name, value in (dict(values or {}) | changes).items()
         }
-        return self._of(problem._native.with_settings(list(settings.items())), problem._settings | settings)
+        return problem._with(settings)
 
     def evaluate(self, expression: Value) -> float:
         """The value of a real expression in k and the parameters."""
@@ -143,7 +150,9 @@ class Problem(Shown):
 
     def to_toml(self) -> str:
         """A problem file that the command solves to the same numbers."""
-        return _toml.dumps(self._document) if self._settings else self._native.text()
+        if self._moved_k is None:
+            return _toml.dumps(self._document) if self._settings else self._native.text()
+        return _toml.dumps(self._moved_document)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes `to_toml()` to a file."""
@@ -162,7 +171,7 @@ class Problem(Shown):
     @property
     def parameters(self) -> Mapping[str, Value]:
         """Each parameter's definition: a number or an expression. `evaluate` gives a real one's value."""
-        return MappingProxyType(self._document.get("parameters", {}))
+        return MappingProxyType(self._moved_document.get("parameters", {}))
 
     @property
     def shapes(self) -> tuple[Shape, ...]:
@@ -180,22 +189,43 @@ class Problem(Shown):
     def __hash__(self) -> int:
         return hash(self._native.fingerprint())
 
-    def __getstate__(self) -> tuple[str, str, dict[str, str]]:
-        return self.name, self._native.text(), self._settings
+    def __getstate__(self) -> tuple[str, str, dict[str, str], str | None]:
+        return self.name, self._native.text(), self._settings, self._moved_k
 
-    def __setstate__(self, state: tuple[str, str, dict[str, str]]) -> None:
-        name, text, self._settings = state
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        name, text, self._settings = state[:3]
+        # An earlier release's pickle has k among its settings.
+        self._moved_k = state[3] if len(state) > 3 else None
         self._native = _native.Problem.parse(name, text).with_settings(list(self._settings.items()))
+        if self._moved_k is not None:
+            self._native = self._native.with_settings([("k", self._moved_k)])
 
     @classmethod
-    def _of(cls, native: _native.Problem, settings: dict[str, str]) -> Self:
+    def _of(cls, native: _native.Problem, settings: dict[str, str], moved_k: str | None = None) -> Self:
         problem = cls.__new__(cls)
-        problem._native, problem._settings = native, settings
+        problem._native, problem._settings, problem._moved_k = native, settings, moved_k
         return problem
+
+    def _with(self, settings: dict[str, str]) -> Self:
+        """A value for k either moves it, and holds until the spectral variable is set, or else defines it anew."""
+        native = self._native.with_settings(sorted(settings.items(), key=lambda setting: setting[0] == "k"))
+        if native.moved_variable() is None:
+            return self._of(native, self._settings | settings)
+        definitions = {name: text for name, text in settings.items() if name != "k"}
+        return self._of(native, self._settings | definitions, settings.get("k", self._moved_k))
+
+    @cached_property
+    def _moved_document(self) -> dict[str, Any]:
+        """The same as `_document`, for a file that has k where it has been moved to, and the drawing where it was."""
+        variable = self._native.moved_variable()
+        if variable is None or self._moved_k is None:
+            return self._document
+        unmoved = _native.Problem.parse(self.name, self._native.text()).with_settings(list(self._settings.items()))
+        return moved(self._document, variable, _definition(self._moved_k), unmoved, self._native)
 
     @cached_property
     def _document(self) -> dict[str, Any]:
-        """The file's tables, in their usual spelling, with the settings written in."""
+        """The file's tables, in their usual spelling, with the settings written in, but before k is moved."""
         document: dict[str, Any] = _respelled(json.loads(self._native.document()))
         written = {_normal(name): name for name in document.get("parameters", {})}
         for name, text in self._settings.items():

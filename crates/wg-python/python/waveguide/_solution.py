@@ -142,7 +142,7 @@ class Solution(Result):
 
     @property
     def emitted_power(self) -> Reals:
-        """Its squared modulus."""
+        """The power that this carries: its squared modulus, or 0 in an evanescent channel."""
         return reals(self._json["emitted_power"])
 
     @property

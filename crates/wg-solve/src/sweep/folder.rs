@@ -1,7 +1,7 @@
 //! The files from which a sweep resumes: what it is a sweep of, and the solves so far.
 
 use super::{Sample, SweepRange, SweepWatcher};
-use crate::{Error, Options, Problem};
+use crate::{Error, Options, Problem, REVISION, is_unaffected_by_revisions};
 use serde_json::{Value, json};
 use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, ErrorKind, Read, Write};
@@ -33,6 +33,8 @@ pub struct SweepFolder {
 impl SweepFolder {
     /// Makes a folder, or opens one that holds this same sweep, and returns the samples that are in it.
     ///
+    /// Those that are damaged, or that an earlier release may have got wrong, are left out, and so are solved again.
+    ///
     /// # Errors
     /// If it holds another problem, range, options or backend, is in a newer format, or is in use.
     pub fn open(
@@ -46,18 +48,19 @@ impl SweepFolder {
             |why: &str| Error::input(format!("{} {why}\n  = choose another folder, or delete it", path.display()));
         let failed = |name: &str, error| Error::input(format!("cannot use {}: {error}", path.join(name).display()));
         fs::create_dir_all(path).map_err(|error| failed("", error))?;
-        let is_new = match fs::read(path.join(MANIFEST)) {
-            Ok(bytes) => difference(&serde_json::from_slice(&bytes).unwrap_or_default(), &manifest)
-                .map_or(Ok(false), |why| Err(refuse(&why)))?,
-            Err(error) if error.kind() == ErrorKind::NotFound => true,
-            Err(error) => return Err(failed(MANIFEST, error)),
-        };
         let file = OpenOptions::new().read(true).append(true).create(true).open(path.join(SAMPLES));
         let (mut file, mut bytes) = (file.map_err(|error| failed(SAMPLES, error))?, Vec::new());
         // Some file systems have no locks, which is no reason to refuse.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             return Err(Error::input(format!("another sweep is running in {}", path.display())));
         }
+        // Only with the lock, since another writer may have been about to claim the folder.
+        let is_new = match fs::read(path.join(MANIFEST)) {
+            Ok(bytes) => difference(&serde_json::from_slice(&bytes).unwrap_or_default(), &manifest)
+                .map_or(Ok(false), |why| Err(refuse(&why)))?,
+            Err(error) if error.kind() == ErrorKind::NotFound => true,
+            Err(error) => return Err(failed(MANIFEST, error)),
+        };
         file.read_to_end(&mut bytes).map_err(|error| failed(SAMPLES, error))?;
         if is_new && !bytes.is_empty() {
             return Err(refuse(&format!("holds a sweep's solves, but no {MANIFEST} to say of what")));
@@ -66,7 +69,16 @@ impl SweepFolder {
         if bytes.last().is_some_and(|&last| last != b'\n') {
             file.write_all(b"\n").map_err(|error| failed(SAMPLES, error))?;
         }
-        let stored = String::from_utf8_lossy(&bytes).lines().filter_map(|line| line.parse().ok()).collect();
+        let is_unaffected = |sample: &Sample| {
+            let at_its_value = problem.with(range.name(), sample.value);
+            at_its_value.is_ok_and(|problem| is_unaffected_by_revisions(&problem, options) && fits(sample, &problem))
+        };
+        let read = |line: &str| match Seal::of(line) {
+            Seal::Whole => line.parse().ok(),
+            Seal::None => line.parse().ok().filter(is_unaffected),
+            Seal::Broken => None,
+        };
+        let stored = String::from_utf8_lossy(&bytes).lines().filter_map(read).collect();
         Ok((Self { path: path.to_owned(), samples: Mutex::new((file, is_new.then_some(manifest))) }, stored))
     }
 
@@ -82,7 +94,7 @@ impl SweepFolder {
 
 impl SweepWatcher for SweepFolder {
     fn store(&self, sample: &Sample) -> Result<(), String> {
-        let line = format!("{sample}\n");
+        let line = Seal::put_on(&sample.to_string()) + "\n";
         let failed = |name: &str, error| format!("cannot write {}: {error}", self.path.join(name).display());
         let (file, manifest) = &mut *self.samples.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(unwritten) = manifest {
@@ -91,6 +103,41 @@ impl SweepWatcher for SweepFolder {
         }
         file.write_all(line.as_bytes()).map_err(|error| failed(SAMPLES, error))
     }
+}
+
+/// The last two keys of a line: the revision of the solver's rules, and the CRC-32 of all that comes before the latter.
+enum Seal {
+    Whole,
+    /// The line is damaged, or is of another revision.
+    Broken,
+    /// The line is from before there were revisions.
+    None,
+}
+
+impl Seal {
+    fn put_on(object: &str) -> String {
+        let start = format!("{},\"revision\":{REVISION}", object.strip_suffix('}').unwrap_or(object));
+        format!("{start},\"crc32\":{}}}", crc32fast::hash(start.as_bytes()))
+    }
+
+    fn of(line: &str) -> Self {
+        match line.rsplit_once(",\"revision\":") {
+            Some((start, _)) if Self::put_on(&format!("{start}}}")) == line => Self::Whole,
+            None if !line.contains("\"crc32\":") => Self::None,
+            _ => Self::Broken,
+        }
+    }
+}
+
+/// Whether a sample that has no checksum can be one of this lossless problem.
+fn fits(sample: &Sample, problem: &Problem) -> bool {
+    let solution = sample.outcome.as_ref().map_or_else(Error::best, |found| Some(&found.solution));
+    solution.is_none_or(|solution| {
+        (solution.k() / problem.k() - 1.0).abs() < 1e-14
+            && solution.leads().iter().map(|lead| &lead.name).eq(problem.leads().iter().map(|lead| &lead.name))
+            && solution.probes().len() == problem.probes().len()
+            && solution.unitarity_defect().is_some_and(|defect| defect < 1e-8)
+    })
 }
 
 /// All that the results depend on.

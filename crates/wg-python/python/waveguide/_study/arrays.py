@@ -13,9 +13,12 @@ from .._result import Complexes, Reals
 from .block import ARRAYS, among, blank
 from .ledger import Ledger
 
+# The arrays that a point keeps if it has missed the tolerance.
+OF_THE_ATTEMPT = {"k", "error_estimate", "unknowns", "order"}
+
 
 class StudyArrays:
-    """Each array has an axis for each varied parameter, and then its own. A point with no answer is NaN."""
+    """Each array has an axis for each varied parameter, and then its own. A point that has `failed` is NaN."""
 
     def __init__(self, ledger: Ledger) -> None:
         self.problem = ledger.plan.problem
@@ -38,6 +41,13 @@ class StudyArrays:
         ]
         """The points' warnings, each once."""
         self._arrays, self._along, self._is_chosen = ledger.arrays, ledger.plan.along, False
+        self._flags = ledger.flags
+        # The values that `sel` has chosen.
+        self._fixed: dict[str, float] = {}
+        # Where every point has failed, this is the `best` of an error, which is there to show what was found.
+        if not self.failed.all():
+            for key in ARRAYS.keys() - OF_THE_ATTEMPT:
+                self._arrays[key][self.failed] = complex(np.nan, np.nan) if ARRAYS[key][0] is complex else np.nan
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -46,7 +56,7 @@ class StudyArrays:
 
     @property
     def failed(self) -> NDArray[np.bool_]:
-        """Which points are marked. One that only missed the tolerance keeps its best figures and their estimate."""
+        """Which points are marked. One that only missed the tolerance keeps its `k` and its `error_estimate`."""
         return self.errors.astype(bool)
 
     @property
@@ -78,6 +88,11 @@ class StudyArrays:
     def alpha(self) -> Complexes:
         """[..., channel]: the exponent, `alpha` + i `alpha_imag`."""
         return self._arrays["alpha"]
+
+    @property
+    def carries_power(self) -> Reals:
+        """[..., channel]: 1, or 0 for an evanescent mode, which a lead's `channels` may ask for."""
+        return self._arrays["carries_power"]
 
     @property
     def diffraction_order(self) -> Reals:
@@ -124,6 +139,7 @@ class StudyArrays:
         where: tuple[Any, ...] = (*(places.get(name, slice(None)) for name in self.axes), ...)
         part = copy.copy(self)
         part.axes = {name: axis for name, axis in self.axes.items() if name not in places}
+        part._fixed = self._fixed | {name: float(self.axes[name][at]) for name, at in places.items()}
         part.errors, part._arrays = self.errors[where], {key: array[where] for key, array in self._arrays.items()}
         return part
 

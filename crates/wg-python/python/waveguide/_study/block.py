@@ -20,6 +20,7 @@ ARRAYS: dict[str, tuple[type, tuple[str, ...]]] = {
     "radiated": (float, ("from_lead",)),
     "open_channels": (float, ("lead",)),
     "alpha": (complex, ("channel",)),
+    "carries_power": (float, ("channel",)),
     "diffraction_order": (float, ("channel",)),
     "emitted": (complex, ("channel",)),
     "probes": (complex, ("probe",)),
@@ -83,6 +84,25 @@ class Block:
                 block.arrays[key][places] = rows
         return block
 
+    def check(self, points: int, leads: int, probes: int) -> None:
+        """Raises ValueError unless it can be the block of a line with so many points, leads and probes."""
+        shapes = {key: blank(key, [points], len(self.channels), leads, probes).shape for key in ARRAYS}
+        is_whole = (
+            {key: array.shape for key, array in self.arrays.items()} == shapes
+            or not self.arrays
+            and len(self.errors) == points
+        )
+        counts = [
+            self.solves,
+            self.refused,
+            *self.warnings.values(),
+            *(part for pair in self.channels for part in pair),
+        ]
+        if not (
+            is_whole and all(type(count) is int for count in counts) and all(of < leads for of, _ in self.channels)
+        ):
+            raise ValueError("the block does not fit its line")
+
     def to_record(self) -> dict[str, Any]:
         """As JSON. Arrays are their little-endian bytes, which is exact and quick."""
 
@@ -100,6 +120,9 @@ class Block:
             key: np.frombuffer(base64.b64decode(text), np.dtype(ARRAYS[key][0]).newbyteorder("<")).reshape(shape)
             for key, (shape, text) in record["arrays"].items()
         }
+        if "alpha" in block.arrays:
+            # A record without this array has no evanescent channel that is still used.
+            block.arrays.setdefault("carries_power", np.where(np.isnan(block.arrays["alpha"]), np.nan, 1.0))
         return block
 
 
@@ -107,6 +130,7 @@ def _entries(point: dict[str, Any]) -> dict[str, Any]:
     return point | {
         "s": point["s_matrix"],
         "alpha": [(channel["alpha"], channel["alpha_imag"]) for channel in point["channels"]],
+        "carries_power": [float(channel["carries_power"]) for channel in point["channels"]],
         "diffraction_order": [channel.get("order") for channel in point["channels"]],
         "radiated": point["radiated"] or [0.0] * len(point["leads"]),
         "error_estimate": math.inf if point["error_estimate"] is None else point["error_estimate"],

@@ -9,8 +9,9 @@ import queue
 import time
 import uuid
 from collections import deque
+from collections.abc import Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 from .._progress import Reporter
 from .ledger import Ledger, Unit
@@ -67,9 +68,10 @@ class Batches:
         self.ledger.add(outcome)
 
 
-def run_here(ledger: Ledger, flags: dict[str, Any], size: int | None, reporter: Reporter) -> None:
+def run_here(ledger: Ledger, size: int | None, reporter: Reporter) -> None:
     """Runs the tasks one after another, each on all threads."""
-    plan, batches = ledger.plan, Batches(ledger, flags, size or (1 if ledger.plan.is_adaptive else None))
+    plan, flags = ledger.plan, ledger.flags
+    batches = Batches(ledger, flags, size or (1 if plan.is_adaptive else None))
 
     def listener(news: Any) -> None:
         reporter(news if plan.is_adaptive and plan.lines == 1 else ("points", (ledger.done, ledger.total)))
@@ -79,38 +81,47 @@ def run_here(ledger: Ledger, flags: dict[str, Any], size: int | None, reporter: 
         reporter(("points", (ledger.done, ledger.total)))
 
 
-def run_on(executor: Any, ledger: Ledger, flags: dict[str, Any], size: int | None, reporter: Reporter) -> None:
+def run_on(executor: Any, ledger: Ledger, size: int | None, reporter: Reporter) -> None:
     """Runs the tasks on a Dask client or a `concurrent.futures.Executor`.
 
     Dask itself repeats a task whose worker died, and gives up after a few deaths. Such a task may only have stood
-    beside the one at fault, so its units are tried again singly, on an otherwise idle cluster, before they are marked.
+    beside the one at fault, so its units are tried again singly, and then with nothing else running. A line that still
+    kills its worker is taken apart, so that only a point which does so all alone is marked.
     """
-    pool, batches = _Pool(executor), Batches(ledger, {"threads": 1} | flags, size)
-    running: dict[Any, tuple[list[Unit], bool]] = {}
+    pool, batches = _Pool(executor), Batches(ledger, {"threads": 1} | ledger.flags, size)
+    # Each task's units, and whether it runs singly, or all alone.
+    running: dict[Any, tuple[list[Unit], Literal["batch", "single", "alone"]]] = {}
     suspects: deque[Unit] = deque()
+    prime_suspects: deque[Unit] = deque()
     try:
         while True:
             threads = pool.threads()
             while len(running) < threads * (2 if batches.cost is None else BACKLOG) and batches.left:
                 units = batches.take(threads)
-                running[pool.submit(batches.task(units))] = units, False
-            while suspects and not batches.left and len(running) < max(1, threads // 2):
+                running[pool.submit(batches.task(units))] = units, "batch"
+            room = max(1, threads // 2)
+            while suspects and not batches.left and len(running) < room and not _has_lone_task(running):
                 units = [suspects.popleft()]
-                running[pool.submit(batches.task(units))] = units, True
+                running[pool.submit(batches.task(units))] = units, "alone" if room == 1 else "single"
+            if prime_suspects and not running:
+                units = [prime_suspects.popleft()]
+                running[pool.submit(batches.task(units))] = units, "alone"
             if not running:
                 return
             failure = None
             for future, outcome in pool.finished():
-                units, is_last_try = running.pop(future)
+                units, company = running.pop(future)
                 if isinstance(outcome, Outcome):
                     batches.finish(units, outcome)
                 elif type(outcome).__name__ != "KilledWorker":
                     failure = failure or outcome
-                elif is_last_try:
+                elif company != "alone":
+                    (suspects if company == "batch" else prime_suspects).extend(units)
+                elif units[0][1] is None:
+                    suspects += ((units[0][0], place) for place in range(len(ledger.plan.values)))
+                else:
                     reason = "every worker that tried this point died, perhaps for want of memory"
                     ledger.add(batches.task(units).failed(reason))
-                else:
-                    suspects += units
             if failure:
                 if ledger.folder:
                     failure.add_note(f"What was finished is in {ledger.folder.path}: run the study again to go on.")
@@ -118,6 +129,10 @@ def run_on(executor: Any, ledger: Ledger, flags: dict[str, Any], size: int | Non
             reporter(("points", (ledger.done, ledger.total)))
     finally:
         pool.cancel(list(running))
+
+
+def _has_lone_task(running: Mapping[Any, tuple[list[Unit], str]]) -> bool:
+    return any(company == "alone" for _, company in running.values())
 
 
 class _Pool:

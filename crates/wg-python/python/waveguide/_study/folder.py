@@ -1,10 +1,10 @@
 """The folder from which a study resumes: what it is a study of, and the results so far. Only the client uses it."""
 
 import contextlib
-import errno
 import json
 import os
-import sys
+import weakref
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,12 @@ from .plan import Plan
 FORMAT = 1
 MANIFEST = "study-manifest.json"
 RESULTS = "study-results.jsonl"
+# On Windows a lock keeps even its owner's other handles from a file, so it has a file of its own.
+LOCK = ".study-lock"
+# A record's last key. It is the CRC-32 of all that comes before.
+CHECKSUM = b', "crc32": '
+
+_open_folders: "weakref.WeakSet[Folder]" = weakref.WeakSet()
 
 
 class Folder:
@@ -32,32 +38,39 @@ class Folder:
             "lines": {"along": plan.along, "adaptive": plan.is_adaptive},
             "options": dict(sorted(options.items())),
         }
-        with self._explained():
+        with self._explained(), contextlib.ExitStack() as opened:
             self.path.mkdir(parents=True, exist_ok=True)
-            self.file = open(self.path / RESULTS, "a+b")  # noqa: SIM115
-            try:
-                self._lock()
-                self.is_claimed = self._holds_this_study()
-            except BaseException:
-                self.file.close()
-                raise
+            lock = _native.Lock.take(self.path / LOCK)
+            if lock is None:
+                raise InputError(f"another study is running in {self.path}")
+            self.lock = lock
+            opened.callback(lock.release)
+            _open_folders.add(self)
+            self.file = opened.enter_context(open(self.path / RESULTS, "a+b"))
+            self.is_claimed = self._holds_this_study()
+            self._opened = opened.pop_all()
 
     def close(self) -> None:
-        with self._explained(), self.file:
+        with self._explained(), self._opened:
             self.file.flush()
             os.fsync(self.file.fileno())
 
     def records(self) -> Iterator[dict[str, Any]]:
-        """What is stored. A line that was cut short is left out, and so is solved again."""
+        """What is stored. A line that is damaged or of another revision is left out, and so is solved again."""
         with self._explained():
             self.file.seek(0)
             line = b"\n"
             for line in self.file:
                 try:
                     record = json.loads(line)
-                except ValueError:
+                except (ValueError, RecursionError):
                     continue
-                yield record
+                if not isinstance(record, dict):
+                    continue
+                is_whole = _sealed(line.rpartition(CHECKSUM)[0]) == line.rstrip()
+                # Those from before there were revisions have neither key.
+                if is_whole and record.get("revision") == _native.REVISION or not record.keys() & {"revision", "crc32"}:
+                    yield record
             if not line.endswith(b"\n"):
                 self.file.write(b"\n")
 
@@ -67,21 +80,9 @@ class Folder:
             _native.write_file(self.path / MANIFEST, json.dumps(self.manifest).encode() + b"\n")
             self.is_claimed = True
         with self._explained():
-            self.file.write(json.dumps(record).encode() + b"\n")
+            start = json.dumps(record | {"revision": _native.REVISION}).encode().removesuffix(b"}")
+            self.file.write(_sealed(start) + b"\n")
             self.file.flush()
-
-    def _lock(self) -> None:
-        if sys.platform == "win32":
-            return
-        import fcntl
-
-        try:
-            # Unlike flock, this is not inherited by forked workers, which may outlive a killed client.
-            fcntl.lockf(self.file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            # Some file systems have no locks, which is no reason to refuse.
-            if error.errno in (errno.EACCES, errno.EAGAIN):
-                raise InputError(f"another study is running in {self.path}") from None
 
     def _holds_this_study(self) -> bool:
         try:
@@ -114,3 +115,18 @@ class Folder:
             yield
         except OSError as error:
             raise InputError(f"cannot use the folder {self.path}: {error.strerror or error}") from None
+
+
+def _sealed(start: bytes) -> bytes:
+    """A JSON object, from all of it but its checksum and its closing brace."""
+    return b"%s%s%d}" % (start, CHECKSUM, zlib.crc32(start))
+
+
+def _disown_locks() -> None:
+    """A forked worker may outlive a client that is killed, and must not keep its folder locked."""
+    for folder in _open_folders:
+        folder.lock.disown()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown_locks)

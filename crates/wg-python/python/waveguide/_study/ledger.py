@@ -1,5 +1,7 @@
 """What a running study has, and what it still lacks."""
 
+import contextlib
+import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -21,8 +23,8 @@ MOST_WARNINGS = 100
 class Ledger:
     """Each finished line goes straight into the study's arrays, so that nothing else grows with the points."""
 
-    def __init__(self, plan: Plan, folder: Folder | None) -> None:
-        self.plan, self.folder = plan, folder
+    def __init__(self, plan: Plan, flags: dict[str, Any], folder: Folder | None) -> None:
+        self.plan, self.flags, self.folder = plan, flags, folder
         self.shape = tuple(map(len, plan.axes.values()))
         problem = plan.problem
         self.sizes = len(problem._native.leads()), len(problem._document.get("output", {}).get("probes", []))
@@ -37,18 +39,21 @@ class Ledger:
         self.total = plan.lines * len(plan.values)
         self.done = self.solves = self.refused = 0
         for record in folder.records() if folder else ():
-            self._restore(record)
+            # One with no checksum may be damaged in any way. It is then solved again.
+            with contextlib.suppress(LookupError, TypeError, ValueError, AttributeError):
+                self._restore(record)
         self.resumed = self.done
 
     @property
     def units_left(self) -> int:
-        return (self.total - self.done) // (len(self.plan.values) if self.plan.is_adaptive else 1)
+        return sum(1 for _ in self.missing()) if self.plan.is_adaptive else self.total - self.done
 
     def missing(self) -> Iterator[Unit]:
         for line in range(self.plan.lines):
             if self.is_finished[line]:
                 continue
-            if self.plan.is_adaptive:
+            # A line that has points was taken apart, since it killed its workers.
+            if self.plan.is_adaptive and line not in self.points:
                 yield line, None
             else:
                 known = set(self.points.get(line, ()))
@@ -84,19 +89,35 @@ class Ledger:
             self._add_point(line, place, point)
 
     def _restore(self, record: dict[str, Any]) -> None:
-        try:
-            line = range(self.plan.lines)[record["line"]]
-            if self.is_finished[line]:
-                return
-            if "block" in record:
-                self._add_line(line, Block.of_record(record["block"]))
-            elif "samples" in record:
-                self.samples.setdefault(line, []).extend(record["samples"])
-            elif record["place"] not in self.points.get(line, ()):
-                self._add_point(line, range(len(self.plan.values))[record["place"]], Point(True, record["sample"]))
-        except (LookupError, TypeError, ValueError) as error:
-            assert self.folder
-            raise self.folder._refusal(f"holds a result that cannot be read ({error})") from None
+        """Takes in a stored record, unless it may be wrong. It changes nothing before it has checked everything."""
+        line, values = record["line"], self.plan.values
+        if line not in range(self.plan.lines) or self.is_finished[line]:
+            return
+        is_current = "revision" in record
+
+        def is_right(value: float) -> bool:
+            return is_current or self._is_unaffected(line, value)
+
+        if "block" in record:
+            block = Block.of_record(record["block"])
+            block.check(len(values), *self.sizes)
+            # A fit of the earlier rules may have missed a peak between its samples.
+            if line not in self.points and (is_current or not self.plan.is_adaptive) and all(map(is_right, values)):
+                self._add_line(line, block)
+        elif "samples" in record:
+            kept = [text for text in record["samples"] if is_current or is_right(json.loads(text)["value"])]
+            self.samples.setdefault(line, []).extend(kept)
+        elif record["place"] in range(len(values)) and record["place"] not in self.points.get(line, ()):
+            place, point = int(record["place"]), Point(True, record["sample"])
+            if not is_current:
+                joined(self.plan.along, [values[place]], [point]).check(1, *self.sizes)
+            if is_current or json.loads(point.text)["value"] == values[place] and is_right(values[place]):
+                self._add_point(line, place, point)
+
+    def _is_unaffected(self, line: int, value: float) -> bool:
+        """Whether a point's result is right though it was stored before the solver's rules had revisions."""
+        problem = self.plan.problem.replace(self.plan.settings(line) | {self.plan.along: value})
+        return problem._native.is_unaffected_by_revisions(json.dumps(self.flags))
 
     def _add_point(self, line: int, place: int, point: Point) -> None:
         points = self.points.setdefault(line, {})

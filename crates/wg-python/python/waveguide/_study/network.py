@@ -7,6 +7,7 @@ import numpy as np
 from .._errors import InputError, SolveError, listed, warn
 from .._result import Complexes, Reals
 from .arrays import StudyArrays
+from .evanescent import without_closed_ports
 
 UNITS = {unit.lower(): unit for unit in ("Hz", "kHz", "MHz", "GHz")}
 
@@ -33,37 +34,40 @@ def network(study: StudyArrays, unit: str, units: dict[str, str] = UNITS) -> Net
             f"a network has one axis, its frequency, and this study varies {listed(varied)}\n"
             "  = choose a value of each other parameter with sel()"
         )
-    (name,), good = varied, np.flatnonzero(~study.failed)
-    if not len(good):
+    (name,) = varied
+    if study.failed.all():
         raise SolveError("no point met the tolerance", study)
-    if study.axes[name][good].min() < 0:
-        raise InputError(f"in a network {name} is a frequency, and cannot be negative")
-    frequencies, first = np.unique(study.axes[name][good], return_index=True)
-    good, count = good[first], len(study.channels)
-    s, k = study.s.reshape(study.failed.size, count, count)[good], study.k.reshape(-1)[good]
-    is_closed = np.isnan(s.diagonal(axis1=1, axis2=2))
+    values = study.axes[name]
+    good = values[~study.failed.reshape(-1)].tolist()
+    others = study._fixed | {key: axis[0] for key, axis in study.axes.items() if key != name}
+    study.problem.replace(others | {name: good[0]})._native.check_frequencies(name, good, unit)
 
+    count = len(study.channels)
+    is_closed = np.isnan(study.s.reshape(len(values), count, count).diagonal(axis1=1, axis2=2))
+    is_closed = is_closed[~study.failed.reshape(-1)]
     ports = [at for at in range(count) if study._is_chosen or not is_closed[:, at].all()]
     if not ports:
         raise InputError("a network needs a port, and no channel is open")
     remarks = []
-    if not np.all(abs(k * frequencies[-1] - k[-1] * frequencies) <= 1e-9 * k * frequencies[-1]):
-        remarks.append(f"{name} is not a frequency, since k is not proportional to it, but it is taken for {unit}")
-    for at in ports:
-        closed, channel = frequencies[is_closed[:, at]], study.channels[at]
-        if len(closed) == len(frequencies):
-            raise InputError(f"{channel} is closed at every point")
-        if len(closed):
-            span = f"from {name} = {closed[0]:.12g} to {closed[-1]:.12g}"
-            where = f"{channel} is closed at {len(closed)} of the points, {span}"
-            if not study._is_chosen:
-                raise InputError(
-                    f"a network has one set of ports, and the open channels change: {where}\n"
-                    "  = choose the ports with channels=, or sweep a range in which they stay the same"
-                )
-            remarks.append(f"{where}; its row and column are zero there")
-    if study.failed.any():
-        remarks.append(f"the marked points ({study.failed.sum()}) are left out")
-    warn(remarks)
+    for at in (at for at in ports if is_closed[:, at].any()):
+        closed, channel = np.array(good)[is_closed[:, at]], study.channels[at]
+        where = f"at {len(closed)} of the points, from {name} = {closed.min():.12g} to {closed.max():.12g}"
+        if not study._is_chosen:
+            raise InputError(
+                f"a network has one set of ports, and the open channels change: {channel} is closed {where}\n"
+                "  = choose the ports with channels=, or sweep a range in which they stay the same"
+            )
+        remarks.append(f"Channel {channel} is its evanescent mode {where}.")
+
     names = [study.channels[at] for at in ports]
-    return Network(unit, frequencies, names, np.nan_to_num(s[:, ports][:, :, ports]), remarks)
+    s = without_closed_ports(study if study._is_chosen else study.select(names))
+    s = s.reshape(len(values), len(names), len(names))
+    answered = np.flatnonzero(~np.isnan(s).any(axis=(1, 2)))
+    if not len(answered):
+        raise SolveError("no point met the tolerance", study)
+    if len(answered) < len(values):
+        left_out = f"the marked points ({len(values) - len(answered)}) are left out"
+        warn([left_out])
+        remarks.append(f"Warning: {left_out}.")
+    frequencies, first = np.unique(values[answered], return_index=True)
+    return Network(unit, frequencies, names, s[answered[first]], remarks)

@@ -12,6 +12,7 @@ from .._result import Complexes
 from .._tables import Shown, Table, estimate_in_words, fixed
 from .arrays import StudyArrays
 from .block import ARRAYS
+from .evanescent import without_closed_ports
 from .network import UNITS, network
 
 if TYPE_CHECKING:
@@ -32,7 +33,8 @@ class Study(StudyArrays, Shown):
     def to_xarray(self) -> "xarray.Dataset":
         """Every array, with `failed` and `error`, labelled by parameters, channels and leads.
 
-        An array or an axis whose name is also that of a varied parameter gets a trailing underscore.
+        An array or an axis whose name is also that of a varied parameter gets a trailing underscore. One with no
+        entries is left out, as `probes` is without any, since it would leave a data frame no rows.
         """
         module = optional("xarray", "to_xarray", "xarray")
 
@@ -40,6 +42,7 @@ class Study(StudyArrays, Shown):
             return free(name + "_") if name in self.axes else name
 
         arrays = {key: (ARRAYS[key][1], array) for key, array in self._arrays.items() if key != "k" or free(key) == key}
+        arrays = {key: (axes, array) for key, (axes, array) in arrays.items() if array.size}
         reasons = np.where(self.failed, self.errors, "").astype(object)
         arrays |= {"failed": ((), self.failed), "error": ((), reasons)}
         labels = {"channel": list(self.channels), "lead": list(self.leads), "probe": range(self.probes.shape[-1])}
@@ -54,7 +57,8 @@ class Study(StudyArrays, Shown):
 
         The varied parameter is the frequency, in `unit`: "Hz", "kHz", "MHz", "GHz" or "THz". Each channel is a port.
         Waves have unit power, and the 50 Ω are nominal. Marked points are left out. If the open channels change,
-        `channels` must choose the ports, whose rows and columns are zero where they are closed.
+        `channels` must choose the ports. One that is below its cut-off is then its evanescent mode, for which the study
+        is solved again, in this process. It is refused unless k is proportional to what is varied.
         """
         module = optional("skrf", "to_network", "rf", "scikit-rf")
         found = network(self._chosen(channels), unit, UNITS | {"thz": "THz"})
@@ -66,20 +70,19 @@ class Study(StudyArrays, Shown):
     def to_touchstone(self, path: str | os.PathLike[str], unit: str, channels: Iterable[str] | None = None) -> None:
         """Writes the network of `to_network` as a Touchstone 1.x file, whose name ends in .sNp for N ports."""
         found = network(self._chosen(channels), unit)
-        remarks = [f"Warning: {remark}." for remark in found.remarks]
-        _native.touchstone(path, found.unit, found.ports, remarks, found.frequencies.tolist(), found.s.tobytes())
+        _native.touchstone(path, found.unit, found.ports, found.remarks, found.frequencies.tolist(), found.s.tobytes())
 
     def to_sax(self, channels: Iterable[str] | None = None) -> dict[tuple[str, str], Complexes]:
         """SAX's dictionary from (in, out) to S at every point. SAX has our time convention.
 
         A port has its lead's name. If any lead has several channels, each port is LEAD@N, as SAX names modes.
-        S is zero where a channel is closed, and NaN at a marked point.
+        Below its cut-off a channel is its evanescent mode, as in `to_network`. S is NaN at a marked point.
         """
         study = self._chosen(channels)
         parts = [name.rpartition(":") for name in study.channels]
         is_single = len({lead for lead, _, _ in parts}) == len(parts)
         ports = list(enumerate(lead if is_single else f"{lead}@{number}" for lead, _, number in parts))
-        s = np.where(study.failed[..., None, None], np.nan, np.nan_to_num(study.s))
+        s = without_closed_ports(study)
         return {(source, target): s[..., i, j] for j, source in ports for i, target in ports}
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
@@ -127,7 +130,9 @@ class Study(StudyArrays, Shown):
     def _powers(self) -> dict[str, Any]:
         """The power from the first chosen channel or open lead, to each."""
         if self._is_chosen:
-            return {f"{self.channels[0]} to {to}": abs(self.s[..., at, 0]) ** 2 for at, to in enumerate(self.channels)}
+            powers = abs(self.s[..., 0]) ** 2 * self.carries_power
+            powers[self.carries_power[..., 0] == 0] = np.nan
+            return {f"{self.channels[0]} to {to}": powers[..., at] for at, to in enumerate(self.channels)}
         is_open = self.open_channels > 0
         leads = [at for at in range(len(self.leads)) if is_open[..., at].any()]
         return {
@@ -155,7 +160,7 @@ class Study(StudyArrays, Shown):
             yield from both_parts(f"probe({at + 1})", self.probes[..., at])
         for at, channel in channels if np.any(abs(self.emitted) > 0) else []:
             yield from both_parts(f"emitted({channel})", self.emitted[..., at])
-            yield f"emitted_power({channel})", abs(self.emitted[..., at]) ** 2
+            yield f"emitted_power({channel})", abs(self.emitted[..., at]) ** 2 * self.carries_power[..., at]
 
     def _show(self) -> tuple[str, list[Table]]:
         size, powers = self.failed.size, self._powers()

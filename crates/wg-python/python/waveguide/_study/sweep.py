@@ -58,11 +58,11 @@ def sweep(
     plan = Plan(problem, values, along)
     with contextlib.ExitStack() as stack:
         folder = None if out is None else stack.enter_context(contextlib.closing(Folder(out, plan, own)))
-        ledger, reporter = Ledger(plan, folder), stack.enter_context(Reporter(options.get("progress"), "sweep"))
+        ledger, reporter = Ledger(plan, own, folder), stack.enter_context(Reporter(options.get("progress"), "sweep"))
         if executor is None:
-            run_here(ledger, own, batch, reporter)
+            run_here(ledger, batch, reporter)
         else:
-            run_on(executor, ledger, own, batch, reporter)
+            run_on(executor, ledger, batch, reporter)
 
     study = Study(ledger)
     if ledger.refused == ledger.total:

@@ -72,10 +72,8 @@ class Task:
         return outcome
 
     def failed(self, reason: str) -> Outcome:
-        """The outcome if it cannot be run."""
-        whole = [job for job in self.jobs if job.places is None]
-        blocks = [(job.line, Block(errors=dict.fromkeys(range(len(job.values)), reason)), False) for job in whole]
-        return Outcome(blocks, [(job.line, at, Point(False, reason)) for job in self.jobs for at in job.places or []])
+        """The outcome if its points cannot be solved."""
+        return Outcome([], [(job.line, at, Point(False, reason)) for job in self.jobs for at in job.places or []])
 
     def _line(self, job: Job, listener: Callable[[Any], object], store: Callable[..., object]) -> tuple[Block, bool]:
         def stop_on_failure(samples: list[str]) -> None:
