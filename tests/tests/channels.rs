@@ -206,4 +206,5 @@ fn a_lossy_metal_surface_guides_its_plasmon() {
     let permittivity = Complex::new(-18.0, 0.6);
     assert_eq!(open_channels(&solution), [1, 1]);
     assert_close(solution.s(1, 0), (9.9 * I * (permittivity / (permittivity + 1.0)).sqrt()).exp(), 1e-6);
+    assert_close(solution.radiated(0), 0.0, 1e-6);
 }

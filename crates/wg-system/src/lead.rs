@@ -47,6 +47,8 @@ pub struct Guided {
     /// The exponents of the bound modes that are no channels, slowest decay first.
     pub(crate) others: Vec<c64>,
     pub(crate) doubtful: Vec<Doubtful>,
+    /// If `channels` leaves out a mode that is too weak for the layers, the error for whoever needs that mode.
+    pub too_weak: Option<Error>,
     /// Whether it has no channel, but a mode that leaks too much to be one.
     pub(crate) leaks: bool,
     /// The largest share of its peak that a channel still has where the layers begin.

@@ -9,6 +9,9 @@ use wg_fem::Coefficient;
 /// An imaginary part below this share of its value is rounding.
 const ROUNDING: f64 = 1e-13;
 
+/// A resistive wall is a conductor if its impedance is this many times below the medium's.
+const CONDUCTING_WALL: f64 = 5.0;
+
 impl Model {
     /// Whether a medium or, counting on after those, a wall amplifies anywhere in these materials.
     pub fn has_gain(&self, materials: &Materials, owner: usize) -> bool {
@@ -61,7 +64,7 @@ impl Model {
         let matched = self.matched_wall(materials, lead);
         let robin = plane.walls.iter_mut().zip(&materials.walls).filter_map(|(wall, lossy)| Some((wall, lossy.g()?)));
         for (wall, g) in robin {
-            let is_conductor = move |g: c64| g.im.abs() > matched.max(0.5 * g.re.abs());
+            let is_conductor = move |g: c64| g.im.abs() > (CONDUCTING_WALL * matched).max(0.5 * g.re.abs());
             wall.g = equation::scaled(g, 1.0).map(move |g| c64::from(if is_conductor(g) { -g.norm() } else { g.re }));
         }
         plane.gauge.clone_from(&materials.equation.gauge);

@@ -131,17 +131,24 @@ fn without_other_leads(model: &Model, lead: usize, segments: &[Segment]) -> Vec<
     let side = |lead: usize| model.exterior.exit(lead).map(|exit| exit.side);
     for other in (0..model.twins.len()).filter(|&other| other != lead && side(other) == side(lead)) {
         let [first, second] = model.problem.leads()[other].port.map(|end| frame.to_local(end)[1]);
+        let slack = 1e-6 * (first - second).abs();
         let is_inside =
-            |of: &Segment| (first.min(second)..first.max(second)).contains(&(0.5 * (of.across[0] + of.across[1])));
+            |of: &Segment| of.across[1] > first.min(second) + slack && of.across[0] < first.max(second) - slack;
         let Some(range) = segments.iter().position(is_inside).zip(segments.iter().rposition(is_inside)) else {
             continue;
         };
-        let towards = if first + second > frame.width {
-            range.0.saturating_sub(1)
+        let [nearest, beside] = if first + second > frame.width {
+            [range.0, range.0.saturating_sub(1)]
         } else {
-            (range.1 + 1).min(segments.len() - 1)
-        };
-        let cladding = segments[towards].medium;
+            [range.1, (range.1 + 1).min(segments.len() - 1)]
+        }
+        .map(|at| segments[at].medium);
+        // A port that covers more than its core may reach as far as this lead's core.
+        let media = &model.materials.media;
+        let background = &media[model.materials.parts[other + 1].medium];
+        let has_a_core = segments[range.0..=range.1].iter().any(|of| of.medium != nearest);
+        let cladding =
+            if has_a_core && media[nearest].coefficients().eq(background.coefficients()) { nearest } else { beside };
         segments[range.0..=range.1].iter_mut().for_each(|of| of.medium = cladding);
     }
     segments

@@ -39,6 +39,9 @@ impl DiscreteModes {
     pub fn new(system: System<'_>, k: f64, lead: usize, count: usize) -> Result<Self, Error> {
         let (model, in_lead) = (system.model, system.in_lead(lead));
         let closed = system.close(lead, &Arc::new(system.cell(lead).keeping(wg_fem::Keep::Everywhere)), count)?;
+        if count > closed.carriers() {
+            closed.guided.as_ref().and_then(|guided| guided.too_weak.clone()).map_or(Ok(()), Err)?;
+        }
         let mut modes = system.channels(lead, &closed, false)?;
         let open_channels = modes.count();
         if open_channels < closed.carriers() {

@@ -84,8 +84,11 @@ impl System<'_> {
         let own_betas: Vec<c64> = (0..group.len()).flat_map(betas).collect();
         let cell = self.common_cell(first);
         let in_first_cell: Vec<c64> = own_betas.iter().map(|beta| beta * cell.period()).collect();
-        let common =
-            OpenModes::new(self, first, &cell, &self.section_exponents(first, &cell)?)?.around(&in_first_cell)?;
+        let open = OpenModes::new(self, first, &cell, &self.section_exponents(first, &cell)?);
+        let common = open.around(&in_first_cell)?;
+        if common.count() < own_betas.len() || own.iter().all(|guided| guided.too_weak.is_none()) {
+            open.too_weak.map_or(Ok(()), Err)?;
+        }
 
         let stacked = |part: fn(&ModeBasis) -> &CMat| {
             let blocks =

@@ -42,6 +42,8 @@ pub(crate) struct OpenModes<'a> {
     bound: Vec<c64>,
     /// Those of all others.
     unbound: Vec<c64>,
+    /// If a bound mode reaches beyond the layers, the error that says so, and asks for deeper ones.
+    pub too_weak: Option<Error>,
 }
 
 impl System<'_> {
@@ -53,12 +55,18 @@ impl System<'_> {
         exponents: &[c64],
         lossless: Option<&Lossless>,
     ) -> Result<Guided, Error> {
-        let open = OpenModes::new(self, lead, cell, exponents)?;
+        let open = OpenModes::new(self, lead, cell, exponents);
+        let asked = self.model.problem.leads()[lead].channels.map(|(asked, _)| asked);
+        if asked.is_none() {
+            open.too_weak.clone().map_or(Ok(()), Err)?;
+        }
         let shared = open.guided(lossless)?;
         let mut modes = self.localised(lead, cell, &shared)?;
         let count = modes.count();
-        let asked = self.model.problem.leads()[lead].channels.map_or(count, |(asked, _)| asked);
+        let asked = asked.unwrap_or(count);
         if asked > count {
+            // The weakest mode comes last, and so matters only where the others are too few.
+            open.too_weak.clone().map_or(Ok(()), Err)?;
             modes = modes.joined(&open.slowest_others(&shared, asked - count, usize::MAX)?);
         }
         let may_leak = asked == 0 && open.is_lossless && !open.is_bare();
@@ -83,6 +91,7 @@ impl System<'_> {
             tail: tails[0].max(tails[1]),
             margin: open.margin(&modes.exponents[..count]),
             convention: open.convention,
+            too_weak: open.too_weak.clone(),
             overlap: None,
             modes,
             shared,
@@ -109,8 +118,7 @@ impl System<'_> {
 }
 
 impl<'a> OpenModes<'a> {
-    /// Fails, and asks for deeper layers, if a bound mode reaches beyond them.
-    pub fn new(system: &'a System<'a>, lead: usize, cell: &'a LeadCell, exponents: &[c64]) -> Result<Self, Error> {
+    pub fn new(system: &'a System<'a>, lead: usize, cell: &'a LeadCell, exponents: &[c64]) -> Self {
         let is_tapped = system.model.exterior.is_tapped(lead);
         let mut convention = Convention::new(false, TIE);
         convention.uniform = is_tapped;
@@ -124,6 +132,7 @@ impl<'a> OpenModes<'a> {
             is_lossless: !system.is_lossy(cell),
             bound: Vec::new(),
             unbound: Vec::new(),
+            too_weak: None,
         };
         for &alpha in exponents {
             if !open.is_bound(alpha) {
@@ -131,10 +140,10 @@ impl<'a> OpenModes<'a> {
             } else if open.damping(alpha) >= open.needed() {
                 open.bound.push(alpha);
             } else if !open.is_bare() && !open.is_plane_wave(alpha) {
-                return Err(open.too_weak(alpha));
+                open.too_weak = open.too_weak.take().or(Some(open.weak_mode_error(alpha)));
             }
         }
-        Ok(open)
+        open
     }
 
     /// The true modes that are near any of these exponents, whichever core guides them.
@@ -306,14 +315,14 @@ impl<'a> OpenModes<'a> {
             && self.damping(alpha) < LOSSY_DAMPING
     }
 
-    fn too_weak(&self, alpha: c64) -> Error {
+    fn weak_mode_error(&self, alpha: c64) -> Error {
         let beta = self.beta(alpha);
         let decay = self.claddings.iter().map(|of| of.decay(beta).norm()).fold(f64::INFINITY, f64::min);
         let mut reach = self.system.model.reach;
         reach.decay = (0.6 * decay * (decay * self.claddings[0].depth).min(1.0)).min(0.5 * reach.decay);
         let mut error = Error::no_answer(format!(
             "lead \"{}\": a guided mode is too weakly bound to resolve: its tail reaches over {:.0e} units of length, \
-             so k is on or just above its cut-off",
+             so k is on or just above its cut-off; `channels` can leave it out",
             self.system.model.problem.leads()[self.lead].name,
             reach.decay.recip()
         ));

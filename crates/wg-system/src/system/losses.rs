@@ -1,9 +1,9 @@
 //! With open sides: the power that is lost, but not through them.
 
-use crate::{ClosedLead, Guided, PortSolution, System};
-use wg_dense::{CMat, CRef, mul, mul_adjoint};
-use wg_dtn::{Channels, HalfGuide};
-use wg_fem::Form;
+use crate::{Cladding, ClosedLead, Guided, PortSolution, System};
+use wg_dense::{CMat, CRef, I, c64, hstack, mul, mul_adjoint, vstack};
+use wg_dtn::{Channels, HalfGuide, LeadCell};
+use wg_fem::{Coefficient, Form};
 use wg_model::Error;
 
 impl System<'_> {
@@ -22,13 +22,15 @@ impl System<'_> {
             let own = first..first + guide.channels().count();
             first = own.end;
             if let Some(guided) = &closed.guided {
+                let has_exponential_tails = guide.taps().is_some() && self.model.problem.setting().azimuthal.is_none();
+                let form = (has_exponential_tails && !closed.is_lossless())
+                    .then(|| self.flux_form(lead, &closed.cell, &guided.channels));
                 let left_out = left_out(guided, guide, &ports.states[lead]);
                 for (column, loss) in losses.iter_mut().enumerate() {
                     *loss += left_out.col(column).squared_norm_l2();
-                    if !closed.is_lossless() {
+                    if let Some(form) = &form {
                         let leaving = amplitudes.submatrix(own.start, column, own.len(), 1);
-                        *loss +=
-                            uncounted(&guided.channels, leaving, own.contains(&column).then(|| column - own.start));
+                        *loss += uncounted(form, leaving, own.contains(&column).then(|| column - own.start));
                     }
                 }
                 continue;
@@ -45,6 +47,39 @@ impl System<'_> {
             }
         }
         Ok(losses)
+    }
+
+    /// The matrix ∫ ū a ∂v/∂s between a uniform open lead's channels, outgoing and then incoming.
+    ///
+    /// A conjugate is not analytic, and so cannot be integrated in the layers. The tails are taken in closed form.
+    fn flux_form(&self, lead: usize, cell: &LeadCell, channels: &Channels) -> CMat {
+        let traces = hstack(&[channels.outgoing.traces.as_ref(), channels.dual.traces.as_ref()]);
+        let outwards = channels.exponents.iter().map(|alpha| alpha / cell.period());
+        let betas: Vec<c64> = outwards.clone().chain(outwards.map(|beta| -beta)).collect();
+        let axis = self.model.geometry.frame(lead).outward;
+        let inside = |id: usize| {
+            if self.model.is_physical(id) {
+                cell.equation().media[id].a_along(axis)
+            } else {
+                Coefficient::constant(0.0)
+            }
+        };
+        let mut form =
+            mul_adjoint(traces.as_ref(), mul(cell.section().mass(inside).as_ref(), traces.as_ref()).as_ref());
+        for end in 0..2 {
+            let cladding = Cladding::at_end(self.model, self.materials, lead, cell, end);
+            let Some((cladding, at)) = cladding.zip(cell.section().unknown_at(end as f64 * cell.width())) else {
+                continue;
+            };
+            let tail = |i: usize, j: usize| {
+                let decay = cladding.decay(betas[i]).conj() + cladding.decay(betas[j]);
+                // A leaky mode's tail has left the guide, and counts as radiated.
+                let is_bound = [i, j].iter().all(|&mode| cladding.decay_squared(betas[mode]).re > 0.0);
+                if is_bound { cladding.along * traces[(at, i)].conj() * traces[(at, j)] / decay } else { c64::ZERO }
+            };
+            form += CMat::from_fn(betas.len(), betas.len(), tail);
+        }
+        CMat::from_fn(betas.len(), betas.len(), |i, j| form[(i, j)] * I * betas[j])
     }
 
     /// The junction's triangles that take up power, if its sides are open.
@@ -79,9 +114,9 @@ fn left_out(guided: &Guided, guide: &HalfGuide, states: &CMat) -> CMat {
 }
 
 /// The power that goes down a lossy lead in its channels, less what their squared amplitudes count.
-fn uncounted(channels: &Channels, leaving: CRef<'_>, arriving: Option<usize>) -> f64 {
-    let arrived = CMat::from_fn(channels.count(), 1, |at, _| f64::from(Some(at) == arriving).into());
-    let trace = mul(channels.outgoing.traces.as_ref(), leaving) + mul(channels.dual.traces.as_ref(), arrived.as_ref());
-    let flux = mul(channels.outgoing.fluxes.as_ref(), leaving) + mul(channels.dual.fluxes.as_ref(), arrived.as_ref());
-    mul_adjoint(trace.as_ref(), flux.as_ref())[(0, 0)].im - leaving.squared_norm_l2() + arrived.squared_norm_l2()
+fn uncounted(form: &CMat, leaving: CRef<'_>, arriving: Option<usize>) -> f64 {
+    let arrived = CMat::from_fn(leaving.nrows(), 1, |at, _| f64::from(Some(at) == arriving).into());
+    let amplitudes = vstack(&[leaving, arrived.as_ref()]);
+    let power = mul_adjoint(amplitudes.as_ref(), mul(form.as_ref(), amplitudes.as_ref()).as_ref())[(0, 0)].im;
+    power - leaving.squared_norm_l2() + arrived.squared_norm_l2()
 }
