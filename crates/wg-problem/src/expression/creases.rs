@@ -94,7 +94,7 @@ impl Program {
         let may_break: Vec<bool> =
             (0..self.steps.len()).map(|at| program.possible_break(at, &search.whole).is_some()).collect();
         for at in (0..self.steps.len()).filter(|&at| may_break[at]) {
-            if let Some(breaks) = search.breaks(at).filter(|breaks| !breaks.is_empty()) {
+            if let Some(breaks) = search.breaks(at) {
                 creases.breaks.extend(breaks);
                 creases.broken_steps.push(at);
             }
@@ -152,12 +152,17 @@ impl Search<'_> {
 
     /// Curves that hold all the breaks of one step.
     fn breaks(&self, at: usize) -> Option<Vec<Crease>> {
-        let Some(levels) = self.forms[at].levels else { return self.breaks_of_pieces(at) };
-        let zeros = self.zeros(at)?;
-        // No curve runs through the centre alone.
-        let smallest = THINNEST * self.range(levels)[1];
-        let is_drawable = matches!(levels, Levels::Lines(_)) || zeros.iter().all(|&radius| radius > smallest);
-        is_drawable.then(|| zeros.into_iter().map(|place| levels.crease(place)).collect())
+        let Some(levels) = self.forms[at].levels else {
+            return self.breaks_of_pieces(at).filter(|breaks| !breaks.is_empty());
+        };
+        let mut zeros = self.zeros(at).filter(|zeros| !zeros.is_empty())?;
+        let largest = self.range(levels)[1];
+        if matches!(levels, Levels::Ellipses { .. }) && zeros[0] <= THINNEST * largest {
+            // No curve runs through the centre alone, but none is needed where the function is flat round it.
+            let near_centre = self.enclosures(levels, [0.0, 1e-3 * largest]);
+            (self.program.effect_of(&near_centre, |step| step == at) == 0.0).then(|| zeros.remove(0))?;
+        }
+        Some(zeros.into_iter().map(|place| levels.crease(place)).collect())
     }
 
     /// The places along its own coordinate at which a step may break.
