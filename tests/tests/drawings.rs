@@ -185,6 +185,12 @@ fn an_opaque_wafer_reflects_as_a_half_space_does() {
     let index = Complex::new(30.847, 4.2994).sqrt();
     assert_close(found.s(0, 0), (1.0 - index) / (1.0 + index), 1e-6);
     assert_close(found.s(1, 0), 0.0, 1e-6);
+    let behind_air = format!(
+        "{text}\n[[junction.shape]]\nrectangle = [[0, 0], [0.2, 0.24]]\nq = 1\n[output]\nprobes = [[0.1, 0.1]]"
+    );
+    let found = solved(&problem(TAU / 0.4, &behind_air), 1e-6);
+    assert_close(found.s(0, 0), (1.0 - index) / (1.0 + index), 1e-6);
+    assert!(found.unknowns() < 400_000, "{} unknowns", found.unknowns());
 }
 
 #[test]

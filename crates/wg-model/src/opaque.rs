@@ -41,7 +41,7 @@ pub(crate) fn refinement_points(
     let mesh = &analysis.meshes.as_ref()?.junction;
     let locator = Locator::new(mesh);
     let medium_at = |point: Point| locator.find(mesh, point).map(|found| mesh.medium(found.0));
-    let entrances = entrances(model, mesh, medium, medium_at);
+    let entrances = entrances(model, mesh, medium);
     let own = (0..mesh.triangles().len()).filter(|&triangle| mesh.medium(triangle) == medium);
     let corners: Vec<Point> =
         own.flat_map(|triangle| mesh.triangles()[triangle]).map(|at| mesh.vertices()[at as usize]).collect();
@@ -79,22 +79,24 @@ fn reach(model: &Model, request: &Request, id: usize) -> Option<f64> {
     let is_plain = medium.lead.is_none()
         && medium.anisotropy.is_none()
         && model.problem.setting().magnetic.is_none()
-        && materials.walls.iter().all(|wall| wall.g().is_none())
-        && !materials.driven()
+        && materials.walls.iter().all(|wall| wall.g().is_none() && wall.value.is_none())
+        && bulk.f.is_zero()
         && !(exterior.outermost.contains(&id) && exterior.leads.iter().any(Option::is_some));
-    // A probe is measured against the other probes, however faint they all are.
-    let is_wanted = model.problem.probes().is_empty() && model.slabs.is_empty() && request.edge.is_none();
+    let is_wanted = model.slabs.is_empty() && request.edge.is_none();
     (is_plain && is_wanted && request.shortcuts.allow(Shortcut::Skins)).then_some(reach)
 }
 
 /// The sides of a medium's triangles that are neither walls nor have more of it beyond, with their periodic copies.
-fn entrances(model: &Model, mesh: &Mesh, medium: usize, medium_at: impl Fn(Point) -> Option<usize>) -> Vec<Entrance> {
+fn entrances(model: &Model, mesh: &Mesh, medium: usize) -> Vec<Entrance> {
     let ends = |triangle: usize, side: usize| [side, (side + 1) % 3].map(|corner| mesh.triangles()[triangle][corner]);
     let own = (0..mesh.triangles().len()).filter(|&triangle| mesh.medium(triangle) == medium);
     let mut sides: HashMap<[u32; 2], (usize, usize)> =
         own.flat_map(|triangle| (0..3).map(move |side| (ends(triangle, side), (triangle, side)))).collect();
-    for wall in mesh.walls() {
-        sides.remove(&ends(wall.triangle as usize, usize::from(wall.side)));
+    let walls = mesh.walls().iter().map(|wall| (wall.triangle as usize, wall.side));
+    let joined = mesh.joined().iter().map(|pair| [pair.low, pair.high]);
+    let within = joined.filter(|pair| pair.iter().all(|side| mesh.medium(side.0) == medium));
+    for (triangle, side) in walls.chain(within.flatten()) {
+        sides.remove(&ends(triangle, usize::from(side)));
     }
     let step = model.problem.setting().floquet.as_ref().map(|floquet| floquet.step);
     let mut entrances = Vec::new();
@@ -103,17 +105,9 @@ fn entrances(model: &Model, mesh: &Mesh, medium: usize, medium_at: impl Fn(Point
         let mut mapped = [Mapped::default(); 3];
         mesh.map(triangle, &[from, moved(from, minus(to, from), 0.5), to], &mut mapped);
         let [start, middle, end] = mapped.map(|at| at.point);
-        let beyond = moved(middle, [end[1] - start[1], start[0] - end[0]], 1e-6);
-        let is_joined = |step: Point| {
-            medium_at(beyond).is_none()
-                && [-1.0, 1.0].iter().any(|&by| medium_at(moved(beyond, step, by)) == Some(medium))
-        };
-        if !step.is_some_and(is_joined) {
-            let bulge = 2.0 * Entrance { ends: [start, end], bulge: 0.0 }.distance(middle);
-            let shifts = step.into_iter().flat_map(|step| [step, step.map(|part| -part)]).chain([[0.0; 2]]);
-            entrances
-                .extend(shifts.map(|shift| Entrance { ends: [start, end].map(|at| moved(at, shift, 1.0)), bulge }));
-        }
+        let bulge = 2.0 * Entrance { ends: [start, end], bulge: 0.0 }.distance(middle);
+        let shifts = step.into_iter().flat_map(|step| [step, step.map(|part| -part)]).chain([[0.0; 2]]);
+        entrances.extend(shifts.map(|shift| Entrance { ends: [start, end].map(|at| moved(at, shift, 1.0)), bulge }));
     }
     entrances
 }

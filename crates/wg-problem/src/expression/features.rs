@@ -60,23 +60,28 @@ impl Program {
         let samples: Vec<[f64; 3]> = patch.inside.iter().chain(patch.outside).map(in_space).collect();
         let expanded = |at: usize| creases.expanded.bounds(at, corner, opposite);
         let mut enclosures = self.enclosures_given(corner, opposite, expanded);
-        let followed_break = |at: usize| self.possible_break(at, &enclosures).filter(|_| creases.follow_breaks_of(at));
-        let followed: Vec<Option<Break>> = (0..self.steps.len()).map(followed_break).collect();
-        if creases.follow_any() {
+        let breaks = |enclosures: &[Enclosure]| -> Vec<Option<Break>> {
+            (0..self.steps.len()).map(|at| self.possible_break(at, enclosures)).collect()
+        };
+        let in_box = breaks(&enclosures);
+        let followed = |at: usize| in_box[at].filter(|_| creases.follow_breaks_of(at));
+        let is_sampled =
+            |at: usize| creases.follow_layers_of(at) || followed(at).is_some_and(|kind| kind != Break::Kink);
+        let mut in_patch = in_box.clone();
+        if (0..self.steps.len()).any(is_sampled) {
             // The box may reach across a crease, though the patch does not.
             let mut hulls = Hulls::new(self);
             samples[..patch.inside.len()].iter().for_each(|&sample| hulls.add(sample));
-            let is_sampled =
-                |at: usize| creases.follow_layers_of(at) || followed[at].is_some_and(|kind| kind != Break::Kink);
             let known = |at: usize| hulls.steps[at].filter(|_| is_sampled(at)).or_else(|| expanded(at));
             enclosures = self.enclosures_given(corner, opposite, known);
+            in_patch = breaks(&enclosures);
         }
-        let break_at = |at: usize| self.possible_break(at, &enclosures).filter(|_| !creases.follow_breaks_of(at));
+        let break_at = |at: usize| in_patch[at].filter(|_| !creases.follow_breaks_of(at));
         let is_steep =
             |at: usize| !creases.follow_layers_of(at) && self.bounded(at, &enclosures).is_some_and(|of| of.is_steep());
         let jumps = |at: usize| matches!(break_at(at), Some(Break::Jump | Break::Pole)) || is_steep(at);
         Roughness {
-            hidden: self.hidden(&samples, &enclosures, |at| followed[at].is_some()),
+            hidden: self.hidden(&samples, &enclosures, |at| followed(at).is_some()),
             jump: self.effect_of(&enclosures, jumps),
             kink: self.effect_of(&enclosures, |at| break_at(at) == Some(Break::Kink)),
         }
@@ -102,11 +107,8 @@ impl Program {
 
     /// How much the result can change if each `chosen` step takes any value within its bounds.
     pub(super) fn effect_of(&self, enclosures: &[Enclosure], chosen: impl Fn(usize) -> bool) -> f64 {
-        let chosen: Vec<bool> = (0..self.steps.len()).map(chosen).collect();
-        if !chosen.contains(&true) {
-            return 0.0;
-        }
-        self.effect(enclosures, |at| chosen[at].then_some(f64::INFINITY))
+        let Some(first) = (0..self.steps.len()).find(|&at| chosen(at)) else { return 0.0 };
+        self.effect(enclosures, |at| if at < first { Some(0.0) } else { chosen(at).then_some(f64::INFINITY) })
     }
 
     /// The effect of the steps whose bounds are far wider than their samples, but for those that are `exempt`.

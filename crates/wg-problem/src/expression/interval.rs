@@ -121,14 +121,14 @@ impl Interval {
 impl ops::Add for Interval {
     type Output = Interval;
     fn add(self, other: Interval) -> Interval {
-        Interval::hull([self.low + other.low, self.high + other.high])
+        Interval { low: (self.low + other.low).min(f64::MAX), high: (self.high + other.high).max(f64::MIN) }
     }
 }
 
 impl ops::Sub for Interval {
     type Output = Interval;
     fn sub(self, other: Interval) -> Interval {
-        Interval::hull([self.low - other.high, self.high - other.low])
+        Interval { low: (self.low - other.high).min(f64::MAX), high: (self.high - other.low).max(f64::MIN) }
     }
 }
 

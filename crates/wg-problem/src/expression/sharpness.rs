@@ -44,9 +44,12 @@ impl Program {
         (0..self.steps.len()).filter(can_jump).map(part).collect()
     }
 
-    /// None for a number or a variable.
+    /// None for a number, a variable, a sum or a product, which are never sharp.
     pub(super) fn bounded(&self, at: usize, enclosures: &[Enclosure]) -> Option<Bounded> {
         let Instruction::Apply(operation, arguments) = self.steps[at] else { return None };
+        if matches!(operation, Add | Subtract | Multiply | Negate | Square) {
+            return None;
+        }
         Some(Bounded { operation, arguments: arguments.map(|n| enclosures[n]), result: enclosures[at] })
     }
 }
