@@ -22,6 +22,7 @@ mod checks;
 mod conductors;
 mod corners;
 mod creases;
+mod creases_of;
 mod equivalence;
 mod extremes;
 mod field_points;

@@ -2,7 +2,6 @@
 //!
 //! Unlike a conductor's skin, that part is many wavelengths deep, and gets ordinary triangles.
 
-use crate::analysis::Analysis;
 use crate::{CORNERS, Model, Request};
 use std::collections::HashMap;
 use wg_base::{Point, Shortcut, distance, dot, minus, moved};
@@ -29,16 +28,15 @@ pub(crate) fn may_be_any(model: &Model, request: &Request) -> bool {
     (0..model.materials.media.len()).any(|medium| reach(model, request, medium).is_some())
 }
 
-/// Points that ask for triangles of this size wherever a wave reaches in a medium, if it is opaque.
+/// Points that ask for triangles of this size wherever a wave reaches in a medium of a `mesh`, if it is opaque.
 pub(crate) fn refinement_points(
     model: &Model,
-    analysis: &Analysis,
+    mesh: &Mesh,
     request: &Request,
     medium: usize,
     size: f64,
 ) -> Option<Vec<RefinementPoint>> {
     let reach = reach(model, request, medium).filter(|_| model.skins[medium].is_none())?;
-    let mesh = &analysis.meshes.as_ref()?.junction;
     let locator = Locator::new(mesh);
     let medium_at = |point: Point| locator.find(mesh, point).map(|found| mesh.medium(found.0));
     let entrances = entrances(model, mesh, medium);

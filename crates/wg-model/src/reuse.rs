@@ -1,14 +1,11 @@
 //! Whether one model's meshes will do for another with the same shapes, and whether one drawing deforms into another.
 
-use crate::creases::CreasePattern;
-use crate::exterior::Exterior;
-use crate::layout::layout;
-use crate::materials::Materials;
+use crate::creases_of::same_creases;
 use crate::sizes::RADIANS_PER_EDGE;
 use crate::variation::{have_same_leads, landmarks};
 use crate::{Model, corners};
 use wg_mesh::{BaseMeshes, Corner, RefinementPoint};
-use wg_problem::{Boundary, Formula, Part, Problem};
+use wg_problem::{Part, Problem};
 
 /// Sizes may be this much larger than asked for. The error estimate judges the rest.
 const SLACK: f64 = 1.2;
@@ -32,33 +29,7 @@ pub fn same_geometry(one: &Problem, other: &Problem) -> bool {
             a.port == b.port && (a.period, a.channels) == (b.period, b.channels) && same_shapes(&a.part, &b.part)
         })
         && one.probes().iter().zip(other.probes()).all(|(a, b)| a.point == b.point)
-        && (sharp_formulas(one).eq(sharp_formulas(other))
-            || creases_of(one).zip(creases_of(other)).is_some_and(|(ours, theirs)| ours.is_same(&theirs)))
-}
-
-/// The expressions that can have creases.
-fn sharp_formulas(problem: &Problem) -> impl Iterator<Item = &Formula> {
-    fn of_wall(wall: &Boundary) -> Option<&Formula> {
-        if let Boundary::Robin(g) = wall { Some(g) } else { None }
-    }
-    let parts = problem.leads().iter().map(|lead| &lead.part).chain([problem.junction()]);
-    let formulas = parts.flat_map(|part| {
-        let in_shapes = part.shapes.iter().flat_map(|shape| {
-            let own = [&shape.q, &shape.a, &shape.f, &shape.value].into_iter().flatten();
-            own.chain(shape.anisotropy.iter().flatten()).chain(shape.boundary.iter().filter_map(of_wall))
-        });
-        let own = [&part.q, &part.a, &part.f].into_iter().chain(part.anisotropy.iter().flatten());
-        own.chain(of_wall(&part.boundary)).chain(in_shapes)
-    });
-    formulas.filter(|formula| formula.constant().is_none() && formula.can_have_creases())
-}
-
-/// None if the problem cannot be laid out.
-pub(crate) fn creases_of(problem: &Problem) -> Option<CreasePattern> {
-    if sharp_formulas(problem).next().is_none() {
-        return Some(CreasePattern::default());
-    }
-    Some(layout(problem, &Materials::undispersed(problem, &Exterior::default()), None).ok()?.creases)
+        && same_creases(one, other)
 }
 
 impl Model {

@@ -22,7 +22,8 @@ pub(crate) fn sizing(model: &Model, analysis: &Analysis, request: &Request) -> R
         // A state in a magnetic field varies over the magnetic length, however low its energy is.
         let wavenumber = undamped(model, index, analysis.wavenumbers[index]).hypot(1.5 * magnetic::field(model).sqrt());
         let mut edge = RADIANS_PER_EDGE / wavenumber;
-        if let Some(points) = opaque::refinement_points(model, analysis, request, index, edge) {
+        let junction = analysis.meshes.as_ref().map(|meshes| &meshes.junction);
+        if let Some(points) = junction.and_then(|mesh| opaque::refinement_points(model, mesh, request, index, edge)) {
             in_opaque.insert(index, points);
             edge = f64::INFINITY;
         }

@@ -5,8 +5,8 @@ mod neighbour;
 pub use neighbour::Neighbour;
 pub(crate) use neighbour::have_same_leads;
 
+use crate::creases_of::creases_of;
 use crate::materials::{Materials, Term, values};
-use crate::reuse::creases_of;
 use crate::{Error, Model};
 use wg_base::Point;
 use wg_dense::{c64, worst};

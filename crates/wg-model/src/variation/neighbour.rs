@@ -1,11 +1,11 @@
 //! A model's own meshes, carried over to a problem that differs a little.
 
 use super::landmarks;
+use crate::creases_of::creases_of;
 use crate::layout::layout;
 use crate::materials::{BESIDE, Materials, OPEN};
 use crate::model::at_line;
 use crate::regions::Meshes;
-use crate::reuse::creases_of;
 use crate::{Error, Model, Request};
 use wg_base::{distance, minus};
 use wg_mesh::Motion;
