@@ -1,5 +1,6 @@
 //! A row of equal periods, from the front of one, by doubling.
 
+use crate::antennas::{FIRST_ANTENNA, FIRST_TAP};
 use crate::front::{Front, Pivots, Spare};
 use wg_dense::Scalar;
 
@@ -9,6 +10,9 @@ const MIDDLE: u32 = ROOM;
 const FIRST: u32 = 2 * ROOM;
 const LAST: u32 = 3 * ROOM;
 const SUMS: u32 = 4 * ROOM;
+/// Antennas that repeated with the period would miss a wave whose phase turns whole times along the row. So a pair
+/// (P, Q) becomes (P + Q′, P − Q′), with Q′ that of the later half, which reads as much of a wave of any phase.
+const RUDIN_SHAPIRO: [[[f64; 2]; 2]; 2] = [[[1.0, 0.0], [1.0, 0.0]], [[0.0, 1.0], [0.0, -1.0]]];
 
 /// A node of the dissection tree that stands for several copies of itself.
 #[derive(Clone)]
@@ -71,7 +75,15 @@ fn joined<T: Scalar>(early: &(Front<T>, Pivots), late: &(Front<T>, Pivots), spar
             _ => row,
         })
     };
-    let mut front = Front::merged([renumbered(&early.0, LAST, 0), renumbered(&late.0, FIRST, ROOM / 2)], spare);
+    let mut halves = [renumbered(&early.0, LAST, 0), renumbered(&late.0, FIRST, ROOM / 2)];
+    for (half, mix) in halves.iter_mut().zip(RUDIN_SHAPIRO) {
+        for first in (SUMS + FIRST_ANTENNA..SUMS + FIRST_TAP).step_by(2) {
+            if let Ok(at) = half.rows.binary_search(&first) {
+                half.combine([at, at + 1], mix);
+            }
+        }
+    }
+    let mut front = Front::merged(halves, spare);
     front.eliminate(FIRST, SUMS);
     let pivots = early.1 + late.1 + front.pivots();
     (front, pivots)

@@ -1,5 +1,6 @@
 //! An equation reduced to the unknowns on its ports.
 
+use crate::antennas::{ANTENNAS, FIRST_ANTENNA, FIRST_TAP, Reception};
 use crate::assemble::Halt;
 use crate::front::{Factor, Front, Pivots};
 use crate::sparse::Interior;
@@ -25,6 +26,7 @@ pub enum Keep {
 pub struct Condensed {
     matrix: CMat,
     load: Vec<c64>,
+    reception: Reception,
     pivots: Pivots,
     is_lossless: bool,
     gauge: Option<Gauge>,
@@ -65,7 +67,9 @@ pub fn condense_sensed(
     keep: &Keep,
 ) -> Result<Condensed, FemError> {
     let mut walls = WallData::new(space, equation)?;
-    for (row, tap) in (space.nodes + 3..).zip(ports.iter().filter_map(|port| port.taps).flatten().chain(sensors)) {
+    for (row, tap) in
+        (space.nodes + FIRST_TAP..).zip(ports.iter().filter_map(|port| port.taps).flatten().chain(sensors))
+    {
         tap.0
             .iter()
             .for_each(|&(triangle, node, weight)| walls.taps.entry(triangle).or_default().push((row, node, weight)));
@@ -94,6 +98,7 @@ impl Condensed {
         Self {
             matrix: self.matrix.conjugate().to_owned(),
             load: vec![ZERO; self.load.len()],
+            reception: self.reception.conjugate(),
             pivots: Pivots { log_product: self.pivots.log_product.conj(), ..self.pivots },
             gauge: self.gauge.as_ref().map(Gauge::reversed),
             space: self.space.clone(),
@@ -104,13 +109,15 @@ impl Condensed {
         }
     }
 
-    /// That of a cell with `n` unknowns on a face, in the `space` that is [`Space::backwards`] of its own.
+    /// That of a cell with `n` unknowns on a face, in the `space` that is [`Space::backwards`] of its own. A cell
+    /// has no antennas.
     pub fn backwards(&self, space: &Arc<Space>, n: usize) -> Self {
         let (size, other) = (self.load.len(), |row: usize| if row < 2 * n { (row + n) % (2 * n) } else { row });
         let others: Vec<usize> = (0..size).map(other).collect();
         Self {
             matrix: CMat::from_fn(size, size, |i, j| self.matrix[(others[i], others[j])]),
             load: others.iter().map(|&row| self.load[row]).collect(),
+            reception: Reception::none(size),
             gauge: self.gauge.clone(),
             space: space.clone(),
             fixed: self.fixed.clone(),
@@ -123,6 +130,21 @@ impl Condensed {
     /// What the sources and wall values leave on the ports.
     pub fn load(&self) -> &[c64] {
         &self.load
+    }
+
+    /// How the antennas couple to the remaining unknowns. All is zero unless the space [has any](Space::with_antennas).
+    pub fn reception(&self) -> &Reception {
+        &self.reception
+    }
+
+    /// The polynomial order of its elements.
+    pub fn order(&self) -> usize {
+        self.space.order()
+    }
+
+    /// The mean factor by which thin triangles magnify the rounding of a wave along them. It is 1 without antennas.
+    pub fn slenderness(&self) -> f64 {
+        self.space.slenderness
     }
 
     /// Whether the matrix is real.
@@ -155,6 +177,8 @@ impl Condensed {
     }
 
     /// A logarithm of the determinant of the eliminated block, unless it was factored from outside.
+    ///
+    /// Without gain or absorbing layers no pivot lies above the real axis, and the phase is continuous in the coefficients.
     pub fn log_determinant(&self) -> Option<c64> {
         (!matches!(*self.factors, Stored::Outside(..))).then_some(self.pivots.log_product)
     }
@@ -233,6 +257,7 @@ impl Job<'_> {
         Condensed {
             matrix,
             load,
+            reception: self.reception(root, &kept, size),
             pivots: Pivots::default(),
             is_lossless,
             gauge,
@@ -243,12 +268,27 @@ impl Job<'_> {
         }
     }
 
+    /// Reads the antennas off the last front. Each place in it that is `kept` has a row, of `size` rows, and a factor.
+    fn reception<T: Scalar>(&self, root: &Front<T>, kept: &[(usize, (usize, c64))], size: usize) -> Reception {
+        let mut reception = Reception::none(size);
+        let Ok(first) = root.left().binary_search(&(self.space.nodes + FIRST_ANTENNA)) else { return reception };
+        let place = |antenna: usize| root.done + first + antenna;
+        for antenna in 0..ANTENNAS {
+            for &(at, (row, factor)) in kept {
+                reception.readings[(antenna, row)] += root.get(at, place(antenna)).to_complex() * factor;
+                reception.loads[(row, antenna)] += root.get(place(antenna), at).to_complex() / factor;
+            }
+        }
+        reception.direct = CMat::from_fn(ANTENNAS, ANTENNAS, |i, j| root.get(place(j), place(i)).to_complex());
+        reception
+    }
+
     /// The row of each node and tap that is left at the root, and how many rows there are.
     fn rows(&self, left: &[u32]) -> (Rows, usize) {
         let (space, mut size) = (self.space, 0);
         let is_unknown = |node: &&u32| !(space.free..space.nodes + 3).contains(node);
         let mut rows: Rows = left.iter().filter(is_unknown).map(|&node| (node, None)).collect();
-        let (mut faces, mut taps) = (0..space.mesh().faces().len(), space.nodes + 3..);
+        let (mut faces, mut taps) = (0..space.mesh().faces().len(), space.nodes + FIRST_TAP..);
         for port in self.ports {
             let own = match port.taps {
                 Some(own) => (0..own.len()).zip(&mut taps).map(|(at, tap)| (tap, Some((at, c64::ONE)))).collect(),

@@ -3,6 +3,7 @@
 //! A [`Space`] numbers the unknowns. [`condense`] eliminates all that are not on a port, and leaves a small dense
 //! matrix. Given the values on the ports, [`Condensed::recover`] gives back the [`Field`] inside.
 
+mod antennas;
 mod assemble;
 mod chain;
 mod coefficient;
@@ -27,6 +28,7 @@ mod space;
 mod sparse;
 mod walls;
 
+pub use antennas::{ANTENNAS, Reception};
 pub use assemble::{Form, project};
 pub use coefficient::Coefficient;
 pub use condense::{Condensed, Keep, condense, condense_sensed};

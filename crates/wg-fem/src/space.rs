@@ -34,6 +34,10 @@ pub struct Space {
     pub(crate) factorisation: Option<Arc<dyn Factorisation>>,
     /// The tree nodes that stand for a row of copies.
     pub(crate) chains: Vec<Chain>,
+    /// The factor on the antennas' weights in each triangle. It is empty if there are no antennas.
+    pub(crate) antenna_gains: Vec<f64>,
+    /// The mean factor by which thin triangles magnify rounding, where the antennas reach.
+    pub(crate) slenderness: f64,
     edges: Vec<[u32; 3]>,
     joins: Joins,
     /// What has the high side's phase, though it is no copy.
@@ -131,6 +135,8 @@ impl Space {
             nodes,
             factorisation: None,
             chains: Vec::new(),
+            antenna_gains: Vec::new(),
+            slenderness: 1.0,
             edges,
             joins,
             stepped,

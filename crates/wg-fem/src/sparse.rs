@@ -1,5 +1,6 @@
 //! Elimination of the interior by a [`Factorisation`] from outside.
 
+use crate::antennas::FIRST_TAP;
 use crate::assemble::{Assembler, Halt};
 use crate::front::Front;
 use crate::walls::WallData;
@@ -29,7 +30,7 @@ impl Interior {
     ) -> Result<(Self, Front<c64>), Halt> {
         assert!(space.chains.is_empty(), "only our own factorisation doubles up periods");
         let (inner, is_symmetric) = (space.inner(), equation.gauge.is_none());
-        let last = walls.taps.values().flatten().map(|tap| tap.0 + 1).fold(space.nodes + 3, u32::max);
+        let last = walls.taps.values().flatten().map(|tap| tap.0 + 1).fold(space.nodes + FIRST_TAP, u32::max);
         let outer: Vec<u32> = (inner..space.free).chain(space.nodes..last).collect();
         let place = |node: u32| outer.partition_point(|&other| other < node);
         let (mut root, size) = (Front::zeros(outer.clone(), is_symmetric), inner as usize);

@@ -95,6 +95,25 @@ impl Model {
             && self.geometry.geometry.census() == other.geometry.geometry.census()
     }
 
+    /// Whether the leads are sure to have the modes that they have in another setting of the file.
+    pub fn has_modes_of(&self, other: &Self) -> bool {
+        let gauge = &self.materials.equation.gauge;
+        // An empty guide keeps its modes wherever it is put, unless an axis or a field marks places.
+        let is_free = gauge.is_none() && self.problem.setting().azimuthal.is_none();
+        let is_only_moved = |(lead, (ours, theirs)): (usize, (&wg_problem::Lead, &wg_problem::Lead))| {
+            let [our_width, their_width] = [self, other].map(|model| model.geometry.frame(lead).width);
+            let (a, b) = (&ours.part, &theirs.part);
+            a.shapes.is_empty()
+                && a.anisotropy.is_none()
+                && (&a.q, &a.a, &a.boundary) == (&b.q, &b.a, &b.boundary)
+                && (our_width - their_width).abs() <= 1e-13 * our_width
+        };
+        let mut leads = self.problem.leads().iter().zip(other.problem.leads()).enumerate();
+        self.problem.k() == other.problem.k()
+            && *gauge == other.materials.equation.gauge
+            && (have_same_leads(&self.problem, &other.problem) || is_free && leads.all(is_only_moved))
+    }
+
     fn resolves(&self, spot: &RefinementPoint) -> bool {
         let allowed = 2.0 * SLACK * spot.size;
         let mut edges = self.materials.media.iter().zip(&self.sizing.edge).filter(|pair| pair.0.lead == spot.part);

@@ -1,6 +1,7 @@
 //! The solution at one level of refinement, and how two of them are compared.
 
 use crate::answer::Profile;
+use crate::interior::Interior;
 use crate::modal::ModalResponse;
 use crate::refine::{Difference, check_channels};
 use crate::{Channel, Complex, Error, LeadReport, NoChannel, Solution};
@@ -36,6 +37,7 @@ pub(crate) struct Diagnostics {
     pub source_strength: f64,
     /// How much rounding may change S. Two levels can share that by chance.
     pub rounding: f64,
+    pub interior: Interior,
     /// Where the caller fixed the closure, the distance from the solution with our exact one.
     pub closure_error: f64,
     /// In a sweep, the bands below k at α = 0 and π in each periodic lead.
@@ -123,6 +125,7 @@ impl DiscreteSolution {
             nearby: [nearby, incoming_nearby.unwrap_or(0.0)],
             source_strength: system.materials.equation.source_strength(system.spaces.junction.mesh()),
             rounding: leads.iter().map(ClosedLead::rounding).fold(ports.rounding(), worst),
+            interior: Interior::new(&ports),
             ..Diagnostics::default()
         };
         Ok((Self { solution, diagnostics }, ports))
@@ -137,7 +140,8 @@ impl DiscreteSolution {
             }
         }
         let [ours, theirs] = [self, fine].map(|of| of.diagnostics.nearest_eigenvalue);
-        if theirs < NEARLY_TRAPPED && !((ours / theirs).ln().abs() < 0.5) {
+        let is_closing_in = self.diagnostics.interior.is_closing_in(&fine.diagnostics.interior);
+        if is_closing_in || theirs < NEARLY_TRAPPED && !((ours / theirs).ln().abs() < 0.5) {
             return Difference::Inconsistent(trapped_error().message);
         }
         let (size, quantity) = self.distance_from(fine, tolerance).unwrap_or((f64::INFINITY, "S"));

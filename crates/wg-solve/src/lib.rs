@@ -24,6 +24,7 @@ mod compat;
 mod discrete;
 mod field_check;
 mod gradient;
+mod interior;
 mod refine;
 
 // The calls.

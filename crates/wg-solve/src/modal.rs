@@ -5,6 +5,7 @@
 use crate::{Complex, Solution};
 use serde::{Deserialize, Serialize};
 use wg_dense::{CMat, I, norm_max, solve_in};
+use wg_fem::ANTENNAS;
 use wg_model::Model;
 use wg_system::{PortSystem, System};
 
@@ -17,7 +18,7 @@ pub(crate) struct ModalResponse {
     /// How many modes of each lead.
     counts: Vec<usize>,
     wavenumbers: Vec<Complex>,
-    /// Green's function, column by column.
+    /// Green's function between the modes and then the antennas, column by column.
     entries: Vec<Complex>,
 }
 
@@ -49,10 +50,13 @@ impl ModalResponse {
         is_faithful.then(|| Self { counts: counts.to_vec(), wavenumbers, entries })
     }
 
-    /// Green's function times β, if the first `counts` modes all had this β. Without gain, its norm is at most 1.
+    /// Green's function if the first `counts` modes all had this β, with the antennas last.
+    ///
+    /// Each mode has the factor √β. Without gain, the norm of their part is then at most 1.
     pub fn ended_by(&self, beta: f64, counts: &[usize]) -> Option<CMat> {
-        let size = self.wavenumbers.len();
-        let is_whole = self.counts.iter().fold(0, |sum, count| count.saturating_add(sum)) == size
+        let modes = self.wavenumbers.len();
+        let size = modes + ANTENNAS;
+        let is_whole = self.counts.iter().fold(0, |sum, count| count.saturating_add(sum)) == modes
             && self.entries.len() == size * size;
         (is_whole && self.counts.len() == counts.len()).then_some(())?;
         let (mut kept, mut start) = (Vec::new(), 0);
@@ -60,14 +64,18 @@ impl ModalResponse {
             kept.extend((wanted <= own).then_some(start..start + wanted)?);
             start += own;
         }
-        let green = CMat::from_fn(kept.len(), kept.len(), |i, j| beta * self.entries[kept[j] * size + kept[i]]);
-        with_change(&green, |n| 1.0 - self.wavenumbers[kept[n]] / beta)
+        kept.extend(modes..size);
+        let factor = |at: usize| if kept[at] < modes { beta.sqrt() } else { 1.0 };
+        let entry = |i: usize, j: usize| factor(i) * self.entries[kept[j] * size + kept[i]] * factor(j);
+        let rise = |n: usize| self.wavenumbers.get(kept[n]).map_or(Complex::ZERO, |own| 1.0 - own / beta);
+        with_change(&CMat::from_fn(kept.len(), kept.len(), entry), rise)
     }
 }
 
 /// S at the ports, from what [`ModalResponse::ended_by`] gives for this β.
 pub(crate) fn with_own_ends(ended: &CMat, beta: f64, modes: &[Mode], model: &Model) -> Option<CMat> {
-    let green = with_change(ended, |n| modes[n].wavenumber / beta - 1.0)?;
+    let among_modes = ended.submatrix(0, 0, modes.len(), modes.len()).to_owned();
+    let green = with_change(&among_modes, |n| modes[n].wavenumber / beta - 1.0)?;
     Some(scattering(&CMat::from_fn(modes.len(), modes.len(), |i, j| green[(i, j)] / beta), modes, model))
 }
 

@@ -12,6 +12,10 @@ use wg_system::{Discretisation, Level};
 pub(crate) const NO_ROOM: &str = "a finer solve is not possible";
 /// Below this order, two answers can agree by chance.
 const LOWEST_ORDER: usize = 4;
+/// A mesh is finer than another only if it has this many times the triangles.
+const LEAST_GROWTH: f64 = 1.1;
+/// Sizes are halved at most this often to get such a mesh.
+const MOST_HALVINGS: i32 = 12;
 /// The mesh is not refined further once a solve has this many unknowns.
 const MOST_UNKNOWNS: usize = 3_000_000;
 
@@ -21,6 +25,17 @@ pub(crate) enum Difference {
     Size(f64, &'static str),
     /// In kind, as in the number of channels, for this reason. Neither can be trusted.
     Inconsistent(String),
+}
+
+impl Difference {
+    /// The one of two that speaks more against the answers.
+    pub fn worse(self, other: Self) -> Self {
+        match (&self, &other) {
+            (Self::Inconsistent(_), _) => self,
+            (Self::Size(ours, _), Self::Size(theirs, _)) if ours.is_nan() || ours >= theirs => self,
+            _ => other,
+        }
+    }
 }
 
 /// The best answer that was found.
@@ -63,17 +78,15 @@ pub(crate) fn refine<T: Send + Clone>(
         Difference::Size(size, quantity) => Difference::Size(caution * size, quantity),
         inconsistent => inconsistent,
     };
-    let mut base: Option<(f64, BaseMeshes)> = None;
+    let mut meshing = Meshing { model, last: None, halvings: 0 };
     // The levels must have one scale.
     let mut discretise = |levels: &[Level]| {
-        let (scale, kept) = (levels[0].scale, base.take());
-        let kept = kept.filter(|base| base.0 == scale);
         let (meshed, ()) = rayon::join(
-            || kept.map_or_else(|| model.mesh(scale).map(|new| (scale, new)), Ok),
+            || meshing.at_scale(levels[0].scale),
             || levels.par_iter().rev().for_each(|level| Space::prepare(level.order, &model.materials.equation)),
         );
-        let (_, meshes) = &*base.insert(meshed?);
-        let spaces = levels.par_iter().map(|level| Discretisation::new(model, meshes, *level, options).map(Arc::new));
+        let meshes = meshed?;
+        let spaces = levels.par_iter().map(|level| Discretisation::new(model, &meshes, *level, options).map(Arc::new));
         spaces.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()
     };
     let (mut history, mut rest) = (History::new(model.non_smooth), &levels[..]);
@@ -157,6 +170,39 @@ impl<T> Refined<T> {
         if !(apart <= 2.0 * its_error) {
             self.estimate = self.estimate.max(apart);
         }
+    }
+}
+
+/// The meshes of one level after another.
+struct Meshing<'a> {
+    model: &'a Model,
+    /// The last level's scale, and its meshes.
+    last: Option<(f64, Arc<BaseMeshes>)>,
+    /// How often that scale was halved to make them.
+    halvings: i32,
+}
+
+impl Meshing<'_> {
+    /// Where thin shapes dictate the triangles, a smaller scale may leave them as they are. Two levels would then agree
+    /// to the last digit, so the scale is halved until it tells.
+    fn at_scale(&mut self, scale: f64) -> Result<Arc<BaseMeshes>, wg_model::Error> {
+        let triangles = |meshes: &BaseMeshes| self.model.triangles(meshes, LOWEST_ORDER as f64) as f64;
+        let least = match &self.last {
+            Some((last, meshes)) if *last == scale => return Ok(meshes.clone()),
+            Some((last, meshes)) if *last > scale => Some(LEAST_GROWTH * triangles(meshes)),
+            _ => None,
+        };
+        let mut halvings = if least.is_some() { self.halvings } else { 0 };
+        let meshes = loop {
+            let meshes = self.model.mesh(scale * 0.5_f64.powi(halvings))?;
+            if halvings == MOST_HALVINGS || least.is_none_or(|least| triangles(&meshes) >= least) {
+                break Arc::new(meshes);
+            }
+            halvings += 1;
+        };
+        self.halvings = halvings;
+        self.last = Some((scale, meshes.clone()));
+        Ok(meshes)
     }
 }
 

@@ -8,12 +8,20 @@ use crate::refine::{refine, with_room};
 use crate::{Error, ErrorKind, Options, Problem, Solution};
 use std::sync::Arc;
 use wg_base::show_point;
-use wg_system::{Discretisation, System};
+use wg_system::{Discretisation, PortSystem, System};
 
 /// Solves a problem to the tolerance of the options.
 ///
 /// If that is out of reach the error says why, and [`Error::best`] has the best solution found.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
+    Ok(solve_with_ports(problem, options)?.0)
+}
+
+/// A solution with its port system, unless a field has taken that.
+type WithPorts = (Solution, Option<Arc<PortSystem>>);
+
+/// The same as [`solve`], for a caller that wants more of the discrete problem.
+pub(crate) fn solve_with_ports(problem: &Problem, options: &Options) -> Result<WithPorts, Error> {
     let attempt = |tolerance: f64| {
         let mut tighter = options.clone();
         tighter.tolerance = tolerance;
@@ -51,10 +59,12 @@ struct Solved {
     spaces: Arc<Discretisation>,
     /// None unless fields are asked for.
     samples: Option<Arc<FieldSamples>>,
+    /// None if a field has taken it.
+    ports: Option<Arc<PortSystem>>,
 }
 
 /// Gradients are judged by the tolerance that was `asked` for.
-fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked: f64) -> Result<Solution, Error> {
+fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked: f64) -> Result<WithPorts, Error> {
     let tolerance = options.tolerance;
     let wants_gradient = !options.gradient.is_empty();
     let checks_fields = options.fields && options.order.zip(options.edge).is_none();
@@ -68,12 +78,14 @@ fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked
     let at_one_level = |spaces: Arc<Discretisation>| {
         let system = System::new(model, &model.materials, &spaces, &keeping);
         let (mut found, ports) = DiscreteSolution::new(system, model.problem.k())?;
-        let data = keeping.fields.then(|| Arc::new(FieldData::of_waves(model, system, ports)));
-        let sample =
-            |(data, points)| model.timings.time("fields", || FieldSamples::new(data, spaces.junction.mesh(), points));
-        let samples = data.as_deref().zip(points.as_ref()).map(sample).transpose()?.map(Arc::new);
-        found.solution.field_data = data;
-        Ok(Solved { found, spaces, samples })
+        if !keeping.fields {
+            return Ok(Solved { found, spaces, samples: None, ports: Some(Arc::new(ports.system)) });
+        }
+        let data = Arc::new(FieldData::of_waves(model, system, ports));
+        let sample = |points| model.timings.time("fields", || FieldSamples::new(&data, spaces.junction.mesh(), points));
+        let samples = points.as_ref().map(sample).transpose()?.map(Arc::new);
+        found.solution.field_data = Some(data);
+        Ok(Solved { found, spaces, samples, ports: None })
     };
     let compare = |coarse: &Solved, fine: &Solved| {
         let difference = coarse.found.difference_from(&fine.found, tolerance);
@@ -87,6 +99,7 @@ fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked
     let solved: Vec<_> =
         levels.filter_map(|level| Some((&*level.spaces, &level.found.solution.field_data.as_ref()?.ports))).collect();
     let outcomes = model.timings.time("gradient", || differentiable.gradients(&solved, &keeping, asked))?;
+    let ports = refined.answer.ports.clone();
     let mut refined = refined.map(|level| level.found);
     let closure_error = refined.answer.diagnostics.closure_error;
     let with_elements = closure_error + if closure_error > tolerance { refined.estimate } else { 0.0 };
@@ -117,7 +130,7 @@ fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked
         faults.extend(outcome.fault);
     }
     match faults.into_iter().next() {
-        None => Ok(solution),
+        None => Ok((solution, ports)),
         Some(fault) => Err(fault.with_best(solution)),
     }
 }

@@ -250,7 +250,7 @@ fn channels_that_cross_keep_their_names_and_phases() {
 }
 
 #[test]
-fn where_solve_flips_a_sign_a_periodic_channel_keeps_it_and_a_uniform_one_follows() {
+fn where_solve_flips_a_sign_a_channel_of_a_sweep_keeps_it() {
     let problem = parse(
         r#"
         k = 4.2
@@ -263,16 +263,16 @@ fn where_solve_flips_a_sign_a_periodic_channel_keeps_it_and_a_uniform_one_follow
         q = "1 + tilt*(y - 1) - 3*exp(-20*(y - 1)^2) + ripple*cos(4*pi*x)"
         "#,
     );
-    for (ripple, sign_at_end) in [(0.05, -1.0), (0.0, 1.0)] {
+    for ripple in [0.05, 0.0] {
         let problem = problem.with("ripple", ripple).unwrap();
         let found = run(&problem, "tilt", [-0.16, -0.06], 21);
         let answers = answers(&found);
-        for ((tilt, ours), sign) in [(answers[0], 1.0), (answers[20], sign_at_end)] {
+        for ((tilt, ours), sign) in [(answers[0], 1.0), (answers[20], -1.0)] {
             let theirs = solve(&problem.with("tilt", tilt).unwrap(), &Options::default()).unwrap();
             assert_near(ours.s(1, 0), theirs.s(1, 0) * sign, TOLERANCE, tilt);
         }
         let jumps = answers.windows(2).filter(|pair| !((pair[1].1.s(1, 0) - pair[0].1.s(1, 0)).norm() < 0.05));
-        assert_eq!(jumps.count(), usize::from(ripple == 0.0));
+        assert_eq!(jumps.count(), 0);
     }
 }
 

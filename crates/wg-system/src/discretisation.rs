@@ -87,13 +87,19 @@ impl Discretisation {
         refuse_if_too_large(model, &meshes, level.order, options)?;
         meshes.junction.periods().ok_or_else(|| Error::input("the two sides of a period are not meshed alike"))?;
         model.timings.time("numbering", || {
+            let equation = &model.materials.equation;
             let space = |mesh: Mesh| {
-                let space = Space::new(Arc::new(mesh), level.order, &model.materials.equation);
-                Arc::new(options.backend.factorisation.iter().cloned().fold(space, Space::factored_by))
+                let space = Space::new(Arc::new(mesh), level.order, equation);
+                options.backend.factorisation.iter().cloned().fold(space, Space::factored_by)
+            };
+            // Antennas serve the error estimate, and fixed elements have none.
+            let equipped = |space: Space| match options.order.zip(options.edge) {
+                Some(_) => space,
+                None => space.with_antennas(equation, |medium| model.is_physical(medium)),
             };
             let (junction, own) = rayon::join(
-                || space(meshes.junction),
-                || meshes.cells.into_par_iter().map(|mesh| mesh.map(space)).collect::<Vec<_>>(),
+                || Arc::new(equipped(space(meshes.junction))),
+                || meshes.cells.into_par_iter().map(|mesh| mesh.map(space).map(Arc::new)).collect::<Vec<_>>(),
             );
             let cells = for_each_lead(model, &own).expect("every host has a mesh");
             let mut discretisation =

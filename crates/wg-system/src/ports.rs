@@ -1,14 +1,25 @@
 //! The small dense system T(k) that joins the condensed junction to its leads.
 
 use crate::lead_error;
+use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
-use wg_dense::{CMat, CRef, Lu, block_diagonal, c64, diagonal, hstack, mul, mul_adjoint, norm_max, solve, vstack};
+use wg_dense::{
+    CMat, CRef, Lu, block_diagonal, c64, diagonal, hstack, mul, mul_adjoint, norm_max, solve, vstack, worst,
+};
 use wg_dtn::HalfGuide;
-use wg_fem::{Condensed, Field};
+use wg_fem::{ANTENNAS, Condensed, Field};
 use wg_model::{Error, Model};
 
 /// A solve whose residual is above this share of its terms has failed.
 const LARGEST_RESIDUAL: f64 = 1e-9;
+/// ∫ |b| |u|² is seldom more than this many times the mean square of what the antennas read.
+const ENERGY_PER_READING: f64 = 4.0;
+/// Rounding moves a resonance by up to this share of k, times the cube of the order.
+const DETUNING: f64 = 0.1 * f64::EPSILON;
+/// If rounding may move a resonance by this share of its distance from k, nothing is known of its part in S.
+const UNRESOLVED: f64 = 0.3;
+/// A wave that stores less energy than this excites no such resonance. A mode that a symmetry traps is of this kind.
+const EXCITED: f64 = 1e4;
 
 /// The balance of fluxes on the ports.
 ///
@@ -34,6 +45,8 @@ pub struct PortSolution {
     pub system: PortSystem,
     /// The eigenvalue of T(k) that is nearest to zero, relative to the norm of traces. It vanishes at a trapped mode.
     pub nearest_eigenvalue: f64,
+    /// What each antenna reads of each other, with no wave coming in. Every resonance is a strong pole of this.
+    pub antenna_response: CMat,
     /// Each lead's states, with a column for each solution.
     pub(crate) states: Vec<CMat>,
     /// The junction's unknowns, with a column for each solution.
@@ -82,18 +95,51 @@ impl PortSystem {
         Ok(solve(traces.transpose(), self.matrix.transpose())?.transpose().to_owned())
     }
 
-    /// Each of these loads on the ports, times the traces that each other gives.
+    /// Each of these loads on the ports, times the traces that each other gives. The antennas follow as further loads.
     pub(crate) fn response_to(&self, loads: CRef<'_>) -> Result<CMat, Error> {
         let inner = CMat::zeros(self.matrix.nrows() - loads.nrows(), loads.ncols());
         let loads = vstack(&[loads, inner.as_ref()]);
-        let traces = by_blocks(&self.traces, &solve(self.matrix.as_ref(), loads.as_ref())?);
-        Ok(mul(loads.transpose(), traces.as_ref()))
+        self.response_with(&Lu::new(self.matrix.as_ref()), loads.as_ref())
+    }
+
+    fn response_with(&self, factors: &Lu, loads: CRef<'_>) -> Result<CMat, Error> {
+        let reception = self.junction.reception();
+        let traces = by_blocks(&self.traces, &factors.solve(hstack(&[loads, reception.loads.as_ref()]).as_ref())?);
+        let mut response = mul(vstack(&[loads.transpose(), reception.readings.as_ref()]).as_ref(), traces.as_ref());
+        let mut among_antennas = response.as_mut().submatrix_mut(loads.ncols(), loads.ncols(), ANTENNAS, ANTENNAS);
+        among_antennas -= &reception.direct;
+        Ok(response)
+    }
+
+    /// The resonances below k, up to a constant: the phase of the whole system's determinant, over −π.
+    ///
+    /// It rises by one across each resonance, however narrow. It means nothing if there is gain or an absorbing layer,
+    /// and there is none if the junction was factored from outside.
+    pub fn resonances_below(&self) -> Option<f64> {
+        // Loss and outgoing waves keep every pivot on or below the real axis, so no phase is in doubt by a turn.
+        let mut phase = self.junction.log_determinant()?.im;
+        let mut rest = self.on_traces().ok()?;
+        for at in 0..rest.nrows() {
+            let pivot = rest[(at, at)];
+            phase += (pivot * c64::I).arg() - FRAC_PI_2;
+            let column: Vec<c64> = rest.col_as_slice(at)[at + 1..].iter().map(|entry| entry / pivot).collect();
+            for later in at + 1..rest.ncols() {
+                let factor = rest[(at, later)];
+                let entries = rest.col_as_slice_mut(later)[at + 1..].iter_mut();
+                entries.zip(&column).for_each(|(entry, source)| *entry -= source * factor);
+            }
+        }
+        Some(-phase / PI).filter(|count| count.is_finite())
     }
 
     /// Solves for every incoming wave, and for the sources.
     pub fn solve(self) -> Result<PortSolution, Error> {
         let load = self.junction.load().to_vec();
-        self.solve_with(&load, true)
+        let solution = self.solve_with(&load, true)?;
+        if solution.stored_energy() > EXCITED && solution.relative_rounding() > UNRESOLVED {
+            return Err(trapped_error());
+        }
+        Ok(solution)
     }
 
     /// At a trapped mode's k, that mode: the response to any load is nearly all of it. `seed` varies the load.
@@ -126,7 +172,8 @@ impl PortSystem {
             return Err(Error::no_answer(format!("the solve failed: {cause}")));
         }
         let nearest_eigenvalue = self.nearest_eigenvalue(&factors)?;
-        Ok(self.solution(&found, nearest_eigenvalue, driven))
+        let antenna_response = self.response_with(&factors, CMat::zeros(matrix.nrows(), 0).as_ref())?;
+        Ok(PortSolution { antenna_response, ..self.solution(&found, nearest_eigenvalue, driven) })
     }
 
     fn solution(self, found: &CMat, nearest_eigenvalue: f64, driven: bool) -> PortSolution {
@@ -140,7 +187,8 @@ impl PortSystem {
             (start, channel) = (start + count, channel + open);
         }
         values.push(found.subrows(start, found.nrows() - start).to_owned());
-        PortSolution { system: self, nearest_eigenvalue, states, values: vstack(&views(&values)), driven }
+        let values = vstack(&views(&values));
+        PortSolution { system: self, nearest_eigenvalue, antenna_response: CMat::new(), states, values, driven }
     }
 
     /// By inverse iteration, from a start that no symmetry is orthogonal to.
@@ -194,9 +242,36 @@ impl PortSolution {
         vstack(&views(&blocks.chain([CMat::zeros(0, self.values.ncols())]).collect::<Vec<_>>()))
     }
 
-    /// How much the rounding of the junction's matrix may change S.
+    /// An estimate of ∫ |b| |u|² over the junction, for the channel whose wave stores most.
+    ///
+    /// It is how fast S changes with log k.
+    pub fn stored_energy(&self) -> f64 {
+        let waves = self.values.subcols(0, self.channels());
+        let readings = mul(self.system.junction.reception().readings.as_ref(), waves);
+        let largest = readings.col_iter().map(|wave| wave.squared_norm_l2()).fold(0.0, worst);
+        ENERGY_PER_READING * largest / ANTENNAS as f64
+    }
+
+    /// How much rounding may change S, or the sources' field relative to its size.
     pub fn rounding(&self) -> f64 {
-        self.system.junction.rounding(self.values.subcols(0, self.channels()))
+        let junction = &self.system.junction;
+        let on_ports = junction.rounding(self.values.subcols(0, self.channels()));
+        let inside = self.detuning() * self.stored_energy();
+        let has_source = junction.load().iter().any(|&load| load != c64::ZERO);
+        worst(worst(on_ports, inside), if has_source { self.relative_rounding() } else { 0.0 })
+    }
+
+    /// The share of k by which the rounding of the elements' matrices may move a resonance.
+    fn detuning(&self) -> f64 {
+        let junction = &self.system.junction;
+        // Off resonance, the mean over the triangles would overrate a thin film, whose rounding two resolutions show.
+        let slenderness = if self.stored_energy() > EXCITED { junction.slenderness() } else { 1.0 };
+        DETUNING * (junction.order() as f64).powi(3) * slenderness
+    }
+
+    /// That over the distance to the nearest resonance: the relative error of a field which excites it.
+    fn relative_rounding(&self) -> f64 {
+        2.0 * self.detuning() * ENERGY_PER_READING * self.antenna_response.norm_l2() / ANTENNAS as f64
     }
 
     /// One solution's field in the junction's mesh, or in the cell of a lead that is so many from its port.

@@ -6,6 +6,7 @@ mod gauged;
 mod projection;
 mod sampled;
 
+use crate::antennas::{FIRST_ANTENNA, FIRST_TAP};
 use crate::element::inside;
 use crate::front::{Factor, Front, Pivots};
 use crate::space::LOWEST_CONDENSED;
@@ -65,7 +66,7 @@ struct Local<T> {
 
 /// The front of some triangles, and what has been eliminated from each on the way.
 pub(crate) struct Leaf<T> {
-    /// After all nodes come the rows' sums, the load's two parts, and the taps.
+    /// After all nodes come the rows' sums, the load's two parts, the antennas, and the taps.
     pub front: Front<T>,
     pub pivots: Pivots,
     pub factors: Vec<Factor<T>>,
@@ -121,6 +122,9 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         let mut rows: Vec<u32> =
             left.copied().filter(|&node| node < space.free).chain(taps().map(|tap| tap.0)).collect();
         rows.extend(space.nodes..space.nodes + if self.walls.driven { 3 } else { 1 });
+        if triangles.iter().any(|&triangle| space.has_antennas(triangle as usize)) {
+            rows.extend(space.nodes + FIRST_ANTENNA..space.nodes + FIRST_TAP);
+        }
         rows.sort_unstable();
         rows.dedup();
         let mut leaf = Leaf {
@@ -138,6 +142,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
                 leaf.front.add(column, row, T::from_complex(weight));
             }
         }
+        self.add_antennas(&mut leaf.front, triangles);
         for (nodes, local, factor) in parts {
             let node =
                 |row: u32| nodes.get(row as usize).copied().unwrap_or_else(|| space.nodes + row - nodes.len() as u32);
@@ -148,6 +153,22 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             }
         }
         Ok(leaf)
+    }
+
+    fn add_antennas(&self, front: &mut Front<T>, triangles: &[u32]) {
+        let first = front.rows.partition_point(|&row| row < self.space.nodes + FIRST_ANTENNA);
+        for triangle in triangles.iter().map(|&t| t as usize).filter(|&t| self.space.has_antennas(t)) {
+            self.space.antenna_weights(triangle, |node, weights| {
+                // A node on a Dirichlet wall has no row.
+                let Ok(column) = front.rows.binary_search(&node) else { return };
+                for (row, weight) in (first..).zip(weights) {
+                    front.add(row, column, T::ONE * weight);
+                    if !front.is_symmetric {
+                        front.add(column, row, T::ONE * weight);
+                    }
+                }
+            });
+        }
     }
 
     /// The first triangle of this one's shape, unless more than that decides its matrix.

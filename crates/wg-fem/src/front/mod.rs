@@ -86,8 +86,31 @@ impl<T: Scalar> Front<T> {
         }
     }
 
+    /// Replaces two unknowns, and their equations, by these combinations of them.
+    pub fn combine(&mut self, pair: [usize; 2], by: [[f64; 2]; 2]) {
+        let mixed = |[first, second]: [T; 2]| by.map(|[one, other]| first * one + second * other);
+        let mix_at = |entries: &mut [T], places: [usize; 2]| {
+            [entries[places[0]], entries[places[1]]] = mixed(places.map(|place| entries[place]));
+        };
+        for other in (0..self.rows.len()).filter(|other| !pair.contains(other)) {
+            let [unknowns, equations] =
+                [pair.map(|own| self.place(own, other)), pair.map(|own| self.place(other, own))];
+            mix_at(&mut self.entries, unknowns);
+            if !self.is_symmetric {
+                mix_at(&mut self.entries, equations);
+            }
+        }
+        let halfway = pair.map(|j| mixed(pair.map(|i| self.get(i, j))));
+        for (at, i) in pair.into_iter().enumerate() {
+            for (j, entry) in pair.into_iter().zip(mixed(halfway.map(|equation| equation[at]))) {
+                let place = self.place(i, j);
+                self.entries[place] = entry;
+            }
+        }
+    }
+
     /// Eliminates as many of the unknowns below `end` as is stable. Row `load` holds the sums, and those
-    /// after it hold right-hand sides and taps.
+    /// after it hold right-hand sides, antennas and taps.
     pub fn eliminate(&mut self, end: u32, load: u32) {
         let size = self.rows.len();
         let summed = self.rows.partition_point(|&row| row < end);

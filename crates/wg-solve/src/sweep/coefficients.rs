@@ -1,6 +1,6 @@
 //! Looking at the coefficients at every value, to learn between which values a fit of the results can be trusted.
 //!
-//! A fit sees a resonance by its tail, but an absorption line or a step in a coefficient may have none.
+//! A fit sees a resonance from afar, but an absorption line or a step in a coefficient may have none.
 
 use super::runner::Runner;
 use crate::{Complex, Point, Problem};
@@ -19,31 +19,14 @@ const POINTS: usize = 200;
 /// Fewer values than this are not worth a fit.
 const FEWEST: usize = 6;
 
-/// The first and the last of each run of indices over which the coefficients vary smoothly. They cover all the indices.
-///
-/// If the drawing `moves`, it is looked at too.
-pub(super) fn smooth_runs(runner: &Runner<'_>, model: &Model, indices: &[usize], moves: bool) -> Vec<[usize; 2]> {
-    let ours = watched(model, &model.materials);
-    let differs = |problem: Problem| {
-        let theirs = Materials::undispersed(&problem, &model.exterior);
-        ours.iter().zip(watched(model, &theirs)).map(|(a, b)| a.0 != b.0).collect::<Vec<bool>>()
-    };
-    let either = |one: Vec<bool>, other: Vec<bool>| one.into_iter().zip(other).map(|(a, b)| a || b).collect();
-    let problems = indices.par_iter().filter_map(|&index| runner.problem_at(index).ok());
-    let varies = problems.map(differs).reduce(|| vec![false; ours.len()], either);
-    let watch = Watch { runner, model, varies, moves };
-    let (mut runs, mut pending) = (Vec::new(), vec![indices]);
-    while let Some(run) = pending.pop() {
-        if run.len() >= FEWEST && watch.is_smooth(run) == Some(true) {
-            runs.push([run[0], run[run.len() - 1]]);
-        } else if run.len() < 2 * FEWEST {
-            runs.extend(run.iter().map(|&index| [index; 2]));
-        } else {
-            let (early, late) = run.split_at(run.len() / 2);
-            pending.extend([late, early]);
-        }
-    }
-    runs
+/// The coefficients over some of a sweep's values.
+pub(super) struct Watch<'a> {
+    pub runner: &'a Runner<'a>,
+    pub model: &'a Model,
+    pub indices: &'a [usize],
+    /// For each of the model's terms, whether it is another at any of the values.
+    pub varies: Vec<bool>,
+    moves: bool,
 }
 
 /// Every expression, with the points at which it is looked at.
@@ -51,11 +34,9 @@ fn watched<'a>(model: &'a Model, materials: &'a Materials) -> Vec<(&'a Formula, 
     materials.terms().map(|term| (term.formula, &model.points[term.owner][..])).collect()
 }
 
-struct Watch<'a> {
-    runner: &'a Runner<'a>,
-    model: &'a Model,
-    varies: Vec<bool>,
-    moves: bool,
+/// The few of a medium's points at which an expression is evaluated.
+pub(super) fn few_of(points: &[Point]) -> Vec<Point> {
+    points.iter().copied().step_by(points.len().div_ceil(POINTS).max(1)).collect()
 }
 
 /// The coefficients at one value.
@@ -66,7 +47,36 @@ struct Look {
     kinds: Vec<[bool; 3]>,
 }
 
-impl Watch<'_> {
+impl<'a> Watch<'a> {
+    /// If the drawing `moves`, it is looked at too.
+    pub fn new(runner: &'a Runner<'a>, model: &'a Model, indices: &'a [usize], moves: bool) -> Self {
+        let ours = watched(model, &model.materials);
+        let differs = |problem: Problem| {
+            let theirs = Materials::undispersed(&problem, &model.exterior);
+            ours.iter().zip(watched(model, &theirs)).map(|(a, b)| a.0 != b.0).collect::<Vec<bool>>()
+        };
+        let either = |one: Vec<bool>, other: Vec<bool>| one.into_iter().zip(other).map(|(a, b)| a || b).collect();
+        let problems = indices.par_iter().filter_map(|&index| runner.problem_at(index).ok());
+        let varies = problems.map(differs).reduce(|| vec![false; ours.len()], either);
+        Self { runner, model, indices, varies, moves }
+    }
+
+    /// The first and the last of each run of indices over which the coefficients vary smoothly. They cover all the indices.
+    pub fn smooth_runs(&self) -> Vec<[usize; 2]> {
+        let (mut runs, mut pending) = (Vec::new(), vec![self.indices]);
+        while let Some(run) = pending.pop() {
+            if run.len() >= FEWEST && self.is_smooth(run) == Some(true) {
+                runs.push([run[0], run[run.len() - 1]]);
+            } else if run.len() < 2 * FEWEST {
+                runs.extend(run.iter().map(|&index| [index; 2]));
+            } else {
+                let (early, late) = run.split_at(run.len() / 2);
+                pending.extend([late, early]);
+            }
+        }
+        runs
+    }
+
     /// Compares every value with the interpolant through Chebyshev's points.
     fn is_smooth(&self, run: &[usize]) -> Option<bool> {
         let [from, to] = [run[0], run[run.len() - 1]].map(|index| self.runner.values[index]);
@@ -113,7 +123,7 @@ impl Watch<'_> {
         let expressions = materials.iter().flat_map(|materials| watched(self.model, materials));
         let mut look = Look { values: Vec::new(), kinds: Vec::new() };
         for ((formula, points), _) in expressions.zip(&self.varies).filter(|pair| *pair.1) {
-            let few: Vec<Point> = points.iter().copied().step_by(points.len().div_ceil(POINTS).max(1)).collect();
+            let few = few_of(points);
             let mut values = formula.constant().map_or(vec![Complex::ZERO; few.len()], |value| vec![value]);
             let mut hidden = 0.0;
             if formula.constant().is_none() && !few.is_empty() {

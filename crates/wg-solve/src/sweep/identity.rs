@@ -18,12 +18,13 @@ pub(super) fn same_channels(one: &Solution, other: &Solution) -> bool {
         // A diffraction order's phase is that of its own harmonic, which has no jump.
         let keeps_phase = one.channels[channel].order.is_some()
             || continuation(&one.profiles[channel].series, &other.profiles[channel].series) == ONE;
-        partner == Some(channel) && ours == theirs && keeps_phase
+        let keeps_power = one.channels[channel].carries_power == other.channels[channel].carries_power;
+        partner == Some(channel) && ours == theirs && keeps_power && keeps_phase
     };
     one.channels.len() == other.channels.len() && partners(one, other).into_iter().enumerate().all(continues)
 }
 
-/// Names the channels after their modes, and gives those of periodic leads a fixed order and continuous phases.
+/// Names the channels after their modes, and continues their signs. Those of periodic leads also get a fixed order.
 pub(super) fn follow<'a>(solutions: impl Iterator<Item = &'a mut Solution>) {
     // The last solution as it was solved, with the number and the factor that each of its channels got.
     let mut last: Option<(Solution, Vec<(usize, Complex)>)> = None;
@@ -36,10 +37,16 @@ pub(super) fn follow<'a>(solutions: impl Iterator<Item = &'a mut Solution>) {
             taken.extend(before.channels.iter().zip(known).map(|(channel, label)| (channel.lead, label.0)));
             for (channel, partner) in partners(before, solution).into_iter().enumerate() {
                 let Some(partner) = partner else { continue };
-                let factor =
-                    known[partner].1 * continuation(&before.profiles[partner].series, &profiles[channel].series);
-                labels[channel] =
-                    (known[partner].0, if profiles[channel].uniform || !solution.reciprocal { ONE } else { factor });
+                let (number, factor_before) = known[partner];
+                let turn = continuation(&before.profiles[partner].series, &profiles[channel].series);
+                let turn = match channels[channel].order {
+                    // A diffraction order has the phase of its own harmonic.
+                    Some(_) => ONE,
+                    // Any other factor than a sign would part the outgoing mode from the incoming one.
+                    None if profiles[channel].uniform || !solution.reciprocal => ONE * turn.re.signum(),
+                    None => turn,
+                };
+                labels[channel] = (number, factor_before * turn);
             }
         }
         for (channel, label) in channels.iter().zip(&mut labels).filter(|pair| pair.1.0 == 0) {

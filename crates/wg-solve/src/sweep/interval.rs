@@ -1,24 +1,21 @@
 //! Interpolating between samples that have the same channels: where to sample next, and when to stop.
 
+use super::audit::unaccounted;
 use super::curve::Estimate;
-use super::numbers::{Measure, numbers, with_numbers};
+use super::numbers::{Measure, SHARE, numbers, target, with_numbers};
 use super::rational::Rational;
 use crate::Complex;
 use crate::discrete::DiscreteSolution;
 use rayon::prelude::*;
 use wg_dense::worst;
 
-/// The share of the tolerance to which check samples must agree. It is this small so that they notice the faint tail
-/// of a narrow resonance.
-const SHARE: f64 = 3e-3;
-/// The same for a correction to a coarser resolution, which has already found the resonances.
+/// The share of the tolerance to which check samples of a correction must agree. The coarser resolution has found
+/// the resonances.
 const CORRECTION_SHARE: f64 = 2e-2;
-/// The share of either to which the samples are fitted.
+/// The share of their target to which the samples are fitted.
 const FIT_SHARE: f64 = 0.1;
 /// The share of a solve's estimate that its error usually stays below.
 const NOISE_SHARE: f64 = 0.1;
-/// The solves' own rounding allows no closer agreement.
-const ROUNDING: f64 = 5e-12;
 /// An interval that needs more samples than this is halved.
 const MOST_SAMPLES: usize = 56;
 /// An interval with this few values left has them solved.
@@ -65,7 +62,7 @@ struct Fit {
 impl Known<'_> {
     /// What check samples must agree to.
     pub fn target(&self, has_resonances: bool) -> f64 {
-        self.tolerance * if has_resonances { CORRECTION_SHARE } else { SHARE }
+        target(if has_resonances { CORRECTION_SHARE } else { SHARE }, self.tolerance)
     }
 }
 
@@ -93,7 +90,7 @@ impl Interval {
                 return Step::Sample(peaks);
             }
         }
-        let target = known.target(is_correction).max(ROUNDING);
+        let target = known.target(is_correction);
         // Solves on meshes of their own have errors that no fit should follow.
         let estimates = samples.iter().map(|sample| sample.1.solution.error_estimate).filter(|error| error.is_finite());
         let noise = NOISE_SHARE * estimates.fold(0.0, f64::max);
@@ -117,7 +114,11 @@ impl Interval {
                 next.extend(open.iter().filter(|&&place| !(sharpness[place - self.first - 1].abs() < BESIDE_A_POLE)));
                 if next.is_empty() {
                     let errors: Vec<f64> = moved.into_iter().map(|moved| missed + moved + accuracy).collect();
-                    return Step::Done(self.estimates(known, samples, &fit, &measure, [&sharpness, &errors]));
+                    let estimates = self.estimates(known, samples, &fit, &measure, [&sharpness, &errors]);
+                    next = unaccounted(samples, &estimates);
+                    if next.is_empty() {
+                        return Step::Done(estimates);
+                    }
                 }
             } else {
                 next.push(open[most]);

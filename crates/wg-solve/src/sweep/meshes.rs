@@ -1,6 +1,7 @@
 //! Keeping one set of meshes for a whole sweep, and raising the order where two resolutions disagree.
 
-use super::coefficients::smooth_runs;
+use super::census;
+use super::coefficients::Watch;
 use super::curve::Estimate;
 use super::cut_offs::CutOffs;
 use super::groups::{FEWEST_VALUES, KeptMeshes, MANY_VALUES, next_group};
@@ -44,13 +45,16 @@ fn on_meshes(
     if levels.len() < 2 || drifts && model.materials.driven() || model.drift_in_periods() > 0.1 * options.tolerance {
         return Ok(());
     }
-    let runs = match options.shortcuts.allow(Shortcut::SweepFit) {
-        true => smooth_runs(runner, model, &pending, false),
-        false => pending.iter().map(|&index| [index; 2]).collect(),
-    };
     let hardest = pending.iter().copied().max_by(|&a, &b| wavenumbers[a].total_cmp(&wavenumbers[b]));
     let Some(first) = Resolution::new(runner, kept, levels[0]) else { return Ok(()) };
-    let cut_offs = CutOffs::new(runner, model, &first, &pending);
+    let (runs, cut_offs) = if options.shortcuts.allow(Shortcut::SweepFit) {
+        let watch = Watch::new(runner, model, &pending, false);
+        let unsteady = watch.unsteady_leads();
+        let cut_offs = unsteady.is_empty().then(|| CutOffs::new(runner, model, &first, &pending)).flatten();
+        (census::on_one_mesh(runner, model, &unsteady, watch.smooth_runs()), cut_offs)
+    } else {
+        (pending.iter().map(|&index| [index; 2]).collect(), None)
+    };
     let first = first.across(cut_offs.as_ref());
     let mut ready = match hardest.filter(|_| pending.len() >= MANY_VALUES) {
         Some(index) => first.start(index)?,
@@ -99,6 +103,7 @@ fn error(mut coarse: Estimate, fine: &Estimate, tolerance: f64, caution: f64) ->
         // These come from a neighbouring sample. A value at which they matter is itself a sample at both resolutions.
         coarse.discrete.diagnostics.margins.clone_from(&fine.discrete.diagnostics.margins);
         coarse.discrete.diagnostics.nearest_eigenvalue = fine.discrete.diagnostics.nearest_eigenvalue;
+        coarse.discrete.diagnostics.interior.energy = fine.discrete.diagnostics.interior.energy;
     }
     let Difference::Size(size, _) = coarse.discrete.difference_from(&fine.discrete, tolerance) else { return None };
     let sum = caution * size + coarse.interpolation.unwrap_or(0.0) + 2.0 * fine.interpolation.unwrap_or(0.0);

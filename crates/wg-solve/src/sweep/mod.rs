@@ -4,6 +4,8 @@
 //! function gives the rest. Where shapes move, the function goes through whole solves. Any value that this
 //! does not bring within the tolerance is solved on its own.
 
+mod audit;
+mod census;
 mod coefficients;
 mod curve;
 mod cut_offs;
@@ -19,6 +21,7 @@ mod resolution;
 mod runner;
 mod sample;
 mod shapes;
+mod steady;
 
 pub use folder::SweepFolder;
 pub use sample::Sample;
@@ -27,6 +30,9 @@ use crate::{Error, ErrorKind, Options, Problem, Solution, limits};
 use runner::Runner;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
+
+/// A point that missed the tolerance keeps its figures only up to this estimate. Few who read a column look for marks.
+const LARGEST_SHOWN_ERROR: f64 = 1e-5;
 
 /// Rising or falling values of `k` or of a parameter.
 #[derive(Debug, Clone, PartialEq)]
@@ -48,7 +54,7 @@ pub struct Sweep {
     pub points: Vec<SweepPoint>,
 }
 
-/// One value of a sweep. It has a solution, an error, or both if the tolerance was not reached.
+/// One value of a sweep. It has a solution or an error, or both if it missed the tolerance but is right to 1e-5.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct SweepPoint {
@@ -56,8 +62,8 @@ pub struct SweepPoint {
     pub value: f64,
     /// The answer, without a field. A channel's name stays with its mode from point to point.
     ///
-    /// A uniform lead's channels have the order and the signs that [`crate::solve`] gives them. A periodic lead's are
-    /// in the order of their names, and their phases are continuous.
+    /// Each channel's sign continues the point before. A uniform lead's channels have the order that [`crate::solve`]
+    /// gives them, and a periodic lead's are in the order of their names.
     pub solution: Option<Solution>,
     /// Why there is no answer, or none within the tolerance.
     pub error: Option<Error>,
@@ -92,7 +98,10 @@ impl SweepPoint {
     fn new(value: f64, outcome: Result<Solution, Error>) -> Self {
         match outcome {
             Ok(solution) => Self { value, solution: Some(solution), error: None },
-            Err(error) => Self { value, solution: error.best().cloned(), error: Some(Error::new(error.kind(), error)) },
+            Err(error) => {
+                let solution = error.best().filter(|best| best.error_estimate <= LARGEST_SHOWN_ERROR).cloned();
+                Self { value, solution, error: Some(Error::new(error.kind(), error)) }
+            }
         }
     }
 }

@@ -6,8 +6,26 @@ use crate::{Channel, Complex};
 use wg_dense::{CMat, worst};
 use wg_dtn::reduced;
 
+/// The share of the tolerance to which check samples must agree.
+pub(super) const SHARE: f64 = 3e-3;
+/// The solves' own rounding allows no closer agreement.
+const ROUNDING: f64 = 5e-12;
 /// The tolerance does not bound exponents, so they count for less than S.
 pub(super) const EXPONENT_WEIGHT: f64 = 0.1;
+/// The antennas' response is fitted to about this. A resonance adds more than 1 to it at the nearest sample, whatever its Q.
+const ANTENNA_ACCURACY: f64 = 1e-2;
+/// Where that response is large at every sample, so is a resonance's part. Errors are relative to this share of it.
+const ANTENNA_SHARE: f64 = 1e-3;
+
+/// What puts an error in the antennas' response into the measure of the tolerance.
+pub(super) fn antenna_weight(tolerance: f64) -> f64 {
+    target(SHARE, tolerance) / ANTENNA_ACCURACY
+}
+
+/// What check samples must agree to, if that is this share of the tolerance.
+pub(super) fn target(share: f64, tolerance: f64) -> f64 {
+    (share * tolerance).max(ROUNDING)
+}
 
 /// Puts errors in the [`numbers`] into the measure of the tolerance.
 pub(super) struct Measure {
@@ -31,6 +49,13 @@ impl Measure {
         weights.extend(solution.emitted.iter().map(|_| if solution.driven { emission_scale.recip() } else { 0.0 }));
         weights.extend(solution.profiles.iter().enumerate().map(exponent));
         weights.extend(solution.unradiated.iter().flatten().map(|_| 0.5));
+        let responses = samples.iter().map(|sample| &sample.1.diagnostics.interior.antenna_response);
+        let sizes = responses.map(|response| response.iter().map(|entry| entry.norm()).fold(0.0, f64::max));
+        let antenna_scale = (ANTENNA_SHARE * sizes.fold(f64::INFINITY, f64::min)).max(1.0);
+        // With no channel and no source, a resonance changes nothing that is reported.
+        let is_seen = solution.driven || !solution.channels.is_empty();
+        let weight = if is_seen { antenna_weight(tolerance) / antenna_scale } else { 0.0 };
+        weights.extend(samples[0].1.diagnostics.interior.antenna_response.iter().map(|_| weight));
         Self { weights, probe_scale }
     }
 
@@ -40,7 +65,7 @@ impl Measure {
 }
 
 /// What is interpolated: S, the probes, the emitted amplitudes, the exponents, or multipliers where they wrap round,
-/// and the power that is lost but not radiated.
+/// the power that is lost but not radiated, and the antennas' response.
 pub(super) fn numbers(discrete: &DiscreteSolution) -> Vec<Complex> {
     let solution = &discrete.solution;
     let exponents = solution.channels.iter().zip(solution.profiles.iter()).map(|(of, profile)| of_channel(of, profile));
@@ -48,12 +73,16 @@ pub(super) fn numbers(discrete: &DiscreteSolution) -> Vec<Complex> {
     s.chain(solution.probes.iter().chain(&solution.emitted).copied())
         .chain(exponents)
         .chain(solution.unradiated.iter().flatten().map(Complex::from))
+        .chain(discrete.diagnostics.interior.antenna_response.iter().copied())
         .collect()
 }
 
 /// The inverse of [`numbers`]. All else is taken from a neighbour.
 pub(super) fn with_numbers(neighbour: &DiscreteSolution, numbers: &[Complex]) -> DiscreteSolution {
     let mut discrete = neighbour.clone();
+    let response = &mut discrete.diagnostics.interior.antenna_response;
+    let (numbers, heard) = numbers.split_at(numbers.len() - response.len());
+    response.copy_from_slice(heard);
     let (solution, count) = (&mut discrete.solution, neighbour.solution.channels.len());
     let (probes, rest) = numbers[count * count..].split_at(solution.probes.len());
     let (emitted, rest) = rest.split_at(count);

@@ -1,5 +1,6 @@
 //! Solving any value of a sweep on its kept meshes, at one order.
 
+use super::census;
 use super::curve::{Estimate, curve};
 use super::cut_offs::CutOffs;
 use super::groups::KeptMeshes;
@@ -7,9 +8,7 @@ use super::runner::{Outcome, Runner, side_by_side};
 use crate::Error;
 use crate::discrete::DiscreteSolution;
 use crate::refine::Difference;
-use std::f64::consts::PI;
 use std::sync::OnceLock;
-use wg_bloch::bands_below;
 use wg_model::{HIGHEST_ORDER, Model};
 use wg_system::{Discretisation, Level, System};
 
@@ -118,15 +117,12 @@ impl<'a> Resolution<'a> {
         let system = self.system(&own);
         let (mut discrete, ports) = DiscreteSolution::new(system, own.problem.k())?;
         discrete.solution.warnings.splice(..model.warnings.len(), own.warnings.iter().cloned());
+        // Like rounding, what no mesh follows is an error that two resolutions share.
+        discrete.diagnostics.rounding += own.unresolved;
         discrete.diagnostics.response =
             self.cut_offs.and_then(|cut_offs| cut_offs.response(system, &ports.system, &discrete.solution));
         for (lead, guide) in ports.system.leads.iter().enumerate() {
-            let is_real = || guide.cell().condensed().is_ok_and(|cell| cell.is_lossless());
-            if !model.uniform[lead] && model.twins[lead].is_none() && is_real() {
-                for alpha in [0.0, PI] {
-                    discrete.diagnostics.bands.push(bands_below(guide.cell(), alpha).map_err(system.in_lead(lead))?);
-                }
-            }
+            discrete.diagnostics.bands.extend(census::bands(system, lead, guide.cell())?);
         }
         Ok(discrete)
     }

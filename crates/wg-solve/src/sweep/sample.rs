@@ -8,6 +8,7 @@ use crate::{Error, ErrorKind, Solution};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::str::FromStr;
+use wg_fem::ANTENNAS;
 
 /// A finished solve, from which a sweep can resume. It prints as one line, and parses back exactly.
 #[derive(Clone)]
@@ -20,6 +21,9 @@ pub struct Sample {
 
 /// The order and the unknowns. They tell resolutions apart, also from those of a release that meshes differently.
 pub(super) type Elements = [usize; 2];
+
+/// What the samples of a fit over the geometry are stored under.
+pub(super) const TIGHTER: Elements = [0, 0];
 
 #[derive(Serialize, Deserialize)]
 struct Line {
@@ -47,9 +51,18 @@ impl Sample {
         let line: Line = serde_json::from_value(migrated_sample(serde_json::from_str(text).ok()?)?).ok()?;
         let solution = line.solution.map(|solution| Solution { profiles: line.profiles.into(), ..solution });
         let diagnostics = line.diagnostics.unwrap_or_default();
+        // A fit could miss a resonance between samples that show nothing of the junction's inside.
+        let can_be_fitted = |elements: Elements| match elements {
+            TIGHTER => {
+                diagnostics.interior.resonances_below.is_some() && diagnostics.interior.antenna_response.is_empty()
+            }
+            _ => diagnostics.interior.antenna_response.len() == ANTENNAS,
+        };
         let is_whole = |of: &Solution| {
             of.profiles.len() == of.channels.len()
-                && (line.elements.is_none() || diagnostics.margins.len() == of.leads.len())
+                && line
+                    .elements
+                    .is_none_or(|elements| diagnostics.margins.len() == of.leads.len() && can_be_fitted(elements))
         };
         let outcome = match (solution, line.error) {
             (Some(solution), _) if !is_whole(&solution) => return None,

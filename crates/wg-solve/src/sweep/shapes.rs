@@ -1,14 +1,16 @@
 //! Sweeps of the geometry: whole solves at a few values, to a tighter tolerance, and a fit between them.
 
-use super::coefficients::smooth_runs;
+use super::census;
+use super::coefficients::Watch;
 use super::curve::curve;
 use super::runner::{Runner, side_by_side};
-use super::sample::{Elements, Sample};
-use crate::{Error, Solution, solve};
+use super::sample::{Sample, TIGHTER};
+use crate::solve::solve_with_ports;
+use crate::{Error, Solution};
 use rayon::prelude::*;
 use wg_base::Shortcut;
 use wg_dense::worst;
-use wg_model::{Model, same_geometry};
+use wg_model::{Model, Term, same_geometry};
 
 /// Each sample has a mesh of its own, so its error is noise to the fit. It gets this share of the tolerance.
 const SHARE: f64 = 0.03;
@@ -18,8 +20,15 @@ const TIGHTEST: f64 = 1e-9;
 const FEWEST_VALUES: usize = 32;
 /// Values are modelled this many at a time, which bounds the memory.
 const BATCH: usize = 64;
-/// What such samples are stored under.
-const TIGHTER: Elements = [0, 0];
+
+/// Neighbouring values whose drawings deform into each other.
+struct Deformation {
+    /// That of the first value.
+    model: Model,
+    indices: Vec<usize>,
+    /// Whether the modes of a lead may differ among them.
+    changes_leads: bool,
+}
 
 /// Fills in the values that lie in long runs, over which the drawing deforms smoothly.
 pub(super) fn between_solves(runner: &Runner<'_>, solutions: &mut [Option<Solution>]) -> Result<(), Error> {
@@ -28,22 +37,28 @@ pub(super) fn between_solves(runner: &Runner<'_>, solutions: &mut [Option<Soluti
         return Ok(());
     }
     let is_fixed = options.order.is_some() || options.edge.is_some() || options.has_fixed_closure();
-    if solutions.len() < FEWEST_VALUES || options.tolerance < TIGHTEST || is_fixed || runner.has_gone_past(TIGHTER) {
+    // A factorisation from outside gives no determinant to count resonances by.
+    let is_unfit = is_fixed || options.tolerance < TIGHTEST || options.backend.names().contains_key("factorisation");
+    if solutions.len() < FEWEST_VALUES || is_unfit || runner.has_gone_past(TIGHTER) {
         return Ok(());
     }
     let mut tighter = options.clone();
     (tighter.tolerance, tighter.memory) = (SHARE * options.tolerance, options.memory / workers as u64);
     let sample = |index: usize| {
         runner.sample(index, Some(TIGHTER), || {
-            let mut discrete = Sample::finished(solve(&runner.problem_at(index)?, &tighter)?);
+            let (solution, ports) = solve_with_ports(&runner.problem_at(index)?, &tighter)?;
+            let count = ports.and_then(|ports| ports.resonances_below());
+            let count = count.ok_or_else(|| Error::no_answer("the resonances could not be counted"))?;
+            let mut discrete = Sample::finished(solution);
+            discrete.diagnostics.interior.resonances_below = Some(count);
             discrete.diagnostics.margins = vec![1.0; discrete.solution.leads.len()];
             Ok(discrete)
         })
     };
-    for (model, indices) in deformations(runner, solutions) {
-        for run in
-            smooth_runs(runner, &model, &indices, true).into_iter().filter(|run| run[1] - run[0] >= FEWEST_VALUES - 1)
-        {
+    for Deformation { model, indices, changes_leads } in deformations(runner, solutions) {
+        let mut runs = Watch::new(runner, &model, &indices, true).smooth_runs();
+        runs.retain(|run| run[1] - run[0] >= FEWEST_VALUES - 1);
+        for run in if changes_leads { census::on_own_meshes(runner, runs) } else { runs } {
             let indices: Vec<usize> = (run[0]..=run[1]).collect();
             let found =
                 curve(runner, None, &indices, &[run], &[], None, &|indices| side_by_side(indices, workers, sample))?;
@@ -61,21 +76,26 @@ pub(super) fn between_solves(runner: &Runner<'_>, solutions: &mut [Option<Soluti
     Ok(())
 }
 
-/// The long runs of open values whose drawings differ, but deform into each other. Each has its first model.
-fn deformations(runner: &Runner<'_>, solutions: &[Option<Solution>]) -> Vec<(Model, Vec<usize>)> {
+/// The long runs of open values whose drawings differ, but deform into each other.
+fn deformations(runner: &Runner<'_>, solutions: &[Option<Solution>]) -> Vec<Deformation> {
     let open: Vec<usize> = (0..solutions.len()).filter(|&index| solutions[index].is_none()).collect();
     let model = |&index: &usize| Some((runner.model_at(index).ok()?, index));
-    let mut runs: Vec<(Model, Vec<usize>)> = Vec::new();
+    let mut runs: Vec<Deformation> = Vec::new();
     for batch in open.chunks(BATCH).filter(|_| open.len() >= FEWEST_VALUES) {
         for (model, index) in batch.par_iter().filter_map(model).collect::<Vec<_>>() {
             match runs.last_mut() {
-                Some((first, run)) if run.last().map(|last| last + 1) == Some(index) && first.deforms_into(&model) => {
-                    run.push(index)
+                Some(run)
+                    if run.indices.last().map(|last| last + 1) == Some(index)
+                        && run.model.deforms_into(&model)
+                        && can_count_resonances(&model) =>
+                {
+                    run.indices.push(index);
+                    run.changes_leads |= !run.model.has_modes_of(&model);
                 }
-                _ if !model.deforms_into(&model) => return Vec::new(),
+                _ if !model.deforms_into(&model) || !can_count_resonances(&model) => return Vec::new(),
                 _ => {
-                    runs.pop_if(|run| run.1.len() < FEWEST_VALUES);
-                    runs.push((model, vec![index]));
+                    runs.pop_if(|run| run.indices.len() < FEWEST_VALUES);
+                    runs.push(Deformation { model, indices: vec![index], changes_leads: false });
                 }
             }
         }
@@ -84,6 +104,20 @@ fn deformations(runner: &Runner<'_>, solutions: &[Option<Solution>]) -> Vec<(Mod
         let mut problems = run.iter().filter_map(|&index| runner.problem_at(index).ok());
         problems.next().is_some_and(|first| problems.any(|other| !same_geometry(&first, &other)))
     };
-    runs.retain(|run| run.1.len() >= FEWEST_VALUES && moves(&run.1));
+    runs.retain(|run| run.indices.len() >= FEWEST_VALUES && moves(&run.indices));
     runs
+}
+
+/// Whether the determinant's phase counts the resonances, in the same way on any mesh.
+///
+/// Gain and absorbing layers leave it in doubt by whole turns. An `a` that is not positive adds to it for every unknown.
+fn can_count_resonances(model: &Model) -> bool {
+    let is_fit = |term: Term<'_>| {
+        term.formula.constant().is_some_and(|value| match term.name {
+            "a" | "ayy" => value.im == 0.0 && value.re > 0.0,
+            "q" | "g" => value.im >= 0.0,
+            _ => value.im == 0.0,
+        })
+    };
+    !model.exterior.is_open() && model.materials.terms().all(is_fit)
 }

@@ -22,7 +22,7 @@ impl System<'_> {
 
     /// Green's function between the first `counts` modes of such leads, where they are closed, and each mode's β.
     ///
-    /// The modes have ∫ a u² = 1, and the order and the signs that they have as channels.
+    /// The modes have ∫ a u² = 1, and the order and the signs that they have as channels. The antennas follow them.
     pub fn modal_response(&self, ports: &PortSystem, counts: &[usize]) -> Option<(CMat, Vec<c64>)> {
         let of_lead = |lead: usize| self.modal_loads(lead, &ports.leads[lead], counts[lead]);
         let (loads, wavenumbers): (Vec<_>, Vec<_>) = (0..counts.len()).map(of_lead).collect::<Option<_>>()?;

@@ -6,11 +6,12 @@ use crate::discrete::{Diagnostics, DiscreteSolution};
 use crate::modal::{Mode, with_own_ends};
 use crate::sweep::curve::Estimate;
 use crate::sweep::interval::{Known, Step};
-use crate::sweep::numbers::EXPONENT_WEIGHT;
+use crate::sweep::numbers::{EXPONENT_WEIGHT, antenna_weight};
 use crate::{Channel, Complex, NoChannel, Solution};
 use rayon::prelude::*;
 use wg_dense::{CMat, norm_max, worst};
 use wg_dtn::reduced;
+use wg_fem::ANTENNAS;
 use wg_model::Model;
 
 /// The fit's own rounding allows no closer agreement.
@@ -83,12 +84,12 @@ impl<'a> Bridge<'a> {
         };
         let miss = |&place: &usize| {
             let sample = usable.binary_search_by_key(&place, |sample| sample.0).ok();
-            distance(earlier.at(known.values[place]).as_ref(), sample.map(|at| &responses[at].1))
+            apart(known, earlier.at(known.values[place]).as_ref(), sample.map(|at| &responses[at].1))
         };
         let missed = checks.iter().map(miss).fold(0.0, worst);
         let moved = |&place: &usize| {
             let [a, b] = [&earlier, &fit].map(|of| of.at(known.values[place]));
-            (distance(a.as_ref(), b.as_ref()), place)
+            (apart(known, a.as_ref(), b.as_ref()), place)
         };
         let mut moved: Vec<_> = open.par_iter().step_by(open.len().div_ceil(CANDIDATES)).map(moved).collect();
         moved.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -128,8 +129,11 @@ impl<'a> Bridge<'a> {
         wg_base::checkpoint();
         let value = known.values[place];
         let [doubted, modes] = [true, false].map(|doubted| self.wavenumbers.modes(value, &self.counts, doubted));
-        let [other, s] = [(earlier, &doubted), (fit, &modes)]
-            .map(|(of, modes)| with_own_ends(&of.at(value)?, self.beta, modes, self.model));
+        let responses = [earlier.at(value)?, fit.at(value)?];
+        // Beside a resonance that the ports hardly show, only the antennas tell how well the fits agree on its place.
+        (apart(known, Some(&responses[0]), Some(&responses[1])) <= VALUE_SHARE * known.tolerance).then_some(())?;
+        let [other, s] = [(&responses[0], &doubted), (&responses[1], &modes)]
+            .map(|(response, modes)| with_own_ends(response, self.beta, modes, self.model));
         let shifts = modes.iter().zip(&doubted).map(|(a, b)| (b.wavenumber / a.wavenumber - 1.0).norm());
         let moved = worst(distance(other.as_ref(), s.as_ref()), EXPONENT_WEIGHT * shifts.fold(0.0, worst));
         (moved <= VALUE_SHARE * known.tolerance).then_some(())?;
@@ -189,6 +193,13 @@ fn channels_among(solution: &Solution, open: &[Mode]) -> Option<Vec<usize>> {
         (number < solution.leads[mode.lead].open_channels).then_some(first + number)
     };
     open.iter().enumerate().map(channel).collect()
+}
+
+/// The [`distance`] between two responses, in which the antennas count for less than the modes.
+fn apart(known: Known<'_>, one: Option<&CMat>, other: Option<&CMat>) -> f64 {
+    let among_modes = |of: &CMat| of.submatrix(0, 0, of.nrows() - ANTENNAS, of.ncols() - ANTENNAS).to_owned();
+    let in_modes = distance(one.map(among_modes).as_ref(), other.map(among_modes).as_ref());
+    in_modes.max(antenna_weight(known.tolerance) * distance(one, other))
 }
 
 /// Infinite unless both are there, with one shape and no NaN.

@@ -34,8 +34,7 @@ pub(super) struct CutOffs<'a> {
 impl<'a> CutOffs<'a> {
     /// None unless the values cross a cut-off, and the problem is one that can be fitted across it.
     pub fn new(runner: &Runner<'_>, model: &'a Model, first: &Resolution<'_>, indices: &[usize]) -> Option<Self> {
-        let shortcuts = runner.options.shortcuts;
-        (shortcuts.allow(Shortcut::SweepFit) && shortcuts.allow(Shortcut::CutOffFit)).then_some(())?;
+        runner.options.shortcuts.allow(Shortcut::CutOffFit).then_some(())?;
         let is_plain = |lead: usize| model.uniform[lead] && model.problem.leads()[lead].channels.is_none();
         let (leads, is_wanted) = (0..model.uniform.len(), runner.options.tolerance >= TIGHTEST);
         (is_wanted && indices.len() >= FEWEST_VALUES && !model.exterior.is_open() && leads.clone().all(is_plain))
