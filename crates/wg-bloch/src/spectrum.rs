@@ -85,6 +85,27 @@ impl Spectrum {
         Some(branch).filter(|branch| branch.chosen().len() == cell.section().len()).ok_or(ClosureError::StandingWave)
     }
 
+    /// The same at a real k where the outgoing modes are `known` from a closure, as they must be if there is gain.
+    pub fn branch_like(&self, cell: &LeadCell, known: &[c64]) -> Result<Branch, ClosureError> {
+        let miss = |alpha: c64| known.iter().map(|&own| reduced(own - alpha).norm()).fold(f64::INFINITY, f64::min);
+        let is_outgoing = |alpha: c64| match self.section {
+            _ if alpha.im.abs() > 0.5 * FAST => alpha.im > 0.0,
+            Some(_) => miss(alpha) < miss(-alpha),
+            None => miss(alpha) < 1e-7,
+        };
+        let branch = Branch(self.exponents.iter().map(|&alpha| (alpha, is_outgoing(alpha))).collect());
+        Some(branch).filter(|branch| branch.chosen().len() == cell.section().len()).ok_or(ClosureError::StandingWave)
+    }
+
+    /// The least distance between an outgoing exponent of one of its branches and another, up to 1.
+    ///
+    /// The rounding of the outgoing modes is magnified by the inverse of this.
+    pub fn separation(&self, branch: &Branch) -> f64 {
+        let slow = |outgoing: bool| branch.exponents(outgoing).filter(|alpha| alpha.im.abs() < FAST);
+        let distances = slow(true).flat_map(|one| slow(false).map(move |other| self.difference(one, other).norm()));
+        distances.fold(1.0, f64::min)
+    }
+
     /// The branch that continues one of a nearby k, if that is beyond doubt.
     pub fn continuing(&self, before: &Branch) -> Option<Branch> {
         let mut modes = Vec::new();

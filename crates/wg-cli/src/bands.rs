@@ -10,8 +10,11 @@ use wg_output::{Series, Table, band_diagram, exponent_diagram};
 use wg_problem::Lead;
 use wg_solve::Complex;
 
-const FILES: Files =
-    Files { json: "bands.json", others: &["gaps.csv", "bands.csv", "bands.svg", "exponents.csv"], numbered: None };
+const FILES: Files = Files {
+    json: "bands.json",
+    others: &["gaps.csv", "bands.csv", "bands.svg", "exponents.csv", "lossless_bands.svg"],
+    numbered: None,
+};
 
 /// A lead's band diagram and its gaps
 #[derive(clap::Args)]
@@ -35,9 +38,17 @@ impl Bands {
         let (found, lead) =
             (progress::shown(|| wg_solve::bands(&problem, index, up_to, &options))?, &problem.leads()[index]);
         output.json(&found.to_json());
-        let (tables, estimate) =
-            (if found.exponents.is_empty() { lossless } else { lossy }, estimate_in_words(found.error_estimate));
-        let tables = tables(&found, lead, up_to, &mut output);
+        let mut parts = Vec::new();
+        if !found.exponents.is_empty() {
+            parts.push(lossy(&found, lead, &mut output));
+        }
+        if !found.bands.is_empty() || !found.gaps.is_empty() || found.exponents.is_empty() {
+            parts
+                .extend((!parts.is_empty()).then(|| "Without its loss or gain, it has these bands and gaps.\n".into()));
+            parts.push(lossless(&found, lead, up_to, &mut output));
+        }
+        let tables = parts.join("\n");
+        let estimate = estimate_in_words(found.error_estimate);
         let text = format!("lead {} up to k = {}, {estimate}\n\n{tables}", lead.name, significant(up_to, 10));
         output.finish(&found.warnings, &text, &found.timings)?;
         Failure::unless_none(found.shortfall.as_ref())
@@ -45,7 +56,7 @@ impl Bands {
 }
 
 /// Writes a lossy lead's exponents, and returns a table of every tenth k.
-fn lossy(found: &wg_solve::Bands, lead: &Lead, _: f64, output: &mut Output) -> String {
+fn lossy(found: &wg_solve::Bands, lead: &Lead, output: &mut Output) -> String {
     let table = |stride: usize| {
         let mut table = Table::new(["k", "mode", "re_alpha", "im_alpha"]);
         for at in found.exponents.iter().skip(stride - 1).step_by(stride) {
@@ -62,7 +73,7 @@ fn lossy(found: &wg_solve::Bands, lead: &Lead, _: f64, output: &mut Output) -> S
     output.write("bands.svg", || {
         exponent_diagram(&lead.name, lead.period.is_some(), [points(|z| z.re), points(|z| z.im)]).svg()
     });
-    format!("It is lossy, so it has complex exponents in place of bands and gaps.\n\n{}", table(10).aligned())
+    format!("It is lossy, so its exponents are complex.\n\n{}", table(10).aligned())
 }
 
 /// Writes the bands and the gaps, and returns their tables.
@@ -81,7 +92,8 @@ fn lossless(found: &wg_solve::Bands, lead: &Lead, up_to: f64, output: &mut Outpu
         table.csv()
     });
     let curves: Vec<_> = found.bands.iter().map(|band| &band.curve[..]).collect();
-    output.write("bands.svg", || {
+    // A lossy lead's `bands.svg` shows its exponents.
+    output.write(if found.exponents.is_empty() { "bands.svg" } else { "lossless_bands.svg" }, || {
         let mut plot = band_diagram(&lead.name, lead.period.is_some(), up_to, &curves, &found.gaps);
         if !found.light_line.is_empty() {
             plot.series(Series::line("light line", found.light_line.iter().copied()).dashed().colour(1));

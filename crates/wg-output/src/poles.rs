@@ -13,10 +13,12 @@ pub fn pole_plot(
     unsearched: &[[[f64; 2]; 2]],
 ) -> Plot {
     let depth = 0.5 * to / min_q;
+    // Gain lifts poles above the real axis.
+    let top = poles.iter().map(|pole| pole[1]).fold(0.0, f64::max);
     let mut plot = Plot::new(
         "Poles of S",
         Axis::linear("Re k").range(from, to),
-        Axis::linear("Im k").range(-1.05 * depth, 0.08 * depth),
+        Axis::linear("Im k").range(-1.05 * depth, top + 0.08 * (depth + top)),
     );
     for (label, is_trapped) in [("resonance", false), ("trapped mode", true)] {
         let own: Vec<Point> = poles.iter().copied().filter(|pole| (pole[1] == 0.0) == is_trapped).collect();

@@ -28,6 +28,7 @@ mod interior;
 mod refine;
 
 // The calls.
+mod brink;
 mod check;
 mod modal;
 mod modes;

@@ -15,15 +15,56 @@ const SLOW: f64 = 7.0;
 const FAR: f64 = 2.0;
 /// Points that are closer than this share of k count as one.
 const SAME: f64 = 1e-6;
-/// No pole is looked for within this share of k from a branch point, where it would not decay down the lead.
+/// Within this share of k from a branch point, a fit may have poles that stand for its error. Only the count tells.
 const LEAST_MARGIN: f64 = 2e-8;
+/// Rounding leaves a branch point in doubt by this share of k.
+const LEAST_BLUR: f64 = 1e-12;
+/// Points that count as one disturb what lies within so many times their distance.
+const DISTURBED: f64 = 30.0;
 const MOST_STEPS: usize = 12;
 
 #[derive(Clone, Copy)]
 pub(super) struct BranchPoint {
     pub k: Complex,
-    /// Nothing can be told within this distance.
-    pub margin: f64,
+    /// How far apart the points lie that count as this one.
+    pub spread: f64,
+}
+
+/// Where a pole lies beside a branch point, as [`crate::brink`] has it.
+#[derive(Clone, Copy)]
+pub(super) struct Offset {
+    /// The branch point.
+    pub from: Complex,
+    /// 1 if it was seen from higher real parts, and −1 from lower ones.
+    pub side: f64,
+    /// √(side · (k − from) / |from|), which has a positive real part on the sheet that is searched.
+    pub root: Complex,
+    /// [`BranchPoint::blur`], as a share of k.
+    pub blur: f64,
+}
+
+impl BranchPoint {
+    /// Within this distance no pole can be told from the point itself.
+    pub fn blur(&self) -> f64 {
+        (DISTURBED * self.spread).max(LEAST_BLUR * self.k.norm())
+    }
+
+    /// Within this distance a fit's pole need not be a true one.
+    pub fn margin(&self) -> f64 {
+        self.blur().max(LEAST_MARGIN * self.k.norm())
+    }
+}
+
+impl Offset {
+    /// Whether the leads' modes cannot be told apart at the pole itself.
+    pub fn is_within_margin(&self) -> bool {
+        self.root.norm_sqr() < 3.0 * LEAST_MARGIN
+    }
+
+    /// The nearest k at which they can. The pole still dominates the response there.
+    pub fn beside(&self) -> Complex {
+        self.from + self.side * 3.0 * LEAST_MARGIN * self.from.norm()
+    }
 }
 
 /// Two modes at one k.
@@ -44,7 +85,7 @@ impl Plane<'_> {
                 self.model.wavenumber_in(lead) * self.model.geometry.frame(lead).period * tile.width() / tile.high.re;
             let count = if self.model.uniform[lead] { 2 } else { 3 + (3.0 * radians) as usize };
             let step = tile.width() / count as f64;
-            let (beyond, depth) = (step + 0.5 * tile.width(), 0.5 * tile.width() - tile.low.im);
+            let (beyond, depth) = (step + 0.5 * tile.width(), 0.5 * tile.width() + (-tile.low.im).max(tile.high.im));
             for at in 0..count {
                 // Each start looks as far as its neighbours, and those at the ends as far as a contour may reach.
                 let k = tile.low.re + (at as f64 + 0.47) * step;
@@ -57,15 +98,15 @@ impl Plane<'_> {
             |(lead, k, within): &(usize, f64, Tile)| self.branch_points_near(*lead, *k, within).unwrap_or_default();
         for k in starts.par_iter().flat_map_iter(near).collect::<Vec<_>>() {
             match known.iter_mut().find(|point| (point.k - k).norm() < SAME * k.norm()) {
-                Some(point) => point.margin = point.margin.max(30.0 * (point.k - k).norm()),
-                None => known.push(BranchPoint { k, margin: LEAST_MARGIN * k.norm() }),
+                Some(point) => point.spread = point.spread.max((point.k - k).norm()),
+                None => known.push(BranchPoint { k, spread: 0.0 }),
             }
         }
     }
 
     fn branch_points_near(&self, lead: usize, k: f64, within: &Tile) -> Result<Vec<Complex>, Error> {
         let ((cell, spectrum), beside) = (self.spectrum(lead, k.into())?, Complex::from(k + 1e-5 * within.width()));
-        let (branch, next) = (self.branch(lead, &cell, &spectrum)?, self.spectrum(lead, beside)?.1);
+        let (branch, next) = (self.branch(lead, k, &cell, &spectrum)?, self.spectrum(lead, beside)?.1);
         let mut found = Vec::new();
         for alpha in branch.exponents(true).filter(|alpha| spectrum.is_of_section() || alpha.im < SLOW) {
             let distance = |other: &Complex| spectrum.difference(alpha, *other).norm();
@@ -82,7 +123,7 @@ impl Plane<'_> {
                     break;
                 }
                 if (root - last.k).norm() < 1e-10 * k {
-                    found.push(if root.im.abs() < 1e-10 * k { root.re.into() } else { root });
+                    found.push(if root.im.abs() < 0.1 * LEAST_BLUR * k { root.re.into() } else { root });
                     break;
                 }
                 let there = self.spectrum(lead, root)?.1;

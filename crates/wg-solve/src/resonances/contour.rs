@@ -5,6 +5,11 @@ use crate::Complex;
 /// A tile is cut at this share, so that no round number is on the cut.
 const CUT: f64 = 0.493_7;
 
+/// Without gain, tiles reach this share of their width above the real axis.
+pub(super) const HEADROOM: f64 = 0.02;
+/// A cut keeps this share of a tile's height away from the real axis.
+const OFF_AXIS: f64 = 0.1;
+
 /// The k between two corners.
 #[derive(Clone, Copy)]
 pub(super) struct Tile {
@@ -42,10 +47,13 @@ impl Tile {
 
     /// Cut across its longer side. The real axis, where trapped modes lie, is never the cut.
     pub fn halves(&self) -> [Self; 2] {
-        let im = self.low.im + CUT * (self.high.im.min(0.0) - self.low.im);
-        if self.width() > 0.8 * (self.high.im.min(0.0) - self.low.im) {
+        let top = if self.high.im > HEADROOM * self.width() { self.high.im } else { self.high.im.min(0.0) };
+        let height = top - self.low.im;
+        if self.width() > 0.8 * height {
             return self.cut_at(self.low.re + CUT * self.width());
         }
+        let middle = self.low.im + CUT * height;
+        let im = if middle.abs() < OFF_AXIS * height { -OFF_AXIS * height } else { middle };
         [Self { high: Complex::new(self.high.re, im), ..*self }, Self { low: Complex::new(self.low.re, im), ..*self }]
     }
 
@@ -59,7 +67,8 @@ impl Contour {
     /// than it need be.
     pub fn round(tile: &Tile, branch_points: &[Complex], wider: f64) -> Option<Self> {
         // If it is its own mirror image in the real axis, half of the samples may follow from the others.
-        let is_shallow = tile.high.im >= 0.0 && -tile.low.im < 0.4 * tile.width();
+        let is_shallow =
+            tile.high.im >= 0.0 && tile.low.im <= 0.0 && (-tile.low.im).max(tile.high.im) < 0.4 * tile.width();
         let centre = if is_shallow { tile.centre().re.into() } else { tile.centre() };
         let half = centre - tile.low;
         let half = Complex::new(half.re, half.im.max(tile.high.im - centre.im));

@@ -1,10 +1,12 @@
 //! The poles at one level of refinement, and how two levels are compared.
 
-use super::branch_points::BranchPoint;
+use super::branch_points::{BranchPoint, Offset};
 use super::contour::Tile;
 use super::plane::Plane;
 use super::poles::{CLOSE, Pole, TRAPPED};
+use super::region::Region;
 use super::{Resonance, Resonances, Unsearched};
+use crate::brink::{NARROWEST_GAP, NEAR, Verdict, objection_to_gap};
 use crate::refine::Difference;
 use crate::{Complex, Error};
 use rayon::prelude::*;
@@ -18,40 +20,25 @@ const Q_ERROR: f64 = 0.02;
 /// With open sides, a pole that moves by more than this share of k from level to level is one of the layers'.
 const MOVING: f64 = 3e-3;
 
-/// The k with a real part between the ends, and −Im k up to `slope` times that.
-#[derive(Clone, Copy)]
-pub(super) struct Region {
-    pub ends: [f64; 2],
-    pub slope: f64,
-}
-
 #[derive(Clone)]
 pub(super) struct Discrete {
     region: Region,
     /// By rising real part, and some just outside the region.
     poles: Vec<Pole>,
     branch_points: Vec<BranchPoint>,
+    /// Of the poles beside branch points, on either sheet.
+    offsets: Vec<Offset>,
     failures: Vec<(Tile, String)>,
     has_layers: bool,
-}
-
-impl Region {
-    /// Its part between two real parts.
-    pub fn between(&self, re: [f64; 2], reason: &str) -> Unsearched {
-        Unsearched { re, im: [-self.slope * re[1], 0.0], reason: reason.to_owned() }
-    }
-
-    fn holds(&self, k: Complex) -> bool {
-        (self.ends[0]..=self.ends[1]).contains(&k.re) && k.im.abs() <= self.slope * k.re
-    }
 }
 
 impl Discrete {
     pub fn new(plane: &Plane<'_>, region: Region) -> Result<Self, Error> {
         let [from, to] = region.ends;
         let beyond = (BEYOND * from).min(0.1 * (to - from).max(1e-3 * to));
-        let wider = Region { ends: [from - beyond, to + beyond], slope: 1.02 * region.slope + 1e-6 };
-        let mut found = plane.search(wider.ends, wider.slope)?;
+        let wider =
+            Region { ends: [from - beyond, to + beyond], slope: 1.02 * region.slope + 1e-6, rise: 1.02 * region.rise };
+        let mut found = plane.search(wider)?;
         found.residues.retain(|residue| wider.holds(residue.pole));
         found.residues.sort_by(|a, b| a.pole.re.total_cmp(&b.pole.re));
         let groups: Vec<_> = found.residues.chunk_by(|a, b| (a.pole - b.pole).norm() < CLOSE * a.pole.re).collect();
@@ -62,6 +49,7 @@ impl Discrete {
             region,
             poles,
             branch_points: found.branch_points,
+            offsets: found.offsets,
             failures: found.failures,
             has_layers: plane.model.exterior.is_open(),
         })
@@ -73,6 +61,9 @@ impl Discrete {
             for (pole, partner) in
                 ours.poles.iter().zip(ours.partners(theirs)).filter(|pair| ours.region.holds(pair.0.k))
             {
+                if pole.may_be_unbound(Some(theirs)) {
+                    continue;
+                }
                 let Some(partner) = partner else {
                     if ours.has_layers || theirs.is_blind_at(pole.k) {
                         continue;
@@ -90,11 +81,18 @@ impl Discrete {
                 }
             }
         }
-        if in_q > Q_ERROR && in_k <= tolerance {
+        let in_poles = if in_q > Q_ERROR && in_k <= tolerance {
             Difference::Size(in_q / Q_ERROR * tolerance, "a Q, on the scale of the tolerance,")
         } else {
             Difference::Size(in_k, "the poles")
-        }
+        };
+        let offsets = fine.offsets.iter().filter(|offset| fine.reaches(offset.from));
+        let at_brinks = offsets.filter_map(|offset| self.verdict_on(offset).objection(tolerance));
+        let points = fine.branch_points.iter().filter(|point| fine.reaches(point.k));
+        let in_gaps = points.filter_map(|point| {
+            objection_to_gap(self.spread_near(point.k) / point.k.re, point.spread / point.k.re, tolerance)
+        });
+        at_brinks.chain(in_gaps).fold(in_poles, Difference::worse)
     }
 
     /// Fills in the result, but for the fields. Returns the poles that it lists.
@@ -103,6 +101,9 @@ impl Discrete {
         let mut failures: Vec<Unsearched> =
             self.failures.iter().map(|(tile, reason)| rectangle(tile.low, tile.high, reason)).collect();
         for (at, pole) in self.poles.iter().enumerate().filter(|(_, pole)| self.region.holds(pole.k)) {
+            if pole.may_be_unbound(coarser) {
+                continue;
+            }
             let partner = partners.as_ref().and_then(|partners| partners[at]);
             if partners.is_some() && partner.is_none() {
                 let half = Complex::new(1.0, 1.0) * MOVING * pole.k.re;
@@ -129,6 +130,18 @@ impl Discrete {
             });
             listed.push(pole);
         }
+        let mut margins = Vec::new();
+        for point in self.branch_points.iter().filter(|point| self.region.holds(point.k)) {
+            result.branch_points.push(point.k);
+            let half = Complex::new(1.0, 1.0) * point.blur();
+            if point.spread > NARROWEST_GAP * point.k.re {
+                let reason =
+                    "two branch points are too close to search between; `trapped` finds the modes of a narrow gap";
+                failures.push(rectangle(point.k - half, point.k + half, reason));
+            } else {
+                margins.push(rectangle(point.k - half, point.k + half, "a branch point"));
+            }
+        }
         result.shortfall = failures.first().map(|part| {
             format!(
                 "the poles could not be counted near k = {}: {}",
@@ -136,13 +149,26 @@ impl Discrete {
                 part.reason
             )
         });
-        result.not_searched.extend(failures);
-        for point in self.branch_points.iter().filter(|point| self.region.holds(point.k)) {
-            let half = Complex::new(point.margin, point.margin);
-            result.branch_points.push(point.k);
-            result.not_searched.push(rectangle(point.k - half, point.k + half, "a branch point"));
-        }
+        result.not_searched.extend(failures.into_iter().chain(margins));
         listed
+    }
+
+    /// What this level says of another's offset.
+    fn verdict_on(&self, offset: &Offset) -> Verdict {
+        let is_alike =
+            |own: &&Offset| own.side == offset.side && (own.from - offset.from).norm() < MOVING * own.from.re;
+        let distances = self.offsets.iter().filter(is_alike).map(|own| (own.root - offset.root).norm());
+        Verdict::new(offset.root.norm(), Some(distances)).blurred_by(offset.blur)
+    }
+
+    /// Whether a pole on the brink of a branch point at this k could lie in the region.
+    fn reaches(&self, k: Complex) -> bool {
+        [-1.0, 1.0].into_iter().any(|side| self.region.holds(k * (1.0 + side * NEAR * NEAR)))
+    }
+
+    fn spread_near(&self, k: Complex) -> f64 {
+        let nearest = self.branch_points.iter().min_by(|a, b| (a.k - k).norm().total_cmp(&(b.k - k).norm()));
+        nearest.map_or(0.0, |point| point.spread)
     }
 
     /// For each pole, the one that it is in another level. The nearest pairs are made first.
@@ -163,7 +189,16 @@ impl Discrete {
 
     fn is_blind_at(&self, k: Complex) -> bool {
         self.failures.iter().any(|(tile, _)| tile.holds(k))
-            || self.branch_points.iter().any(|point| (point.k - k).norm() < 3.0 * point.margin)
+    }
+}
+
+impl Pole {
+    /// Whether it is so near a branch point that another level leaves its sheet in doubt.
+    fn may_be_unbound(&self, other: Option<&Discrete>) -> bool {
+        self.offset.filter(|offset| offset.root.norm() < NEAR).is_some_and(|offset| {
+            let alone = || Verdict::new(offset.root.norm(), None::<std::iter::Empty<f64>>).blurred_by(offset.blur);
+            !other.map_or_else(alone, |other| other.verdict_on(&offset)).is_clear()
+        })
     }
 }
 

@@ -19,9 +19,16 @@ pub(super) struct Term {
     pub left: CMat,
 }
 
+impl Term {
+    /// The size of its residue.
+    pub fn strength(&self) -> f64 {
+        self.right.subrows(0, self.left.nrows()).norm_l2() * self.left.norm_l2()
+    }
+}
+
 /// The terms of a function with these values at these points of size 1 or so. Its first rows, as many as it has
-/// columns, must show every pole.
-pub(super) fn terms(points: &[Complex], values: &[CRef<'_>]) -> Result<Vec<Term>, Error> {
+/// columns, must show every pole. The values' rounding is the usual one over `quality`, which is at most 1.
+pub(super) fn terms(points: &[Complex], values: &[CRef<'_>], quality: f64) -> Result<Vec<Term>, Error> {
     let (block, half) = (values[0].ncols(), points.len() / 2);
     let scaled = |at: usize| mul(values[at], diagonal(vec![(points[at] - FAR).inv(); block]).as_ref());
     let values: Vec<CMat> = (0..points.len()).map(scaled).collect();
@@ -34,7 +41,7 @@ pub(super) fn terms(points: &[Complex], values: &[CRef<'_>]) -> Result<Vec<Term>
         })
     });
     let svd = Svd::new(plain.as_ref())?;
-    let rank = svd.values.partition_point(|&value| value > NOISE * svd.values[0]);
+    let rank = svd.values.partition_point(|&value| value > NOISE / quality * svd.values[0]);
     let weights = diagonal(svd.values[..rank].iter().map(|value| Complex::from(value.sqrt().recip())));
     let [left, right] = [&svd.left, &svd.right].map(|vectors| mul(vectors.subcols(0, rank), weights.as_ref()));
     let reduced = mul_adjoint(left.as_ref(), mul(shifted.as_ref(), right.as_ref()).as_ref());
@@ -52,8 +59,8 @@ pub(super) fn terms(points: &[Complex], values: &[CRef<'_>]) -> Result<Vec<Term>
         right: rights.subcols(index, 1).to_owned(),
         left: CMat::from_fn(block, 1, |i, _| lefts[(index, i)] * (FAR - at)),
     };
-    let least = FAINTEST * norm_max(inputs.as_ref());
-    let is_clear = |term: &Term| term.right.subrows(0, block).norm_l2() * term.left.norm_l2() > least;
+    let least = FAINTEST / quality * norm_max(inputs.as_ref());
+    let is_clear = |term: &Term| term.strength() > least;
     Ok(poles.iter().enumerate().map(term).filter(is_clear).collect())
 }
 
@@ -74,7 +81,7 @@ mod tests {
         let points: Vec<Complex> =
             (0..24).map(|n| Complex::cis(0.1 + f64::from(n) * std::f64::consts::TAU / 24.0)).collect();
         let values: Vec<CMat> = points.iter().map(|&x| at(x)).collect();
-        let found = terms(&points, &values.iter().map(CMat::as_ref).collect::<Vec<_>>()).unwrap();
+        let found = terms(&points, &values.iter().map(CMat::as_ref).collect::<Vec<_>>(), 1.0).unwrap();
         let near = |pole: Complex| found.iter().filter(|term| (term.at - pole).norm() < 1e-11).count();
         assert_eq!(
             (near(poles[0]), near(poles[2]), found.iter().filter(|term| term.at.norm() < 1.0).count()),

@@ -6,10 +6,12 @@
 mod branch_points;
 mod contour;
 mod enclosed;
+mod gain;
 mod levels;
 mod loewner;
 mod plane;
 mod poles;
+mod region;
 mod report;
 mod search;
 mod winding;
@@ -18,9 +20,10 @@ pub use report::{Resonance, Resonances, Unsearched};
 
 use crate::refine::{refine, with_room};
 use crate::{Error, Method, Options, Problem};
-use levels::{Discrete, Region};
+use levels::Discrete;
 use plane::Plane;
 use rayon::prelude::*;
+use region::Region;
 use std::sync::Arc;
 use wg_base::show_number;
 use wg_model::{Materials, Model, Request};
@@ -35,6 +38,8 @@ const LOWEST_OPEN_Q: f64 = 1.5;
 const LOWEST_Q: f64 = 0.5;
 
 /// All poles with Re k between the given two and a Q of at least `min_q`, as reached straight down from the real axis.
+///
+/// With gain, those above the axis are found too, up to Im k = Re k. Their Q is negative.
 ///
 /// ```
 /// use wg_solve::{Options, Problem, resonances};
@@ -85,18 +90,14 @@ fn search(
     request: &Request,
     (options, fields): (&Options, bool),
 ) -> Result<Resonances, Error> {
-    let (asked, ends) =
-        (Region { ends: between, slope: 0.5 / min_q }, [between[0].max(LOWEST * between[1]), between[1]]);
+    let ends = [between[0].max(LOWEST * between[1]), between[1]];
     let model = Arc::new(model_for(problem, ends, request)?);
     let materials = Materials::undispersed(problem, &model.exterior);
+    let rise = gain::highest_slope(&model, ends)?.map_or(0.0, |highest| highest.max(0.5 / min_q));
+    let asked = Region { ends: between, slope: 0.5 / min_q, rise };
     let least_q = if model.exterior.is_open() { min_q.max(LOWEST_OPEN_Q) } else { min_q };
-    let (region, mut result) = (
-        Region { ends, slope: 0.5 / least_q },
-        Resonances { warnings: model.warnings.clone(), ..Resonances::default() },
-    );
-    if result.warnings.iter().any(|warning| warning.contains("gain")) {
-        result.warnings.push("gain may lift poles above the real axis, where they are not looked for".into());
-    }
+    let region = Region { ends, slope: 0.5 / least_q, rise };
+    let mut result = Resonances { warnings: model.warnings.clone(), ..Resonances::default() };
     if let Some(reason) = obstacle(problem, &materials)? {
         result.not_searched.push(asked.between(between, &reason));
         return Ok(Resonances { shortfall: Some(format!("nothing was searched: {reason}")), ..result });

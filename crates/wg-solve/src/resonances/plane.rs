@@ -8,7 +8,7 @@ use wg_dense::CRef;
 use wg_dtn::{LeadCell, ModeBasis};
 use wg_fem::Condensed;
 use wg_model::{Materials, Model};
-use wg_system::{Discretisation, Response, Sensors, System};
+use wg_system::{Discretisation, RESOLUTION, Response, Sensors, System};
 
 /// A step between two k is halved at most this often.
 const MOST_HALVINGS: usize = 9;
@@ -57,8 +57,15 @@ impl Plane<'_> {
     }
 
     /// The outgoing modes of a lead's spectrum at a real k.
-    pub fn branch(&self, lead: usize, cell: &LeadCell, spectrum: &Spectrum) -> Result<Branch, Error> {
-        Ok(spectrum.branch(cell, 1e-9).map_err(self.system(self.materials).in_lead(lead))?)
+    pub fn branch(&self, lead: usize, k: f64, cell: &LeadCell, spectrum: &Spectrum) -> Result<Branch, Error> {
+        let materials = self.materials_at(k.into())?;
+        let system = self.system(&materials);
+        let has_gain = materials.terms_in(Some(lead)).iter().any(|term| self.model.has_gain(&materials, term.owner));
+        let branch = match has_gain {
+            true => spectrum.branch_like(cell, &system.close(lead, &Arc::new(system.cell(lead)), 0)?.closure.exponents),
+            false => spectrum.branch(cell, RESOLUTION),
+        };
+        Ok(branch.map_err(system.in_lead(lead))?)
     }
 
     /// Carries what is `known` of a lead's modes at the start of a path, from 0 to 1, to its `end`.
@@ -132,10 +139,10 @@ impl Plane<'_> {
         let (sample, path) = (self.sample(k, None)?, |share: f64| Complex::new(k.re, share * k.im));
         let branch = |(lead, end): (usize, &Spectrum)| {
             if k.im == 0.0 {
-                return self.branch(lead, &sample.cells[lead], end);
+                return self.branch(lead, k.re, &sample.cells[lead], end);
             }
             let (cell, start) = self.spectrum(lead, k.re.into())?;
-            self.follow(lead, self.branch(lead, &cell, &start)?, (&path, end), Spectrum::continuing)
+            self.follow(lead, self.branch(lead, k.re, &cell, &start)?, (&path, end), Spectrum::continuing)
         };
         let branches = self.leads().into_iter().zip(&sample.spectra).map(branch).collect::<Result<_, _>>()?;
         Ok((sample, branches))
@@ -143,6 +150,32 @@ impl Plane<'_> {
 
     /// The response to each column of the sources' `strengths`.
     pub fn response(&self, sample: &Sample, branches: &[Branch], strengths: CRef<'_>) -> Result<Response, Error> {
+        self.response_of(sample.junction.clone(), sample, branches, strengths)
+    }
+
+    /// The same if an absorber filled the junction, all but its layers.
+    pub fn filled_response(
+        &self,
+        sample: &Sample,
+        branches: &[Branch],
+        strengths: CRef<'_>,
+    ) -> Result<Response, Error> {
+        let mut filled = sample.materials.clone();
+        let media = filled.equation.media.iter_mut().zip(&self.model.materials.equation.media).enumerate();
+        for (_, (medium, fixed)) in media.filter(|(id, _)| self.model.is_physical(*id)) {
+            // It does not depend on k, so it has no modes of its own.
+            medium.b = fixed.b.map(|b| Complex::new(0.0, b.norm()));
+        }
+        self.response_of(self.system(&filled).sensed(&sample.cells, self.sensors)?, sample, branches, strengths)
+    }
+
+    fn response_of(
+        &self,
+        junction: Arc<Condensed>,
+        sample: &Sample,
+        branches: &[Branch],
+        strengths: CRef<'_>,
+    ) -> Result<Response, Error> {
         let (system, mut outgoing) = (self.system(&sample.materials), vec![None::<ModeBasis>; sample.cells.len()]);
         for ((lead, spectrum), branch) in self.leads().into_iter().zip(&sample.spectra).zip(branches) {
             outgoing[lead] = Some(
@@ -154,6 +187,6 @@ impl Plane<'_> {
             .iter()
             .enumerate()
             .map(|(lead, cell)| (cell.clone(), outgoing[self.model.original(lead).0].clone()));
-        Ok(system.response((sample.junction.clone(), self.sensors), leads, strengths)?)
+        Ok(system.response((junction, self.sensors), leads, strengths)?)
     }
 }

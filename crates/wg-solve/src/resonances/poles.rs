@@ -1,5 +1,6 @@
 //! From the response's residues to what is reported of a pole: its width, its couplings and its field.
 
+use super::branch_points::Offset;
 use super::enclosed::Residue;
 use super::plane::Plane;
 use crate::answer::FieldData;
@@ -23,6 +24,8 @@ pub(super) struct Pole {
     pub k: Complex,
     pub channels: Vec<String>,
     pub coupling: Vec<Complex>,
+    /// Where it lies, if that is beside a branch point.
+    pub offset: Option<Offset>,
     /// The strengths of the sources that excite it.
     strengths: CMat,
 }
@@ -38,6 +41,14 @@ impl Plane<'_> {
     /// The poles of residues that are [`CLOSE`] together.
     pub fn poles(&self, residues: &[Residue]) -> Result<Vec<Pole>, Error> {
         let (first, mut residues) = (residues[0].pole, residues.to_vec());
+        // There no solve can be near enough to the pole to polish it, and the fit knows its distance very well.
+        if let Some(offset) = residues[0].offset.filter(Offset::is_within_margin) {
+            let outlets = self.outlets(offset.beside().re.into())?;
+            // The power that leaks gives the width only if the channels hardly change across that.
+            let is_closed = outlets.channels.iter().all(|channels| channels.count() == 0);
+            let is_narrow = is_closed || offset.root.im.abs() < 0.01 * offset.root.re;
+            return Ok(with_trapped(self.coupled(&residues, &outlets, is_narrow)?, &outlets));
+        }
         let is_narrow = |residues: &[Residue]| residues[0].pole.im.abs() < NARROW * first.re;
         let outlets_of = |residues: &[Residue]| {
             self.outlets(if is_narrow(residues) { residues[0].pole.re.into() } else { residues[0].pole })
@@ -56,17 +67,14 @@ impl Plane<'_> {
         if is_narrow(&residues) != (first.im.abs() < NARROW * first.re) {
             outlets = outlets_of(&residues)?;
         }
-        let mut poles = self.coupled(&residues, &outlets, is_narrow(&residues))?;
-        for pole in poles.iter_mut().filter(|pole| pole.k.im.abs() < TRAPPED * first.re) {
-            pole.k.im = 0.0;
-            pole.coupling.iter_mut().filter(|_| outlets.are_only_loss).for_each(|amplitude| *amplitude = Complex::ZERO);
-        }
-        Ok(poles)
+        Ok(with_trapped(self.coupled(&residues, &outlets, is_narrow(&residues))?, &outlets))
     }
 
     /// A pole's mode, 1 at its peak.
     pub fn field(&self, pole: &Pole) -> Result<Field, Error> {
-        let (sample, branches) = self.reached(pole.k * (1.0 + 1e-10))?;
+        let (sample, branches) = self.reached(
+            pole.offset.filter(Offset::is_within_margin).map_or(pole.k * (1.0 + 1e-10), |offset| offset.beside()),
+        )?;
         let ports = self.response(&sample, &branches, pole.strengths.as_ref())?.solution.peaked();
         FieldData::of_mode(self.model, ports).field(Some(0), None)
     }
@@ -84,6 +92,7 @@ impl Plane<'_> {
             pole: k - inverse.inv(),
             error: (k - inverse.inv() - residues[0].pole).norm(),
             is_polished: true,
+            offset: residues[at].offset,
             right: mul(right.subcols(at, 1), diagonal([inverse.inv()]).as_ref()),
             left: left.subrows(at, 1).transpose().to_owned(),
         };
@@ -121,7 +130,13 @@ impl Plane<'_> {
             } else {
                 residue.pole
             };
-            Pole { k, channels: names.clone(), coupling, strengths: strengths.subcols(at, 1).to_owned() }
+            Pole {
+                k,
+                channels: names.clone(),
+                coupling,
+                offset: residue.offset,
+                strengths: strengths.subcols(at, 1).to_owned(),
+            }
         };
         Ok(residues.iter().enumerate().map(pole).collect())
     }
@@ -150,6 +165,15 @@ impl Plane<'_> {
         let take_all_power = closed.iter().zip(&all).all(|(closed, channels)| channels.count() >= closed.carriers());
         Ok(Outlets { channels: all, are_only_loss: take_all_power && self.is_lossless(&materials) })
     }
+}
+
+/// Puts the poles on the real axis that cannot be told from it.
+fn with_trapped(mut poles: Vec<Pole>, outlets: &Outlets) -> Vec<Pole> {
+    for pole in poles.iter_mut().filter(|pole| pole.k.im.abs() < TRAPPED * pole.k.re) {
+        pole.k.im = 0.0;
+        pole.coupling.iter_mut().filter(|_| outlets.are_only_loss).for_each(|amplitude| *amplitude = Complex::ZERO);
+    }
+    poles
 }
 
 /// The exponents that continue the known ones, if no other is nearly as near.

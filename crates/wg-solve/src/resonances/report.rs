@@ -54,7 +54,7 @@ pub struct Unsearched {
 }
 
 impl Resonance {
-    /// Re k / (−2 Im k). A trapped mode has none.
+    /// Re k / (−2 Im k). It is negative for a mode that grows, and a trapped mode has none.
     pub fn q(&self) -> Option<f64> {
         (self.k.im != 0.0).then(|| -0.5 * self.k.re / self.k.im)
     }

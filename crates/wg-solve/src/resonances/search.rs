@@ -1,9 +1,10 @@
 //! Covering a region with tiles, each cut until its poles can be counted.
 
-use super::branch_points::BranchPoint;
-use super::contour::{Contour, Tile};
-use super::enclosed::Residue;
+use super::branch_points::{BranchPoint, Offset};
+use super::contour::{Contour, HEADROOM, Tile};
+use super::enclosed::{Enclosed, Residue};
 use super::plane::Plane;
+use super::region::Region;
 use crate::{Complex, Error, ErrorKind};
 use std::f64::consts::FRAC_PI_4;
 
@@ -15,8 +16,6 @@ const NARROWEST: f64 = 1e-7;
 const MOST_MODES: f64 = 18.0;
 /// The same beside a periodic lead, until a count fails. In its gap, a crystal has few of the modes of Weyl's law.
 const MOST_MODES_OF_A_CRYSTAL: f64 = 60.0;
-/// Tiles reach this share of their width above the real axis.
-const HEADROOM: f64 = 0.02;
 /// The layers beyond open sides have modes of their own at the slope 1. Contours stay above this one.
 const STEEPEST: f64 = 0.62;
 /// A tile that is smaller than this share of k, and still meets a Rayleigh anomaly of an open side, is given up.
@@ -26,18 +25,21 @@ const BESIDE_AN_ANOMALY: f64 = 0.03;
 pub(super) struct Found {
     pub residues: Vec<Residue>,
     pub branch_points: Vec<BranchPoint>,
+    pub offsets: Vec<Offset>,
     /// Each with the reason.
     pub failures: Vec<(Tile, String)>,
 }
 
 impl Plane<'_> {
-    /// The poles between two real parts, with −Im k up to `slope` times that.
-    pub fn search(&self, [from, to]: [f64; 2], slope: f64) -> Result<Found, Error> {
-        let (whole, mut branch_points) =
-            (Tile { low: Complex::new(from, -slope * to), high: Complex::new(to, to) }, Vec::new());
+    /// The poles in a region.
+    pub fn search(&self, region: Region) -> Result<Found, Error> {
+        let [from, to] = region.ends;
+        let top = (region.rise * to).max(HEADROOM * (to - from));
+        let whole = Tile { low: Complex::new(from, -region.slope * to), high: Complex::new(to, top) };
+        let mut branch_points = Vec::new();
         self.find_branch_points(&whole, &mut branch_points);
         let is_crystal = self.leads().into_iter().any(|lead| !self.model.uniform[lead]);
-        self.cover(whole, slope, branch_points, if is_crystal { MOST_MODES_OF_A_CRYSTAL } else { MOST_MODES }, 0)
+        self.cover(whole, region, branch_points, if is_crystal { MOST_MODES_OF_A_CRYSTAL } else { MOST_MODES }, 0)
     }
 
     /// Whether an order that leaves by an open side turns from decaying to travelling in or near a contour.
@@ -56,18 +58,20 @@ impl Plane<'_> {
     fn cover(
         &self,
         mut tile: Tile,
-        slope: f64,
+        region: Region,
         mut branch_points: Vec<BranchPoint>,
         mut most_modes: f64,
         mut failures: usize,
     ) -> Result<Found, Error> {
-        (tile.low.im, tile.high.im) =
-            (tile.low.im.max(-slope * tile.high.re), tile.high.im.min(HEADROOM * tile.width()));
+        tile.low.im = tile.low.im.max(-region.slope * tile.high.re);
+        tile.high.im = tile.high.im.min((region.rise * tile.high.re).max(HEADROOM * tile.width()));
         if tile.low.im >= tile.high.im {
             return Ok(Found::default());
         }
-        let is_within =
-            |point: &&BranchPoint| tile.low.re < point.k.re && point.k.re < tile.high.re && point.k.im > tile.low.im;
+        // A branch point's cut runs straight away from the real axis.
+        let is_within = |point: &&BranchPoint| {
+            tile.low.re < point.k.re && point.k.re < tile.high.re && point.k.im > tile.low.im.min(0.0)
+        };
         let mut cut = branch_points.iter().find(is_within).map(|point| tile.cut_at(point.k.re));
         // Each level has its own samples, so that the error estimate covers the fit.
         let wider = 1.0 + 0.011 * (self.spaces.level.depth % 5.0);
@@ -80,7 +84,7 @@ impl Plane<'_> {
         if is_blocked && (tile.high - tile.low).norm() < BESIDE_AN_ANOMALY * tile.high.re {
             let reason =
                 "below a Rayleigh anomaly, an open side's layers have modes of their own; a lead in its place has none";
-            return Ok(Found { residues: Vec::new(), branch_points, failures: vec![(tile, reason.into())] });
+            return Ok(Found { branch_points, failures: vec![(tile, reason.into())], ..Found::default() });
         }
         if let Some(contour) = contour.filter(|contour| cut.is_none() && is_shallow(contour) && !is_blocked) {
             wg_base::report(
@@ -88,7 +92,9 @@ impl Plane<'_> {
                 None,
             );
             match self.enclosed(&tile, &contour, &branch_points) {
-                Ok(residues) => return Ok(Found { residues, branch_points, failures: Vec::new() }),
+                Ok(Enclosed { residues, offsets }) => {
+                    return Ok(Found { residues, branch_points, offsets, failures: Vec::new() });
+                }
                 Err(error) if !matches!(error.kind(), ErrorKind::NoAnswer | ErrorKind::Input) => return Err(error),
                 Err(_) if density * contour.span() >= MOST_MODES => most_modes = MOST_MODES,
                 Err(error) => (reason, failures) = (error.to_string(), failures + 1),
@@ -96,22 +102,23 @@ impl Plane<'_> {
             let known = branch_points.len();
             self.find_branch_points(&tile, &mut branch_points);
             if branch_points.len() > known && failures < MOST_FAILURES {
-                return self.cover(tile, slope, branch_points, most_modes, failures);
+                return self.cover(tile, region, branch_points, most_modes, failures);
             }
         }
         if cut.is_none() && (failures >= MOST_FAILURES || (tile.high - tile.low).norm() < NARROWEST * tile.high.re) {
-            return Ok(Found { residues: Vec::new(), branch_points, failures: vec![(tile, reason)] });
+            return Ok(Found { branch_points, failures: vec![(tile, reason)], ..Found::default() });
         }
         let [one, other] = *cut.get_or_insert_with(|| tile.halves());
-        let part = |tile: Tile| self.cover(tile, slope, branch_points.clone(), most_modes, failures);
+        let part = |tile: Tile| self.cover(tile, region, branch_points.clone(), most_modes, failures);
         let (found, more) = rayon::join(|| part(one), || part(other));
         let (mut found, more) = (found?, more?);
         found.residues.extend(more.residues);
+        found.offsets.extend(more.offsets);
         found.failures.extend(more.failures);
         for point in more.branch_points {
             found.branch_points.extend(
                 Some(point)
-                    .filter(|new| found.branch_points.iter().all(|known| (known.k - new.k).norm() > known.margin)),
+                    .filter(|new| found.branch_points.iter().all(|known| (known.k - new.k).norm() > known.margin())),
             );
         }
         Ok(found)

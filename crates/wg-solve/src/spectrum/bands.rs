@@ -4,12 +4,13 @@ use super::damped::{self, Exponents};
 use super::edges::{BEYOND, BandSearch, Extent, uncovered};
 use super::range::Range;
 use crate::refine::{Difference, refine};
-use crate::{Error, Options, Problem};
+use crate::{Error, ErrorKind, Options, Problem};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use std::f64::consts::PI;
 use std::sync::Arc;
 use wg_base::{Shortcut, show_number};
+use wg_model::Request;
 use wg_system::Discretisation;
 
 /// Where bands cross inside the zone, each stops a little short of the other. A gap must be wider than that.
@@ -18,7 +19,7 @@ const NARROWEST: f64 = 3.0 * BEYOND;
 const POINTS_BETWEEN: usize = 10;
 const POINTS_OVER_ALL: usize = 80;
 
-/// The bands of a lead up to some k.
+/// The bands of a lead up to some k. Those of a lossy lead are the ones that it would have without its loss or gain.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Bands {
@@ -28,7 +29,7 @@ pub struct Bands {
     pub gaps: Vec<[f64; 2]>,
     /// With open sides, points `[α, k]` of the line above which nothing is guided.
     pub light_line: Vec<[f64; 2]>,
-    /// A lossy lead has neither bands nor gaps, but these: its least damped modes at rising k.
+    /// A lossy lead also has these: its least damped modes at rising k.
     pub exponents: Vec<Exponents>,
     /// The largest error of a band's end, relative to the end of the range, or of an exponent. Infinite if the elements
     /// were fixed.
@@ -57,6 +58,21 @@ impl Bands {
             "warnings": self.warnings,
         })
     }
+
+    /// Takes the bands and gaps that a lossy lead would have without its loss.
+    fn add(&mut self, lossless: Self) {
+        self.bands = lossless.bands;
+        self.gaps = lossless.gaps;
+        self.light_line = lossless.light_line;
+        self.error_estimate = wg_dense::worst(self.error_estimate, lossless.error_estimate);
+        self.shortfall = self.shortfall.take().or(lossless.shortfall);
+        self.timings.extend(lossless.timings);
+        for warning in lossless.warnings {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+    }
 }
 
 /// The n-th lowest k at each exponent.
@@ -74,25 +90,46 @@ pub struct Band {
 /// The bands and gaps of a lead, given by its index, for k from 0 to `up_to`.
 pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> Result<Bands, Error> {
     let about = (problem.lead(lead)?.name.clone(), up_to);
-    let mut request = options.request()?;
-    let mut range = Range::new(problem, [0.0, up_to], &request)?;
-    if range.loss(Some(lead))?.is_some() {
-        let model = &range.model;
-        let found = damped::exponents(&range, lead, options)?;
-        let (warnings, timings) = (model.warnings.clone(), model.timings.phases());
-        let (bands, gaps, error_estimate) = (Vec::new(), Vec::new(), found.estimate);
-        return Ok(Bands {
-            bands,
-            gaps,
-            light_line: Vec::new(),
-            exponents: found.answer,
-            error_estimate,
-            shortfall: found.shortfall,
-            warnings,
-            timings,
-            about,
-        });
+    let request = options.request()?;
+    let range = Range::new(problem, [0.0, up_to], &request)?;
+    if range.loss(Some(lead))?.is_none() {
+        return of_lossless(problem, lead, range, request, options);
     }
+    let damped = damped::exponents(&range, lead, options)?;
+    let mut found = Bands {
+        bands: Vec::new(),
+        gaps: Vec::new(),
+        light_line: Vec::new(),
+        exponents: damped.answer,
+        error_estimate: damped.estimate,
+        shortfall: damped.shortfall,
+        warnings: range.model.warnings.clone(),
+        timings: range.model.timings.phases(),
+        about,
+    };
+    let without_loss = || {
+        let lossless = problem.without_loss()?;
+        of_lossless(&lossless, lead, Range::new(&lossless, [0.0, up_to], &request)?, request.clone(), options)
+    };
+    match without_loss() {
+        Ok(lossless) => found.add(lossless),
+        Err(error) if error.kind() == ErrorKind::Input => {
+            found.warnings.push(format!("neither bands nor gaps are listed, since without the loss: {error}"));
+        }
+        Err(error) => return Err(error),
+    }
+    Ok(found)
+}
+
+fn of_lossless(
+    problem: &Problem,
+    lead: usize,
+    mut range: Range,
+    mut request: Request,
+    options: &Options,
+) -> Result<Bands, Error> {
+    let up_to = range.ends[1];
+    let about = (problem.lead(lead)?.name.clone(), up_to);
     range.check_countable(Some(lead))?;
     let mut light_line = Vec::new();
     if range.model.exterior.is_open_lead(lead) {
@@ -125,6 +162,15 @@ pub fn bands(problem: &Problem, lead: usize, up_to: f64, options: &Options) -> R
         refined = search(false)?;
     }
     let (extents, (spaces, reduced)) = &refined.answer;
+    // A lead with no period has no zone, but the cell that stands for it has one.
+    if problem.leads()[lead].period.is_none()
+        && extents.iter().any(|extent| extent.at_symmetry_points[1] < range.ends[1])
+    {
+        return Err(Error::no_answer(format!(
+            "lead \"{}\" has a mode so slow that its band would be folded; give the lead a short `period`",
+            about.0
+        )));
+    }
 
     let mut warnings = model.warnings.clone();
     let mut gaps = Vec::new();

@@ -19,7 +19,7 @@ impl Count {
     }
 
     /// The eigenvalue that turns negative as the total reaches `number`.
-    fn value(&self, number: usize) -> Option<f64> {
+    pub fn value(&self, number: usize) -> Option<f64> {
         self.values.get(number.checked_sub(self.hidden + 1)?).copied()
     }
 }

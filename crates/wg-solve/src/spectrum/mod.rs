@@ -7,6 +7,8 @@ mod bands;
 mod count;
 mod damped;
 mod edges;
+mod gap;
+mod junction;
 mod negative;
 mod range;
 mod reduction;

@@ -37,6 +37,12 @@ impl Range {
         Ok(Self { model: Arc::new(Model::for_range(problem, ends, request)?), ends, shift: 0.0 })
     }
 
+    /// The same, but longer at each end by this share of it.
+    pub fn widened(&self, share: f64) -> Self {
+        let ends = [self.ends[0] * (1.0 - share), self.ends[1] * (1.0 + share)];
+        Self { model: self.model.clone(), ends, shift: self.shift }
+    }
+
     pub fn materials(&self, k: f64) -> Result<Materials, Error> {
         let Model { problem, exterior, materials, .. } = &*self.model;
         if self.shift == 0.0 {

@@ -60,11 +60,6 @@ impl Sensors {
 impl System<'_> {
     /// All of a lead's modes.
     pub fn spectrum(&self, lead: usize, cell: &LeadCell) -> Result<Spectrum, Error> {
-        let has_gain = |&owner: &usize| self.model.has_gain(&self.model.materials, owner);
-        if !self.model.exterior.is_tapped(lead) && self.owners(cell).iter().any(has_gain) {
-            let cause = "with gain, its outgoing modes cannot be followed off the real axis; draw a finite length of the amplifier in the junction";
-            return Err(self.in_lead(lead)(wg_dtn::ClosureError::Unsuitable(cause.into())));
-        }
         let is_uniform = self.model.exterior.is_tapped(lead)
             || self.options.method == Method::Auto && self.has_section_modes(lead, cell);
         let work = || if is_uniform { Spectrum::of_section(cell) } else { Spectrum::of_cell(cell) };
