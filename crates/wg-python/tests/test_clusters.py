@@ -108,13 +108,14 @@ wg.sweep(wg.Problem.parse(sys.argv[2]), {SWEEPS}, executor=Client(sys.argv[1]), 
     assert_same(study, wg.sweep(line, SWEEPS))
 
 
+# In these two a worker waits before it dies, since Dask may not restart one that dies as it starts.
 def test_a_point_that_fails_or_kills_its_worker_is_marked_and_the_rest_go_on(line, client, tmp_path):
     class Fatal(WorkerPlugin):
         def setup(self, worker):
             from waveguide import _native
 
             self.usual = usual = _native.solve_each
-            _native.solve_each = lambda *given: os._exit(1) if 1.5 in given[-1] else usual(*given)
+            _native.solve_each = lambda *given: time.sleep(0.5) or os._exit(1) if 1.5 in given[-1] else usual(*given)
 
         def teardown(self, worker):
             sys.modules["waveguide._native"].solve_each = self.usual
@@ -135,7 +136,7 @@ def test_of_a_line_that_kills_its_workers_only_the_point_at_fault_is_marked(line
             from waveguide import _native
 
             def fatal(usual):
-                return lambda *given: os._exit(1) if 5 in given[4] else usual(*given)
+                return lambda *given: time.sleep(0.5) or os._exit(1) if 5 in given[4] else usual(*given)
 
             self.usual = {name: getattr(_native, name) for name in ("sweep", "solve_each")}
             vars(_native).update({name: fatal(usual) for name, usual in self.usual.items()})

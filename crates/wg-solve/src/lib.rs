@@ -26,6 +26,7 @@ mod field_check;
 mod gradient;
 mod interior;
 mod refine;
+mod shape_check;
 
 // The calls.
 mod brink;

@@ -84,6 +84,11 @@ impl DiscreteModes {
         Self { exponents: self.exponents.iter().copied().filter(stays).take(count).collect(), ..self.clone() }
     }
 
+    /// Whether a mode decays so fast that a cell cannot give it to the whole tolerance.
+    pub fn is_eased(&self, alpha: Complex) -> bool {
+        self.closed.method != LeadMethod::Uniform && alpha.im > FAST_DECAY
+    }
+
     /// What is known of one of its modes, if that may be the layers' own.
     pub fn doubt_about(&self, alpha: Complex) -> Option<&Doubtful> {
         self.closed.guided.as_ref()?.doubt_about(alpha)

@@ -3,6 +3,7 @@
 mod discrete;
 
 use crate::refine::{Difference, check_channels, refine, with_room};
+use crate::shape_check::{Shape, ShapeCheck};
 use crate::{Complex, Error, Field, LeadMethod, NoChannel, Options, Problem, limits};
 pub(crate) use discrete::DiscreteModes;
 use discrete::{RESOLVED_DECAY, shapes};
@@ -96,11 +97,13 @@ pub fn modes(problem: &Problem, lead: usize, count: usize, options: &Options) ->
         return Err(Error::input(format!("the count of modes must be from 1 to {}, not {count}", limits::MODES)));
     }
     with_room(options.request()?, |request| {
-        modes_of(Arc::new(Model::for_modes(problem, request, lead, count)?), lead, count, options)
+        modes_of(Model::for_modes(problem, request, lead, count)?, lead, count, options)
     })
 }
 
-fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> Result<LeadModes, Error> {
+fn modes_of(mut model: Model, lead: usize, count: usize, options: &Options) -> Result<LeadModes, Error> {
+    let shape_check = ShapeCheck::new(&mut model, options, Some(lead))?;
+    let model = Arc::new(model);
     let (problem, about) = (&model.problem, &model.problem.leads()[lead]);
     let exact_options = options.with_exact_closure();
     let at_one_level = |spaces: Arc<Discretisation>| {
@@ -113,6 +116,12 @@ fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> 
         }
         Ok(found)
     };
+    let well_resolved = |level: &DiscreteModes| -> Result<Vec<Shape>, Error> {
+        let fields = shapes(&level.closed, &level.channels, &level.exponents);
+        let fields = fields.map_err(|error| lead_error(&model, lead, error))?;
+        let modes = level.exponents.iter().zip(fields).filter(|(alpha, _)| !level.is_eased(**alpha));
+        Ok(modes.map(|(&alpha, field)| (alpha, Field::of_mode(&model, lead, &field, (I * alpha).exp()))).collect())
+    };
     let compare = |coarse: &DiscreteModes, fine: &DiscreteModes| {
         let fine = &fine.confirmed_by(Some(coarse), count);
         let [before, now] = [coarse, fine].map(|of| (of.speeds.len(), of.margin));
@@ -121,10 +130,12 @@ fn modes_of(model: Arc<Model>, lead: usize, count: usize, options: &Options) -> 
         let bulk =
             fine.speeds.iter().fold(problem.k() / model.wavenumber_in(lead), |most, speed| most.max(speed.abs()));
         let in_speeds = coarse.speeds.iter().zip(&fine.speeds).take(count).map(|(a, b)| (a - b).abs() / bulk);
-        check_channels(&about.name, before, now).unwrap_or(match in_speeds.fold(0.0, worst) {
+        let difference = check_channels(&about.name, before, now).unwrap_or(match in_speeds.fold(0.0, worst) {
             in_speeds if in_speeds <= size => Difference::Size(size, "the exponents"),
             in_speeds => Difference::Size(in_speeds, "the group velocities"),
-        })
+        });
+        let Some(check) = &shape_check else { return difference };
+        check.widen(difference, [&coarse.confirmed_by(Some(fine), count), fine], well_resolved)
     };
     let mut refined = refine(&model, options, at_one_level, compare)?;
     refined.answer = refined.answer.confirmed_by(refined.coarser.as_ref(), count);
