@@ -1,8 +1,8 @@
 //! Fields and far fields meet the tolerance.
 
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
-use wg_solve::{Complex, FarField, Method, Solution, solve};
-use wg_tests::{assert_close, options, problem, simpson};
+use wg_solve::{Complex, FarField, Method, Solution, modes, resonances, solve, trapped};
+use wg_tests::{assert_close, assert_refused, example, options, problem, simpson};
 
 fn with_fields(k: f64, text: &str, tolerance: f64) -> Solution {
     let mut options = options(tolerance, Method::Auto);
@@ -103,4 +103,34 @@ fn a_fibres_far_field_does_not_depend_on_a_box_that_cuts_its_tail() {
         let step = 1_f64.to_radians();
         assert_close(step * rings.sum::<f64>() + step * step / 12.0 * TAU * ours.powers[0], tight.radiated(0), 1e-4);
     }
+}
+
+#[test]
+fn an_open_side_may_not_face_the_axis() {
+    let ring = "version = 1\nk = 3\naxisymmetric.m = 0\n[junction]\nwall = 'open'\n\
+                shape = [{ rectangle = [[-1, 1], [1, 2]] }, { circle = { center = [0, 1.5], radius = 0.2 }, f = 1 }]";
+    assert_refused(ring, 4, "faces the axis");
+}
+
+#[test]
+fn the_fields_of_modes_meet_the_tolerance() {
+    let lattice = |n: u32| [0.03 + 0.094 * f64::from(n % 9), 0.02 + 0.096 * f64::from(n / 9)];
+    let points: Vec<_> = (0..99).map(lattice).collect();
+    // Each with its phase and size taken from its largest value.
+    let assert_alike = |ours: Vec<Complex>, theirs: Vec<Complex>| {
+        let inside = || (0..points.len()).filter(|&at| !theirs[at].is_nan());
+        let peak = inside().max_by(|&a, &b| theirs[a].norm().total_cmp(&theirs[b].norm())).unwrap();
+        inside().for_each(|at| assert_close(ours[at] / ours[peak], theirs[at] / theirs[peak], 2e-5));
+    };
+    let [loose, tight] = [1e-5, 1e-7].map(|tolerance| {
+        let mut options = options(tolerance, Method::Auto);
+        options.fields = true;
+        let waves = [
+            modes(&example("grooves.toml"), 1, 2, &options).unwrap().modes.remove(1).wave,
+            trapped(&example("corner.toml"), [2.8, 3.1], &options).unwrap().modes.remove(0).wave,
+            resonances(&example("fano.toml"), [2.7, 2.9], 50.0, &options).unwrap().poles.remove(0).wave,
+        ];
+        waves.map(|wave| wave.unwrap().sample(&points))
+    });
+    loose.into_iter().zip(tight).for_each(|(ours, theirs)| assert_alike(ours, theirs));
 }

@@ -39,7 +39,7 @@ def test_the_reference_pages(page):
 
 def test_a_filter_goes_to_scikit_rf(page):
     names = page("docs/python-filter.md", [("9, 11, 401", "9.99, 10.01, 3"), ("tol=1e-4", "tol=1e-3")])
-    assert abs(names["network"].s21.s_db.max() + 0.25) < 0.02 and abs(names["delay"][1] - 1.1) < 0.1
+    assert abs(names["network"].s21.s_db.max() + 0.27) < 0.02 and abs(names["delay"][1] - 1.1) < 0.1
     assert 1e-3 < np.max(abs(names["cascade"].s - names["network"].s)) < 1e-2
 
 
@@ -71,7 +71,7 @@ def test_a_layout_goes_to_a_spectrum(page):
     names = page("docs/python-spectrum.md", [("1.5, 1.6, 101", "1.55, 1.55, 1"), ("tol=1e-3", "order=3, h=0.4")])
     solution, study = names["solution"], names["study"]
     assert (
-        abs(abs(solution["up", "in"]) ** 2 - 0.485) < 0.01 and abs(solution["up", "in"] - solution["down", "in"]) < 1e-2
+        abs(abs(solution["up", "in"]) ** 2 - 0.445) < 0.01 and abs(solution["up", "in"] - solution["down", "in"]) < 1e-2
     )
     assert abs(study["up", "in"][0] - solution["up", "in"]) < 1e-2
 

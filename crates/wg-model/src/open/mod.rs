@@ -89,9 +89,11 @@ pub(crate) fn surround(model: &mut Model, drawn: &Domain, request: &Request) -> 
         let is_inside = sides.iter().all(|side| dot(side.normal, minus(side.point, middle)) > 1e-6 * size);
         [OPEN, BESIDE].contains(&run.wall) && run.length() > 1e-6 * size && is_inside
     };
-    if let Some(run) = Boundary::of(&geometry)?.runs.iter().find(is_loose) {
+    let runs = Boundary::of(&geometry)?.runs;
+    if let Some(run) = runs.iter().find(is_loose) {
         return Err(continuation.refusal(run.ends[0], "nothing runs on from an open edge; draw the junction larger"));
     }
+    refuse_layers_towards_axis(model, &runs, &sides)?;
     exterior.outermost = pieces.media_on(&sides);
     (exterior.media, exterior.walls, exterior.sides) = (continuation.media, continuation.walls, sides);
     model.materials = Materials::new(&model.problem, &exterior)?;
@@ -138,6 +140,19 @@ fn probes_outside(model: &Model, drawn: &Domain, is_open: &[bool]) -> Vec<Point>
     };
     let points = model.problem.probes().iter().filter_map(|probe| needed(probe.point));
     points.filter(|&point| distance(point, corner) < FARTHEST_PROBE * size).collect()
+}
+
+/// In a body of revolution, a wave that runs towards the axis comes back, so no layer may absorb it.
+fn refuse_layers_towards_axis(model: &Model, runs: &[Run], sides: &[wg_mesh::Side]) -> Result<(), Error> {
+    let faces_axis = |run: &Run| {
+        let is_on = |side: &wg_mesh::Side| side.normal[1] < -1e-9 && run.ends.iter().all(|&end| side.holds(end));
+        [OPEN, BESIDE].contains(&run.wall) && sides.iter().any(is_on)
+    };
+    if model.problem.setting().azimuthal.is_none() || !runs.iter().any(faces_axis) {
+        return Ok(());
+    }
+    let error = model.problem.error_at(model.problem.junction().place, "an open side faces the axis");
+    Err(error.with_help("waves that leave by it come back, so draw the junction down to y = 0").into())
 }
 
 fn refuse_magnetic(model: &Model, has_open_lead: bool) -> Result<(), Error> {
