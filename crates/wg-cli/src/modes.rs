@@ -9,7 +9,7 @@ use wg_base::significant;
 use wg_output::{Cell, Table};
 use wg_solve::{LeadModes, Mode};
 
-const FILES: Files = Files { json: "modes.json", others: &["modes.csv"], numbered: Some(("mode", "alpha")) };
+const FILES: Files = Files { json: "modes.json", others: &["modes.csv"], numbered: Some("mode") };
 
 /// A lead's outgoing and decaying modes, slowest decay first
 #[derive(clap::Args)]

@@ -26,8 +26,8 @@ pub struct Destination {
 pub struct Files {
     pub json: &'static str,
     pub others: &'static [&'static str],
-    /// A stem and a JSON key: there is a `STEM_N.png` for each entry of that list.
-    pub numbered: Option<(&'static str, &'static str)>,
+    /// The stem of its pictures `STEM_N.png`, of which there may be any number.
+    pub numbered: Option<&'static str>,
 }
 
 /// A result on its way out. One file that cannot be written does not cost the others, nor what is printed.
@@ -123,8 +123,7 @@ pub fn written(outcome: std::io::Result<()>) -> Result<(), Failure> {
 
 impl Files {
     fn include(&self, name: &str) -> bool {
-        let number =
-            self.numbered.and_then(|(stem, _)| name.strip_prefix(stem)?.strip_prefix('_')?.strip_suffix(".png"));
+        let number = self.numbered.and_then(|stem| name.strip_prefix(stem)?.strip_prefix('_')?.strip_suffix(".png"));
         name == self.json || self.others.contains(&name) || number.is_some_and(|number| number.parse::<usize>().is_ok())
     }
 }

@@ -12,7 +12,7 @@ use wg_solve::Resonance;
 const FILES: Files = Files {
     json: "resonances.json",
     others: &["resonances.csv", "couplings.csv", "poles.svg"],
-    numbered: Some(("resonance", "k")),
+    numbered: Some("resonance"),
 };
 
 /// The poles of S: each one's complex k, Q, field and coupling to the channels

@@ -8,7 +8,7 @@ use crate::{pictures, progress};
 use wg_base::significant;
 use wg_output::Table;
 
-const FILES: Files = Files { json: "trapped.json", others: &["trapped.csv"], numbered: Some(("trapped", "k")) };
+const FILES: Files = Files { json: "trapped.json", others: &["trapped.csv"], numbered: Some("trapped") };
 
 /// The modes that are trapped in the junction, wherever no lead has an open channel
 #[derive(clap::Args)]

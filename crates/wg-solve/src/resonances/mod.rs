@@ -19,9 +19,11 @@ mod winding;
 pub use report::{Resonance, Resonances, Unsearched};
 
 use crate::refine::{refine, with_room};
-use crate::{Error, Method, Options, Problem};
+use crate::shape_check::ShapeCheck;
+use crate::{Error, Field, Method, Options, Problem};
 use levels::Discrete;
 use plane::Plane;
+use poles::Pole;
 use rayon::prelude::*;
 use region::Region;
 use std::sync::Arc;
@@ -83,6 +85,9 @@ fn check(problem: &Problem, between: [f64; 2], min_q: f64, options: &Options) ->
     Ok(())
 }
 
+/// What one resolution finds, and its spaces.
+type Solved = (Discrete, Arc<Discretisation>);
+
 fn search(
     problem: &Problem,
     between: [f64; 2],
@@ -91,7 +96,11 @@ fn search(
     (options, fields): (&Options, bool),
 ) -> Result<Resonances, Error> {
     let ends = [between[0].max(LOWEST * between[1]), between[1]];
-    let model = Arc::new(model_for(problem, ends, request)?);
+    let mut model = model_for(problem, ends, request)?;
+    let mut drawing = options.clone();
+    drawing.fields = fields;
+    let shape_check = ShapeCheck::new(&mut model, &drawing, None)?;
+    let model = Arc::new(model);
     let materials = Materials::undispersed(problem, &model.exterior);
     let rise = gain::highest_slope(&model, ends)?.map_or(0.0, |highest| highest.max(0.5 / min_q));
     let asked = Region { ends: between, slope: 0.5 / min_q, rise };
@@ -110,16 +119,26 @@ fn search(
         )?;
         Ok((found, spaces))
     };
-    let refined =
-        refine(&model, options, at_one_level, |coarse, fine| coarse.0.difference_from(&fine.0, options.tolerance))?;
+    let waves_of = |poles: &[&Pole], spaces: &Discretisation| -> Result<Vec<Field>, Error> {
+        let sensors = &Sensors::new(&model, spaces, SOURCES);
+        let plane = Plane { problem, model: &model, spaces, options: &drawing, sensors, materials: &materials };
+        poles.par_iter().map(|pole| plane.field(pole)).collect()
+    };
+    // Those of the first resolution's poles that the second has too.
+    let shapes = |[(level, spaces), (other, _)]: &[&Solved; 2]| {
+        let poles = level.reported(Some(other), &mut Resonances::default());
+        Ok(poles.iter().map(|pole| pole.k).zip(waves_of(&poles, spaces)?).collect())
+    };
+    let compare = |coarse: &Solved, fine: &Solved| {
+        let difference = coarse.0.difference_from(&fine.0, options.tolerance);
+        let Some(check) = &shape_check else { return difference };
+        check.widen(difference, [&[coarse, fine], &[fine, coarse]], shapes)
+    };
+    let refined = refine(&model, options, at_one_level, compare)?;
     let (found, spaces) = &refined.answer;
     let poles = found.reported(refined.coarser.as_ref().map(|coarser| &coarser.0), &mut result);
     if fields {
-        let (mut options, sensors) = (options.clone(), &Sensors::new(&model, spaces, SOURCES));
-        options.fields = true;
-        let plane = Plane { problem, model: &model, spaces, options: &options, sensors, materials: &materials };
-        let waves: Vec<_> = poles.par_iter().map(|pole| plane.field(pole)).collect::<Result<_, _>>()?;
-        result.poles.iter_mut().zip(waves).for_each(|(pole, wave)| pole.wave = Some(wave));
+        result.poles.iter_mut().zip(waves_of(&poles, spaces)?).for_each(|(pole, wave)| pole.wave = Some(wave));
     }
 
     if least_q > min_q {

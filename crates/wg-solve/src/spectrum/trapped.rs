@@ -6,6 +6,7 @@ use super::junction::Search;
 use super::range::Range;
 use crate::brink::NARROWEST_GAP;
 use crate::refine::{Difference, refine};
+use crate::shape_check::{Shape, ShapeCheck};
 use crate::{Error, ErrorKind, Field, Method, Options, Problem};
 use serde_json::{Value, json};
 use std::sync::Arc;
@@ -69,7 +70,7 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
     if !matches!(options.method, Method::Auto | Method::Cell) || options.harmonics.or(options.modes).is_some() {
         return Err(Error::input("the search for trapped modes needs an exact closure: the method `auto` or `cell`"));
     }
-    let range = Range::new(problem, between, &options.request()?)?;
+    let mut range = Range::new(problem, between, &options.request()?)?;
     if range.model.exterior.is_open() {
         let error = problem.error_at(
             problem.junction().place,
@@ -80,6 +81,8 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
             .into());
     }
     [None].into_iter().chain((0..problem.leads().len()).map(Some)).try_for_each(|part| range.check_countable(part))?;
+    let unshared = Arc::get_mut(&mut range.model).expect("nothing has been solved on the model");
+    let shape_check = ShapeCheck::new(unshared, options, None)?;
     // No Fourier eigenproblem is solved here.
     let mut searching =
         if options.backend.closure().is_some() { options.clone() } else { options.with_exact_closure() };
@@ -97,7 +100,18 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
         };
         Ok(Found { gaps: gaps?, negative, spaces })
     };
-    let compare = |coarse: &Found, fine: &Found| fine.difference_from(coarse, between[1], options.tolerance);
+    let mut drawing = searching.clone();
+    drawing.fields = true;
+    let shapes = |level: &Found| -> Result<Vec<Shape>, Error> {
+        let search = Search { range: &wider, spaces: &level.spaces, options: &drawing };
+        let wavenumbers = level.gaps.iter().flat_map(|gap| gap.modes.iter().flatten());
+        wavenumbers.enumerate().map(|(seed, &k)| Ok((k.into(), search.wave(k, seed)?))).collect()
+    };
+    let compare = |coarse: &Found, fine: &Found| {
+        let difference = fine.difference_from(coarse, between[1], options.tolerance);
+        let Some(check) = &shape_check else { return difference };
+        check.widen(difference, [coarse, fine], shapes)
+    };
     let refined = refine(&range.model, options, at_one_level, compare)?;
     let found = &refined.answer;
     let accuracy = between[1] * if refined.estimate.is_finite() { refined.estimate.max(1e-10) } else { 1e-7 };
@@ -107,8 +121,7 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
     }
     located.retain(|mode| (between[0] - accuracy..=between[1] + accuracy).contains(&mode.k));
 
-    searching.fields = true;
-    let search = Search { range: &wider, spaces: &found.spaces, options: &searching };
+    let search = Search { range: &wider, spaces: &found.spaces, options: &drawing };
     let mut modes = Vec::new();
     for (seed, &Located { k, beside }) in located.iter().enumerate() {
         let wave = options.fields.then(|| search.wave(beside, seed)).transpose()?;
