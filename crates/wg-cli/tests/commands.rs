@@ -98,7 +98,8 @@ fn out_writes_each_commands_files_and_nothing_else() {
     for (command, files) in COMMANDS.into_iter().zip(files) {
         let folder = example("corner");
         let (printed, out) = (json(waveguide(&folder, command).args(["--out", "out"])), folder.path().join("out"));
-        assert_eq!(files_in(&out), files);
+        let record = format!(".written-{}", files.iter().find(|name| name.ends_with(".json")).unwrap());
+        assert_eq!(files_in(&out), [&[record.as_str()], files].concat());
         for name in files {
             let bytes = std::fs::read(out.join(name)).unwrap();
             let whole = match name.rsplit('.').next().unwrap() {
