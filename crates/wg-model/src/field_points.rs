@@ -32,22 +32,23 @@ impl Model {
     pub fn resolve_fields(&mut self, tolerance: f64) -> Result<FieldPoints, Error> {
         let order = (2.5 - 1.2 * tolerance.max(NOISE).log10()).ceil() as usize;
         self.first_order = self.first_order.max(order.min(HIGHEST_ORDER - 4));
-        let (mut discs, mut spots) = (Vec::new(), Vec::new());
+        let mut kinks = Vec::new();
+        let mut singular = self.round_ports();
         for corner in self.mesh(1.0)?.corners() {
             let grading = corners::grading(self, corner, HIGHEST_ORDER as f64);
             if grading.around > 0.0 {
                 // A polygon that stands for a curve has a lower order for a few triangles round each kink.
-                discs.push((corner.point, (8.0 * corner.size).min(CLEARANCE * self.edge_at(corner))));
+                kinks.push((corner.point, (8.0 * corner.size).min(CLEARANCE * self.edge_at(corner))));
             } else if grading.levels > 0 {
-                let size = CLEARANCE * corner.size;
-                discs.push((corner.point, size));
-                spots.extend(self.places_of(corner.point).map(|(part, point)| RefinementPoint { part, point, size }));
+                singular.push((corner.point, CLEARANCE * corner.size));
             }
         }
-        if !self.fixed_edge {
-            self.sizing.spots.extend(spots);
-        }
-        let discs = Discs::new(discs);
+        let spots_in = |&(centre, size): &(Point, f64)| {
+            self.places_of(centre).map(move |(part, point)| RefinementPoint { part, point, size })
+        };
+        let spots: Vec<RefinementPoint> = singular.iter().filter(|_| !self.fixed_edge).flat_map(spots_in).collect();
+        self.sizing.spots.extend(spots);
+        let discs = Discs::new([singular, kinks].concat());
         let meshes = self.geometry.by_lead(self.mesh(1.0)?.graded(&|_| 0));
         let clear_points = |mesh: &Mesh| {
             let is_clear = |&point: &Point| !self.images_of(point).into_iter().any(|image| discs.cover(image));
@@ -58,6 +59,14 @@ impl Model {
             junction: clear_points(&meshes.junction),
             cells: (0..self.twins.len()).map(of_lead).collect(),
         })
+    }
+
+    /// Discs round the ends of the ports. A source or a material may end there, though the mesh has no corner to show it.
+    fn round_ports(&self) -> Vec<(Point, f64)> {
+        let edge = self.sizing.edge[self.materials.parts[0].medium];
+        let leads = self.problem.leads().iter().enumerate().filter(|(lead, _)| !self.exterior.is_open_lead(*lead));
+        let round_ends = |port: [Point; 2]| port.map(|end| (end, CLEARANCE * edge.min(distance(port[0], port[1]))));
+        leads.flat_map(|(_, lead)| round_ends(lead.port)).collect()
     }
 
     fn edge_at(&self, corner: &Corner) -> f64 {

@@ -106,7 +106,7 @@ threading.Thread(target=wg.solve, args=[wg.example("splitter")]).start()
 for _ in range(4):
     if not (child := os.fork()):
         signal.alarm(60)
-        is_same = wg.solve(iris, tol=1e-3).to_json() == solution.to_json()
+        is_same = wg.solve(iris, tol=1e-3, fields=True).to_json() == solution.to_json()
         os._exit(0 if is_same and abs(solution.field(0, 0)) > 0 else 1)
     print(os.waitpid(child, 0)[1])
 """)

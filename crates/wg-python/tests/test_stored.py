@@ -84,14 +84,21 @@ def test_results_of_the_earlier_rules_are_used_only_for_a_plain_problem(line, tm
 
 
 def test_a_point_that_misses_the_tolerance_has_no_number(line, tmp_path):
-    # Across a jump that the mesh does not follow, the error falls too slowly.
-    problem = line.replace(q="1 + (filling - 1)*step(0.3 - hypot(x - 0.5, y - 0.4))")
-    with pytest.warns(wg.WaveguideWarning):
-        study = wg.sweep(problem, {"filling": [1, 4]}, order=4, tol=1e-6)
-    assert study.failed.tolist() == [False, True] and study.error_estimate[1] > 1e-6
+    # So far down the lead, rounding turns the wave at the probe by more than the tolerance.
+    problem = line.replace(parameters={**line.parameters, "far": 2}, f="sin(pi*y)", probes=[("far", 0.5)])
+    with pytest.warns(wg.WaveguideWarning, match="1 of 2 points"):
+        study = wg.sweep(problem, {"far": [2, 1e5]}, tol=1e-8)
+    assert study.failed.tolist() == [False, True] and study.error_estimate[1] > 1e-8
     assert np.isnan(study.s[1]).all() and np.isnan(study.transmission[1]).all() and not np.isnan(study.s[0]).any()
     frame = study.to_xarray().to_dataframe()
     assert frame.s[frame.failed].isna().all() and frame.s[~frame.failed].notna().all() and len(frame) > 0
+
+
+def test_a_field_that_misses_the_tolerance_is_refused_when_it_is_first_used(line):
+    # Straight lines on the finest mesh are enough for S, whose error is far smaller than that of a value at a point.
+    solution = wg.solve(line, h=2, tol=1e-10)
+    with pytest.raises(wg.SolveError, match="error in the field"):
+        solution.field(0.5, 0.5)
 
 
 def test_a_port_with_no_evanescent_mode_is_not_exported():

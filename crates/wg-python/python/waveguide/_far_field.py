@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class FarField(Shown):
-    """What a wave radiates. It is NaN near the direction of a guide or a wall that runs to infinity."""
+    """What a wave radiates. It is 0 behind a wall, and NaN exactly along a wall whose two faces differ."""
 
     def __init__(self, text: str, title: str, is_revolved: bool) -> None:
         angles, amplitudes, powers, errors = json.loads(text)
@@ -25,7 +25,7 @@ class FarField(Shown):
         self.power: Reals = reals(powers)
         """The power in a radian, or in a steradian."""
         self.amplitude_error: Reals = reals(errors)
-        """A rough bound on each amplitude's error from what is cut off. It leaves out the elements' own."""
+        """The estimate of each amplitude's error. It is NaN if the elements were fixed."""
         self._title, self._is_revolved = title, is_revolved
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

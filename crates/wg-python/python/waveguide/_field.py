@@ -23,7 +23,7 @@ MOST_PIXELS = 20_000
 
 
 class Field:
-    """A field over the junction and some cells of its leads. It has no error estimate. Call it to sample it."""
+    """A field over the junction and some cells of its leads. It meets the tolerance. Call it to sample it."""
 
     def __init__(self, native: _native.Field, title: str, longer: Callable[[int], _native.Field] | None = None) -> None:
         self._native, self._title, self._longer = native, title, longer

@@ -85,7 +85,12 @@ class Result(Shown):
 
     def _with_fields(self) -> _native.Answer:
         if self._kept is None:
-            self._kept = self._call(self._flags | {"fields": True, "gradient": []}, None)
+            answer = self._call(self._flags | {"fields": True, "gradient": []}, None)
+            shortfall = json.loads(answer.extra).get("shortfall")
+            # The best result of an error has been said to miss the tolerance already.
+            if shortfall and not self._extra.get("shortfall"):
+                raise SolveError(f"solving again for the field: {shortfall}\n  = ask for a looser `tol`")
+            self._kept = answer
         return self._kept
 
     def _wave(self, index: int, count: int, title: Callable[[int], str]) -> Field:
