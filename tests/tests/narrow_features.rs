@@ -7,7 +7,7 @@ use wg_tests::{assert_close, open_channels, options, problem, root, straight};
 /// Quarter-wave mirrors for k = 4, round a cavity from −`half` to `half`. At `half` = π/8 it transmits all.
 fn filter(pairs: usize, width: f64) -> Problem {
     let text = format!(
-        "parameters = {{ half = 'pi/8', h = 'pi/28', step = 'pi/8 + pi/28', end = '{pairs}*step + 0.8', inner = 1 }}
+        "parameters = {{ half = 'pi/8', h = 'pi/28', step = 'pi/8 + pi/28', end = '{pairs}*step + 0.8', inner = 1, p = 0 }}
         lead = [{{ name = 'in', port = [['-end', 0], ['-end', {width}]] }}, {{ name = 'out', port = [['end', 0], ['end', {width}]] }}]
         [junction]
         wall = 'neumann'
@@ -58,6 +58,15 @@ fn a_peak_with_no_tail_is_found_across_a_cut_off() {
 fn a_peak_with_no_tail_is_found_as_the_geometry_varies() {
     let ends = [PI / 8.0 - 0.037, PI / 8.0 + 0.063];
     assert_passes_only_at(&run(&filter(8, 0.1), "half", ends, 101, &options(1e-3, Method::Auto)), 37);
+}
+
+#[test]
+fn a_peak_is_found_that_the_geometry_passes_and_passes_again() {
+    let there_and_back = filter(8, 0.1).with_expression("half", "pi/8 + 0.1*((p - 1.37)^2 - 1e-4)").unwrap();
+    let found = run(&there_and_back, "p", [1.0, 2.0], 101, &options(1e-3, Method::Auto));
+    for (index, (_, solution)) in answers(&found).into_iter().enumerate() {
+        assert_close(solution.s(1, 0).norm(), f64::from(index == 36 || index == 38), 1e-3);
+    }
 }
 
 #[test]

@@ -18,7 +18,7 @@ pub(crate) const FIRST_TAP: u32 = FIRST_ANTENNA + ANTENNAS as u32;
 /// Most triangles grade corners. Those whose area times |b| is below this hold no mode, and are left out.
 const DEEP_IN_A_CORNER: f64 = 1e-2;
 /// Beyond this aspect ratio, a triangle's rounding grows as the square of it.
-const STOUT: f64 = 1.5;
+const STOUT: f64 = 2.4;
 /// A triangle with more than this in |b| times its length squared lies in a skin. The field varies across it, not along.
 const SKIN: f64 = 100.0;
 

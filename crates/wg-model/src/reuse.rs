@@ -56,15 +56,50 @@ impl Model {
             let [ours, theirs] = [self, other].map(|model| corners::grading(model, corner, depth).levels as f64);
             theirs <= SLACK * ours + 1.0
         };
-        !other.non_smooth
-            && other.corner_caution <= SLACK * self.corner_caution
-            && self.creases.serves(&other.creases)
-            && (&self.exterior, &self.slabs) == (&other.exterior, &other.slabs)
-            && self.scales.serve(&other.scales, SLACK)
-            && (0..self.uniform.len()).all(lead_holds)
-            && self.sizing.edge.iter().zip(&other.sizing.edge).all(|(ours, theirs)| *ours <= SLACK * theirs)
-            && (0..self.skins.len()).all(skin_holds)
-            && other.sizing.spots.iter().all(|spot| self.resolves(spot))
+        // Every field is named, so that a new one does not compile until it is compared here or shown not to matter.
+        let Self {
+            non_smooth,
+            creases,
+            exterior,
+            slabs,
+            scales,
+            sizing,
+            skins,
+            // These are compared lead by lead, or within `caution`.
+            uniform,
+            twins: _,
+            opposites: _,
+            geometry: _,
+            corner_caution: _,
+            // A sample is solved with the other model's own.
+            problem: _,
+            materials: _,
+            warnings: _,
+            unresolved: _,
+            // These come from the drawing and the request, which are the same.
+            reach: _,
+            places: _,
+            drawn: _,
+            fixed_edge: _,
+            fixed_order: _,
+            mesher: _,
+            // These only lead to the above, or say where refinement starts.
+            unfollowed_jump: _,
+            points: _,
+            wavenumbers: _,
+            first_order: _,
+            spare_orders: _,
+            timings: _,
+        } = other;
+        !non_smooth
+            && other.caution() <= SLACK * self.caution()
+            && self.creases.serves(creases)
+            && (&self.exterior, &self.slabs) == (exterior, slabs)
+            && self.scales.serve(scales, SLACK)
+            && (0..uniform.len()).all(lead_holds)
+            && self.sizing.edge.iter().zip(&sizing.edge).all(|(ours, theirs)| *ours <= SLACK * theirs)
+            && (0..skins.len()).all(skin_holds)
+            && sizing.spots.iter().all(|spot| self.resolves(spot))
             && base.corners().all(corner_holds)
             && other.triangles(base, depth) as f64 <= SLACK.powi(2) * triangles as f64
     }

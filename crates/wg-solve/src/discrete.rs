@@ -145,7 +145,9 @@ impl DiscreteSolution {
             return Difference::Inconsistent(trapped_error().message);
         }
         let (size, quantity) = self.distance_from(fine, tolerance).unwrap_or((f64::INFINITY, "S"));
-        Difference::Size(worst(size, fine.diagnostics.rounding), quantity)
+        let cause =
+            if fine.diagnostics.interior.is_resonant() { "S, from rounding on a sharp resonance," } else { quantity };
+        Difference::Size(size, quantity).worse(Difference::Size(fine.diagnostics.rounding, cause))
     }
 
     /// What the error of a probe is relative to.

@@ -27,10 +27,15 @@ impl Interior {
         Self { energy: ports.stored_energy(), antenna_response, resonances_below: None }
     }
 
+    /// Whether a wave stores far more energy than it would in passing.
+    pub fn is_resonant(&self) -> bool {
+        self.energy > RESONANT
+    }
+
     /// Whether a finer resolution has come far nearer to a resonance.
     ///
     /// The elements' error may hold both so far from it that they agree on S, while the true problem is on its peak.
     pub fn is_closing_in(&self, fine: &Self) -> bool {
-        fine.energy > RESONANT && fine.energy > ENERGY_RATIO * self.energy
+        fine.is_resonant() && fine.energy > ENERGY_RATIO * self.energy
     }
 }

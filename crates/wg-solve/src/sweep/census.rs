@@ -5,7 +5,7 @@
 use super::runner::Runner;
 use crate::Error;
 use rayon::prelude::*;
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 use wg_bloch::bands_below;
 use wg_dtn::LeadCell;
@@ -16,7 +16,7 @@ use wg_system::{Discretisation, Level, System};
 const ORDER: usize = 6;
 
 /// What tells whether two values have the same channels. It is none where that could not be found.
-type Counts = Option<Vec<usize>>;
+type Counts = Option<Vec<isize>>;
 
 /// Splits runs of indices wherever the channels of these leads change, on the meshes of one model.
 pub(super) fn on_one_mesh(
@@ -30,8 +30,9 @@ pub(super) fn on_one_mesh(
     }
     let spaces = coarse_spaces(runner, model);
     split(runs, |index| {
-        let own = Materials::new(&runner.problem_at(index).ok()?, &model.exterior).ok()?;
-        counts(System::new(model, &own, spaces.as_ref()?, runner.options), leads).ok()
+        let problem = runner.problem_at(index).ok()?;
+        let own = Materials::new(&problem, &model.exterior).ok()?;
+        counts(System::new(model, &own, spaces.as_ref()?, runner.options), problem.k(), leads).ok()
     })
 }
 
@@ -40,7 +41,8 @@ pub(super) fn on_own_meshes(runner: &Runner<'_>, runs: Vec<[usize; 2]>) -> Vec<[
     split(runs, |index| {
         let model = runner.model_at(index).ok()?;
         let leads: Vec<usize> = (0..model.twins.len()).collect();
-        counts(System::new(&model, &model.materials, &coarse_spaces(runner, &model)?, runner.options), &leads).ok()
+        let spaces = coarse_spaces(runner, &model)?;
+        counts(System::new(&model, &model.materials, &spaces, runner.options), model.problem.k(), &leads).ok()
     })
 }
 
@@ -66,14 +68,30 @@ fn coarse_spaces(runner: &Runner<'_>, model: &Model) -> Option<Discretisation> {
     Discretisation::new(model, &model.mesh(1.0).ok()?, Level::of_order(order), runner.options).ok()
 }
 
-fn counts(system: System<'_>, leads: &[usize]) -> Result<Vec<usize>, Error> {
+/// `k` is that of the system's coefficients.
+fn counts(system: System<'_>, k: f64, leads: &[usize]) -> Result<Vec<isize>, Error> {
     let mut counts = Vec::new();
     for &lead in leads {
+        if let Some(orders) = open_orders(system, k, lead) {
+            counts.extend(orders);
+            continue;
+        }
         let cell = Arc::new(system.cell(lead));
-        counts.push(system.close(lead, &cell, 0)?.carriers());
-        counts.extend(bands(system, lead, &cell)?);
+        let carriers = system.close(lead, &cell, 0)?.carriers();
+        counts.extend(bands(system, lead, &cell)?.into_iter().chain([carriers]).map(|count| count as isize));
     }
     Ok(counts)
+}
+
+/// The lowest and the highest diffraction order that propagates, if a lead is a half-space of one lossless medium.
+fn open_orders(system: System<'_>, k: f64, lead: usize) -> Option<[isize; 2]> {
+    let System { model, materials, .. } = system;
+    let step = model.problem.setting().floquet.as_ref()?.step;
+    let gauge = materials.equation.gauge.as_ref().filter(|gauge| gauge.field == 0.0 && gauge.phase.im == 0.0)?;
+    model.problem.leads()[lead].part.shapes.is_empty().then_some(())?;
+    let index = materials.index_squared(lead).filter(|_| model.uniform[lead])?;
+    let reach = k * index.max(0.0).sqrt() * step[0].hypot(step[1]);
+    Some([((-reach - gauge.phase.re) / TAU).ceil() as isize, ((reach - gauge.phase.re) / TAU).floor() as isize])
 }
 
 /// A value whose counts are not known is a run of its own.

@@ -8,9 +8,9 @@ use super::sample::{Sample, TIGHTER};
 use crate::solve::solve_with_ports;
 use crate::{Error, Solution};
 use rayon::prelude::*;
-use wg_base::Shortcut;
+use wg_base::{Point, Shortcut, dot, minus};
 use wg_dense::worst;
-use wg_model::{Model, Term, same_geometry};
+use wg_model::{Model, Term, landmarks, same_geometry};
 
 /// Each sample has a mesh of its own, so its error is noise to the fit. It gets this share of the tolerance.
 const SHARE: f64 = 0.03;
@@ -57,6 +57,7 @@ pub(super) fn between_solves(runner: &Runner<'_>, solutions: &mut [Option<Soluti
     };
     for Deformation { model, indices, changes_leads } in deformations(runner, solutions) {
         let mut runs = Watch::new(runner, &model, &indices, true).smooth_runs();
+        runs = runs.into_iter().flat_map(|run| one_way_runs(runner, run)).collect();
         runs.retain(|run| run[1] - run[0] >= FEWEST_VALUES - 1);
         for run in if changes_leads { census::on_own_meshes(runner, runs) } else { runs } {
             let indices: Vec<usize> = (run[0]..=run[1]).collect();
@@ -105,6 +106,24 @@ fn deformations(runner: &Runner<'_>, solutions: &[Option<Solution>]) -> Vec<Defo
         problems.next().is_some_and(|first| problems.any(|other| !same_geometry(&first, &other)))
     };
     runs.retain(|run| run.indices.len() >= FEWEST_VALUES && moves(&run.indices));
+    runs
+}
+
+/// Splits a run where the drawing turns back. A resonance could pass k and return there, and leave the count as it was.
+fn one_way_runs(runner: &Runner<'_>, [first, last]: [usize; 2]) -> Vec<[usize; 2]> {
+    let drawing = |index: usize| runner.problem_at(index).map(|problem| landmarks(&problem)).unwrap_or_default();
+    let (mut runs, mut before, mut last_move) = (vec![[first; 2]], drawing(first), Vec::<Point>::new());
+    for index in first + 1..=last {
+        let now = drawing(index);
+        let this_move: Vec<Point> = now.iter().zip(&before).map(|(&now, &before)| minus(now, before)).collect();
+        let onwards: f64 = this_move.iter().zip(&last_move).map(|(&one, &other)| dot(one, other)).sum();
+        match runs.last_mut() {
+            Some(run) if last_move.is_empty() || onwards > 0.0 => run[1] = index,
+            _ => runs.push([index; 2]),
+        }
+        before = now;
+        last_move = this_move;
+    }
     runs
 }
 
