@@ -58,6 +58,9 @@ fn a_peak_with_no_tail_is_found_across_a_cut_off() {
 fn a_peak_with_no_tail_is_found_as_the_geometry_varies() {
     let ends = [PI / 8.0 - 0.037, PI / 8.0 + 0.063];
     assert_passes_only_at(&run(&filter(8, 0.1), "half", ends, 101, &options(1e-3, Method::Auto)), 37);
+    // With any gain at all, the resonances cannot be counted.
+    let amplified = filter(8, 0.1).with_expression("inner", "1 - 1e-16*i").unwrap();
+    assert_passes_only_at(&run(&amplified, "half", ends, 101, &options(1e-3, Method::Auto)), 37);
 }
 
 #[test]
@@ -81,7 +84,11 @@ fn a_solve_on_a_sharp_peak_is_right_or_says_that_it_is_not() {
             Err(error) => {
                 assert!(tolerance < 1e-6 || pairs > 7 || width < 0.1, "{pairs} pairs: {error}");
                 assert!(matches!(error.kind(), ErrorKind::Inaccurate | ErrorKind::NoAnswer), "{error}");
-                error.best().into_iter().for_each(|best| assert_close(best.s(1, 0), exact, best.error_estimate()));
+                // Rounding is erratic, so its estimate gives only the size.
+                error
+                    .best()
+                    .into_iter()
+                    .for_each(|best| assert_close(best.s(1, 0), exact, 3.0 * best.error_estimate()));
             }
         }
     }

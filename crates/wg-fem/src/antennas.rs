@@ -93,6 +93,9 @@ impl Space {
     /// The weights integrate the field times a linear function along the sides. That function depends on the
     /// triangle's corners alone, so the readings converge as the order rises.
     pub(crate) fn antenna_weights(&self, triangle: usize, mut visit: impl FnMut(u32, [f64; ANTENNAS])) {
+        if let Some(weights) = self.outline_weights.get(&triangle) {
+            return weights.iter().for_each(|&(node, weights)| visit(node, weights));
+        }
         let gain = self.antenna_gains[triangle];
         let mesh = self.mesh();
         let coordinates = mesh.triangles()[triangle].into_iter().flat_map(|vertex| mesh.vertices()[vertex as usize]);
@@ -112,7 +115,7 @@ impl Space {
 }
 
 /// The integral of each Lagrange polynomial of the unit interval.
-fn lobatto_weights(order: usize) -> &'static [f64] {
+pub(crate) fn lobatto_weights(order: usize) -> &'static [f64] {
     static WEIGHTS: [OnceLock<Vec<f64>>; MAX_ORDER] = [const { OnceLock::new() }; MAX_ORDER];
     WEIGHTS[order - 1].get_or_init(|| {
         let rule = gauss(order);

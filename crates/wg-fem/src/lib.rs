@@ -21,6 +21,7 @@ mod joins;
 mod mirrored;
 mod multifrontal;
 mod orders;
+mod outline_antennas;
 mod port;
 mod quadrature;
 mod section;

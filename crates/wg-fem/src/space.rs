@@ -5,7 +5,7 @@ use crate::dissect::Tree;
 use crate::element::{self, Element};
 use crate::joins::{Entity, Joins};
 use crate::orders::{self, Orders, Weight};
-use crate::{Equation, Factorisation, Gauge, MAX_ORDER, Medium};
+use crate::{ANTENNAS, Equation, Factorisation, Gauge, MAX_ORDER, Medium};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use wg_dense::{I, Mat, c64};
@@ -38,7 +38,9 @@ pub struct Space {
     pub(crate) antenna_gains: Vec<f64>,
     /// The mean factor by which thin triangles magnify rounding, where the antennas reach.
     pub(crate) slenderness: f64,
-    edges: Vec<[u32; 3]>,
+    /// If the antennas lie on outlines, the nodes and weights in each triangle that has any.
+    pub(crate) outline_weights: HashMap<usize, Vec<(u32, [f64; ANTENNAS])>>,
+    pub(crate) edges: Vec<[u32; 3]>,
     joins: Joins,
     /// What has the high side's phase, though it is no copy.
     stepped: HashSet<Entity>,
@@ -137,6 +139,7 @@ impl Space {
             chains: Vec::new(),
             antenna_gains: Vec::new(),
             slenderness: 1.0,
+            outline_weights: HashMap::new(),
             edges,
             joins,
             stepped,

@@ -14,7 +14,7 @@ const RESONANT: f64 = 1e3;
 pub(crate) struct Interior {
     /// As [`PortSolution::stored_energy`].
     pub energy: f64,
-    /// The diagonal of [`PortSolution::antenna_response`]. It can be fitted only over samples that share their meshes.
+    /// The diagonal of [`PortSolution::antenna_response`]. It can be fitted only over samples that share their antennas.
     pub antenna_response: Vec<Complex>,
     /// As [`wg_system::PortSystem::resonances_below`], in a sample of a fit over the geometry.
     #[serde(skip_serializing_if = "Option::is_none")]

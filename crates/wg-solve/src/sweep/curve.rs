@@ -121,6 +121,7 @@ fn alike(one: Sampled<'_>, other: Sampled<'_>) -> bool {
     let (a, b) = (&one.solution, &other.solution);
     // The counts of bands show a gap or a band between two samples with as many channels.
     one.diagnostics.bands == other.diagnostics.bands
+        && one.diagnostics.interior.antenna_response.len() == other.diagnostics.interior.antenna_response.len()
         && (&a.leads, a.lossless, a.driven, &a.warnings) == (&b.leads, b.lossless, b.driven, &b.warnings)
         && same_channels(a, b)
 }

@@ -34,6 +34,8 @@ pub(super) struct Interval {
     pub last: usize,
     /// The last fit, and the places that were then chosen to check it.
     trial: Option<(Fit, Vec<usize>)>,
+    /// Whether the antennas have a say in the fit. They get it once they show a pole that the rest does not.
+    follows_antennas: bool,
 }
 
 pub(super) enum Step {
@@ -68,7 +70,7 @@ impl Known<'_> {
 
 impl Interval {
     pub fn new(first: usize, last: usize) -> Self {
-        Self { first, last, trial: None }
+        Self { first, last, trial: None, follows_antennas: false }
     }
 
     /// Fits the samples, which are in order, and judges the last fit by those that it did not know.
@@ -81,8 +83,9 @@ impl Interval {
         if samples.len() > MOST_SAMPLES {
             return Step::Split(vec![[samples[samples.len() / 2].0; 2]]);
         }
-        let measure = Measure::new(samples, known.tolerance);
-        let is_correction = self.can_correct(known, samples, &measure);
+        let whole = Measure::new(samples, known.tolerance);
+        let is_correction = self.can_correct(known, samples, &whole);
+        let measure = if self.follows_antennas { whole.clone() } else { whole.without_antennas() };
         if is_correction {
             // A small shift of a resonance is a correction with a tall peak and almost no tail.
             let peaks: Vec<usize> = open.iter().copied().filter(|&place| !known.coarser[place].is_smooth).collect();
@@ -108,6 +111,13 @@ impl Interval {
             let moved: Vec<f64> = open.par_iter().map(moved).collect();
             let most = largest(&moved);
             if missed <= target && moved[most] <= target {
+                let predicts = |&(place, sample): &(usize, &DiscreteSolution)| {
+                    whole.distance(&earlier.at(known, place), &numbers(sample)) <= target
+                };
+                if !self.follows_antennas && !samples.iter().all(predicts) {
+                    self.follows_antennas = true;
+                    return self.step(known, samples);
+                }
                 // A pole between two values has its peak where no check would look.
                 let inner = (self.first + 1..self.last).into_par_iter();
                 let sharpness: Vec<f64> = inner.map(|place| fit.sharpness(known, place)).collect();

@@ -13,6 +13,7 @@ mod folder;
 mod groups;
 mod identity;
 mod interval;
+mod lookout;
 mod meshes;
 mod numbers;
 mod pieces;

@@ -28,10 +28,13 @@ pub(super) fn target(share: f64, tolerance: f64) -> f64 {
 }
 
 /// Puts errors in the [`numbers`] into the measure of the tolerance.
+#[derive(Clone)]
 pub(super) struct Measure {
     pub weights: Vec<f64>,
     /// The least of the samples' own.
     pub probe_scale: f64,
+    /// How many of the weights, at the end, are the antennas'.
+    antennas: usize,
 }
 
 impl Measure {
@@ -55,8 +58,16 @@ impl Measure {
         // With no channel and no source, a resonance changes nothing that is reported.
         let is_seen = solution.driven || !solution.channels.is_empty();
         let weight = if is_seen { antenna_weight(tolerance) / antenna_scale } else { 0.0 };
-        weights.extend(samples[0].1.diagnostics.interior.antenna_response.iter().map(|_| weight));
-        Self { weights, probe_scale }
+        let antennas = samples[0].1.diagnostics.interior.antenna_response.len();
+        weights.extend(std::iter::repeat_n(weight, antennas));
+        Self { weights, probe_scale, antennas }
+    }
+
+    /// The same for what is reported alone.
+    pub fn without_antennas(&self) -> Self {
+        let mut reported = self.clone();
+        reported.weights[self.weights.len() - self.antennas..].fill(0.0);
+        reported
     }
 
     pub fn distance(&self, one: &[Complex], other: &[Complex]) -> f64 {

@@ -52,11 +52,9 @@ impl Sample {
         let solution = line.solution.map(|solution| Solution { profiles: line.profiles.into(), ..solution });
         let diagnostics = line.diagnostics.unwrap_or_default();
         // A fit could miss a resonance between samples that show nothing of the junction's inside.
-        let can_be_fitted = |elements: Elements| match elements {
-            TIGHTER => {
-                diagnostics.interior.resonances_below.is_some() && diagnostics.interior.antenna_response.is_empty()
-            }
-            _ => diagnostics.interior.antenna_response.len() == ANTENNAS,
+        let can_be_fitted = |elements: Elements| match diagnostics.interior.resonances_below {
+            Some(_) => elements == TIGHTER && diagnostics.interior.antenna_response.is_empty(),
+            None => diagnostics.interior.antenna_response.len() == ANTENNAS,
         };
         let is_whole = |of: &Solution| {
             of.profiles.len() == of.channels.len()

@@ -3,6 +3,7 @@
 use super::census;
 use super::coefficients::Watch;
 use super::curve::curve;
+use super::lookout::Lookout;
 use super::runner::{Runner, side_by_side};
 use super::sample::{Sample, TIGHTER};
 use crate::solve::solve_with_ports;
@@ -10,7 +11,7 @@ use crate::{Error, Solution};
 use rayon::prelude::*;
 use wg_base::{Point, Shortcut, dot, minus};
 use wg_dense::worst;
-use wg_model::{Model, Term, landmarks, same_geometry};
+use wg_model::{Model, landmarks, same_geometry};
 
 /// Each sample has a mesh of its own, so its error is noise to the fit. It gets this share of the tolerance.
 const SHARE: f64 = 0.03;
@@ -28,6 +29,7 @@ struct Deformation {
     indices: Vec<usize>,
     /// Whether the modes of a lead may differ among them.
     changes_leads: bool,
+    lookout: Lookout,
 }
 
 /// Fills in the values that lie in long runs, over which the drawing deforms smoothly.
@@ -44,18 +46,17 @@ pub(super) fn between_solves(runner: &Runner<'_>, solutions: &mut [Option<Soluti
     }
     let mut tighter = options.clone();
     (tighter.tolerance, tighter.memory) = (SHARE * options.tolerance, options.memory / workers as u64);
-    let sample = |index: usize| {
-        runner.sample(index, Some(TIGHTER), || {
-            let (solution, ports) = solve_with_ports(&runner.problem_at(index)?, &tighter)?;
-            let count = ports.and_then(|ports| ports.resonances_below());
-            let count = count.ok_or_else(|| Error::no_answer("the resonances could not be counted"))?;
-            let mut discrete = Sample::finished(solution);
-            discrete.diagnostics.interior.resonances_below = Some(count);
-            discrete.diagnostics.margins = vec![1.0; discrete.solution.leads.len()];
-            Ok(discrete)
-        })
-    };
-    for Deformation { model, indices, changes_leads } in deformations(runner, solutions) {
+    for Deformation { model, indices, changes_leads, lookout } in deformations(runner, solutions) {
+        let sample = |index: usize| {
+            runner.sample(index, Some(TIGHTER), || {
+                let problem = runner.problem_at(index)?;
+                let (solution, ports) = solve_with_ports(&problem, &tighter)?;
+                let mut discrete = Sample::finished(solution);
+                discrete.diagnostics.interior = lookout.look(&problem, ports.as_deref(), options)?;
+                discrete.diagnostics.margins = vec![1.0; discrete.solution.leads.len()];
+                Ok(discrete)
+            })
+        };
         let mut runs = Watch::new(runner, &model, &indices, true).smooth_runs();
         runs = runs.into_iter().flat_map(|run| one_way_runs(runner, run)).collect();
         runs.retain(|run| run[1] - run[0] >= FEWEST_VALUES - 1);
@@ -88,15 +89,16 @@ fn deformations(runner: &Runner<'_>, solutions: &[Option<Solution>]) -> Vec<Defo
                 Some(run)
                     if run.indices.last().map(|last| last + 1) == Some(index)
                         && run.model.deforms_into(&model)
-                        && can_count_resonances(&model) =>
+                        && run.lookout.suits(&model) =>
                 {
                     run.indices.push(index);
                     run.changes_leads |= !run.model.has_modes_of(&model);
                 }
-                _ if !model.deforms_into(&model) || !can_count_resonances(&model) => return Vec::new(),
+                _ if !model.deforms_into(&model) => return Vec::new(),
                 _ => {
+                    let Some(lookout) = Lookout::suiting(&model) else { return Vec::new() };
                     runs.pop_if(|run| run.indices.len() < FEWEST_VALUES);
-                    runs.push(Deformation { model, indices: vec![index], changes_leads: false });
+                    runs.push(Deformation { model, indices: vec![index], changes_leads: false, lookout });
                 }
             }
         }
@@ -125,18 +127,4 @@ fn one_way_runs(runner: &Runner<'_>, [first, last]: [usize; 2]) -> Vec<[usize; 2
         last_move = this_move;
     }
     runs
-}
-
-/// Whether the determinant's phase counts the resonances, in the same way on any mesh.
-///
-/// Gain and absorbing layers leave it in doubt by whole turns. An `a` that is not positive adds to it for every unknown.
-fn can_count_resonances(model: &Model) -> bool {
-    let is_fit = |term: Term<'_>| {
-        term.formula.constant().is_some_and(|value| match term.name {
-            "a" | "ayy" => value.im == 0.0 && value.re > 0.0,
-            "q" | "g" => value.im >= 0.0,
-            _ => value.im == 0.0,
-        })
-    };
-    !model.exterior.is_open() && model.materials.terms().all(is_fit)
 }

@@ -1,0 +1,90 @@
+//! How a fit over the geometry notices a narrow resonance, though each sample has a mesh of its own.
+
+use crate::discrete::DiscreteSolution;
+use crate::interior::Interior;
+use crate::refine::with_room;
+use crate::{Complex, Error, Options, Problem};
+use std::sync::Arc;
+use wg_fem::Coefficient;
+use wg_model::{Model, Term};
+use wg_problem::Boundary;
+use wg_system::{Discretisation, PortSystem, System};
+
+/// The antennas' gain over √|b|. A mode has less of its field on the outlines than inside.
+const GAIN: f64 = 3.0;
+
+#[derive(Clone, Copy)]
+pub(super) enum Lookout {
+    /// The determinant's phase counts the resonances. That costs nothing.
+    Count,
+    /// Antennas on the drawing's outlines respond to them. That takes one more solve, at the lowest order.
+    Outlines {
+        /// The largest of any wave that travels.
+        wavenumber: f64,
+    },
+}
+
+impl Lookout {
+    /// The cheaper one that can be trusted in a model with constant materials, if either can.
+    pub fn suiting(model: &Model) -> Option<Self> {
+        if can_count(model) {
+            return Some(Self::Count);
+        }
+        let media = model.materials.bulk.iter();
+        let wavenumbers = media.filter_map(|medium| Some((medium.b.as_constant()? / medium.a.as_constant()?).sqrt()));
+        let wavenumber = wavenumbers.filter(|own| own.im.abs() < own.re).map(|own| own.re).reduce(f64::max)?;
+        (!has_dirichlet_wall(&model.problem)).then_some(Self::Outlines { wavenumber })
+    }
+
+    /// Whether it can be trusted in another model too.
+    pub fn suits(self, model: &Model) -> bool {
+        matches!(self, Self::Outlines { .. }) || can_count(model)
+    }
+
+    /// What it shows of a problem that has been solved, and has left these `ports`.
+    pub fn look(self, problem: &Problem, ports: Option<&PortSystem>, options: &Options) -> Result<Interior, Error> {
+        let Self::Outlines { wavenumber } = self else {
+            let count = ports.and_then(PortSystem::resonances_below);
+            let count = count.ok_or_else(|| Error::no_answer("the resonances could not be counted"))?;
+            return Ok(Interior { resonances_below: Some(count), ..Interior::default() });
+        };
+        with_room(options.request_for_ports()?, |request| {
+            let model = Model::new(problem, request)?;
+            let mut spaces = Discretisation::first(&model, options)?;
+            let space = (*spaces.junction).clone();
+            spaces.junction = Arc::new(space.with_outline_antennas(wavenumber, &gain(&model), |id| model.is_drawn(id)));
+            let system = System::new(&model, &model.materials, &spaces, options);
+            Ok(DiscreteSolution::new(system, problem.k())?.0.diagnostics.interior)
+        })
+    }
+}
+
+/// Whether the determinant's phase counts the resonances, in the same way on any mesh.
+///
+/// Gain and absorbing layers leave it in doubt by whole turns. An `a` that is not positive adds to it for every unknown.
+fn can_count(model: &Model) -> bool {
+    let is_fit = |term: Term<'_>| {
+        term.formula.constant().is_some_and(|value| match term.name {
+            "a" | "ayy" => value.im == 0.0 && value.re > 0.0,
+            "q" | "g" => value.im >= 0.0,
+            _ => value.im == 0.0,
+        })
+    };
+    !model.exterior.is_open() && model.materials.terms().all(is_fit)
+}
+
+fn has_dirichlet_wall(problem: &Problem) -> bool {
+    let junction = problem.junction();
+    let mut walls = junction.shapes.iter().flat_map(|shape| &shape.boundary).chain([&junction.boundary]);
+    walls.any(|wall| *wall == Boundary::Dirichlet)
+}
+
+/// From the least |b| of the media, since a conductor's says nothing of the field beside it.
+fn gain(model: &Model) -> Coefficient {
+    let media = model.materials.equation.media.iter().enumerate();
+    let masses =
+        media.filter(|(id, medium)| model.is_physical(*id) && !medium.b.is_zero()).map(|(_, medium)| &medium.b);
+    let lesser = |one: Complex, other: Complex| if one.norm() < other.norm() { one } else { other };
+    let least = masses.fold(Coefficient::constant(f64::INFINITY), |least, b| least.zip(b, lesser));
+    least.map(|b| (GAIN * b.norm().sqrt()).into())
+}
