@@ -75,6 +75,27 @@ fn a_source_high_above_a_turned_wall_has_the_far_field_of_its_image() {
 }
 
 #[test]
+fn a_source_above_a_substrate_radiates_by_fresnels_formulas() {
+    let text = "[junction]\nwall = 'open'\nshape = [{ rectangle = [[-1, -0.5], [1, 1]] },\n\
+        { rectangle = [[-1, -0.5], [1, 0]], a = 0.25 }, { circle = { center = [0, 0.5], radius = 0.2 }, f = -1 }]";
+    let k = 3.0;
+    let disc = Complex::cis(FRAC_PI_4) * TAU * 0.2 * bessel(1, 0.2 * k) / k;
+    for (angle, amplitude) in directions(&far(&with_fields(k, text, 1e-5))) {
+        let (wavenumber, a) = if angle < PI { (k, 1.0) } else { (2.0 * k, 0.25) };
+        let along = wavenumber * angle.cos();
+        let [above, below] = [k, 2.0 * k].map(|own| Complex::from(own * own - along * along).sqrt());
+        let [upper, lower] = [above, 0.25 * below];
+        let rising = (Complex::I * above * 0.5).exp();
+        // The wave that arrives from this direction, at the source.
+        let wave = match angle < PI {
+            true => rising.inv() + rising * (upper - lower) / (upper + lower),
+            false => rising * 2.0 * lower / (upper + lower),
+        };
+        assert_close(amplitude * a * (8.0 * PI * wavenumber).sqrt() / disc, wave, 2e-5);
+    }
+}
+
+#[test]
 fn a_bend_between_open_guides_radiates_in_all_directions_what_its_channels_lose() {
     let bend = "[junction]\nwall = 'open'\nshape = [{ rectangle = [[-0.5, -0.5], [0.5, 0.5]] },\n\
         { rectangle = [[-0.5, -0.15], [0.1, 0.15]], q = 4 }, { rectangle = [[-0.1, 0], [0.1, 0.5]], q = '4 + 9*x' }]\n\

@@ -95,9 +95,10 @@ def test_a_point_that_misses_the_tolerance_has_no_number(line, tmp_path):
 
 
 def test_a_field_that_misses_the_tolerance_is_refused_when_it_is_first_used(line):
-    # Straight lines on the finest mesh are enough for S, whose error is far smaller than that of a value at a point.
-    solution = wg.solve(line, h=2, tol=1e-10)
-    with pytest.raises(wg.SolveError, match="error in the field"):
+    solution = wg.solve(line)
+    # The second solve, which is for the field, is given a tolerance that is out of reach.
+    solution._flags = {"tol": 1e-16}
+    with pytest.raises(wg.SolveError, match="solving again for the field"):
         solution.field(0.5, 0.5)
 
 

@@ -73,7 +73,7 @@ impl Solve {
                     pictures::write_far_field(&mut output, &title, &far, problem.setting().azimuthal.is_some())
                 }
                 Ok(None) if solution.has_open_sides() => note(
-                    "no far field is drawn: that needs one lossless background, with nothing periodic in it and no endless cone",
+                    "no far field is drawn: that needs lossless backgrounds, with nothing periodic, no endless cone, and nothing at a slant to a substrate",
                 ),
                 Ok(None) => {}
                 Err(error) => output.fail(error),

@@ -202,8 +202,8 @@ class Solution(Result):
         found = None if self._json["radiated"] is None else self._with_fields().far_field(index)
         if found is None:
             raise InputError(
-                "a far field needs sides that are open to one lossless background, with nothing periodic in it "
-                "and no endless cone"
+                "a far field needs sides that are open to lossless backgrounds, with nothing periodic, "
+                "no endless cone, and nothing at a slant to a substrate"
             )
         return FarField(found, title, "axisymmetric" in self.problem._document)
 

@@ -246,9 +246,10 @@ impl Solution {
         self.field_data(incoming)?.field(incoming, Some(cells))
     }
 
-    /// The far field of the same wave as [`Solution::field`], if the sides are open to one lossless background.
+    /// The far field of the same wave as [`Solution::field`], if the sides are open to constant, lossless backgrounds.
     ///
-    /// There is none either if anything periodic reaches an open side, or a cone runs to infinity.
+    /// There is none either if anything periodic reaches an open side, if a cone runs to infinity, or if there are two
+    /// backgrounds and a guide or a wall runs at a slant to the surface between them.
     pub fn far_field(&self, incoming: Option<usize>) -> Result<Option<FarField>, Error> {
         let data = self.field_data(incoming)?;
         let column = incoming.unwrap_or(self.channels.len());

@@ -26,7 +26,6 @@ const DEEPEST: f64 = 300.0;
 
 /// The surroundings of a junction, with some fields read on them.
 pub(super) struct Contour {
-    pub background: Background,
     /// In a body of revolution, |m|.
     pub order: Option<u32>,
     pub wedges: Vec<Wedge>,
@@ -36,6 +35,7 @@ pub(super) struct Contour {
 
 /// The background between two strips.
 pub(super) struct Wedge {
+    pub background: Background,
     /// The strips on its clockwise and its anticlockwise side.
     pub flanks: [Flank; 2],
 }
@@ -45,6 +45,8 @@ pub(super) struct Flank {
     /// The direction in which the strip runs.
     pub outward: Point,
     pub stack: Stack,
+    /// The wedge's medium, and that at the stack's far end, which is the same if a wall is there.
+    backgrounds: [Background; 2],
     /// The ray between the strip and the wedge.
     ray: Readings,
     /// The polygon's side, as far as the stack goes.
@@ -67,12 +69,16 @@ struct Integrals {
 }
 
 impl Contour {
-    /// There is none unless one lossless background surrounds the junction, and all that runs to infinity is flat or a
-    /// cylinder. Each of the `tails` comes with the index of its field.
+    /// There is none unless each wedge is constant and lossless, and all that runs to infinity is flat or a cylinder, and
+    /// not periodic. Each of the `tails` comes with the index of its field.
     pub fn new(model: &Model, fields: &[Field], tails: &[(usize, TailSource)]) -> Option<Self> {
+        let exterior = &model.exterior;
+        let is_periodic = |lead: usize| exterior.is_open_lead(lead) && !exterior.is_tapped(lead);
+        if !exterior.is_open() || (0..model.twins.len()).any(is_periodic) || model.materials.equation.gauge.is_some() {
+            return None;
+        }
         let space = fields.first()?.space();
-        let background = Background::of(model, space.mesh())?;
-        let reader = Reader { model, fields, tails, background, rule: wg_fem::gauss(space.order() + 6) };
+        let reader = Reader { model, fields, tails, rule: wg_fem::gauss(space.order() + 6) };
         let strips = surroundings::strips(model, space.mesh());
         let wedge_at = |strip: &Strip, end: usize| strip.flanks[end].as_ref().map(|flank| flank.0);
         let zones: Vec<usize> = strips.iter().filter_map(|strip| wedge_at(strip, 1)).collect();
@@ -82,25 +88,31 @@ impl Contour {
                 let beyond = zones.iter().position(|&other| wedge_at(strip, 1 - end) == Some(other));
                 reader.flank(strip, end, beyond)
             };
-            Some(Wedge { flanks: [flank(1)?, flank(0)?] })
+            let flanks = [flank(1)?, flank(0)?];
+            Some(Wedge { background: flanks[0].backgrounds[0], flanks })
         };
         let wedges: Vec<Wedge> = zones.par_iter().map(wedge).collect::<Option<_>>()?;
         let order = model.problem.setting().azimuthal.map(i32::unsigned_abs);
         let is_cone = |flank: &Flank| !flank.is_empty() && (flank.outward[0] * flank.outward[1]).abs() > 1e-9;
-        let has_cone = order.is_some() && wedges.iter().flat_map(|wedge| &wedge.flanks).any(is_cone);
-        (!has_cone).then_some(Self { background, order, wedges, columns: fields.len() })
+        let flanks = || wedges.iter().flat_map(|wedge| &wedge.flanks);
+        let has_cone = order.is_some() && flanks().any(is_cone);
+        // A wave that is totally reflected leaves an evanescent one, which ends only on a flank at right angles.
+        let refracts = flanks().any(|flank| flank.backgrounds[0] != flank.backgrounds[1]);
+        let is_oblique = |wedge: &Wedge| dot(wedge.flanks[0].outward, wedge.flanks[1].outward) > 0.1 * SQUARE_ON;
+        let is_known = !(wedges.is_empty() || has_cone || refracts && wedges.iter().any(is_oblique));
+        is_known.then_some(Self { order, wedges, columns: fields.len() })
     }
 
-    /// ∫ (u ∂w/∂n − w ∂u/∂n) for each field u, with w the unit wave from a direction within a wedge.
+    /// ∫ a (u ∂w/∂n − w ∂u/∂n) for each field u, with w the unit wave from a direction within a wedge.
     pub fn integrals(&self, wedge: usize, direction: Point) -> Vec<Complex> {
-        let vector = direction.map(|part| -self.background.wavenumber() * part);
-        let first = Wave { amplitude: Complex::ONE, vector, order: self.order };
+        let wavenumber = self.wedges[wedge].background.wavenumber();
+        let first = Wave::new(direction.map(|part| -wavenumber * part), self.order);
         let mut sums = Integrals { values: vec![Complex::ZERO; self.columns] };
         // Each wave with its wedge, and the flank of that which it has yet to meet.
         let mut pending = vec![(first, wedge, 0), (first, wedge, 1)];
         while let Some((wave, wedge, sense)) = pending.pop() {
             let flank = &self.wedges[wedge].flanks[sense];
-            if dot(wave.vector, flank.outward) > -SQUARE_ON * self.background.wavenumber() {
+            if dot(wave.vector, flank.outward) > -SQUARE_ON * wavenumber {
                 sums.add(&flank.ray, flank.ray.nodes.iter().map(|node| wave.at(node.point, node.normal)));
                 continue;
             }
@@ -113,17 +125,6 @@ impl Contour {
         sums.values
     }
 
-    /// For each field, what the integral over the polygon would be if nothing in it cancelled.
-    pub fn strengths(&self) -> Vec<f64> {
-        let wavenumber = self.background.wavenumber();
-        let of_side = |side: &Readings, column: usize| {
-            let readings = side.nodes.iter().zip(&side.fields[column]);
-            readings.map(|(node, [u, slope])| node.weight.norm() * (wavenumber * u.norm() + slope.norm())).sum::<f64>()
-        };
-        let flanks = || self.wedges.iter().flat_map(|wedge| &wedge.flanks);
-        (0..self.columns).map(|column| flanks().map(|flank| of_side(&flank.side, column)).fold(0.0, f64::max)).collect()
-    }
-
     /// About the distance across the polygon.
     pub fn size(&self) -> f64 {
         let ends: Vec<Point> =
@@ -133,6 +134,16 @@ impl Contour {
 }
 
 impl Wedge {
+    /// What the integral of a field over a side next to it would be if nothing in it cancelled.
+    pub fn strength(&self, column: usize) -> f64 {
+        let wavenumber = self.background.wavenumber();
+        let of_flank = |Flank { side, .. }: &Flank| {
+            let readings = side.nodes.iter().zip(&side.fields[column]);
+            readings.map(|(node, [u, slope])| node.weight.norm() * (wavenumber * u.norm() + slope.norm())).sum::<f64>()
+        };
+        self.flanks.iter().map(of_flank).fold(0.0, f64::max)
+    }
+
     /// Whether a direction lies strictly between its flanks.
     pub fn holds(&self, direction: Point) -> bool {
         cross(self.flanks[0].outward, direction) > 0.0 && cross(direction, self.flanks[1].outward) > 0.0
@@ -156,14 +167,16 @@ impl Flank {
             }
             return [None, Some(wave)];
         }
-        let [entry, exit] = stack.ends.map(|end| Complex::from(dot(stack.inward, end)));
+        let entry = Complex::from(dot(stack.inward, stack.ends[0]));
         let incident = wave.factor(stack.inward, entry);
         let returning = wave.mirrored_factor(stack.inward, entry);
         if !(returning[0].norm() < 1e100) {
             // It turns round the axis so fast that it never comes near.
             return [None, None];
         }
-        let profile = stack.profile(dot(wave.vector, stack.inward), || wave.factor(stack.inward, exit));
+        let [near, far] = self.backgrounds;
+        let (refracted, [value, slope]) = wave.refracted(stack.inward, stack.ends[1], far.b / far.a - near.b / near.a);
+        let profile = stack.profile(dot(wave.vector, stack.inward), [value, slope * far.a / near.a]);
         let wronskian = |one: [Complex; 2], other: [Complex; 2]| one[0] * other[1] - one[1] * other[0];
         let divisor = wronskian(profile.entry, returning);
         let scale = wave.amplitude * wronskian(incident, returning).fdiv(divisor);
@@ -171,7 +184,7 @@ impl Flank {
         let along = wave.factor(*outward, dot(*outward, stack.ends[0]).into());
         sums.add(side, profile.values.iter().map(|value| along.map(|part| scale * value * part)));
         self.add_tails(0, &wave, along.map(|part| scale * profile.entry[0] * part), sums);
-        let transmitted = stack.wall.is_none().then(|| wave.with_amplitude(scale * profile.exit));
+        let transmitted = stack.wall.is_none().then(|| refracted.with_amplitude(scale * profile.exit));
         if let Some(transmitted) = &transmitted {
             self.add_tails(1, &wave, transmitted.at(stack.ends[1].map(Complex::from), *outward), sums);
         }
@@ -188,7 +201,8 @@ impl Flank {
                 None => (tail.decay, 1.0),
             };
             let divisor = tail.decay * tail.decay + dot(wave.vector, self.outward).powi(2);
-            sums.values[*column] += tail.density * weight * (falling * value + slope) / divisor;
+            sums.values[*column] +=
+                self.backgrounds[end].a * tail.density * weight * (falling * value + slope) / divisor;
         }
     }
 }
@@ -209,7 +223,6 @@ struct Reader<'a> {
     model: &'a Model,
     fields: &'a [Field],
     tails: &'a [(usize, TailSource)],
-    background: Background,
     rule: Vec<(f64, f64)>,
 }
 
@@ -217,6 +230,8 @@ impl Reader<'_> {
     /// A strip from its clockwise (0) or its anticlockwise (1) flank.
     fn flank(&self, strip: &Strip, end: usize, beyond: Option<usize>) -> Option<Flank> {
         let space = self.fields[0].space();
+        let background_at = |end: usize| strip.flanks[end].as_ref()?.1[0].background_beyond(self.model, space.mesh());
+        let background = background_at(end)?;
         let mut pieces = strip.edges.chunk_by(|a, b| a.vertices[1] == b.vertices[0]);
         let mut edges = if end == 0 { pieces.next() } else { pieces.next_back() }?.to_vec();
         let mut side = self.read(&edges);
@@ -229,7 +244,7 @@ impl Reader<'_> {
         }
         // It falls with the elements' error, so that the estimate sees it.
         let radians_per_step = (3.0 * (-0.48 * space.order() as f64).exp()).clamp(0.005, 0.3);
-        let stack = Stack::new(self.model, space.mesh(), self.background, &edges, inward, &self.rule, radians_per_step);
+        let stack = Stack::new(self.model, space.mesh(), background, &edges, inward, &self.rule, radians_per_step);
         let tails = stack.ends.map(|corner| {
             let is_here = |tail: &TailSource| {
                 let offset = minus(tail.start, corner);
@@ -239,17 +254,18 @@ impl Reader<'_> {
             self.tails.iter().filter(|(_, tail)| is_here(tail)).copied().collect()
         });
         let beyond = beyond.filter(|_| stack.wall.is_none());
+        let backgrounds = [background, if beyond.is_some() { background_at(1 - end)? } else { background }];
         let is_seen = |edge: &Edge| {
             let depths = edge.ends(space.mesh()).map(|point| distance(point, stack.ends[0]));
-            depths[0].min(depths[1]) * self.background.wavenumber() < DEEPEST
+            depths[0].min(depths[1]) * background.wavenumber() < DEEPEST
         };
         let ray: Vec<Edge> = strip.flanks[end].as_ref()?.1.iter().copied().filter(is_seen).collect();
-        Some(Flank { outward: strip.normal, stack, ray: self.read(&ray), side, beyond, tails })
+        Some(Flank { outward: strip.normal, stack, backgrounds, ray: self.read(&ray), side, beyond, tails })
     }
 
     fn read(&self, edges: &[Edge]) -> Readings {
         let mesh = self.fields[0].space().mesh();
-        let nodes = edges.iter().flat_map(|edge| edge.nodes(self.model, mesh, self.background, &self.rule));
+        let nodes = edges.iter().flat_map(|edge| edge.nodes(self.model, mesh, &self.rule));
         let read = |field: &Field| edges.iter().flat_map(|edge| edge.read(self.model, field, &self.rule)).collect();
         Readings { nodes: nodes.collect(), fields: self.fields.par_iter().map(read).collect() }
     }

@@ -7,7 +7,7 @@ mod surroundings;
 mod wave;
 
 use crate::{Complex, Point};
-use contour::{Contour, Flank};
+use contour::{Contour, Flank, Wedge};
 use rayon::prelude::*;
 use std::f64::consts::{FRAC_PI_4, PI};
 use wg_base::dot;
@@ -27,7 +27,7 @@ const NAN: Complex = Complex::new(f64::NAN, f64::NAN);
 pub struct FarField {
     /// In degrees from the x axis: anticlockwise all round, or up to 180 in a body of revolution.
     pub angles: Vec<f64>,
-    /// The F of u = F e^{iκr}/√r, or of F e^{iκr}/r in a body of revolution, where κ is the background's wavenumber and r
+    /// The F of u = F e^{iκr}/√r, or of F e^{iκr}/r in a body of revolution, where κ is the wavenumber in that direction and r
     /// the distance from the origin. It is 0 behind a wall, and NaN exactly along a wall whose two faces differ.
     pub amplitudes: Vec<Complex>,
     /// The power in a radian, or in a steradian.
@@ -45,30 +45,30 @@ pub(crate) struct Pattern {
     amplitudes: Vec<[Complex; 2]>,
     /// What its error is relative to.
     scale: f64,
-    /// The power for a unit amplitude.
-    admittance: f64,
+    /// In each direction, the power for a unit amplitude.
+    admittances: Vec<f64>,
 }
 
 impl Pattern {
     /// Those of some fields in the junction's mesh, if there are any. Each of the `tails` comes with its field's index.
     pub fn of(model: &Model, fields: &[wg_fem::Field], tails: &[(usize, TailSource)]) -> Option<Vec<Self>> {
         let contour = Contour::new(model, fields, tails)?;
-        let wavenumber = contour.background.wavenumber();
-        let steps = 360 * (wavenumber * contour.size() / 40.0).ceil().clamp(1.0, 20.0) as usize;
-        let (count, factor) = match contour.order {
-            Some(order) => (steps / 2 + 1, 0.5 * (-I).powu(order)),
-            None => (steps, Complex::cis(FRAC_PI_4) / (8.0 * PI * wavenumber).sqrt()),
-        };
+        let fastest = contour.wedges.iter().map(|wedge| wedge.background.wavenumber()).fold(0.0, f64::max);
+        let steps = 360 * (fastest * contour.size() / 40.0).ceil().clamp(1.0, 20.0) as usize;
+        let count = if contour.order.is_some() { steps / 2 + 1 } else { steps };
         let angle = |step: usize| 2.0 * PI * step as f64 / steps as f64;
-        let integrals: Vec<_> = (0..count).into_par_iter().map(|step| on_both_faces(&contour, angle(step))).collect();
-        let pattern = |(column, strength): (usize, f64)| {
-            let amplitude = |face: &Option<Vec<Complex>>| face.as_ref().map_or(Complex::ZERO, |of| factor * of[column]);
-            let amplitudes: Vec<_> = integrals.iter().map(|faces| faces.each_ref().map(amplitude)).collect();
-            let least = (FAINT * factor.norm() * strength).max(f64::MIN_POSITIVE);
-            let scale = amplitudes.iter().flatten().map(|amplitude| amplitude.norm()).fold(least, worst);
-            Self { steps, amplitudes, scale, admittance: contour.background.a * wavenumber }
+        let found: Vec<_> = (0..count).into_par_iter().map(|step| on_both_faces(&contour, angle(step))).collect();
+        let admittance = |faces: &[Option<Face>; 2]| faces.iter().flatten().next().map_or(0.0, |face| face.admittance);
+        let admittances: Vec<f64> = found.iter().map(admittance).collect();
+        let pattern = |column: usize| {
+            let amplitude = |face: &Option<Face>| face.as_ref().map_or(Complex::ZERO, |face| face.amplitudes[column]);
+            let amplitudes: Vec<_> = found.iter().map(|faces| faces.each_ref().map(amplitude)).collect();
+            let floor = |wedge: &Wedge| FAINT * factor(&contour, wedge).norm() * wedge.strength(column);
+            let sizes = amplitudes.iter().flatten().map(|amplitude| amplitude.norm());
+            let scale = contour.wedges.iter().map(floor).chain(sizes).fold(f64::MIN_POSITIVE, worst);
+            Self { steps, amplitudes, scale, admittances: admittances.clone() }
         };
-        Some(contour.strengths().into_iter().enumerate().map(pattern).collect())
+        Some((0..fields.len()).map(pattern).collect())
     }
 
     /// The largest difference from the same at a finer resolution, relative to that one's peak.
@@ -87,16 +87,37 @@ impl Pattern {
         let amplitudes: Vec<Complex> = self.amplitudes.iter().map(joined).collect();
         FarField {
             angles: (0..amplitudes.len()).map(|step| 360.0 * step as f64 / self.steps as f64).collect(),
-            powers: amplitudes.iter().map(|amplitude| self.admittance * amplitude.norm_sqr()).collect(),
+            powers: amplitudes.iter().zip(&self.admittances).map(|(amplitude, by)| by * amplitude.norm_sqr()).collect(),
             errors: vec![error; amplitudes.len()],
             amplitudes,
         }
     }
 }
 
-/// The integrals just clockwise and just anticlockwise of a direction, where they do not vanish. They are the same unless
+/// The far fields in a direction within one wedge.
+#[derive(Clone)]
+struct Face {
+    amplitudes: Vec<Complex>,
+    admittance: f64,
+}
+
+impl Face {
+    fn new(contour: &Contour, wedge: usize, direction: Point) -> Self {
+        let (factor, background) = (factor(contour, &contour.wedges[wedge]), contour.wedges[wedge].background);
+        let amplitudes = contour.integrals(wedge, direction).into_iter().map(|integral| factor * integral).collect();
+        Self { amplitudes, admittance: background.a * background.wavenumber() }
+    }
+}
+
+/// What Green's formula is multiplied by for an amplitude in a wedge.
+fn factor(contour: &Contour, Wedge { background, .. }: &Wedge) -> Complex {
+    let in_plane = || Complex::cis(FRAC_PI_4) / (8.0 * PI * background.wavenumber()).sqrt();
+    contour.order.map_or_else(in_plane, |order| 0.5 * (-I).powu(order)) / background.a
+}
+
+/// The far fields just clockwise and just anticlockwise of a direction, where they do not vanish. They are the same unless
 /// a wall runs that way.
-fn on_both_faces(contour: &Contour, angle: f64) -> [Option<Vec<Complex>>; 2] {
+fn on_both_faces(contour: &Contour, angle: f64) -> [Option<Face>; 2] {
     wg_base::checkpoint();
     let direction = [angle.cos(), angle.sin()];
     let is_along =
@@ -108,15 +129,15 @@ fn on_both_faces(contour: &Contour, angle: f64) -> [Option<Vec<Complex>>; 2] {
         });
     let one = grazing.next().unwrap_or_else(|| {
         let wedge = contour.wedges.iter().position(|wedge| wedge.holds(direction))?;
-        Some(contour.integrals(wedge, direction))
+        Some(Face::new(contour, wedge, direction))
     });
     let is_walled = contour.wedges.iter().flat_map(|wedge| &wedge.flanks).any(|of| is_along(of) && !of.is_empty());
     let other = if is_walled { grazing.next() } else { None }.unwrap_or_else(|| one.clone());
     [one, other]
 }
 
-/// The limit of the integrals as the direction comes to one of a wedge's flanks.
-fn grazing(contour: &Contour, wedge: usize, flank: &Flank) -> Option<Vec<Complex>> {
+/// The limit of the far fields as the direction comes to one of a wedge's flanks.
+fn grazing(contour: &Contour, wedge: usize, flank: &Flank) -> Option<Face> {
     // On the axis the limit is zero but for a wave that is the same all round it and passes freely. Beside a fibre it is
     // reached only as 1/log of the angle.
     let is_axial = contour.order.is_some() && flank.outward[0].abs() > 0.5;
@@ -124,5 +145,5 @@ fn grazing(contour: &Contour, wedge: usize, flank: &Flank) -> Option<Vec<Complex
         return None;
     }
     let direction: Point = wg_base::moved(flank.outward, flank.stack.inward, -GRAZING);
-    Some(contour.integrals(wedge, direction))
+    Some(Face::new(contour, wedge, direction))
 }

@@ -102,10 +102,11 @@ impl Stack {
         self.is_bare && self.wall.is_some_and(|wall| wall.state[1] == Complex::ZERO)
     }
 
-    /// The profile that fits the wall, or else has the value and the inward derivative `leaving` at the far flank.
-    pub fn profile(&self, transverse: f64, leaving: impl FnOnce() -> [Complex; 2]) -> Profile {
+    /// The profile that fits the wall, or else is `leaving` at the far flank. That is its value, and its inward
+    /// derivative times `a` there over `a` at the entry.
+    pub fn profile(&self, transverse: f64, leaving: [Complex; 2]) -> Profile {
         let with_flux = |[value, slope]: [Complex; 2]| [value, self.admittance * slope];
-        let mut state = self.wall.map_or_else(|| with_flux(leaving()), |wall| wall.state);
+        let mut state = self.wall.map_or_else(|| with_flux(leaving), |wall| wall.state);
         // A profile can grow beyond any number in a conductor, so its size is kept as a logarithm.
         let mut growth = 0.0;
         let mut found = Vec::with_capacity(self.marches.len());

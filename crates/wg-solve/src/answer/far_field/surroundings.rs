@@ -1,4 +1,4 @@
-//! What lies round the polygon: a strip beyond each side, in which nothing varies outwards, and wedges of the background
+//! What lies round the polygon: a strip beyond each side, in which nothing varies outwards, and wedges of a background
 //! between the strips.
 
 use crate::{Complex, Point};
@@ -8,7 +8,7 @@ use wg_fem::Field;
 use wg_mesh::{Mapped, Mesh};
 use wg_model::{CORNERS, Model};
 
-/// The lossless medium that fills every wedge.
+/// The constant, lossless medium that fills a wedge.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Background {
     pub a: f64,
@@ -44,28 +44,11 @@ pub(super) struct Node {
     pub point: [Complex; 2],
     /// Out of the edge's triangle.
     pub normal: Point,
-    /// The length that it stands for, times `a` along the normal over the background's, and any radius.
+    /// The length that it stands for, times `a` along the normal, and any radius.
     pub weight: Complex,
 }
 
 impl Background {
-    /// That of a model, if all wedges have one medium, which is constant and lossless, and nothing is periodic.
-    pub fn of(model: &Model, mesh: &Mesh) -> Option<Self> {
-        let exterior = &model.exterior;
-        let is_periodic = |lead: usize| exterior.is_open_lead(lead) && !exterior.is_tapped(lead);
-        if (0..model.twins.len()).any(is_periodic) || model.materials.equation.gauge.is_some() {
-            return None;
-        }
-        let is_in_wedge = |&triangle: &usize| {
-            let zone = zone_of(model, mesh, triangle);
-            zone > 0 && exterior.zone(zone).is_corner()
-        };
-        let in_wedges = (0..mesh.triangles().len()).filter(is_in_wedge);
-        let mut media = in_wedges.map(|triangle| Self::of_medium(model, mesh.medium(triangle)));
-        let first = media.next()??;
-        media.all(|other| other == Some(first)).then_some(first)
-    }
-
     /// A mesh's medium, if it could be a background.
     pub fn of_medium(model: &Model, medium: usize) -> Option<Self> {
         let materials = &model.materials;
@@ -122,8 +105,13 @@ impl Edge {
         self.vertices.map(|vertex| mesh.vertices()[vertex as usize])
     }
 
+    /// The medium beyond it, if that could be a background.
+    pub fn background_beyond(&self, model: &Model, mesh: &Mesh) -> Option<Background> {
+        Background::of_medium(model, mesh.medium(self.outer.0))
+    }
+
     /// Its quadrature points for a rule on [0, 1].
-    pub fn nodes(&self, model: &Model, mesh: &Mesh, background: Background, rule: &[(f64, f64)]) -> Vec<Node> {
+    pub fn nodes(&self, model: &Model, mesh: &Mesh, rule: &[(f64, f64)]) -> Vec<Node> {
         let zone = Some(zone_of(model, mesh, self.triangle)).filter(|&zone| zone > 0);
         let zone = zone.map(|zone| model.exterior.zone(zone));
         let medium = &model.materials.media[mesh.medium(self.triangle) % model.materials.media.len()];
@@ -135,8 +123,7 @@ impl Edge {
             let place = moved(from, minus(to, from), share);
             let point = zone.map_or(place.map(Complex::from), |zone| zone.point(place));
             let radius = if model.problem.setting().azimuthal.is_some() { point[1] } else { Complex::ONE };
-            let contrast = medium.a_between(normal, normal, place) / background.a;
-            Node { point, normal, weight: weight * length * contrast * radius }
+            Node { point, normal, weight: weight * length * medium.a_between(normal, normal, place) * radius }
         };
         rule.iter().map(node).collect()
     }

@@ -1,4 +1,4 @@
-//! The waves of the background that a field is tested against.
+//! The waves of the backgrounds that a field is tested against.
 
 use super::bessel::{bessel, hankel};
 use crate::{Complex, Point};
@@ -14,11 +14,25 @@ pub(super) struct Wave {
     pub vector: Point,
     /// In a body of revolution, the order of the cylinder function.
     pub order: Option<u32>,
+    /// Beyond a total reflection, the vector along which it decays, and a point at which it has its amplitude.
+    decay: Option<[Point; 2]>,
 }
 
 impl Wave {
+    /// A wave of unit amplitude.
+    pub fn new(vector: Point, order: Option<u32>) -> Self {
+        Self { amplitude: Complex::ONE, vector, order, decay: None }
+    }
+
     /// Its value at a point, and its derivative along a unit vector.
     pub fn at(&self, point: [Complex; 2], direction: Point) -> [Complex; 2] {
+        let [value, slope] = self.undamped_at(point, direction);
+        let Some([rate, start]) = self.decay else { return [value, slope] };
+        let damping = (-rate[0] * (point[0] - start[0]) - rate[1] * (point[1] - start[1])).exp();
+        [damping * value, damping * (slope - dot(rate, direction) * value)]
+    }
+
+    fn undamped_at(&self, point: [Complex; 2], direction: Point) -> [Complex; 2] {
         if self.order.is_none() {
             let value = self.amplitude * (I * (self.vector[0] * point[0] + self.vector[1] * point[1])).exp();
             return [value, I * dot(self.vector, direction) * value];
@@ -56,8 +70,19 @@ impl Wave {
 
     /// The wave of unit amplitude that a surface with this normal would send back.
     pub fn mirrored(&self, normal: Point) -> Self {
-        let vector = moved(self.vector, normal, -2.0 * dot(self.vector, normal));
-        Self { amplitude: Complex::ONE, vector, order: self.order }
+        Self::new(moved(self.vector, normal, -2.0 * dot(self.vector, normal)), self.order)
+    }
+
+    /// The wave of unit amplitude that goes on from a point of a surface with this normal, into a medium whose squared
+    /// wavenumber is larger by `rise`. With it come its factor along the normal there, and that factor's derivative.
+    pub fn refracted(&self, normal: Point, point: Point, rise: f64) -> (Self, [Complex; 2]) {
+        let before = dot(self.vector, normal);
+        let after = Complex::from(before * before + rise).sqrt();
+        let vector = if rise == 0.0 { self.vector } else { moved(self.vector, normal, after.re - before) };
+        let decay = (after.im > 0.0).then(|| [normal.map(|part| part * after.im), point]);
+        let wave = Self { decay, ..Self::new(vector, self.order) };
+        let [value, slope] = wave.factor(normal, dot(normal, point).into());
+        (wave, [value, slope - after.im * value])
     }
 
     pub fn with_amplitude(self, amplitude: Complex) -> Self {
