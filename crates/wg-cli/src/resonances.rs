@@ -103,12 +103,16 @@ fn couplings(poles: &[Resonance]) -> Table {
     let mut table = Table::new(["pole", "channel", "re_coupling", "im_coupling", "share_of_width"]);
     for (number, pole) in (1_usize..).zip(poles).filter(|(_, pole)| pole.q().is_some()) {
         for (name, coupling) in pole.channels.iter().zip(&pole.coupling) {
-            let values = [coupling.re, coupling.im, -0.5 * coupling.norm_sqr() / pole.k.im];
-            table.push(
-                [number.into(), name.as_str().into()]
-                    .into_iter()
-                    .chain(values.map(|value| Cell::number_shown_as(value, significant(value, 4)))),
-            );
+            let number_cell = |value: f64| Cell::number_shown_as(value, significant(value, 4));
+            // A mode that grows has no width to share out.
+            let share = if pole.k.im < 0.0 { number_cell(-0.5 * coupling.norm_sqr() / pole.k.im) } else { "".into() };
+            table.push([
+                number.into(),
+                name.as_str().into(),
+                number_cell(coupling.re),
+                number_cell(coupling.im),
+                share,
+            ]);
         }
     }
     table

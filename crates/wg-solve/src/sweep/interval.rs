@@ -27,6 +27,9 @@ const BROADEST_PEAK: f64 = 0.2;
 /// With more peaks than this, or a correction of more tolerances than this, a fresh fit is cheaper.
 const MOST_PEAKS: usize = 12;
 const LARGEST_CORRECTION: f64 = 100.0;
+/// A pole that moves by a step between two resolutions changes the antennas' response beside it by the inverse of that
+/// step. The step is then below about ten tolerances, so in their measure the change is hundreds of times this.
+const POLE_MOVED: f64 = 1e-4;
 
 /// The places from `first` to `last`, both of which are sampled.
 pub(super) struct Interval {
@@ -114,7 +117,12 @@ impl Interval {
                 let predicts = |&(place, sample): &(usize, &DiscreteSolution)| {
                     whole.distance(&earlier.at(known, place), &numbers(sample)) <= target
                 };
-                if !self.follows_antennas && !samples.iter().all(predicts) {
+                let has_moved = |&(place, sample): &(usize, &DiscreteSolution)| {
+                    !(whole.distance(&numbers(&known.coarser[place].discrete), &numbers(sample)) <= POLE_MOVED)
+                };
+                // The coarser resolution has found the poles, and the values beside them are samples here.
+                let knows_poles = is_correction && !samples.iter().any(has_moved);
+                if !self.follows_antennas && !knows_poles && !samples.iter().all(predicts) {
                     self.follows_antennas = true;
                     return self.step(known, samples);
                 }
