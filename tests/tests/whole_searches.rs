@@ -58,7 +58,7 @@ fn a_mode_on_the_brink_of_a_higher_cut_off_is_a_pole_and_has_a_field() {
     let shallow = trapped(&plugged(2e-5), [3.0, 3.2], &options).unwrap();
     for (wave, peak) in [(&found.poles[0].wave, 0.25), (&shallow.modes[0].wave, 0.5)] {
         let values = wave.as_ref().unwrap().sample(&[[0.5, peak], [0.5, peak / 3.0]]);
-        assert_close(values[1] / values[0], 0.5, 1e-3);
+        assert_close(values[1] / values[0], 0.5, 1e-7);
     }
 }
 

@@ -72,9 +72,11 @@ impl Plane<'_> {
 
     /// A pole's mode, 1 at its peak.
     pub fn field(&self, pole: &Pole) -> Result<Field, Error> {
-        let (sample, branches) = self.reached(
-            pole.offset.filter(Offset::is_within_margin).map_or(pole.k * (1.0 + 1e-10), |offset| offset.beside()),
-        )?;
+        // Beside a branch point, the field changes faster with k by the inverse of the offset.
+        let step = 1e-10 * pole.offset.map_or(1.0, |offset| offset.root.norm());
+        let (sample, branches) = self.reached(pole.k * (1.0 + step)).or_else(|error| {
+            pole.offset.filter(Offset::is_within_margin).map_or(Err(error), |offset| self.reached(offset.beside()))
+        })?;
         let ports = self.response(&sample, &branches, pole.strengths.as_ref())?.solution.peaked();
         FieldData::of_mode(self.model, ports).field(Some(0), None)
     }

@@ -36,7 +36,7 @@ pub(super) struct End {
     offsets: Vec<f64>,
 }
 
-/// A trapped mode's k, and one at which its field can be found.
+/// A trapped mode's k, and the nearest one at which the leads are sure to have a closure.
 #[derive(Clone, Copy)]
 pub(super) struct Located {
     pub k: f64,

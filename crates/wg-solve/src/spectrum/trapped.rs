@@ -124,7 +124,7 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
     let search = Search { range: &wider, spaces: &found.spaces, options: &drawing };
     let mut modes = Vec::new();
     for (seed, &Located { k, beside }) in located.iter().enumerate() {
-        let wave = options.fields.then(|| search.wave(beside, seed)).transpose()?;
+        let wave = options.fields.then(|| search.wave(k, seed).or_else(|_| search.wave(beside, seed))).transpose()?;
         let multiplicity = located.iter().filter(|other| (other.k - k).abs() <= accuracy).count();
         modes.push(TrappedMode { k, multiplicity, wave });
     }
