@@ -3,6 +3,7 @@
 //! A [`Space`] numbers the unknowns. [`condense`] eliminates all that are not on a port, and leaves a small dense
 //! matrix. Given the values on the ports, [`Condensed::recover`] gives back the [`Field`] inside.
 
+mod antenna_weights;
 mod antennas;
 mod assemble;
 mod chain;

@@ -2,7 +2,7 @@
 //!
 //! They see every mode but one that Dirichlet walls alone confine.
 
-use crate::antennas::lobatto_weights;
+use crate::antenna_weights::lobatto_weights;
 use crate::quadrature::lobatto;
 use crate::{ANTENNAS, Coefficient, Space};
 use std::collections::HashMap;
