@@ -4,6 +4,7 @@ mod arguments;
 mod bands;
 mod channels;
 mod check;
+mod dtn;
 mod example;
 mod failure;
 pub mod memory;
@@ -51,6 +52,7 @@ Examples:
   waveguide check iris.toml --out out
   waveguide solve iris.toml --out out
   waveguide modes iris.toml --lead in
+  waveguide dtn iris.toml --lead in --size 4
   waveguide bands iris.toml --lead in --up-to 0.5
   waveguide sweep iris.toml --vary ghz=8.2:12.4:101 --out spectrum
   waveguide trapped iris.toml --between 0.05 0.13
@@ -64,6 +66,7 @@ enum Command {
     Solve(solve::Solve),
     Sweep(sweep::Sweep),
     Modes(modes::Modes),
+    Dtn(dtn::Dtn),
     Bands(bands::Bands),
     Trapped(trapped::Trapped),
     Resonances(resonances::Resonances),
@@ -80,6 +83,7 @@ impl Command {
             Self::Solve(command) => command.run(),
             Self::Sweep(command) => command.run(),
             Self::Modes(command) => command.run(),
+            Self::Dtn(command) => command.run(),
             Self::Bands(command) => command.run(),
             Self::Trapped(command) => command.run(),
             Self::Resonances(command) => command.run(),

@@ -3,7 +3,7 @@
 use crate::select::{Selection, select};
 use crate::{ClosureError, LeadCell, ModeBasis};
 use std::f64::consts::PI;
-use wg_dense::{CMat, CRef, I, Lu, c64, eig, mul, mul_adjoint, null_space, pick_columns};
+use wg_dense::{CMat, CRef, I, Lu, c64, eig, mul, mul_adjoint, null_space, pick_columns, solve};
 use wg_fem::{Coefficient, Samples};
 
 /// A mode that changes by more than this in a period is no channel, however inexact the closure.
@@ -13,7 +13,7 @@ const FAINT_DECAY: f64 = 2e-6;
 
 /// A way to close a lead.
 ///
-/// The simplest returns [`Closure::from_dtn`]. One that finds modes returns [`Closure::from_modes`].
+/// The simplest returns [`Closure::from_map`]. One that finds modes returns [`Closure::from_modes`].
 pub trait LeadClosure: Sync {
     /// The outgoing solutions of the lead that repeats this cell for ever.
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError>;
@@ -38,6 +38,8 @@ pub struct Closure {
     pub lossless: bool,
     /// Whether the channels have been looked for.
     is_complete: bool,
+    /// Whether the step from one face to the next is known.
+    has_step: bool,
 }
 
 impl Closure {
@@ -45,13 +47,31 @@ impl Closure {
     pub fn new(outgoing: ModeBasis, channels: ModeBasis, lossless: bool) -> Self {
         assert_eq!(outgoing.count(), outgoing.traces.nrows(), "a closure needs one solution for each unknown");
         let exponents = exponents(&channels.multipliers());
-        Self { outgoing, channels, exponents, margin: 1.0, crossing: false, lossless, is_complete: true }
+        Self {
+            outgoing,
+            channels,
+            exponents,
+            margin: 1.0,
+            crossing: false,
+            lossless,
+            is_complete: true,
+            has_step: true,
+        }
     }
 
     /// Only the exponents, for a lead that the junction's own layers end.
     pub fn of_exponents(unknowns: usize, exponents: Vec<c64>) -> Self {
         let (outgoing, channels) = (ModeBasis::none(unknowns), ModeBasis::none(unknowns));
-        Self { outgoing, channels, exponents, margin: 1.0, crossing: false, lossless: false, is_complete: true }
+        Self {
+            outgoing,
+            channels,
+            exponents,
+            margin: 1.0,
+            crossing: false,
+            lossless: false,
+            is_complete: true,
+            has_step: true,
+        }
     }
 
     /// From a Dirichlet-to-Neumann matrix, and the matrix that takes a trace to the next face.
@@ -61,6 +81,12 @@ impl Closure {
         let size = dtn.nrows();
         let outgoing = ModeBasis::new(CMat::identity(size, size), dtn, step);
         Self { is_complete: false, ..Self::new(outgoing, ModeBasis::none(size), false) }
+    }
+
+    /// From a Dirichlet-to-Neumann matrix alone, as in [`Closure::from_dtn`]. The solver finds the step too.
+    pub fn from_map(dtn: CMat) -> Self {
+        let size = dtn.nrows();
+        Self { has_step: false, ..Self::from_dtn(dtn, CMat::zeros(size, size)) }
     }
 
     /// From any basis of the outgoing solutions. The channels are found among the eigenvectors of its step.
@@ -86,13 +112,36 @@ impl Closure {
 
     /// With its channels, if it was made without looking for them.
     pub fn completed(self, cell: &LeadCell) -> Result<Self, ClosureError> {
+        self.check_size(cell)?;
+        if self.is_complete { Ok(self) } else { Self::from_outgoing(cell, self.with_step(cell)?.outgoing) }
+    }
+
+    /// Fails unless it has a row for each unknown of the cell's section.
+    pub fn check_size(&self, cell: &LeadCell) -> Result<(), ClosureError> {
         let (found, needed) = (self.outgoing.traces.nrows(), cell.section().len());
-        if found != needed {
-            return Err(ClosureError::Failed(format!(
-                "its closure is for {found} unknowns, and the port has {needed}"
-            )));
+        if found == needed {
+            return Ok(());
         }
-        if self.is_complete { Ok(self) } else { Self::from_outgoing(cell, self.outgoing) }
+        Err(ClosureError::Failed(format!("its closure is for {found} unknowns, and the port has {needed}")))
+    }
+
+    /// With its step, if only its map was given: that takes a trace to the far face of a cell that the map closes.
+    pub fn with_step(mut self, cell: &LeadCell) -> Result<Self, ClosureError> {
+        if self.has_step {
+            return Ok(self);
+        }
+        let size = cell.section().len();
+        let (_, _, from_near, beyond) = cell.condensed()?.matrix().split_at(size, size);
+        let mut closed = beyond.to_owned();
+        let mut far = closed.as_mut().submatrix_mut(0, 0, size, size);
+        far -= &self.outgoing.fluxes;
+        self.outgoing.step = -solve(closed.as_ref(), from_near)?.subrows(0, size);
+        Ok(Self { has_step: true, ..self })
+    }
+
+    /// Its own outgoing solutions, with the channels and the exponents of another closure of the same cell.
+    pub fn with_channels_of(self, other: Self) -> Self {
+        Self { outgoing: self.outgoing, ..other }
     }
 
     /// The modes, counted from 1, that are exactly on their cut-off. They neither decay nor carry power.
@@ -175,7 +224,7 @@ impl Closure {
 
     fn selected(Selection { outgoing, channels, margin, crossing, .. }: Selection, lossless: bool) -> Self {
         let exponents = exponents(&outgoing.multipliers());
-        Self { outgoing, channels, exponents, margin, crossing, lossless, is_complete: true }
+        Self { outgoing, channels, exponents, margin, crossing, lossless, is_complete: true, has_step: true }
     }
 }
 

@@ -12,6 +12,7 @@ mod cell;
 mod channels;
 mod closure;
 mod compat;
+mod diagnosis;
 mod error;
 mod half_guide;
 mod phase;

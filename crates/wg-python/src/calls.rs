@@ -44,7 +44,7 @@ impl Answer {
 }
 
 impl Answer {
-    fn new(json: Value, extra: Value) -> Self {
+    pub(crate) fn new(json: Value, extra: Value) -> Self {
         Self { json: json.to_string(), extra: extra.to_string(), solution: None, waves: Vec::new() }
     }
 

@@ -3,6 +3,7 @@
 //! It passes problem files in and the library's JSON out, so it knows few keys of either. Its types are in `_native.pyi`.
 
 mod calls;
+mod dtn;
 mod errors;
 mod field;
 mod files;
@@ -20,6 +21,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         calls::{Answer, bands, check, modes, resonances, solve, trapped},
+        dtn::{dtn, port_modes, port_nodes},
         field::Field,
         files::{Lock, check_writable, csv, touchstone, write_file},
         options::check_options,

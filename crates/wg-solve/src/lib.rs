@@ -31,6 +31,7 @@ mod shape_check;
 // The calls.
 mod brink;
 mod check;
+mod dtn;
 mod modal;
 mod modes;
 mod network;
@@ -44,6 +45,7 @@ mod sweep;
 pub use answer::{Channel, Drawing, Error, FarField, Field, Gradient, Grid, LeadReport, Solution, Surface};
 pub use check::{Preview, check};
 pub use compat::deprecated::*;
+pub use dtn::{DtnMap, PortFunctions, PortModes, dtn, dtn_on, port_modes};
 pub use modes::{LeadModes, Mode, modes};
 pub use network::{check_evanescent, check_frequencies};
 pub use resonances::{Resonance, Resonances, Unsearched, resonances};

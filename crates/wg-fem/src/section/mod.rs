@@ -1,5 +1,6 @@
 //! The finite element functions on a lead's cross-section.
 
+mod points;
 mod quotient;
 
 use crate::quadrature::{gauss, lagrange, lobatto};

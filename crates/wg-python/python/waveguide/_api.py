@@ -4,6 +4,7 @@ from . import _native
 from ._bands import Bands, bands
 from ._channels import Channel
 from ._check import Preview, check
+from ._dtn import DtnMap, PortModes, dtn, port_modes
 from ._errors import InputError, InternalError, SolveError, WaveguideWarning
 from ._far_field import FarField
 from ._field import Field
@@ -23,6 +24,10 @@ from ._trapped import Trapped, trapped
 __version__ = _native.VERSION
 
 __all__ = [
+    "DtnMap",
+    "PortModes",
+    "dtn",
+    "port_modes",
     "Bands",
     "Channel",
     "Circle",

@@ -15,18 +15,35 @@ const NEARLY_DEGENERATE: f64 = 1e-3;
 impl System<'_> {
     /// A lead's modes that would propagate without loss, or as many of its modes as the file asks for.
     pub fn channels(&self, lead: usize, closed: &ClosedLead, transposed: bool) -> Result<Channels, Error> {
-        let asked = self.model.problem.leads()[lead].channels;
+        match self.model.problem.leads()[lead].channels {
+            Some((count, _)) => self.first_modes(lead, closed, count, transposed),
+            None => self.carriers(lead, closed, transposed),
+        }
+    }
+
+    /// So many of a lead's modes: those that would propagate without loss, and then others by slowest decay.
+    pub fn first_modes(
+        &self,
+        lead: usize,
+        closed: &ClosedLead,
+        count: usize,
+        transposed: bool,
+    ) -> Result<Channels, Error> {
         if let Some(guided) = &closed.guided {
-            let found = guided.channels.count();
-            let Some((count, place)) = asked.filter(|&(count, _)| count > found) else {
-                return Ok(guided.channels.clone());
-            };
-            let name = &self.model.problem.leads()[lead].name;
-            let message = format!("lead \"{name}\" has {found} guided or leaky modes, but channels = {count}");
-            return Err(self.model.problem.error_at(place, message).into());
+            let found = guided.modes.count();
+            if count <= found {
+                return Ok(guided.modes.picked(&Vec::from_iter(0..count)));
+            }
+            let about = &self.model.problem.leads()[lead];
+            let message =
+                format!("lead \"{}\" has {found} guided or leaky modes, but {count} are asked for", about.name);
+            return Err(self
+                .model
+                .problem
+                .error_at(about.channels.map_or(about.place, |(_, place)| place), message)
+                .into());
         }
         let carriers = self.carriers(lead, closed, transposed)?;
-        let Some((count, _)) = asked else { return Ok(carriers) };
         if count <= carriers.count() {
             return Ok(carriers.picked(&Vec::from_iter(0..count)));
         }

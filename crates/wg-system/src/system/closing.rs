@@ -1,5 +1,6 @@
 //! Closing each lead by the method of the options.
 
+use super::custom::Checked;
 use super::{CELLS, lossy};
 use crate::{ClosedLead, LeadMethod, Lossless, Method, System};
 use rayon::prelude::*;
@@ -38,7 +39,8 @@ impl System<'_> {
             (_, Method::Fourier) if cell.is_layered() => Err(self.in_lead(lead)(ClosureError::Unsuitable(
                 "the Fourier method takes no open sides; the method `auto` does".into(),
             ))),
-            (Some(own), _) => by(own.as_ref(), LeadMethod::Custom),
+            (Some(own), _) if !self.has_gain(cell) => by(&Checked(own.as_ref()), LeadMethod::Custom),
+(Some(own), _) => by(own.as_ref(), LeadMethod::Custom),
 (_, Method::Auto | Method::Cell) if self.has_gain(cell) => self.close_amplified(lead, cell),
 _ if self.has_gain(cell) => Err(self.in_lead(lead)(ClosureError::Unsuitable(
 "this method takes the modes that decay for outgoing, which with gain they are not; the method `auto` takes it".into(),

@@ -5,6 +5,7 @@ mod channels;
 mod cladding;
 mod closing;
 mod coupled;
+mod custom;
 mod guided;
 mod losses;
 mod lossy;
@@ -24,7 +25,8 @@ pub use taps::TailSource;
 use crate::{ClosedLead, Discretisation, Method, Options, PortSystem, lead_error};
 use rayon::prelude::*;
 use std::sync::Arc;
-use wg_dtn::{ClosureError, HalfGuide, LeadCell};
+use wg_dense::CMat;
+use wg_dtn::{Channels, ClosureError, HalfGuide, LeadCell, ModeBasis};
 use wg_fem::{Condensed, Keep, Port, Tap, condense_sensed};
 use wg_model::{Error, Materials, Model};
 
@@ -177,6 +179,22 @@ impl<'a> System<'a> {
     /// The lead as the junction sees it, with `buffer` cells before the closure.
     pub fn half_guide(&self, lead: usize, closed: &ClosedLead, buffer: usize) -> Result<HalfGuide, Error> {
         self.half_guide_as(lead, closed, buffer, false)
+    }
+
+    /// The outgoing solutions of a lead with walls on its port itself, behind the buffer cells of the options.
+    pub fn on_port(&self, lead: usize, closed: &ClosedLead) -> Result<ModeBasis, Error> {
+        let none = Channels::none(closed.cell.section().len());
+        let guide = HalfGuide::with_channels(
+            closed.cell.clone(),
+            &closed.closure,
+            none.dual.clone(),
+            none,
+            [0, self.buffer()],
+            false,
+        );
+        let guide = guide.map_err(self.in_lead(lead))?;
+        let size = guide.traces().ncols();
+        Ok(ModeBasis::new(guide.traces().to_owned(), guide.fluxes().to_owned(), CMat::zeros(size, size)))
     }
 
     /// If this system is the `transposed` of another, its channels are ordered to match that one's.
