@@ -1,8 +1,9 @@
 //! The paper's two examples, and the measure of a closure's error on them.
 
+use crate::subject::{Subject, field, study};
 use wg_dtn::LeadClosure;
 use wg_reference::Doubling;
-use wg_solve::{Backend, Error, Field, Options, Problem, Study};
+use wg_solve::{Backend, Error, Field, Problem, Study};
 
 /// The numbers of lead cells between the junction and the cut. The paper prescribes the last.
 pub const BUFFERS: [usize; 3] = [0, 1, 2];
@@ -34,10 +35,13 @@ impl Case {
         self.parsed(self.text())
     }
 
-    /// The same as [`Case::study_with`], but with no probes. They would double the fields that are recovered.
-    pub(crate) fn study_of_fields(self, order: usize, edge: f64, backend: &Backend) -> Result<Study, Error> {
+    /// The problem with no probes. They would double the fields that are recovered.
+    pub(crate) fn subject(self) -> Result<Subject, Error> {
         let text = self.text();
-        study(&self.parsed(text.split_once("[output]").map_or(text, |parts| parts.0))?, order, edge, backend)
+        Ok(Subject {
+            problem: self.parsed(text.split_once("[output]").map_or(text, |parts| parts.0))?,
+            case: Some(self),
+        })
     }
 
     fn text(self) -> &'static str {
@@ -59,13 +63,6 @@ impl Case {
     }
 }
 
-fn study(problem: &Problem, order: usize, edge: f64, backend: &Backend) -> Result<Study, Error> {
-    let mut options = Options::default();
-    options.backend = backend.clone();
-    (options.order, options.edge, options.fields) = (Some(order), Some(edge), true);
-    Study::new(problem, &options)
-}
-
 impl std::fmt::Display for Case {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(out, "Example {}, k = {}", self.example, self.k)
@@ -73,14 +70,18 @@ impl std::fmt::Display for Case {
 }
 
 /// The sources' field on the computed domain, for each of the [`BUFFERS`].
-pub struct Fields(Vec<Field>);
+pub struct Fields(pub(crate) Vec<Field>);
 
 impl Fields {
     /// With the leads closed in this way.
     pub fn new(study: &Study, closure: &dyn LeadClosure) -> Result<Self, Error> {
+        Self::with_buffers(study, closure, &BUFFERS)
+    }
+
+    /// The same for other numbers of buffer cells.
+    pub(crate) fn with_buffers(study: &Study, closure: &dyn LeadClosure, buffers: &[usize]) -> Result<Self, Error> {
         let closures = study.close(closure)?;
-        let field = |&buffer: &usize| study.solve(&closures, buffer)?.field_with_cells(None, buffer);
-        BUFFERS.iter().map(field).collect::<Result<_, _>>().map(Self)
+        buffers.iter().map(|&buffer| field(study, &closures, buffer, buffer)).collect::<Result<_, _>>().map(Self)
     }
 
     /// With the leads closed by recursive doubling.

@@ -1,15 +1,18 @@
 //! The command line of an example that swaps a part.
 
-use crate::{Outcome, Settings, run};
+use crate::{Family, Outcome, Settings, StudyArguments, paper, run_on, study};
 use clap::Parser;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use wg_solve::{Backend, Error, ErrorKind, Options, Problem, solve};
+use wg_solve::{Backend, Error, ErrorKind, Options, solve};
 
 /// Solve a problem with a swapped part, and print what `waveguide solve --json` prints
 #[derive(Parser)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
 struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
     /// The problem file
     #[arg(required_unless_present = "paper")]
     file: Option<PathBuf>,
@@ -27,23 +30,39 @@ struct Arguments {
     paper: Option<PathBuf>,
 }
 
-/// The whole `main` of a program that solves a problem file, or remakes the paper's tables, with this backend.
+#[derive(clap::Subcommand)]
+enum Command {
+    Study(StudyArguments),
+}
+
+/// The whole `main` of a program that solves or studies a problem file, or remakes the paper's tables, with this backend.
 pub fn command(backend: Backend) -> ExitCode {
-    let Err(error) = carry_out(Arguments::parse(), backend) else { return ExitCode::SUCCESS };
+    command_with(backend, &[])
+}
+
+/// The same, with families of closures that a study times beside ours.
+pub fn command_with(backend: Backend, families: &[Family]) -> ExitCode {
+    exit_status(carry_out(Arguments::parse(), backend, families))
+}
+
+/// Prints any error, and gives the status that `waveguide` would.
+pub fn exit_status(outcome: Outcome<()>) -> ExitCode {
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
     let _ = writeln!(std::io::stderr(), "error: {error}");
     let kind = error.downcast_ref::<Error>().map(Error::kind);
     ExitCode::from(if matches!(kind, Some(ErrorKind::NoAnswer | ErrorKind::Inaccurate)) { 3 } else { 2 })
 }
 
-fn carry_out(arguments: Arguments, backend: Backend) -> Outcome<()> {
+fn carry_out(arguments: Arguments, backend: Backend, families: &[Family]) -> Outcome<()> {
+    if let Some(Command::Study(study)) = arguments.command {
+        return study.run(&backend, families);
+    }
     let Some(file) = arguments.file else {
-        return run(&Settings::QUICK, &backend, &arguments.paper.unwrap_or_default());
+        return run_on(paper()?, &Settings::QUICK, &backend, families, &arguments.paper.unwrap_or_default());
     };
-    let settings = arguments.set.iter().map(|text| text.split_once('=').map(|(a, b)| (a.to_owned(), b.to_owned())));
-    let settings: Vec<_> = settings.collect::<Option<_>>().ok_or("write --set NAME=VALUE")?;
     let mut options = Options::default();
     (options.tolerance, options.backend) = (arguments.tol, backend);
-    let outcome = solve(&Problem::read(file)?.with_settings(&settings)?, &options);
+    let outcome = solve(&study::read(&file, &arguments.set)?, &options);
     if let Some(solution) = outcome.as_ref().map_or_else(Error::best, Some) {
         writeln!(std::io::stdout(), "{}", solution.to_json())?;
     }

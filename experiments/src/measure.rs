@@ -1,77 +1,48 @@
 //! The solves behind the tables and figures.
 
-use crate::Outcome;
-use crate::{BUFFERS, Case, Fields};
+use crate::methods::{self, Family, Timing};
+use crate::subject::{ORDER, Subject, field};
+use crate::{Fields, Outcome, Settings};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
+use wg_dtn::LeadClosure;
 use wg_solve::{Backend, Complex, Error, Field, Fourier, Point, Study};
 
-/// The paper's elements are cubic.
-const ORDER: usize = 3;
-/// The M that Table 2 takes for exact.
-pub const LARGEST_M: usize = 10;
 /// Fields on different meshes are compared at this many points.
 const SAMPLE_POINTS: usize = 100_000;
 
-/// The resolutions of a run.
-pub struct Settings {
-    pub(crate) quick: bool,
-    /// The paper's N.
-    pub(crate) harmonics: usize,
-    fewer_harmonics: &'static [usize],
-    /// Falling edge lengths, ending with that of the tables.
-    edges: &'static [f64],
-    /// The order and edge length that the error in h is measured against.
-    exact: (usize, f64),
-}
-
-impl Settings {
-    /// The paper's own.
-    pub const FULL: Self = Self {
-        quick: false,
-        harmonics: 128,
-        fewer_harmonics: &[4, 8, 12, 16, 24, 32, 48],
-        edges: &[0.04, 0.02, 0.01, 0.005],
-        exact: (9, 0.02),
-    };
-    /// Coarse ones, for a run of seconds.
-    pub const QUICK: Self = Self {
-        quick: true,
-        harmonics: 32,
-        fewer_harmonics: &[4, 8, 16],
-        edges: &[0.04, 0.028, 0.02],
-        exact: (7, 0.05),
-    };
-
-    pub(crate) fn edge(&self) -> f64 {
-        self.edges[self.edges.len() - 1]
-    }
-
-    pub(crate) fn steps(&self) -> usize {
-        2 + LARGEST_M + self.fewer_harmonics.len() + self.edges.len()
-    }
-
-    pub(crate) fn describe(&self) -> String {
-        let kind = if self.quick {
-            "A quick, coarse run, not at the paper's size"
-        } else {
-            "The full run, at the paper's size"
-        };
-        format!("{kind}: cubic elements, h = {}, N = {}.", self.edge(), self.harmonics)
-    }
-}
-
-/// Everything that is measured on one case. Errors are listed for each of the [`BUFFERS`].
+/// Everything that is measured on one subject. Errors are listed for each length of buffer.
 pub struct Measured {
-    pub case: Case,
+    pub subject: Subject,
     pub unknowns: usize,
-    /// For M from 1: the errors against the reference, and against the largest M.
-    pub by_modes: Vec<[Vec<f64>; 2]>,
-    /// For each smaller N, the errors against the largest.
+    pub by_modes: Vec<WithModes>,
+    /// For each smaller N, the errors against the largest. An N that cannot hold the modes has no entry.
     pub by_harmonics: Vec<(usize, Vec<f64>)>,
-    /// For each h, the error with the most buffer cells.
-    pub by_edge: Vec<(f64, f64)>,
+    pub by_edge: Vec<WithEdge>,
+    /// The error of Table 1's reference against the exact discrete closure.
+    pub reference_error: f64,
     pub leads: Vec<Spectrum>,
+    pub timings: Vec<Timing>,
+}
+
+/// What is measured for one M.
+pub struct WithModes {
+    pub modes: usize,
+    /// In L², against the reference.
+    pub errors: Vec<f64>,
+    /// In L², against the largest M. That M itself has none.
+    pub against_largest: Vec<f64>,
+    /// In L² and in H¹, against the exact discrete closure, on the mesh on which methods are timed.
+    pub in_both_norms: Vec<[f64; 2]>,
+}
+
+/// What is measured for one h, with the largest N and M and the longest buffer.
+pub struct WithEdge {
+    pub edge: f64,
+    /// Against elements of a high order.
+    pub error: f64,
+    /// Against the exact discrete closure on the same mesh, whose modes are the elements' and not the series'.
+    pub floor: f64,
 }
 
 /// A lead's exponents in the largest rectangle, and the discs of the paper's theorem.
@@ -81,102 +52,173 @@ pub struct Spectrum {
     /// The centre and radius of each disc that the theorem's hypothesis holds for.
     pub discs: Vec<(Complex, f64)>,
     pub top: f64,
+    /// For each M, the condition number of the Gram matrix.
+    pub conditions: Vec<f64>,
+    /// π period / width, by which the rectangle grows with each M.
+    pub spacing: f64,
 }
 
 impl Measured {
-    /// The least-squares slope of the error against h, over the three finest meshes.
+    /// The least-squares slope of the error against h, over the three finest meshes. It is NaN with one mesh.
     pub fn order_in_h(&self) -> f64 {
         let logs: Vec<[f64; 2]> =
-            self.by_edge.iter().rev().take(3).map(|(edge, error)| [edge.ln(), error.ln()]).collect();
+            self.by_edge.iter().rev().take(3).map(|with| [with.edge.ln(), with.error.ln()]).collect();
         let mean = logs.iter().map(|point| point[0]).sum::<f64>() / logs.len() as f64;
         let moment = |c: usize| logs.iter().map(|point| (point[0] - mean) * point[c]).sum::<f64>();
         moment(1) / moment(0)
     }
 }
 
-/// Also returns the field with the largest N and M.
-pub fn measure(
-    case: Case,
-    settings: &Settings,
-    backend: &Backend,
-    progress: &ProgressBar,
-) -> Outcome<(Measured, Field)> {
-    let step = |what: String| {
-        progress.set_message(what);
-        progress.inc(1);
-    };
-    let solver = backend.eigensolver();
-    let fourier = |harmonics: usize, height: usize| Fourier::new(harmonics, height).solved_by(solver.as_ref());
-    let (paper, buffer) = (fourier(settings.harmonics, LARGEST_M), BUFFERS[BUFFERS.len() - 1]);
-    let field_at = |order: usize, edge: f64| -> Result<Field, Error> {
-        step(format!("order {order}, h = {edge}"));
-        let study = case.study_of_fields(order, edge, backend)?;
-        study.solve(&study.close(&paper)?, buffer)?.field_with_cells(None, buffer)
-    };
-    let coarser = &settings.edges[..settings.edges.len() - 1];
-    let (exact, fields) = rayon::join(
-        || field_at(settings.exact.0, settings.exact.1).map(|field| Sampled::new(&field)),
-        || coarser.iter().map(|&edge| field_at(ORDER, edge)).collect::<Result<Vec<_>, _>>(),
-    );
-    let exact = exact?;
-    let mut by_edge: Vec<_> =
-        coarser.iter().zip(fields?).map(|(&edge, field)| (edge, exact.error_of(&field))).collect();
-
-    step(format!("condensing at h = {}", settings.edge()));
-    let study = case.study_of_fields(ORDER, settings.edge(), backend)?;
-    step("the reference".into());
-    let reference =
-        backend.closure().map_or_else(|| Fields::reference(&study), |own| Fields::new(&study, own.as_ref()))?;
-    step(format!("M = {LARGEST_M}"));
-    let largest = Fields::new(&study, &paper)?;
-    by_edge.push((settings.edge(), exact.error_of(largest.longest())));
-    // Much of a closure's work takes one thread, so several closures are measured at once.
-    let with_modes = |modes: usize| -> Result<_, Error> {
-        step(format!("M = {modes}"));
-        let fields = Fields::new(&study, &fourier(settings.harmonics, modes))?;
-        Ok([fields.errors(&reference)?, fields.errors(&largest)?])
-    };
-    let with_harmonics = |&harmonics: &usize| -> Result<_, Error> {
-        step(format!("N = {harmonics}"));
-        Ok((harmonics, Fields::new(&study, &fourier(harmonics, LARGEST_M))?.errors(&largest)?))
-    };
-    let mut by_modes: Vec<_> = (1..LARGEST_M).into_par_iter().map(with_modes).collect::<Result<_, _>>()?;
-    by_modes.push([largest.errors(&reference)?, Vec::new()]);
-    let by_harmonics = settings.fewer_harmonics.par_iter().map(with_harmonics).collect::<Result<_, _>>()?;
-    let measured = Measured {
-        case,
-        unknowns: study.unknowns(buffer),
-        by_modes,
-        by_harmonics,
-        by_edge,
-        leads: spectra(case, &study, Fourier::new(settings.harmonics, LARGEST_M), backend)?,
-    };
-    Ok((measured, largest.longest().clone()))
+/// A run on some subjects.
+pub struct Run<'a> {
+    pub settings: &'a Settings,
+    pub backend: &'a Backend,
+    pub families: &'a [Family],
+    pub progress: ProgressBar,
 }
 
-fn spectra(case: Case, study: &Study, method: Fourier, backend: &Backend) -> Outcome<Vec<Spectrum>> {
-    let mut spectra = Vec::new();
-    for (lead, cell) in case.problem()?.leads().iter().zip(study.cells()) {
-        let modes = method.modes_by(cell, backend.eigensolver().as_ref())?;
-        let discs = modes.discs().iter().filter(|disc| disc.proven).map(|disc| (disc.center, disc.radius)).collect();
-        spectra.push(Spectrum {
-            name: lead.name.clone(),
-            exponents: modes.exponents().to_vec(),
-            discs,
-            top: modes.top(),
-        });
+impl Run<'_> {
+    /// The paper's cases are measured against recursive doubling, as the paper does, and others against the exact closure.
+    ///
+    /// With the measurements comes the field of the largest N and M.
+    pub fn measure(&self, subject: Subject) -> Outcome<(Measured, Field)> {
+        let settings = self.settings;
+        let solver = self.backend.eigensolver();
+        let fourier = |harmonics: usize, height: usize| Fourier::new(harmonics, height).solved_by(solver.as_ref());
+        let paper = fourier(settings.largest_n(), settings.largest_m());
+        let (truth, mut by_edge) = self.on_coarser_meshes(&subject, &paper)?;
+
+        self.step(format!("condensing at h = {}", settings.edge()));
+        let study = subject.study(ORDER, settings.edge(), self.backend)?;
+        let fields = |closure: &dyn LeadClosure| Fields::with_buffers(&study, closure, &settings.buffers);
+        self.step("the reference".into());
+        let (exact, largest) = rayon::join(|| fields(&methods::exact()), || fields(&paper));
+        let (exact, largest) = (exact?, largest?);
+        let doubled = subject.case.map(|_| Fields::reference(&study)).transpose()?;
+        let reference = doubled.as_ref().unwrap_or(&exact);
+        let floor = largest.longest().relative_distance(exact.longest())?;
+        by_edge.push(WithEdge { edge: settings.edge(), error: truth.error_of(largest.longest()), floor });
+
+        // Much of a closure's work takes one thread, so several closures are measured at once.
+        let with_modes = |(&modes, in_both_norms): (&usize, Vec<[f64; 2]>)| -> Result<_, Error> {
+            self.step(format!("M = {modes}"));
+            if modes == settings.largest_m() {
+                return Ok(WithModes {
+                    modes,
+                    errors: largest.errors(reference)?,
+                    against_largest: Vec::new(),
+                    in_both_norms,
+                });
+            }
+            let own = fields(&fourier(settings.largest_n(), modes))?;
+            Ok(WithModes {
+                modes,
+                errors: own.errors(reference)?,
+                against_largest: own.errors(&largest)?,
+                in_both_norms,
+            })
+        };
+        let with_harmonics = |&harmonics: &usize| {
+            self.step(format!("N = {harmonics}"));
+            Some((harmonics, fields(&fourier(harmonics, settings.largest_m())).ok()?.errors(&largest).ok()?))
+        };
+        let norms = self.in_both_norms(&subject)?;
+        let by_modes = settings.modes.par_iter().zip(norms).map(with_modes).collect::<Result<_, _>>()?;
+        let fewer = &settings.harmonics[..settings.harmonics.len() - 1];
+        let by_harmonics = fewer.par_iter().filter_map(with_harmonics).collect();
+        let leads = self.spectra(&subject, &study)?;
+
+        self.step("methods side by side".into());
+        let measured = Measured {
+            unknowns: study.unknowns(settings.longest_buffer()),
+            by_modes,
+            by_harmonics,
+            by_edge,
+            reference_error: reference.longest().relative_distance(exact.longest())?,
+            leads,
+            timings: methods::compare(&subject, settings, self.backend, self.families)?,
+            subject,
+        };
+        Ok((measured, largest.longest().clone()))
     }
-    Ok(spectra)
+
+    fn step(&self, what: String) {
+        self.progress.set_message(what);
+        self.progress.inc(1);
+    }
+
+    /// The field of the high order, and the errors on every mesh but the finest.
+    fn on_coarser_meshes(&self, subject: &Subject, paper: &dyn LeadClosure) -> Result<(Sampled, Vec<WithEdge>), Error> {
+        let settings = self.settings;
+        let buffer = settings.longest_buffer();
+        let study_at = |order: usize, edge: f64| {
+            self.step(format!("order {order}, h = {edge}"));
+            subject.study(order, edge, self.backend)
+        };
+        let closed = |study: &Study, closure: &dyn LeadClosure| field(study, &study.close(closure)?, buffer, buffer);
+        let with_floor = |&edge: &f64| {
+            let study = study_at(ORDER, edge)?;
+            let own = closed(&study, paper)?;
+            Ok((edge, own.relative_distance(&closed(&study, &methods::exact())?)?, own))
+        };
+        let (truth, fields) = rayon::join(
+            || closed(&study_at(settings.exact.0, settings.exact.1)?, paper).map(|field| Sampled::new(&field)),
+            || settings.edges[..settings.edges.len() - 1].iter().map(with_floor).collect::<Result<Vec<_>, Error>>(),
+        );
+        let truth = truth?;
+        let by_edge = fields?
+            .iter()
+            .map(|(edge, floor, own)| WithEdge { edge: *edge, error: truth.error_of(own), floor: *floor })
+            .collect();
+        Ok((truth, by_edge))
+    }
+
+    /// For each M and each buffer, the errors in L² and in H¹.
+    fn in_both_norms(&self, subject: &Subject) -> Result<Vec<Vec<[f64; 2]>>, Error> {
+        let settings = self.settings;
+        let solver = self.backend.eigensolver();
+        let study = subject.study(ORDER, settings.timed_edge, self.backend)?;
+        let exact = Fields::with_buffers(&study, &methods::exact(), &settings.buffers)?;
+        let with_modes = |&modes: &usize| {
+            let closure = Fourier::new(settings.largest_n(), modes).solved_by(solver.as_ref());
+            let own = Fields::with_buffers(&study, &closure, &settings.buffers)?;
+            let both = |(ours, theirs): (&Field, &Field)| {
+                Ok([ours.relative_distance(theirs)?, ours.relative_h1_distance(theirs, subject.width())?])
+            };
+            own.0.iter().zip(&exact.0).map(both).collect()
+        };
+        settings.modes.par_iter().map(with_modes).collect()
+    }
+
+    fn spectra(&self, subject: &Subject, study: &Study) -> Outcome<Vec<Spectrum>> {
+        let solver = self.backend.eigensolver();
+        let mut spectra = Vec::new();
+        for (lead, cell) in subject.problem.leads().iter().zip(study.cells()) {
+            let up_to =
+                |&height: &usize| Fourier::new(self.settings.largest_n(), height).modes_by(cell, solver.as_ref());
+            let all: Vec<_> = self.settings.modes.par_iter().map(up_to).collect::<Result<_, _>>()?;
+            let modes = &all[all.len() - 1];
+            spectra.push(Spectrum {
+                name: lead.name.clone(),
+                exponents: modes.exponents().to_vec(),
+                discs: modes.discs().iter().filter(|disc| disc.proven).map(|disc| (disc.center, disc.radius)).collect(),
+                top: modes.top(),
+                conditions: all.iter().map(|modes| modes.gram_condition()).collect::<Result<_, _>>()?,
+                spacing: std::f64::consts::PI * cell.period() / cell.width(),
+            });
+        }
+        Ok(spectra)
+    }
 }
 
 /// A field at points that are spread evenly, and in step with no mesh.
-struct Sampled {
+pub struct Sampled {
     points: Vec<Point>,
     values: Vec<Complex>,
 }
 
 impl Sampled {
-    fn new(wave: &Field) -> Self {
+    pub fn new(wave: &Field) -> Self {
         // Multiples of the plastic number's inverse powers fill a square evenly.
         let (steps, [low, high]) = ([0.754_877_666_246_692_7, 0.569_840_290_998_053_2], wave.drawing().bounds);
         let point = |i: usize| [0, 1].map(|c| low[c] + (high[c] - low[c]) * (i as f64 * steps[c]).fract());
@@ -187,7 +229,7 @@ impl Sampled {
     }
 
     /// The relative root-mean-square distance of another field from this one.
-    fn error_of(&self, wave: &Field) -> f64 {
+    pub fn error_of(&self, wave: &Field) -> f64 {
         let distance: f64 = wave.sample(&self.points).iter().zip(&self.values).map(|(a, b)| (a - b).norm_sqr()).sum();
         (distance / self.values.iter().map(Complex::norm_sqr).sum::<f64>()).sqrt()
     }

@@ -54,6 +54,12 @@ impl Study {
         Ok(Closures(system.close_all(|lead| system.close_by(lead, &self.cells[lead], closure, LeadMethod::Custom))?))
     }
 
+    /// Closes every lead in a way that may be inexact or mistaken. It is checked as a [`crate::Backend`]'s closure is.
+    pub fn close_checked(&self, closure: &dyn LeadClosure) -> Result<Closures, Error> {
+        let system = self.system();
+        Ok(Closures(system.close_all(|lead| system.close_checked(lead, &self.cells[lead], closure))?))
+    }
+
     /// Solves with `buffer` cells between each port and its closure. There is no error estimate.
     pub fn solve(&self, closures: &Closures, buffer: usize) -> Result<Solution, Error> {
         if !closures.0.iter().map(|lead| Arc::as_ptr(&lead.cell)).eq(self.cells.iter().map(Arc::as_ptr)) {

@@ -3,7 +3,7 @@
 use crate::count::{self, Census, Disc};
 use crate::{SpectralError, window};
 use std::f64::consts::{PI, TAU};
-use wg_dense::{CMat, I, c64, exp_upper, mul};
+use wg_dense::{Breakdown, CMat, I, Scalar, c64, eig, exp_upper, mul, mul_adjoint};
 use wg_fourier::{Cell, Convolution, Series};
 use wg_qep::{Eigensolver, InvariantPair, Operator, Pencil, Quadratic};
 
@@ -82,6 +82,28 @@ impl Modes {
         let slopes = slopes + mul(values.as_ref(), rate.as_ref());
         let advance = exp_upper(rate.as_ref(), depth.into());
         (mul(values.as_ref(), advance.as_ref()), mul(slopes.as_ref(), advance.as_ref()))
+    }
+
+    /// The condition number of the paper's Gram matrix: that of the outgoing modes' traces on a face, each of unit norm.
+    pub fn gram_condition(&self) -> Result<f64, Breakdown> {
+        let width = PI * self.period / self.spacing;
+        let rule = wg_fem::gauss(4 * self.exponents.len() + 40);
+        let across: Vec<f64> = rule.iter().map(|(share, _)| share * width).collect();
+        let (exponents, mix) = eig(self.pair.action.as_ref())?;
+        let (values, slopes) = self.evaluate(0.0, &across);
+        let [values, slopes] = [values, slopes].map(|basis| {
+            let modes = mul(basis.as_ref(), mix.as_ref());
+            CMat::from_fn(modes.nrows(), modes.ncols(), |i, j| modes[(i, j)] * rule[i].1.sqrt())
+        });
+        let powers = mul_adjoint(values.as_ref(), slopes.as_ref());
+        let is_outgoing =
+            |&j: &usize| if exponents[j].im.abs() < 1e-7 { powers[(j, j)].im > 0.0 } else { exponents[j].im > 0.0 };
+        let outgoing: Vec<usize> = (0..exponents.len()).filter(is_outgoing).collect();
+        let unit = CMat::from_fn(values.nrows(), outgoing.len(), |i, j| {
+            values[(i, outgoing[j])] / values.col(outgoing[j]).norm_l2()
+        });
+        let spectrum = c64::eigh_values(mul_adjoint(unit.as_ref(), unit.as_ref()).as_ref())?;
+        Ok(spectrum.last().zip(spectrum.first()).map_or(1.0, |(largest, least)| largest / least))
     }
 
     /// The discs of the classical theorem up to [`Modes::top`], for a figure. The count uses a sharper bound.

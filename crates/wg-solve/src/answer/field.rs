@@ -207,16 +207,39 @@ impl Field {
 
     /// ‖u − reference‖ / ‖reference‖ in L², for two fields of one [`crate::Study`] with the same cells.
     pub fn relative_distance(&self, reference: &Self) -> Result<f64, Error> {
-        let places =
-            |wave: &Self| wave.tiles.iter().map(|(field, at)| (Arc::as_ptr(field.space()), *at)).collect::<Vec<_>>();
-        if places(self) != places(reference) {
-            return Err(Error::input("the two fields do not lie on the same meshes"));
-        }
+        self.check_meshes(reference)?;
         let pairs = self.tiles.iter().zip(&reference.tiles);
         let distance: f64 = pairs.map(|(ours, theirs)| ours.0.minus(&theirs.0).norm_squared()).sum();
         let known = reference.norm_squared.get().copied();
         let whole = known.unwrap_or_else(|| reference.tiles.iter().map(|tile| tile.0.norm_squared()).sum());
         Ok((distance / reference.norm_squared.get_or_init(|| whole)).sqrt())
+    }
+
+    /// The same in H¹, whose norm is the root of ∫ |∇u|² + |u|²/`length`².
+    pub fn relative_h1_distance(&self, reference: &Self, length: f64) -> Result<f64, Error> {
+        self.check_meshes(reference)?;
+        let mut equation = self.model.materials.equation.clone();
+        equation.media.fill(wg_fem::Medium::uniform(1.0, -length.powi(-2)));
+        equation.walls.iter_mut().for_each(|wall| wall.g = wg_fem::Coefficient::constant(0.0));
+        let squared = |field: wg_fem::Field| {
+            let field = [field];
+            let form = wg_fem::Form::new(field[0].space(), &equation).whole(&field, &field);
+            Ok(form.map_err(Error::no_answer)?[(0, 0)].re)
+        };
+        let pairs = self.tiles.iter().zip(&reference.tiles);
+        let distance: f64 = pairs.map(|(ours, theirs)| squared(ours.0.minus(&theirs.0))).sum::<Result<_, Error>>()?;
+        let whole: f64 = reference.tiles.iter().map(|tile| squared(tile.0.clone())).sum::<Result<_, Error>>()?;
+        Ok((distance.abs() / whole).sqrt())
+    }
+
+    fn check_meshes(&self, reference: &Self) -> Result<(), Error> {
+        let places =
+            |wave: &Self| wave.tiles.iter().map(|(field, at)| (Arc::as_ptr(field.space()), *at)).collect::<Vec<_>>();
+        if places(self) == places(reference) {
+            Ok(())
+        } else {
+            Err(Error::input("the two fields do not lie on the same meshes"))
+        }
     }
 }
 

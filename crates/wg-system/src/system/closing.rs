@@ -39,8 +39,7 @@ impl System<'_> {
             (_, Method::Fourier) if cell.is_layered() => Err(self.in_lead(lead)(ClosureError::Unsuitable(
                 "the Fourier method takes no open sides; the method `auto` does".into(),
             ))),
-            (Some(own), _) if !self.has_gain(cell) => by(&Checked(own.as_ref()), LeadMethod::Custom),
-(Some(own), _) => by(own.as_ref(), LeadMethod::Custom),
+            (Some(own), _) => self.close_checked(lead, cell, own.as_ref()),
 (_, Method::Auto | Method::Cell) if self.has_gain(cell) => self.close_amplified(lead, cell),
 _ if self.has_gain(cell) => Err(self.in_lead(lead)(ClosureError::Unsuitable(
 "this method takes the modes that decay for outgoing, which with gain they are not; the method `auto` takes it".into(),
@@ -94,6 +93,12 @@ _ if self.has_gain(cell) => Err(self.in_lead(lead)(ClosureError::Unsuitable(
             return self.close_tapped(lead, cell);
         }
         self.close_both(lead, cell, [by; 2], method, &self.without_loss(lead, cell)?)
+    }
+
+    /// Closes a lead with a closure of the caller's. With gain, there is no plain exact closure to check it against.
+    pub fn close_checked(&self, lead: usize, cell: &Arc<LeadCell>, own: &dyn LeadClosure) -> Result<ClosedLead, Error> {
+        let checked = Checked(own);
+        self.close_by(lead, cell, if self.has_gain(cell) { own } else { &checked }, LeadMethod::Custom)
     }
 
     fn close_amplified(&self, lead: usize, cell: &Arc<LeadCell>) -> Result<ClosedLead, Error> {
