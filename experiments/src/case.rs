@@ -1,6 +1,6 @@
 //! The paper's two examples, and the measure of a closure's error on them.
 
-use crate::subject::{Subject, field, study};
+use crate::discrete::{field, study};
 use wg_dtn::LeadClosure;
 use wg_reference::Doubling;
 use wg_solve::{Backend, Error, Field, Problem, Study};
@@ -36,12 +36,9 @@ impl Case {
     }
 
     /// The problem with no probes. They would double the fields that are recovered.
-    pub(crate) fn subject(self) -> Result<Subject, Error> {
+    pub(crate) fn without_probes(self) -> Result<Problem, Error> {
         let text = self.text();
-        Ok(Subject {
-            problem: self.parsed(text.split_once("[output]").map_or(text, |parts| parts.0))?,
-            case: Some(self),
-        })
+        self.parsed(text.split_once("[output]").map_or(text, |parts| parts.0))
     }
 
     fn text(self) -> &'static str {

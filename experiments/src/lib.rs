@@ -9,10 +9,12 @@
 
 mod case;
 mod command;
+mod discrete;
 mod measure;
 mod methods;
 mod pictures;
 mod plots;
+mod sampled;
 mod settings;
 mod study;
 mod subject;
@@ -42,7 +44,7 @@ pub fn run(settings: &Settings, backend: &Backend, folder: &Path) -> Outcome<()>
 }
 
 fn paper() -> Outcome<Vec<Subject>> {
-    Ok(Case::ALL.into_iter().map(Case::subject).collect::<Result<_, _>>()?)
+    Ok(Case::ALL.into_iter().map(Subject::of).collect::<Result<_, _>>()?)
 }
 
 fn run_on(

@@ -1,7 +1,8 @@
 //! Methods side by side: each one's error and time on one mesh, against the exact discrete closure.
 
-use crate::measure::Sampled;
-use crate::subject::{ORDER, Subject, field};
+use crate::discrete::{ORDER, field};
+use crate::sampled::Sampled;
+use crate::subject::Subject;
 use crate::{Outcome, Settings};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};

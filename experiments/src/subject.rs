@@ -1,10 +1,8 @@
-//! A problem that is studied, and its field for one closure.
+//! A problem that is studied.
 
 use crate::Case;
-use wg_solve::{Backend, Closures, Error, Field, Options, Problem, Study};
-
-/// The paper's elements are cubic.
-pub const ORDER: usize = 3;
+use crate::discrete::study;
+use wg_solve::{Backend, Error, Problem, Study};
 
 /// A problem that is studied.
 pub struct Subject {
@@ -14,6 +12,11 @@ pub struct Subject {
 }
 
 impl Subject {
+    /// One of the paper's cases.
+    pub fn of(case: Case) -> Result<Self, Error> {
+        Ok(Self { problem: case.without_probes()?, case: Some(case) })
+    }
+
     /// What titles and tables call it.
     pub fn name(&self) -> String {
         self.case.map_or_else(|| self.problem.name().to_owned(), |case| case.to_string())
@@ -39,20 +42,4 @@ impl Subject {
     pub fn study(&self, order: usize, edge: f64, backend: &Backend) -> Result<Study, Error> {
         study(&self.problem, order, edge, backend)
     }
-}
-
-pub fn study(problem: &Problem, order: usize, edge: f64, backend: &Backend) -> Result<Study, Error> {
-    let mut options = Options::default();
-    options.backend = backend.clone();
-    options = options.with_exact_closure();
-    options.order = Some(order);
-    options.edge = Some(edge);
-    options.fields = true;
-    Study::new(problem, &options)
-}
-
-/// The field of the sources or, if there are none, of a wave in the first channel, on so many cells of each lead.
-pub fn field(study: &Study, closures: &Closures, buffer: usize, cells: usize) -> Result<Field, Error> {
-    let solution = study.solve(closures, buffer)?;
-    solution.field_with_cells((!solution.is_driven()).then_some(0), cells)
 }

@@ -19,7 +19,9 @@ fn a_port_is_moved_by_no_more_than_its_last_digit() {
     let with = |height: &str, port: &str| {
         format!("[[junction.shape]]\nrectangle = [[0, 0], [40, '{height}']]\n[[lead]]\nname = 'out'\nport = {port}")
     };
-    for (height, typed, meant) in [("1", 0.9995, 0.9995), ("1", 0.99999, 0.99999), ("pi/3", 1.0472, PI / 3.0)] {
+    for (height, typed, meant) in
+        [("1", 0.9995, 0.9995), ("1", 0.99999, 0.99999), ("sqrt(1.1)", 1.0488, 1.1_f64.sqrt())]
+    {
         let found = solved(&problem(3.2, &with(height, &format!("[[40, 0], [40, {typed}]]"))), 1e-7);
         assert_close(found.channels()[0].alpha, (3.2 * 3.2 - (PI / meant).powi(2)).sqrt(), 1e-7);
     }

@@ -6,6 +6,7 @@
 mod error;
 mod exterior;
 pub mod limits;
+mod lossless;
 mod materials;
 mod model;
 mod outlines;

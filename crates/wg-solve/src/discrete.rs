@@ -40,6 +40,9 @@ pub(crate) struct Diagnostics {
     pub interior: Interior,
     /// Where the caller fixed the closure, the distance from the solution with our exact one.
     pub closure_error: f64,
+    /// That solution.
+    #[serde(skip)]
+    pub exact: Option<Arc<DiscreteSolution>>,
     /// In a sweep, the bands below k at α = 0 and π in each periodic lead.
     pub bands: Vec<usize>,
     /// In a sweep across cut-offs, what is fitted.
@@ -56,7 +59,9 @@ impl DiscreteSolution {
             let exact_options = options.with_exact_closure();
             let exact = System::new(system.model, system.materials, system.spaces, &exact_options);
             let closed = exact.close_all(|lead| exact.close(lead, &leads[lead].cell, 0))?;
-            let distance = found.distance_from(&Self::join(exact, k, junction, &closed, 0)?.0, options.tolerance);
+            let (exact, _) = Self::join(exact, k, junction, &closed, 0)?;
+            let distance = found.distance_from(&exact, options.tolerance);
+            found.diagnostics.exact = Some(Arc::new(exact));
             let other_channels = || Error::no_answer("the closure that was fixed does not give the leads' channels");
             found.diagnostics.closure_error = distance.ok_or_else(other_channels)?.0;
         }
@@ -129,6 +134,11 @@ impl DiscreteSolution {
             ..Diagnostics::default()
         };
         Ok((Self { solution, diagnostics }, ports))
+    }
+
+    /// Whether the closure's own error is too large, and finer elements do little against it.
+    pub fn is_held_back_by_its_closure(&self, fine: &Self, tolerance: f64) -> bool {
+        fine.diagnostics.closure_error > tolerance.max(0.1 * self.diagnostics.closure_error)
     }
 
     pub fn difference_from(&self, fine: &Self, tolerance: f64) -> Difference {

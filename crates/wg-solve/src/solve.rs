@@ -88,6 +88,12 @@ fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked
         Ok(Solved { found, spaces, samples, ports: None })
     };
     let compare = |coarse: &Solved, fine: &Solved| {
+        // An inexact closure's error is added below. Its changes with the mesh must not keep refinement going.
+        if coarse.found.is_held_back_by_its_closure(&fine.found, tolerance)
+            && let [Some(coarse), Some(fine)] = [coarse, fine].map(|level| level.found.diagnostics.exact.as_ref())
+        {
+            return coarse.difference_from(fine, tolerance);
+        }
         let difference = coarse.found.difference_from(&fine.found, tolerance);
         match coarse.samples.as_ref().zip(fine.samples.as_ref()) {
             Some((coarse, fine)) => coarse.widen(fine, difference),

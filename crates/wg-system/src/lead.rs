@@ -1,6 +1,5 @@
 //! A lead with its closure, and what is reported of it.
 
-use crate::Lossless;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;
@@ -26,6 +25,15 @@ pub struct ClosedLead {
     pub lossless: Option<Arc<Lossless>>,
     /// In such a lead with walls, the exponents of the modes that would propagate without.
     pub(crate) damped: Vec<c64>,
+}
+
+/// A lead as it would be without its loss or gain.
+#[non_exhaustive]
+pub struct Lossless {
+    /// That lead, unless it would be hyperbolic. Its modes would then have no end, and no highest β.
+    pub closed: Option<ClosedLead>,
+    /// Its modes that propagate, or are guided.
+    pub modes: Channels,
 }
 
 /// What an open lead has in place of channels that its closure knows.

@@ -12,7 +12,7 @@ mod system;
 
 pub use backend::Backend;
 pub use discretisation::{Discretisation, Level, Site};
-pub use lead::{ClosedLead, Doubtful, Guided, LeadMethod, NoChannel, lead_error};
+pub use lead::{ClosedLead, Doubtful, Guided, LeadMethod, Lossless, NoChannel, lead_error};
 pub use options::{Method, Options};
 pub use ports::{PortSolution, PortSystem, trapped_error};
-pub use system::{Adjoint, Cladding, Lossless, RESOLUTION, Response, Sensors, System, TailSource, claddings};
+pub use system::{Adjoint, Cladding, RESOLUTION, Response, Sensors, System, TailSource, claddings};

@@ -22,7 +22,7 @@ pub(crate) fn equation(
 }
 
 /// The terms in the plane, with no weight and no layers.
-pub(super) fn plane(problem: &Problem, k: c64, materials: &Materials) -> Equation {
+pub(crate) fn plane(problem: &Problem, k: c64, materials: &Materials) -> Equation {
     let plain = |formula: &Formula| scaled(formula, 1.0);
     let medium = |Medium { q, a, f, anisotropy, .. }: &Medium| {
         let mut medium = wg_fem::Medium::new(plain(a), scaled(q, k * k), plain(f));
@@ -69,7 +69,7 @@ pub(crate) fn dispersion(problem: &Problem, materials: &Materials, exterior: &Ex
 }
 
 /// The terms in the plane, as they are inside the polygon and then in each zone of its layers.
-pub(super) fn in_every_zone(problem: &Problem, exterior: &Exterior, plane: &Equation) -> Equation {
+pub(crate) fn in_every_zone(problem: &Problem, exterior: &Exterior, plane: &Equation) -> Equation {
     let mut whole = revolved(problem, plane.clone(), None);
     for zone in exterior.zones() {
         let Equation { media, walls, .. } = revolved(problem, plane.clone(), Some(zone));
@@ -144,7 +144,7 @@ fn revolved(problem: &Problem, mut equation: Equation, zone: Option<Zone>) -> Eq
 }
 
 /// The medium with its `a` in the direction in which waves are shortest.
-pub(super) fn slowest(medium: &wg_fem::Medium) -> wg_fem::Medium {
+pub(crate) fn slowest(medium: &wg_fem::Medium) -> wg_fem::Medium {
     let Some([xy, yy]) = &medium.anisotropy else { return medium.clone() };
     let spread = medium.a.zip(yy, |xx, yy| 0.5 * (xx - yy)).zip(xy, |half, xy| (half * half + xy * xy).sqrt());
     let least = |mean: c64, spread: c64| if (mean * spread.conj()).re > 0.0 { mean - spread } else { mean + spread };
@@ -152,7 +152,7 @@ pub(super) fn slowest(medium: &wg_fem::Medium) -> wg_fem::Medium {
     wg_fem::Medium::new(a, medium.b.clone(), medium.f.clone())
 }
 
-pub(super) fn scaled(formula: &Formula, factor: impl Into<c64>) -> Coefficient {
+pub(crate) fn scaled(formula: &Formula, factor: impl Into<c64>) -> Coefficient {
     let factor = factor.into();
     if let Some(value) = formula.constant() {
         return Coefficient::constant(value * factor);

@@ -1,7 +1,6 @@
 //! The media and walls of a problem, numbered for the mesh.
 
-mod equation;
-mod lossless;
+pub(crate) mod equation;
 mod numbering;
 
 pub(crate) use numbering::Numbers;

@@ -35,21 +35,22 @@ impl System<'_> {
     pub fn close(&self, lead: usize, cell: &Arc<LeadCell>, modes: usize) -> Result<ClosedLead, Error> {
         let options = self.options;
         let by = |closure: &dyn LeadClosure, method| self.close_by(lead, cell, closure, method);
+        let unsuitable = |why: &str| {
+            Err(self.in_lead(lead)(ClosureError::Unsuitable(format!("{why}; the method `auto` takes this lead"))))
+        };
         match (&options.backend.closure, options.effective_method()) {
-            (_, Method::Fourier) if cell.is_layered() => Err(self.in_lead(lead)(ClosureError::Unsuitable(
-                "the Fourier method takes no open sides; the method `auto` does".into(),
-            ))),
+            (_, Method::Fourier) if cell.is_layered() => unsuitable("the Fourier method takes no open sides"),
             (Some(own), _) => self.close_checked(lead, cell, own.as_ref()),
-(_, Method::Auto | Method::Cell) if self.has_gain(cell) => self.close_amplified(lead, cell),
-_ if self.has_gain(cell) => Err(self.in_lead(lead)(ClosureError::Unsuitable(
-"this method takes the modes that decay for outgoing, which with gain they are not; the method `auto` takes it".into(),
-))),
+            (_, Method::Auto | Method::Cell) if self.has_gain(cell) => self.close_amplified(lead, cell),
+            _ if self.has_gain(cell) => unsuitable("with gain, the outgoing modes are not those that decay"),
             (_, Method::Auto) if self.has_section_modes(lead, cell) => {
                 by(&CrossSection::new(RESOLUTION), LeadMethod::Uniform)
             }
             (_, Method::Auto | Method::Cell) => {
                 // It falls with the elements' error, so that the estimate sees it. Modes that decay need all their digits.
-                let wants_decaying = modes > 0 || self.is_lossy(cell) || self.model.problem.leads().iter().any(|lead| lead.channels.is_some());
+                let wants_decaying = modes > 0
+                    || self.is_lossy(cell)
+                    || self.model.problem.leads().iter().any(|lead| lead.channels.is_some());
                 let (exact, accuracy) = (Bloch::new(RESOLUTION), 0.3 * self.spaces.level.error().min(1e-7));
                 let is_exact =
                     wants_decaying || options.order.is_some() || !options.shortcuts.allow(Shortcut::LowRankCells);

@@ -1,20 +1,11 @@
 //! Leads with loss or gain. Their channels are those of the same lead without it, each as the real lead has it.
 
-use crate::{ClosedLead, System};
+use crate::{ClosedLead, Lossless, System};
 use std::sync::Arc;
 use wg_bloch::Amplified;
 use wg_dtn::{Channels, LeadCell};
 use wg_fem::Keep;
 use wg_model::Error;
-
-/// A lead as it would be without its loss or gain.
-#[non_exhaustive]
-pub struct Lossless {
-    /// That lead, unless it would be hyperbolic. Its modes would then have no end, and no highest β.
-    pub closed: Option<ClosedLead>,
-    /// Its modes that propagate, or are guided.
-    pub modes: Channels,
-}
 
 impl System<'_> {
     /// Whether any medium or wall of a cell is complex. Absorbing layers do not count.

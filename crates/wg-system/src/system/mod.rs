@@ -18,7 +18,6 @@ mod taps;
 pub use adjoint::Adjoint;
 pub use cladding::{Cladding, claddings};
 pub use closing::RESOLUTION;
-pub use lossy::Lossless;
 pub use response::{Response, Sensors};
 pub use taps::TailSource;
 

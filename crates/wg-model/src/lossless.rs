@@ -1,7 +1,7 @@
 //! Gain, and the materials without their loss or gain. A lossy lead's channels are those that it would have without.
 
-use super::{Materials, Medium, equation};
 use crate::Model;
+use crate::materials::{Materials, Medium, equation};
 use wg_base::Point;
 use wg_dense::c64;
 use wg_fem::Coefficient;
