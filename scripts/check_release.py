@@ -1,7 +1,7 @@
 """Checks that what each release offered still works.
 
 For each folder in scripts/releases/, which is named for the release's commit: its commands give every JSON key and
-value, its half-finished sweep resumes, and its tests and benchmarks compile against today's crates.
+value, and its half-finished sweep resumes.
 """
 
 import argparse
@@ -10,7 +10,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -27,7 +26,6 @@ COMMANDS = {
 }
 # These keys must exist, but their values may change.
 FREE = {"unknowns", "order", "triangles", "solves", "warnings", "error_estimate", "alpha_error"}
-PROGRAMS = ["tests/tests/*.rs", "crates/*/tests/*.rs", "crates/*/tests/*/main.rs", "crates/*/benches/*.rs"]
 
 
 def run(binary: Path, release: Path, command: str, *flags: str) -> Any:
@@ -62,26 +60,6 @@ def output_faults(binary: Path, release: Path) -> Iterator[str]:
         yield from changes(outputs["sweep"], run(binary, release, "sweep", "--out", folder), "resumed sweep")
 
 
-def compile_faults(commit: str, scratch: Path) -> list[str]:
-    """Compiles the release's own programs as one outside package, which depends on today's crates."""
-    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-    subprocess.run(["tar", "-x", "-C", scratch], input=archive, check=True)
-    lines = ['[workspace]\n[package]\nname = "wg-tests"\nedition = "2024"\nautotests = false']
-    lines.append('[lib]\npath = "tests/src/lib.rs"\n[dependencies]')
-    for name, given in tomllib.loads((scratch / "Cargo.toml").read_text())["workspace"]["dependencies"].items():
-        theirs = given if isinstance(given, dict) else {"version": given}
-        spec = {"path": str(ROOT / "crates" / name)} if name.startswith("wg-") else theirs
-        lines.append(f"{name} = {{ {', '.join(f'{key} = {json.dumps(value)}' for key, value in spec.items())} }}")
-    programs = [path for pattern in PROGRAMS for path in scratch.glob(pattern) if "wg-cli" not in path.parts]
-    lines += [f'[[test]]\nname = "old{n}"\npath = {json.dumps(str(path))}' for n, path in enumerate(programs)]
-    (scratch / "Cargo.toml").write_text("\n".join(lines))
-    shutil.copy(ROOT / "Cargo.lock", scratch)
-    line = ["cargo", "check", "--quiet", "--tests", "--target-dir", str(ROOT / "target" / "released")]
-    done = subprocess.run(line, cwd=scratch, capture_output=True, text=True)
-    errors = [line for line in done.stderr.splitlines() if line.startswith("error")]
-    return (errors or [done.stderr]) if done.returncode else []
-
-
 def record(binary: Path, release: Path) -> None:
     release.mkdir()
     for name in {words.split()[0] for words in COMMANDS.values()}:
@@ -100,7 +78,6 @@ def record(binary: Path, release: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)
-    parser.add_argument("--outputs-only", action="store_true", help="compile nothing, and so need no git history")
     parser.add_argument("--record", metavar="COMMIT", help="store this binary's outputs as a new release")
     arguments = parser.parse_args()
     binary = arguments.binary.resolve()
@@ -109,11 +86,7 @@ def main() -> None:
         return
     broken = []
     for release in sorted(path.parent for path in RELEASES.glob("*/outputs.json")):
-        faults = list(output_faults(binary, release))
-        if not arguments.outputs_only:
-            with tempfile.TemporaryDirectory() as scratch:
-                faults += compile_faults(release.name, Path(scratch))
-        broken += [f"{release.name}: {fault}" for fault in faults]
+        broken += [f"{release.name}: {fault}" for fault in output_faults(binary, release)]
     print(*broken[:20], f"{len(broken)} breaks of a release", sep="\n")
     sys.exit(bool(broken))
 

@@ -19,8 +19,6 @@ pub struct LeadCell {
     period: f64,
     width: f64,
     dispersion: Equation,
-    /// The `b` of each medium of the dispersion.
-    pub(crate) energy: Vec<Coefficient>,
     keep: Keep,
     is_layered: bool,
     /// The cell that this one is when run backwards, and takes its condensation from.
@@ -32,8 +30,8 @@ pub struct LeadCell {
 impl LeadCell {
     /// A cell of this length and this width at the port, whose `b` is proportional to k².
     pub fn new(space: Arc<Space>, equation: Equation, period: f64, width: f64) -> Self {
-        let energy: Vec<Coefficient> = equation.media.iter().map(|medium| medium.b.clone()).collect();
-        let dispersion = equation.of_mass(&energy);
+        let masses: Vec<Coefficient> = equation.media.iter().map(|medium| medium.b.clone()).collect();
+        let dispersion = equation.of_mass(&masses);
         let section =
             Section::of_cell(&space).with_phase(equation.gauge.as_ref().map_or(c64::ZERO, |gauge| gauge.phase));
         let (condensed, whole) = (OnceLock::new(), OnceLock::new());
@@ -44,7 +42,6 @@ impl LeadCell {
             period,
             width,
             dispersion,
-            energy,
             keep: Keep::Everywhere,
             is_layered: false,
             opposite: None,
@@ -62,7 +59,7 @@ impl LeadCell {
 
     /// Sets k² ∂/∂(k²) of every term of the equation, which gives the stored energy.
     pub fn with_dispersion(self, dispersion: Equation) -> Self {
-        Self { energy: dispersion.media.iter().map(|medium| medium.b.clone()).collect(), dispersion, ..self }
+        Self { dispersion, ..self }
     }
 
     /// The equation with a loss added, of this share of the stored energy. As that vanishes, outgoing modes remain.

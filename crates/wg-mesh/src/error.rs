@@ -22,10 +22,6 @@ pub enum ErrorSource {
     Lead(usize),
     /// The step between periodic sides.
     Step,
-    /// What the deprecated calls give in place of `Subdomain`.
-    #[doc(hidden)]
-    #[deprecated(note = "renamed to `Subdomain`")]
-    Paint { lead: Option<usize>, index: usize },
 }
 
 /// Why there is no mesh.

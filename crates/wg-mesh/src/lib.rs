@@ -24,7 +24,6 @@
 
 mod arrangement;
 mod assembly;
-mod compat;
 mod curves;
 mod domain;
 mod error;
@@ -35,7 +34,6 @@ mod motion;
 mod plane;
 mod triangulation;
 
-pub use compat::*;
 pub use domain::{Contour, Domain, Frame, LeadDomain, Piece, Subdomain};
 pub use error::{ErrorSource, MeshError};
 pub use geometry::Geometry;

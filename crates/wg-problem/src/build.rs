@@ -56,9 +56,9 @@ impl Builder<'_> {
 
     fn part(&mut self, part: &document::Part) -> Result<Part, Fault> {
         let (a, anisotropy) = self.tensor(&part.a)?;
-        let coefficients = [self.constants.formula(&part.q)?, a, self.constants.formula(&part.f)?];
+        let (q, f) = (self.constants.formula(&part.q)?, self.constants.formula(&part.f)?);
         let shapes = part.shapes.iter().map(|shape| self.shape(shape)).collect::<Result<_, _>>()?;
-        Ok(Part { anisotropy, ..Part::new(coefficients, self.wall(&part.wall)?, shapes, part.place) })
+        Ok(Part { q, a, anisotropy, f, boundary: self.wall(&part.wall)?, shapes, place: part.place })
     }
 
     fn shape(&mut self, shape: &document::Shape) -> Result<Shape, Fault> {
@@ -74,7 +74,18 @@ impl Builder<'_> {
         let (a, anisotropy) = shape.a.as_ref().map(|a| self.tensor(a)).transpose()?.unzip();
         let wall = shape.wall.as_ref().map(|wall| self.wall(wall)).transpose()?;
         let (offsets, anisotropy) = (self.offsets(shape, pieces)?, anisotropy.flatten());
-        Ok(Shape { offsets, q, a, anisotropy, f, value, hole: shape.hole, ..Shape::new(outline, wall, shape.place) })
+        Ok(Shape {
+            offsets,
+            q,
+            a,
+            anisotropy,
+            f,
+            value,
+            hole: shape.hole,
+            contour: outline,
+            boundary: wall,
+            place: shape.place,
+        })
     }
 
     fn tensor(&self, a: &Tensor) -> Result<(Formula, Option<[Formula; 2]>), Fault> {

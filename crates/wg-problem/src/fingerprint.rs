@@ -7,7 +7,10 @@
 use crate::document::{Document, Outline, Part, Piece, Shape, Tensor, Wall};
 use crate::expression::{Expression, Names, Term};
 
-pub(crate) fn fingerprint(document: &Document, definitions: &[&Expression]) -> String {
+/// Starts the last line, which has the definition of k that a drawing or a material was made with before k was moved.
+pub(crate) const MOVED_FROM: &str = "k moved from";
+
+pub(crate) fn fingerprint(document: &Document, definitions: &[&Expression], moved_from: Option<&Expression>) -> String {
     let mut writer = Writer { names: &document.names, text: "waveguide problem 1\n".to_owned() };
     let mut constants: Vec<(&str, &Expression)> = document.names.all().zip(definitions.iter().copied()).collect();
     constants.sort_by_key(|constant| constant.0);
@@ -32,6 +35,10 @@ pub(crate) fn fingerprint(document: &Document, definitions: &[&Expression]) -> S
         writer.line("magnetic", [&magnetic.field]);
         magnetic.solenoids.iter().for_each(|(at, flux)| writer.line("solenoid", at.iter().chain([flux])));
     }
+    if let Some((position, _)) = document.variable {
+        writer.line(&format!("variable {}", document.names.name(position)), []);
+    }
+    moved_from.iter().for_each(|&k| writer.line(MOVED_FROM, [k]));
     writer.text
 }
 

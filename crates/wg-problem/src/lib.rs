@@ -54,7 +54,6 @@ pub use dispersion::Dispersion;
 pub use error::{Error, Place};
 pub use expression::{Crease, Creases, Invariance, PatchSamples, Roughness, Translation};
 pub use formula::{Curve, Formula};
-pub use model::compat::*;
 pub use model::{Boundary, Contour, Floquet, Lead, Magnetic, Part, Piece, Probe, Setting, Shape};
 pub use problem::Problem;
 pub use wg_base::Point;

@@ -258,8 +258,14 @@ impl Problem {
     /// Expressions are compared as written: `2*x` and `x*2` differ.
     pub fn fingerprint(&self) -> String {
         let mut definitions = self.definitions();
-        definitions[Names::K] = self.values.settings.k.as_ref().unwrap_or(definitions[Names::K]);
-        fingerprint::fingerprint(&self.file.document, &definitions)
+        let moved_from = self.values.settings.k.as_ref().map(|k| std::mem::replace(&mut definitions[Names::K], k));
+        fingerprint::fingerprint(&self.file.document, &definitions, moved_from.filter(|_| !self.is_independent_of_k()))
+    }
+
+    /// Whether a stored fingerprint is this problem's. One from an earlier release does not say where k was moved from.
+    pub fn has_fingerprint(&self, stored: &str) -> bool {
+        let own = self.fingerprint();
+        own.strip_prefix(stored).is_some_and(|rest| rest.is_empty() || rest.starts_with(fingerprint::MOVED_FROM))
     }
 
     fn new(file: Arc<File>, settings: Settings) -> Result<Problem, Error> {

@@ -65,6 +65,10 @@ impl Problem {
         self.0.fingerprint()
     }
 
+    fn has_fingerprint(&self, stored: &str) -> bool {
+        self.0.has_fingerprint(stored)
+    }
+
     /// Each lead's name and period.
     fn leads(&self) -> Vec<(&str, Option<f64>)> {
         self.0.leads().iter().map(|lead| (lead.name.as_str(), lead.period)).collect()

@@ -18,7 +18,6 @@
 
 // What callers get.
 mod answer;
-mod compat;
 
 // One resolution, and refinement to a tolerance.
 mod discrete;
@@ -44,7 +43,6 @@ mod sweep;
 
 pub use answer::{Channel, Drawing, Error, FarField, Field, Gradient, Grid, LeadReport, Solution, Surface};
 pub use check::{Preview, check};
-pub use compat::deprecated::*;
 pub use dtn::{DtnMap, PortFunctions, PortModes, dtn, dtn_on, port_modes};
 pub use modes::{LeadModes, Mode, modes};
 pub use network::{check_evanescent, check_frequencies};

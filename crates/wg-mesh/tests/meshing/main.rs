@@ -2,7 +2,6 @@
 
 mod audit;
 mod build;
-mod compat;
 mod devices;
 mod joins;
 mod lines;

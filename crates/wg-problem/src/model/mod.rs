@@ -1,7 +1,5 @@
 //! The parts of a checked problem, with every constant evaluated.
 
-pub(crate) mod compat;
-
 use crate::{Curve, Formula, Place};
 use wg_base::Point;
 
@@ -23,10 +21,6 @@ pub struct Part {
     pub shapes: Vec<Shape>,
     /// Where it starts in the file.
     pub place: Place,
-    /// The nearest that the older type comes to `boundary`.
-    #[deprecated(note = "use `boundary`")]
-    #[allow(deprecated)]
-    pub wall: compat::Wall,
 }
 
 /// A semi-infinite guide that leaves the junction at right angles to its port.
@@ -75,14 +69,6 @@ pub struct Shape {
     pub boundary: Option<Boundary>,
     /// Where it starts in the file.
     pub place: Place,
-    /// The nearest that the older type comes to `boundary`.
-    #[deprecated(note = "use `boundary`")]
-    #[allow(deprecated)]
-    pub wall: Option<compat::Wall>,
-    /// The nearest that the older type comes to `contour`.
-    #[deprecated(note = "use `contour`")]
-    #[allow(deprecated)]
-    pub outline: compat::Outline,
 }
 
 /// A point at which the field is reported.

@@ -1,6 +1,5 @@
 //! The reader, through its public interface.
 
-mod compat;
 mod expressions;
 mod files;
 mod mistakes;

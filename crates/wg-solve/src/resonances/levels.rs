@@ -125,7 +125,7 @@ impl Discrete {
                 k: pole.k,
                 channels: pole.channels.clone(),
                 coupling: pole.coupling.clone(),
-                coupling_error,
+                coupling_error: coupling_error + pole.crosstalk,
                 wave: None,
             });
             listed.push(pole);

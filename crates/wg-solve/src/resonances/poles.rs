@@ -24,6 +24,8 @@ pub(super) struct Pole {
     pub k: Complex,
     pub channels: Vec<String>,
     pub coupling: Vec<Complex>,
+    /// The error of that from reading each lead by its own modes, where leads side by side have common ones.
+    pub crosstalk: f64,
     /// Where it lies, if that is beside a branch point.
     pub offset: Option<Offset>,
     /// The strengths of the sources that excite it.
@@ -35,6 +37,8 @@ struct Outlets {
     channels: Vec<Channels>,
     /// Whether power is lost in no other way.
     are_only_loss: bool,
+    /// The largest share by which leads that leave side by side change each other's channels.
+    overlap: f64,
 }
 
 impl Plane<'_> {
@@ -136,6 +140,7 @@ impl Plane<'_> {
                 k,
                 channels: names.clone(),
                 coupling,
+                crosstalk: 2.0 * outlets.overlap * largest,
                 offset: residue.offset,
                 strengths: strengths.subcols(at, 1).to_owned(),
             }
@@ -165,7 +170,8 @@ impl Plane<'_> {
             all.push(channels);
         }
         let take_all_power = closed.iter().zip(&all).all(|(closed, channels)| channels.count() >= closed.carriers());
-        Ok(Outlets { channels: all, are_only_loss: take_all_power && self.is_lossless(&materials) })
+        let overlap = closed.iter().filter_map(|closed| closed.guided.as_ref()?.overlap).fold(0.0, f64::max);
+        Ok(Outlets { channels: all, overlap, are_only_loss: take_all_power && self.is_lossless(&materials) })
     }
 }
 

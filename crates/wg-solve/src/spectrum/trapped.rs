@@ -67,6 +67,34 @@ impl Trapped {
 
 /// All trapped modes of a lossless problem with k between the given two, where no lead has an open channel.
 pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Result<Trapped, Error> {
+    let mut found = search_to_tolerance(problem, between, options)?;
+    if options.backend.closure().is_some() {
+        let mut exact = options.with_exact_closure();
+        exact.fields = false;
+        found.allow_for_its_closure(&search_to_tolerance(problem, between, &exact)?, between[1], options.tolerance)?;
+    }
+    Ok(found)
+}
+
+impl Trapped {
+    /// Both resolutions share the error of a backend's closure, so it is measured against ours.
+    fn allow_for_its_closure(&mut self, exact: &Self, top: f64, tolerance: f64) -> Result<(), Error> {
+        if self.modes.len() != exact.modes.len() || self.negative_k_squared.len() != exact.negative_k_squared.len() {
+            return Err(Error::no_answer("the backend's closure gives another number of trapped modes than ours"));
+        }
+        let above = self.modes.iter().zip(&exact.modes).map(|(own, exact)| (own.k - exact.k).abs() / top);
+        let below = self.negative_k_squared.iter().zip(&exact.negative_k_squared);
+        let error = above.chain(below.map(|(own, exact)| (own - exact).abs() / (top * top))).fold(0.0, wg_dense::worst);
+        self.error_estimate = wg_dense::worst(self.error_estimate, error);
+        if !(error <= tolerance) {
+            let cause = format!("the backend's closure leaves an error of {error:.1e}");
+            self.shortfall = Some(format!("the tolerance {tolerance:.0e} was not reached: {cause}"));
+        }
+        Ok(())
+    }
+}
+
+fn search_to_tolerance(problem: &Problem, between: [f64; 2], options: &Options) -> Result<Trapped, Error> {
     if !matches!(options.method, Method::Auto | Method::Cell) || options.harmonics.or(options.modes).is_some() {
         return Err(Error::input("the search for trapped modes needs an exact closure: the method `auto` or `cell`"));
     }
@@ -137,8 +165,6 @@ pub fn trapped(problem: &Problem, between: [f64; 2], options: &Options) -> Resul
     open.retain(|part| part[1] - part[0] > MARGIN * between[1] || searched.is_empty());
     let mut warnings = range.model.warnings.clone();
     warnings.extend((between[0] < range.ends[0]).then(|| found.unlisted(range.ends[0])).flatten());
-    warnings
-        .extend(options.backend.closure().map(|_| "the estimate leaves out the error of the backend's closure".into()));
     Ok(Trapped {
         modes,
         negative_k_squared: found.negative.clone().unwrap_or_default(),

@@ -56,7 +56,7 @@ impl SweepFolder {
         }
         // Only with the lock, since another writer may have been about to claim the folder.
         let is_new = match fs::read(path.join(MANIFEST)) {
-            Ok(bytes) => difference(&serde_json::from_slice(&bytes).unwrap_or_default(), &manifest)
+            Ok(bytes) => difference(&serde_json::from_slice(&bytes).unwrap_or_default(), &manifest, problem)
                 .map_or(Ok(false), |why| Err(refuse(&why)))?,
             Err(error) if error.kind() == ErrorKind::NotFound => true,
             Err(error) => return Err(failed(MANIFEST, error)),
@@ -168,14 +168,14 @@ fn manifest(problem: &Problem, range: &SweepRange, options: &Options) -> Value {
 }
 
 /// Why a stored manifest is not that of this sweep.
-fn difference(stored: &Value, ours: &Value) -> Option<String> {
+fn difference(stored: &Value, ours: &Value, problem: &Problem) -> Option<String> {
     let backend = &stored["options"]["backend"];
     Some(match stored["format"].as_u64() {
         Some(newer) if newer > FORMAT => {
             format!("holds a sweep in format {newer}, from a newer release; this one reads format {FORMAT}")
         }
         format if format != Some(FORMAT) => format!("has a {MANIFEST} that cannot be read"),
-        _ if stored["problem"] != ours["problem"] => {
+        _ if !problem.has_fingerprint(stored["problem"].as_str().unwrap_or_default()) => {
             "holds a sweep of another problem, or of this one with other settings".into()
         }
         _ if *backend != ours["options"]["backend"] => match backend {

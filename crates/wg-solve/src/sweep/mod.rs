@@ -15,6 +15,7 @@ mod identity;
 mod interval;
 mod lookout;
 mod meshes;
+mod migration;
 mod numbers;
 mod pieces;
 mod rational;

@@ -1,8 +1,8 @@
 //! One solve of a sweep, and the line of JSON that stores it. Later releases must go on reading these lines.
 
+use super::migration::migrated_sample;
 use super::runner::{Outcome, is_verdict};
 use crate::answer::Profile;
-use crate::compat::migrated_sample;
 use crate::discrete::{Diagnostics, DiscreteSolution};
 use crate::{Error, ErrorKind, Solution};
 use serde::{Deserialize, Serialize};

@@ -29,6 +29,7 @@ class Folder:
 
     def __init__(self, path: str | os.PathLike[str], plan: Plan, flags: dict[str, Any]) -> None:
         self.path = Path(path)
+        self.problem = plan.problem
         # All that the results depend on.
         options = {"tol": 1e-6, "method": "auto"} | {key: flags[key] for key in flags.keys() - {"threads", "force"}}
         self.manifest = {
@@ -94,6 +95,8 @@ class Folder:
             return False
         except (ValueError, KeyError, TypeError):
             raise self._refusal(f"has a {MANIFEST} that cannot be read") from None
+        if self.problem._native.has_fingerprint(str(stored.get("problem"))):
+            stored["problem"] = self.manifest["problem"]
         reasons = {
             "format": f"holds a study in format {version}; this release reads format {FORMAT}",
             "problem": "holds a study of another problem, or of this one with other settings",

@@ -1,37 +1,11 @@
-//! What earlier releases named or stored differently.
+//! Reading the samples that the first release stored.
 
 use serde_json::{Value, json};
-
-pub(crate) mod deprecated {
-    use crate::{Error, Field, Solution};
-
-    // An alias would not let its variants be imported.
-    #[deprecated(note = "renamed to `NoChannel`")]
-    pub use wg_system::NoChannel as Closed;
-
-    /// A field, ready to be sampled.
-    #[deprecated(note = "renamed to `Field`")]
-    pub type Wave = Field;
-
-    impl Solution {
-        /// The field for a unit wave in a channel, or for none and the sources.
-        #[deprecated(note = "renamed to `field`")]
-        pub fn wave(&self, incoming: Option<usize>) -> Result<Field, Error> {
-            self.field(incoming)
-        }
-
-        /// The same with this many cells of each lead.
-        #[deprecated(note = "renamed to `field_with_cells`")]
-        pub fn wave_with_cells(&self, incoming: Option<usize>, cells: usize) -> Result<Field, Error> {
-            self.field_with_cells(incoming, cells)
-        }
-    }
-}
 
 /// A sweep's sample in today's form, from a line that has its solution under `answer`.
 ///
 /// There is none if a source could emit, since such a line does not say how much.
-pub(crate) fn migrated_sample(mut line: Value) -> Option<Value> {
+pub(super) fn migrated_sample(mut line: Value) -> Option<Value> {
     let Some(old) = line.as_object_mut()?.remove("answer").filter(|answer| !answer.is_null()) else {
         return Some(line);
     };
