@@ -74,7 +74,7 @@ fn solve_on(problem: &Quadratic<'_>, support: Vec<usize>, region: Rectangle) -> 
         }
     }
     let pencil = Pencil::of_matrix(companion.as_ref())?;
-    let inside: Vec<usize> = (0..2 * n).filter(|&i| region.contains(pencil.values()[i])).collect();
+    let inside = region.select(pencil.values());
     let found = pencil.span(&inside)?;
     Ok(InvariantPair::new(support, found.basis.subrows(0, n).to_owned(), found.action))
 }

@@ -5,6 +5,28 @@
 //! matrix g u⁻¹, that has no poles.
 //!
 //! To try another method, implement [`LeadClosure`].
+//!
+//! It takes a [`LeadCell`] and modes or a map from anywhere, and gives a closure with its channels. From one sine:
+//!
+//! ```
+//! use std::f64::consts::PI;
+//! use wg_dense::{CMat, I, diagonal};
+//! use wg_dtn::{Closure, LeadCell};
+//! use wg_fem::{Medium, Wall};
+//!
+//! let cell = LeadCell::unit_square(Medium::uniform(1.0, 16.0), Wall::dirichlet(), 8, 2);
+//! let samples = cell.section().samples(4);
+//! let rates = [1.0, -1.0].map(|direction| I * direction * (16.0 - PI * PI).sqrt());
+//! let values = CMat::from_fn(samples.across.len(), 2, |point, _| (PI * samples.across[point]).sin().into());
+//! let slopes = &values * diagonal(rates);
+//! let step = diagonal(rates.map(|rate| rate.exp()));
+//! let closure = Closure::truncated(&cell, &samples, [values.as_ref(), slopes.as_ref()], step, true, 1e-7)?;
+//!
+//! // Of the two directions, the one that carries power away is kept.
+//! assert_eq!(closure.channels.count(), 1);
+//! assert!((I * closure.exponents[0] - rates[0]).norm() < 1e-10);
+//! # Ok::<(), wg_dtn::ClosureError>(())
+//! ```
 
 mod basis;
 mod buffer;

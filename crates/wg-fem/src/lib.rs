@@ -2,6 +2,24 @@
 //!
 //! A [`Space`] numbers the unknowns. [`condense`] eliminates all that are not on a port, and leaves a small dense
 //! matrix. Given the values on the ports, [`Condensed::recover`] gives back the [`Field`] inside.
+//!
+//! Between Neumann walls, a unit square's matrix takes u = 1 on both faces to the flux −k tan(k/2) through each:
+//!
+//! ```
+//! use std::sync::Arc;
+//! use wg_dense::c64;
+//! use wg_fem::{Equation, Keep, Medium, Port, Section, Space, Wall, condense};
+//! use wg_mesh::Mesh;
+//!
+//! let equation = Equation::new(vec![Medium::uniform(1.0, 4.0)], vec![Wall::neumann()]);
+//! let space = Arc::new(Space::new(Arc::new(Mesh::rectangle(1.0, 1.0, 2, 2, [0, 0])), 8, &equation));
+//! let section = Section::of_cell(&space);
+//! let condensed = condense(&space, &equation, &[Port::new(&section, false); 2], &Keep::Everywhere)?;
+//!
+//! let flux: c64 = condensed.matrix().col_iter().flat_map(|column| column.iter()).sum();
+//! assert!((flux + 4.0 * 1.0_f64.tan()).norm() < 1e-9);
+//! # Ok::<(), wg_fem::FemError>(())
+//! ```
 
 mod antenna_weights;
 mod antennas;

@@ -2,7 +2,13 @@
 
 use crate::QepError;
 use sprs::CsMat;
+use std::f64::consts::TAU;
 use wg_dense::{CMat, ZERO, c64};
+
+/// Rounding may put an eigenvalue that is on an edge outside it, by this share of the rectangle's diagonal.
+const ROUNDING: f64 = 1e-8;
+/// Truncation may part the two copies of a Bloch exponent by this much.
+const COPIES: f64 = 1e-3;
 
 /// Finds the eigenvalues of a [`Quadratic`] in a rectangle.
 pub trait Eigensolver: Sync {
@@ -25,6 +31,16 @@ pub struct Quadratic<'a> {
     pub b: &'a dyn Operator,
     /// The diagonal of A.
     pub a: &'a [c64],
+}
+
+impl<'a> Quadratic<'a> {
+    /// From two sparse matrices, such as `wg-fourier` gives. A must store its whole diagonal, and nothing else.
+    pub fn new(b: &'a CsMat<c64>, a: &'a CsMat<c64>) -> Result<Self, QepError> {
+        let size = b.rows();
+        let is_diagonal = a.nnz() == size && a.iter().all(|(_, (row, column))| row == column);
+        let fits = [b.shape(), a.shape()] == [(size, size); 2] && is_diagonal;
+        fits.then_some(Self { b, a: a.data() }).ok_or(QepError::Misshapen)
+    }
 }
 
 /// A square matrix that need not be stored.
@@ -64,9 +80,29 @@ pub struct Rectangle {
 }
 
 impl Rectangle {
-    /// Whether the point is inside or on an edge.
+    /// Whether the point is inside or, to rounding, on an edge.
     pub fn contains(self, point: c64) -> bool {
-        self.nearest(point) == point
+        (self.nearest(point) - point).norm() <= ROUNDING * (self.high - self.low).norm()
+    }
+
+    /// The indices of the values that it contains.
+    ///
+    /// If it is 2π wide, a value that stands on both its sides is one Bloch exponent, and only the right copy is taken.
+    pub fn select(self, values: &[c64]) -> Vec<usize> {
+        let mut is_taken: Vec<bool> = values.iter().map(|&value| self.contains(value)).collect();
+        let is_one_period = (self.high.re - self.low.re - TAU).abs() <= ROUNDING;
+        let on_side = |re: f64| {
+            let is_on = move |value: c64| (value.re - re).abs() <= COPIES && self.contains(c64::new(re, value.im));
+            (0..values.len()).filter(move |&at| is_one_period && is_on(values[at]))
+        };
+        let mut left: Vec<usize> = on_side(self.low.re).collect();
+        for right in on_side(self.high.re) {
+            if let Some(copy) = left.iter().position(|&at| (values[at] + TAU - values[right]).norm() <= COPIES) {
+                is_taken[left.swap_remove(copy)] = false;
+                is_taken[right] = true;
+            }
+        }
+        (0..values.len()).filter(|&at| is_taken[at]).collect()
     }
 
     /// The point of the rectangle that is nearest to the given one.

@@ -2,6 +2,22 @@
 //!
 //! With a little absorption every wave dies, so a long enough piece of lead is as good as an infinite one. Joining a
 //! piece to a copy of itself doubles its length. No mode is computed on the way.
+//!
+//! It takes a [`LeadCell`], and gives its [`Closure`]:
+//!
+//! ```
+//! use std::f64::consts::PI;
+//! use wg_dtn::{LeadCell, LeadClosure};
+//! use wg_fem::{Medium, Wall};
+//! use wg_reference::Doubling;
+//!
+//! let cell = LeadCell::unit_square(Medium::uniform(1.0, 16.0), Wall::dirichlet(), 8, 2);
+//! let closure = Doubling::new(1e-8).close(&cell)?;
+//!
+//! assert_eq!(closure.channels.count(), 1);
+//! assert!((closure.exponents[0] - (16.0 - PI * PI).sqrt()).norm() < 1e-7);
+//! # Ok::<(), wg_dtn::ClosureError>(())
+//! ```
 
 mod chain;
 

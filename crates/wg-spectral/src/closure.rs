@@ -9,6 +9,9 @@ use wg_fem::Coefficient;
 use wg_fourier::{Cell, Wall, bandwidth};
 use wg_qep::{Davidson, Eigensolver};
 
+/// The modes that are left out must fall by this many e-folds more than is asked, since they may start out large.
+const SPARE_DIGITS: f64 = 6.0;
+
 /// Closes a straight, smooth lead with the Fourier modes of the rectangle D_M.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Fourier {
@@ -30,7 +33,12 @@ impl Fourier {
 
     /// The same closure, with its eigenproblem solved by another solver than [`Davidson`].
     pub fn solved_by(self, solver: &dyn Eigensolver) -> impl LeadClosure {
-        SolvedBy(self, solver)
+        self.counted_by(solver, &[])
+    }
+
+    /// The same, with the count of modes checked as in [`Modes::counted_by`].
+    pub fn counted_by<'a>(self, solver: &'a dyn Eigensolver, multipliers: &'a [c64]) -> impl LeadClosure {
+        SolvedBy { fourier: self, solver, multipliers }
     }
 
     /// The modes of a cell, of both directions, with the discs that bound their exponents.
@@ -56,8 +64,8 @@ impl Fourier {
         let band = straight.with_cell(|cell| Ok(bandwidth(cell, (100.0 * accuracy).clamp(1e-10, 1e-6))?))?;
         let (digits, aspect) = (-accuracy.ln(), cell.width() / cell.period());
         let wavenumber = straight.largest_wavenumber() / PI;
-        let decaying = digits * aspect / (PI * (buffer as f64).max(0.5));
-        let needed = (decaying.hypot(wavenumber * cell.width()).ceil() as usize).min(2 * cell.section().len() / 3);
+        let decaying = (digits + SPARE_DIGITS) * aspect / (PI * (buffer as f64).max(0.5));
+        let needed = (decaying.ceil() as usize).min(2 * cell.section().len() / 3);
         let height = fixed[1].unwrap_or(needed.max(modes + 1));
         let spread =
             (band as f64 * (1.0 + 0.12 * digits) + wavenumber * cell.period().max(cell.width())).ceil() as usize;
@@ -68,27 +76,27 @@ impl Fourier {
 
 impl LeadClosure for Fourier {
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
-        SolvedBy(*self, &Davidson::default()).close(cell)
+        self.solved_by(&Davidson::default()).close(cell)
     }
 }
 
-struct SolvedBy<'a>(Fourier, &'a dyn Eigensolver);
+struct SolvedBy<'a> {
+    fourier: Fourier,
+    solver: &'a dyn Eigensolver,
+    multipliers: &'a [c64],
+}
 
 impl LeadClosure for SolvedBy<'_> {
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
-        let (modes, a) = (self.0.modes_by(cell, self.1)?, Straight::of(cell)?.a);
+        let Fourier { harmonics, height, resolution } = self.fourier;
+        let straight = Straight::of(cell)?;
+        let modes =
+            straight.with_cell(|cell| Modes::counted_by(cell, harmonics, height, self.solver, self.multipliers))?;
         let samples = cell.section().samples(6);
         let (values, slopes) = modes.evaluate(0.0, &samples.across);
-        let slopes = CMat::from_fn(slopes.nrows(), slopes.ncols(), |i, j| a * slopes[(i, j)]);
+        let slopes = CMat::from_fn(slopes.nrows(), slopes.ncols(), |i, j| straight.a * slopes[(i, j)]);
         let lossless = cell.condensed()?.is_lossless();
-        Closure::truncated(
-            cell,
-            &samples,
-            [values.as_ref(), slopes.as_ref()],
-            modes.step(),
-            lossless,
-            self.0.resolution,
-        )
+        Closure::truncated(cell, &samples, [values.as_ref(), slopes.as_ref()], modes.step(), lossless, resolution)
     }
 }
 

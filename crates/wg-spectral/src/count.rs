@@ -3,7 +3,10 @@
 //! Write the problem as D(α) + t (Q − mean), with D diagonal, and let t go from 0 to 1. If it is invertible all the
 //! way on the line Im α = τ, and so by reciprocity on Im α = −τ, no exponent enters or leaves the strip between them.
 //! Modulo 2π the strip then holds as many as for a constant q, where they are known.
+//!
+//! With a strongly varying q, such a line lies very high. The count of a second method then saves most of the work.
 
+use crate::window;
 use std::f64::consts::{PI, TAU};
 use wg_dense::{ZERO, c64};
 use wg_fourier::{Convolution, Series};
@@ -15,6 +18,10 @@ const PIECES: [[f64; 2]; 3] = [[-1.0, 1.0], [-PI, -1.0], [1.0, PI]];
 const SAFETY: f64 = 0.95;
 /// The highest power of the majorant that is tried.
 const POWERS: usize = 10;
+/// Another method is trusted with the modes that decay by less than this in a period.
+const KNOWN_DECAY: f64 = 20.0;
+/// The line among its exponents is chosen within this height.
+const LEEWAY: f64 = 3.0;
 
 /// One of the discs of the theorem of Hohage and Soussi, around an exponent of the empty guide.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -48,6 +55,14 @@ pub(crate) struct Census {
 }
 
 impl Census {
+    /// From the multipliers e^{iα} that another method found, of both directions, if they reach above `floor`.
+    pub(crate) fn of_multipliers(multipliers: &[c64], floor: f64) -> Option<Self> {
+        let heights = || multipliers.iter().map(|multiplier| multiplier.norm().ln().abs());
+        let line = window::clearest(heights(), [floor, floor + LEEWAY]);
+        let expected = heights().filter(|&height| height < line).count();
+        (!multipliers.is_empty() && floor + LEEWAY <= KNOWN_DECAY).then_some(Self { line, expected })
+    }
+
     /// Finds a low line above `floor` that no exponent crosses.
     pub(crate) fn above(series: &Series, floor: f64) -> Self {
         let roots: Vec<_> =

@@ -35,6 +35,19 @@ impl Modes {
         height: usize,
         solver: &dyn Eigensolver,
     ) -> Result<Self, SpectralError> {
+        Self::counted_by(cell, harmonics, height, solver, &[])
+    }
+
+    /// The same, with the count checked against the `multipliers` e^{iα} that another method found for this cell.
+    ///
+    /// If they disagree, or do not reach so high, the count is that of [`Modes::new`].
+    pub fn counted_by(
+        cell: &Cell<'_>,
+        harmonics: usize,
+        height: usize,
+        solver: &dyn Eigensolver,
+        multipliers: &[c64],
+    ) -> Result<Self, SpectralError> {
         let series = Series::new(cell, harmonics)?;
         let spacing = PI * cell.period / cell.width;
         let needed = least_harmonics(&series, spacing);
@@ -42,22 +55,12 @@ impl Modes {
             return Err(SpectralError::TooFewHarmonics { harmonics, needed });
         }
         let top = height as f64 * spacing;
-        let Census { line, expected } = Census::above(&series, window::DEPTH.max(top * (1.0 + 1e-4)));
-
-        let b: Box<dyn Operator> = match (series.entries_per_column() <= SPARSE).then(|| series.b()) {
-            Some(Ok(matrix)) => Box::new(matrix),
-            _ => Box::new(Unstored { series: &series, product: series.b_operator() }),
+        let floor = window::DEPTH.max(top * (1.0 + 1e-4));
+        let below = |census: Census| solve_below(&series, harmonics, census, solver);
+        let (pair, pencil) = match Census::of_multipliers(multipliers, floor).map(below) {
+            None | Some(Err(SpectralError::Miscount { .. })) => below(Census::above(&series, floor))?,
+            Some(outcome) => outcome?,
         };
-        let a = series.a();
-        let is_complete = |values: &[c64]| window::count_in_strip(values) == expected;
-        let pair = solver.solve(&Quadratic { b: b.as_ref(), a: a.data() }, window::region(line), &is_complete)?;
-        drop(b);
-
-        let pencil = Pencil::of_matrix(pair.action.as_ref())?;
-        let found = window::count_in_strip(pencil.values());
-        if found != expected {
-            return Err(SpectralError::Miscount { found, expected, line, harmonics });
-        }
         let kept = pencil.subspace(&window::select(pencil.values(), top))?;
         let pair = InvariantPair::new(pair.support, mul(pair.vectors.as_ref(), kept.basis.as_ref()), kept.action);
         let exponents = pair.values().into_iter().map(window::reduce).collect();
@@ -114,6 +117,27 @@ impl Modes {
     /// M π period / width. An exponent that equals it to rounding is kept.
     pub fn top(&self) -> f64 {
         self.top
+    }
+}
+
+/// The modes below the census's line, with the decomposition of their Λ, if they are as many as it says.
+fn solve_below(
+    series: &Series,
+    harmonics: usize,
+    Census { line, expected }: Census,
+    solver: &dyn Eigensolver,
+) -> Result<(InvariantPair, Pencil), SpectralError> {
+    let b: Box<dyn Operator> = match (series.entries_per_column() <= SPARSE).then(|| series.b()) {
+        Some(Ok(matrix)) => Box::new(matrix),
+        _ => Box::new(Unstored { series, product: series.b_operator() }),
+    };
+    let a = series.a();
+    let is_complete = |values: &[c64]| window::count_in_strip(values) == expected;
+    let pair = solver.solve(&Quadratic { b: b.as_ref(), a: a.data() }, window::region(line), &is_complete)?;
+    let pencil = Pencil::of_matrix(pair.action.as_ref())?;
+    match window::count_in_strip(pencil.values()) {
+        found if found == expected => Ok((pair, pencil)),
+        found => Err(SpectralError::Miscount { found, expected, line, harmonics }),
     }
 }
 

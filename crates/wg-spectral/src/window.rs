@@ -56,7 +56,7 @@ fn one_period(values: &[c64]) -> Vec<usize> {
 }
 
 /// The middle of the widest gap that the obstacles leave in the range.
-fn clearest(obstacles: impl Iterator<Item = f64>, [low, high]: [f64; 2]) -> f64 {
+pub(crate) fn clearest(obstacles: impl Iterator<Item = f64>, [low, high]: [f64; 2]) -> f64 {
     let mut marks: Vec<_> = obstacles.filter(|mark| (low..high).contains(mark)).chain([low, high]).collect();
     marks.sort_by(f64::total_cmp);
     let widest = marks.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));

@@ -1,8 +1,11 @@
 //! The unknowns that are solved for densely.
 
-use super::weakest_point;
+use super::{krylov, weakest_point};
 use crate::{Pencil, QepError, Quadratic, Rectangle, Subspace};
 use wg_dense::{CMat, ONE, Scalar, ZERO, c64, mul};
+
+/// From this many unknowns on, a few eigenvalues are found faster than all.
+const LARGE: usize = 80;
 
 /// The problem restricted to some unknowns, as a linear one for the state (v, (α − A/2) v / s).
 ///
@@ -62,11 +65,18 @@ impl Core {
             CMat::from_fn(count, forcing.ncols(), |i, j| (forcing[(i, j)] - estimate[(i, j)]) / self.weights[i]);
         let adjoint = states.adjoint().to_owned();
         c64::gemm(matrix.as_mut().subrows_mut(count, count), true, scaled.as_ref(), false, adjoint.as_ref(), 1.0);
-        let pencil = Pencil::of_matrix(matrix.as_ref())?;
+        let few = if count < LARGE { None } else { krylov::subspace_in(matrix.as_ref(), padded, states.ncols())? };
+        let pencil = Pencil::of_matrix(few.as_ref().map_or(&matrix, |few| &few.action).as_ref())?;
         let values = pencil.values();
-        let carried = (0..values.len()).filter(|&i| padded.contains(values[i]));
-        let (wanted, shield): (Vec<_>, Vec<_>) = carried.partition(|&i| region.contains(values[i]));
-        Ok((pencil.subspace(&[wanted.as_slice(), &shield].concat())?, wanted.len()))
+        let mut carried = region.select(values);
+        let wanted = carried.len();
+        let is_shield = |at: &usize| padded.contains(values[*at]) && !carried.contains(at);
+        carried.extend((0..values.len()).filter(is_shield).collect::<Vec<_>>());
+        let mut found = pencil.subspace(&carried)?;
+        if let Some(few) = few {
+            found.basis = mul(few.basis.as_ref(), found.basis.as_ref());
+        }
+        Ok((found, wanted))
     }
 }
 

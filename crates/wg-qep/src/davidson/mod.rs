@@ -1,6 +1,7 @@
 //! An eigensolver for problems that are diagonally dominant outside a small core of unknowns.
 
 mod core;
+mod krylov;
 mod tail;
 
 use self::core::Core;

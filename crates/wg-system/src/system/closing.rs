@@ -70,7 +70,8 @@ impl System<'_> {
                 let found =
                     Fourier::sufficient(cell, [options.harmonics, options.modes], accuracy, self.buffer(), modes);
                 let (fourier, solver) = (found.map_err(self.in_lead(lead))?, options.backend.eigensolver());
-                by(&fourier.with_resolution(RESOLUTION).solved_by(solver.as_ref()), LeadMethod::Fourier)
+                let counted = wg_bloch::multipliers(cell).map_err(self.in_lead(lead))?;
+                by(&fourier.with_resolution(RESOLUTION).counted_by(solver.as_ref(), &counted), LeadMethod::Fourier)
             }
         }
     }
