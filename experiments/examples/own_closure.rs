@@ -65,6 +65,15 @@ mod tests {
     }
 
     #[test]
+    fn the_estimate_of_a_trapped_mode_covers_its_error() {
+        let corner = wg_tests::example("corner");
+        let exact = wg_solve::trapped(&corner, [2.9, 3.1], &Default::default()).unwrap();
+        let coarse = Backend::default().with_closure("too lossy", CyclicReduction { loss: 1e-3 });
+        let found = wg_solve::trapped(&corner, [2.9, 3.1], &with_backend(coarse)).unwrap();
+        assert_close(found.modes[0].k, exact.modes[0].k, 3.1 * (found.error_estimate + exact.error_estimate));
+    }
+
+    #[test]
     fn the_estimate_shows_an_error_of_the_closure_that_no_refinement_would() {
         let coarse = Backend::default().with_closure("too lossy", CyclicReduction { loss: 1e-3 });
         let error = wg_solve::solve(&stack(0.8), &with_backend(coarse)).unwrap_err();

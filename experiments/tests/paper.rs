@@ -48,3 +48,26 @@ fn the_stored_full_run_meets_its_targets() {
     assert!(rows(&folder.join("error_vs_M.csv")).iter().filter(converged).all(|row| number(row, "error") < 1e-8));
     assert!(rows(&folder.join("settings.csv")).iter().all(|row| number(row, "order_in_h") >= 3.8));
 }
+
+#[test]
+fn another_guide_gets_its_tables_and_each_closure_its_time() {
+    let folder = tempfile::tempdir().unwrap();
+    let guide = folder.path().join("guide.toml");
+    let lead = "{ name = 'east', port = [[1, 0], [1, 1]], period = 1, q = '2 + cos(2*pi*x)*cos(pi*y)' }";
+    let junction = "{ q = '1 + y', shape = [{ rectangle = [[0, 0], [1, 1]] }] }";
+    std::fs::write(&guide, format!("version = 1\nk = 1\njunction = {junction}\nlead = [{lead}]")).unwrap();
+    let study = |settings: &str| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_experiments"));
+        command.arg("study").arg(&guide).arg("--out").arg(folder.path()).args(settings.split(' ')).output().unwrap()
+    };
+    assert!(String::from_utf8_lossy(&study("--quick").stderr).contains("no field to measure"));
+    assert!(study("--quick --set k=3 --modes 1,4 --buffer 0,2 --fourier 8,16 --h 0.1,0.05").status.success());
+
+    let errors: Vec<f64> = rows(&folder.path().join("table1.csv")).iter().map(|row| number(row, "error")).collect();
+    assert!(matches!(errors[..], [coarsest, _, _, finest] if coarsest > 1e-3 && finest < 1e-5), "{errors:?}");
+    let closures = rows(&folder.path().join("closures.csv"));
+    for name in ["fourier", "cell", "doubling"] {
+        let is_good = |row: &Row| row["closure"] == name && number(row, "error") < 1e-5 && number(row, "seconds") > 0.0;
+        assert!(closures.iter().any(is_good), "{name}");
+    }
+}

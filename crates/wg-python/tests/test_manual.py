@@ -76,6 +76,11 @@ def test_a_layout_goes_to_a_spectrum(page):
     assert abs(study["up", "in"][0] - solution["up", "in"]) < 1e-2
 
 
+def test_the_map_closes_a_scikit_fem_model(page):
+    names = page("docs/python-dtn.md")
+    assert names["difference"] < 1e-4 and abs(names["power"] - 1) < 1e-5
+
+
 def test_gradients_improve_a_bend(page):
     changes = [("0.35, 0.41, 5", "0.38, 0.38, 1"), ("max_nfev=10", "max_nfev=3"), ("0.33, 0.43, 101", "0.38, 0.38, 1")]
     before, after = (abs(study["west", "west"][0]) for study in page("docs/python-design.md", changes)["spectra"])

@@ -87,3 +87,15 @@ fn a_problem_without_its_loss_stays_so_at_another_k() {
     let lossless = plug("k = \"2*f\"", "f = 1", "f*(1 + i)").without_loss().unwrap().with("k", 6.0).unwrap();
     assert_eq!(lossless.junction().q.at([0.0; 2]), Complex64::from(3.0));
 }
+
+#[test]
+fn a_fingerprint_has_all_that_decides_what_a_moved_k_means() {
+    let moved = |top: &str| plug(top, "f = 1", "1 + f").with("k", 3.0).unwrap();
+    let problems = ["k = \"2*f\"", "k = \"4*f\"", "k = \"2*f\"\nvariable = \"k\""].map(moved);
+    for (index, problem) in problems.iter().enumerate() {
+        let matches = problems.iter().filter(|other| problem.has_fingerprint(&other.fingerprint()));
+        assert_eq!(matches.count(), 1, "problem {index}");
+    }
+    // An earlier release stored only the new k.
+    assert!(problems[0].has_fingerprint(&plug("k = 3", "f = 1", "1 + f").fingerprint()));
+}
