@@ -115,10 +115,13 @@ fn where_two_modes_of_a_lined_duct_merge_the_reflection_is_still_right() {
     // So long a lining that nothing comes back from its far end, and which needs no modes.
     let long = solved(&lined(k, wall, 9.0, 10.0, ""), 1e-8);
     for method in [Method::Auto, Method::Cell] {
-        let endless = solve(&into_lined(k, wall, ""), &options(1e-8, method)).unwrap();
+        let endless = solve(&into_lined(k, wall, "channels = 0"), &options(1e-8, method)).unwrap();
         assert_eq!(open_channels(&endless), [2, 0]);
         [(0, 0), (1, 0), (1, 1)].into_iter().for_each(|(i, j)| assert_close(endless.s(i, j), long.s(i, j), 2e-8));
     }
+    // The amplitudes of the two modes grow without bound as they merge.
+    let error = solve(&into_lined(k, wall, ""), &options(1e-8, Method::Auto)).unwrap_err();
+    assert!(error.to_string().contains("`channels = 0`"), "{error}");
 }
 
 #[test]

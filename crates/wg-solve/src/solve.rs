@@ -5,7 +5,7 @@ use crate::discrete::DiscreteSolution;
 use crate::field_check::FieldSamples;
 use crate::gradient::Differentiable;
 use crate::refine::{refine, with_room};
-use crate::{Error, ErrorKind, Options, Problem, Solution};
+use crate::{Channel, Error, ErrorKind, Options, Problem, Solution};
 use std::sync::Arc;
 use wg_base::show_point;
 use wg_system::{Discretisation, PortSystem, System};
@@ -128,7 +128,9 @@ fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked
         ..refined.answer.solution
     };
     solution.field_data.take_if(|_| !options.fields);
-    let mut faults = Vec::from_iter(refined.shortfall.map(|shortfall| Error::new(ErrorKind::Inaccurate, shortfall)));
+    let missed = |shortfall: String| shortfall + &merging_channels(&solution).unwrap_or_default();
+    let mut faults =
+        Vec::from_iter(refined.shortfall.map(missed).map(|cause| Error::new(ErrorKind::Inaccurate, cause)));
     for outcome in outcomes {
         let refusal = outcome.fault.iter().filter(|_| outcome.gradient.matrix.is_none()).map(Error::to_string);
         solution.warnings.extend(outcome.warnings.into_iter().chain(refusal));
@@ -139,4 +141,17 @@ fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked
         None => Ok((solution, ports)),
         Some(fault) => Err(fault.with_best(solution)),
     }
+}
+
+/// The remedy, if two damped channels of a lead are near an exceptional point, where their amplitudes have no limit.
+fn merging_channels(solution: &Solution) -> Option<String> {
+    let are_merging = |pair: &&[Channel]| {
+        let [first, second] = [&pair[0], &pair[1]].map(Channel::exponent);
+        pair[0].lead == pair[1].lead && (1e-8..0.05 * first.im).contains(&(first - second).norm())
+    };
+    let lead = &solution.leads()[solution.channels().windows(2).find(are_merging)?[0].lead].name;
+    Some(format!(
+        "\n  = two damped modes of lead \"{lead}\" nearly merge, so their amplitudes are hardly defined; \
+         with `channels = 0` it only absorbs"
+    ))
 }

@@ -19,9 +19,9 @@ const SAFETY: f64 = 0.95;
 /// The highest power of the majorant that is tried.
 const POWERS: usize = 10;
 /// Another method is trusted with the modes that decay by less than this in a period.
-const KNOWN_DECAY: f64 = 20.0;
+const KNOWN_DECAY: f64 = 24.0;
 /// The line among its exponents is chosen within this height.
-const LEEWAY: f64 = 3.0;
+const LEEWAY: f64 = 2.0;
 
 /// One of the discs of the theorem of Hohage and Soussi, around an exponent of the empty guide.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -2,10 +2,11 @@
 
 use super::{krylov, weakest_point};
 use crate::{Pencil, QepError, Quadratic, Rectangle, Subspace};
-use wg_dense::{CMat, ONE, Scalar, ZERO, c64, mul};
+use std::cell::OnceCell;
+use wg_dense::{CMat, CRef, Lu, ONE, Scalar, ZERO, c64, mul, mul_adjoint, vstack};
 
 /// From this many unknowns on, a few eigenvalues are found faster than all.
-const LARGE: usize = 80;
+const LARGE: usize = 50;
 
 /// The problem restricted to some unknowns, as a linear one for the state (v, (α − A/2) v / s).
 ///
@@ -18,6 +19,8 @@ pub(super) struct Core {
     /// An estimate of how the tail acts back on the core. It is part of `matrix`.
     feedback: CMat,
     matrix: CMat,
+    /// What is left of the shifted matrix once the second half of the state is eliminated.
+    shifted: OnceCell<Lu>,
 }
 
 impl Core {
@@ -45,7 +48,7 @@ impl Core {
             weights.push(weight);
             scale = scale.max((half.norm() + weight).powi(2));
         }
-        Self { unknowns: unknowns.to_vec(), scale, weights, feedback, matrix }
+        Self { unknowns: unknowns.to_vec(), scale, weights, feedback, matrix, shifted: OnceCell::new() }
     }
 
     /// The subspace of the eigenvalues in `padded`, and how many of them, placed first, are in `region`.
@@ -59,14 +62,26 @@ impl Core {
         padded: Rectangle,
     ) -> Result<(Subspace, usize), QepError> {
         let count = self.unknowns.len();
-        let mut matrix = self.matrix.clone();
         let estimate = mul(self.feedback.as_ref(), states.subrows(0, count));
         let scaled =
             CMat::from_fn(count, forcing.ncols(), |i, j| (forcing[(i, j)] - estimate[(i, j)]) / self.weights[i]);
-        let adjoint = states.adjoint().to_owned();
-        c64::gemm(matrix.as_mut().subrows_mut(count, count), true, scaled.as_ref(), false, adjoint.as_ref(), 1.0);
-        let few = if count < LARGE { None } else { krylov::subspace_in(matrix.as_ref(), padded, states.ncols())? };
-        let pencil = Pencil::of_matrix(few.as_ref().map_or(&matrix, |few| &few.action).as_ref())?;
+        let few = if count < LARGE { None } else { self.few(states, &scaled, padded)? };
+        let pencil = match &few {
+            Some(few) => Pencil::of_matrix(few.action.as_ref())?,
+            None => {
+                let mut matrix = self.matrix.clone();
+                let adjoint = states.adjoint().to_owned();
+                c64::gemm(
+                    matrix.as_mut().subrows_mut(count, count),
+                    true,
+                    scaled.as_ref(),
+                    false,
+                    adjoint.as_ref(),
+                    1.0,
+                );
+                Pencil::of_matrix(matrix.as_ref())?
+            }
+        };
         let values = pencil.values();
         let mut carried = region.select(values);
         let wanted = carried.len();
@@ -77,6 +92,36 @@ impl Core {
             found.basis = mul(few.basis.as_ref(), found.basis.as_ref());
         }
         Ok((found, wanted))
+    }
+
+    /// The subspace in `region` if it is small, with `update · statesᴴ` added to the lower half of the matrix.
+    fn few(&self, states: &CMat, update: &CMat, region: Rectangle) -> Result<Option<Subspace>, QepError> {
+        let shift = krylov::shift_for(region);
+        // By Woodbury's formula, one factorisation serves every update.
+        let padded = vstack(&[CMat::zeros(update.nrows(), update.ncols()).as_ref(), update.as_ref()]);
+        let response = self.invert(shift, padded.as_ref())?;
+        let identity = CMat::identity(states.ncols(), states.ncols());
+        let capacitance = Lu::new((identity + mul_adjoint(states.as_ref(), response.as_ref())).as_ref());
+        let invert = |block: CRef<'_>| {
+            let plain = self.invert(shift, block)?;
+            let weights = capacitance.solve(mul_adjoint(states.as_ref(), plain.as_ref()).as_ref())?;
+            Ok(plain - mul(response.as_ref(), weights.as_ref()))
+        };
+        krylov::subspace_in(invert, states.as_ref(), region)
+    }
+
+    /// (matrix − `shift`)⁻¹ `block`, always with one shift. Three of the matrix's four quarters are diagonal.
+    fn invert(&self, shift: c64, block: CRef<'_>) -> Result<CMat, QepError> {
+        let count = self.unknowns.len();
+        let offset = |i: usize| self.matrix[(i, i)] - shift;
+        let entry = |i: usize, j: usize| {
+            self.matrix[(count + i, j)] - if i == j { offset(i).powu(2) / self.weights[i] } else { ZERO }
+        };
+        let factors = self.shifted.get_or_init(|| Lu::new(CMat::from_fn(count, count, entry).as_ref()));
+        let reduced = |i: usize, j: usize| block[(count + i, j)] - offset(i) * block[(i, j)] / self.weights[i];
+        let upper = factors.solve(CMat::from_fn(count, block.ncols(), reduced).as_ref())?;
+        let lower = |i: usize, j: usize| (block[(i, j)] - offset(i) * upper[(i, j)]) / self.weights[i];
+        Ok(vstack(&[upper.as_ref(), CMat::from_fn(count, block.ncols(), lower).as_ref()]))
     }
 }
 

@@ -1,46 +1,59 @@
-//! A few eigenvalues of a dense matrix, by block Arnoldi on its shifted inverse.
+//! A few eigenvalues of a matrix, by block Arnoldi on its shifted inverse.
 
 use crate::{Pencil, QepError, Rectangle, Subspace};
-use wg_dense::{CMat, CRef, Lu, Scalar, c64, hstack, mul, mul_adjoint, norm_max};
+use wg_dense::{CMat, CRef, Scalar, c64, diagonal, hstack, mul, mul_adjoint, norm_max, solve};
 
-/// The vectors of one step. An eigenvalue may have as many eigenvectors.
+/// The vectors of one step, where there is no guess. An eigenvalue may have as many eigenvectors.
 const BLOCK: usize = 4;
-/// The residual that counts as converged, relative to the least eigenvalue of the inverse that is wanted.
-const CONVERGED: f64 = 1e-13;
+/// The residual that rounding leaves, relative to the least eigenvalue of the inverse that is wanted.
+const ROUNDING: f64 = 1e-14;
+/// With no guess, the residual falls this far, so that every eigenvalue has shown itself.
+const FIRST_RESIDUAL: f64 = 1e-6;
+/// A guess is improved by this factor. The matrix is about to change again, so more would be wasted.
+const GAIN: f64 = 0.01;
 
-/// The invariant subspace of the eigenvalues in `region`, of which about `expected` are there.
+/// Near the centre of a region, but off its lines of symmetry, where eigenvalues gather.
+pub(super) fn shift_for(region: Rectangle) -> c64 {
+    0.5 * (region.low + region.high) + 0.013 * (region.high - region.low)
+}
+
+/// Nearly the invariant subspace of the eigenvalues in `region`. Its action is not triangular.
 ///
-/// There is none if that would take more than half of the whole space. A full decomposition is then as cheap.
-pub(super) fn subspace_in(matrix: CRef<'_>, region: Rectangle, expected: usize) -> Result<Option<Subspace>, QepError> {
-    let size = matrix.nrows();
-    let mut next_check = 4 * expected + 6 * BLOCK;
-    if 2 * next_check > size {
-        return Ok(None);
-    }
-    // A little off the centre, since eigenvalues gather on lines of symmetry.
-    let shift = 0.5 * (region.low + region.high) + 0.013 * (region.high - region.low);
+/// `invert` applies the inverse of the matrix less [`shift_for`] the region, and the `guess` may have no columns. There
+/// is no result if that would take half of the whole space, since a full decomposition is then as cheap.
+pub(super) fn subspace_in(
+    invert: impl Fn(CRef<'_>) -> Result<CMat, QepError>,
+    guess: CRef<'_>,
+    region: Rectangle,
+) -> Result<Option<Subspace>, QepError> {
+    let (size, shift) = (guess.nrows(), shift_for(region));
     let radius = 0.5 * (region.high - region.low).norm();
-    let shifted = Lu::new(CMat::from_fn(size, size, |i, j| matrix[(i, j)] - shift * f64::from(i == j)).as_ref());
-    let mut basis = CMat::zeros(size, 0);
-    let mut images = CMat::zeros(size, 0);
-    let mut block = CMat::from_fn(size, BLOCK, |i, j| c64::cis(((i + 1) * (i + 7 * j + 3) * (j + 1)) as f64));
-    while 2 * basis.ncols() < size {
-        let fresh = orthonormal_to(basis.as_ref(), block);
-        block = shifted.solve(fresh.as_ref())?;
-        basis = hstack(&[basis.as_ref(), fresh.as_ref()]);
-        images = hstack(&[images.as_ref(), block.as_ref()]);
-        if basis.ncols() < next_check {
-            continue;
+    let erratic = |i: usize, j: usize| c64::cis(((i + 1) * (i + 7 * j + 3) * (j + 1)) as f64);
+    let start = if guess.ncols() > 0 { guess.to_owned() } else { CMat::from_fn(size, BLOCK, erratic) };
+    let mut basis = c64::qr(start.as_ref()).0;
+    let mut images = invert(basis.as_ref())?;
+    let step = basis.ncols();
+    let outside = &images - mul(basis.as_ref(), mul_adjoint(basis.as_ref(), images.as_ref()).as_ref());
+    let goal = if guess.ncols() > 0 { GAIN * radius * norm_max(outside.as_ref()) } else { FIRST_RESIDUAL };
+    let mut next_check = (3 * step).max(10 * BLOCK);
+    while 2 * next_check <= size {
+        while basis.ncols() < next_check {
+            let fresh = orthonormal_to(basis.as_ref(), images.subcols(images.ncols() - step, step).to_owned());
+            images = hstack(&[images.as_ref(), invert(fresh.as_ref())?.as_ref()]);
+            basis = hstack(&[basis.as_ref(), fresh.as_ref()]);
         }
         next_check = basis.ncols() * 5 / 4;
         let projected = Pencil::of_matrix(mul_adjoint(basis.as_ref(), images.as_ref()).as_ref())?;
         let is_inside = |&at: &usize| region.contains(shift + projected.values()[at].inv());
         let ritz = projected.span(&(0..basis.ncols()).filter(is_inside).collect::<Vec<_>>())?;
-        let vectors = mul(basis.as_ref(), ritz.basis.as_ref());
-        let residual = mul(images.as_ref(), ritz.basis.as_ref()) - mul(vectors.as_ref(), ritz.action.as_ref());
-        if vectors.ncols() > 0 && norm_max(residual.as_ref()) * radius <= CONVERGED {
-            let action = mul_adjoint(vectors.as_ref(), mul(matrix, vectors.as_ref()).as_ref());
-            return Ok(Some(Subspace { basis: vectors, action }));
+        let inverted = mul(images.as_ref(), ritz.basis.as_ref());
+        let residual = &inverted - mul(basis.as_ref(), mul(ritz.basis.as_ref(), ritz.action.as_ref()).as_ref());
+        if inverted.ncols() > 0 && radius * norm_max(residual.as_ref()) <= goal.max(ROUNDING) {
+            // One more inversion has damped the fast components, which the matrix itself would magnify.
+            let (vectors, factor) = c64::qr(inverted.as_ref());
+            let unshifted = mul(factor.as_ref(), ritz.action.as_ref());
+            let action = solve(unshifted.transpose(), factor.transpose())?.transpose().to_owned();
+            return Ok(Some(Subspace { basis: vectors, action: action + diagonal(vec![shift; inverted.ncols()]) }));
         }
     }
     Ok(None)

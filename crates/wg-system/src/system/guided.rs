@@ -64,7 +64,7 @@ impl System<'_> {
         let mut modes = self.localised(lead, cell, &shared)?;
         let count = modes.count();
         let asked = asked.unwrap_or(count);
-        if asked > count {
+        if asked > count && !open.is_bare() {
             // The weakest mode comes last, and so matters only where the others are too few.
             open.too_weak.clone().map_or(Ok(()), Err)?;
             modes = modes.joined(&open.slowest_others(&shared, asked - count, usize::MAX)?);
