@@ -124,10 +124,11 @@ fn exactly_on_a_cut_off_or_a_band_edge_the_lead_is_named() {
 
 #[test]
 fn a_very_weak_loss_sends_no_wave_the_wrong_way() {
-    // The exponent is negative at the second k, and bands cross at the third.
-    for (k, keys) in [(2.0, ""), (4.0, "period = 1"), (PI, "period = 1")] {
+    // The exponent is negative at the second k, and bands cross at the others.
+    let periodic = "period = 1";
+    for (k, keys, loss) in [(2.0, "", 1e-9), (4.0, periodic, 1e-9), (PI, periodic, 1e-12), (PI, periodic, 1e-7)] {
         let lossless = solved(&duct(k, 0.4, ""), 1e-7);
-        let text = straight("neumann", "", &format!("{keys}\nq = '1 + 1e-9*i'")).replace(", 1]]", ", 0.4]]") + POST;
+        let text = straight("neumann", "", &format!("{keys}\nq = '1 + {loss:e}*i'")).replace(", 1]]", ", 0.4]]") + POST;
         for method in [Method::Auto, Method::Cell, Method::Fourier, Method::Doubling] {
             let lossy = solve(&problem(k, &text), &options(1e-6, method)).unwrap();
             assert_eq!(open_channels(&lossy), [1, 1]);
@@ -135,6 +136,15 @@ fn a_very_weak_loss_sends_no_wave_the_wrong_way() {
             assert_close(lossy.s(0, 0), lossless.s(0, 0), 1e-6);
         }
     }
+}
+
+#[test]
+fn where_only_a_faint_loss_parts_crossing_bands_the_estimate_shows_the_rounding() {
+    let text = straight("neumann", "", "period = 1\nq = '1 + 1e-9*i'").replace(", 1]]", ", 0.4]]") + POST;
+    let outcome = solve(&problem(PI, &text), &options(1e-6, Method::Cell));
+    let lossy = outcome.as_ref().unwrap_or_else(|error| error.best().unwrap());
+    assert!(lossy.error_estimate() < 1e-4);
+    assert_close(lossy.s(0, 0), solved(&duct(PI, 0.4, ""), 1e-8).s(0, 0), lossy.error_estimate().max(1e-6));
 }
 
 #[test]
@@ -163,7 +173,7 @@ fn one_more_cell_of_the_leads_reflects_nothing() {
         let shapes: Vec<_> =
             (0..=seed % 2).map(|_| random.shape(if seed % 3 == 0 { -0.2 } else { 0.05 }, 0.95)).collect();
         let painted = |part: &str, at: f64| {
-            shapes.iter().flat_map(|s| [s.table(part, at), s.table(part, at + 1.0)]).collect::<String>()
+            shapes.iter().map(|s| s.table(part, at) + "repeat = [{ count = 2, step = [1, 0] }]\n").collect::<String>()
         };
         if seed % 3 == 0 && painted("", 0.0).contains("wall") {
             continue;

@@ -35,7 +35,7 @@ def bands(
 
 
 class Bands(Result):
-    """What `bands` returns. A lossy lead has `exponents` in place of bands and gaps."""
+    """What `bands` returns. A lossy lead has the bands and gaps of its lossless twin, and its own `exponents`."""
 
     _function = _native.bands
 
