@@ -66,7 +66,7 @@ mod tests {
 
     #[test]
     fn the_estimate_of_a_trapped_mode_covers_its_error() {
-        let corner = wg_tests::example("corner");
+        let corner = wg_tests::example("corner.toml");
         let exact = wg_solve::trapped(&corner, [2.9, 3.1], &Default::default()).unwrap();
         let coarse = Backend::default().with_closure("too lossy", CyclicReduction { loss: 1e-3 });
         let found = wg_solve::trapped(&corner, [2.9, 3.1], &with_backend(coarse)).unwrap();

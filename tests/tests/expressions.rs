@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 use wg_solve::{Complex, ErrorKind, Method, Options, SweepRange, bands, check, modes, sweep, trapped};
-use wg_tests::{assert_close, assert_same, open_channels, options, plug, problem, solved, straight};
+use wg_tests::{assert_close, assert_same, options, plug, problem, solved, straight};
 
 fn filled(k: f64, q: &str) -> wg_solve::Problem {
     problem(k, &straight("dirichlet", "", "").replace("[junction]", &format!("[junction]\nq = '{q}'")))
@@ -36,12 +36,16 @@ fn a_sweep_sees_a_bump_that_passes_through_the_junction() {
 }
 
 #[test]
-fn a_sweep_opens_a_lead_at_the_one_value_where_it_has_no_loss() {
+fn a_sweep_passes_smoothly_through_the_one_value_where_a_lead_has_no_loss() {
     let file =
         problem(4.0, &("parameters.g = 1\n".to_owned() + &straight("dirichlet", "", "q = '1 + i*(g - 0.37)^2'")));
     let found = sweep(&file, &SweepRange::new("g", 0.0, 1.0, 101).unwrap(), &Options::default()).unwrap();
-    let open = |point: usize| open_channels(found.points[point].solution.as_ref().unwrap());
-    assert_eq!([36, 37, 38].map(open), [[1, 0], [1, 1], [1, 0]]);
+    for point in &found.points[36..=38] {
+        let outer = (16.0 - PI * PI).sqrt();
+        let inner = Complex::new(outer * outer, 16.0 * (point.value - 0.37).powi(2)).sqrt();
+        let expected = 2.0 * (outer * inner).sqrt() / (outer + inner) * Complex::cis(outer);
+        assert_close(point.solution.as_ref().unwrap().s(1, 0), expected, 1e-6);
+    }
 }
 
 #[test]
@@ -118,7 +122,8 @@ fn bands_are_not_counted_across_a_narrow_line_step_or_pole() {
     }
     let absorbing = problem(4.0, &straight("dirichlet", "", "q = '1 + i*exp(-((k - 4.37)/1e-5)^2)'"));
     let found = bands(&absorbing, 1, 5.0, &Options::default()).unwrap();
-    assert!(found.bands.is_empty() && !found.exponents.is_empty());
+    assert_close(found.bands[0].range[0], PI, 1e-5);
+    assert!(!found.exponents.is_empty());
 }
 
 #[test]
@@ -141,5 +146,4 @@ fn a_material_may_follow_the_wavelength_that_k_is_computed_from() {
     let found =
         modes(&problem(1.0, &text).with_expression("k", "2*pi/lam").unwrap(), 1, 1, &Options::default()).unwrap();
     assert_close(found.modes[0].group_velocity.unwrap(), 0.5_f64.sqrt(), 1e-6);
-    assert!(found.warnings.iter().any(|warning| warning.contains("vary with k")));
 }

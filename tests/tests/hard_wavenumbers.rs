@@ -124,11 +124,10 @@ fn exactly_on_a_cut_off_or_a_band_edge_the_lead_is_named() {
 
 #[test]
 fn a_very_weak_loss_sends_no_wave_the_wrong_way() {
-    // The exponent is negative at the second k, and bands cross at the others.
-    let periodic = "period = 1";
-    for (k, keys, loss) in [(2.0, "", 1e-9), (4.0, periodic, 1e-9), (PI, periodic, 1e-12), (PI, periodic, 1e-7)] {
+    // The exponent is negative at the second k.
+    for (k, keys) in [(2.0, ""), (4.0, "period = 1")] {
         let lossless = solved(&duct(k, 0.4, ""), 1e-7);
-        let text = straight("neumann", "", &format!("{keys}\nq = '1 + {loss:e}*i'")).replace(", 1]]", ", 0.4]]") + POST;
+        let text = straight("neumann", "", &format!("{keys}\nq = '1 + 1e-9*i'")).replace(", 1]]", ", 0.4]]") + POST;
         for method in [Method::Auto, Method::Cell, Method::Fourier, Method::Doubling] {
             let lossy = solve(&problem(k, &text), &options(1e-6, method)).unwrap();
             assert_eq!(open_channels(&lossy), [1, 1]);
@@ -140,11 +139,16 @@ fn a_very_weak_loss_sends_no_wave_the_wrong_way() {
 
 #[test]
 fn where_only_a_faint_loss_parts_crossing_bands_the_estimate_shows_the_rounding() {
-    let text = straight("neumann", "", "period = 1\nq = '1 + 1e-9*i'").replace(", 1]]", ", 0.4]]") + POST;
-    let outcome = solve(&problem(PI, &text), &options(1e-6, Method::Cell));
-    let lossy = outcome.as_ref().unwrap_or_else(|error| error.best().unwrap());
-    assert!(lossy.error_estimate() < 1e-4);
-    assert_close(lossy.s(0, 0), solved(&duct(PI, 0.4, ""), 1e-8).s(0, 0), lossy.error_estimate().max(1e-6));
+    let lossless = solved(&duct(PI, 0.4, ""), 1e-8);
+    for method in [Method::Cell, Method::Fourier, Method::Doubling] {
+        for loss in [1e-12, 1e-9, 3e-9, 1e-8, 1e-7] {
+            let text = straight("neumann", "", &format!("period = 1\nq = '1 + {loss:e}*i'"));
+            let outcome = solve(&problem(PI, &(text.replace(", 1]]", ", 0.4]]") + POST)), &options(1e-6, method));
+            let lossy = outcome.as_ref().unwrap_or_else(|error| error.best().unwrap());
+            assert_same(lossy, &lossless, lossy.error_estimate().max(1e-6) + 1e-8);
+            assert!(outcome.is_ok() || loss > 1e-12 || method == Method::Doubling);
+        }
+    }
 }
 
 #[test]

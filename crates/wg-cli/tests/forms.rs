@@ -155,6 +155,7 @@ fn paths_may_have_spaces_and_other_scripts() {
     std::fs::create_dir(folder.path().join("мои задачи")).unwrap();
     std::fs::rename(folder.path().join("p.toml"), folder.path().join(file)).unwrap();
     let got = json(waveguide(&folder, "solve --tol 1e-4").args([file, "--out", out]));
-    assert!(same(&got, &solve(clean(), 1e-4), 1e-10));
+    let plain = json(&mut waveguide(&folder_with(clean()), "solve p.toml --tol 1e-4 --out out"));
+    assert!(same(&got, &plain, 1e-10));
     assert!(folder.path().join(out).join("field_re.png").is_file());
 }

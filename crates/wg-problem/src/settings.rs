@@ -8,7 +8,7 @@ use crate::document::Document;
 use crate::error::{Fault, shown};
 use crate::expression::{Expression, Names};
 use crate::uses::{used_beside_k, used_by};
-use crate::variable::{Variable, Wavenumber};
+use crate::variable::{Variable, Wavenumber, is_customary};
 
 #[derive(Clone, Default)]
 pub(crate) struct Settings {
@@ -41,10 +41,14 @@ impl Settings {
     /// Records a setting. Of k and the spectral variable, the one that is set later holds.
     pub fn set(&mut self, document: &Document, variable: usize, position: usize, definition: Expression) {
         let uses = used_by(vec![&definition], &self.in_force(document));
+        let uses_a_variable = match variable {
+            Names::K => document.variable.is_none() && (0..uses.len()).any(|at| uses[at] && is_customary(document, at)),
+            _ => uses[variable],
+        };
         if position != Names::K {
             self.k.take_if(|_| position == variable && !uses[Names::K]);
             self.definitions.insert(position, definition);
-        } else if variable != Names::K && uses[variable] && !uses[Names::K] {
+        } else if uses_a_variable && !uses[Names::K] {
             // This says anew how k follows from the variable, as for another speed of sound.
             self.k = None;
             self.definitions.insert(position, definition);

@@ -44,8 +44,8 @@ impl Variable {
                 return Ok(if position == Names::K { Self::K } else { Self::Parameter(position) });
             }
         }
-        let is_customary = |position: usize| CUSTOMARY.contains(&document.names.name(position).to_lowercase().as_str());
-        let candidates: Vec<usize> = (0..definitions.len()).filter(|&at| behind_k[at] && is_customary(at)).collect();
+        let candidates: Vec<usize> =
+            (0..definitions.len()).filter(|&at| behind_k[at] && is_customary(document, at)).collect();
         // With omega = 2*pi*f, moving f moves both.
         let is_behind_the_others = |position: usize| {
             let follows =
@@ -75,6 +75,11 @@ impl Variable {
              name another parameter if one is; or add variable = \"k\" if all of them are constants"
         )))
     }
+}
+
+/// Whether the parameter at this position is named like a frequency, a wavelength or an energy.
+pub(crate) fn is_customary(document: &Document, position: usize) -> bool {
+    CUSTOMARY.contains(&document.names.name(position).to_lowercase().as_str())
 }
 
 /// k as a function of the spectral variable.

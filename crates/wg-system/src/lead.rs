@@ -4,8 +4,11 @@ use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;
 use wg_dense::c64;
-use wg_dtn::{Channels, Closure, ClosureError, Convention, LeadCell, Taps};
+use wg_dtn::{Channels, Closure, ClosureError, Convention, LeadCell, Taps, reduced};
 use wg_model::{Error, Model};
+
+/// The Fourier method's exponents are no better than its eigensolver's residual.
+const FOURIER_RESIDUAL: f64 = 1e-13;
 
 /// A lead with its closure.
 #[derive(Clone)]
@@ -122,9 +125,21 @@ impl ClosedLead {
 
     /// How much the rounding of the cell's matrix may change a channel. That is magnified near a band edge.
     pub fn rounding(&self) -> f64 {
-        let traces = self.closure.channels.traces.as_ref();
-        let cell = (self.method != LeadMethod::Uniform && traces.ncols() > 0).then(|| self.cell.condensed().ok());
-        cell.flatten().map_or(0.0, |cell| cell.rounding(traces) / self.closure.margin)
+        let real = self.without_loss().unwrap_or(self);
+        let traces = real.closure.channels.traces.as_ref();
+        let cell = (self.method != LeadMethod::Uniform && traces.ncols() > 0).then(|| real.cell.condensed().ok());
+        let margin =
+            if self.damped.is_empty() || self.closure.crossing { real.closure.margin } else { self.separation() };
+        let of_exponents = if self.method == LeadMethod::Fourier { FOURIER_RESIDUAL } else { 0.0 };
+        cell.flatten().map_or(0.0, |cell| (cell.rounding(traces) + of_exponents) / margin)
+    }
+
+    /// The least distance, up to 1, from a damped channel's exponent to an incoming one's. Where bands cross, only the
+    /// loss parts them.
+    fn separation(&self) -> f64 {
+        let backward = &self.transposed.as_deref().unwrap_or(self).damped;
+        let sums = self.damped.iter().flat_map(|&alpha| backward.iter().map(move |&other| reduced(alpha + other)));
+        sums.map(|sum| sum.norm()).fold(1.0, f64::min)
     }
 
     /// Names the modes that are exactly on their cut-off, if any is.

@@ -9,8 +9,9 @@ use wg_dense::{CMat, CRef, I, Lu, Scalar, c64, diagonal, eig, mul, mul_adjoint, 
 
 /// Past this decay in a cell, an incoming wave's growth swamps all else.
 const FASTEST_DECAY: f64 = 30.0;
-/// The matrix is taken this far off an exponent, so that it can be factored.
-const OFFSET: f64 = 1e-13;
+/// The matrix is taken this far off an exponent, relatively, or further if it cannot be factored there. A neighbouring
+/// mode mixes in by that offset over its distance.
+const OFFSETS: [f64; 2] = [1e-15, 1e-13];
 
 /// The first `count` of the modes with these exponents, one by one.
 pub(super) fn modes(
@@ -46,7 +47,10 @@ pub(super) fn modes(
             return Err(ClosureError::Unsuitable(format!("{cause}; ask for fewer channels")));
         }
         let spread = group.iter().map(|&i| apart(exponents[i], alpha)).fold(0.0, f64::max);
-        let cluster = modes_at(cell, alpha, spread, group.len(), convention.of_section)?;
+        let off_by = |share: f64| {
+            modes_at(cell, alpha, (3.0 * spread).max(share * alpha.norm()), group.len(), convention.of_section)
+        };
+        let cluster = off_by(OFFSETS[0]).or_else(|_| off_by(OFFSETS[1]))?;
         let modes = separated(&cluster, &port)?;
         let first = &modes[0].outgoing;
         let alpha = if convention.uniform { c64::new(cell.unwrapped(first)[0], alpha.im) } else { alpha };
@@ -108,15 +112,15 @@ pub(super) fn squares(modes: &Channels, cell: &LeadCell, convention: Convention)
     modes.exponents.iter().enumerate().map(of_harmonic).collect()
 }
 
-/// Any basis of the modes whose exponents are within `spread` of `alpha`, and any of their backward modes.
+/// Any basis of the modes whose exponents are within `offset` of `alpha`, and any of their backward modes.
 fn modes_at(
     cell: &LeadCell,
     alpha: c64,
-    spread: f64,
+    offset: f64,
     count: usize,
     of_section: bool,
 ) -> Result<Channels, ClosureError> {
-    let (near, z) = (alpha + (3.0 * spread).max(OFFSET * alpha.norm()), (I * alpha).exp());
+    let (near, z) = (alpha + offset, (I * alpha).exp());
     let times = |matrix: CMat, factor: c64| mul(matrix.as_ref(), diagonal(vec![factor; count]).as_ref());
     let ([u, g], [v, h]) = if of_section {
         let [weight, operator] = cell.section().pencil(cell.equation());
