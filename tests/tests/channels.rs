@@ -208,3 +208,27 @@ fn a_lossy_metal_surface_guides_its_plasmon() {
     assert_close(solution.s(1, 0), (9.9 * I * (permittivity / (permittivity + 1.0)).sqrt()).exp(), 1e-6);
     assert_close(solution.radiated(0), 0.0, 1e-6);
 }
+
+#[test]
+fn a_weak_mode_that_loss_hides_from_the_layers_is_not_dropped_in_silence() {
+    let lossy = |keys: &str| problem(4.0, &slabs(0.476, 4.0, &[0.0], keys).replace("q = 4", "q = '4 + 0.3*i'"));
+    let error = solve(&lossy(""), &options(1e-5, Method::Auto)).unwrap_err();
+    assert!(error.to_string().contains("a lower `channels`"), "{error}");
+    let first = solved(&lossy("channels = 1"), 1e-5);
+    let beta = first.channels()[0].exponent();
+    let [inside, outside] = [Complex::new(64.0, 4.8) - beta * beta, beta * beta - 16.0].map(Complex::sqrt);
+    assert_close(inside * (0.238 * inside).tan(), outside, 1e-3);
+    assert_close(first.s(1, 0), (I * beta).exp(), 1e-5);
+}
+
+#[test]
+fn a_straight_lossy_fibre_radiates_nothing() {
+    for order in [0, 1] {
+        let core = |from: i32| format!("{{ rectangle = [[{from}, 0], [{}, 0.5]], q = '3.5 + 0.1*i' }}", from + 1);
+        let lead = |x: i32| format!("{{ name = '{x}', port = [[{x}, 0], [{x}, 1]], shape = [{}] }}", core(2 * x - 1));
+        let junction = format!("{{ wall = 'open', shape = [{{ rectangle = [[0, 0], [1, 1]] }}, {}] }}", core(0));
+        let text = format!("axisymmetric.m = {order}\njunction = {junction}\nlead = [{}, {}]", lead(0), lead(1));
+        let json = solved(&problem(4.0, &text), 1e-6).to_json();
+        assert_close(json["radiated"][0].as_f64().unwrap(), 0.0, 1e-6);
+    }
+}

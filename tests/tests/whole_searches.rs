@@ -189,3 +189,32 @@ fn bands_are_the_same_without_the_small_basis() {
         (0..2).for_each(|end| assert_close(small.range[end], whole.range[end], 6e-6));
     }
 }
+
+#[test]
+fn a_mode_is_found_beside_an_edge_whose_wave_has_a_node_on_the_port() {
+    // From the middle of a dense layer, an even wave of a symmetric cell has u′/u = this on the cell's face.
+    let slope = |k: f64, index: f64| {
+        let (inner, outer) = ((0.25 * k * index).tan(), (0.25 * k).tan());
+        -k * (outer + index * inner) / (1.0 - index * inner * outer)
+    };
+    let odd_slope = |k: f64| {
+        let (inner, outer) = ((0.5 * k).tan(), (0.25 * k).tan());
+        k * (2.0 - inner * outer) / (inner + 2.0 * outer)
+    };
+    let edge = root(|k| slope(k, 2.0).recip(), [1.6, 1.75]);
+    for q in [3.9995_f64, 3.999, 3.998] {
+        // The decaying Bloch wave's u′/u is the geometric mean of the even and the odd one's.
+        let mismatch = |k: f64| slope(k, q.sqrt()).recip() + (slope(k, 2.0) * odd_slope(k)).sqrt().recip();
+        let expected = root(mismatch, [edge + 1e-13, edge + 1e-5]);
+        let layer = |part: &str, x: f64, q: f64| {
+            format!("[[{part}.shape]]\nrectangle = [[{}, 0], [{}, 1]]\nq = {q}\n", x + 0.25, x + 0.75)
+        };
+        let lead = |x: f64| format!("period = 1\n{}", layer("lead", x, 4.0));
+        let text =
+            (straight("neumann", &lead(-1.0), &lead(1.0)) + &layer("junction", 0.0, q)).replace(", 1]]", ", 0.2]]");
+        for between in [[1.0, 5.0], [1.5, 2.5]] {
+            let found = trapped(&problem(2.0, &text), between, &options(1e-6, Method::Auto)).unwrap();
+            assert_close(found.modes[0].k, expected, 1e-10);
+        }
+    }
+}

@@ -259,13 +259,19 @@ impl Problem {
     pub fn fingerprint(&self) -> String {
         let mut definitions = self.definitions();
         let moved_from = self.values.settings.k.as_ref().map(|k| std::mem::replace(&mut definitions[Names::K], k));
-        fingerprint::fingerprint(&self.file.document, &definitions, moved_from.filter(|_| !self.is_independent_of_k()))
+        fingerprint::fingerprint(&self.file.document, &definitions, moved_from.filter(|_| self.needs_the_unmoved_k()))
     }
 
     /// Whether a stored fingerprint is this problem's. One from an earlier release does not say where k was moved from.
     pub fn has_fingerprint(&self, stored: &str) -> bool {
         let own = self.fingerprint();
         own.strip_prefix(stored).is_some_and(|rest| rest.is_empty() || rest.starts_with(fingerprint::MOVED_FROM))
+    }
+
+    /// Whether the file's own definition of k still matters once k is moved: to the drawing, or to a parameter that follows.
+    fn needs_the_unmoved_k(&self) -> bool {
+        let Resolved { free, .. } = self.values.resolved;
+        free != Names::K || used_by(self.file.document.geometry(), &self.definitions())[Names::K]
     }
 
     fn new(file: Arc<File>, settings: Settings) -> Result<Problem, Error> {

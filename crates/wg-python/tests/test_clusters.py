@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 
+import dask
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
@@ -26,9 +27,12 @@ def cluster(tmp_path_factory):
         "dashboard_address": None,
         "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False, "allowed_failures": 1},
     }
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, local_directory=str(tmp_path_factory.mktemp("dask")), **options
-    ) as cluster:
+    folder = str(tmp_path_factory.mktemp("dask"))
+    # The cluster would give up for good a worker that is restarting again when this time has passed.
+    with (
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
+        LocalCluster(n_workers=2, threads_per_worker=1, local_directory=folder, **options) as cluster,
+    ):
         yield cluster
 
 

@@ -113,7 +113,12 @@ impl DiscreteSolution {
             field_data: None,
         };
         describe_leads(system, leads, &ports, &mut solution)?;
-        if model.exterior.is_open() {
+        if let Some(lead) = system.lead_of_unknown_power(leads) {
+            let name = &solution.leads[lead].name;
+            let cause =
+                format!("lead \"{name}\" is periodic, open and lossy, so the power in its channels is not known");
+            solution.warnings.push(format!("`radiated` is not given: {cause}"));
+        } else if model.exterior.is_open() {
             let (losses, mut by_lead) = (system.losses(leads, &ports)?, vec![0.0; leads.len()]);
             let carriers = solution.channels.iter().zip(losses).filter(|(channel, _)| channel.carries_power);
             carriers.for_each(|(channel, loss)| by_lead[channel.lead] += loss);

@@ -3,6 +3,7 @@
 //! No closure can be found on a band edge. But all that is counted is smooth in the root of the distance from it, so
 //! three samples close by tell which eigenvalues still change their sign on the way.
 
+use super::edge_pole;
 use super::junction::{Sample, Search};
 use crate::brink::{REACH, Verdict, objection_to_gap};
 use crate::refine::Difference;
@@ -133,8 +134,19 @@ impl End {
             first = nearer;
             margin /= 30.0;
         }
-        let further = MULTIPLES[1..].par_iter().map(|multiple| sample(multiple * margin));
-        let further: Vec<Sample> = further.collect::<Result<_, _>>()?;
+        let further_than = |margin: f64| -> Result<Vec<Sample>, Error> {
+            MULTIPLES[1..].par_iter().map(|multiple| sample(multiple * margin)).collect()
+        };
+        let mut further = further_than(margin)?;
+        // Beside a pole less is smooth, so less is left to extrapolation.
+        if edge_pole::is_near(MULTIPLES.map(f64::sqrt), [&first, &further[0], &further[1]])
+            && margin > 300.0 * range.precision()
+            && let Ok(nearer) = sample(margin / 30.0)
+        {
+            first = nearer;
+            margin /= 30.0;
+            further = further_than(margin)?;
+        }
         let samples = [&first, &further[0], &further[1]];
         // The square of the decay has a simple zero on the edge.
         let shift = rising_root(MULTIPLES, samples.map(|sample| sample.decay.powi(2))).filter(|&shift| shift < 1.0);
@@ -143,7 +155,10 @@ impl End {
         };
         let k = ends[side] + inwards(side) * shift * margin;
         let places = MULTIPLES.map(|multiple| ((multiple - shift) * margin / k).sqrt());
-        let offsets = offsets(places, samples, side);
+        let offsets = match edge_pole::is_near(places, samples) {
+            true => edge_pole::offsets(places, samples)?,
+            false => offsets(places, samples, side),
+        };
         Ok((Self { k, counted_from: first.count.k, offsets }, first))
     }
 

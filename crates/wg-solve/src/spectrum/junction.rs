@@ -6,6 +6,7 @@ use crate::answer::FieldData;
 use crate::{Error, Field, Options};
 use rayon::prelude::*;
 use std::f64::consts::PI;
+use std::sync::Arc;
 use wg_dense::{CMat, Mat, Scalar, c64};
 use wg_system::{Discretisation, PortSystem, System};
 
@@ -16,6 +17,8 @@ const LARGEST_TURN: f64 = 0.6;
 #[derive(Clone)]
 pub(super) struct Sample {
     pub count: Count,
+    /// The matrix on the ports whose eigenvalues are counted.
+    pub matrix: Arc<CMat>,
     /// The least by which a mode of any lead decays in a cell. It vanishes at a band edge.
     pub decay: f64,
     /// For each lead, the sum of the arctangents of its map's eigenvalues. It rises with k, and drops by π at a pole.
@@ -113,7 +116,7 @@ impl Search<'_> {
             start += size;
         }
         let count = Count { k, hidden: ports.junction.negative_pivots(), values: eigenvalues(&whole)? };
-        Ok(Sample { count, decay, angles })
+        Ok(Sample { count, matrix: Arc::new(whole), decay, angles })
     }
 
     pub fn wave(&self, k: f64, seed: usize) -> Result<Field, Error> {

@@ -6,6 +6,7 @@
 mod bands;
 mod count;
 mod damped;
+mod edge_pole;
 mod edges;
 mod gap;
 mod junction;

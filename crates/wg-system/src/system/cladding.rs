@@ -21,6 +21,10 @@ pub struct Cladding {
     pub(crate) depth: f64,
     /// The factor on depths in them.
     stretch: c64,
+    /// Where they begin.
+    pub(crate) edge: Point,
+    /// Its medium's number.
+    pub(crate) medium: usize,
 }
 
 /// The claddings of a lead's cell at this k, which must be that of the materials.
@@ -46,12 +50,18 @@ impl Cladding {
         let point: Point = mesh.vertices()[segment.vertices[1 - end] as usize];
         let [along, across] =
             [frame.outward, frame.across].map(|axis| materials.media[id].a_between(axis, axis, point));
+        let beyond = segment.across[1 - end] - end as f64 * cell.width();
+        let rising = mesh.vertices()[segment.vertices[1] as usize];
+        let rising = wg_base::minus(rising, mesh.vertices()[segment.vertices[0] as usize]);
+        let back = beyond / (segment.across[1] - segment.across[0]);
         Some(Self {
             square: materials.bulk[id].b.sample(&[point])[0] / along,
             along,
             ratio: along / across,
             depth: (segment.across[end] - end as f64 * cell.width()).abs(),
             stretch: model.exterior.stretch(),
+            edge: [0, 1].map(|axis| point[axis] - back * rising[axis]),
+            medium: id,
         })
     }
 
@@ -66,10 +76,45 @@ impl Cladding {
         if (root * self.stretch).re < 0.0 { -root } else { root }
     }
 
+    /// ∫ ū v over the cladding, for two bound tails with these γ that are 1 at its edge.
+    ///
+    /// In a body of revolution of the `azimuthal` order m they are K_m(γr), and the weight is r over its value there.
+    pub(crate) fn overlap(&self, decays: [c64; 2], azimuthal: Option<f64>) -> c64 {
+        let Some(order) = azimuthal else { return (decays[0].conj() + decays[1]).inv() };
+        let radius = self.edge[1];
+        let [left, right] = [decays[0].conj(), decays[1]].map(|decay| exponentials(order, decay, radius));
+        let integral = |rate: c64| (1.0 + (radius * rate).inv()) / rate;
+        let row = |first: &Exponential| {
+            right.iter().map(|second| first.weight * second.weight * integral(first.rate + second.rate)).sum::<c64>()
+        };
+        left.iter().map(row).sum()
+    }
+
     /// How many times that tail falls by e in the layers.
     pub(crate) fn damping(&self, beta: c64) -> f64 {
         (self.decay(beta) * self.stretch).re * self.depth
     }
+}
+
+/// The term `weight` e^{−rate·distance}.
+struct Exponential {
+    weight: c64,
+    rate: c64,
+}
+
+/// K_m(γr)/K_m(γ `radius`), by the trapezoidal rule on K_m(z) = ∫ e^{−z cosh t} cosh(mt) dt.
+fn exponentials(order: f64, decay: c64, radius: f64) -> Vec<Exponential> {
+    let z = decay * radius;
+    let step = 0.1 / (1.0 + 0.1 * (z.norm() + order.abs())).sqrt();
+    let term = |index: u32| {
+        let t = f64::from(index) * step;
+        let weight = (z * (1.0 - t.cosh())).exp() * (order * t).cosh() * if index == 0 { 0.5 } else { 1.0 };
+        Exponential { weight, rate: decay * t.cosh() }
+    };
+    let mut terms: Vec<Exponential> = (0..).map(term).take_while(|term| term.weight.norm() > 1e-18).collect();
+    let sum: c64 = terms.iter().map(|term| term.weight).sum();
+    terms.iter_mut().for_each(|term| term.weight /= sum);
+    terms
 }
 
 /// The modulus of one mode across a section.

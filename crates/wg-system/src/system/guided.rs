@@ -18,6 +18,8 @@ const BOUND: std::ops::Range<f64> = -0.75 * PI..0.2 * PI;
 /// Loss turns a guided mode's γ² up to here, where it is told from the layers' modes by being damped this much in them.
 const LOSSY: std::ops::Range<f64> = BOUND.end..0.45 * PI;
 const LOSSY_DAMPING: f64 = 1.0;
+/// Beyond this argument of γ², the layers damp a tail so little that deeper ones do not help.
+const UNDAMPED: f64 = 0.38 * PI;
 /// A leaky mode counts as guided while it loses less than this share of its amplitude in its own wavelength.
 const GUIDED_LEAK: f64 = 1e-4;
 /// In a lead of real materials, a bound mode that decays by less than this in a cell propagates.
@@ -55,12 +57,17 @@ impl System<'_> {
         exponents: &[c64],
         lossless: Option<&Lossless>,
     ) -> Result<Guided, Error> {
-        let open = OpenModes::new(self, lead, cell, exponents);
+        let mut open = OpenModes::new(self, lead, cell, exponents);
         let asked = self.model.problem.leads()[lead].channels.map(|(asked, _)| asked);
         if asked.is_none() {
             open.too_weak.clone().map_or(Ok(()), Err)?;
         }
         let shared = open.guided(lossless)?;
+        if lossless.is_some_and(|lossless| open.has_lost_a_weak_mode(lossless, &shared)) {
+            let error = open.too_weak.take().unwrap_or_else(|| open.turned_mode_error());
+            asked.ok_or_else(|| error.clone())?;
+            open.too_weak = Some(error);
+        }
         let mut modes = self.localised(lead, cell, &shared)?;
         let count = modes.count();
         let asked = asked.unwrap_or(count);
@@ -315,8 +322,26 @@ impl<'a> OpenModes<'a> {
             && self.damping(alpha) < LOSSY_DAMPING
     }
 
+    /// Whether fewer modes were `found` than there are without loss, where one of those is near the light line.
+    fn has_lost_a_weak_mode(&self, lossless: &Lossless, found: &Channels) -> bool {
+        let is_weak =
+            |&alpha: &c64| self.claddings.iter().any(|of| of.decay_squared(self.beta(alpha)).norm() < of.square.norm());
+        found.count() < lossless.modes.count() && lossless.modes.exponents.iter().any(is_weak)
+    }
+
+    fn turned_mode_error(&self) -> Error {
+        Error::no_answer(format!(
+            "lead \"{}\": a guided mode is so near its cut-off that, with this loss, its tail oscillates about as fast \
+             as it decays, which the absorbing layers cannot follow; a lower `channels` leaves it out",
+            self.system.model.problem.leads()[self.lead].name
+        ))
+    }
+
     fn weak_mode_error(&self, alpha: c64) -> Error {
         let beta = self.beta(alpha);
+        if !self.is_lossless && self.claddings.iter().any(|of| of.decay_squared(beta).arg() > UNDAMPED) {
+            return self.turned_mode_error();
+        }
         let decay = self.claddings.iter().map(|of| of.decay(beta).norm()).fold(f64::INFINITY, f64::min);
         let mut reach = self.system.model.reach;
         reach.decay = (0.6 * decay * (decay * self.claddings[0].depth).min(1.0)).min(0.5 * reach.decay);

@@ -22,9 +22,8 @@ impl System<'_> {
             let own = first..first + guide.channels().count();
             first = own.end;
             if let Some(guided) = &closed.guided {
-                let has_exponential_tails = guide.taps().is_some() && self.model.problem.setting().azimuthal.is_none();
-                let form = (has_exponential_tails && !closed.is_lossless())
-                    .then(|| self.flux_form(lead, &closed.cell, &guided.channels));
+                let is_corrected = guide.taps().is_some() && !closed.is_lossless();
+                let form = is_corrected.then(|| self.flux_form(lead, &closed.cell, &guided.channels));
                 let left_out = left_out(guided, guide, &ports.states[lead]);
                 for (column, loss) in losses.iter_mut().enumerate() {
                     *loss += left_out.col(column).squared_norm_l2();
@@ -49,6 +48,18 @@ impl System<'_> {
         Ok(losses)
     }
 
+    /// A periodic open lead whose channels are so damped that their squared amplitudes do not give their power.
+    pub fn lead_of_unknown_power(&self, leads: &[ClosedLead]) -> Option<usize> {
+        (0..leads.len()).find(|&lead| {
+            let closed = &leads[lead];
+            let turn = self.model.wavenumber_in(lead) * closed.cell.period();
+            let is_damped = |alpha: &c64| alpha.im.abs() > self.options.tolerance * turn;
+            !self.model.exterior.is_tapped(lead)
+                && !closed.is_lossless()
+                && closed.guided.as_ref().is_some_and(|guided| guided.channels.exponents.iter().any(is_damped))
+        })
+    }
+
     /// The matrix ∫ ū a ∂v/∂s between a uniform open lead's channels, outgoing and then incoming.
     ///
     /// A conjugate is not analytic, and so cannot be integrated in the layers. The tails are taken in closed form.
@@ -57,6 +68,7 @@ impl System<'_> {
         let outwards = channels.exponents.iter().map(|alpha| alpha / cell.period());
         let betas: Vec<c64> = outwards.clone().chain(outwards.map(|beta| -beta)).collect();
         let axis = self.model.geometry.frame(lead).outward;
+        let azimuthal = self.model.problem.setting().azimuthal.map(f64::from);
         let inside = |id: usize| {
             if self.model.is_physical(id) {
                 cell.equation().media[id].a_along(axis)
@@ -71,11 +83,14 @@ impl System<'_> {
             let Some((cladding, at)) = cladding.zip(cell.section().unknown_at(end as f64 * cell.width())) else {
                 continue;
             };
+            let along = cell.equation().media[cladding.medium].a_along(axis).sample(&[cladding.edge])[0];
             let tail = |i: usize, j: usize| {
-                let decay = cladding.decay(betas[i]).conj() + cladding.decay(betas[j]);
                 // A leaky mode's tail has left the guide, and counts as radiated.
-                let is_bound = [i, j].iter().all(|&mode| cladding.decay_squared(betas[mode]).re > 0.0);
-                if is_bound { cladding.along * traces[(at, i)].conj() * traces[(at, j)] / decay } else { c64::ZERO }
+                if [i, j].iter().any(|&mode| cladding.decay_squared(betas[mode]).re <= 0.0) {
+                    return c64::ZERO;
+                }
+                let overlap = cladding.overlap([i, j].map(|mode| cladding.decay(betas[mode])), azimuthal);
+                along * traces[(at, i)].conj() * traces[(at, j)] * overlap
             };
             form += CMat::from_fn(betas.len(), betas.len(), tail);
         }
