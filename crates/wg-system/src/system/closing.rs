@@ -15,6 +15,8 @@ use wg_spectral::Fourier;
 
 /// Multipliers that are closer than this count as equal, whatever the tolerance.
 pub const RESOLUTION: f64 = 1e-9;
+/// With up to this many unknowns on a face, the Fourier method's modes are counted by the cell's own.
+const COUNTED_UNKNOWNS: usize = 200;
 
 impl System<'_> {
     /// Closes every lead, and equivalent ones once. The periodic ones start first, since they take longest.
@@ -70,7 +72,11 @@ impl System<'_> {
                 let found =
                     Fourier::sufficient(cell, [options.harmonics, options.modes], accuracy, self.buffer(), modes);
                 let (fourier, solver) = (found.map_err(self.in_lead(lead))?, options.backend.eigensolver());
-                let counted = wg_bloch::multipliers(cell).map_err(self.in_lead(lead))?;
+                // On a mesh as fine as the paper's, the cell's own modes would cost more than their count saves.
+                let counted = match cell.section().len() {
+                    ..=COUNTED_UNKNOWNS => wg_bloch::multipliers(cell).map_err(self.in_lead(lead))?,
+                    _ => Vec::new(),
+                };
                 by(&fourier.with_resolution(RESOLUTION).counted_by(solver.as_ref(), &counted), LeadMethod::Fourier)
             }
         }
