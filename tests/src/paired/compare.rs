@@ -43,6 +43,9 @@ pub fn agree(one: &Value, other: &Value, likeness: Likeness, tolerance: f64) -> 
     let channels = one["channels"].as_array().map_or(1, Vec::len) as f64;
     let conventional = CONVENTIONAL.iter().filter(|_| likeness == Likeness::Whole);
     for &key in INVARIANT.iter().chain(conventional) {
+        if key == "radiated" && [one, other].into_iter().any(withholds_radiated_power) {
+            continue;
+        }
         let factor = match key {
             // A power is a sum of squares.
             "transmission" | "absorbed" | "radiated" => 2.0 * channels.max(1.0),
@@ -54,6 +57,11 @@ pub fn agree(one: &Value, other: &Value, likeness: Likeness, tolerance: f64) -> 
     }
     let [ours, theirs] = [one, other].map(|answer| moduli(&answer["s_matrix"], likeness));
     within(&ours, &theirs, 2.0 * tolerance * largest(&ours).max(1.0), "|S|")
+}
+
+/// Whether an answer says why it has no `radiated`, as with a lossy periodic open lead.
+fn withholds_radiated_power(answer: &Value) -> bool {
+    answer["radiated"].is_null() && answer["warnings"].to_string().contains("`radiated` is not given")
 }
 
 /// Compares two values of one shape, number by number. NaN is null in JSON, and so differs from any number.

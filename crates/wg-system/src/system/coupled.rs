@@ -4,7 +4,7 @@
 //! (Löwdin's symmetric orthogonalisation), on the plane of the outermost port. The fundamental modes combine only
 //! with each other, and so do the second ones, unless modes of two such ranks are matched in phase.
 
-use super::guided::OpenModes;
+use super::open_modes::OpenModes;
 use crate::{ClosedLead, Guided, System};
 use std::sync::Arc;
 use wg_dense::{CMat, I, c64, hstack, mul, mul_transpose, norm_max, solve};

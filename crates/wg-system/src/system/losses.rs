@@ -1,6 +1,6 @@
 //! With open sides: the power that is lost, but not through them.
 
-use crate::{Cladding, ClosedLead, Guided, PortSolution, System};
+use crate::{Cladding, ClosedLead, PortSolution, System};
 use wg_dense::{CMat, CRef, I, c64, hstack, mul, mul_adjoint, vstack};
 use wg_dtn::{Channels, HalfGuide, LeadCell};
 use wg_fem::{Coefficient, Form};
@@ -22,13 +22,14 @@ impl System<'_> {
             let own = first..first + guide.channels().count();
             first = own.end;
             if let Some(guided) = &closed.guided {
+                let modes = guided.modes.picked(&Vec::from_iter(0..guided.count.max(own.len())));
                 let is_corrected = guide.taps().is_some() && !closed.is_lossless();
-                let form = is_corrected.then(|| self.flux_form(lead, &closed.cell, &guided.channels));
-                let left_out = left_out(guided, guide, &ports.states[lead]);
+                let form = is_corrected.then(|| self.flux_form(lead, &closed.cell, &modes));
+                let leaving = self.leaving(lead, &modes, guide, &ports.states[lead]);
                 for (column, loss) in losses.iter_mut().enumerate() {
-                    *loss += left_out.col(column).squared_norm_l2();
+                    let leaving = leaving.subcols(column, 1);
+                    *loss += leaving.split_at_row(own.len()).1.squared_norm_l2();
                     if let Some(form) = &form {
-                        let leaving = amplitudes.submatrix(own.start, column, own.len(), 1);
                         *loss += uncounted(form, leaving, own.contains(&column).then(|| column - own.start));
                     }
                 }
@@ -48,6 +49,16 @@ impl System<'_> {
         Ok(losses)
     }
 
+    /// The outgoing amplitudes of an open lead's first modes in each of its states. With taps they are those at the port.
+    fn leaving(&self, lead: usize, modes: &Channels, guide: &HalfGuide, states: &CMat) -> CMat {
+        let Some(line) = &self.spaces.taps[lead] else {
+            let [traces, fluxes] = [guide.traces(), guide.fluxes()].map(|part| mul(part, states.as_ref()));
+            return modes.amplitudes(traces.as_ref(), fluxes.as_ref());
+        };
+        let cells = line.depth / guide.cell().period();
+        CMat::from_fn(modes.count(), states.ncols(), |i, j| states[(i, j)] * (-I * modes.exponents[i] * cells).exp())
+    }
+
     /// A periodic open lead whose channels are so damped that their squared amplitudes do not give their power.
     pub fn lead_of_unknown_power(&self, leads: &[ClosedLead]) -> Option<usize> {
         (0..leads.len()).find(|&lead| {
@@ -56,7 +67,7 @@ impl System<'_> {
             let is_damped = |alpha: &c64| alpha.im.abs() > self.options.tolerance * turn;
             !self.model.exterior.is_tapped(lead)
                 && !closed.is_lossless()
-                && closed.guided.as_ref().is_some_and(|guided| guided.channels.exponents.iter().any(is_damped))
+                && closed.guided.as_ref().is_some_and(|guided| guided.modes.exponents.iter().any(is_damped))
         })
     }
 
@@ -116,16 +127,6 @@ impl System<'_> {
         triangles.dedup();
         triangles
     }
-}
-
-/// The amplitudes, in each of a lead's states, of the guided modes that are no channels.
-fn left_out(guided: &Guided, guide: &HalfGuide, states: &CMat) -> CMat {
-    let rest: Vec<usize> = (guided.channels.count()..guided.count).collect();
-    if guide.taps().is_some() {
-        return CMat::from_fn(rest.len(), states.ncols(), |i, j| states[(rest[i], j)]);
-    }
-    let [traces, fluxes] = [guide.traces(), guide.fluxes()].map(|part| mul(part, states.as_ref()));
-    guided.modes.picked(&rest).amplitudes(traces.as_ref(), fluxes.as_ref())
 }
 
 /// The power that goes down a lossy lead in its channels, less what their squared amplitudes count.

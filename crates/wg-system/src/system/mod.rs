@@ -10,6 +10,7 @@ mod guided;
 mod losses;
 mod lossy;
 mod modal;
+mod open_modes;
 mod ownership;
 mod response;
 mod sides;
