@@ -234,6 +234,13 @@ pub fn reduced(alpha: c64) -> c64 {
     c64::new((alpha.re - 2.0 * PI * turns).min(PI), alpha.im)
 }
 
+/// Puts neighbours that decay alike, as mirrored exponents do up to rounding, in the order of falling Re α.
+pub fn order_mirrored(exponents: &mut [c64]) {
+    for alike in exponents.chunk_by_mut(|a, b| (a.im - b.im).abs() < 1e-9 * a.im) {
+        alike.sort_by(|a, b| reduced(*b).re.total_cmp(&reduced(*a).re));
+    }
+}
+
 /// α from e^{iα}, by rising decay.
 fn exponents(multipliers: &[c64]) -> Vec<c64> {
     let mut exponents: Vec<c64> = multipliers.iter().filter(|z| z.norm() > 0.0).map(|z| -I * z.ln()).collect();

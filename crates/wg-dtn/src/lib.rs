@@ -43,7 +43,7 @@ mod taps;
 pub use basis::ModeBasis;
 pub use cell::{LeadCell, balancing, folded};
 pub use channels::{Channels, Convention};
-pub use closure::{Closure, LeadClosure, reduced};
+pub use closure::{Closure, LeadClosure, order_mirrored, reduced};
 pub use error::ClosureError;
 pub use half_guide::HalfGuide;
 pub use phase::continuation;

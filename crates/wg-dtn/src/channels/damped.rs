@@ -3,7 +3,7 @@
 use super::travelling::SAME_PROFILE;
 use super::{Channels, Convention, Port};
 use crate::select::clusters;
-use crate::{ClosureError, LeadCell, ModeBasis, reduced};
+use crate::{ClosureError, LeadCell, ModeBasis, order_mirrored, reduced};
 use std::f64::consts::TAU;
 use wg_dense::{CMat, CRef, I, Lu, Scalar, c64, diagonal, eig, mul, mul_adjoint, mul_transpose, solve};
 
@@ -24,11 +24,8 @@ pub(super) fn modes(
         return Ok(Vec::new());
     }
     let apart = |a: c64, b: c64| if convention.of_section { (a - b).norm() } else { reduced(a - b).norm() };
-    // Mirrored exponents decay alike, up to rounding.
     let mut exponents = exponents.to_vec();
-    for alike in exponents.chunk_by_mut(|a, b| (a.im - b.im).abs() < 1e-9 * a.im) {
-        alike.sort_by(|a, b| reduced(*b).re.total_cmp(&reduced(*a).re));
-    }
+    order_mirrored(&mut exponents);
     let groups = clusters((0..exponents.len()).collect(), |i, j| apart(exponents[i], exponents[j]) < convention.tie);
     let port = Port::new(cell, convention);
     let mut found: Vec<Channels> = Vec::new();

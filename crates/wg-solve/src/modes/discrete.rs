@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 use wg_bloch::CrossSection;
 use wg_dense::{I, eig, mul, pick_columns, solve, worst};
-use wg_dtn::{Channels, ClosureError, LeadClosure, ModeBasis, reduced};
+use wg_dtn::{Channels, ClosureError, LeadClosure, ModeBasis, order_mirrored, reduced};
 use wg_system::{ClosedLead, Doubtful, System};
 
 /// Past this decay a period, the tolerance is eased in step with the mode's size after one period.
@@ -54,6 +54,7 @@ impl DiscreteModes {
             let distance = |at: &usize| reduced(others[*at] - alpha).norm();
             (0..others.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|at| others.remove(at));
         }
+        order_mirrored(&mut others);
         let count = if closed.guided.is_some() { usize::MAX } else { count };
         let others = others.into_iter().take(count);
         let others: Vec<Complex> = match model.problem.leads()[lead].period {
