@@ -91,7 +91,7 @@ fn against_n(name: &str, cases: &[Measured], settings: &Settings) -> Plot {
     let mut plot = Plot::new(format!("{name}: error against the largest N"), Axis::linear("N"), Axis::log(ERROR));
     for (index, measured) in cases.iter().enumerate() {
         for (at, buffer) in settings.buffers.iter().enumerate() {
-            let label = format!("k = {:.4}, buffer {buffer}", measured.subject.problem.k()).replace(".0000", "");
+            let label = format!("k = {}, buffer {buffer}", measured.subject.problem.k() as f32);
             let points = measured.by_harmonics.iter().map(|(harmonics, errors)| [*harmonics as f64, errors[at]]);
             let series = Series::line(label, points).with_markers().colour(at);
             plot.series(if index == 0 { series } else { series.dashed() });
