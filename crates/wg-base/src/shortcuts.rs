@@ -22,11 +22,15 @@ pub enum Shortcut {
     CutOffFit,
     /// Bands are searched in a small basis.
     ReducedBands,
+    /// A fine grid is meshed as a lattice, and has a low order.
+    Pixels,
+    /// Parameters of single materials or corners have their gradients from one pass over the mesh.
+    BinnedGradients,
 }
 
 impl Shortcut {
     /// Every shortcut.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 11] = [
         Self::ShortenedRuns,
         Self::MergedLeads,
         Self::SectionModes,
@@ -36,6 +40,8 @@ impl Shortcut {
         Self::SweepFit,
         Self::CutOffFit,
         Self::ReducedBands,
+        Self::Pixels,
+        Self::BinnedGradients,
     ];
 }
 

@@ -25,6 +25,13 @@ impl Tensor {
         Self { xx, xy, yy, gyration: parts.next().unwrap_or_default() }
     }
 
+    /// Its difference from another.
+    pub fn minus(self, other: Self) -> Self {
+        Self::of_parts(
+            [self.xx - other.xx, self.xy - other.xy, self.yy - other.yy, self.gyration - other.gyration].into_iter(),
+        )
+    }
+
     /// A number times the identity.
     pub fn scalar(value: c64) -> Self {
         Self::of_parts([value].into_iter())

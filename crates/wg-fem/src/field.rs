@@ -121,6 +121,15 @@ impl Field {
         Self::new(self.space.clone(), self.values.iter().map(|value| value * factor).collect(), self.gauge.clone())
     }
 
+    /// The sum of some fields of one space, each times its factor. There must be at least one.
+    pub fn combined(fields: &[Self], factors: impl Iterator<Item = c64>) -> Self {
+        let mut sum = fields[0].times(c64::ZERO);
+        for (field, factor) in fields.iter().zip(factors).filter(|pair| pair.1 != c64::ZERO) {
+            sum.values.iter_mut().zip(&field.values).for_each(|(sum, value)| *sum += factor * value);
+        }
+        sum
+    }
+
     /// The complex conjugate, which belongs to the transposed equation.
     pub fn conjugate(&self) -> Self {
         Self::new(

@@ -40,7 +40,10 @@ impl<'a> Form<'a> {
         let walls = self.walls(triangles)?;
         let zero = CMat::zeros(tests.len(), fields.len());
         let add = |sum: CMat, &triangle: &u32| Ok(sum + self.on_triangle(triangle as usize, &walls, tests, fields)?);
-        let blocks = triangles.par_chunks(BLOCK).map(|block| block.iter().try_fold(zero.clone(), add));
+        let blocks = triangles.par_chunks(BLOCK).map(|block| {
+            wg_base::checkpoint();
+            block.iter().try_fold(zero.clone(), add)
+        });
         let blocks: Vec<CMat> = blocks.collect::<Result<_, FemError>>()?;
         Ok(blocks.iter().fold(zero, |sum, block| sum + block))
     }

@@ -1,4 +1,4 @@
-//! Lower orders deep in graded corners. An edge has the lower order of its two triangles.
+//! Lower orders deep in graded corners, and in small pixels. An edge has the lower order of its two triangles.
 
 use crate::element::{MAX_ORDER, inside};
 use crate::quadrature::{lagrange, lobatto};
@@ -34,7 +34,10 @@ impl Orders {
         relieved: bool,
     ) -> Self {
         let steps = if relieved { highest.saturating_sub(LOWEST) / 2 } else { 0 };
-        let order = |triangle: usize| (highest - 2 * steps.min((0.5 * mesh.relief(triangle)) as usize)) as u8;
+        let limit = |triangle: usize| if relieved { mesh.order_limit(triangle) } else { highest };
+        let order = |triangle: usize| {
+            (highest - 2 * steps.min((0.5 * mesh.relief(triangle)) as usize)).min(limit(triangle)) as u8
+        };
         let triangles: Vec<u8> = (0..edges.len()).map(order).collect();
         let vary = triangles.iter().any(|&order| usize::from(order) != highest);
         let mut orders = Self { triangles, edges: vec![highest as u8; edge_count], vary };

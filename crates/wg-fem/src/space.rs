@@ -315,7 +315,13 @@ impl Space {
     }
 
     /// From columns of a triangle's unknowns, the nodal values of the element of the highest order.
-    pub(crate) fn raised(&self, triangle: usize, mut values: Mat<f64>) -> Mat<f64> {
+    pub(crate) fn raised(&self, triangle: usize, unknowns: Mat<f64>) -> Mat<f64> {
+        let (own, values) = (self.element_of(triangle), self.own_values(triangle, unknowns));
+        if own.order < self.order() { own.interpolate(&self.element.nodes, values.as_ref()) } else { values }
+    }
+
+    /// The same for its own element.
+    pub(crate) fn own_values(&self, triangle: usize, mut values: Mat<f64>) -> Mat<f64> {
         let own = self.element_of(triangle);
         if let Some(weights) = self.weights(triangle) {
             let empty = Mat::zeros(own.size(), values.ncols());
@@ -326,7 +332,7 @@ impl Space {
                 });
             }
         }
-        if own.order < self.order() { own.interpolate(&self.element.nodes, values.as_ref()) } else { values }
+        values
     }
 
     fn side_orders(&self, triangle: usize) -> [usize; 3] {

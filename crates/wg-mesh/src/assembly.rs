@@ -112,6 +112,7 @@ impl Unwelded {
             neighbours.extend(filling.neighbours.iter().map(shifted));
             let corners = triangles.as_flattened().iter().zip(first_side..);
             nodes.extend(corners.filter(|corner| (*corner.0 as usize) < graph.vertices.len()).map(|corner| corner.1));
+            nodes.extend(filling.chequered.iter().flat_map(|&triangle| (first_side + 3 * triangle..).take(3)));
             for (origin, sides) in boundary.origins.iter().zip(&filling.sides) {
                 let (edge, side) = (&graph.edges[origin.edge], first_side + sides[0] as usize);
                 match edge.role {

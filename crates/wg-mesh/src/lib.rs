@@ -40,8 +40,8 @@ pub use error::{ErrorSource, MeshError};
 pub use geometry::Geometry;
 pub use grading::{BaseMeshes, BoundaryLayer, Corner, Grading, Meshes, Sector};
 pub use mesh::{BoundaryEdge, CORNERS, Face, FaceSegment, JoinedSides, Locator, Mapped, Mesh, Period, Side};
-pub use motion::Motion;
+pub use motion::{Hat, Hats, Motion};
 pub use triangulation::{
-    Delaunay, EquivalentLead, MeshSource, RefinementPoint, Region, Segment, Sizing, Triangulation,
+    Delaunay, EquivalentLead, Lattice, MeshSource, RefinementPoint, Region, Segment, Sizing, Triangulation,
 };
 pub use wg_base::Point;

@@ -5,6 +5,7 @@ use crate::exterior::{Exterior, Scales};
 use crate::layout::{Layout, layout};
 use crate::materials::{Materials, PerOwner, Term};
 use crate::model::{mesh_error, place_of, warning_at};
+use crate::pixels::{self, Pixels};
 use crate::regions::{Meshes, Regions};
 use crate::{
     Error, Model, Request, Timings, across, checks, conductors, corners, equivalence, magnetic, open, periods,
@@ -78,7 +79,11 @@ impl Model {
 
     /// The meshes that elements of this order need: graded, and with the layers beyond open sides.
     pub fn graded(&self, base: &BaseMeshes, order: f64) -> Meshes {
-        self.timings.time("meshing", || self.completed(self.without_layers(base, order), order))
+        self.timings.time("meshing", || {
+            let mut meshes = self.completed(self.without_layers(base, order), order);
+            pixels::limit_orders(self, &mut meshes, order);
+            meshes
+        })
     }
 
     /// The mesh with its corners and its conductors' skins graded as deep as elements of this order can make use of.
@@ -104,9 +109,17 @@ impl Model {
     fn build(problem: &Problem, slabs: &[Slab], request: &Request) -> Result<Self, Error> {
         checks::refuse_mistaken_drawing(problem, request)?;
         let materials = Materials::new(problem, &Exterior::default())?;
-        let Layout { domain: mut layout, places, creases } = layout(problem, &materials, request.nearby.as_ref())?;
-        layout.slabs = slabs.to_vec();
-        let geometry = Geometry::from_domain(&layout).map_err(|error| mesh_error(problem, &places, &error))?;
+        let mut pixels = Pixels::all(problem, &materials, request)?;
+        let (Layout { domain: layout, places, creases }, geometry) = loop {
+            let mut drawing = layout(problem, &materials, request.nearby.as_ref(), &pixels)?;
+            drawing.domain.slabs = slabs.to_vec();
+            let geometry =
+                Geometry::from_domain(&drawing.domain).map_err(|error| mesh_error(problem, &drawing.places, &error))?;
+            match pixels.iter_mut().find(|pixels| !pixels.suits(&geometry, &materials)) {
+                Some(unsuited) => unsuited.is_lattice = false,
+                None => break (drawing, geometry),
+            }
+        };
         units::refuse_forgotten_leads(problem, &layout, &geometry)?;
         let mut warnings = problem.warnings().to_vec();
         // To the mesher a sheet is a wall, but waves pass through it.
@@ -132,6 +145,8 @@ impl Model {
             unresolved: 0.0,
             unfollowed_jump: None,
             creases,
+            pixels,
+            tolerance: request.tolerance.max(crate::NOISE),
             corner_caution: 1.0,
             first_order: 0,
             spare_orders: 0.0,

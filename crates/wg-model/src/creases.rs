@@ -5,6 +5,7 @@
 
 use crate::materials::Materials;
 use crate::outlines::{bounds_of, span_across};
+use crate::pixels::Pixels;
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -38,8 +39,8 @@ struct Drawn {
 }
 
 impl CreasePattern {
-    /// Finds the creases, and adds them to the layout.
-    pub fn draw(materials: &Materials, layout: &mut Domain) -> Self {
+    /// Finds the creases, and adds them to the layout, but for those within lattices.
+    pub fn draw(materials: &Materials, layout: &mut Domain, pixels: &[Pixels]) -> Self {
         let mut pattern = Self::default();
         if !materials.parts[0].alternates.is_empty() {
             let bounds_in = |is_wanted: &dyn Fn(usize) -> bool| {
@@ -49,7 +50,8 @@ impl CreasePattern {
             };
             let Some(bounds) = bounds_in(&|_| true) else { return pattern };
             pattern.find(materials, None, bounds, |medium| bounds_in(&|id| id == medium));
-            layout.junction.extend(pattern.shapes(None, bounds));
+            let latticed: Vec<usize> = pixels.iter().filter(|own| own.is_lattice).flat_map(|own| own.ids).collect();
+            layout.junction.extend(pattern.shapes(None, bounds, &latticed));
         }
         for (index, lead) in layout.leads.iter_mut().enumerate() {
             let bounds = cell_bounds(lead);
@@ -61,7 +63,7 @@ impl CreasePattern {
                 Crease::Ellipse { .. } => false,
             };
             pattern.drawn.retain(|drawn| drawn.lead != Some(index) || !lead.uniform || runs_along(&drawn.crease));
-            lead.subdomains.extend(pattern.shapes(Some(index), bounds));
+            lead.subdomains.extend(pattern.shapes(Some(index), bounds, &[]));
         }
         pattern
     }
@@ -133,9 +135,14 @@ impl CreasePattern {
         }
     }
 
-    fn shapes(&self, lead: Option<usize>, bounds: [Point; 2]) -> Vec<Subdomain> {
-        let own = self.drawn.iter().filter(|drawn| drawn.lead == lead);
-        own.map(|drawn| Subdomain::transparent(one_side(drawn.crease, bounds), Arc::new(drawn.swaps.clone()))).collect()
+    /// They leave the media that are `latticed` as they are.
+    fn shapes(&self, lead: Option<usize>, bounds: [Point; 2], latticed: &[usize]) -> Vec<Subdomain> {
+        let shape = |drawn: &Drawn| {
+            let mut swaps = drawn.swaps.clone();
+            swaps.retain(|medium, _| !latticed.contains(medium));
+            (!swaps.is_empty()).then(|| Subdomain::transparent(one_side(drawn.crease, bounds), Arc::new(swaps)))
+        };
+        self.drawn.iter().filter(|drawn| drawn.lead == lead).filter_map(shape).collect()
     }
 }
 

@@ -18,7 +18,7 @@ pub(crate) fn creases_of(problem: &Problem) -> Option<CreasePattern> {
     if sharp_formulas(problem).next().is_none() {
         return Some(CreasePattern::default());
     }
-    Some(layout(problem, &Materials::undispersed(problem, &Exterior::default()), None).ok()?.creases)
+    Some(layout(problem, &Materials::undispersed(problem, &Exterior::default()), None, &[]).ok()?.creases)
 }
 
 /// The expressions that can have creases.

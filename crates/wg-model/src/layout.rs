@@ -7,6 +7,7 @@ use crate::error::refuse_if_too_many_waves;
 use crate::flat::{bending_curves, turning_corners};
 use crate::materials::{Materials, Numbers};
 use crate::outlines::span_across;
+use crate::pixels::Pixels;
 use crate::skin::is_damped;
 use crate::wall_sizes::surface_wavenumber;
 use std::sync::Arc;
@@ -26,7 +27,12 @@ pub(crate) struct Layout {
 }
 
 /// What is flat, but bends on the way to the `nearby` problem, keeps its vertices and curves.
-pub(crate) fn layout(problem: &Problem, materials: &Materials, nearby: Option<&Problem>) -> Result<Layout, Error> {
+pub(crate) fn layout(
+    problem: &Problem,
+    materials: &Materials,
+    nearby: Option<&Problem>,
+    pixels: &[Pixels],
+) -> Result<Layout, Error> {
     let (junction, places) = subdomains(problem.junction(), &materials.parts[0], nearby.map(Problem::junction));
     let (mut leads, mut places) = (Vec::new(), vec![places]);
     for (index, (lead, numbers)) in problem.leads().iter().zip(&materials.parts[1..]).enumerate() {
@@ -48,7 +54,7 @@ pub(crate) fn layout(problem: &Problem, materials: &Materials, nearby: Option<&P
     if problem.setting().azimuthal.is_some() {
         cut_at_axis(problem, &mut layout, &mut places)?;
     }
-    let creases = CreasePattern::draw(materials, &mut layout);
+    let creases = CreasePattern::draw(materials, &mut layout, pixels);
     Ok(Layout { domain: layout, places, creases })
 }
 

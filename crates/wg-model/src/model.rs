@@ -4,6 +4,7 @@ use crate::creases::CreasePattern;
 use crate::exterior::{Exterior, Scales};
 use crate::materials::operator::in_space;
 use crate::materials::{Materials, PerOwner};
+use crate::pixels::Pixels;
 use crate::regions::{Meshes, Regions};
 use crate::skin::Skin;
 use crate::{Error, ErrorKind, Reach, Timings, limits};
@@ -49,6 +50,10 @@ pub struct Model {
     pub(crate) unfollowed_jump: Option<Place>,
     /// Where the mesh follows expressions.
     pub(crate) creases: CreasePattern,
+    /// The media that are fine grids.
+    pub(crate) pixels: Vec<Pixels>,
+    /// The error that the first order is meant for.
+    pub(crate) tolerance: f64,
     /// The factor on a difference between two resolutions that corners call for.
     pub(crate) corner_caution: f64,
     /// The order at which a first solve is expected to meet the tolerance.

@@ -68,6 +68,7 @@ impl Model {
             scales,
             sizing,
             skins,
+            pixels,
             // These are compared lead by lead, or within `caution`.
             is_cross_section: _,
             uniform,
@@ -82,6 +83,7 @@ impl Model {
             unresolved: _,
             // These come from the drawing and the request, which are the same.
             reach: _,
+            tolerance: _,
             places: _,
             drawn: _,
             fixed_edge: _,
@@ -98,6 +100,8 @@ impl Model {
         !non_smooth
             && other.caution() <= SLACK * self.caution()
             && self.creases.serves(creases)
+            && self.pixels.len() == pixels.len()
+            && self.pixels.iter().zip(pixels).all(|(ours, theirs)| ours.serves(theirs, SLACK))
             && (&self.exterior, &self.slabs) == (exterior, slabs)
             && self.scales.serve(scales, SLACK)
             && (0..uniform.len()).all(lead_holds)

@@ -38,6 +38,10 @@ pub(crate) fn sizing(model: &Model, analysis: &Analysis, request: &Request) -> R
     // So that a mesh which could never be solved on is refused before it is made.
     let order = request.order.unwrap_or(model.first_order);
     sizing.max_triangles = sizing.max_triangles.min((request.memory as f64 / bytes_per_triangle(order)) as usize);
+    sizing.lattices = model.pixels.iter().filter_map(|pixels| pixels.lattice()).collect();
+    // Pixels have a lower order, and are counted with that once it is known.
+    let in_pixels: usize = model.pixels.iter().map(|pixels| 2 * pixels.grid.shape[0] * pixels.grid.shape[1]).sum();
+    sizing.max_triangles = limits::TRIANGLES.min(sizing.max_triangles + in_pixels);
     if request.edge.is_none() {
         for (medium, spot, wavenumber) in &analysis.refinement_points {
             let size = spot.size.min(1.5 * RADIANS_PER_EDGE / undamped(model, *medium, *wavenumber));

@@ -93,6 +93,23 @@ impl Operator {
         transposed
     }
 
+    /// Its media less those of an equation that differs only in its materials. The walls stay.
+    pub fn minus(&self, other: &Self) -> Self {
+        let mut difference = self.clone();
+        for (own, other) in difference.media.iter_mut().zip(&other.media) {
+            own.a = own.a.zip(&other.a, Tensor::minus);
+            own.b = own.b.zip(&other.b, |own, other| own - other);
+            let in_c = |(own, other): (&Coefficient<[c64; 2]>, _)| {
+                own.zip(other, |own, other: [c64; 2]| [0, 1].map(|at| own[at] - other[at]))
+            };
+            own.c = own.c.as_ref().zip(other.c.as_ref()).map(in_c);
+            if let Some((own, other)) = own.vector.as_mut().zip(other.vector.as_ref()) {
+                own.materials = own.materials.zip(&other.materials, |own, other| own.plus(-c64::ONE, &other));
+            }
+        }
+        difference
+    }
+
     /// The term in `b` alone. That is k² ∂/∂(k²) of the equation, if no material depends on k.
     pub fn mass(&self) -> Self {
         let media = self.media.iter().map(Medium::mass);

@@ -1,9 +1,10 @@
 //! The values of `k` and the parameters, and of expressions made from them.
 
-use crate::Formula;
 use crate::error::{Fault, shown};
 use crate::expression::{Expression, Names, Program, Term};
+use crate::{Formula, Grid};
 use num_complex::Complex64;
+use std::sync::Arc;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Constants {
@@ -14,6 +15,7 @@ pub(crate) struct Constants {
     depends_on_k: Vec<bool>,
     /// The positions, each after those that its definition uses.
     order: Vec<usize>,
+    pub grids: Arc<[Arc<Grid>]>,
 }
 
 impl Constants {
@@ -26,6 +28,7 @@ impl Constants {
             drawn: vec![Complex64::ZERO; count],
             depends_on_k: vec![false; count],
             order: Vec::new(),
+            grids: names.grids.clone(),
         };
         let mut is_known = vec![false; count];
         // Each constant on this path waits for the next one.
@@ -69,14 +72,43 @@ impl Constants {
         self.values[position]
     }
 
+    /// The place of each constant in an order in which it comes after those that it uses.
+    pub fn ranks(&self) -> Vec<usize> {
+        let mut ranks = vec![0; self.order.len()];
+        self.order.iter().enumerate().for_each(|(rank, &position)| ranks[position] = rank);
+        ranks
+    }
+
+    /// Gives a constant the value that it has in others plus a step, both in the drawing and in the coefficients.
+    pub fn step_from(&mut self, others: &Constants, position: usize, step: f64) {
+        self.drawn[position] = others.drawn[position] + step;
+        self.values[position] = others.values[position] + step;
+    }
+
+    /// Evaluates a constant again, from those that its definition uses. It must not depend on k.
+    pub fn update(&mut self, position: usize, definition: &Expression) -> Result<(), Fault> {
+        self.drawn[position] = self.complex(definition)?;
+        self.values[position] = self.drawn[position];
+        Ok(())
+    }
+
+    /// Whether a constant moves with k.
+    pub fn follows_k(&self, position: usize) -> bool {
+        self.depends_on_k[position]
+    }
+
     /// An expression of the drawing.
     pub fn program(&self, expression: &Expression) -> Result<Program, Fault> {
-        Program::compile(expression, &self.drawn)
+        Program::compile(expression, &self.drawn, &self.grids)
     }
 
     /// An expression of the equation.
     pub fn formula(&self, expression: &Expression) -> Result<Formula, Fault> {
-        Ok(Formula::new(Program::compile(expression, &self.values)?, self.uses_k(expression), expression.clone()))
+        Ok(Formula::new(
+            Program::compile(expression, &self.values, &self.grids)?,
+            self.uses_k(expression),
+            expression.clone(),
+        ))
     }
 
     /// An expression as a function of the constant `free` too, and that constant's value.
@@ -92,7 +124,7 @@ impl Constants {
             follows[position] = position == free || definitions[position].constants().any(|used| follows[used]);
             dependents.extend((follows[position] && position != free).then_some((position, definitions[position])));
         }
-        Ok((Program::compile_freeing(expression, &self.values, free, &dependents)?, self.values[free]))
+        Ok((Program::compile_freeing(expression, (&self.values, &self.grids), free, &dependents)?, self.values[free]))
     }
 
     pub fn real(&self, expression: &Expression, what: &str) -> Result<f64, Fault> {

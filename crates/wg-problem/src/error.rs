@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Range;
 
 /// A place in the problem file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
     /// The byte at which it starts. A value given as a setting is nowhere in the file.
     start: Option<usize>,

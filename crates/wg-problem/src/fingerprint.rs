@@ -18,6 +18,13 @@ pub(crate) fn fingerprint(document: &Document, definitions: &[&Expression], move
     for (name, definition) in constants {
         writer.line(&format!("let {name}"), [definition]);
     }
+    for grid in document.names.grids.iter() {
+        let ([[left, bottom], [right, top]], [columns, rows]) =
+            (grid.bounds.map(|at| at.map(|part| part + 0.0)), grid.shape);
+        let kind = if grid.is_smooth { "smooth" } else { "cells" };
+        let (name, digest) = (&grid.name, grid.digest());
+        writer.line(&format!("grid {name} {kind} {left:e} {bottom:e} {right:e} {top:e} {columns} {rows} {digest}"), []);
+    }
     writer.line("junction", []);
     writer.part(&document.junction);
     for lead in &document.leads {
@@ -138,7 +145,9 @@ impl Writer<'_> {
             Term::Number(value) => format!("{:e}i", value.im),
             Term::Variable(axis) => format!("#{axis}"),
             Term::Constant(position) => format!("${}", self.names.name(position)),
-            Term::Apply(operation) => operation.name().to_owned(),
+            Term::Apply(operation) => operation
+                .grid()
+                .map_or_else(|| operation.name().to_owned(), |grid| format!("@{}", self.names.grids[grid].name)),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Compiled expressions: functions of the plane, and curves in it.
 
 use crate::expression::{Expression, Operation, Program, Term, Translation};
-use crate::{Creases, Invariance, PatchSamples, Place, Point, Roughness};
+use crate::{Creases, Grid, Invariance, PatchSamples, Place, Point, Roughness};
 use num_complex::Complex64;
 use std::sync::Arc;
 
@@ -26,7 +26,7 @@ impl Formula {
     pub fn zero() -> Formula {
         let expression = Expression::number(0.0, Place::NOWHERE);
         Formula::new(
-            Program::compile(&expression, &[]).unwrap_or_else(|_| unreachable!("0 is finite")),
+            Program::compile(&expression, &[], &Arc::default()).unwrap_or_else(|_| unreachable!("0 is finite")),
             false,
             expression,
         )
@@ -80,6 +80,21 @@ impl Formula {
     pub fn unseen(&self, points: &[Point], corner: Point, opposite: Point) -> f64 {
         let points: Vec<[f64; 3]> = points.iter().copied().map(in_space).collect();
         self.program.unseen(&points, in_space(corner), in_space(opposite))
+    }
+
+    /// The grids that it reads.
+    pub fn grids(&self) -> impl Iterator<Item = &Arc<Grid>> {
+        self.program.grids_read()
+    }
+
+    /// The grid of cells in each of which it is constant, if its form shows that.
+    pub fn cells(&self) -> Option<&Arc<Grid>> {
+        self.program.cells()
+    }
+
+    /// A grid that it would read outside its box at this point.
+    pub fn grid_missing(&self, point: Point) -> Option<&Arc<Grid>> {
+        self.program.grid_missing(point)
     }
 
     /// Whether it could have creases, for any values of the parameters.

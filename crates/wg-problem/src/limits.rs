@@ -2,14 +2,20 @@
 
 /// The newest `version` of the file format that this release reads.
 pub const VERSION: u32 = 1;
-/// Bytes in a file.
-pub const FILE_BYTES: usize = 4 << 20;
+/// Bytes in a problem file, or in a grid's.
+pub const FILE_BYTES: usize = 32 << 20;
 /// Bytes in one expression.
 pub const EXPRESSION_BYTES: usize = 100_000;
 /// Brackets, calls, signs and powers nested in one expression.
 pub const EXPRESSION_DEPTH: usize = 100;
 /// Entries in `[parameters]`.
-pub const PARAMETERS: usize = 1_000;
+pub const PARAMETERS: usize = 20_000;
+/// Entries in `[grids]`.
+pub const GRIDS: usize = 16;
+/// Values along one axis of a grid.
+pub const GRID_SIDE: usize = 4_096;
+/// Values in one grid.
+pub const GRID_VALUES: usize = 1 << 20;
 /// Shapes in the junction, or in one lead, before `repeat`.
 pub const SHAPES: usize = 10_000;
 /// Rules in one `repeat`.

@@ -9,7 +9,9 @@ use crate::requirement::Requirement;
 use crate::settings::{Resolved, Settings, out_of_reach};
 use crate::uses::{used_beside_k, used_by};
 use crate::variable::Wavenumber;
-use crate::{Error, Formula, Lead, Part, Place, Probe, Setting, build, fingerprint, read, setting, text, warnings};
+use crate::{
+    Error, Formula, Grid, Lead, Part, Place, Probe, Setting, build, fingerprint, read, setting, text, warnings,
+};
 use num_complex::Complex64;
 use std::fmt;
 use std::path::Path;
@@ -46,15 +48,19 @@ impl Problem {
     /// Reads a file in UTF-8, or in UTF-16 with a byte-order mark.
     pub fn read(path: impl AsRef<Path>) -> Result<Problem, Error> {
         let path = path.as_ref();
-        Problem::parse(&path.display().to_string(), &text::read_file(path)?)
+        Problem::parse_in(path.parent().unwrap_or(path), &path.display().to_string(), &text::read_file(path)?)
     }
 
-    /// Reads a file's text. `name` stands for the file in messages.
+    /// Reads a file's text. `name` stands for the file in messages. A grid's file is sought from the working folder.
     pub fn parse(name: &str, text: &str) -> Result<Problem, Error> {
+        Problem::parse_in(Path::new(""), name, text)
+    }
+
+    fn parse_in(folder: &Path, name: &str, text: &str) -> Result<Problem, Error> {
         text::check_size(name, text.len())?;
         let (text, undecodable) = text::plain_toml(text);
         let source = Source { name: name.to_owned(), text };
-        let document = undecodable.map_or_else(|| read::document(&source.text), Err);
+        let document = undecodable.map_or_else(|| read::document(&source.text, folder), Err);
         let document = document.map_err(|fault| source.error(fault))?;
         Problem::new(Arc::new(File { source, document }), Settings::default())
     }
@@ -70,6 +76,7 @@ impl Problem {
     /// The same problem with a step added to `k`, or to the definition of each of some parameters.
     pub fn shifted(&self, steps: &[(&str, f64)]) -> Result<Problem, Error> {
         let mut settings = self.values.settings.clone();
+        let definitions = self.definitions();
         let mut step_of_k = None;
         for &(name, step) in steps {
             let position = self.position(name)?;
@@ -79,11 +86,11 @@ impl Problem {
             }
             // A k that has been set would otherwise take the variable's step back.
             if position == self.values.resolved.variable.position() && settings.k.is_some() {
-                let wavenumber = self.values.resolved.wavenumber(position, &self.definitions());
+                let wavenumber = self.values.resolved.wavenumber(position, &definitions);
                 let k = wavenumber.map_err(|fault| self.error(fault))?.at(self.value(name)? + step);
                 *step_of_k.get_or_insert(0.0) += k.re - self.k();
             }
-            let Expression { terms, place } = self.definitions()[position];
+            let Expression { terms, place } = definitions[position];
             let sum = [Term::Number(step.into()), Term::Apply(Operation::Add)];
             settings
                 .definitions
@@ -98,6 +105,18 @@ impl Problem {
             Some((lead, _)) => Err(self.error_at(lead.port_place, "what meets this port changes at this very value")),
             None => Ok(shifted),
         }
+    }
+
+    /// The grids, in the order of their names.
+    pub fn grids(&self) -> &[Arc<Grid>] {
+        &self.values.resolved.constants.grids
+    }
+
+    /// The same problem with a step added to every value of one of its [`Problem::grids`].
+    pub fn with_grid_raised(&self, grid: usize, step: f64) -> Result<Problem, Error> {
+        let mut grids = self.grids().to_vec();
+        grids[grid] = Arc::new(grids[grid].raised(step));
+        Problem::new(self.file.clone(), Settings { grids: Some(grids.into()), ..self.values.settings.clone() })
     }
 
     /// The same problem with the imaginary part of every `q`, `a` and wall dropped, at any k.
@@ -353,8 +372,13 @@ impl Problem {
         self.file.document.notes.requirements.iter().map(|requirement| (requirement, &self.values.resolved.constants))
     }
 
-    fn definitions(&self) -> Vec<&Expression> {
+    pub(crate) fn definitions(&self) -> Vec<&Expression> {
         self.values.settings.in_force(&self.file.document)
+    }
+
+    /// The file as it was written, and the constants in force.
+    pub(crate) fn as_written(&self) -> (&Document, &Constants) {
+        (&self.file.document, &self.values.resolved.constants)
     }
 
     pub(crate) fn position(&self, name: &str) -> Result<usize, Error> {

@@ -1,6 +1,5 @@
 //! What has been changed since a file was read, and the constants that follow from it.
 
-use crate::Place;
 use crate::constants::Constants;
 use crate::document::Document;
 use crate::error::{Fault, shown};
@@ -8,7 +7,9 @@ use crate::expression::{Expression, Names};
 use crate::physics::SQUARE_PER_ELECTRONVOLT;
 use crate::uses::{used_beside_k, used_by};
 use crate::variable::{Variable, Wavenumber, is_customary};
+use crate::{Grid, Place};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 #[derive(Clone, Default)]
 pub(crate) struct Settings {
@@ -18,6 +19,8 @@ pub(crate) struct Settings {
     pub k: Option<Expression>,
     /// Whether the imaginary parts of the materials and walls are dropped.
     pub drops_loss: bool,
+    /// Grids that replace the file's.
+    pub grids: Option<Arc<[Arc<Grid>]>>,
     /// Whether the bend is left out.
     pub drops_bend: bool,
     /// Values of `channels` that replace the file's, by lead.
@@ -95,7 +98,8 @@ impl Settings {
         let variable = Variable::of(document, &definitions)?;
         let position = variable.position();
         let is_used = used_beside_k(document.coefficients(), &definitions)[position];
-        let drawn = Constants::resolve(&document.names, &definitions, position)?;
+        let mut drawn = Constants::resolve(&document.names, &definitions, position)?;
+        drawn.grids = self.grids.clone().unwrap_or(drawn.grids);
         let mut resolved = Resolved { constants: drawn, variable, free: if is_used { position } else { Names::K } };
         if let Some(k) = &self.k {
             variable.check(document)?;

@@ -11,13 +11,17 @@ use unicode_normalization::UnicodeNormalization;
 /// What some programs leave at the end of a file.
 const PADDING: [char; 2] = ['\u{1a}', '\0'];
 
-pub(crate) fn read_file(path: &Path) -> Result<String, Error> {
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))?;
-    let name = path.display().to_string();
-    check_size(&name, bytes.len())?;
+    check_size(&path.display().to_string(), bytes.len())?;
+    Ok(bytes)
+}
+
+pub(crate) fn read_file(path: &Path) -> Result<String, Error> {
+    let (name, bytes) = (path.display(), read_bytes(path)?);
     // A byte-order mark overrides UTF-8. What cannot be decoded becomes U+FFFD, which only a comment may hold.
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
     if text.trim_end_matches(PADDING).contains('\0') {

@@ -1,14 +1,14 @@
 //! The calls on one problem.
 
 use crate::errors::{input, is_refusal, raised};
-use crate::field::Field;
+use crate::field::{Field, bytes, pairs};
 use crate::options::Call;
 use crate::threads::run;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 use std::sync::Arc;
 use std::time::Instant;
-use wg_solve::{Quantities, SectionMode, Solution, Wanted};
+use wg_solve::{Complex, GridGradient, Quantities, SectionMode, Solution, Wanted};
 
 /// The picture of the materials has this many points along its longer side.
 const MATERIAL_PIXELS: usize = 600;
@@ -23,6 +23,7 @@ pub struct Answer {
     solution: Option<Solution>,
     waves: Vec<Option<wg_solve::Field>>,
     modes: Arc<[SectionMode]>,
+    grids: Vec<GridGradient>,
 }
 
 #[pymethods]
@@ -41,6 +42,19 @@ impl Answer {
         Ok(far.map(|far| {
             json!([far.angles, far.amplitudes, far.powers, far.errors, far.directivity(), far.cross_polar]).to_string()
         }))
+    }
+
+    /// The gradient for one of the grids that were asked for: all of it, or its product with weights on the entries of S.
+    fn grid_gradient(&self, py: Python<'_>, index: usize, weights: Option<&[u8]>) -> PyResult<Vec<u8>> {
+        let (gradient, weights) = (self.grids[index].clone(), weights.map(pairs));
+        let entries = move || match weights {
+            None => gradient.array().map(|entries| bytes(&entries)),
+            Some(weights) => {
+                let weights: Vec<Complex> = weights.into_iter().map(|[re, im]| Complex::new(re, im)).collect();
+                gradient.product(&weights).map(|entries| bytes(&entries))
+            }
+        };
+        run(py, None, |_| Ok(()), move || entries().map_err(raised))
     }
 
     /// The field of the n-th mode.
@@ -67,6 +81,7 @@ impl Answer {
             solution: None,
             waves: Vec::new(),
             modes: Arc::default(),
+            grids: Vec::new(),
         }
     }
 
@@ -79,16 +94,19 @@ impl Answer {
 pub fn solve(call: Call<'_>) -> PyResult<Answer> {
     call.run(move |problem, options| {
         let start = Instant::now();
-        let (solution, shortfall) = match wg_solve::solve(problem, options) {
+        let (mut solution, shortfall) = match wg_solve::solve(problem, options) {
             Ok(solution) => (solution, None),
             Err(error) if is_refusal(&error) => return Err(error),
             Err(error) => (error.best().ok_or_else(|| error.clone())?.clone(), Some(error.to_string())),
         };
         let timings = [&solution.timings[..], &[("whole solve", start.elapsed().as_secs_f64())]].concat();
+        // Their entries are many, and are worked out only on request.
+        let grids = std::mem::take(&mut solution.grid_gradients);
+        let estimates: Vec<Value> = grids.iter().map(|own| json!([own.name, own.error_estimate])).collect();
         let mut json = solution.to_json();
         Quantities::new(problem, &solution).iter().for_each(|quantities| json["physical"] = json!(quantities));
-        let answer = Answer::new(json, json!({ "shortfall": shortfall, "timings": timings }));
-        Ok(Answer { solution: Some(solution), ..answer })
+        let answer = Answer::new(json, json!({ "shortfall": shortfall, "timings": timings, "grids": estimates }));
+        Ok(Answer { solution: Some(solution), grids, ..answer })
     })
 }
 

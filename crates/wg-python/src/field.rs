@@ -70,6 +70,6 @@ pub fn pairs(bytes: &[u8]) -> Vec<[f64; 2]> {
     bytes.as_chunks().0.as_chunks::<2>().0.iter().map(|pair| pair.map(f64::from_ne_bytes)).collect()
 }
 
-fn bytes(values: &[Complex]) -> Vec<u8> {
+pub fn bytes(values: &[Complex]) -> Vec<u8> {
     values.iter().flat_map(|value| [value.re, value.im]).flat_map(f64::to_ne_bytes).collect()
 }

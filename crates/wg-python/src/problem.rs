@@ -7,6 +7,8 @@ use std::path::PathBuf;
 use toml::de::{DeTable, DeValue};
 use wg_solve::{Complex, SpectralAxis, WaveName};
 
+type GridRecord<'a> = (&'a str, [[f64; 2]; 2], [usize; 2], bool, Vec<u8>);
+
 #[pyclass(frozen, module = "waveguide._native")]
 pub struct Problem(pub wg_solve::Problem);
 
@@ -120,6 +122,16 @@ impl Problem {
         Ok(table(DeTable::parse(self.0.text()).map_err(input)?.get_ref()).to_string())
     }
 
+    /// Each grid's name, box, shape and smoothness, and the bytes of its values.
+    fn grids(&self) -> Vec<GridRecord<'_>> {
+        let bytes = |values: &[f64]| values.iter().flat_map(|value| value.to_ne_bytes()).collect();
+        self.0
+            .grids()
+            .iter()
+            .map(|grid| (&*grid.name, grid.bounds, grid.shape, grid.is_smooth, bytes(grid.values())))
+            .collect()
+    }
+
     fn fingerprint(&self) -> String {
         self.0.fingerprint()
     }
@@ -158,9 +170,9 @@ fn table(entries: &DeTable<'_>) -> Value {
     for (key, entry) in entries {
         let key = wg_problem::usual_key(key.get_ref());
         let entry = match (key.as_str(), entry.get_ref()) {
-            // The names of parameters keep their case.
-            ("parameters", DeValue::Table(parameters)) => {
-                parameters.iter().map(|(name, given)| (name.get_ref().to_string(), value(given.get_ref()))).collect()
+            // The names of parameters and of grids keep their case.
+            ("parameters" | "grids", DeValue::Table(named)) => {
+                named.iter().map(|(name, given)| (name.get_ref().to_string(), value(given.get_ref()))).collect()
             }
             ("lead" | "shape" | "beam" | "source", only @ DeValue::Table(_)) => json!([value(only)]),
             (_, other) => value(other),

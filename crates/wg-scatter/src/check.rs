@@ -83,7 +83,8 @@ pub fn check(problem: &Problem, options: &Options) -> Result<Preview, Error> {
         json!({
             "name": lead.name,
             "width": (lead.port[1][0] - lead.port[0][0]).hypot(lead.port[1][1] - lead.port[0][1]),
-            "period": lead.period,
+            "outward": model.geometry.frame(index).outward,
+        "period": lead.period,
             "kind": if model.uniform[index] { "uniform" } else { "periodic" },
             "same_as": model.equivalents[index].as_ref().map(|twin| &problem.leads()[twin.of].name),
         })

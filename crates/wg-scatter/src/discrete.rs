@@ -101,6 +101,7 @@ impl DiscreteSolution {
             incoming_probes: None,
             emitters: Emitter::all(system, &ports)?,
             gradients: Vec::new(),
+            grid_gradients: Vec::new(),
             emitted: amplitudes.col_as_slice(ports.channels()).to_vec(),
             lossless: ports.system.junction.is_lossless()
                 && leads

@@ -18,6 +18,7 @@ pub use answer::{
 };
 pub use check::{Preview, check};
 pub use discrete::{Diagnostics, DiscreteSolution};
+pub use gradient::GridGradient;
 pub use interior::Interior;
 pub use modal::{ModalResponse, Mode, with_own_ends};
 pub use refine::{Difference, Refined, check_channels, refine, with_room};

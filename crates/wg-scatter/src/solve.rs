@@ -106,7 +106,9 @@ fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked
     let levels = [&refined.answer].into_iter().chain(&refined.coarser).filter(|_| wants_gradient);
     let solved: Vec<_> =
         levels.filter_map(|level| Some((&*level.spaces, &level.found.solution.field_data.as_ref()?.ports))).collect();
-    let outcomes = model.timings.time("gradient", || differentiable.gradients(&solved, &keeping, asked))?;
+    let mut solution = refined.answer.found.solution.clone();
+    let in_gradients =
+        model.timings.time("gradient", || differentiable.add_gradients(&mut solution, &solved, &keeping, asked))?;
     let ports = refined.answer.ports.clone();
     let mut refined = refined.map(|level| level.found);
     let closure_error = refined.answer.diagnostics.closure_error;
@@ -124,19 +126,12 @@ fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked
         error_estimate: refined.estimate,
         tolerance_met: refined.coarser.map(|_| refined.shortfall.is_none()),
         timings: model.timings.phases(),
-        ..refined.answer.solution
+        ..solution
     };
     solution.field_data.take_if(|_| !options.fields);
     let missed = |shortfall: String| shortfall + &merging_channels(&solution).unwrap_or_default();
     let inaccurate = |cause| Error::new(ErrorKind::Inaccurate, cause).lacking_room(refined.lacked_room);
-    let mut first_fault = refined.shortfall.map(missed).map(inaccurate);
-    for outcome in outcomes {
-        let refusal = outcome.fault.iter().filter(|_| outcome.gradient.matrix.is_none()).map(Error::to_string);
-        solution.warnings.extend(outcome.warnings.into_iter().chain(refusal));
-        solution.gradients.push(outcome.gradient);
-        first_fault = first_fault.or(outcome.fault);
-    }
-    match first_fault {
+    match refined.shortfall.map(missed).map(inaccurate).or(in_gradients) {
         None => Ok((solution, ports)),
         Some(fault) => Err(fault.with_best(solution)),
     }

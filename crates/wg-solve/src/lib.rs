@@ -23,8 +23,8 @@ pub use wg_modes::{DtnMap, LeadModes, Mode, PortFunctions, PortModes, dtn, dtn_o
 pub use wg_problem::{Error as ProblemError, Problem, SpectralAxis};
 pub use wg_radiation::FarField;
 pub use wg_scatter::{
-    Channel, Closures, Component, CrossSections, Drawing, Emitter, Error, Field, Gradient, Grid, LeadReport, Member,
-    NO_FAR_FIELD, Preview, Quantities, Solution, Study, Surface, WaveName, check, impedance, solve,
+    Channel, Closures, Component, CrossSections, Drawing, Emitter, Error, Field, Gradient, Grid, GridGradient,
+    LeadReport, Member, NO_FAR_FIELD, Preview, Quantities, Solution, Study, Surface, WaveName, check, impedance, solve,
 };
 pub use wg_section::{Overlap, Section, SectionMode, Wanted, section};
 pub use wg_spectral::Fourier;

@@ -152,6 +152,9 @@ fn manifest(problem: &Problem, range: &SweepRange, options: &Options) -> Value {
     if options.far_field {
         manifest["options"]["far_field"] = json!(true);
     }
+    if !options.gradient.is_empty() {
+        manifest["options"]["gradient"] = json!(options.gradient);
+    }
     // Among the options, so that a release which knows of no backend refuses the folder too.
     if !options.backend.names().is_empty() {
         manifest["options"]["backend"] = json!(options.backend.names());

@@ -66,15 +66,27 @@ pub(crate) fn follow<'a>(solutions: impl Iterator<Item = &'a mut Solution>) {
             solution.channels[place] = moved;
         }
         // The incoming mode is the outgoing one's conjugate, so a factor enters rows and columns alike.
-        solution.s = CMat::from_fn(order.len(), order.len(), |i, j| {
-            solved.s[(order[i], order[j])] * (labels[order[i]].1 * labels[order[j]].1).conj()
-        });
+        rearrange(solution, |i, j| (order[i], order[j], (labels[order[i]].1 * labels[order[j]].1).conj()));
         let emitted = solution.emitters.iter_mut().map(|emitter| &mut emitter.emitted).chain([&mut solution.emitted]);
         emitted.for_each(|own| *own = order.iter().map(|&i| own[i] * labels[i].1.conj()).collect());
         follow_incoming(solution, &solved, &order, &labels);
         solution.profiles = Arc::default();
         last = Some((solved, labels));
     }
+}
+
+/// For each `(out, in)` of S and of its gradients, `source` tells which entry goes there, and the factor on it.
+fn rearrange(solution: &mut Solution, source: impl Fn(usize, usize) -> (usize, usize, c64)) {
+    let count = solution.channels.len();
+    let moved = |old: &dyn Fn(usize, usize) -> c64, i: usize, j: usize| {
+        let (out, incoming, factor) = source(i, j);
+        factor * old(out, incoming)
+    };
+    solution.s = CMat::from_fn(count, count, |i, j| moved(&|i, j| solution.s[(i, j)], i, j));
+    for matrix in solution.gradients.iter_mut().flat_map(|gradient| &mut gradient.matrix) {
+        *matrix = (0..count).map(|i| (0..count).map(|j| moved(&|i, j| matrix[i][j], i, j)).collect()).collect();
+    }
+    solution.grid_gradients = solution.grid_gradients.iter().filter_map(|own| own.rearranged(&source).ok()).collect();
 }
 
 /// Gives the incoming wave's field the sign that its channel has got. `order` has the solved channel at each place.

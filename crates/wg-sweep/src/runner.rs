@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+use wg_dense::c64;
 use wg_model::{ErrorKind, Model, landmarks};
 use wg_problem::Problem;
 use wg_scatter::{Error, Solution, solve};
@@ -95,7 +96,7 @@ impl<'a> Runner<'a> {
             options.memory /= share as u64;
             // Any failure may be for want of the others' shares of the memory.
             let cramped = |error| if share > 1 { Error::new(ErrorKind::OutOfMemory, error) } else { error };
-            let work = || with_far_field(&self.problem_at(index)?, &options).map(Sample::finished).map_err(cramped);
+            let work = || without_fields(&self.problem_at(index)?, &options).map(Sample::finished).map_err(cramped);
             let outcome = self.sample(index, None, work)?.map(|discrete| discrete.solution);
             if share > 1 && outcome.as_ref().is_err_and(|error| !is_verdict(error)) {
                 return Ok(None);
@@ -112,14 +113,17 @@ impl<'a> Runner<'a> {
     }
 }
 
-/// Solves, and keeps the far field if the options ask for it.
-fn with_far_field(problem: &Problem, options: &Options) -> Result<Solution, Error> {
-    if !options.far_field {
-        return solve(problem, options);
-    }
+/// Solves, and keeps what the options ask for of the fields, but not the fields themselves.
+fn without_fields(problem: &Problem, options: &Options) -> Result<Solution, Error> {
     let mut keeping = options.clone();
-    keeping.fields = true;
+    keeping.fields = options.far_field;
     let mut solution = solve(problem, &keeping)?;
+    for gradient in &mut solution.grid_gradients {
+        *gradient = gradient.rearranged(|out, incoming| (out, incoming, c64::ONE))?;
+    }
+    if !options.far_field {
+        return Ok(solution);
+    }
     let wave = match solution.incoming {
         Some(name) => name.index(&solution).map(Some),
         None if solution.driven => Some(None),

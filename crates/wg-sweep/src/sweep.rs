@@ -114,11 +114,11 @@ pub fn resume_sweep(
 ) -> Result<Sweep, Error> {
     options.request()?;
     let mut options = options.clone();
-    (options.fields, options.gradient) = (false, Vec::new());
+    options.fields = false;
     let runner = Runner::new(problem, range, &options, stored, watcher);
-    // A far field needs a solved field, which no fit has.
+    // A far field and a gradient need solved fields, which no fit has.
     let mut fitted = vec![None; range.values.len()];
-    if !options.far_field {
+    if !options.far_field && options.gradient.is_empty() {
         fitted = meshes::on_kept_meshes(&runner)?;
         shapes::between_solves(&runner, &mut fitted)?;
     }

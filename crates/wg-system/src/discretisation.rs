@@ -182,7 +182,10 @@ fn for_each_lead(model: &Model, own: &[Option<Arc<Space>>]) -> Option<Vec<Arc<Sp
 fn refuse_if_too_large(model: &Model, meshes: &Meshes, order: usize, options: &Options) -> Result<(), Error> {
     // A vector has three unknowns for each of a scalar's, and so nine times the entries.
     let parts = if model.problem.setting().has_vectors() { 3.0 } else { 1.0 };
-    let unknowns = |mesh: &Mesh| 0.5 * (mesh.triangles().len() * order * order) as f64;
+    let sum = |mesh: &Mesh, of: fn(usize) -> f64| {
+        (0..mesh.triangles().len()).map(|at| of(order.min(mesh.order_limit(at)))).sum::<f64>()
+    };
+    let unknowns = |mesh: &Mesh| sum(mesh, |order| 0.5 * (order * order) as f64);
     let complex = |value: Option<wg_dense::c64>| value.is_some_and(|value| value.im != 0.0);
     let lossy = model.materials.terms().any(|term| !term.kind.is_source() && complex(term.formula.constant()))
         || !model.materials.operator.is_symmetric()
@@ -190,7 +193,7 @@ fn refuse_if_too_large(model: &Model, meshes: &Meshes, order: usize, options: &O
     let bytes_of = |mesh: &Mesh| {
         let factors =
             if options.fields || model.is_cross_section { 48.0 * unknowns(mesh) * unknowns(mesh).log2() } else { 0.0 };
-        (bytes_per_triangle(order) * mesh.triangles().len() as f64 + factors) * if lossy { 2.0 } else { 1.0 }
+        (sum(mesh, bytes_per_triangle) + factors) * if lossy { 2.0 } else { 1.0 }
     };
     let all = || [&meshes.junction].into_iter().chain(meshes.cells.iter().flatten());
     let ports: Vec<f64> = meshes.junction.faces().iter().map(|face| (face.segments.len() * order) as f64).collect();

@@ -32,7 +32,7 @@ pub struct Solve {
     /// The channel, beam or point source to give at the probes, and whose field --out shows; channels count from 1 [default: the sources, or else the first channel]
     #[arg(long, value_name = "LEAD[:CHANNEL]")]
     incoming: Option<String>,
-    /// Add the derivative of S with respect to each of these parameters, or k
+    /// Add the derivative of S with respect to each of these parameters or grids, or k
     #[arg(long, value_name = "NAME,NAME", value_delimiter = ',')]
     gradient: Vec<String>,
     #[command(flatten)]
@@ -60,6 +60,7 @@ impl Solve {
             None if chosen.is_none() && !solution.emitters.is_empty() => Some(solution.channels.len()),
             None => chosen.iter().flatten().chain(&channels::open([solution])).find_map(|port| port.index(solution)),
         };
+        solution.grid_gradients.iter().try_for_each(|gradient| gradient.check_size())?;
         let (mut json, mut warnings) = (solution.to_json(), solution.warnings.to_vec());
         if let Some(ports) = &chosen {
             json["chosen"] = channels::to_json(ports, solution);

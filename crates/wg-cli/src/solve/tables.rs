@@ -39,6 +39,10 @@ pub fn text(
         let incoming = if has_many && shown.len() > channels::FEW { &shown[..1] } else { &shown };
         parts.push(scattering(solution, &shown, incoming));
         parts.extend(solution.gradients().iter().filter_map(|of| gradient(solution, of, &shown, incoming)));
+        parts.extend(solution.grid_gradients.iter().map(|of| {
+            let ([columns, rows, _], estimate) = (of.shape, estimate_in_words(of.error_estimate));
+            format!("dS/d {}, {estimate}: the JSON has it for each of the {columns} × {rows} values\n", of.name)
+        }));
         parts.extend((has_many || chosen.is_some()).then(|| channel_powers(solution, &shown)));
         parts.extend(chosen.is_none().then(|| lead_powers(solution)));
         parts.extend(quantities.iter().flat_map(|of| physical::tables(solution, of, &shown, incoming)));

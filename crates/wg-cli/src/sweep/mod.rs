@@ -45,6 +45,9 @@ pub struct Sweep {
     /// Give the far field of that wave, or else of the sources. Each point then takes a solve
     #[arg(long)]
     far_field: bool,
+    /// Add to the JSON the derivative of S with respect to each of these parameters or grids. Each point then takes a solve
+    #[arg(long, value_name = "NAME,NAME", value_delimiter = ',')]
+    gradient: Vec<String>,
     /// Show powers in decibels, in the plot and the table
     #[arg(long)]
     db: bool,
@@ -73,6 +76,7 @@ impl Sweep {
             WaveName::parse(&problem, text).map_err(Failure::input)?.set_incoming(&mut options);
         }
         options.far_field = self.far_field;
+        options.gradient = self.gradient.iter().map(|name| name.trim().to_owned()).collect();
         let [from, to] = self.vary.ends.each_ref().map(|end| problem.evaluate_as(&self.vary.name, end));
         let range = SweepRange::new(&self.vary.name, from?, to?, self.vary.count)?;
         let name = range.name();

@@ -50,6 +50,11 @@ impl SampledMedium {
         self.a.len() == 1
     }
 
+    /// Whether its density has only the term in the values.
+    pub fn is_mass_alone(&self) -> bool {
+        self.c.is_empty() && matches!(self.a[..], [a] if a.as_scalar() == Some(c64::ZERO))
+    }
+
     pub fn has_constant_mass(&self) -> bool {
         self.b.len() == 1
     }

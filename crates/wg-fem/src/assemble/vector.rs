@@ -132,29 +132,37 @@ impl VectorTriangle {
         }
     }
 
-    /// The form between each function, by rows, and each field. That has a column of real parts and one of imaginary parts.
-    pub fn applied(&self, unknowns: &Mat<f64>) -> CMat {
-        let (supports, tables, weights) =
-            (&self.element.supports, self.element.tables(), &self.element.lagrange.weights);
-        let jets: [Mat<f64>; 6] = std::array::from_fn(|part| {
+    /// Each part of the jets of such fields, with a row for each quadrature point.
+    pub fn jets(&self, unknowns: &Mat<f64>) -> [Mat<f64>; 6] {
+        let (supports, tables) = (&self.element.supports, self.element.tables());
+        std::array::from_fn(|part| {
             let own = Mat::from_fn(supports[part].len(), unknowns.ncols(), |i, j| unknowns[(supports[part][i], j)]);
             mul(tables[part].as_ref(), own.as_ref())
-        });
-        let mut weighted = jets.clone();
-        for (point, field) in
-            (0..weights.len()).flat_map(|point| (0..unknowns.ncols() / 2).map(move |field| (point, field)))
-        {
-            let (density, weight) = self
-                .densities
-                .get(point)
-                .filter(|_| self.densities.len() > 1)
-                .map_or((&self.densities[0], weights[point]), |own| (own, 1.0));
-            let jet =
-                jets.each_ref().map(|part| weight * c64::new(part[(point, 2 * field)], part[(point, 2 * field + 1)]));
-            for (part, flux) in weighted.iter_mut().zip(density.times(jet)) {
-                (part[(point, 2 * field)], part[(point, 2 * field + 1)]) = (flux.re, flux.im);
+        })
+    }
+
+    /// The weighted density times those.
+    pub fn fluxes(&self, mut jets: [Mat<f64>; 6]) -> [Mat<f64>; 6] {
+        let fields = jets[0].ncols() / 2;
+        for (point, &weight) in self.element.lagrange.weights.iter().enumerate() {
+            let (density, weight) =
+                if let [only] = &self.densities[..] { (only, weight) } else { (&self.densities[point], 1.0) };
+            for field in 0..fields {
+                let jet = jets
+                    .each_ref()
+                    .map(|part| weight * c64::new(part[(point, 2 * field)], part[(point, 2 * field + 1)]));
+                for (part, flux) in jets.iter_mut().zip(density.times(jet)) {
+                    (part[(point, 2 * field)], part[(point, 2 * field + 1)]) = (flux.re, flux.im);
+                }
             }
         }
+        jets
+    }
+
+    /// The form between each function, by rows, and each field. That has a column of real parts and one of imaginary parts.
+    pub fn applied(&self, unknowns: &Mat<f64>) -> CMat {
+        let (supports, tables) = (&self.element.supports, self.element.tables());
+        let weighted = self.fluxes(self.jets(unknowns));
         let mut form = CMat::zeros(self.element.size(), unknowns.ncols() / 2);
         for part in 0..6 {
             let own = mul_transpose(tables[part].as_ref(), weighted[part].as_ref());

@@ -25,7 +25,6 @@ use self::joining::Joiner;
 use self::labelling::{Labelled, Outlines, label};
 use self::loops::unreached_piece;
 use self::port::{Port, place_port};
-use self::shape_stack::ShapeStack;
 use self::tiling::{check_overlap, check_ports};
 use crate::domain::{Domain, Frame, Precision};
 use crate::error::{ErrorSource, MeshError};
@@ -33,6 +32,8 @@ use wg_base::{Point, Slab, show_point};
 
 pub(crate) use self::planar_graph::{EdgeEnd, PlanarGraph, Role};
 pub(crate) use self::precision::precision_of;
+pub(crate) use self::shape_stack::Shape;
+use self::shape_stack::ShapeStack;
 
 /// The planar graphs of a domain.
 #[derive(Clone, Debug)]

@@ -34,6 +34,8 @@ pub struct Mesh {
     pub(crate) slabs: Vec<Slab>,
     /// Per triangle, as far as it goes: see [`Mesh::relief`].
     pub(crate) relief: Vec<f32>,
+    /// Per triangle, if any has one: see [`Mesh::order_limit`].
+    pub(crate) order_limits: Vec<u8>,
 }
 
 /// A triangle's side on a wall.
@@ -193,6 +195,16 @@ impl Mesh {
     /// By how much a triangle's order may be lower than the rest's, since it lies deep in a graded corner.
     pub fn relief(&self, triangle: usize) -> f64 {
         self.relief.get(triangle).map_or(0.0, |&relief| relief.into())
+    }
+
+    /// The highest order that a triangle needs, since it is far smaller than the field does.
+    pub fn order_limit(&self, triangle: usize) -> usize {
+        self.order_limits.get(triangle).map_or(usize::MAX, |&limit| limit.into())
+    }
+
+    /// Sets that for each triangle.
+    pub fn limit_orders(&mut self, limits: Vec<u8>) {
+        self.order_limits = limits;
     }
 
     /// Whether a triangle's Jacobian is constant.

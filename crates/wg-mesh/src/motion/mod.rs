@@ -1,7 +1,10 @@
 //! Moving a mesh with its shapes, for as long as they keep their topology.
 
 mod displacement;
+mod hats;
 mod tracks;
+
+pub use hats::{Hat, Hats};
 
 use crate::arrangement::{Arrangement, PlanarGraph, Role};
 use crate::domain::{Domain, Frame, Subdomain};

@@ -23,6 +23,8 @@ pub(crate) struct Filling {
     pub sides: Vec<[u32; 2]>,
     /// The curved triangles, rising.
     pub patches: Vec<(usize, Patch)>,
+    /// The triangles of lattices whose cells have corners.
+    pub chequered: Vec<usize>,
 }
 
 impl Filling {
@@ -78,7 +80,7 @@ impl Filling {
                 return Err(fault(corners[side]));
             }
         }
-        Ok(Self { triangulation, neighbours, sides, patches: Vec::new() })
+        Ok(Self { triangulation, neighbours, sides, patches: Vec::new(), chequered: Vec::new() })
     }
 
     /// Bends the triangles on curves, and returns the splits needed by those that fold or come close to it.

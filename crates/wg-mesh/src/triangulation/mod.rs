@@ -5,12 +5,14 @@ mod constrained;
 mod delaunay;
 mod features;
 mod filling;
+mod lattice;
 mod plan;
 mod sizing;
 mod source;
 
 pub(crate) use self::boundary::Boundary;
 use self::boundary::Split;
+use self::lattice::Cells;
 use self::plan::Job;
 use crate::arrangement::Arrangement;
 use crate::error::MeshError;
@@ -18,6 +20,7 @@ use rayon::prelude::*;
 
 pub use self::delaunay::Delaunay;
 pub(crate) use self::filling::Filling;
+pub use self::lattice::Lattice;
 pub(crate) use self::plan::{LeadPlan, Plan};
 pub use self::sizing::{EquivalentLead, RefinementPoint, Sizing};
 pub use self::source::{MeshSource, Region, Segment, Triangulation};
@@ -42,6 +45,7 @@ pub(crate) fn triangulate_all<'a>(
     let touch = arrangement.precision.touch;
     // Sides are numbered in 32 bits.
     let limit = sizing.max_triangles.min(1 << 30);
+    let lattices = Cells::all(sizing);
     let mut progress: Vec<Progress> = plan.jobs.iter().map(|_| Progress::default()).collect();
     let segments = |plan: &Plan| plan.divisions.iter().map(|division| division.fractions.len() - 1).sum::<usize>();
     // Outlines that run very close together for long could otherwise be halved until memory runs out.
@@ -56,9 +60,8 @@ pub(crate) fn triangulate_all<'a>(
         if splits.is_empty() {
             splits = for_each_graph(&plan, &mut progress, |job, progress| {
                 let (Some(boundary), None) = (&mut progress.boundary, &progress.filling) else { return Ok(Vec::new()) };
-                let (points, segments) = (&boundary.points, &boundary.segments);
-                let region = Region { points, segments, max_triangles: limit, field: &job.field };
-                let filling = Filling::new(source.triangulate(&region)?, boundary)?;
+                let is_junction = std::ptr::eq(job.graph, &arrangement.junction);
+                let filling = fill(job, boundary, if is_junction { &lattices } else { &[] }, source, limit)?;
                 Ok(progress.filling.insert(filling).bend(boundary, touch))
             })?;
         }
@@ -76,6 +79,25 @@ pub(crate) fn triangulate_all<'a>(
         return Err(MeshError::too_many_triangles(limit));
     }
     Ok((plan, graphs))
+}
+
+/// The `source` fills all but the lattices.
+fn fill(
+    job: &Job,
+    boundary: &Boundary,
+    lattices: &[Cells],
+    source: &dyn MeshSource,
+    limit: usize,
+) -> Result<Filling, MeshError> {
+    let mut segments = boundary.segments.clone();
+    lattices.iter().for_each(|cells| cells.hide(&mut segments));
+    let region = Region { points: &boundary.points, segments: &segments, max_triangles: limit, field: &job.field };
+    let bare = || Triangulation { vertices: boundary.points.clone(), ..Triangulation::default() };
+    let mut triangulation = if segments.is_empty() { bare() } else { source.triangulate(&region)? };
+    lattices.iter().for_each(|cells| cells.fill(boundary, &mut triangulation));
+    let mut filling = Filling::new(triangulation, boundary)?;
+    filling.chequered = lattices.iter().flat_map(|cells| cells.chequer(&mut filling.triangulation)).collect();
+    Ok(filling)
 }
 
 fn for_each_graph(

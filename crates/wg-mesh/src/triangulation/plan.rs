@@ -1,6 +1,7 @@
 //! The planar graphs to be meshed, and how their edges are divided. Edges that face each other share one division.
 
 use super::features::{feature_refinements, longest_segment};
+use super::lattice::Cells;
 use super::sizing::{EQUILATERAL_AREA, EquivalentLead, SizeField, Sizing};
 use crate::arrangement::{Arrangement, PlanarGraph, Role};
 use crate::domain::Frame;
@@ -66,10 +67,13 @@ impl<'a> Plan<'a> {
         for job in 0..plan.jobs.len() {
             plan.link_other_edges(job, &mut joins);
         }
-        if !(plan.jobs.iter().map(Job::estimate).sum::<f64>() <= sizing.max_triangles as f64) {
+        let lattices = Cells::all(sizing);
+        let in_lattices: f64 = lattices.iter().map(|cells| cells.triangles() as f64).sum();
+        if !(plan.jobs.iter().map(Job::estimate).sum::<f64>() + in_lattices <= sizing.max_triangles as f64) {
             return Err(MeshError::too_many_triangles(sizing.max_triangles));
         }
         plan.add_refinements(arrangement, sizing);
+        lattices.iter().for_each(|cells| cells.divide_sides(&mut plan));
         plan.divide_edges(sizing)?;
         Ok(plan)
     }
@@ -207,7 +211,7 @@ impl<'a> Plan<'a> {
                     }
                 }
             }
-            if is_seam {
+            if is_seam && self.divisions[index].fractions.is_empty() {
                 self.divisions[index].fractions = fractions;
             }
         }

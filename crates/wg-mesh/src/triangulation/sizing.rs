@@ -1,5 +1,6 @@
 //! How large triangles should be.
 
+use super::Lattice;
 use crate::error::MeshError;
 use crate::plane::{Bounds, BoxTree, Vector, distance_to_segment};
 use wg_base::Point;
@@ -20,6 +21,8 @@ pub struct Sizing {
     pub refinement_points: Vec<RefinementPoint>,
     /// Per lead, the lead that it is equivalent to; may be empty.
     pub equivalents: Vec<Option<EquivalentLead>>,
+    /// Rectangles of cells. Each must [fill](crate::Geometry::is_filled_by) its medium.
+    pub lattices: Vec<Lattice>,
     /// A larger mesh is refused, counting the junction and all cells before grading.
     pub max_triangles: usize,
 }
@@ -51,6 +54,7 @@ impl Default for Sizing {
             scale: 1.0,
             refinement_points: Vec::new(),
             equivalents: Vec::new(),
+            lattices: Vec::new(),
             max_triangles: 40_000_000,
         }
     }

@@ -66,7 +66,14 @@ impl Analysis {
             unfollowed_jump: None,
         };
         let varies = |owner: Owner| materials.terms_of(owner).iter().any(|term| term.formula.constant().is_none());
-        let PerOwner { media, walls } = materials.per_owner(varies);
+        let PerOwner { mut media, walls } = materials.per_owner(varies);
+        // A pixel's centre shows all of it.
+        for (pixels, id) in model.pixels.iter().flat_map(|pixels| pixels.ids.map(|id| (pixels, id))) {
+            media[id] = false;
+            analysis.wavenumbers[id] = pixels.wavenumber;
+            analysis.points.media[id] =
+                if id == pixels.ids[0] { pixels.grid.centres() } else { vec![pixels.grid.bounds[0]] };
+        }
         if !media.contains(&true)
             && !walls.contains(&true)
             && model.problem.probes().is_empty()

@@ -128,6 +128,11 @@ impl Term<'_> {
     }
 
     pub(crate) fn not_finite(&self, problem: &Problem, point: Point) -> Error {
+        if let Some(grid) = self.formula.grid_missing(point) {
+            let cause = format!("the grid `{}` has no value at {}, outside its box", grid.name, show_point(point));
+            let help = "use it in a shape that lies within its box, and give each lead a material of its own";
+            return problem.error_at(self.formula.place(), cause).with_help(help).into();
+        }
         let what = if self.formula.at(point).is_nan() { "not a number" } else { "infinite" };
         problem.error_at(self.formula.place(), format!("{} is {what} at {}", self.kind, show_point(point))).into()
     }

@@ -1,7 +1,11 @@
 //! A problem with one parameter a little lower and a little higher, on the same mesh.
 
+mod binned;
+mod materials;
 mod neighbour;
 
+pub use binned::Binned;
+pub use materials::MaterialChange;
 pub use neighbour::Neighbour;
 pub(crate) use neighbour::have_same_leads;
 
@@ -47,8 +51,7 @@ impl Model {
     /// If the problem has no derivative with respect to it at this value.
     pub fn variation(&self, name: &str, share: f64) -> Result<Variation, Error> {
         let size = self.problem.value(name)?.norm();
-        let length = self.sizing.edge.iter().copied().fold(self.extent(None), f64::min);
-        let length = length.max(LEAST_MOVE * self.extent(None) / (share * CHANGE));
+        let length = self.shortest_edge().max(LEAST_MOVE * self.extent(None) / (share * CHANGE));
         let step_at_zero = share * CHANGE * 1e-4 * length.min(1.0);
         let mut step = if size > 0.0 { share * CHANGE * size } else { step_at_zero };
         let mut curved = None::<f64>;
@@ -89,6 +92,11 @@ impl Model {
             }
         }
         Err(last)
+    }
+
+    /// The length that a motion is measured against.
+    fn shortest_edge(&self) -> f64 {
+        self.sizing.edge.iter().copied().fold(self.extent(None), f64::min)
     }
 
     /// None if the drawings differ in their number of points.

@@ -46,7 +46,7 @@ impl Model {
             let is_shared = |wall: usize| [OPEN, BESIDE].contains(&wall) || steps[0].is_some();
             let mut motion = None;
             if !changed.is_empty() {
-                let other = layout(problem, &materials, request.nearby.as_ref())?.domain.junction;
+                let other = layout(problem, &materials, request.nearby.as_ref(), &self.pixels)?.domain.junction;
                 motion = self.geometry.geometry.local_motion([&self.drawn, &other], &changed, reach, is_shared);
             }
             if changed.is_empty() || motion.is_some() {

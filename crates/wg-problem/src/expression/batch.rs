@@ -5,9 +5,10 @@
 use super::program::{Step, number_from};
 use super::trig::{LARGEST_ARGUMENT, shifted_sine};
 use super::{Operation, Program};
-use crate::Point;
+use crate::{Grid, Point};
 use num_complex::Complex64;
 use std::cell::RefCell;
+use std::sync::Arc;
 
 /// Points in a batch: few enough for a typical program's registers to stay in the first-level cache.
 const LANES: usize = 64;
@@ -35,13 +36,13 @@ impl Program {
             if registers.len() < self.steps.len() {
                 registers.resize(self.steps.len(), Register { re: [0.0; LANES], im: [0.0; LANES], is_real: true });
             }
-            pulp::Arch::new().dispatch(Job { steps: &self.steps, registers, points, out });
+            pulp::Arch::new().dispatch(Job { program: self, registers, points, out });
         });
     }
 }
 
 struct Job<'a> {
-    steps: &'a [Step],
+    program: &'a Program,
     registers: &'a mut [Register],
     points: &'a [Point],
     out: &'a mut [Complex64],
@@ -52,7 +53,7 @@ impl pulp::WithSimd for Job<'_> {
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
-        let Job { steps, registers, points, out } = self;
+        let Job { program: Program { steps, grids }, registers, points, out } = self;
         for (batch, (points, out)) in points.chunks(LANES).zip(out.chunks_mut(LANES)).enumerate() {
             for (index, step) in steps.iter().enumerate() {
                 let (earlier, rest) = registers.split_at_mut(index);
@@ -62,7 +63,7 @@ impl pulp::WithSimd for Job<'_> {
                     Step::Number(_) => {}
                     Step::Variable(axis) => target.load(points, axis),
                     Step::Apply(operation, [a, b, c]) => {
-                        target.apply(operation, [&earlier[a], &earlier[b], &earlier[c]], points.len());
+                        target.apply(operation, [&earlier[a], &earlier[b], &earlier[c]], points.len(), grids);
                     }
                 }
             }
@@ -100,17 +101,17 @@ impl Register {
     }
 
     #[inline(always)]
-    fn apply(&mut self, operation: Operation, [a, b, c]: [&Register; 3], count: usize) {
+    fn apply(&mut self, operation: Operation, [a, b, c]: [&Register; 3], count: usize, grids: &[Arc<Grid>]) {
         self.is_real = true;
         if a.is_real && b.is_real && c.is_real && vectorised(operation, &mut self.re, &a.re, &b.re, &c.re, count) {
             return;
         }
-        self.apply_by_lane(operation, [a, b, c], count);
+        self.apply_by_lane(operation, [a, b, c], count, grids);
     }
 
-    fn apply_by_lane(&mut self, operation: Operation, [a, b, c]: [&Register; 3], count: usize) {
+    fn apply_by_lane(&mut self, operation: Operation, [a, b, c]: [&Register; 3], count: usize, grids: &[Arc<Grid>]) {
         for lane in 0..count {
-            let value = operation.apply([a.get(lane), b.get(lane), c.get(lane)]);
+            let value = operation.apply_with(grids, [a.get(lane), b.get(lane), c.get(lane)]);
             (self.re[lane], self.im[lane]) = (value.re, value.im);
             self.is_real &= value.im == 0.0;
         }

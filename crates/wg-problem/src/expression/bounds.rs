@@ -32,7 +32,10 @@ impl Program {
             let enclosure = known(at).unwrap_or_else(|| match *step {
                 Step::Number(bits) => Enclosure::point(number_from(bits)),
                 Step::Variable(axis) => Enclosure::real(Interval::hull([corner[axis], opposite[axis]])),
-                Step::Apply(operation, arguments) => Enclosure::of(operation, arguments.map(|n| registers[n])),
+                Step::Apply(operation, arguments) => match self.region_read(at, &registers) {
+                    Some((grid, region)) => Enclosure::real(Interval::hull(grid.range(region))),
+                    None => Enclosure::of(operation, arguments.map(|n| registers[n])),
+                },
             });
             registers.push(enclosure);
         }

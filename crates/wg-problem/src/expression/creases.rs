@@ -91,8 +91,8 @@ impl Program {
         let mut creases = Creases { expanded: expanded.clone(), ..Creases::default() };
         let may_break: Vec<bool> =
             (0..self.steps.len()).map(|at| program.possible_break(at, &search.whole).is_some()).collect();
-        for at in (0..self.steps.len()).filter(|&at| may_break[at]) {
-            if let Some(breaks) = search.breaks(at) {
+        for at in (0..self.steps.len()).filter(|&at| may_break[at] || self.reading(at).is_some()) {
+            if let Some(breaks) = program.grid_lines(at, &search.forms, bounds).or_else(|| search.breaks(at)) {
                 creases.breaks.extend(breaks);
                 creases.broken_steps.push(at);
             }
@@ -121,7 +121,7 @@ impl Program {
             Instruction::Apply(Multiply, [a, b, c]) if is_zero(a) || is_zero(b) => Instruction::Apply(Add, [a, b, c]),
             step => step,
         };
-        Program { steps: self.steps.iter().map(step).collect() }
+        Program { steps: self.steps.iter().map(step).collect(), grids: self.grids.clone() }
     }
 
     /// The places in a range of its first variable where it jumps or has a kink, as far as they can be told apart.

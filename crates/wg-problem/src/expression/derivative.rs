@@ -71,7 +71,7 @@ fn rules(operation: Operation) -> &'static [&'static str] {
         Im => &["im(d)"],
         Conj => &["conj(d)"],
         Arg => &["im(d/a)"],
-        Sign | Floor | Ceil | Round | Operation::Step => &[],
+        Sign | Floor | Ceil | Round | Operation::Step | Cells(_) | Samples(_) => &[],
         Mod => &["d", "-floor(a/b)*d"],
         Zeta => &[
             "-630*(max(a - b, 0)*max(c - a, 0)/(c - b)^2)^4/(c - b)*d",

@@ -160,6 +160,7 @@ fn real_bounds(operation: Operation, a: Interval, b: Interval, c: Interval) -> O
         // Falls with its first argument, and rises with the other two.
         Zeta if b.high <= c.low => Interval::hull([Zeta.real(a.high, b.low, c.low), Zeta.real(a.low, b.high, c.high)]),
         Zeta => Interval::hull([0.0, 1.0]),
+        Cells(_) | Samples(_) => Interval::ALL,
     })
 }
 
@@ -192,7 +193,7 @@ fn complex_bounds(operation: Operation, a: Enclosure, b: Enclosure) -> Enclosure
         Im => Enclosure::real(im),
         Conj => a.conj(),
         // These are defined for real numbers only, so wherever they have a value, that of the real parts is it.
-        Atan2 | Hypot | Min | Max | Sign | Floor | Ceil | Round | Mod | Step => {
+        Atan2 | Hypot | Min | Max | Sign | Floor | Ceil | Round | Mod | Step | Cells(_) | Samples(_) => {
             Enclosure::real(real_bounds(operation, re, b.re, b.re).unwrap_or(Interval::ALL))
         }
         Zeta => Enclosure::real(Interval::hull([0.0, 1.0])),

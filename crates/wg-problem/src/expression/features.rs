@@ -79,7 +79,7 @@ impl Program {
             |at: usize| !creases.follow_layers_of(at) && self.bounded(at, &enclosures).is_some_and(|of| of.is_steep());
         let jumps = |at: usize| matches!(break_at(at), Some(Break::Jump | Break::Pole)) || is_steep(at);
         Roughness {
-            hidden: self.hidden(&samples, &enclosures, |at| followed(at).is_some()),
+            hidden: self.hidden(&samples, &enclosures, |at| followed(at).is_some()) + self.hidden_in_grids(&enclosures),
             jump: self.effect_of(&enclosures, jumps),
             kink: self.effect_of(&enclosures, |at| break_at(at) == Some(Break::Kink)),
         }
@@ -126,6 +126,14 @@ impl Program {
             suspects.retain(|&at| enclosures[at].diameter() > SLACK * hulls.steps[at].map_or(0.0, Enclosure::diameter));
         }
         self.effect_of(enclosures, |at| suspects.binary_search(&at).is_ok())
+    }
+
+    /// The effect of what smooth grids do between the samples.
+    fn hidden_in_grids(&self, enclosures: &[Enclosure]) -> f64 {
+        if self.grids.is_empty() {
+            return 0.0;
+        }
+        self.effect(enclosures, |at| self.region_read(at, enclosures).map(|(grid, region)| grid.detail(region)))
     }
 
     fn cut_where(

@@ -7,6 +7,7 @@ mod derivative;
 mod enclosure;
 mod features;
 mod form;
+mod grids;
 mod interval;
 mod lexer;
 mod names;

@@ -1,10 +1,11 @@
 //! The names and the units that a file's expressions may use.
 
-use super::{Dimension, Measure, Unit};
-use crate::Place;
+use super::{Dimension, Measure, Operation, Unit};
 use crate::error::Fault;
 use crate::text::composed;
+use crate::{Grid, Place};
 use std::collections::HashMap;
+use std::sync::Arc;
 
 /// The names of a problem's constants: `k`, then the parameters.
 #[derive(Debug)]
@@ -17,6 +18,8 @@ pub(crate) struct Names {
     pub has_physics: bool,
     /// The unit of a bare length.
     pub unit: Option<Unit>,
+    /// In the order of their names.
+    pub grids: Arc<[Arc<Grid>]>,
 }
 
 impl Names {
@@ -27,12 +30,25 @@ impl Names {
         // Each name is found in either encoding of its accents. As it is written comes last, and so wins.
         let spellings = list.iter().map(|name| composed(name)).zip(0..).filter(|entry| !entry.0.is_ascii());
         let positions = spellings.chain(list.iter().cloned().zip(0..)).collect();
-        Names { positions, measures: vec![Measure::Unknown; list.len()], list, has_physics: false, unit: None }
+        Names {
+            positions,
+            measures: vec![Measure::Unknown; list.len()],
+            list,
+            has_physics: false,
+            unit: None,
+            grids: Arc::default(),
+        }
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
         let exact = self.positions.get(name).copied().or((name == "K").then_some(Names::K));
         exact.or_else(|| self.positions.get(&composed(name)).copied())
+    }
+
+    /// What reads the grid of this name.
+    pub fn grid(&self, name: &str) -> Option<Operation> {
+        let index = self.grids.iter().position(|grid| composed(&grid.name) == composed(name))?;
+        Some(if self.grids[index].is_smooth { Operation::Samples(index as u8) } else { Operation::Cells(index as u8) })
     }
 
     pub fn name(&self, position: usize) -> &str {

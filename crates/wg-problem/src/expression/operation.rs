@@ -47,6 +47,10 @@ pub(crate) enum Operation {
     Mod,
     Step,
     Zeta,
+    /// The grid with this index at a point, if it is constant in each cell.
+    Cells(u8),
+    /// The same for a smooth grid.
+    Samples(u8),
 }
 
 /// An operation's first name here is written into fingerprints, so it must stay first.
@@ -70,7 +74,7 @@ impl Operation {
     }
 
     pub fn name(self) -> &'static str {
-        NAMES.iter().find(|entry| entry.1 == self).expect("every operation has a name").0
+        NAMES.iter().find(|entry| entry.1 == self).expect("only the reading of a grid has no name").0
     }
 
     pub fn function_names() -> impl Iterator<Item = &'static str> {
@@ -87,7 +91,7 @@ impl Operation {
     pub fn arity(self) -> usize {
         match self {
             Zeta => 3,
-            Add | Subtract | Multiply | Divide | Power | Atan2 | Hypot | Min | Max | Mod => 2,
+            Add | Subtract | Multiply | Divide | Power | Atan2 | Hypot | Min | Max | Mod | Cells(_) | Samples(_) => 2,
             _ => 1,
         }
     }
@@ -163,6 +167,7 @@ impl Operation {
             Mod => a % b,
             Step if a == 0.0 => 0.5,
             Step => f64::from(a > 0.0),
+            Cells(_) | Samples(_) => unreachable!("only a program has the grids"),
         }
     }
 
@@ -204,7 +209,9 @@ impl Operation {
             Conj => a.conj(),
             Arg => a.arg().into(),
             // These are defined for real numbers only.
-            Atan2 | Hypot | Min | Max | Sign | Floor | Ceil | Round | Mod | Step | Zeta => NOT_A_NUMBER,
+            Atan2 | Hypot | Min | Max | Sign | Floor | Ceil | Round | Mod | Step | Zeta | Cells(_) | Samples(_) => {
+                NOT_A_NUMBER
+            }
         }
     }
 }

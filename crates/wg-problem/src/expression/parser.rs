@@ -36,7 +36,8 @@ pub(crate) fn parse(
         let limit = limits::EXPRESSION_BYTES;
         return Err(origin.fault(format!("this expression is {} bytes long, and the limit is {limit}", text.len())));
     }
-    let is_taken = |name: &str| names.position(name).is_some() || variables.names().contains(&name);
+    let is_taken =
+        |name: &str| names.position(name).is_some() || names.grid(name).is_some() || variables.names().contains(&name);
     let tokens = tokens(text, origin, &is_taken)?;
     let mut parser =
         Parser { text, origin, names, variables, tokens, next: 0, depth: 0, terms: Vec::new(), measures: Vec::new() };
@@ -114,7 +115,12 @@ impl<'a> Parser<'a> {
         match kind {
             Kind::Number(value) => self.push(Term::Number(value)),
             Kind::Name(name) if self.take('(') => self.call(name, first)?,
-            Kind::Name(name) => self.push(self.meaning(name).ok_or_else(|| self.unknown_name(name, first))?),
+            Kind::Name(name) => match (self.names.grid(name), self.variables) {
+                (Some(grid), Variables::Plane) => [Term::Variable(0), Term::Variable(1), Term::Apply(grid)]
+                    .into_iter()
+                    .for_each(|term| self.push(term)),
+                _ => self.push(self.meaning(name).ok_or_else(|| self.unknown_name(name, first))?),
+            },
             Kind::Symbol('(') => {
                 self.sum()?;
                 self.close(first)?;
@@ -233,12 +239,14 @@ impl<'a> Parser<'a> {
             }
             ("x" | "y", Variables::Curve) => "a curve's coordinates are functions of t",
             ("t", Variables::Plane) => "coefficients are functions of x and y; t belongs to curves",
+            _ if self.names.grid(name).is_some() => "a grid varies, as only materials, walls and sources can",
             _ => "",
         };
         if !help.is_empty() {
             return place.fault(format!("`{name}` cannot be used here")).help(help);
         }
         let known = self.names.all().chain(self.variables.names().iter().copied()).chain(["pi", "i"]);
+        let known = known.chain(self.names.grids.iter().map(|grid| grid.name.as_str()));
         place.fault(format!("unknown name `{}`", shortened(name, 60))).help(match Operation::named(&folded) {
             Some(_) => format!("a function needs brackets: {folded}(…)"),
             None if folded == "j" => "the imaginary unit is i, and time goes as exp(-iωt): Im q > 0 is loss".to_owned(),

@@ -1,15 +1,18 @@
 //! Compiles an expression to straight-line code, folding constants and sharing repeated parts.
 
 use super::{Expression, Operation, Term};
-use crate::Point;
 use crate::error::{Fault, shown};
+use crate::{Grid, Point};
 use num_complex::Complex64;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 /// Step n writes register n and reads only earlier ones. The last step gives the result.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Program {
     pub(super) steps: Vec<Step>,
+    /// All the grids of its problem, unless it reads none.
+    pub(super) grids: Arc<[Arc<Grid>]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,8 +33,12 @@ pub(super) fn number_from(bits: [u64; 2]) -> Complex64 {
 
 impl Program {
     /// `constants` holds the value of each name that the expression uses.
-    pub fn compile(expression: &Expression, constants: &[Complex64]) -> Result<Program, Fault> {
-        let mut compiler = Compiler::default();
+    pub fn compile(
+        expression: &Expression,
+        constants: &[Complex64],
+        grids: &Arc<[Arc<Grid>]>,
+    ) -> Result<Program, Fault> {
+        let mut compiler = Compiler { grids: grids.clone(), ..Compiler::default() };
         match compiler.expression(expression, |position| Value::Known(constants[position]))? {
             Value::Known(value) if !value.is_finite() => {
                 Err(expression.place.fault("this is infinite").help("look for a division by zero, or an overflow"))
@@ -44,11 +51,11 @@ impl Program {
     /// constants that follow it, each after those that it uses.
     pub fn compile_freeing(
         expression: &Expression,
-        constants: &[Complex64],
+        (constants, grids): (&[Complex64], &Arc<[Arc<Grid>]>),
         free: usize,
         dependents: &[(usize, &Expression)],
     ) -> Result<Program, Fault> {
-        let mut compiler = Compiler::default();
+        let mut compiler = Compiler { grids: grids.clone(), ..Compiler::default() };
         let mut values: Vec<Value> = constants.iter().copied().map(Value::Known).collect();
         values[free] = Value::Register(compiler.emit(Step::Variable(PARAMETER)));
         for &(position, definition) in dependents {
@@ -125,7 +132,7 @@ impl Program {
             registers[target] = match *step {
                 Step::Number(bits) => number_from(bits),
                 Step::Variable(axis) => point[axis].into(),
-                Step::Apply(operation, arguments) => operation.apply(arguments.map(|n| registers[n])),
+                Step::Apply(operation, arguments) => operation.apply_with(&self.grids, arguments.map(|n| registers[n])),
             };
         }
         registers[self.steps.len() - 1] + Complex64::ZERO
@@ -142,6 +149,7 @@ pub(super) enum Value {
 pub(super) struct Compiler {
     steps: Vec<Step>,
     registers: HashMap<Step, usize>,
+    grids: Arc<[Arc<Grid>]>,
 }
 
 impl Compiler {
@@ -177,6 +185,9 @@ impl Compiler {
 
     /// Emits a program again, with the parameter fixed if it is given. Returns the value of each of its steps.
     pub fn replay(&mut self, program: &Program, parameter: Option<Complex64>) -> Vec<Value> {
+        if !program.grids.is_empty() {
+            self.grids = program.grids.clone();
+        }
         let mut values: Vec<Value> = Vec::new();
         for &step in &program.steps {
             values.push(match (step, parameter) {
@@ -192,7 +203,7 @@ impl Compiler {
     /// The steps that a result needs.
     pub fn finish(self, result: Value) -> Program {
         let last = match result {
-            Value::Known(value) => return Program { steps: vec![number_step(value)] },
+            Value::Known(value) => return Program { steps: vec![number_step(value)], grids: Arc::default() },
             Value::Register(last) => last,
         };
         let mut is_needed = vec![false; last + 1];
@@ -210,13 +221,15 @@ impl Compiler {
                 step => step,
             });
         }
-        Program { steps }
+        let reads_any =
+            steps.iter().any(|step| matches!(step, Step::Apply(operation, _) if operation.grid().is_some()));
+        Program { steps, grids: if reads_any { self.grids } else { Arc::default() } }
     }
 
     pub fn apply(&mut self, operation: Operation, arguments: [Value; 3]) -> Value {
         use Value::Known;
         match (operation, arguments) {
-            (_, [Known(a), Known(b), Known(c)]) => Known(operation.apply([a, b, c])),
+            (_, [Known(a), Known(b), Known(c)]) => Known(operation.apply_with(&self.grids, [a, b, c])),
             (Operation::Multiply, [a, b, _]) if a == b => self.apply(Operation::Square, [a; 3]),
             (Operation::Power, [base, Known(power), _]) if power == Complex64::from(0.5) => {
                 self.apply(Operation::Sqrt, [base; 3])

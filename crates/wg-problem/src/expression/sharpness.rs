@@ -67,7 +67,7 @@ impl Bounded {
         let vanishes = |of: Enclosure| of.modulus().reaches(0.0);
         let has_whole_power = || b.diameter() == 0.0 && b.is_real() && b.re.low.fract() == 0.0;
         let (kind, is_possible) = match self.operation {
-            Sign | Floor | Ceil | Round | Step => (Break::Jump, self.result.diameter() > 0.0),
+            Sign | Floor | Ceil | Round | Step | Cells(_) => (Break::Jump, self.result.diameter() > 0.0),
             Mod => (Break::Jump, (a.re / b.re).monotone(f64::floor).width() > 0.0),
             Zeta => (Break::Jump, b == c && self.result.diameter() > 0.0),
             Atan2 => (Break::Jump, Enclosure { re: b.re, im: a.re }.crosses_cut()),

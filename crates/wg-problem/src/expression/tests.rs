@@ -69,7 +69,7 @@ fn trees() -> impl Strategy<Value = Tree> {
 
 fn compile(text: &str) -> Option<Program> {
     let expression = parse(text, Place::NOWHERE, &Names::new([]), Variables::Plane).ok()?.0;
-    Program::compile(&expression, &[1.0.into()]).ok()
+    Program::compile(&expression, &[1.0.into()], &Default::default()).ok()
 }
 
 /// More points than one batch holds, spread over a box.

@@ -207,16 +207,19 @@ fn parameters<'a>(table: &'a Value<'a>) -> Result<Vec<(&'a str, &'a Value<'a>)>,
     let mut parameters = Vec::new();
     for (key, value) in entries {
         let name: &str = key.get_ref();
-        let help = match name {
-            "k" => "the wavenumber belongs at the top of the file, above every [header]",
-            "x" | "y" | "t" | "i" | "pi" | "π" => "x, y, t, i, pi and k have their own meanings: choose another name",
-            _ if !is_name(name) => "a name is a letter followed by letters, digits and underscores",
-            _ => {
-                parameters.push((name, value));
-                continue;
-            }
-        };
-        return Err(Place::of(key.span()).fault(format!("a parameter cannot be called `{name}`")).help(help));
+        check_name("a parameter", name, Place::of(key.span()))?;
+        parameters.push((name, value));
     }
     Ok(parameters)
+}
+
+/// Refuses a name that an expression could not use.
+pub(super) fn check_name(what: &str, name: &str, place: Place) -> Result<(), Fault> {
+    let help = match name {
+        "k" => "the wavenumber belongs at the top of the file, above every [header]",
+        "x" | "y" | "t" | "i" | "pi" | "π" => "x, y, t, i, pi and k have their own meanings: choose another name",
+        _ if !is_name(name) => "a name is a letter followed by letters, digits and underscores",
+        _ => return Ok(()),
+    };
+    Err(place.fault(format!("{what} cannot be called `{name}`")).help(help))
 }

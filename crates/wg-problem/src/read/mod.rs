@@ -1,6 +1,8 @@
 //! Reads TOML into a [`Document`], checking its structure and its names.
 
+mod arrays;
 mod dialect;
+mod grids;
 mod header;
 mod outlines;
 mod parts;
@@ -17,21 +19,26 @@ use crate::{Place, Wave, limits};
 use dialect::{Acoustic, Dialect, Electromagnetic, Electron, Plain};
 use header::{Header, VARIABLE};
 use parts::{JUNCTION_KEYS, PartReader, without_shapes};
+use std::path::Path;
 use values::Reader;
 
 #[rustfmt::skip]
-const KEYS: [&str; 21] = [
+const KEYS: [&str; 22] = [
     "version", "physics", "unit", "polarisation", "k", "frequency", "wavelength", "energy", "variable", "parameters",
-    "junction", "lead", "beam", "source", "output", "axisymmetric", "floquet", "magnetic", "plates", "kz", "bend",
+    "junction", "lead", "beam", "source", "output", "axisymmetric", "floquet", "magnetic", "plates", "kz", "bend", "grids",
 ];
 
-pub(crate) fn document(text: &str) -> Result<Document, Fault> {
+/// The files that it names are in the `folder`.
+pub(crate) fn document(text: &str, folder: &Path) -> Result<Document, Fault> {
     let root = syntax::parse(text)?;
     // A newer version may have keys unknown to this one, so it is checked first.
     header::check_version(&root)?;
     let file = Table::new(&root, "the file", &KEYS)?;
     let header = Header::read(&file)?;
-    let names = header.names(text, &file)?;
+    let mut names = header.names(text, &file)?;
+    if let Some(table) = file.get("grids") {
+        names.grids = Reader::new(text, &names).grids(table, folder)?;
+    }
     let mut reader = Reader::new(text, &names);
     let constants = header.constants(&reader)?;
     if names.has_physics {

@@ -17,8 +17,13 @@ from ._errors import WaveguideWarning as WaveguideWarning
 from ._far_field import FarField as FarField
 from ._field import Field as Field
 from ._film import film as film
+from ._grids import Grid as Grid
 from ._incident import Beam as Beam
 from ._incident import Source as Source
+from ._jax import to_jax as to_jax
+from ._layout.chips import Chip as Chip
+from ._layout.chips import from_gdsfactory as from_gdsfactory
+from ._layout.chips import read_siepic as read_siepic
 from ._layout.dxf import read_dxf as read_dxf
 from ._layout.gds import read_gds as read_gds
 from ._modes import Modes as Modes

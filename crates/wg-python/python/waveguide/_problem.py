@@ -9,13 +9,17 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any, Self
 
+from numpy.typing import ArrayLike
+
 from . import _native
 from ._errors import InputError, listed
+from ._grids import Grid, grid_tables, grids_of, with_values
 from ._incident import Beam, Source
 from ._moved import moved
 from ._shapes import Material, Shape, Tensor, Wall, flattened, tables
 from ._tables import Shown, Table
 from ._values import Point, Value, as_expression, plain
+from ._vertices import coordinates, drawn, spread
 
 # The tables at the top of a file that are arguments as they stand. Any other argument belongs to the junction.
 _SETTINGS = (
@@ -96,10 +100,9 @@ class Problem(Shown):
 
     The arguments are the keys of a problem file. `q`, `a`, `f`, `wall` and a material's keys, such as `n`, are the
     junction's, and `shapes` are painted on it in order. `plates`, `axisymmetric`, `floquet`, `magnetic` and `bend`
-    are
-    dictionaries of those tables' keys. A string is an expression, and may stand for any number. With `physics` it may
-    have a unit, and `frequency`, `wavelength` or `energy` may set k. `variable` names the parameter that moves with k.
-    `name` stands for the problem in messages.
+    are dictionaries of those tables' keys. A string is an expression, and may stand for any number. With `physics` it
+    may have a unit, and `frequency`, `wavelength` or `energy` may set k. `variable` names the parameter that moves
+    with k. A parameter may be an array of vertices, which a `Polygon` names. `name` stands for the problem in messages.
 
     Raises `InputError`, which quotes the line of `to_toml()` that is at fault.
     """
@@ -119,7 +122,8 @@ class Problem(Shown):
         beams: Beam | Iterable[Beam] = (),
         sources: Source | Iterable[Source] = (),
         plates: Mapping[str, Any] | None = None,
-        parameters: Mapping[str, Value] | None = None,
+        parameters: Mapping[str, Value | ArrayLike] | None = None,
+        grids: Mapping[str, Grid] | None = None,
         q: Value | None = None,
         a: Tensor | None = None,
         f: Value | None = None,
@@ -138,19 +142,22 @@ class Problem(Shown):
         own: dict[str, Any] = {"version": version, "physics": physics, "unit": unit}
         own["polarisation"] = polarisation or keys.pop("polarization", None)
         own |= {"k": k, "frequency": frequency, "wavelength": wavelength, "energy": energy, "variable": variable}
+        parameters = spread(parameters or {})
         settings = {"kz": kz, "parameters": parameters or None, "plates": plates, "bend": bend}
         settings |= {"axisymmetric": axisymmetric, "floquet": floquet, "magnetic": magnetic}
         incident = {"beam": [beams, keys.pop("beam", ())], "source": [sources, keys.pop("source", ())]}
         document = plain(own | settings | {"junction": {"q": q, "a": a, "f": f, "wall": wall} | keys}, "problem")
         if "shape" in keys:
             raise InputError("a problem's shapes are called `shapes`")
-        document["junction"]["shape"] = tables(flattened(shapes))
+        document["junction"]["shape"] = [drawn(table, parameters) for table in tables(flattened(shapes))]
         document["lead"] = [_lead_table(lead) for lead in ([leads] if isinstance(leads, Lead | Mapping) else leads)]
         for key, given in incident.items():
             if found := [table for some in plain(given, key) for table in (some if isinstance(some, list) else [some])]:
                 document[key] = found
         if probes is not None:
             document["output"] = {"probes": plain(probes, "probes")}
+        if grids:
+            document["grids"] = plain(grid_tables(grids), "grids")
         self._native = _native.Problem.parse(name, _toml_text(document))
         # The definitions that replace the file's, and where k has then been moved to.
         self._settings: dict[str, str] = {}
@@ -159,26 +166,36 @@ class Problem(Shown):
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Self:
         """Reads a problem file."""
-        return cls._of(_native.Problem.read(path), {})
+        return cls._of(_native.Problem.read(path), {})._with_grids_inside()
 
     @classmethod
     def parse(cls, text: str, name: str = "<problem>") -> Self:
         """Reads the text of a problem file."""
-        return cls._of(_native.Problem.parse(name, text), {})
+        return cls._of(_native.Problem.parse(name, text), {})._with_grids_inside()
 
-    def replace(self, values: Mapping[str, Value] | None = None, /, **changes: Any) -> Self:
+    def replace(self, values: Mapping[str, Any] | None = None, /, **changes: Any) -> Self:
         """The same problem with other values of k, its spectral variable or parameters, as with `--set`.
 
-        A keyword that names no parameter replaces that argument of `Problem`, such as `shapes` or `wall`.
+        A grid or an array of vertices takes an array of its own shape.
+        A keyword that names none of those replaces that argument of `Problem`, such as `shapes` or `wall`.
         """
         arguments = _ARGUMENTS | (
             Material.__annotations__.keys() - {"hole", "value", "repeat"} if self.physics else set()
         )
         keys = {key: changes.pop(key) for key in list(changes) if key in arguments and key not in self.parameters}
+        changes = dict(values or {}) | changes
+        if new_values := {name: changes.pop(name) for name in list(changes) if name in self.grids}:
+            grids = {name: with_values(self.grids[name], name, given) for name, given in new_values.items()}
+            keys["grids"] = dict(keys.get("grids", self.grids)) | grids
+        for name in [name for name in changes if coordinates(name, self.parameters)]:
+            moved_to = spread({name: changes.pop(name)})
+            if list(moved_to) != (own := coordinates(name, self.parameters)):
+                raise InputError(f"`{name}` takes an array of the shape ({len(own) // 2}, 2)")
+            keys["parameters"] = dict(keys.get("parameters", self._document["parameters"])) | moved_to
         problem = type(self)(**self._arguments() | keys) if keys else self
         if keys and self._moved_k is not None:
             problem = problem._with({"k": self._moved_k})
-        settings = {_normal(name): as_expression(value, name) for name, value in (dict(values or {}) | changes).items()}
+        settings = {_normal(name): as_expression(value, name) for name, value in changes.items()}
         return problem._with(settings)
 
     def evaluate(self, expression: Value) -> float:
@@ -225,6 +242,11 @@ class Problem(Shown):
         """Each parameter's definition: a number or an expression. `evaluate` gives a real one's value."""
         return MappingProxyType(self._moved_document.get("parameters", {}))
 
+    @cached_property
+    def grids(self) -> Mapping[str, Grid]:
+        """Each grid, by its name."""
+        return MappingProxyType(grids_of(self._native))
+
     @property
     def shapes(self) -> tuple[Shape, ...]:
         """The junction's shapes."""
@@ -257,6 +279,11 @@ class Problem(Shown):
         problem = cls.__new__(cls)
         problem._native, problem._settings, problem._moved_k = native, settings, moved_k
         return problem
+
+    def _with_grids_inside(self) -> Self:
+        """The same with no grid in a file of its own, which a worker or a later run might not have."""
+        tables = self._document.get("grids", {}).values() if self.grids else ()
+        return self.replace(grids=self.grids) if any(key.lower() == "file" for of in tables for key in of) else self
 
     def _with(self, settings: dict[str, str]) -> Self:
         """A value for k either moves it, and holds until the spectral variable is set, or else defines it anew."""
@@ -292,7 +319,12 @@ class Problem(Shown):
         own = {key: document.get(key) for key in (*_SPECTRAL, "parameters", *_SETTINGS)}
         junction = {key: value for key, value in document["junction"].items() if key != "shape"}
         parts = {"shapes": self.shapes, "leads": self.leads, "probes": document.get("output", {}).get("probes")}
-        return own | junction | parts | {"beams": self.beams, "sources": self.sources, "name": self.name}
+        return (
+            own
+            | junction
+            | parts
+            | {"beams": self.beams, "sources": self.sources, "grids": self.grids, "name": self.name}
+        )
 
     def _lead_index(self, lead: "str | Lead | None") -> int:
         names = [name for name, _ in self._native.leads()]
@@ -308,7 +340,21 @@ class Problem(Shown):
         return f"Problem {self.name}: {place}, {len(self._document['junction']['shape'])} shapes", shown
 
 
-_ARGUMENTS = {"shapes", "leads", "beams", "sources", "parameters", "q", "a", "f", "wall", "probes", "name", *_SETTINGS}
+_ARGUMENTS = {
+    "shapes",
+    "leads",
+    "beams",
+    "sources",
+    "parameters",
+    "grids",
+    "q",
+    "a",
+    "f",
+    "wall",
+    "probes",
+    "name",
+    *_SETTINGS,
+}
 
 
 def examples() -> dict[str, str]:

@@ -37,6 +37,7 @@ class Result(Shown):
         answer = self._call(flags, display)
         self._text, self._json, self._extra = answer.json, json.loads(answer.json), json.loads(answer.extra)
         self._kept = answer if flags.get("fields") else None
+        self._integrands = answer if self._extra.get("grids") else None
 
     @property
     def error_estimate(self) -> float:
@@ -63,7 +64,10 @@ class Result(Shown):
         return dict(json.loads(self._text))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_fields"} | {"_kept": None}
+        return {name: value for name, value in vars(self).items() if name != "_fields"} | {
+            "_kept": None,
+            "_integrands": None,
+        }
 
     if not TYPE_CHECKING:
 

@@ -104,6 +104,8 @@ class Circle(Shape):
 class Polygon(Shape):
     """A polygon from its points in either order, or from a shapely or gdstk geometry.
 
+    A name stands for the points of a parameter that is an array of vertices. It may be one among other points.
+
     Whatever was painted before it shows through the holes of such a geometry.
     """
 

@@ -3,7 +3,7 @@
 import cmath
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -15,6 +15,7 @@ from ._channels import Channel, chosen, full_name, wave_name
 from ._errors import InputError, SolveError, listed, warn
 from ._far_field import FarField
 from ._field import Field, Part
+from ._gradients import Lazy, Variables
 from ._options import Options, flags
 from ._problem import Problem
 from ._quantities import Quantities
@@ -37,7 +38,7 @@ def solve(
 ) -> "Solution":
     """The scattering matrix, the power between leads, the probes and the field.
 
-    gradient: parameters, or "k", with respect to which S is differentiated. However many, they cost about a solve.
+    gradient: parameters, arrays of vertices, grids or "k", with respect to which S is differentiated.
     incoming: a channel such as "in:1", a beam or a point source. It gives `incoming_probes`, and fields show it.
     fields: keep what fields need. Otherwise the first use of one solves again.
     options: see `Options`.
@@ -45,10 +46,12 @@ def solve(
     Raises `InputError` for bad input, and `SolveError` if there is no unique answer or the tolerance is not reached.
     """
     own = flags(problem, options) | {"fields": bool(fields)}
-    own["gradient"] = [str(name).strip() for name in ([gradient] if isinstance(gradient, str) else gradient)]
+    variables = Variables(problem, gradient)
+    own["gradient"] = variables.flag
     if incoming is not None:
         own["incoming"] = wave_name(problem, incoming).keys
     solution = Solution(problem, own, options.get("progress"))
+    solution._variables = variables
     if incoming is not None:
         solution._cause(incoming)
     return solution._accepted()
@@ -89,19 +92,70 @@ class Solution(Quantities):
         """The scattering matrix, [out, in]: the amplitude that leaves in one channel for a unit wave in another."""
         return complexes(self._json["s_matrix"], len(self.channels), len(self.channels))
 
-    @cached_property
-    def gradient(self) -> dict[str, Complexes]:
-        """dS/dNAME, [out, in], for each name that `solve` was given. In a `SolveError`, one that has none is NaN."""
-        return {
-            name: np.full_like(self.s, np.nan) if matrix is None else complexes(matrix, *self.s.shape)
-            for name, matrix in self._json.get("gradient", {}).items()
-        }
+    @property
+    def gradient(self) -> Mapping[str, Complexes]:
+        """dS/dNAME for each name that `solve` was given. In a `SolveError`, one that has none is NaN.
+
+        A parameter's is [out, in], that of vertices [vertex, axis, out, in], and a grid's [i, j, out, in].
+        """
+        return Lazy(self._variables.parts, self._gradient) if self._variables.grids else self._of_parameters
 
     @property
     def gradient_error_estimate(self) -> dict[str, float]:
         """For each, the estimated error of its entries."""
-        estimates = self._json.get("gradient_error_estimate", {})
-        return {name: math.inf if estimate is None else estimate for name, estimate in estimates.items()}
+        estimates = self._json.get("gradient_error_estimate", {}) | dict(self._extra.get("grids", ()))
+        largest = {name: [estimates[part] for part in parts] for name, parts in self._variables.parts.items()}
+        return {name: math.inf if None in own else max(own) for name, own in largest.items()}
+
+    def gradient_product(self, weights: ArrayLike) -> dict[str, Complexes]:
+        """For each name, the sum over [out, in] of `weights` times dS/dNAME. It never makes a grid's whole array.
+
+        For a real L, with the weights ∂L/∂Re S − i ∂L/∂Im S, its real part is dL/dNAME.
+        """
+        weights = np.array(weights, dtype=complex, order="C")
+        if weights.shape != self.s.shape or not np.isfinite(weights).all():
+            raise InputError(f"the weights must be finite, and have the shape {self.s.shape} of S, not {weights.shape}")
+
+        def product(name: str) -> Complexes:
+            found = self._of_grid(name, weights.tobytes())
+            return (
+                np.tensordot(self._gradient(name), weights)
+                if found is None
+                else found.reshape(self._variables.shapes[name])
+            )
+
+        return {name: product(name) for name in self._variables.parts}
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The fields that a grid's gradient comes from are not pickled.
+        for name in self._variables.grids:
+            self._gradient(name)
+        return super().__getstate__()
+
+    @cached_property
+    def _variables(self) -> Variables:
+        return Variables(self.problem, self._flags.get("gradient", ()))
+
+    @cached_property
+    def _of_parameters(self) -> dict[str, Complexes]:
+        return {name: self._gradient(name) for name in self._variables.parts}
+
+    def _gradient(self, name: str) -> Complexes:
+        known: dict[str, Complexes] = vars(self).setdefault("_gradients", {})
+        if name not in known:
+            shape, found = (*self._variables.shapes[name], *self.s.shape), self._of_grid(name, None)
+            if found is None:
+                matrices = [self._json["gradient"][part] for part in self._variables.parts[name]]
+                found = np.full(shape, complex(math.nan, math.nan)) if None in matrices else complexes(matrices)
+            known[name] = found.reshape(shape)
+        return known[name]
+
+    def _of_grid(self, name: str, weights: bytes | None) -> Complexes | None:
+        """None unless it is a grid whose gradient can still be integrated."""
+        names = [own for own, _ in self._extra.get("grids", ())]
+        if name not in names or (answer := vars(self).get("_integrands")) is None:
+            return None
+        return np.frombuffer(bytearray(answer.grid_gradient(names.index(name), weights)), complex)
 
     @cached_property
     def channels(self) -> tuple[Channel, ...]:
@@ -248,9 +302,11 @@ class Solution(Quantities):
         ]
         if self.driven or self.incoming_probes is not None:
             tables.append(Table(["probe", "u"], ((at, f"{u:.7g}") for at, u in enumerate(probes))))
+        matrices = {name: self.gradient[name] for name, shape in self._variables.shapes.items() if not shape}
+        estimates = self.gradient_error_estimate
         slopes = (
-            [name, a, b, f"{matrix[i, j]:z.7g}", f"{self.gradient_error_estimate[name]:.0e}"]
-            for name, matrix in self.gradient.items()
+            [name, a, b, f"{matrix[i, j]:z.7g}", f"{estimates[name]:.0e}"]
+            for name, matrix in matrices.items()
             for j, b in names
             for i, a in names
         )

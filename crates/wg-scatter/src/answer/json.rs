@@ -1,7 +1,7 @@
 //! A solution as JSON: what the command prints, and what a sweep stores.
 
 use super::{Emitter, WaveName};
-use crate::{Channel, Gradient, LeadReport, Solution};
+use crate::{Channel, Gradient, GridGradient, LeadReport, Solution};
 use serde::de::Error as _;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -93,6 +93,24 @@ impl From<FarFieldRecord> for FarField {
     }
 }
 
+/// As `[i][j][out][in]`. It is null if it has too many entries.
+fn nested(gradient: &GridGradient) -> Value {
+    let ([columns, rows, channels], Ok(entries)) = (gradient.shape, gradient.array()) else { return Value::Null };
+    let matrix = |value: usize| {
+        (0..channels).map(|out| json!(entries[(value * channels + out) * channels..][..channels])).collect()
+    };
+    (0..columns).map(|i| (i * rows..(i + 1) * rows).map(matrix).collect::<Vec<Value>>()).collect()
+}
+
+/// The inverse of [`nested`], unless this is a parameter's matrix.
+fn unnested(name: &str, entries: &Value, channels: usize, error_estimate: f64) -> Option<GridGradient> {
+    let columns: Vec<Vec<Vec<Vec<c64>>>> = Deserialize::deserialize(entries).ok()?;
+    let shape = [columns.len(), columns.first()?.len(), channels];
+    let entries: Vec<c64> = columns.into_iter().flatten().flatten().flatten().collect();
+    (entries.len() == shape[0] * shape[1] * channels * channels)
+        .then(|| GridGradient::listed(name.to_owned(), shape, entries, error_estimate))
+}
+
 fn symmetric() -> Option<f64> {
     Some(0.0)
 }
@@ -110,6 +128,8 @@ impl Serialize for Solution {
         let leads = || 0..of.leads.len();
         let by_name =
             |value: fn(&Gradient) -> Value| of.gradients.iter().map(move |own| (own.name.clone(), value(own)));
+        let of_grids =
+            |value: fn(&GridGradient) -> Value| of.grid_gradients.iter().map(move |own| (own.name.clone(), value(own)));
         let power = |(wave, channel): (&c64, &Channel)| if channel.carries_power { wave.norm_sqr() } else { 0.0 };
         let by_emitter = |value: fn(&Emitter) -> Option<Value>| {
             of.emitters.iter().filter_map(|own| Some((own.name.clone(), value(own)?))).collect()
@@ -119,8 +139,10 @@ impl Serialize for Solution {
             emitted_by: by_emitter(|own| Some(json!(own.emitted))),
             cross_sections: by_emitter(|own| own.enhancement.is_none().then(|| json!(own.cross_sections))),
             enhancement: by_emitter(|own| own.enhancement.map(Value::from)),
-            gradient: by_name(|gradient| json!(gradient.matrix)).collect(),
-            gradient_error_estimate: by_name(|gradient| gradient.error_estimate.into()).collect(),
+            gradient: by_name(|gradient| json!(gradient.matrix)).chain(of_grids(nested)).collect(),
+            gradient_error_estimate: by_name(|gradient| gradient.error_estimate.into())
+                .chain(of_grids(|gradient| gradient.error_estimate.into()))
+                .collect(),
             open_channels: of.leads.iter().map(|lead| lead.open_channels).collect(),
             s_matrix: of.s.row_iter().map(|row| row.iter().copied().collect()).collect(),
             transmission: leads().map(|to| leads().map(|from| of.transmission(to, from)).collect()).collect(),
@@ -162,8 +184,13 @@ impl<'de> Deserialize<'de> for Solution {
         for (index, lead) in of.leads.iter_mut().enumerate() {
             lead.open_channels = of.channels.iter().filter(|channel| channel.lead == index).count();
         }
+        let estimate =
+            |name: &str| of.gradient_error_estimate.get(name).and_then(Value::as_f64).unwrap_or(f64::INFINITY);
+        let of_grid = |(name, entries): (&String, &Value)| unnested(name, entries, count, estimate(name));
+        let grid_gradients: Vec<GridGradient> = of.gradient.iter().filter_map(of_grid).collect();
+        of.gradient.retain(|name, _| grid_gradients.iter().all(|own| own.name != *name));
         let gradient = |(name, matrix): (String, Value)| {
-            let error_estimate = of.gradient_error_estimate.get(&name).and_then(Value::as_f64).unwrap_or(f64::INFINITY);
+            let error_estimate = estimate(&name);
             let matrix = serde_json::from_value(matrix).map_err(|_| D::Error::custom("a gradient is no matrix"))?;
             Ok(Gradient { name, matrix, error_estimate })
         };
@@ -180,6 +207,7 @@ impl<'de> Deserialize<'de> for Solution {
         let mut solution = Self {
             emitters: emitters.ok_or_else(|| D::Error::custom("a plane wave or a source does not fit the channels"))?,
             gradients: of.gradient.into_iter().map(gradient).collect::<Result<_, D::Error>>()?,
+            grid_gradients,
             unradiated: None,
             k: of.k,
             s: CMat::from_fn(count, count, |i, j| of.s_matrix[i][j]),

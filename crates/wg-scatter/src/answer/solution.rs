@@ -2,6 +2,7 @@
 
 use super::wave_name::Member;
 use super::{Emitter, FieldData, WaveName};
+use crate::GridGradient;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;
@@ -42,6 +43,8 @@ pub struct Solution {
     pub emitters: Vec<Emitter>,
     /// The derivatives that [`wg_system::Options::gradient`] asked for, in that order.
     pub gradients: Vec<Gradient>,
+    /// Those with respect to grids. A grid that has none is among the others, with no matrix.
+    pub grid_gradients: Vec<GridGradient>,
     /// Whether all power leaves in the channels.
     pub lossless: bool,
     /// Whether S is symmetric, which it need not be with periodic sides or a magnetic field.

@@ -4,6 +4,7 @@
 
 use crate::{ClosedLead, Junction, PortSolution, System};
 use rayon::prelude::*;
+use std::sync::Arc;
 use wg_dense::{CMat, I, c64, mul, mul_transpose};
 use wg_fem::{Field, Form, Port, Tap};
 use wg_model::Error;
@@ -13,9 +14,12 @@ pub struct Adjoint<'a> {
     ports: &'a PortSolution,
     /// The solution of the transposed equation, if that is another.
     transposed: Option<PortSolution>,
-    fields: Vec<Field>,
+    /// The uⱼ.
+    pub fields: Arc<[Field]>,
     /// The conjugates of the vᵢ.
-    tests: Vec<Field>,
+    pub tests: Arc<[Field]>,
+    /// The factor on the form between those, in dS.
+    pub factor: c64,
     factors: Vec<(u32, c64)>,
 }
 
@@ -32,7 +36,14 @@ impl System<'_> {
         let transposed = (!self.materials.operator.is_symmetric()).then(|| self.solve_transposed()).transpose()?;
         let backward = transposed.as_ref().map(waves).transpose()?;
         let tests = backward.as_ref().unwrap_or(&fields).iter().map(Field::conjugate).collect();
-        Ok(Adjoint { ports, transposed, fields, tests, factors: self.port_factors() })
+        Ok(Adjoint {
+            ports,
+            transposed,
+            fields: fields.into(),
+            tests,
+            factor: -0.5 * I * self.parity(),
+            factors: self.port_factors(),
+        })
     }
 
     /// For a neighbour of the adjoint's system: what some triangles of its junction add to S, up to a constant.
@@ -42,7 +53,7 @@ impl System<'_> {
         let form = form
             .between(triangles, &adjoint.tests, &adjoint.fields)
             .map_err(|error| self.materials.explain(&self.model.problem, &error))?;
-        Ok(CMat::from_fn(form.nrows(), form.ncols(), |i, j| -0.5 * I * self.parity() * form[(i, j)]))
+        Ok(CMat::from_fn(form.nrows(), form.ncols(), |i, j| adjoint.factor * form[(i, j)]))
     }
 
     /// What the leads of a neighbour add: S with them and the adjoint's own junction, and then what their taps add.
@@ -80,7 +91,7 @@ impl System<'_> {
             let of_tests = strengths(adjoint.transposed.as_ref().unwrap_or(adjoint.ports));
             let sum = mul_transpose(of_tests.as_ref(), forward.as_ref())
                 + mul_transpose(backward.as_ref(), strengths(adjoint.ports).as_ref());
-            by_taps += CMat::from_fn(count, count, |i, j| -0.5 * I * self.parity() * sum[(i, j)]);
+            by_taps += CMat::from_fn(count, count, |i, j| adjoint.factor * sum[(i, j)]);
         };
         for (lead, taps) in self.taps(&tapped).into_iter().enumerate().filter_map(|(lead, taps)| Some((lead, taps?))) {
             add(&taps, &|of| mul(known.leads[lead].traces(), of.states[lead].subcols(0, count)));

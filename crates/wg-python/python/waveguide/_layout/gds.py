@@ -88,6 +88,14 @@ def read_gds(
     return found
 
 
+def top_cell(gdstk: Any, name: str, cell: str | None) -> Any:
+    """The cell that `read_gds` reads, once it is known that it can be flattened."""
+    top = _top(_library(gdstk, name), name, cell)
+    if (total := _points_by_layer(top, name).total()) > 10 * MOST_POINTS:
+        raise InputError(f'{name}: cell "{top.name}" has {total} points, and the limit is {10 * MOST_POINTS}')
+    return top
+
+
 def _layers(layer: Any) -> list[Layer]:
     pairs = np.array(layer, dtype=object)
     if pairs.shape[-1:] != (2,) or not all(isinstance(number, int | np.integer) for number in pairs.flat):

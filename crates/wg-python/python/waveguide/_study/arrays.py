@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._channels import chosen, full_name, wave_name
 from .._errors import InputError, listed, warn
+from .._gradients import Variables
 from .._result import Complexes, Reals
 from .block import ARRAYS
 from .ledger import Ledger
@@ -99,6 +101,24 @@ class StudyArrays:
         return self.errors.shape
 
     @property
+    def gradient(self) -> dict[str, Complexes]:
+        """For each name that `sweep` was given, dS/dNAME at every point, with the axes of `Solution.gradient` last."""
+        return self._variables.split(self._arrays["gradient"], len(self.shape)) if self._variables.flag else {}
+
+    @property
+    def gradient_error_estimate(self) -> dict[str, Reals]:
+        """For each, the estimated error of its entries at every point."""
+        places = {part: at for at, part in enumerate(self._variables.flag)}
+        return {
+            name: self._arrays["gradient_error_estimate"][..., [places[part] for part in parts]].max(axis=-1)
+            for name, parts in self._variables.parts.items()
+        }
+
+    @cached_property
+    def _variables(self) -> Variables:
+        return Variables(self.problem, self._flags.get("gradient", ()))
+
+    @property
     def failed(self) -> NDArray[np.bool_]:
         """Which points are marked. One that only missed the tolerance keeps its `k` and its `error_estimate`."""
         return self.errors.astype(bool)
@@ -134,7 +154,7 @@ class StudyArrays:
         places = {name: self._places(name) for name in part.channels}
         warn(f"the chosen channel {name} is closed at every point" for name, own in places.items() if (own < 0).all())
         part._arrays = dict(self._arrays)
-        for key, (_, axes) in ARRAYS.items():
+        for key, axes in ((key, ARRAYS[key][1]) for key in self._arrays):
             for axis in (at - len(axes) for at, name in enumerate(axes) if name.endswith("channel")):
                 part._arrays[key] = _taken(part._arrays[key], list(places.values()), axis)
         return part

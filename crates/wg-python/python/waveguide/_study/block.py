@@ -32,12 +32,15 @@ ARRAYS: dict[str, tuple[type, tuple[str, ...]]] = {
     "absorption": (float, ("emitter",)),
     "extinction": (float, ("emitter",)),
     "enhancement": (float, ("emitter",)),
+    "gradient": (complex, ("variable", "out_channel", "in_channel")),
+    "gradient_error_estimate": (float, ("varied",)),
     "k": (float, ()),
     "error_estimate": (float, ()),
     "unknowns": (float, ()),
     "order": (float, ()),
 }
-OF_THE_INCOMING_WAVE = {"incoming_probes", "far_field_amplitude", "far_field_power"}
+# The arrays that a point with an answer may still lack.
+OPTIONAL = {"incoming_probes", "far_field_amplitude", "far_field_power", "gradient", "gradient_error_estimate"}
 
 
 def blank(key: str, shape: Sequence[int], channels: int, sizes: Mapping[str, int]) -> NDArray[Any]:
@@ -101,7 +104,7 @@ class Block:
         """Raises ValueError unless it can be the block of a line with so many points, and with axes of these sizes."""
         shapes = {key: blank(key, [points], len(self.channels), sizes).shape for key in ARRAYS}
         # A block need not have an array that is empty, nor one of an incoming channel that is never open.
-        needed = {key for key, shape in shapes.items() if math.prod(shape) and key not in OF_THE_INCOMING_WAVE}
+        needed = {key for key, shape in shapes.items() if math.prod(shape) and key not in OPTIONAL}
         fits = all(array.shape == shapes[key] for key, array in self.arrays.items() if array.size)
         is_whole = fits and needed <= self.arrays.keys() or not self.arrays and len(self.errors) == points
         leads = sizes["lead"]
@@ -151,7 +154,11 @@ def _entries(point: dict[str, Any]) -> dict[str, Any]:
     far = point.get("far_field")
     # The directions are more for a larger junction, but every whole degree is among them.
     stride = round(1 / far["degrees"][1]) if far else 1
+    slopes, estimates = (list(point.get(key, {}).values()) for key in ("gradient", "gradient_error_estimate"))
+    has_slopes, count = slopes and None not in slopes and point["channels"], len(point["channels"])
     return point | {
+        "gradient": [of for own in slopes for of in reals(own, -1, count, count, 2)] if has_slopes else None,
+        "gradient_error_estimate": [math.inf if own is None else own for own in estimates] if has_slopes else None,
         **{key: [own.get(key) for own in sections] for key in ("scattering", "absorption", "extinction")},
         "enhancement": [point.get("enhancement", {}).get(name) for name in emitters],
         "emitted_by": list(emitters.values()),

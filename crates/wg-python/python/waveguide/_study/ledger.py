@@ -34,6 +34,8 @@ class Ledger:
         self.sizes = dict.fromkeys(["lead", "to_lead", "from_lead"], leads) | {"probe": probes, "emitter": emitters}
         self.sizes["incoming_probe"] = probes if "incoming" in flags else 0
         self.sizes["degrees"] = directions if "far_field" in flags else 0
+        self.sizes["varied"] = len(varied := flags.get("gradient", ()))
+        self.sizes["variable"] = sum(problem.grids[name].values.size if name in problem.grids else 1 for name in varied)
         self.channels: list[tuple[int, int]] = []
         self.arrays = {key: blank(key, self.shape, 0, self.sizes) for key in ARRAYS}
         self.errors: NDArray[np.object_] = np.full(self.shape, None)

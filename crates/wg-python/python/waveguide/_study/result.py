@@ -11,7 +11,7 @@ from .._errors import InputError, listed, optional
 from .._result import Complexes
 from .._tables import Shown, Table, estimate_in_words, fixed
 from .block import ARRAYS
-from .evanescent import answered, without_closed_ports
+from .circuit import SaxModel
 from .network import UNITS, network
 from .quantities import StudyQuantities
 
@@ -43,11 +43,16 @@ class Study(StudyQuantities, Shown):
 
         arrays = {key: (ARRAYS[key][1], array) for key, array in self._arrays.items() if key != "k" or free(key) == key}
         arrays = {key: (axes, array) for key, (axes, array) in arrays.items() if array.size}
+        arrays = {key: own for key, own in arrays.items() if not key.startswith("gradient")}
+        for name, slopes in self.gradient.items():
+            own_axes = [f"{name}_{at}" for at in range(len(self._variables.shapes[name]))]
+            arrays[f"gradient_{name}"] = (*own_axes, *ARRAYS["s"][1]), slopes
         reasons = np.where(self.failed, self.errors, "").astype(object)
         arrays |= {"failed": ((), self.failed), "error": ((), reasons)}
         labels = {"channel": list(self.channels), "lead": list(self.leads), "probe": range(self.probes.shape[-1])}
         labels |= {"emitter": list(self._emitters), "degrees": range(self.far_field_power.shape[-1])}
-        own = {free(axis): labels[axis.rpartition("_")[2]] for axes, _ in arrays.values() for axis in axes}
+        kinds = {axis: axis.rpartition("_")[2] for axes, _ in arrays.values() for axis in axes}
+        own = {free(axis): labels[kind] for axis, kind in kinds.items() if kind in labels}
         data = {free(key): ([*self.axes, *map(free, axes)], array) for key, (axes, array) in arrays.items()}
         attributes = {"problem": self.problem.to_toml(), "time_convention": "exp(-i omega t)"}
         dataset: xarray.Dataset = module.Dataset(data, self.axes | own, attributes)
@@ -81,18 +86,15 @@ class Study(StudyQuantities, Shown):
         numbers = found.s.tobytes(), b"" if found.impedances is None else found.impedances.tobytes()
         _native.touchstone(path, found.unit, found.ports, found.remarks, found.frequencies.tolist(), *numbers)
 
-    def to_sax(self, channels: Iterable[str] | None = None) -> dict[tuple[str, str], Complexes]:
-        """SAX's dictionary from (in, out) to S at every point. SAX has our time convention.
+    def to_sax(self, channels: Iterable[str] | None = None) -> SaxModel:
+        """A model that `sax.circuit` takes: called with `wl` in µm, it gives S to the tolerance anywhere in the range.
 
-        A port has its lead's name. If any lead has several channels, each port is LEAD@N, as SAX names modes.
-        Below its cut-off a channel is its evanescent mode, as in `to_network`. S is NaN at a marked point.
+        A port has its lead's name. If a lead has several channels they are modes, as in o1@TE0 and o1@TE1. Their signs
+        hold however the part is turned. Below its cut-off a channel is its evanescent mode, as in `to_network`.
+
+        It is also the dictionary from (in, out) to `s` at the study's own points, in which modes are LEAD@N.
         """
-        study = self._chosen(channels)
-        parts = [name.rpartition(":") for name in study.channels]
-        is_single = len({lead for lead, _, _ in parts}) == len(parts)
-        ports = list(enumerate(lead if is_single else f"{lead}@{number}" for lead, _, number in parts))
-        s = answered(study, without_closed_ports(study))
-        return {(source, target): s[..., i, j] for j, source in ports for i, target in ports}
+        return SaxModel(self._chosen(channels))
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Writes a row for each point, with the columns of the command's `sweep.csv`."""

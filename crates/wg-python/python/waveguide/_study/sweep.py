@@ -3,7 +3,7 @@
 import contextlib
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, Unpack
 
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .. import _native
 from .._channels import wave_name
 from .._errors import InputError, SolveError, warn
+from .._gradients import Variables
 from .._options import Options, flags, whole
 from .._problem import Problem
 from .._progress import Reporter
@@ -31,6 +32,7 @@ def sweep(
     *,
     incoming: str | None = None,
     far_field: bool = False,
+    gradient: str | Iterable[str] = (),
     executor: Executor | Any = None,
     out: str | os.PathLike[str] | None = None,
     along: str | None = None,
@@ -42,6 +44,7 @@ def sweep(
     values: for k, the spectral variable or any parameters, their real values. The result has an axis for each.
     incoming: a channel, a beam or a point source, whose field is given in `incoming_probes`.
     far_field: give the far field of that wave, or else of the sources. Each point then takes a solve.
+    gradient: what S is differentiated by, as in `solve`. Each point then takes a solve.
     executor: a `concurrent.futures.Executor` or a Dask client. It does not change the result.
     out: a folder that stores results as they come. The same call then solves only what is missing.
     along: the axis along which sweeps run and channels are followed. Unless given, it is the longest that leaves the
@@ -58,6 +61,9 @@ def sweep(
         own["incoming"] = wave_name(problem, incoming).keys
     if far_field:
         own["far_field"] = True
+    variables = Variables(problem, gradient)
+    if variables.flag:
+        own["gradient"] = variables.flag
     _native.check_options(json.dumps(own))
     if batch is not None and not whole(batch, "batch"):
         raise InputError("`batch` must be at least 1")
@@ -74,6 +80,7 @@ def sweep(
             run_on(executor, ledger, batch, reporter)
 
     study = Study(ledger)
+    study._variables = variables
     if ledger.refused == ledger.total:
         raise InputError(study.errors.flat[0])
     warn(study.warnings[:WARNINGS_GIVEN])

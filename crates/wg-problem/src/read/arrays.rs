@@ -1,0 +1,105 @@
+//! Two-dimensional arrays in NumPy's format, and as lines of text.
+
+use crate::error::shortened;
+use crate::limits;
+
+/// Numbers in rows. The index along a row runs fastest.
+pub(super) struct Array {
+    pub shape: [usize; 2],
+    pub values: Vec<f64>,
+}
+
+impl Array {
+    /// From rows, which must be equally long.
+    pub fn of_rows(rows: Vec<Vec<f64>>) -> Result<Self, String> {
+        let length = rows.first().map_or(0, Vec::len);
+        if let Some(at) = rows.iter().position(|row| row.len() != length) {
+            return Err(format!("row {} has {} numbers, and the first has {length}", at + 1, rows[at].len()));
+        }
+        Ok(Self { shape: checked_shape(&[rows.len() as u64, length as u64])?, values: rows.concat() })
+    }
+
+    /// From the bytes of a `.npy` file. The crates that read those need a C compiler, or bring twenty others.
+    pub fn of_npy(bytes: &[u8]) -> Result<Self, String> {
+        let (header, data) = split_npy(bytes).ok_or("it is no .npy file")?;
+        let entry = |key: &str, open: char, close: char| {
+            let found = header.split_once(key).and_then(|(_, rest)| rest.split_once(open)?.1.split_once(close));
+            found.map(|found| found.0).ok_or(format!("its header has no {key}"))
+        };
+        let lengths = entry("'shape'", '(', ')')?.split(',').map(str::trim).filter(|length| !length.is_empty());
+        let [rows, columns] = checked_shape(&Vec::from_iter(lengths.map(|length| length.parse().unwrap_or(u64::MAX))))?;
+        let kind = entry("'descr'", '\'', '\'')?;
+        let unreal = || format!("its type is {kind}, and must be real; give a complex array as two grids");
+        let (size, decode) = decoder(kind).ok_or_else(unreal)?;
+        let data = data.get(..rows * columns * size).ok_or("the file ends before its last value")?;
+        let is_by_columns = entry("'fortran_order'", ':', ',')?.trim() == "True";
+        let value = |at: usize| {
+            let at = if is_by_columns { at % columns * rows + at / columns } else { at };
+            let entry = data[at * size..][..size].iter();
+            let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+            decode(if kind.starts_with('>') { entry.fold(0, push) } else { entry.rfold(0, push) })
+        };
+        Ok(Self { shape: [rows, columns], values: (0..rows * columns).map(value).collect() })
+    }
+
+    /// From a line for each row. Where semicolons or tabs part the numbers, a comma is a decimal one.
+    pub fn of_text(text: &str) -> Result<Self, String> {
+        let lines = text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+        let row = |(at, line): (usize, &str)| {
+            let line = line.trim_end_matches([',', ';']);
+            let fields: Vec<&str> = match [';', '\t', ','].into_iter().find(|&separator| line.contains(separator)) {
+                Some(separator) => line.split(separator).collect(),
+                None => line.split_whitespace().collect(),
+            };
+            let number = |field: &&str| {
+                let written = field.trim().trim_matches('"').trim_end_matches(',').replace(',', ".").replace('−', "-");
+                let mistake = || format!("row {} has \"{}\", which is no number", at + 1, shortened(field.trim(), 30));
+                written.parse().map_err(|_| mistake())
+            };
+            fields.iter().map(number).collect::<Result<Vec<f64>, String>>()
+        };
+        Self::of_rows(lines.enumerate().map(row).collect::<Result<_, _>>()?)
+    }
+}
+
+/// The header and the data.
+fn split_npy(bytes: &[u8]) -> Option<(&str, &[u8])> {
+    let (&[version, _], rest) = bytes.strip_prefix(b"\x93NUMPY")?.split_first_chunk()?;
+    let (length, rest) = rest.split_at_checked(if version == 1 { 2 } else { 4 })?;
+    let (header, data) = rest.split_at_checked(length.iter().rfold(0, |sum, &byte| sum << 8 | usize::from(byte)))?;
+    Some((str::from_utf8(header).ok()?, data))
+}
+
+/// What makes a number of its bits.
+type Decoder = fn(u64) -> f64;
+
+/// The bytes in a number of one of NumPy's types, and its decoder.
+fn decoder(kind: &str) -> Option<(usize, Decoder)> {
+    let decode: Decoder = match kind.get(1..)? {
+        "f8" => f64::from_bits,
+        "f4" => |bits| f32::from_bits(bits as u32).into(),
+        "i8" => |bits| bits as i64 as f64,
+        "i4" => |bits| (bits as i32).into(),
+        "i2" => |bits| (bits as i16).into(),
+        "i1" => |bits| (bits as i8).into(),
+        "b1" | "u1" | "u2" | "u4" | "u8" => |bits| bits as f64,
+        _ => return None,
+    };
+    Some((kind[2..].parse().ok()?, decode))
+}
+
+fn checked_shape(shape: &[u64]) -> Result<[usize; 2], String> {
+    let &[rows, columns] = shape else {
+        return Err(format!("its shape is {shape:?}, and it needs two axes: along x, and along y"));
+    };
+    if rows == 0 || columns == 0 {
+        return Err("it has no values".to_owned());
+    }
+    if rows.max(columns) > limits::GRID_SIDE as u64 || rows * columns > limits::GRID_VALUES as u64 {
+        let (side, all) = (limits::GRID_SIDE, limits::GRID_VALUES);
+        return Err(format!(
+            "it has {rows} × {columns} values, and the limit is {side} along an axis and {all} in all"
+        ));
+    }
+    Ok([rows as usize, columns as usize])
+}

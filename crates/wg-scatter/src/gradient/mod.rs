@@ -1,0 +1,244 @@
+//! The derivatives of S, from the solved fields.
+
+mod binned;
+mod grid;
+mod moved;
+
+pub use grid::GridGradient;
+
+use crate::{Error, Gradient, Solution};
+use rayon::prelude::*;
+use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
+use wg_base::Shortcut;
+use wg_dense::{CMat, norm_max};
+use wg_model::{Binned, ErrorKind, Model, Request, Variation};
+use wg_problem::{Influence, Problem};
+use wg_system::{Adjoint, Discretisation, Options, PortSolution, System};
+
+/// A gradient converges more slowly than S, so it may have this many times the tolerance, relative to its largest
+/// entry. If it has more, `solve` tries once more at a hundredth of the tolerance, but not below 1e-10.
+const SLACK: f64 = 100.0;
+/// The differences' own rounding allows no less.
+const LEAST_ERROR: f64 = 3e-7;
+/// The shares of the usual step that are tried.
+const SHARES: [f64; 2] = [1.0, 0.03];
+/// A parameter with no step of its own is changed by this share of itself, to show what it parts and what it bends.
+const NUDGE: f64 = 1e-5;
+
+/// A model that can be moved with each of some parameters.
+pub struct Differentiable<'a> {
+    pub model: Arc<Model>,
+    request: Request,
+    parameters: Vec<&'a str>,
+    /// The indices of the grids among the problem's.
+    grids: Vec<usize>,
+    binned: Option<Binned>,
+    /// For each of the parameters that are not binned, by its index.
+    variations: BTreeMap<usize, Result<Variation, wg_model::Error>>,
+}
+
+/// One resolution, solved.
+struct Level<'a> {
+    system: System<'a>,
+    adjoint: Adjoint<'a>,
+    s: CMat,
+}
+
+/// The derivative with respect to one parameter.
+struct Slope {
+    /// At each level, the finest first.
+    levels: Vec<CMat>,
+    /// The error of its step.
+    error: f64,
+    /// How much of the parameter changes the problem by about all of itself.
+    scale: f64,
+    warnings: Vec<String>,
+}
+
+impl<'a> Differentiable<'a> {
+    /// Each of the `names` is that of k, a parameter or a grid.
+    pub fn new(problem: &Problem, request: &Request, names: &'a [String]) -> Result<Self, Error> {
+        let mut seen = HashSet::new();
+        if let Some(name) = names.iter().find(|name| !seen.insert(*name)) {
+            return Err(Error::input(format!("the gradient with respect to `{name}` is asked for twice")));
+        }
+        let grid_named = |name: &String| problem.grids().iter().position(|grid| grid.name == *name);
+        let grids = names.iter().filter_map(grid_named).collect();
+        let parameters: Vec<&str> =
+            names.iter().filter(|name| grid_named(name).is_none()).map(String::as_str).collect();
+        let mut influences = if parameters.is_empty() { Vec::new() } else { problem.influences(&parameters)? };
+        let nudge = |(name, influence): (&&str, &Option<Influence>)| {
+            let least = if matches!(influence.as_ref()?, Influence::Vertices(_)) { problem.k().recip() } else { 1e-3 };
+            Some(NUDGE * problem.value(name).ok()?.norm().max(least))
+        };
+        let mut steps: Vec<Option<f64>> = parameters.iter().zip(&influences).map(nudge).collect();
+        let mut request = request.clone();
+        let first =
+            nearby(problem, &parameters, &steps).ok().filter(|_| request.shortcuts.allow(Shortcut::BinnedGradients));
+        match first {
+            Some(nearby) => request.nearby = nearby,
+            None => influences.fill(None),
+        }
+        let mut model = Model::new(problem, &request)?;
+        let mut binned = binned_in(&model, &parameters, &influences);
+        let mut variations = variations(&model, &parameters, binned.as_ref());
+        if !variations.is_empty() {
+            variations.iter().for_each(|(&at, own)| steps[at] = own.as_ref().ok().map(|variation| variation.step));
+            request.nearby = nearby(problem, &parameters, &steps)?;
+            model = Model::new(problem, &request)?;
+            // The new model may have other vertices.
+            influences
+                .iter_mut()
+                .enumerate()
+                .for_each(|(at, influence)| _ = influence.take_if(|_| variations.contains_key(&at)));
+            binned = binned_in(&model, &parameters, &influences);
+            let served: HashSet<usize> = binned.iter().flat_map(Binned::served).collect();
+            for at in (0..parameters.len()).filter(|at| !served.contains(at)) {
+                variations.entry(at).or_insert_with(|| model.variation(parameters[at], SHARES[0]));
+            }
+        }
+        Ok(Self { model: Arc::new(model), request, parameters, grids, binned, variations })
+    }
+
+    /// Adds the gradients to a solution, from that at the finest level and, if there is one, at the level before.
+    ///
+    /// Returns the first thing that is wrong with them.
+    pub fn add_gradients(
+        &self,
+        solution: &mut Solution,
+        solved: &[(&Discretisation, &PortSolution)],
+        options: &Options,
+        tolerance: f64,
+    ) -> Result<Option<Error>, Error> {
+        let model = &*self.model;
+        let levels = solved.par_iter().map(|&(spaces, ports)| {
+            let system = System::new(model, &model.materials, spaces, options);
+            let s = ports.amplitudes().subcols(0, ports.channels()).to_owned();
+            Ok(Level { system, adjoint: system.adjoint(ports)?, s })
+        });
+        let levels: Vec<Level<'_>> = levels.collect::<Result<_, Error>>()?;
+        let mut faults = Vec::new();
+        let refuse = |name: &str, cause: Error, solution: &mut Solution| {
+            let fault = Error::no_answer(format!(
+                "there is no gradient with respect to `{name}`: {}",
+                cause.to_string().trim_end()
+            ));
+            solution.warnings.push(fault.to_string());
+            solution.gradients.push(Gradient { name: name.to_owned(), matrix: None, error_estimate: f64::INFINITY });
+            Some(fault)
+        };
+        for (at, slope) in self.slopes(&levels)? {
+            let name = self.parameters[at];
+            faults.push(
+                slope
+                    .and_then(|slope| slope.add_to(solution, name, tolerance))
+                    .unwrap_or_else(|cause| refuse(name, cause, solution)),
+            );
+        }
+        for &index in &self.grids {
+            faults.push(match grid::gradient(model, index, &levels, tolerance) {
+                Ok((gradient, shortfall)) => {
+                    solution.grid_gradients.push(gradient);
+                    shortfall
+                }
+                Err(cause) => refuse(&model.problem.grids()[index].name, cause, solution),
+            });
+        }
+        Ok(faults.into_iter().flatten().next())
+    }
+
+    /// By the index of their parameters.
+    fn slopes(&self, levels: &[Level<'_>]) -> Result<BTreeMap<usize, Result<Slope, Error>>, Error> {
+        let model = &*self.model;
+        let with_meshes = |level| {
+            let wg_system::Level { scale, depth, .. } = Level::resolution(level);
+            Ok((level, model.without_layers(&model.mesh(scale)?, depth)))
+        };
+        let needed = if self.variations.is_empty() { &[] } else { levels };
+        let meshed: Vec<_> = needed.par_iter().map(with_meshes).collect::<Result<_, Error>>()?;
+        let of_parameter = |(&at, usual): (&usize, &Result<Variation, wg_model::Error>)| {
+            let attempt = |variation: &Result<Variation, wg_model::Error>| {
+                wg_base::checkpoint();
+                moved::slope(model, &self.request, variation.as_ref().map_err(Clone::clone)?, &meshed)
+            };
+            (at, attempt(usual).or_else(|_: Error| attempt(&model.variation(self.parameters[at], SHARES[1]))))
+        };
+        let mut slopes: BTreeMap<_, _> = self.variations.par_iter().map(of_parameter).collect();
+        if let Some(binned) = &self.binned {
+            slopes.extend(binned::slopes(binned, levels)?.into_iter().map(|(at, slope)| (at, Ok(slope))));
+        }
+        Ok(slopes)
+    }
+}
+
+impl Level<'_> {
+    fn resolution(&self) -> wg_system::Level {
+        self.system.spaces.level
+    }
+}
+
+impl Slope {
+    /// Returns its shortfall, if it has one.
+    fn add_to(self, solution: &mut Solution, name: &str, tolerance: f64) -> Result<Option<Error>, Error> {
+        let fine = &self.levels[0];
+        let size = norm_max(fine.as_ref());
+        let error_estimate =
+            self.error + self.levels.get(1).map_or(f64::INFINITY, |coarse| norm_max((coarse - fine).as_ref()));
+        if !size.is_finite() || error_estimate.is_nan() {
+            return Err(Error::no_answer("it is not a number"));
+        }
+        let matrix = Some(fine.row_iter().map(|row| row.iter().copied().collect()).collect());
+        solution.gradients.push(Gradient { name: name.to_owned(), matrix, error_estimate });
+        solution.warnings.extend(self.warnings);
+        let falls_short = self.levels.len() > 1 && error_estimate > allowed(tolerance, size, self.scale);
+        Ok(falls_short.then(|| shortfall(name, error_estimate, size)))
+    }
+}
+
+/// The problem with each parameter that has a step changed, unless none has.
+fn nearby(problem: &Problem, parameters: &[&str], steps: &[Option<f64>]) -> Result<Option<Problem>, Error> {
+    // Unequal steps, or two things that each follow a parameter of their own would stay alike.
+    let steps: Vec<(&str, f64)> = parameters
+        .iter()
+        .zip(steps)
+        .zip(1..)
+        .filter_map(|((name, step), n)| Some((*name, (*step)? * f64::from(n).sin())))
+        .collect();
+    Ok((!steps.is_empty()).then(|| problem.shifted(&steps)).transpose()?)
+}
+
+fn binned_in(model: &Model, parameters: &[&str], influences: &[Option<Influence>]) -> Option<Binned> {
+    influences
+        .iter()
+        .any(Option::is_some)
+        .then(|| model.timings.time("gradient", || model.binned(parameters, influences)))
+}
+
+/// Those of the parameters that are not binned.
+fn variations(
+    model: &Model,
+    parameters: &[&str],
+    binned: Option<&Binned>,
+) -> BTreeMap<usize, Result<Variation, wg_model::Error>> {
+    let served: HashSet<usize> = binned.into_iter().flat_map(Binned::served).collect();
+    let variation = |at: usize| {
+        wg_base::checkpoint();
+        (at, model.variation(parameters[at], SHARES[0]))
+    };
+    model.timings.time("gradient", || {
+        (0..parameters.len()).into_par_iter().filter(|at| !served.contains(at)).map(variation).collect()
+    })
+}
+
+/// The error that a gradient of this size may have, where `scale` of its parameter changes the whole problem.
+fn allowed(tolerance: f64, size: f64, scale: f64) -> f64 {
+    (SLACK * tolerance).max(LEAST_ERROR) * size.max(0.01 / scale)
+}
+
+fn shortfall(name: &str, error: f64, size: f64) -> Error {
+    let cause = format!(
+        "the gradient with respect to `{name}` has an estimated error of {error:.1e}, and its largest entry is {size:.1e}"
+    );
+    Error::new(ErrorKind::Inaccurate, cause)
+}
