@@ -59,7 +59,7 @@ def boxed(shapes: Sequence[Shape], ports: Sequence[Port], margin: float) -> tupl
         for port, own, length in zip(ports, ends, lengths, strict=True):
             if (end := own[at]) is not None:
                 far = [port.at(complex(length, side.imag)) for side in port.local(end[[-1, 0]])]
-                drawn.append(shape.replace(path=None, polygon=[*zip(end.real, end.imag, strict=True), *far]))
+                drawn.append(shape.replace(path=None, rectangle=None, polygon=[*zip(end.real, end.imag, strict=True), *far]))
     for port, reach in zip(ports, reaches, strict=True):
         _refuse_obstacles(port, reach, outlines)
     leads = [
@@ -75,6 +75,9 @@ def _outline(shape: Shape) -> NDArray[np.complex128]:
         return np.asarray(
             complex(*shape["circle"]["center"]) + shape["circle"]["radius"] * (1 + 1j) * 1j ** np.arange(4)
         )
+    if "rectangle" in shape:
+        (left, bottom), (right, top) = shape["rectangle"]
+        return np.array([left, right, right, left]) + 1j * np.array([bottom, bottom, top, top])
     return np.asarray(np.array(shape["polygon" if "polygon" in shape else "path"], float) @ [1, 1j])
 
 

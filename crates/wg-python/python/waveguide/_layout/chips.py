@@ -54,7 +54,7 @@ def from_gdsfactory(component: Any, **chip: Unpack[Chip]) -> Problem:
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "component.gds")
         component.write(path)
-        return _problem(path, None, ports, component.name, chip)
+        return _problem(path, None, sorted(ports, key=_by_name), component.name or "component", chip)
 
 
 def read_siepic(path: str | os.PathLike[str], cell: str | None = None, **chip: Unpack[Chip]) -> Problem:
@@ -77,7 +77,12 @@ def read_siepic(path: str | os.PathLike[str], cell: str | None = None, **chip: U
         ports.append(
             Port(names[0], middle, direction(math.degrees(cmath.phase(end - start))), float(pin.widths()[0, 0]))
         )
-    return _problem(os.fspath(path), cell, sorted(ports), top.name, chip)
+    return _problem(os.fspath(path), cell, sorted(ports, key=_by_name), top.name, chip)
+
+
+def _by_name(port: Port) -> tuple[int, str]:
+    """So that o10 comes after o9."""
+    return len(port.name), port.name
 
 
 def _problem(path: str, cell: str | None, ports: Sequence[Port], name: str, chip: Chip) -> Problem:
