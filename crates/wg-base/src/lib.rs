@@ -1,10 +1,12 @@
 //! What every crate shares: points and tensors, how numbers are written for people, and progress and cancelling.
 
+mod cells;
 mod monitor;
 mod shortcuts;
 mod tensor;
 mod warning;
 
+pub use cells::Cells;
 pub use monitor::{Cancelled, Monitor, Progress, checkpoint, report};
 pub use shortcuts::{Shortcut, Shortcuts};
 pub use tensor::Tensor;

@@ -20,6 +20,8 @@ pub enum Shortcut {
     SweepFit,
     /// That fit reaches across the cut-offs of uniform leads.
     CutOffFit,
+    /// Across many resonances, a sweep fits S as a matrix, with many antennas as further channels.
+    BlockFit,
     /// Bands are searched in a small basis.
     ReducedBands,
     /// A fine grid is meshed as a lattice, and has a low order.
@@ -30,7 +32,7 @@ pub enum Shortcut {
 
 impl Shortcut {
     /// Every shortcut.
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::ShortenedRuns,
         Self::MergedLeads,
         Self::SectionModes,
@@ -39,6 +41,7 @@ impl Shortcut {
         Self::KeptMeshes,
         Self::SweepFit,
         Self::CutOffFit,
+        Self::BlockFit,
         Self::ReducedBands,
         Self::Pixels,
         Self::BinnedGradients,

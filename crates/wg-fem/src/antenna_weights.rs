@@ -1,13 +1,16 @@
 //! The antennas' weights at the nodes, where they reach all over the mesh.
 
+use crate::antennas::MOST_ANTENNAS;
 use crate::quadrature::{gauss, lagrange, lobatto};
 use crate::{ANTENNAS, MAX_ORDER, Space};
 use std::sync::OnceLock;
-use wg_base::{cross, dot, minus};
+use wg_base::{Point, cross, dot, minus};
 use wg_operator::{NORMAL, Operator, VectorMedium};
 
 /// Most triangles grade corners. Those whose area times |b| is below this hold no mode, and are left out.
 const DEEP_IN_A_CORNER: f64 = 1e-2;
+/// Of pixels in which it is below this, so few are chosen that each stands for this much.
+const PIXELS_FOR_ONE: f64 = 0.2;
 /// Beyond this aspect ratio, a triangle's rounding grows as the square of it.
 const STOUT: f64 = 2.4;
 /// A triangle with more than this in |b| times its length squared lies in a skin. The field varies across it, not along.
@@ -37,10 +40,25 @@ impl Space {
             }
             // The unknowns of a vector field are smaller than the field by its scale, and by any power of the radius.
             let per_unknown = |of: &VectorMedium| of.scale * of.jets.at(centre).0[NORMAL][NORMAL].norm();
-            (b * area).sqrt() * equation.media[medium].vector.as_ref().map_or(1.0, per_unknown)
+            let is_thinned = mesh.order_limit(triangle) < MAX_ORDER && b * area < PIXELS_FOR_ONE;
+            if is_thinned && random_for(mesh.corners(triangle), 1).f64() * PIXELS_FOR_ONE > b * area {
+                return 0.0;
+            }
+            (if is_thinned { PIXELS_FOR_ONE } else { b * area }).sqrt()
+                * equation.media[medium].vector.as_ref().map_or(1.0, per_unknown)
         };
         self.antenna_gains = (0..mesh.triangles().len()).map(gain).collect();
         self.slenderness = if whole > 0.0 { slender / whole } else { 1.0 };
+        self
+    }
+
+    /// The same space with this many antennas in all, which must be a multiple of the usual number.
+    ///
+    /// # Panics
+    /// If there is no room for so many.
+    pub fn with_antenna_count(mut self, antennas: usize) -> Self {
+        assert!(antennas.is_multiple_of(ANTENNAS) && antennas <= MOST_ANTENNAS, "antennas come in a few whole groups");
+        self.antennas = antennas;
         self
     }
 
@@ -53,37 +71,52 @@ impl Space {
     ///
     /// The weights integrate the field times a linear function along the sides. That function depends on the
     /// triangle's corners alone, so the readings converge as the order rises.
-    pub(crate) fn antenna_weights(&self, triangle: usize, mut visit: impl FnMut(u32, [f64; ANTENNAS])) {
+    pub(crate) fn antenna_weights(&self, triangle: usize, mut visit: impl FnMut(u32, &[f64])) {
         if let Some(weights) = self.outline_weights.get(&triangle) {
-            return weights.iter().for_each(|&(node, weights)| visit(node, weights));
+            return weights.iter().for_each(|(node, weights)| visit(*node, weights));
         }
-        let gain = self.antenna_gains[triangle];
-        let coordinates = self.mesh().corners(triangle).into_iter().flatten();
-        let seed = coordinates.fold(0, |seed: u64, coordinate| seed.rotate_left(11) ^ coordinate.to_bits());
-        let mut random = fastrand::Rng::with_seed(seed);
-        let at_corners: [[f64; ANTENNAS]; 3] =
-            std::array::from_fn(|_| std::array::from_fn(|_| gain * (2.0 * random.f64() - 1.0)));
+        let (gain, count) = (self.antenna_gains[triangle], self.antennas);
+        // The first antennas are the same however many follow.
+        let mut groups: Vec<_> =
+            (0..count / ANTENNAS).map(|at| random_for(self.mesh().corners(triangle), 2 * at)).collect();
+        let mut draw = || {
+            let mut values = [0.0; MOST_ANTENNAS];
+            (0..count).for_each(|n| values[n] = gain * (2.0 * groups[n / ANTENNAS].f64() - 1.0));
+            values
+        };
+        let mut visit = |node: u32, weight: &dyn Fn(usize) -> f64| {
+            let mut weights = [0.0; MOST_ANTENNAS];
+            (0..count).for_each(|n| weights[n] = weight(n));
+            visit(node, &weights[..count]);
+        };
+        let at_corners = [draw(), draw(), draw()];
         for side in 0..3 {
-            let [from, to] = [at_corners[side], at_corners[(side + 1) % 3]];
+            let [from, to] = [&at_corners[side], &at_corners[(side + 1) % 3]];
             let nodes = self.side_nodes((triangle, side as u8));
             let order = nodes.len() - 1;
             for ((node, share), weight) in nodes.into_iter().zip(lobatto(order)).zip(lobatto_weights(order)) {
-                visit(node, std::array::from_fn(|n| weight * (from[n] + share * (to[n] - from[n]))));
+                visit(node, &|n| weight * (from[n] + share * (to[n] - from[n])));
             }
             // The part along the side gets a function of its own. By parts, a gradient meets only that function's slope.
             if !self.has_vectors() {
                 continue;
             }
-            let [from, to]: [[f64; ANTENNAS]; 2] =
-                std::array::from_fn(|_| std::array::from_fn(|_| gain * (2.0 * random.f64() - 1.0)));
+            let [from, to] = [draw(), draw()];
             for (at, (node, sign)) in (1..).zip(self.tangential_nodes((triangle, side as u8), false)) {
                 let weight = |n: usize| {
                     if at < order { lobatto_weights(order)[at] * (from[n] - to[n]) } else { 0.5 * (from[n] + to[n]) }
                 };
-                visit(node, std::array::from_fn(|n| sign * weight(n)));
+                visit(node, &|n| sign * weight(n));
             }
         }
     }
+}
+
+/// One of several streams of numbers that depend on a triangle's corners alone.
+fn random_for(corners: [Point; 3], stream: usize) -> fastrand::Rng {
+    let seed =
+        corners.as_flattened().iter().fold(0, |seed: u64, coordinate| seed.rotate_left(11) ^ coordinate.to_bits());
+    fastrand::Rng::with_seed(seed.wrapping_add((stream as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)))
 }
 
 /// The integral of each Lagrange polynomial of the unit interval.

@@ -5,12 +5,14 @@
 
 use wg_dense::CMat;
 
-/// How many antennas a space has, if it has any. With four, a mode that all of them miss does not occur in practice.
+/// How many antennas a space usually has. With four, a mode that all of them miss does not occur in practice.
 pub const ANTENNAS: usize = 4;
+/// A sweep may ask for up to this many, so that each solve tells it of more modes.
+pub(crate) const MOST_ANTENNAS: usize = 32;
 /// The antennas' first row in a front, counted from the row of the sums. The load's two parts lie between.
 pub(crate) const FIRST_ANTENNA: u32 = 3;
 /// The taps' first row, counted in the same way.
-pub(crate) const FIRST_TAP: u32 = FIRST_ANTENNA + ANTENNAS as u32;
+pub(crate) const FIRST_TAP: u32 = FIRST_ANTENNA + MOST_ANTENNAS as u32;
 
 /// The antennas' part of a condensed equation.
 ///
@@ -27,13 +29,14 @@ pub struct Reception {
 }
 
 impl Reception {
-    /// That of a space without antennas, with this many remaining unknowns.
-    pub(crate) fn none(size: usize) -> Self {
-        Self {
-            readings: CMat::zeros(ANTENNAS, size),
-            loads: CMat::zeros(size, ANTENNAS),
-            direct: CMat::zeros(ANTENNAS, ANTENNAS),
-        }
+    /// That of antennas which reach nowhere, with this many remaining unknowns.
+    pub(crate) fn none(count: usize, size: usize) -> Self {
+        Self { readings: CMat::zeros(count, size), loads: CMat::zeros(size, count), direct: CMat::zeros(count, count) }
+    }
+
+    /// How many antennas there are.
+    pub fn count(&self) -> usize {
+        self.direct.nrows()
     }
 
     /// That of the equation with conjugate coefficients.

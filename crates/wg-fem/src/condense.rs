@@ -1,7 +1,7 @@
 //! An equation reduced to the unknowns on its ports.
 
-use crate::antennas::{ANTENNAS, FIRST_ANTENNA, FIRST_TAP, Reception};
-use crate::assemble::Assembler;
+use crate::antennas::{FIRST_ANTENNA, FIRST_TAP, Reception};
+use crate::assemble::MixedAssembler;
 use crate::error::Halt;
 use crate::sparse::Interior;
 use crate::walls::WallData;
@@ -126,7 +126,7 @@ impl Condensed {
         Self {
             matrix: CMat::from_fn(size, size, |i, j| self.matrix[(others[i], others[j])]).into(),
             load: others.iter().map(|&row| self.load[row]).collect(),
-            reception: Reception::none(size),
+            reception: Reception::none(space.antennas, size),
             gauge: self.gauge.clone(),
             space: space.clone(),
             fixed: self.fixed.clone(),
@@ -244,10 +244,11 @@ fn eliminate<T: Scalar>(
     let plan = Plan {
         wanted: wanted.as_deref(),
         chains: &space.chains,
-        parallel_from: 2 * PARALLEL_UNKNOWNS / space.order().pow(2),
+        parallel_from: (2 * PARALLEL_UNKNOWNS / space.order().pow(2))
+            .max(PARALLEL_UNKNOWNS * order.len() / (2 * space.unknowns() + 1)),
         ..Plan::new(&space.tree.nodes, &space.ends, space.nodes, storage)
     };
-    let assembler = Assembler::new(space, equation, walls)?.condensing(storage)?;
+    let assembler = MixedAssembler::new(space, equation, walls, storage)?;
     let found = wg_frontal::eliminate(&plan, |span, storage| assembler.leaf(&order[span], storage))?;
     Ok((found, assembler.is_lossless()))
 }
@@ -306,16 +307,17 @@ impl Job<'_> {
 
     /// Reads the antennas off the last front. Each place in it that is `kept` has a row, of `size` rows, and a factor.
     fn reception<T: Scalar>(&self, root: &Front<T>, kept: &[(usize, (usize, c64))], size: usize) -> Reception {
-        let mut reception = Reception::none(size);
+        let count = self.space.antennas;
+        let mut reception = Reception::none(count, size);
         let Ok(first) = root.left().binary_search(&(self.space.nodes + FIRST_ANTENNA)) else { return reception };
         let place = |antenna: usize| root.done + first + antenna;
-        for antenna in 0..ANTENNAS {
+        for antenna in 0..count {
             for &(at, (row, factor)) in kept {
                 reception.readings[(antenna, row)] += root.get(at, place(antenna)).to_complex() * factor;
                 reception.loads[(row, antenna)] += root.get(place(antenna), at).to_complex() / factor;
             }
         }
-        reception.direct = CMat::from_fn(ANTENNAS, ANTENNAS, |i, j| root.get(place(j), place(i)).to_complex());
+        reception.direct = CMat::from_fn(count, count, |i, j| root.get(place(j), place(i)).to_complex());
         reception
     }
 

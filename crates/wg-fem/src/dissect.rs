@@ -20,22 +20,26 @@ struct Item {
     low: [f64; 2],
     /// Tells the levels of a graded corner apart where rounding has made their vertices one point.
     area: f64,
+    /// The most triangles of a leaf that has this one.
+    leaf_size: u8,
     triangle: u32,
 }
 
 impl Tree {
-    /// `edges` gives each triangle's edges. A leaf has at most `leaf_size` triangles.
+    /// `edges` gives each triangle's edges. A leaf has no more triangles than the `leaf_size` of any.
     ///
-    /// Each of the `periods` gets a subtree of its own, whose root is returned.
+    /// Each of the `periods` gets a subtree of its own, whose root is returned. So may the media that are real.
     pub fn new(
         mesh: &Mesh,
         (edges, edge_count): (&[[u32; 3]], usize),
-        leaf_size: usize,
+        leaf_size: impl Fn(usize) -> usize,
         periods: &[Period],
+        is_real: &[bool],
     ) -> (Self, Vec<usize>) {
         let item = |t: usize| Item {
             low: box_round(&mesh.corners(t))[0],
             area: mesh.centre(t).determinant(),
+            leaf_size: leaf_size(t) as u8,
             triangle: t as u32,
         };
         let mut items: Vec<Item> = (0..mesh.triangles().len()).map(item).collect();
@@ -44,12 +48,14 @@ impl Tree {
         let mut nodes = Vec::new();
         let period_of =
             |item: &Item| periods.iter().position(|period| period.triangles.binary_search(&item.triangle).is_ok());
-        if !periods.is_empty() {
-            items.sort_by_cached_key(period_of);
+        let is_apart = periods.is_empty() && has_short_border(mesh, (edges, edge_count), is_real);
+        let group_of = |item: &Item| (period_of(item), is_apart && is_real[mesh.medium(item.triangle as usize)]);
+        if is_apart || !periods.is_empty() {
+            items.sort_by_cached_key(group_of);
         }
         let (mut start, mut roots) = (0, Vec::new());
-        for group in items.chunk_by_mut(|a, b| period_of(a) == period_of(b)) {
-            let (before, own) = (nodes.len().checked_sub(1), cutter.split(group, start, leaf_size, &mut nodes));
+        for group in items.chunk_by_mut(|a, b| group_of(a) == group_of(b)) {
+            let (before, own) = (nodes.len().checked_sub(1), cutter.split(group, start, &mut nodes));
             start += group.len();
             roots.extend(period_of(&group[0]).map(|_| own));
             nodes.extend(before.map(|before| Node { elements: 0..start, children: Some([before, own]) }));
@@ -71,6 +77,18 @@ impl Tree {
     }
 }
 
+/// Whether the real media meet the others along far fewer edges than a cut across them has, as pixels do their layers.
+fn has_short_border(mesh: &Mesh, (edges, edge_count): (&[[u32; 3]], usize), is_real: &[bool]) -> bool {
+    let (mut kinds, mut real) = (vec![[false; 2]; edge_count], 0);
+    for (triangle, own) in edges.iter().enumerate().filter(|_| !is_real.is_empty()) {
+        let kind = usize::from(is_real[mesh.medium(triangle)]);
+        own.iter().for_each(|&edge| kinds[edge as usize][kind] = true);
+        real += kind;
+    }
+    let border = kinds.iter().filter(|kinds| **kinds == [true; 2]).count();
+    border > 0 && 4 * border * border < real
+}
+
 struct Cutter<'a> {
     edges: &'a [[u32; 3]],
     /// For each edge, its triangles in the piece being cut, and those of them that the sweep has passed.
@@ -78,12 +96,12 @@ struct Cutter<'a> {
 }
 
 impl Cutter<'_> {
-    fn split(&mut self, items: &mut [Item], start: usize, leaf_size: usize, nodes: &mut Vec<Node>) -> usize {
+    fn split(&mut self, items: &mut [Item], start: usize, nodes: &mut Vec<Node>) -> usize {
         let elements = start..start + items.len();
-        let children = (items.len() > leaf_size).then(|| {
+        let children = items.iter().any(|item| items.len() > item.leaf_size.into()).then(|| {
             let middle = if self.counts.is_empty() { cut_at_median(items) } else { self.cut_where_shortest(items) };
             let (left, right) = items.split_at_mut(middle);
-            [self.split(left, start, leaf_size, nodes), self.split(right, start + middle, leaf_size, nodes)]
+            [self.split(left, start, nodes), self.split(right, start + middle, nodes)]
         });
         nodes.push(Node { elements, children });
         nodes.len() - 1

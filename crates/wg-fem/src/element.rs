@@ -77,6 +77,11 @@ impl Element {
         self.table().subrows(0, self.size()).transpose()
     }
 
+    /// The integrals of the products of its functions.
+    pub fn mass(&self) -> MatRef<'_, f64> {
+        MatRef::from_column_major_slice(&self.products[0], self.size(), self.size())
+    }
+
     /// The polynomials with these columns of nodal values, at the points.
     pub fn interpolate(&self, points: &[Point], nodal: MatRef<'_, f64>) -> Mat<f64> {
         mul(orthogonal(self.order, points).subrows(0, points.len()), mul(self.to_lagrange.as_ref(), nodal).as_ref())

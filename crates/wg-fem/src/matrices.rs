@@ -7,7 +7,7 @@ use crate::{FemError, Space};
 use rayon::prelude::*;
 use std::sync::Arc;
 use wg_dense::{Breakdown, Mat, MatRef, Scalar, c64, mul};
-use wg_frontal::{Elimination, Front, Plan, Storage, Subtree};
+use wg_frontal::{Elimination, Front, Leaf, Plan, Storage, Subtree};
 use wg_operator::Operator;
 
 /// The matrices of some operators on a [`Space::of_cross_section`].
@@ -152,12 +152,8 @@ impl<T: Scalar> Matrices<T> {
                     .zip(&own)
                     .for_each(|(entry, of_row)| *entry = *entry * (of_row * of_column));
             }
-            Ok::<_, std::convert::Infallible>(Subtree::of(Front::of_matrix(
-                rows,
-                sum.as_ref(),
-                space.free,
-                self.is_symmetric,
-            )))
+            let front = Front::of_matrix(rows, sum.as_ref(), space.free, self.is_symmetric);
+            Ok::<_, std::convert::Infallible>(Leaf::General(Subtree::of(front)))
         };
         let Ok(factors) = wg_frontal::eliminate(&plan, leaf);
         Shifted { factors, sums: space.free, scales }

@@ -28,7 +28,11 @@ pub struct Factor<T> {
 
 /// The factors of a whole tree. Parents come before their children.
 #[derive(Default)]
-pub struct Factors<T>(pub(crate) Vec<Factor<T>>);
+pub struct Factors<T> {
+    pub(crate) own: Vec<Factor<T>>,
+    /// Those of the subtrees that were real. None is the parent of one of the others.
+    pub(crate) real: Vec<Factor<f64>>,
+}
 
 impl<T: Scalar> Front<T> {
     /// What has been eliminated from it, unless nothing is to be stored.
@@ -60,46 +64,32 @@ impl<T: Scalar> Factors<T> {
     /// # Panics
     /// Unless the factors were stored whole, and `rhs` has an entry for every row.
     pub fn forward(&self, rhs: &mut [c64]) {
-        pulp::Arch::new().dispatch(Elimination { factors: &self.0, rhs });
+        self.real.iter().rev().for_each(|factor| factor.forward(rhs));
+        self.own.iter().rev().for_each(|factor| factor.forward(rhs));
     }
 
     /// Fills in the eliminated unknowns from the `values` of those that were left, and from any `offsets`.
     pub fn backward(&self, values: &mut [c64], offsets: Option<&[c64]>) {
-        pulp::Arch::new().dispatch(Substitution { factors: &self.0, values, offsets });
+        pulp::Arch::new().dispatch(Substitution { factors: &self.own, values, offsets });
+        pulp::Arch::new().dispatch(Substitution { factors: &self.real, values, offsets });
     }
 }
 
-struct Elimination<'a, T> {
-    factors: &'a [Factor<T>],
-    rhs: &'a mut [c64],
-}
-
-impl<T: Scalar> pulp::WithSimd for Elimination<'_, T> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) {
-        // What a front takes from each of its rows, summed in one run of memory.
-        let mut taken: Vec<c64> = Vec::new();
-        for Factor { rows, done, equations, unknowns } in self.factors.iter().rev() {
-            let unknowns = unknowns.as_ref().expect("a new right-hand side needs whole factors");
-            taken.clear();
-            taken.resize(rows.len(), c64::ZERO);
-            let mut rest = &equations[..];
-            for (j, unknown) in unknowns.iter().enumerate() {
-                let equation;
-                (rest, equation) = rest.split_at(rest.len() - (rows.len() - j - 1));
-                let load = self.rhs[rows[j] as usize] - taken[j];
-                let offset = load / unknown[0].to_complex();
-                let (column, factor) = if unknown.len() > 1 { (&unknown[1..], offset) } else { (equation, load) };
-                for (taken, &entry) in taken[j + 1..].iter_mut().zip(column) {
-                    *taken += if T::COMPLEX { entry.to_complex() * factor } else { entry.to_complex().re * factor };
-                }
-                self.rhs[rows[j] as usize] = offset;
+impl<T: Scalar> Factor<T> {
+    fn forward(&self, rhs: &mut [c64]) {
+        let unknowns = self.unknowns.as_ref().expect("a new right-hand side needs whole factors");
+        let mut rest = &self.equations[..];
+        for (j, unknown) in unknowns.iter().enumerate() {
+            let equation;
+            (rest, equation) = rest.split_at(rest.len() - (self.rows.len() - j - 1));
+            let load = rhs[self.rows[j] as usize];
+            let offset = load / unknown[0].to_complex();
+            let (column, factor) = if unknown.len() > 1 { (&unknown[1..], offset) } else { (equation, load) };
+            for (&row, &entry) in self.rows[j + 1..].iter().zip(column) {
+                rhs[row as usize] -=
+                    if T::COMPLEX { entry.to_complex() * factor } else { entry.to_complex().re * factor };
             }
-            for (&row, taken) in rows.iter().zip(&taken).skip(*done) {
-                self.rhs[row as usize] -= taken;
-            }
+            rhs[self.rows[j] as usize] = offset;
         }
     }
 }

@@ -155,6 +155,13 @@ impl<T: Scalar> Front<T> {
         Self { rows: self.left().to_vec(), done: 0, is_symmetric: self.is_symmetric, entries }
     }
 
+    /// What is left, in another arithmetic that can hold it.
+    pub(crate) fn converted<U: Scalar>(&self) -> Front<U> {
+        let columns = (self.done..self.rows.len()).flat_map(|j| &self.equation(j)[self.done..]);
+        let entries = columns.map(|entry| U::from_complex(entry.to_complex())).collect();
+        Front { rows: self.left().to_vec(), done: 0, is_symmetric: self.is_symmetric, entries }
+    }
+
     /// What is left, with new numbers. Each is made from an unknown's place among those left, and its old number.
     pub(crate) fn renumbered(&self, number: impl Fn(u32, u32) -> u32) -> Self {
         let mut rows: Vec<(u32, usize)> =

@@ -5,7 +5,7 @@
 //!
 //! ```
 //! use wg_dense::{Mat, c64};
-//! use wg_frontal::{Front, Node, Plan, Storage, Subtree, eliminate};
+//! use wg_frontal::{Front, Leaf, Node, Plan, Storage, Subtree, eliminate};
 //!
 //! // Two elements share the unknown 2, so that the matrix is [[2, 0, −1], [0, 2, −1], [−1, −1, 4]].
 //! let element = Mat::from_fn(2, 2, |i, j| if i == j { 2.0 } else { -1.0 });
@@ -17,7 +17,7 @@
 //! let plan = Plan::new(&nodes, &[1, 2, 3], 3, Storage::Whole);
 //! let found = eliminate(&plan, |elements, _| {
 //!     let unknowns = [elements.start as u32, 2];
-//!     Ok::<_, ()>(Subtree::of(Front::of_matrix(&unknowns, element.as_ref(), plan.sums, true)))
+//!     Ok::<_, ()>(Leaf::General(Subtree::of(Front::of_matrix(&unknowns, element.as_ref(), plan.sums, true))))
 //! });
 //!
 //! let solution = found.unwrap().solve(&[c64::ONE, c64::ONE, 2.0.into()])?;
@@ -38,4 +38,4 @@ pub use chain::Chain;
 pub use factors::{Factor, Factors, Storage};
 pub use front::Front;
 pub use pivots::Pivots;
-pub use tree::{Elimination, Node, Plan, Subtree, eliminate};
+pub use tree::{Elimination, Leaf, Node, Plan, Subtree, eliminate};

@@ -54,16 +54,22 @@ pub struct Elimination<T> {
     sums: u32,
 }
 
+/// A leaf of a complex matrix. Real ones are joined in real arithmetic, which takes a quarter of the work.
+pub enum Leaf<T> {
+    /// One whose entries are real.
+    Real(Subtree<f64>),
+    /// Any other.
+    General(Subtree<T>),
+}
+
 /// Eliminates by a plan. `leaf` assembles the elements at some positions, and is told what to keep of them.
 pub fn eliminate<T: Scalar, E: Send>(
     plan: &Plan<'_>,
-    leaf: impl Fn(Range<usize>, Storage) -> Result<Subtree<T>, E> + Sync,
+    leaf: impl Fn(Range<usize>, Storage) -> Result<Leaf<T>, E> + Sync,
 ) -> Result<Elimination<T>, E> {
-    let walk = Walk { plan, leaf, spare: Spare::new(), factors: Mutex::default() };
-    let (root, pivots) = walk.front(plan.nodes.len() - 1)?;
-    let mut factors = walk.factors.into_inner().unwrap_or_else(PoisonError::into_inner);
-    factors.sort_by_key(|&(node, _)| std::cmp::Reverse(node));
-    let factors = Factors(factors.into_iter().map(|(_, factor)| factor).collect());
+    let walk = Walk { plan, leaf, real: Arithmetic::new(), own: Arithmetic::new() };
+    let Subtree { front: root, pivots, .. } = walk.front(plan.nodes.len() - 1)?.general();
+    let factors = Factors { own: walk.own.into_factors(), real: walk.real.into_factors() };
     Ok(Elimination { root, factors, pivots, sums: plan.sums })
 }
 
@@ -111,43 +117,95 @@ impl<T: Scalar> Elimination<T> {
     }
 }
 
-struct Walk<'a, T, Leaf> {
+impl<T: Scalar> Leaf<T> {
+    fn general(self) -> Subtree<T> {
+        match self {
+            Self::Real(real) => Subtree { pivots: real.pivots, ..Subtree::of(real.front.converted()) },
+            Self::General(own) => own,
+        }
+    }
+}
+
+struct Walk<'a, T, Assemble> {
     plan: &'a Plan<'a>,
-    leaf: Leaf,
+    leaf: Assemble,
+    real: Arithmetic<f64>,
+    own: Arithmetic<T>,
+}
+
+/// What the fronts of one type of number share.
+struct Arithmetic<T> {
     spare: Spare<T>,
+    /// Each with the index of its node.
     factors: Mutex<Vec<(usize, Factor<T>)>>,
 }
 
-impl<T: Scalar, E: Send, Leaf: Fn(Range<usize>, Storage) -> Result<Subtree<T>, E> + Sync> Walk<'_, T, Leaf> {
-    /// The factored front of a node, and the pivots of its subtree.
-    fn front(&self, index: usize) -> Result<(Front<T>, Pivots), E> {
+impl<T: Scalar, E: Send, Assemble: Fn(Range<usize>, Storage) -> Result<Leaf<T>, E> + Sync> Walk<'_, T, Assemble> {
+    /// The factored front of a node, as a leaf of what lies above it.
+    fn front(&self, index: usize) -> Result<Leaf<T>, E> {
         wg_base::checkpoint();
         let plan = self.plan;
         let node = &plan.nodes[index];
-        let storage = plan.storage_at(node);
-        let Subtree { mut front, pivots: below, factors } = match node.children {
-            None => (self.leaf)(node.elements.clone(), storage)?,
+        let summed = match node.children {
+            None => (self.leaf)(node.elements.clone(), plan.storage_at(node))?,
             Some(children) => self.merged(children, node.elements.len() > plan.parallel_from)?,
         };
+        Ok(match summed {
+            Leaf::Real(real) => Leaf::Real(self.real.factored(real, plan, index)),
+            Leaf::General(own) => Leaf::General(self.own.factored(own, plan, index)),
+        })
+    }
+
+    fn merged(&self, [left, right]: [usize; 2], in_parallel: bool) -> Result<Leaf<T>, E> {
+        let children = if in_parallel {
+            let (left, right) = rayon::join(|| self.front(left), || self.front(right));
+            [left?, right?]
+        } else {
+            [self.front(left)?, self.front(right)?]
+        };
+        Ok(match children {
+            [Leaf::Real(left), Leaf::Real(right)] => Leaf::Real(self.real.merged([left, right])),
+            children => Leaf::General(self.own.merged(children.map(Leaf::general))),
+        })
+    }
+}
+
+impl<T: Scalar> Arithmetic<T> {
+    fn new() -> Self {
+        Self { spare: Spare::new(), factors: Mutex::default() }
+    }
+
+    fn merged(&self, [left, right]: [Subtree<T>; 2]) -> Subtree<T> {
+        Subtree {
+            pivots: left.pivots + right.pivots,
+            ..Subtree::of(Front::merged([left.front, right.front], &self.spare))
+        }
+    }
+
+    fn factored(
+        &self,
+        Subtree { mut front, pivots, factors }: Subtree<T>,
+        plan: &Plan<'_>,
+        index: usize,
+    ) -> Subtree<T> {
+        let storage = plan.storage_at(&plan.nodes[index]);
         front.eliminate(plan.ends[index], plan.sums);
         if storage != Storage::None {
             let own = front.factor(storage).into_iter().chain(factors).map(|factor| (index, factor));
             self.factors.lock().unwrap_or_else(PoisonError::into_inner).extend(own);
         }
-        let pivots = below + front.pivots();
-        Ok(match plan.chains.iter().find(|chain| chain.root == index) {
+        let pivots = pivots + front.pivots();
+        let (front, pivots) = match plan.chains.iter().find(|chain| chain.root == index) {
             Some(chain) => chain.front((front, pivots), [plan.ends[index], plan.sums], &self.spare),
             None => (front, pivots),
-        })
+        };
+        Subtree { pivots, ..Subtree::of(front) }
     }
 
-    fn merged(&self, [left, right]: [usize; 2], in_parallel: bool) -> Result<Subtree<T>, E> {
-        let (left, right) = if in_parallel {
-            let (left, right) = rayon::join(|| self.front(left), || self.front(right));
-            (left?, right?)
-        } else {
-            (self.front(left)?, self.front(right)?)
-        };
-        Ok(Subtree { pivots: left.1 + right.1, ..Subtree::of(Front::merged([left.0, right.0], &self.spare)) })
+    /// Parents come before their children.
+    fn into_factors(self) -> Vec<Factor<T>> {
+        let mut factors = self.factors.into_inner().unwrap_or_else(PoisonError::into_inner);
+        factors.sort_by_key(|&(node, _)| std::cmp::Reverse(node));
+        factors.into_iter().map(|(_, factor)| factor).collect()
     }
 }

@@ -21,7 +21,12 @@ fn check<T: Scalar>(is_symmetric: bool) {
     let found = eliminate(&plan, |elements, _| {
         let matrix = Mat::from_fn(2 * OWN, 2 * OWN, |i, j| entry(elements.start, i, j));
         let unknowns: Vec<u32> = unknowns(elements.start).collect();
-        Ok::<_, ()>(Subtree::of(Front::of_matrix(&unknowns, matrix.as_ref(), plan.sums, is_symmetric)))
+        Ok::<_, ()>(wg_frontal::Leaf::General(Subtree::of(Front::of_matrix(
+            &unknowns,
+            matrix.as_ref(),
+            plan.sums,
+            is_symmetric,
+        ))))
     });
 
     let mut whole = CMat::zeros(3 * OWN, 3 * OWN);

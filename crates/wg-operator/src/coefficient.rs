@@ -1,7 +1,7 @@
 //! Functions of position.
 
 use std::sync::Arc;
-use wg_base::Point;
+use wg_base::{Cells, Point};
 use wg_dense::c64;
 
 type Sampler<T> = dyn Fn(&[Point]) -> Vec<T> + Send + Sync;
@@ -13,6 +13,8 @@ pub enum Coefficient<T = c64> {
     Constant(T),
     /// A function that gives its values at a batch of points.
     Varying(Arc<Sampler<T>>),
+    /// The same, if it has one value in each of these cells.
+    Stepped(Arc<Sampler<T>>, Cells),
 }
 
 impl Coefficient {
@@ -63,11 +65,36 @@ impl<T: Copy + Send + Sync + 'static> Coefficient<T> {
         if let Some((left, right)) = self.as_constant().zip(other.as_constant()) {
             return Coefficient::Constant(function(left, right));
         }
+        let cells = self.cells().or(other.cells()).filter(|cells| self.is_even_in(cells) && other.is_even_in(cells));
         let (left, right) = (self.clone(), other.clone());
         Coefficient::batched(move |points| {
             let pairs = left.sample(points).into_iter().zip(right.sample(points));
             pairs.map(|(left, right)| function(left, right)).collect()
         })
+        .stepped(cells)
+    }
+
+    /// The same function, known to have one value in each of some cells, if there are any.
+    #[must_use]
+    pub fn stepped(self, cells: Option<Cells>) -> Self {
+        match (self, cells) {
+            (Self::Varying(sampler), Some(cells)) => Self::Stepped(sampler, cells),
+            (whole, _) => whole,
+        }
+    }
+
+    /// The cells between which it varies, if it does only that.
+    pub fn cells(&self) -> Option<Cells> {
+        if let Self::Stepped(_, cells) = self { Some(*cells) } else { None }
+    }
+
+    /// Whether it is known to have one value all over a straight triangle.
+    pub fn is_constant_on(&self, corners: [Point; 3]) -> bool {
+        self.as_constant().is_some() || self.cells().is_some_and(|cells| cells.hold(corners))
+    }
+
+    fn is_even_in(&self, cells: &Cells) -> bool {
+        self.as_constant().is_some() || self.cells().as_ref() == Some(cells)
     }
 
     /// The value, if it is the same everywhere.
@@ -84,7 +111,7 @@ impl<T: Copy + Send + Sync + 'static> Coefficient<T> {
     pub fn sample(&self, points: &[Point]) -> Vec<T> {
         match self {
             Self::Constant(value) => vec![*value; points.len()],
-            Self::Varying(sampler) => sampler(points),
+            Self::Varying(sampler) | Self::Stepped(sampler, _) => sampler(points),
         }
     }
 }

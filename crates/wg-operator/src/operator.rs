@@ -173,6 +173,11 @@ impl Medium {
         self.a.as_constant()?.as_scalar()
     }
 
+    /// Whether its density is known to be the same all over a straight triangle.
+    pub fn is_constant_on(&self, corners: [Point; 3]) -> bool {
+        self.c.is_none() && self.a.is_constant_on(corners) && self.b.is_constant_on(corners)
+    }
+
     /// Whether nothing in it varies, the source included.
     pub fn is_constant(&self) -> bool {
         self.a.as_constant().is_some() && self.b.as_constant().is_some() && self.f.as_constant().is_some()

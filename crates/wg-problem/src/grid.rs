@@ -79,6 +79,11 @@ impl Grid {
         [0, 1].map(|axis| (self.bounds[1][axis] - self.bounds[0][axis]) / self.steps(axis) as f64)
     }
 
+    /// Its cells, continued all over the plane.
+    pub fn cells(&self) -> wg_base::Cells {
+        wg_base::Cells { origin: self.bounds[0], spacing: self.spacing() }
+    }
+
     /// The middle of each cell.
     pub fn centres(&self) -> Vec<Point> {
         let ([x, y], [width, height]) = (self.bounds[0], self.spacing());

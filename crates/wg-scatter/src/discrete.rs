@@ -53,6 +53,17 @@ pub struct Diagnostics {
     /// In a sweep across cut-offs, what is fitted.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub response: Option<ModalResponse>,
+    /// In a sweep across many resonances, what is fitted: [`PortSolution::with_antennas`], column by column.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub extended: Vec<c64>,
+}
+
+impl Diagnostics {
+    /// The same without the matrices that a sweep fits.
+    #[must_use]
+    pub fn without_responses(&self) -> Self {
+        Self { response: None, extended: Vec::new(), ..self.clone() }
+    }
 }
 
 impl DiscreteSolution {

@@ -15,7 +15,7 @@ const RESONANT: f64 = 1e3;
 pub struct Interior {
     /// As [`PortSolution::stored_energy`].
     pub energy: f64,
-    /// The diagonal of [`PortSolution::antenna_response`]. It can be fitted only over samples that share their antennas.
+    /// The first of the diagonal of [`PortSolution::antenna_response`]. It can be fitted only over samples that share their antennas.
     pub antenna_response: Vec<c64>,
     /// As [`wg_system::PortSystem::resonances_below`], in a sample of a fit over the geometry.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -25,7 +25,7 @@ pub struct Interior {
 impl Interior {
     /// Reads the antennas of a solved system.
     pub(crate) fn new(ports: &PortSolution) -> Self {
-        let antenna_response = (0..ports.antenna_response.nrows()).map(|at| ports.antenna_response[(at, at)]).collect();
+        let antenna_response = (0..wg_fem::ANTENNAS).map(|at| ports.antenna_response[(at, at)]).collect();
         Self { energy: ports.stored_energy(), antenna_response, resonances_below: None }
     }
 

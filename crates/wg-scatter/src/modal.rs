@@ -5,7 +5,6 @@
 use crate::Solution;
 use serde::{Deserialize, Serialize};
 use wg_dense::{CMat, I, c64, norm_max, solve_in};
-use wg_fem::ANTENNAS;
 use wg_model::Model;
 use wg_system::{PortSystem, System};
 
@@ -57,7 +56,7 @@ impl ModalResponse {
     /// Each mode has the factor √β. Without gain, the norm of their part is then at most 1.
     pub fn ended_by(&self, beta: f64, counts: &[usize]) -> Option<CMat> {
         let modes = self.wavenumbers.len();
-        let size = modes + ANTENNAS;
+        let size = self.entries.len().isqrt().max(modes);
         let is_whole = self.counts.iter().fold(0, |sum, count| count.saturating_add(sum)) == modes
             && self.entries.len() == size * size;
         (is_whole && self.counts.len() == counts.len()).then_some(())?;

@@ -4,6 +4,7 @@
 //! fit can cross. Every choice depends only on the samples so far, so a resumed run asks for the same ones again.
 
 use crate::SweepProgress;
+use crate::block::{BlockFit, ChannelResponse, FEWEST_VALUES};
 use crate::cut_offs::CutOffs;
 use crate::estimate::Estimate;
 use crate::identity::same_channels;
@@ -37,7 +38,11 @@ pub(crate) fn curve(
     let mut samples: BTreeMap<usize, Option<DiscreteSolution>> = BTreeMap::new();
     let mut found: Vec<Option<Estimate>> = indices.iter().map(|_| None).collect();
     let (mut wanted, mut intervals, mut interpolated) = (Vec::new(), Vec::new(), 0);
-    let part = |first, last| (Interval::new(first, last), cut_offs.and_then(|of| of.bridge(&values[first..=last])));
+    let part = |first, last| Part {
+        interval: Interval::new(first, last),
+        across_cut_offs: cut_offs.and_then(|of| of.fit(&values[first..=last])),
+        in_blocks: None,
+    };
     for run in runs {
         let [first, end] = [run[0], run[1] + 1].map(|end| indices.partition_point(|&index| index < end));
         if first < end {
@@ -54,24 +59,22 @@ pub(crate) fn curve(
         let outcomes = solve(&wanted.iter().map(|&place| indices[place]).collect::<Vec<_>>())?;
         samples.extend(wanted.drain(..).zip(outcomes.into_iter().map(Result::ok)));
 
-        for (mut interval, mut bridge) in std::mem::take(&mut intervals) {
-            let (first, last) = (interval.first, interval.last);
+        for mut current in std::mem::take(&mut intervals) {
+            let (first, last) = (current.interval.first, current.interval.last);
             let own: Vec<_> = samples.range(first..=last).map(|(&at, sample)| (at, sample.as_ref())).collect();
             if own.len() > last - first {
                 continue;
             }
-            let bridged = bridge.as_mut().and_then(|bridge| bridge.step(known, &own));
-            let bridge = bridge.filter(|_| bridged.is_some());
-            match bridged.unwrap_or_else(|| between_changes(&mut interval, known, &own)) {
+            match current.step(known, &own) {
                 Step::Sample(places) => {
                     wanted.extend(places);
-                    intervals.push((interval, bridge));
+                    intervals.push(current);
                 }
                 Step::Split(ends) => {
                     let ends = [&[first], ends.as_flattened(), &[last]].concat();
-                    intervals.extend(ends.chunks(2).map(|ends| match bridge {
+                    intervals.extend(ends.chunks(2).map(|ends| match current.across_cut_offs {
                         Some(_) => part(ends[0], ends[1]),
-                        None => (Interval::new(ends[0], ends[1]), None),
+                        None => Part { across_cut_offs: None, ..part(ends[0], ends[1]) },
                     }));
                 }
                 Step::Done(estimates) => {
@@ -88,17 +91,37 @@ pub(crate) fn curve(
     Ok(found)
 }
 
-/// Where the channels change is found by bisection, and only then are the two sides fitted.
-fn between_changes(interval: &mut Interval, known: Known<'_>, own: &[(usize, Sampled<'_>)]) -> Step {
-    let changes: Vec<[usize; 2]> =
-        own.windows(2).filter(|pair| !alike(pair[0].1, pair[1].1)).map(|pair| [pair[0].0, pair[1].0]).collect();
-    if changes.is_empty() {
-        interval.step(known, &own.iter().filter_map(|&(at, sample)| Some((at, sample?))).collect::<Vec<_>>())
-    } else if changes.iter().any(|[before, after]| after - before > 1) {
-        *interval = Interval::new(interval.first, interval.last);
-        Step::Sample(changes.iter().map(|[before, after]| before.midpoint(*after)).collect())
-    } else {
-        Step::Split(changes)
+/// An interval, with its fits. Each is tried where the one before does not serve.
+struct Part<'a> {
+    across_cut_offs: Option<BlockFit<'a>>,
+    in_blocks: Option<BlockFit<'a>>,
+    interval: Interval,
+}
+
+impl Part<'_> {
+    /// Unless a fit crosses them, the places where the channels change are found by bisection, and the two sides are fitted.
+    fn step(&mut self, known: Known<'_>, own: &[(usize, Sampled<'_>)]) -> Step {
+        if let Some(step) = self.across_cut_offs.as_mut().and_then(|fit| fit.step(known, own)) {
+            return step;
+        }
+        self.across_cut_offs = None;
+        let (first, last) = (self.interval.first, self.interval.last);
+        let changes: Vec<[usize; 2]> =
+            own.windows(2).filter(|pair| !alike(pair[0].1, pair[1].1)).map(|pair| [pair[0].0, pair[1].0]).collect();
+        if changes.iter().any(|[before, after]| after - before > 1) {
+            (self.interval, self.in_blocks) = (Interval::new(first, last), None);
+            return Step::Sample(changes.iter().map(|[before, after]| before.midpoint(*after)).collect());
+        } else if !changes.is_empty() {
+            return Step::Split(changes);
+        }
+        if self.in_blocks.is_none() && last + 1 - first >= FEWEST_VALUES {
+            self.in_blocks = own[0].1.and_then(ChannelResponse::like).map(BlockFit::new);
+        }
+        let samples: Vec<_> = own.iter().filter_map(|&(at, sample)| Some((at, sample?))).collect();
+        self.in_blocks
+            .as_mut()
+            .and_then(|fit| fit.step(known, own))
+            .unwrap_or_else(|| self.interval.step(known, &samples))
     }
 }
 

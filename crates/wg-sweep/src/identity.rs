@@ -13,7 +13,8 @@ const MULTIPLIER_WEIGHT: f64 = 0.2;
 /// Whether the second solution's channels continue the first's in the same order and with the same signs.
 pub(crate) fn same_channels(one: &Solution, other: &Solution) -> bool {
     let continues = |(channel, partner): (usize, Option<usize>)| {
-        let [ours, theirs] = [one, other].map(|of| (is_undamped(&of.channels[channel]), of.channels[channel].order));
+        let [ours, theirs] =
+            [one, other].map(|of| (of.channels[channel].alpha_imag == 0.0, of.channels[channel].order));
         // A diffraction order's phase is that of its own harmonic, which has no jump.
         let keeps_phase = one.channels[channel].order.is_some()
             || continuation(&one.profiles[channel].series, &other.profiles[channel].series) == ONE;
@@ -21,11 +22,6 @@ pub(crate) fn same_channels(one: &Solution, other: &Solution) -> bool {
         partner == Some(channel) && ours == theirs && keeps_power && keeps_phase
     };
     one.channels.len() == other.channels.len() && partners(one, other).into_iter().enumerate().all(continues)
-}
-
-/// Absorbing layers leave a guided mode a decay of the size of rounding, which is zero at one value and not at the next.
-fn is_undamped(channel: &wg_scatter::Channel) -> bool {
-    channel.alpha_imag.abs() <= 1e-12 * channel.alpha.abs()
 }
 
 /// Names the channels after their modes, and continues their signs. Those of periodic leads also get a fixed order.

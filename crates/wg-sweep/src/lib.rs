@@ -5,6 +5,7 @@
 //! does not bring within the tolerance is solved on its own.
 
 mod audit;
+mod block;
 mod census;
 mod coefficients;
 mod curve;

@@ -50,13 +50,14 @@ fn on_meshes(
         let watch = Watch::new(runner, model, &pending, false);
         let unsteady = watch.unsteady_leads();
         let across_cut_offs =
-            || CutOffs::new(runner, model, &pending, first.order(), |at| first.squared_wavenumbers(at));
+            || CutOffs::new(runner, model, &pending, first.spaces(), |at| first.squared_wavenumbers(at));
         let cut_offs = unsteady.is_empty().then(across_cut_offs).flatten();
         (census::on_one_mesh(runner, model, &unsteady, watch.smooth_runs()), cut_offs)
     } else {
         (pending.iter().map(|&index| [index; 2]).collect(), None)
     };
-    let first = first.across(cut_offs.as_ref());
+    let antennas = first.antennas_for(&pending, cut_offs.is_some());
+    let first = first.across(cut_offs.as_ref()).with_antennas(antennas);
     let mut ready = match hardest.filter(|_| pending.len() >= MANY_VALUES) {
         Some(index) => first.start(index)?,
         None => vec![first],

@@ -99,7 +99,10 @@ pub(crate) fn numbers(discrete: &DiscreteSolution) -> Vec<c64> {
 
 /// The inverse of [`numbers`]. All else is taken from a neighbour.
 pub(crate) fn with_numbers(neighbour: &DiscreteSolution, numbers: &[c64]) -> DiscreteSolution {
-    let mut discrete = neighbour.clone();
+    let mut discrete = DiscreteSolution {
+        solution: neighbour.solution.clone(),
+        diagnostics: neighbour.diagnostics.without_responses(),
+    };
     let response = &mut discrete.diagnostics.interior.antenna_response;
     let (numbers, heard) = numbers.split_at(numbers.len() - response.len());
     response.copy_from_slice(heard);
@@ -118,6 +121,11 @@ pub(crate) fn with_numbers(neighbour: &DiscreteSolution, numbers: &[c64]) -> Dis
         (channel.alpha, channel.alpha_imag) = (alpha.re, if channel.alpha_imag == 0.0 { 0.0 } else { alpha.im });
     }
     discrete
+}
+
+/// Whether all the power that no channel takes is radiated, so that S tells how much that is.
+pub(crate) fn loses_nothing(sample: &DiscreteSolution) -> bool {
+    sample.solution.unradiated.iter().flatten().all(|loss| loss.abs() <= ROUNDING)
 }
 
 fn of_channel(channel: &Channel, profile: &Profile) -> c64 {

@@ -1,5 +1,6 @@
 //! Solving any value of a sweep on its kept meshes, at one order.
 
+use crate::block::{FEWEST_VALUES, TIGHTEST};
 use crate::census;
 use crate::curve::curve;
 use crate::cut_offs::CutOffs;
@@ -8,6 +9,8 @@ use crate::groups::KeptMeshes;
 use crate::runner::{Runner, side_by_side};
 use crate::sample::Outcome;
 use std::sync::OnceLock;
+use wg_base::Shortcut;
+use wg_fem::ANTENNAS;
 use wg_model::{HIGHEST_ORDER, Model};
 use wg_scatter::{Difference, DiscreteSolution, Error};
 use wg_system::{Discretisation, Level, System};
@@ -20,11 +23,16 @@ const START_SHARE: f64 = 0.8;
 /// What one more order is expected to divide the error by, at the least.
 const GAIN: f64 = 4.5;
 
+/// If the values pass so many of the junction's modes, the samples get this many antennas, and are fitted as matrices.
+const MANY_MODES: f64 = 10.0;
+const MANY_ANTENNAS: usize = 16;
+
 pub(crate) struct Resolution<'a> {
     runner: &'a Runner<'a>,
     kept: &'a KeptMeshes,
     spaces: Discretisation,
     cut_offs: Option<&'a CutOffs<'a>>,
+    antennas: usize,
     /// The value at which it was compared with another, which is not solved again.
     tried: OnceLock<(usize, Outcome)>,
 }
@@ -45,12 +53,44 @@ impl<'a> Resolution<'a> {
     /// None if it would not fit into memory.
     pub fn new(runner: &'a Runner<'a>, kept: &'a KeptMeshes, level: Level) -> Option<Self> {
         let spaces = Discretisation::new(&kept.model, &kept.base, level, runner.options).ok()?;
-        Some(Self { runner, kept, spaces, cut_offs: None, tried: OnceLock::new() })
+        Some(Self { runner, kept, spaces, cut_offs: None, antennas: ANTENNAS, tried: OnceLock::new() })
     }
 
     /// Lets this level, and those that come from it, fit across these cut-offs.
     pub fn across(self, cut_offs: Option<&'a CutOffs<'a>>) -> Self {
         Self { cut_offs, ..self }
+    }
+
+    /// Gives this level, and those that come from it, so many antennas.
+    pub fn with_antennas(self, antennas: usize) -> Self {
+        Self { spaces: self.spaces.with_antennas(antennas), antennas, ..self }
+    }
+
+    /// How many antennas it pays to have for these values. A fit of matrices gives S alone, and is slow to evaluate.
+    pub fn antennas_for(&self, indices: &[usize], crosses_cut_offs: bool) -> usize {
+        let (model, options) = (&self.kept.model, self.runner.options);
+        let is_allowed = [Shortcut::SweepFit, Shortcut::BlockFit].into_iter().all(|of| options.shortcuts.allow(of));
+        let setting = model.problem.setting();
+        let gives_s_alone = !model.materials.driven()
+            && options.incoming.is_none()
+            && setting.illuminations().count() == setting.gaussian_beams().len();
+        // A periodic lead's narrow gaps are looked for only by the other fit.
+        let suits = gives_s_alone && !model.uniform.contains(&false) && options.tolerance >= TIGHTEST;
+        if !(is_allowed && suits && (FEWEST_VALUES..self.unknowns()).contains(&indices.len())) {
+            return ANTENNAS;
+        }
+        let below = |index: usize| self.runner.model_at(index).map_or(f64::NAN, |own| self.system(&own).modes_below());
+        let modes = (below(indices[0]) - below(indices[indices.len() - 1])).abs();
+        if std::env::var("DBG").is_ok() {
+            eprintln!("modes {modes}");
+        }
+        // Across cut-offs, the leads' own modes show many.
+        let many = if crosses_cut_offs { 3.0 * MANY_MODES } else { MANY_MODES };
+        if modes >= many { std::env::var("ANT").map_or(MANY_ANTENNAS, |a| a.parse().unwrap()) } else { ANTENNAS }
+    }
+
+    pub fn spaces(&self) -> &Discretisation {
+        &self.spaces
     }
 
     pub fn order(&self) -> usize {
@@ -83,7 +123,11 @@ impl<'a> Resolution<'a> {
 
     fn at_order(&self, order: usize) -> Option<Self> {
         let level = (order <= HIGHEST_ORDER).then(|| Level::of_order(order))?;
-        Some(Self::new(self.runner, self.kept, level)?.across(self.cut_offs.filter(|of| of.serves(order))))
+        Some(
+            Self::new(self.runner, self.kept, level)?
+                .with_antennas(self.antennas)
+                .across(self.cut_offs.filter(|of| of.serves(order))),
+        )
     }
 
     /// The answer at each of the indices, as [`curve`] gives it.
@@ -133,6 +177,10 @@ impl<'a> Resolution<'a> {
         discrete.diagnostics.rounding += own.unresolved;
         discrete.diagnostics.response =
             self.cut_offs.and_then(|cut_offs| cut_offs.response(system, &ports.system, &discrete.solution));
+        if self.antennas > ANTENNAS {
+            let extended = ports.with_antennas()?;
+            discrete.diagnostics.extended = extended.col_iter().flat_map(|column| column.iter().copied()).collect();
+        }
         for (lead, guide) in ports.system.leads.iter().enumerate() {
             discrete.diagnostics.bands.extend(census::bands(system, lead, guide.cell())?);
         }

@@ -116,6 +116,12 @@ impl Discretisation {
         })
     }
 
+    /// The same with this many antennas in the junction.
+    #[must_use]
+    pub fn with_antennas(self, count: usize) -> Self {
+        Self { junction: Arc::new(Arc::unwrap_or_clone(self.junction).with_antenna_count(count)), ..self }
+    }
+
     /// The same unknowns on meshes that have been moved, unless their triangles are others. It has no probes.
     pub fn moved(&self, model: &Model, meshes: Meshes) -> Option<Self> {
         let own = meshes.cells.into_iter().zip(&self.cells).map(|(mesh, space)| space.moved(mesh?).map(Arc::new));

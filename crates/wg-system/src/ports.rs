@@ -7,7 +7,7 @@ use wg_dense::{
     CMat, CRef, Lu, block_diagonal, c64, diagonal, hstack, mul, mul_adjoint, norm_max, solve, vstack, worst,
 };
 use wg_dtn::{Cell, HalfGuide};
-use wg_fem::{ANTENNAS, Field};
+use wg_fem::Field;
 use wg_model::{Error, Model};
 
 /// A solve whose residual is above this share of its terms has failed.
@@ -146,7 +146,8 @@ impl PortSystem {
         let reception = self.junction.reception();
         let traces = by_blocks(&self.traces, &factors.solve(hstack(&[loads, reception.loads.as_ref()]).as_ref())?);
         let mut response = mul(vstack(&[loads.transpose(), reception.readings.as_ref()]).as_ref(), traces.as_ref());
-        let mut among_antennas = response.as_mut().submatrix_mut(loads.ncols(), loads.ncols(), ANTENNAS, ANTENNAS);
+        let mut among_antennas =
+            response.as_mut().submatrix_mut(loads.ncols(), loads.ncols(), reception.count(), reception.count());
         among_antennas -= &reception.direct;
         Ok(response)
     }
@@ -318,6 +319,24 @@ impl PortSolution {
         CMat::from_fn(of_u.nrows(), of_u.ncols(), |i, j| system.factors.outgoing[i] * of_u[(i, j)])
     }
 
+    /// S with the antennas as further channels, after the others. Each resonance is a pole of rank one in it.
+    pub fn with_antennas(&self) -> Result<CMat, Error> {
+        let (system, reception, channels) = (&self.system, self.system.junction.reception(), self.channels());
+        let found = solve(system.matrix.as_ref(), reception.loads.as_ref())?;
+        let (mut blocks, mut start) = (Vec::new(), 0);
+        for lead in &system.leads {
+            let (count, none) = (lead.traces().nrows(), CMat::zeros(lead.channels().count(), found.ncols()));
+            blocks.push(lead.amplitudes(vstack(&[found.subrows(start, count), none.as_ref()]).as_ref()));
+            start += count;
+        }
+        let beams = found.subrows(start, system.junction.illumination.channels());
+        blocks.push(CMat::from_fn(beams.nrows(), beams.ncols(), |i, j| 0.5 * c64::I * beams[(i, j)]));
+        let emitted = mul(diagonal(system.factors.outgoing.iter().copied()).as_ref(), vstack(&views(&blocks)).as_ref());
+        let read = mul(reception.readings.as_ref(), self.values.subcols(0, channels));
+        let top = hstack(&[self.amplitudes().subcols(0, channels), emitted.as_ref()]);
+        Ok(vstack(&[top.as_ref(), hstack(&[read.as_ref(), self.antenna_response.as_ref()]).as_ref()]))
+    }
+
     /// An estimate of ∫ |b| |u|² over the junction, for the channel whose wave stores most.
     ///
     /// It is how fast S changes with log k.
@@ -325,7 +344,7 @@ impl PortSolution {
         let readings = mul(self.system.junction.reception().readings.as_ref(), self.values.as_ref());
         let waves = (0..self.channels()).chain(self.other_columns());
         let largest = waves.map(|column| readings.col(column).squared_norm_l2()).fold(0.0, worst);
-        ENERGY_PER_READING * largest / ANTENNAS as f64
+        ENERGY_PER_READING * largest / readings.nrows() as f64
     }
 
     /// How much rounding may change S, or the sources' field relative to its size.
@@ -347,7 +366,8 @@ impl PortSolution {
 
     /// That over the distance to the nearest resonance: the relative error of a field which excites it.
     fn relative_rounding(&self) -> f64 {
-        2.0 * self.detuning() * ENERGY_PER_READING * self.antenna_response.norm_l2() / ANTENNAS as f64
+        2.0 * self.detuning() * ENERGY_PER_READING * self.antenna_response.norm_l2()
+            / self.antenna_response.nrows() as f64
     }
 
     /// One solution's field in the junction's mesh, or in the cell of a lead that is so many from its port.

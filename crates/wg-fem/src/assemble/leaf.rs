@@ -3,7 +3,7 @@
 use super::VectorTriangle;
 use super::element::Elements;
 use super::sampled::{SampledMedium, Triangle};
-use crate::antennas::{FIRST_ANTENNA, FIRST_TAP};
+use crate::antennas::FIRST_ANTENNA;
 use crate::element::inside;
 use crate::error::Halt;
 use crate::space::LOWEST_CONDENSED;
@@ -39,19 +39,21 @@ struct Local<T> {
 impl<'a, T: Scalar> Assembler<'a, T> {
     /// An assembler that eliminates nothing. Real arithmetic takes only a real, symmetric equation.
     pub fn new(space: &'a Space, operator: &'a Operator, walls: &'a WallData) -> Result<Self, Halt> {
-        let is_symmetric = space.is_symmetric(operator);
-        let is_real = is_symmetric && walls.is_lossless;
-        if !T::COMPLEX && !is_real {
-            return Err(Halt::Complex);
-        }
-        let elements = Elements { space, operator, walls, is_symmetric };
-        Ok(Self { elements, condenses: false, shared: HashMap::new(), is_lossy: (!walls.is_lossless).into() })
+        let is_real = space.is_symmetric(operator) && walls.is_lossless;
+        if T::COMPLEX || is_real { Ok(Self::unchecked(space, operator, walls)) } else { Err(Halt::Complex) }
     }
 
-    /// Makes it eliminate the triangles' insides, and those of equal triangles once.
-    pub fn condensing(mut self, storage: Storage) -> Result<Self, Halt> {
+    /// The same, if the caller keeps real arithmetic off any wall that has loss.
+    pub fn unchecked(space: &'a Space, operator: &'a Operator, walls: &'a WallData) -> Self {
+        let elements = Elements { space, operator, walls, is_symmetric: space.is_symmetric(operator) };
+        Self { elements, condenses: false, shared: HashMap::new(), is_lossy: (!walls.is_lossless).into() }
+    }
+
+    /// Makes it eliminate the triangles' insides, and those of equal triangles in the `chosen` media once.
+    pub fn condensing(mut self, storage: Storage, chosen: impl Fn(usize) -> bool) -> Result<Self, Halt> {
         self.condenses = true;
-        let triangles = 0..self.elements.space.originals.len() as u32;
+        let space = self.elements.space;
+        let triangles = (0..space.originals.len() as u32).filter(|&at| chosen(space.mesh().medium(at as usize)));
         let mut copies: Vec<(u32, u32)> = triangles.filter_map(|t| Some((self.original(t)?, t))).collect();
         copies.sort_unstable();
         let repeated: Vec<(u32, u32)> =
@@ -91,7 +93,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         rows.extend(couplings().flat_map(|coupling| &coupling.nodes).filter(|&&node| node < space.free));
         rows.extend(space.nodes..space.nodes + self.elements.carried() as u32);
         if triangles.iter().any(|&triangle| space.has_antennas(triangle as usize)) {
-            rows.extend(space.nodes + FIRST_ANTENNA..space.nodes + FIRST_TAP);
+            rows.extend((space.nodes + FIRST_ANTENNA..).take(space.antennas));
         }
         rows.sort_unstable();
         rows.dedup();
@@ -130,7 +132,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             space.antenna_weights(triangle, |node, weights| {
                 // A node on a Dirichlet wall has no row.
                 let Ok(column) = front.rows.binary_search(&node) else { return };
-                (first..).zip(weights).for_each(|(row, weight)| couple(front, [row, column], T::ONE * weight));
+                (first..).zip(weights).for_each(|(row, &weight)| couple(front, [row, column], T::ONE * weight));
             });
         }
     }
@@ -187,12 +189,13 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         let Elements { space, operator, walls, .. } = self.elements;
         let mesh = space.mesh();
         let id = mesh.medium(group[0] as usize);
-        let is_constant = operator.media[id].is_constant() && operator.media[id].f.is_zero();
+        let is_plain = self.elements.is_plain(id) && operator.media[id].f.is_zero();
         let mut mapped = Vec::new();
         let mut spans = Vec::with_capacity(group.len());
         for triangle in group.iter().map(|&t| t as usize) {
             let points = &space.element_of(triangle).points;
-            let is_exact = is_constant && self.elements.is_plain(id) && mesh.is_affine(triangle);
+            let is_exact =
+                is_plain && mesh.is_affine(triangle) && operator.media[id].is_constant_on(mesh.corners(triangle));
             let points = if is_exact { &points[..1] } else { points };
             let first = mapped.len();
             mapped.resize(first + points.len(), Mapped::default());

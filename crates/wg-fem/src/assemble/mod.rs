@@ -3,11 +3,13 @@
 mod element;
 mod general;
 mod leaf;
+mod mixed;
 mod sampled;
 mod symmetric;
 mod vector;
 
 pub(crate) use general::applied;
 pub(crate) use leaf::Assembler;
+pub(crate) use mixed::{MixedAssembler, seem_real};
 pub(crate) use sampled::{SampledMedium, Triangle};
 pub(crate) use vector::{VectorTriangle, wall_entries};

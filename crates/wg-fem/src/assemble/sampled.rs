@@ -50,11 +50,6 @@ impl SampledMedium {
         self.a.len() == 1
     }
 
-    /// Whether its density has only the term in the values.
-    pub fn is_mass_alone(&self) -> bool {
-        self.c.is_empty() && matches!(self.a[..], [a] if a.as_scalar() == Some(c64::ZERO))
-    }
-
     pub fn has_constant_mass(&self) -> bool {
         self.b.len() == 1
     }
@@ -71,11 +66,16 @@ impl Triangle<'_> {
 
     /// The whole integrand at each of its points: in its own gauge, on the reference triangle, and weighted.
     pub fn densities(&self, operator: &Operator, mesh: &Mesh) -> Vec<Density> {
+        self.weighted_densities(operator, mesh, &self.element.weights)
+    }
+
+    /// The same at the points of another rule.
+    pub fn weighted_densities(&self, operator: &Operator, mesh: &Mesh, weights: &[f64]) -> Vec<Density> {
         let gauged = in_own_gauge(operator, mesh, self.number);
         let weighted = |(point, at): (usize, &Mapped)| {
             let density = self.density(point);
             let density = self.medium.c.get(self.first + point).map_or(density, |&c| density.with_first_order(c));
-            gauged(density, at.point).pulled_back(at.jacobian, self.element.weights[point])
+            gauged(density, at.point).pulled_back(at.jacobian, weights[point])
         };
         self.mapped.iter().enumerate().map(weighted).collect()
     }

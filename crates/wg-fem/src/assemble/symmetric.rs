@@ -15,8 +15,8 @@ pub(super) fn write<T: Scalar>(triangle: &Triangle<'_>, is_affine: bool, front: 
     let Triangle { element, mapped, medium, .. } = *triangle;
     let size = element.size();
     // A constant coefficient on a straight triangle needs no quadrature.
-    let exact_mass = is_affine && medium.has_constant_mass();
-    let exact_stiffness = is_affine && medium.has_constant_stiffness();
+    let exact_mass = mapped.len() == 1 || is_affine && medium.has_constant_mass();
+    let exact_stiffness = mapped.len() == 1 || is_affine && medium.has_constant_stiffness();
     let factors = |point: usize, weight: f64, is_exact: bool| {
         let Density(d) = triangle.density(point).pulled_back(mapped[point].jacobian, weight);
         let stiffness = |entry: c64| if exact_stiffness == is_exact { T::from_complex(entry) } else { T::ZERO };

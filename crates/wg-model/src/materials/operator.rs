@@ -115,13 +115,14 @@ pub(crate) fn scaled(formula: &Formula, factor: impl Into<c64>) -> Coefficient {
     if let Some(value) = formula.constant() {
         return Coefficient::constant(value * factor);
     }
-    let formula = formula.clone();
+    let (formula, cells) = (formula.clone(), formula.cells().map(|grid| grid.cells()));
     Coefficient::batched(move |points| {
         let mut values = vec![c64::ZERO; points.len()];
         formula.evaluate(points, &mut values);
         values.iter_mut().for_each(|value| *value *= factor);
         values
     })
+    .stepped(cells)
 }
 
 fn tensor(parts: Vec<Coefficient>) -> Coefficient<Tensor> {
@@ -139,6 +140,9 @@ fn in_space_density(parts: Vec<Coefficient>) -> Coefficient<JetMatrix> {
 fn gathered<T: Copy + Send + Sync + 'static>(parts: Vec<Coefficient>, join: fn(&[c64]) -> T) -> Coefficient<T> {
     if let Some(constants) = parts.iter().map(Coefficient::as_constant).collect::<Option<Vec<c64>>>() {
         return Coefficient::Constant(join(&constants));
+    }
+    if let [only] = &parts[..] {
+        return only.map(move |value| join(&[value]));
     }
     Coefficient::batched(move |points| {
         let parts: Vec<Vec<c64>> = parts.iter().map(|part| part.sample(points)).collect();

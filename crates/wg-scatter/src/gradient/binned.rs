@@ -55,7 +55,7 @@ impl Level<'_> {
         triangles.sort_by_key(|&at| mesh.medium(at as usize));
         let mut sums = vec![vec![ZERO; self.s.nrows().pow(2)]; changes.len()];
         if let Some(pairing) = self.pairing() {
-            pairing.visit(difference, (&triangles, false), |triangle, _, form| {
+            pairing.visit(difference, (&triangles, None), |triangle, _, form| {
                 owners[mesh.medium(triangle)].into_iter().for_each(|at| add(&mut sums[at], form, 1.0));
             })?;
         }

@@ -156,7 +156,7 @@ impl Integrand {
         };
         if size > 0 {
             Pairing { tests, fields }
-                .visit(&self.difference, (&self.triangles, self.grid.is_smooth), &mut add)
+                .visit(&self.difference, (&self.triangles, self.grid.is_smooth.then(|| self.grid.cells())), &mut add)
                 .map_err(Error::no_answer)?;
         }
         Ok(sums)

@@ -1,4 +1,5 @@
-//! The β of each lead's first modes at every value: β² = k²q/a − λ, where λ belongs to the cross-section alone.
+//! The β of each lead's first modes at every value: β² = κ − λ, where λ belongs to the mode alone, and κ to the value.
+//! In a lead of one medium, κ is k²q/a.
 //!
 //! Nothing here is fitted. Both resolutions would share that error, and it is large where modes cross between samples.
 
@@ -17,14 +18,14 @@ const LARGEST_ERROR: f64 = 1e-10;
 pub(super) struct Wavenumbers {
     /// The rising λ of each lead's modes that any part of the range may ask for.
     cut_offs: Vec<Vec<f64>>,
-    /// Each lead's k²q/a, by the bits of the value.
+    /// Each lead's κ, by the bits of the value.
     bulk: HashMap<u64, Vec<f64>>,
     /// A bound on the error of each β².
     error: f64,
 }
 
 impl Wavenumbers {
-    /// From each lead's k²q/a and its falling β² at a place. None if the two ends have the same modes open.
+    /// From each lead's κ and its falling β² at a place. None if the two ends have the same modes open.
     pub fn new(
         values: &[f64],
         bulk_at: impl Fn(usize) -> Option<Vec<f64>> + Sync,

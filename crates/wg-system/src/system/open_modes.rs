@@ -129,8 +129,9 @@ impl<'a> OpenModes<'a> {
         let all = self.modes(exponents.into_iter())?;
         self.refuse_backward(&all)?;
         let mut own = self.system.own_modes(self.lead, self.cell, &all);
-        // The layers give a bound mode a faint decay of either sign.
-        let faint = own.exponents.iter_mut().filter(|alpha| alpha.im < 0.0 || self.is_bound(**alpha));
+        // The layers give a bound mode a faint decay of either sign, and rounding gives one to any.
+        let faint =
+            own.exponents.iter_mut().filter(|alpha| alpha.im < 1e-12 * alpha.re.abs() || self.is_bound(**alpha));
         faint.for_each(|alpha| alpha.im = 0.0);
         Ok(own)
     }

@@ -77,11 +77,12 @@ impl System<'_> {
             let square = b / a;
             if square.re > square.im.abs() { square.re * centre[0].determinant() } else { 0.0 }
         };
-        (0..mesh.triangles().len())
-            .filter(|&triangle| self.model.is_physical(mesh.medium(triangle)))
-            .map(own)
-            .sum::<f64>()
-            / (8.0 * std::f64::consts::PI)
+        let periods = mesh.periods().unwrap_or_default();
+        let copies = |triangle: usize| {
+            periods.iter().find(|of| of.triangles.binary_search(&(triangle as u32)).is_ok()).map_or(1, |of| of.count)
+        };
+        let physical = (0..mesh.triangles().len()).filter(|&triangle| self.model.is_physical(mesh.medium(triangle)));
+        physical.map(|triangle| own(triangle) * copies(triangle) as f64).sum::<f64>() / (8.0 * std::f64::consts::PI)
     }
 
     /// The junction, condensed to these cells' sections and to the sensors.

@@ -1,18 +1,18 @@
-//! The numbering of the unknowns.
+//! The unknowns of a mesh, and which of them belong to a triangle, a side or a face.
 
-use crate::antennas::{FIRST_ANTENNA, FIRST_TAP};
+mod numbering;
+
 use crate::dissect::Tree;
 use crate::element::{self, Element};
-use crate::gauge_tree::GaugeTree;
 use crate::joins::{Entity, Joins};
 use crate::orders::{self, Orders, Weight};
-use crate::overlaps::{Overlap, overlaps};
-use crate::{ANTENNAS, Factorisation, MAX_ORDER, nedelec, phases};
+use crate::overlaps::Overlap;
+use crate::{ANTENNAS, Factorisation, phases};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use wg_dense::{I, Mat, c64};
 use wg_frontal::Chain;
-use wg_mesh::{FaceSegment, Mesh, Period};
+use wg_mesh::{FaceSegment, Mesh};
 use wg_operator::{Gauge, Medium, Operator};
 
 /// From this order on, a triangle's inside is eliminated on its own, and once for all its copies.
@@ -40,6 +40,8 @@ pub struct Space {
     pub(crate) factorisation: Option<Arc<dyn Factorisation>>,
     /// The tree nodes that stand for a row of copies.
     pub(crate) chains: Vec<Chain>,
+    /// How many antennas it has, though they may reach nowhere.
+    pub(crate) antennas: usize,
     /// The factor on the antennas' weights in each triangle. It is empty if there are no antennas.
     pub(crate) antenna_gains: Vec<f64>,
     /// The mean factor by which thin triangles magnify rounding, where the antennas reach.
@@ -94,164 +96,6 @@ impl Space {
         let mut space = Self::numbered(mesh, order, equation, true);
         let slender: Vec<usize> = space.media.iter().copied().filter(|&id| is_slender(id)).collect();
         space.vectors.iter_mut().for_each(|vectors| vectors.slender.clone_from(&slender));
-        space
-    }
-
-    fn numbered(mesh: Arc<Mesh>, order: usize, equation: &Operator, is_cross_section: bool) -> Self {
-        assert!((1..=MAX_ORDER).contains(&order), "the order must be between 1 and {MAX_ORDER}");
-        let scale = equation.vector_scale();
-        let order = if scale.is_some() { order.max(2) } else { order };
-        let leaf_size = if is_cross_section { 1 } else { (110 / (order * order)).max(2) };
-        let (edges, edge_count) = number_edges(&mesh);
-        let (vertex_count, triangle_count) = (mesh.vertices().len(), edges.len());
-        let periods = mesh.periods().expect("the copies of a period must fit together");
-        let (tree, roots) = Tree::new(&mesh, (&edges, edge_count), leaf_size, &periods);
-        let media = mesh.media();
-        // A gauge's phases belong to the nodes of one order, and only symmetric fronts are taken to a lower one.
-        let may_vary = equation.is_symmetric_in(media.iter().copied())
-            && mesh.joined().is_empty()
-            && scale.is_none()
-            && !is_cross_section;
-        let orders = Orders::new(&mesh, (&edges, edge_count), &periods, order, may_vary);
-        let (inside, joins) = (vertex_count + edge_count, Joins::new(&mesh, &edges));
-        let original = |entity: usize| joins.of(entity).original;
-        let entities = |t: usize| {
-            let ([a, b, c], sides) = (mesh.triangles()[t], edges[t].map(|edge| vertex_count + edge as usize));
-            [a as usize, sides[0], b as usize, sides[1], c as usize, sides[2]]
-                .map(original)
-                .into_iter()
-                .chain([inside + t])
-        };
-        let mut spans = vec![[u32::MAX, 0]; inside + triangle_count];
-        for (position, &t) in (0..).zip(&tree.triangles) {
-            for entity in entities(t as usize) {
-                spans[entity] = [spans[entity][0].min(position), position];
-            }
-        }
-        // An overlap is assembled with the triangle of its first face, which so touches the nodes of the second.
-        let overlaps = overlaps(&mesh, equation);
-        for Overlap { edges: [first, second], .. } in &overlaps {
-            let position = spans[inside + first.triangle as usize][0];
-            let round: Vec<usize> = entities(second.triangle as usize).collect();
-            for entity in [0, 1, 2].map(|step| round[(2 * usize::from(second.side) + step) % 6]) {
-                spans[entity] = [spans[entity][0].min(position), spans[entity][1].max(position)];
-            }
-        }
-        let (on_face, on_wall) = (tree.nodes.len(), tree.nodes.len() + 1);
-        let owner = |&[first, last]: &[u32; 2]| {
-            if first > last { on_wall } else { tree.spanning(first as usize, last as usize) }
-        };
-        let mut owners: Vec<usize> = spans.iter().map(owner).collect();
-        let mut assign = |triangle: u32, side: u8, owner: usize| {
-            let (t, side) = (triangle as usize, usize::from(side));
-            let [from, to] = [side, (side + 1) % 3].map(|corner| mesh.triangles()[t][corner] as usize);
-            [from, to, vertex_count + edges[t][side] as usize]
-                .into_iter()
-                .for_each(|entity| owners[original(entity)] = owner);
-        };
-        for segment in mesh.faces().iter().flat_map(|face| &face.segments) {
-            assign(segment.triangle, segment.side, on_face);
-        }
-        for wall in mesh.walls().iter().filter(|wall| equation.walls[wall.wall as usize].fixed) {
-            assign(wall.triangle, wall.side, on_wall);
-        }
-        let size = |entity: usize| match entity {
-            _ if original(entity) != entity => 0,
-            _ if entity < vertex_count => 1,
-            _ if entity < inside => u32::from(orders.edges[entity - vertex_count]) - 1,
-            _ => element::inside(orders.triangles[entity - inside].into()) as u32,
-        };
-        // A vector field has two more sets of nodes on the same entities: its potential's, and its circulations.
-        let count = owners.len();
-        let mut sizes: Vec<u32> = (0..count).map(size).collect();
-        let mut originals: Vec<usize> = (0..count).map(original).collect();
-        let gauge = scale.map(|_| match is_cross_section && joins.is_empty() {
-            true => GaugeTree::new(&mesh, (&edges, edge_count), |wall| equation.walls[wall].fixed),
-            false => GaugeTree::none(&mesh, edge_count),
-        });
-        if let Some(gauge) = &gauge {
-            let mut hats = vec![[u32::MAX, 0]; vertex_count];
-            for (own, span) in gauge.potentials.iter().zip(&spans).filter_map(|(own, span)| Some(((*own)?, span))) {
-                hats[own] = [hats[own][0].min(span[0]), hats[own][1].max(span[1])];
-            }
-            for (set, entity) in [1, 2].into_iter().flat_map(|set| (0..count).map(move |entity| (set, entity))) {
-                let is_edge = (vertex_count..inside).contains(&entity);
-                let (own, size, place) = match set {
-                    1 if entity < vertex_count => {
-                        let own = gauge.potentials[entity].unwrap_or(entity);
-                        (own, u32::from(own == entity), owner(&hats[entity]))
-                    }
-                    1 if !is_edge => (entity, sizes[entity] + nedelec::bubbles(order) as u32, owners[entity]),
-                    1 => (originals[entity], sizes[entity], owners[entity]),
-                    _ if is_edge && gauge.is_in_tree[entity - vertex_count] => (entity, 1, on_wall),
-                    _ => (originals[entity], u32::from(is_edge && originals[entity] == entity), owners[entity]),
-                };
-                originals.push(set * count + own);
-                sizes.push(size);
-                owners.push(place);
-            }
-        }
-        let mut next = vec![0; on_wall + 2];
-        owners.iter().zip(&sizes).for_each(|(&owner, size)| next[owner + 1] += size);
-        (1..next.len()).for_each(|at| next[at] += next[at - 1]);
-        // In the order of the tree, so that a front's rows lie in long runs among its parent's.
-        let mut starts = vec![u32::MAX; owners.len()];
-        let in_order = tree.triangles.iter().flat_map(|&t| entities(t as usize)).chain(0..inside);
-        for entity in in_order.flat_map(|entity| (entity..owners.len()).step_by(count)) {
-            if starts[entity] == u32::MAX {
-                starts[entity] = next[owners[entity]];
-                next[owners[entity]] += sizes[entity];
-            }
-        }
-        (0..owners.len()).for_each(|entity| starts[entity] = starts[originals[entity]]);
-        let vectors = scale.zip(gauge).map(|(scale, gauge)| Vectors {
-            scale,
-            starts: starts.split_off(count),
-            gradients: (0..count).filter(|&entity| owners[entity] < on_face).map(|entity| sizes[entity] as usize).sum(),
-            slender: Vec::new(),
-            has_hats: gauge.potentials.iter().any(Option::is_some),
-        });
-        let (free, nodes) = (next[on_face], next[on_wall]);
-        next.truncate(on_face);
-        let is_rich = !media.iter().all(|&id| equation.media[id].is_constant());
-        let element = Element::of_order(order, is_rich);
-        let faces = mesh.faces().iter().flat_map(|face| &face.segments).map(|at| (at.triangle as usize, at.side));
-        let facing = periods.iter().flat_map(|period| &period.facing).flatten().copied();
-        let stepped = if scale.is_some() { HashSet::new() } else { joins.slivers(&mesh, &edges, faces.chain(facing)) };
-        let mut space = Self {
-            mesh,
-            media,
-            element,
-            is_rich,
-            orders,
-            originals: Vec::new(),
-            tree,
-            ends: next,
-            free,
-            nodes,
-            factorisation: None,
-            chains: Vec::new(),
-            antenna_gains: Vec::new(),
-            slenderness: 1.0,
-            outline_weights: HashMap::new(),
-            edges,
-            overlaps,
-            joins,
-            stepped,
-            starts,
-            vectors,
-        };
-        space.originals =
-            if order >= LOWEST_CONDENSED && scale.is_none() { space.find_originals() } else { Vec::new() };
-        let chain = |(period, root): (&Period, usize)| {
-            let nodes = |[first, second]: &[(usize, u8); 2]| {
-                space.side_nodes(*first).into_iter().zip(space.side_nodes(*second).into_iter().rev())
-            };
-            let facing = period.facing.iter().flat_map(nodes).filter(|pair| pair.0 < free);
-            Chain::new(root, facing, period.count, FIRST_ANTENNA..FIRST_TAP)
-        };
-
-        space.chains = periods.iter().zip(roots).map(chain).collect();
         space
     }
 
@@ -337,17 +181,6 @@ impl Space {
 
     fn side_orders(&self, triangle: usize) -> [usize; 3] {
         self.edges[triangle].map(|edge| self.orders.edges[edge as usize].into())
-    }
-
-    fn find_originals(&self) -> Vec<u32> {
-        let mut known = HashMap::new();
-        let original = |triangle: usize| {
-            let Some(mut key) = self.mesh.shape(triangle) else { return triangle as u32 };
-            let own = [self.mesh.medium(triangle), self.orders.triangles[triangle].into()];
-            key.extend(own.into_iter().chain(self.side_orders(triangle)).map(|number| number as i64));
-            *known.entry(key).or_insert(triangle as u32)
-        };
-        (0..self.edges.len()).map(original).collect()
     }
 
     /// A triangle's unknowns, in the order of an element's nodes.
@@ -448,26 +281,4 @@ impl Space {
         };
         self.mesh.faces()[face].segments.iter().flat_map(along).collect()
     }
-}
-
-/// Each triangle's three edges, and how many edges there are.
-fn number_edges(mesh: &Mesh) -> (Vec<[u32; 3]>, usize) {
-    // Each vertex heads a linked list of its edges to higher vertices.
-    let mut heads = vec![u32::MAX; mesh.vertices().len()];
-    let mut links: Vec<(u32, u32)> = Vec::with_capacity(2 * mesh.triangles().len());
-    let mut edge = |a: u32, b: u32| {
-        let (low, high) = (a.min(b) as usize, a.max(b));
-        let mut at = heads[low];
-        while at != u32::MAX && links[at as usize].0 != high {
-            at = links[at as usize].1;
-        }
-        if at == u32::MAX {
-            at = links.len() as u32;
-            links.push((high, heads[low]));
-            heads[low] = at;
-        }
-        at
-    };
-    let edges = mesh.triangles().iter().map(|&[a, b, c]| [edge(a, b), edge(b, c), edge(c, a)]).collect();
-    (edges, links.len())
 }
