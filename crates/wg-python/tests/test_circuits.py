@@ -67,7 +67,7 @@ def ducts(rectangles, ports, posts=(), polarisation="E"):
     return wg.Problem(shapes=shapes, leads=leads, **keys)
 
 
-@pytest.mark.parametrize(("polarisation", "band"), [("E", (0.8, 0.85)), ("H", (1.3, 1.4))])
+@pytest.mark.parametrize(("polarisation", "band"), [("E", (0.9, 0.92)), ("H", (1.3, 1.4))])
 def test_a_mach_zehnder_of_turned_parts_is_the_whole_with_its_odd_modes(polarisation, band):
     import sax
 

@@ -88,6 +88,22 @@ def test_gradients_improve_a_bend(page):
     assert abs(before - 0.1796) < 2e-3 and after < before / 3
 
 
+def test_the_page_on_gradients(page):
+    assert np.max(abs(page("docs/gradients.md")["slope"])) > 1e-4
+
+
+def test_grey_pixels_become_a_layout_that_converts_a_mode(page):
+    names = page("docs/tutorial-converter.md")
+    assert names["history"][0] < 0.05 and names["converted"] > 0.9
+
+
+def test_a_gdsfactory_circuit_has_the_fringes_of_its_group_index(page):
+    names = page("docs/tutorial-circuit.md")
+    wl, through = names["wl"], names["through"]
+    dips = wl[1:-1][(through[1:-1] < np.minimum(through[:-2], through[2:])) & (through[1:-1] < 0.01)]
+    assert through.max() > 0.95 and abs(np.diff(1 / dips) * 40 * 4.02 + 1).max() < 0.01
+
+
 def test_a_fibre_lights_a_grating_coupler(page):
     names = page("docs/tutorial-coupler.md", [("1.5, 1.6, 101", "1.55, 1.55, 1")])
     # NGSolve has 0.72711 for the indices 3.476 and 1.444, which the named materials have to four digits.
