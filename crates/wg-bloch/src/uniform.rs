@@ -95,20 +95,24 @@ pub fn exact_squares(cell: &ElementCell) -> Option<Vec<f64>> {
 
 /// The β² of all of a uniform lead's modes, in no order.
 pub fn squared_exponents(cell: &LeadCell) -> Result<Vec<c64>, ClosureError> {
-    let (pencil, _, unit) = decomposed(cell)?;
-    Ok(pencil.values().iter().map(|value| value * unit).collect())
+    let ([left, right], _, unit) = scaled_pencil(cell);
+    Ok(Pencil::values_of(left.as_ref(), right.as_ref())?.iter().map(|value| value * unit).collect())
 }
 
 /// The eigenproblem for β², the factors on its vectors' entries, and the unit of its values.
 pub(crate) fn decomposed(cell: &LeadCell) -> Result<(Pencil, Vec<f64>, f64), ClosureError> {
+    let ([left, right], scale, unit) = scaled_pencil(cell);
+    Ok((Pencil::new(left.as_ref(), right.as_ref())?, scale, unit))
+}
+
+fn scaled_pencil(cell: &LeadCell) -> ([CMat; 2], Vec<f64>, f64) {
     let [weight, operator] = cell.pencil();
     let (size, norm) = (weight.nrows(), cell.trace_norm());
     let scale: Vec<f64> = (0..size).map(|i| (cell.width() * norm[(i, i)].re).sqrt().recip()).collect();
     // The pencil wants the interesting eigenvalues near 1, and the mesh has about one element for each half wave.
     let unit = ((1 + size / cell.section().order) as f64 / cell.width()).powi(2);
     let scaled = |matrix: &CMat, by: f64| CMat::from_fn(size, size, |i, j| matrix[(i, j)] * (by * scale[i] * scale[j]));
-    let pencil = Pencil::new(scaled(operator, -1.0 / unit).as_ref(), scaled(weight, 1.0).as_ref())?;
-    Ok((pencil, scale, unit))
+    ([scaled(operator, -1.0 / unit), scaled(weight, 1.0)], scale, unit)
 }
 
 /// Any other lead. Schur vectors stand for its modes, since two of those may merge.

@@ -1,6 +1,7 @@
 //! An equation's matrix between a few fields, by quadrature. That is far cheaper than its element matrices.
 
 use crate::assemble::{SampledMedium, Triangle, VectorTriangle, applied};
+use crate::element::Element;
 use crate::sheets::Coupling;
 use crate::walls::WallData;
 use crate::{FemError, Field, Space, Tap};
@@ -17,12 +18,14 @@ pub struct Form<'a> {
     space: &'a Space,
     equation: &'a Operator,
     turns: HashMap<u32, c64>,
+    /// Whether each triangle is taken with the element of the highest order, and not with its own.
+    is_raised: bool,
 }
 
 impl<'a> Form<'a> {
     /// The fields' nodal values are taken in this space, which may be a moved copy of their own.
     pub fn new(space: &'a Space, equation: &'a Operator) -> Self {
-        Self { space, equation, turns: HashMap::new() }
+        Self { space, equation, turns: HashMap::new(), is_raised: false }
     }
 
     /// Keeps the ports' unknowns, and not the nodal values, where the [`crate::Port::factors`] between them have changed.
@@ -52,11 +55,12 @@ impl<'a> Form<'a> {
     ///
     /// That part is given for the nodes of the element of the highest order. There must be no gauge.
     pub(crate) fn on_nodes(
-        &self,
+        mut self,
         triangles: &[u32],
         field: &Field,
         added: impl Fn(usize, &mut [c64]) + Sync,
     ) -> Result<Tap, FemError> {
+        self.is_raised = true;
         let (space, walls) = (self.space, self.walls(triangles)?);
         let weights = |&number: &u32| {
             let (triangle, nodes) = (number as usize, space.nodes_of(number as usize));
@@ -75,10 +79,14 @@ impl<'a> Form<'a> {
         Ok(Tap(triangles.par_iter().map(weights).collect::<Result<Vec<_>, FemError>>()?.concat()))
     }
 
+    fn element(&self, triangle: usize) -> &'static Element {
+        if self.is_raised { self.space.element } else { self.space.element_of(triangle) }
+    }
+
     fn walls(&self, triangles: &[u32]) -> Result<WallData, FemError> {
         let mut is_chosen = vec![false; self.space.mesh().triangles().len()];
         triangles.iter().for_each(|&triangle| is_chosen[triangle as usize] = true);
-        WallData::on(self.space, self.equation, |triangle| is_chosen[triangle].then_some(self.space.element))
+        WallData::on(self.space, self.equation, |triangle| is_chosen[triangle].then(|| self.element(triangle)))
     }
 
     fn on_triangle(
@@ -112,7 +120,7 @@ impl<'a> Form<'a> {
     }
 
     fn scalar_fluxes(&self, triangle: usize, nodal: &Mat<f64>) -> Result<CMat, FemError> {
-        let element = self.space.element;
+        let element = self.element(triangle);
         let mesh = self.space.mesh();
         let mapped = &mesh.mapped(triangle, &element.points);
         let medium = &SampledMedium::new(self.equation, mesh.medium(triangle), mapped)?;
@@ -140,7 +148,7 @@ impl<'a> Form<'a> {
             let value = factors[i] * fields[j / 2].values[nodes[i] as usize];
             if j % 2 == 0 { value.re } else { value.im }
         });
-        self.space.raised(triangle, own)
+        if self.is_raised { self.space.raised(triangle, own) } else { self.space.own_values(triangle, own) }
     }
 }
 

@@ -100,6 +100,12 @@ impl Tap {
         let (whole, mut taps) = (areas.iter().map(|pair| pair.1).sum::<f64>(), vec![Self(Vec::new()); count]);
         for (triangle, area) in areas {
             let (nodes, draws) = (space.nodes_of(triangle), (16.0 * count as f64 * area / whole).ceil());
+            // A mode reaches the sides of any triangle that is not a large share of the whole. Its inside is then left alone.
+            let inside = match space.has_vectors() {
+                true => space.nedelec().inside(),
+                false => crate::element::inside(space.element_of(triangle).order),
+            };
+            let nodes = &nodes[if draws > 1.0 { 0 } else { inside }..];
             for _ in 0..draws as usize {
                 let (node, weight) =
                     (nodes[random.usize(..nodes.len())], (area / whole / draws).sqrt() * (random.f64() - 0.5));

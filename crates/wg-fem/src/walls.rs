@@ -110,6 +110,14 @@ impl WallData {
         self.entries.get(&triangle).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether a tap reads one of the first so many nodes of a triangle, which then cannot be eliminated with it.
+    pub fn taps_inside(&self, space: &Space, triangle: u32, inside: usize) -> bool {
+        self.taps.get(&triangle).is_some_and(|taps| {
+            let nodes = space.nodes_of(triangle as usize);
+            taps.iter().any(|tap| nodes[..inside].contains(&tap.1))
+        })
+    }
+
     /// Whether anything is added to this triangle.
     pub fn touch(&self, triangle: u32) -> bool {
         let index = triangle as usize;

@@ -24,9 +24,9 @@ mod _native {
         dtn::{dtn, port_modes, port_nodes},
         field::Field,
         files::{Lock, csv, touchstone, write_file},
-        options::{check_options, is_unaffected_by_revisions},
+        options::{check_options, free_memory, is_unaffected_by_revisions},
         problem::{Problem, toml_from_json},
-        sweep::{join_samples, solve_each, sweep},
+        sweep::{Swept, join_samples, solve_each, sweep},
         threads::panic,
     };
 

@@ -88,7 +88,8 @@ pub fn is_unaffected_by_revisions(problem: &Problem, flags: &str) -> PyResult<bo
     guarded(|| Ok(wg_solve::is_unaffected_by_revisions(&problem.0, &options)))
 }
 
-fn free_memory() -> Option<u64> {
+#[pyfunction]
+pub fn free_memory() -> Option<u64> {
     thread_local!(static LAST: Cell<Option<(Instant, Option<u64>)>> = const { Cell::new(None) });
     let last = LAST.get().filter(|last| last.0.elapsed() < MEMORY_KEPT);
     let last = last.unwrap_or_else(|| (Instant::now(), wg_cli::memory::available()));

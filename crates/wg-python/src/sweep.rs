@@ -29,7 +29,28 @@ impl SweepWatcher for Mailbox {
     }
 }
 
-/// An adaptive sweep that goes on from the `stored` samples, and hands new ones to `store`. Returns its JSON.
+/// A finished sweep. Its JSON is many times as large as its numbers, so it is read a few points at a time.
+#[pyclass(frozen, module = "waveguide._native")]
+pub struct Swept(Sweep);
+
+#[pymethods]
+impl Swept {
+    #[getter]
+    fn solves(&self) -> usize {
+        self.0.solves
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.points.len()
+    }
+
+    /// The JSON of so many points, from the `first`.
+    fn points(&self, first: usize, count: usize) -> String {
+        serde_json::json!(self.0.points.iter().skip(first).take(count).collect::<Vec<_>>()).to_string()
+    }
+}
+
+/// An adaptive sweep that goes on from the `stored` samples, and hands new ones to `store`.
 #[pyfunction]
 pub fn sweep(
     call: Call<'_>,
@@ -37,7 +58,7 @@ pub fn sweep(
     values: Vec<f64>,
     stored: Vec<String>,
     store: &Bound<'_, PyAny>,
-) -> PyResult<(String, Vec<Marks>)> {
+) -> PyResult<(Swept, Vec<Marks>)> {
     let Call(problem, flags, listener) = call;
     let problem = problem.get().0.clone();
     let flags = Flags::parse(&flags)?;
@@ -55,7 +76,8 @@ pub fn sweep(
     let outcome = run(listener.py(), flags.threads, tick, move || {
         let stored = stored.iter().filter_map(|line| line.parse().ok()).collect();
         let found = wg_solve::resume_sweep(&problem, &range, &flags.options()?, stored, &*watcher).map_err(raised)?;
-        Ok((found.to_json().to_string(), found.points.iter().map(|point| marks(point.error.as_ref())).collect()))
+        let marks = found.points.iter().map(|point| marks(point.error.as_ref())).collect();
+        Ok((Swept(found), marks))
     });
     // Also after Ctrl-C, so that no finished solve is lost.
     let delivered = deliver();
@@ -72,16 +94,16 @@ pub fn solve_each(call: Call<'_>, name: &str, values: Vec<f64>) -> PyResult<Vec<
     })
 }
 
-/// The JSON of a sweep. Each value comes with whether it has a sample, and with that or else the reason.
+/// A sweep of finished points. Each value comes with whether it has a sample, and with that or else the reason.
 #[pyfunction]
-pub fn join_samples(py: Python<'_>, name: String, samples: Vec<(f64, bool, String)>) -> PyResult<String> {
+pub fn join_samples(py: Python<'_>, name: String, samples: Vec<(f64, bool, String)>) -> PyResult<Swept> {
     let sample = |(value, is_sample, text): (f64, bool, String)| match is_sample {
         true => text.parse().map_err(input),
         false => Ok(Sample::failed(value, &text)),
     };
     let join = move || {
         let samples = samples.into_iter().map(sample).collect::<PyResult<_>>()?;
-        Ok(Sweep::of_samples(&name, samples).to_json().to_string())
+        Ok(Swept(Sweep::of_samples(&name, samples)))
     };
     run(py, Some(1), |_| Ok(()), join)
 }

@@ -35,6 +35,17 @@ pub struct Subspace {
 impl Pencil {
     /// Decomposes a pencil whose interesting eigenvalues have modulus near 1 or less. Both matrices may be singular.
     pub fn new(left: CRef<'_>, right: CRef<'_>) -> Result<Self, QepError> {
+        let (shift, (inverted, ())) = Self::balanced(left, right)?;
+        Self::of_inverse(&inverted, shift)
+    }
+
+    /// The [`Pencil::values`] of [`Pencil::new`] alone, for less work.
+    pub fn values_of(left: CRef<'_>, right: CRef<'_>) -> Result<Vec<c64>, QepError> {
+        let (shift, (inverted, ())) = Self::balanced(left, right)?;
+        Ok(Schur::values_of(inverted.as_ref())?.into_iter().map(|value| restored(value, shift)).collect())
+    }
+
+    fn balanced(left: CRef<'_>, right: CRef<'_>) -> Result<(c64, (CMat, ())), QepError> {
         assert!(left.nrows() == left.ncols() && left.shape() == right.shape(), "a pencil is two equal squares");
         Breakdown::unless_finite(left)?;
         Breakdown::unless_finite(right)?;
@@ -50,17 +61,19 @@ impl Pencil {
             let shifted = CMat::from_fn(size, size, |i, j| left[(i, j)] / weights[i] - shift * right[(i, j)]);
             Some((wg_dense::solve(shifted.as_ref(), right.as_ref()).ok()?, ()))
         };
-        Ok(Self::shifted(None, invert)?.0)
+        Self::shifted(None, invert)
     }
 
     /// Decomposes a pencil that is known by (`left` − σ `right`)⁻¹ `right`, for a σ that is not near an eigenvalue.
     ///
     /// Whatever else `invert` gives for that σ is returned too.
     pub fn inverting<T>(invert: impl Fn(c64) -> Option<(CMat, T)>) -> Result<(Self, T), QepError> {
-        Self::shifted(Some(REAL_SHIFT.into()), invert)
+        let (shift, (inverted, rest)) = Self::shifted(Some(REAL_SHIFT.into()), invert)?;
+        Ok((Self::of_inverse(&inverted, shift)?, rest))
     }
 
-    fn shifted<T>(first: Option<c64>, invert: impl Fn(c64) -> Option<(CMat, T)>) -> Result<(Self, T), QepError> {
+    /// A good shift, and what `invert` gives for it.
+    fn shifted<T>(first: Option<c64>, invert: impl Fn(c64) -> Option<(CMat, T)>) -> Result<(c64, (CMat, T)), QepError> {
         let mut best: Option<(f64, c64, (CMat, T))> = None;
         for shift in first.into_iter().chain(SHIFTS.map(|(modulus, argument)| c64::from_polar(modulus, argument))) {
             let Some(found) = invert(shift) else { continue };
@@ -73,11 +86,13 @@ impl Pencil {
                 break;
             }
         }
-        let (_, shift, (inverted, rest)) = best.ok_or(QepError::SingularPencil)?;
+        best.map(|(_, shift, found)| (shift, found)).ok_or(QepError::SingularPencil)
+    }
+
+    fn of_inverse(inverted: &CMat, shift: c64) -> Result<Self, QepError> {
         let (schur, scale) = Schur::of_scaled(inverted.as_ref())?;
-        let restore = |value: c64| if value.size() < 1e-100 { f64::INFINITY.into() } else { shift + value.inv() };
-        let values = schur.diagonal().map(|value| restore(value * scale)).collect();
-        Ok((Self { schur, scale, shift: Some(shift), values }, rest))
+        let values = schur.diagonal().map(|value| restored(value * scale, shift)).collect();
+        Ok(Self { schur, scale, shift: Some(shift), values })
     }
 
     /// Decomposes `matrix` y = z y, with no shift and no inversion.
@@ -116,6 +131,11 @@ impl Pencil {
         rising.sort_unstable();
         self.subspace(&rising)
     }
+}
+
+/// A pencil's eigenvalue, from that of its shifted inverse.
+fn restored(value: c64, shift: c64) -> c64 {
+    if value.size() < 1e-100 { f64::INFINITY.into() } else { shift + value.inv() }
 }
 
 fn invert_upper(upper: &CMat) -> CMat {

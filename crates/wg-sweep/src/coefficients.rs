@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use wg_base::Point;
 use wg_dense::c64;
 use wg_model::{Materials, Model, landmarks};
-use wg_problem::{Formula, Problem};
+use wg_problem::{Formula, Kind, Problem};
 
 /// The coefficients are smooth where a polynomial of this degree follows them.
 const DEGREE: usize = 24;
@@ -66,7 +66,9 @@ impl<'a> Watch<'a> {
     pub fn smooth_runs(&self) -> Vec<[usize; 2]> {
         let (mut runs, mut pending) = (Vec::new(), vec![self.indices]);
         while let Some(run) = pending.pop() {
-            if run.len() >= FEWEST && self.is_smooth(run) == Some(true) {
+            if run.len() >= FEWEST
+                && [false, true].into_iter().any(|in_energy| self.is_smooth(run, in_energy) == Some(true))
+            {
                 runs.push([run[0], run[run.len() - 1]]);
             } else if run.len() < 2 * FEWEST {
                 runs.extend(run.iter().map(|&index| [index; 2]));
@@ -79,10 +81,12 @@ impl<'a> Watch<'a> {
     }
 
     /// Compares every value with the interpolant through Chebyshev's points.
-    fn is_smooth(&self, run: &[usize]) -> Option<bool> {
+    ///
+    /// The equation has k²q, which for an electron is smooth `in_energy` where k and q are not.
+    fn is_smooth(&self, run: &[usize], in_energy: bool) -> Option<bool> {
         let [from, to] = [run[0], run[run.len() - 1]].map(|index| self.runner.values[index]);
         let node = |n: usize| 0.5 * (from + to) - 0.5 * (to - from) * (PI * n as f64 / DEGREE as f64).cos();
-        let looks = (0..=DEGREE).map(|n| Some(self.look(&self.runner.problem_with(node(n)).ok()?)));
+        let looks = (0..=DEGREE).map(|n| Some(self.look(&self.runner.problem_with(node(n)).ok()?, in_energy)));
         let looks: Vec<Look> = looks.collect::<Option<_>>()?;
         let has_same_points = |look: &Look| look.values.iter().map(Vec::len).eq(looks[0].values.iter().map(Vec::len));
         looks.iter().all(has_same_points).then_some(())?;
@@ -90,9 +94,9 @@ impl<'a> Watch<'a> {
         let size = |values: &Vec<c64>| values.iter().map(|value| value.norm()).fold(0.0, f64::max);
         let largest = |n: usize| looks.iter().map(|look| size(&look.values[n])).fold(0.0, f64::max);
         let floors: Vec<f64> = (0..looks[0].values.len()).map(|n| 1e-2 * largest(n)).collect();
-        let kinds = self.look(&self.runner.problem_at(run[1]).ok()?).kinds;
+        let kinds = self.look(&self.runner.problem_at(run[1]).ok()?, in_energy).kinds;
         let follows = |(place, &index): (usize, &usize)| {
-            let (value, look) = (self.runner.values[index], self.look(&self.runner.problem_at(index).ok()?));
+            let (value, look) = (self.runner.values[index], self.look(&self.runner.problem_at(index).ok()?, in_energy));
             has_same_points(&look).then_some(())?;
             // The ends are solved in any case, so a loss may start from zero there.
             if place != 0 && place != run.len() - 1 && kinds != look.kinds {
@@ -118,11 +122,12 @@ impl<'a> Watch<'a> {
         Some(run.par_iter().enumerate().all(|pair| follows(pair) == Some(true)))
     }
 
-    fn look(&self, problem: &Problem) -> Look {
+    fn look(&self, problem: &Problem, in_energy: bool) -> Look {
         let materials = self.varies.contains(&true).then(|| Materials::undispersed(problem, &self.model.exterior));
         let expressions = materials.iter().flat_map(|materials| watched(self.model, materials));
         let mut look = Look { values: Vec::new(), kinds: Vec::new() };
-        for ((formula, points), _) in expressions.zip(&self.varies).filter(|pair| *pair.1) {
+        let kinds = self.model.materials.terms().map(|term| term.kind);
+        for (((formula, points), kind), _) in expressions.zip(kinds).zip(&self.varies).filter(|pair| *pair.1) {
             let few = few_of(points);
             let mut values = formula.constant().map_or(vec![c64::ZERO; few.len()], |value| vec![value]);
             let mut hidden = 0.0;
@@ -134,9 +139,10 @@ impl<'a> Watch<'a> {
             }
             let any = |test: fn(&c64) -> bool| values.iter().any(test);
             look.kinds.push([any(|z| z.im > 0.0), any(|z| z.im < 0.0), hidden > ROUNDING]);
-            look.values.push(values);
+            let factor = if in_energy && kind == Kind::Q { problem.k().powi(2) } else { 1.0 };
+            look.values.push(values.into_iter().map(|value| value * factor).collect());
         }
-        look.values.push(vec![problem.k().into()]);
+        look.values.push(vec![problem.k().powi(1 + i32::from(in_energy)).into()]);
         let drawing = if self.moves { landmarks(problem) } else { Vec::new() };
         look.values.push(drawing.into_iter().map(|[x, y]| c64::new(x, y)).collect());
         look

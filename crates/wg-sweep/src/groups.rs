@@ -1,8 +1,11 @@
 //! Dividing a sweep's values into groups that share their meshes.
 
 use crate::runner::Runner;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 use wg_mesh::BaseMeshes;
 use wg_model::Model;
+use wg_scatter::Error;
 
 /// Fewer values than this are solved one by one.
 pub(crate) const FEWEST_VALUES: usize = 8;
@@ -12,22 +15,47 @@ pub(crate) const MANY_VALUES: usize = 20;
 const COARSER: f64 = 0.8;
 const LARGE: f64 = 50_000.0;
 
+/// So many samples' models are remembered.
+const REMEMBERED: usize = 48;
+
 /// One value's meshes, which are kept for others.
 pub(crate) struct KeptMeshes {
     pub model: Model,
     pub base: BaseMeshes,
     /// At the model's first order.
     triangles: usize,
+    /// The models of the last samples, by index, since each resolution asks for much the same.
+    served: Mutex<BTreeMap<usize, Arc<Model>>>,
 }
 
 impl KeptMeshes {
     fn at(runner: &Runner<'_>, index: usize) -> Option<Self> {
         let model = runner.model_at(index).ok()?;
         let base = model.mesh(1.0).ok()?;
-        Some(Self { triangles: model.triangles(&base, model.first_order as f64), model, base })
+        Some(Self {
+            triangles: model.triangles(&base, model.first_order as f64),
+            model,
+            base,
+            served: Mutex::default(),
+        })
     }
 
-    pub fn serve(&self, other: &Model) -> bool {
+    /// The model at a value, if the meshes serve it.
+    pub fn served(&self, runner: &Runner<'_>, index: usize) -> Result<Arc<Model>, Error> {
+        let known = || self.served.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(model) = known().get(&index) {
+            return Ok(model.clone());
+        }
+        let model = Some(runner.model_at(index)?).filter(|own| self.serve(own)).map(Arc::new);
+        let model = model.ok_or_else(|| Error::input("this value needs meshes of its own"))?;
+        let mut known = known();
+        if known.len() < REMEMBERED {
+            known.insert(index, model.clone());
+        }
+        Ok(model)
+    }
+
+    fn serve(&self, other: &Model) -> bool {
         self.model.serves(other, &self.base, self.model.first_order as f64, self.triangles)
     }
 
@@ -85,5 +113,10 @@ fn most_demanding(runner: &Runner<'_>, indices: &[usize]) -> Option<KeptMeshes> 
             break;
         }
     }
-    best.map(|(_, place, base, triangles)| KeptMeshes { model: models.swap_remove(place), base, triangles })
+    best.map(|(_, place, base, triangles)| KeptMeshes {
+        model: models.swap_remove(place),
+        base,
+        triangles,
+        served: Mutex::default(),
+    })
 }

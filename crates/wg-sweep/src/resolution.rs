@@ -23,9 +23,8 @@ const START_SHARE: f64 = 0.8;
 /// What one more order is expected to divide the error by, at the least.
 const GAIN: f64 = 4.5;
 
-/// If the values pass so many of the junction's modes, the samples get this many antennas, and are fitted as matrices.
-const MANY_MODES: f64 = 10.0;
-const MANY_ANTENNAS: usize = 16;
+/// If the values pass so many of the junction's modes, the samples get so many antennas, and are fitted as matrices.
+const ANTENNAS_FOR_MODES: [(f64, usize); 3] = [(150.0, 32), (60.0, 24), (10.0, 16)];
 
 pub(crate) struct Resolution<'a> {
     runner: &'a Runner<'a>,
@@ -40,7 +39,7 @@ pub(crate) struct Resolution<'a> {
 impl<'a> Resolution<'a> {
     /// The falling β² of each lead's first modes at one value, if all leads are uniform and plain.
     pub fn squared_wavenumbers(&self, index: usize) -> Option<Vec<Vec<f64>>> {
-        let own = self.served(index).ok()?;
+        let own = self.kept.served(self.runner, index).ok()?;
         let system = self.system(&own);
         let mut squares: Vec<Vec<f64>> = Vec::new();
         for lead in 0..system.model.uniform.len() {
@@ -79,14 +78,15 @@ impl<'a> Resolution<'a> {
         if !(is_allowed && suits && (FEWEST_VALUES..self.unknowns()).contains(&indices.len())) {
             return ANTENNAS;
         }
-        let below = |index: usize| self.runner.model_at(index).map_or(f64::NAN, |own| self.system(&own).modes_below());
+        let below =
+            |index: usize| self.kept.served(self.runner, index).map_or(f64::NAN, |own| self.system(&own).modes_below());
         let modes = (below(indices[0]) - below(indices[indices.len() - 1])).abs();
         if std::env::var("DBG").is_ok() {
             eprintln!("modes {modes}");
         }
-        // Across cut-offs, the leads' own modes show many.
-        let many = if crosses_cut_offs { 3.0 * MANY_MODES } else { MANY_MODES };
-        if modes >= many { std::env::var("ANT").map_or(MANY_ANTENNAS, |a| a.parse().unwrap()) } else { ANTENNAS }
+        // Across cut-offs, the leads' own modes show some.
+        let unseen = if crosses_cut_offs { modes - 20.0 } else { modes };
+        ANTENNAS_FOR_MODES.iter().find(|row| unseen >= row.0).map_or(ANTENNAS, |row| row.1)
     }
 
     pub fn spaces(&self) -> &Discretisation {
@@ -157,19 +157,12 @@ impl<'a> Resolution<'a> {
         usize::try_from(fitting).unwrap_or(usize::MAX).clamp(1, rayon::current_num_threads())
     }
 
-    /// The model at a value, if the meshes serve it.
-    fn served(&self, index: usize) -> Result<Model, Error> {
-        Some(self.runner.model_at(index)?)
-            .filter(|own| self.kept.serve(own))
-            .ok_or_else(|| Error::input("this value needs meshes of its own"))
-    }
-
     fn system<'s>(&'s self, own: &'s Model) -> System<'s> {
         System::new(&self.kept.model, &own.materials, &self.spaces, self.runner.options)
     }
 
     fn solve(&self, index: usize) -> Outcome {
-        let (model, own) = (&self.kept.model, self.served(index)?);
+        let (model, own) = (&self.kept.model, self.kept.served(self.runner, index)?);
         let system = self.system(&own);
         let (mut discrete, ports) = DiscreteSolution::new(system, own.problem.k())?;
         discrete.solution.warnings.splice(..model.warnings.len(), own.warnings.iter().map(ToString::to_string));

@@ -55,7 +55,7 @@ impl Elements<'_> {
                 (0..j).for_each(|i| front.column(j)[i] = front.get(j, i));
             }
         } else {
-            general::write(element, &triangle.densities(self.operator, mesh), &mut front);
+            general::write(element, &triangle.densities(self.operator, mesh), &mut front, scratch);
         }
         for &(equation, unknown, entry) in self.walls.entries_of(number) {
             // Of a symmetric front, what lands above the diagonal is never read.

@@ -1,7 +1,7 @@
 //! The weak form of any density, by quadrature.
 
 use crate::element::Element;
-use wg_dense::{CMat, Mat, Scalar, ZERO, c64};
+use wg_dense::{CMat, Mat, MatMut, MatRef, Scalar, c64};
 use wg_frontal::Front;
 use wg_operator::Density;
 
@@ -32,15 +32,28 @@ pub(crate) fn applied(
 }
 
 /// Writes an element's whole matrix, and after it the rows' sums, which are the form with the constant 1.
-pub(super) fn write<T: Scalar>(element: &Element, densities: &[Density], front: &mut Front<T>) {
-    let size = element.size();
-    let basis = element.at_points();
-    let jet = |row: usize, field: usize| match field {
-        _ if field < size => basis[(row, field)].into(),
-        _ if row < densities.len() => c64::ONE,
-        _ => ZERO,
-    };
-    for (equation, row) in applied(element, densities, size + 1, jet).row_iter().enumerate() {
-        front.column(equation).iter_mut().zip(row.iter()).for_each(|(entry, &value)| *entry = T::from_complex(value));
+#[inline(always)]
+pub(super) fn write<T: Scalar>(element: &Element, densities: &[Density], front: &mut Front<T>, scratch: &mut Vec<f64>) {
+    let (size, points, table) = (element.size(), densities.len(), element.table());
+    // The basis is real, so the fluxes' real parts and their imaginary parts stand one above the other.
+    let (half, height) = (size + 1, (size + 1) * (1 + usize::from(T::COMPLEX)));
+    scratch.resize(scratch.len().max(height * (3 * points + size)), 0.0);
+    let (fluxes, form) = scratch[..height * (3 * points + size)].split_at_mut(height * 3 * points);
+    for (column, fluxes) in fluxes.chunks_exact_mut(height).enumerate() {
+        let (terms, point) = (densities[column % points].0[column / points], column % points);
+        let [values, along_xi, along_eta] = [0, 1, 2].map(|part| &table.col_as_slice(part * points + point)[..size]);
+        for (fluxes, [a, b, c]) in fluxes.chunks_exact_mut(half).zip([terms.map(|of| of.re), terms.map(|of| of.im)]) {
+            for (((flux, value), xi), eta) in fluxes.iter_mut().zip(values).zip(along_xi).zip(along_eta) {
+                *flux = a * value + b * xi + c * eta;
+            }
+            fluxes[size] = a;
+        }
+    }
+    let fluxes = MatRef::from_column_major_slice(fluxes, height, 3 * points);
+    f64::gemm(MatMut::from_column_major_slice_mut(form, height, size), false, fluxes, false, element.at_points(), 1.0);
+    for (equation, parts) in form.chunks_exact(height).enumerate() {
+        for (at, entry) in front.column(equation)[..half].iter_mut().enumerate() {
+            *entry = T::from_complex(c64::new(parts[at], if T::COMPLEX { parts[half + at] } else { 0.0 }));
+        }
     }
 }

@@ -169,7 +169,7 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         let own = VectorTriangle::new(space, operator, triangle as usize)?;
         self.note_loss(own.is_lossless)?;
         let mut front = self.elements.vector_front(triangle as usize, &own);
-        if self.condenses && !walls.taps.contains_key(&triangle) {
+        if self.condenses && !walls.taps_inside(space, triangle, space.nedelec().inside()) {
             front.eliminate(space.nedelec().inside() as u32, space.nedelec().size() as u32);
         }
         Ok(Local { pivots: front.pivots(), front, factor: None })
@@ -211,7 +211,10 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             let triangle =
                 Triangle { number: number as usize, element, first: span.start, mapped: &mapped[span], medium };
             let mut front = self.elements.front(&triangle, source, scratch);
-            if self.condenses && element.order >= LOWEST_CONDENSED && !walls.taps.contains_key(&number) {
+            if self.condenses
+                && element.order >= LOWEST_CONDENSED
+                && !walls.taps_inside(space, number, inside(element.order))
+            {
                 front.eliminate(inside(element.order) as u32, (front.rows.len() - self.elements.carried()) as u32);
             }
             locals.push(Local { pivots: front.pivots(), front, factor: None });

@@ -156,7 +156,7 @@ mod tests {
             let size = element.size();
             let [mut fast, mut plain] = [0; 2].map(|_| Front::<T>::zeros((0..=size as u32).collect(), false));
             write(&triangle, true, &mut fast, &mut Vec::new());
-            general::write(element, &triangle.densities(&operator, &mesh), &mut plain);
+            general::write(element, &triangle.densities(&operator, &mesh), &mut plain, &mut Vec::new());
             for (i, j) in (0..size).flat_map(|j| (j..=size).map(move |i| (i, j))) {
                 assert!((fast.get(i, j) - plain.get(i, j)).size() < 1e-11, "order {order}, case {varies}");
             }

@@ -1,6 +1,7 @@
 """Polygons with holes, and those of other libraries, as the single outlines that a problem file has."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -27,8 +28,13 @@ def keyhole(outer: Ring, holes: Sequence[Ring]) -> list[Any]:
     starts = np.cumsum([0, *map(len, rings)]).tolist()
     # From left to right, each hole is joined to the nearest point so far, which keeps the cuts short.
     cuts: dict[int, list[int]] = {}
-    for ring in range(1, len(rings)):
-        cuts.setdefault(int(np.argmin(abs(points[: starts[ring]] - points[starts[ring]]))), []).append(ring)
+    lefts = points[starts[1:-1]].real
+    widest = max((np.ptp(points[first:end].real) for first, end in pairwise(starts[1:])), default=0.0)
+    for ring, start in enumerate(starts[1:-1], 1):
+        # No hole that starts further to the left can be nearer than the last few are.
+        reach = abs(points[max(start - 1024, 0) : start] - points[start]).min() + widest
+        nearby = np.r_[: starts[1], starts[1 + lefts.searchsorted(points[start].real - 1.001 * reach)] : start]
+        cuts.setdefault(int(nearby[np.argmin(abs(points[nearby] - points[start]))]), []).append(ring)
     path: list[Any] = []
     pending: list[Any] = list(reversed(range(len(outer))))
     while pending:

@@ -102,7 +102,7 @@ impl Schur {
         for row in 0..kept {
             bordered[(row + 1, 0)] = coupling * self.vectors[(0, row)].conj();
         }
-        let unitary = hessenberg::reduce(&mut bordered);
+        let unitary = hessenberg::reduce(&mut bordered, kept + 1);
         let inner = |square: &Square| Square::copy_of(square.view().submatrix(1, 1, kept, kept));
         self.absorb(0..kept, &Schur { form: inner(&bordered), vectors: inner(&unitary) });
         bordered[(1, 0)]
@@ -111,12 +111,16 @@ impl Schur {
     /// Extends a similarity of one diagonal block to the whole matrix.
     fn absorb(&mut self, window: Range<usize>, local: &Schur) {
         let (start, width, after) = (window.start, window.len(), self.form.size - window.end);
+        let has_vectors = self.vectors.size > 0;
         let unitary = local.vectors.view();
         self.form.view_mut().submatrix_mut(start, start, width, width).copy_from(local.form.view());
-        let mut right = self.form.view_mut().submatrix_mut(start, window.end, width, after);
+        let mut right =
+            self.form.view_mut().submatrix_mut(start, window.end, width, if has_vectors { after } else { 0 });
         right.copy_from(mul_adjoint(unitary, right.as_ref()));
         let above = self.form.view_mut().submatrix_mut(0, start, start, width);
-        for mut block in [above, self.vectors.view_mut().subcols_mut(start, width)] {
+        for mut block in
+            [above].into_iter().chain(has_vectors.then(|| self.vectors.view_mut().subcols_mut(start, width)))
+        {
             block.copy_from(mul(block.as_ref(), unitary));
         }
     }
@@ -178,7 +182,9 @@ impl Schur {
                     }
                 },
             );
-            apply_outside(&rotations, window, &mut self.form, &mut self.vectors);
+            // What lies beside the block has no part in any eigenvalue.
+            let reach = if self.vectors.size > 0 { 0..self.form.size } else { block.clone() };
+            apply_outside(&rotations, [window, reach], &mut self.form, &mut self.vectors);
         }
     }
 

@@ -19,12 +19,23 @@ pub(crate) struct Schur {
 impl Schur {
     /// Decomposes `matrix / scale` and returns `scale` too: a power of two that brings the entries near 1.
     pub(crate) fn of_scaled(matrix: CRef<'_>) -> Result<(Self, f64), Breakdown> {
+        Self::with_vectors(matrix, matrix.nrows())
+    }
+
+    /// The eigenvalues alone.
+    pub(crate) fn values_of(matrix: CRef<'_>) -> Result<Vec<c64>, Breakdown> {
+        let (schur, scale) = Self::with_vectors(matrix, 0)?;
+        Ok(schur.diagonal().map(|value| value * scale).collect())
+    }
+
+    /// With all of them, or none. With none, only the diagonal of the form is right.
+    fn with_vectors(matrix: CRef<'_>, count: usize) -> Result<(Self, f64), Breakdown> {
         Breakdown::unless_finite(matrix)?;
         let largest = norm_max(matrix);
         let scale = if largest > 0.0 { largest.log2().ceil().exp2() } else { 1.0 };
         let mut form = Square::copy_of(matrix);
         form.entries.iter_mut().for_each(|entry| *entry /= scale);
-        let vectors = hessenberg::reduce(&mut form);
+        let vectors = hessenberg::reduce(&mut form, count);
         Breakdown::unless_finite(form.view())?;
         let mut schur = Self { form, vectors };
         schur.triangularise(0.25 * f64::EPSILON)?;

@@ -87,7 +87,7 @@ impl Schur {
                         rotations.push(self.swap(at, window.clone()));
                     }
                 }
-                apply_outside(&rotations, window.clone(), &mut self.form, &mut self.vectors);
+                apply_outside(&rotations, [window.clone(), 0..self.form.size], &mut self.form, &mut self.vectors);
                 if window.start == placed {
                     break;
                 }

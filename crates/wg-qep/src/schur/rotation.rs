@@ -57,15 +57,23 @@ impl Rotation {
 }
 
 /// Completes a similarity whose `rotations` have so far been applied only inside the diagonal block `window`.
-pub(super) fn apply_outside(rotations: &[Rotation], window: Range<usize>, form: &mut Square, vectors: &mut Square) {
+///
+/// Of the form, only the rows and columns in `reach` are changed.
+pub(super) fn apply_outside(
+    rotations: &[Rotation],
+    [window, reach]: [Range<usize>; 2],
+    form: &mut Square,
+    vectors: &mut Square,
+) {
     if !rotations.is_empty() {
-        Arch::new().dispatch(Batch { rotations, window, form, vectors });
+        Arch::new().dispatch(Batch { rotations, window, reach, form, vectors });
     }
 }
 
 struct Batch<'a> {
     rotations: &'a [Rotation],
     window: Range<usize>,
+    reach: Range<usize>,
     form: &'a mut Square,
     vectors: &'a mut Square,
 }
@@ -83,11 +91,10 @@ impl WithSimd for Batch<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { rotations, window, form, vectors } = self;
+        let Self { rotations, window, reach, form, vectors } = self;
         let mut tile = vec![Strip::default(); window.len()];
-        let size = form.size;
-        for start in (window.end..size).step_by(LANES) {
-            let lanes = LANES.min(size - start);
+        for start in (window.end..reach.end).step_by(LANES) {
+            let lanes = LANES.min(reach.end - start);
             for lane in 0..lanes {
                 for (strip, entry) in tile.iter_mut().zip(&form.column(start + lane)[window.clone()]) {
                     (strip.re[lane], strip.im[lane]) = (entry.re, entry.im);
@@ -100,9 +107,10 @@ impl WithSimd for Batch<'_> {
                 }
             }
         }
-        for (matrix, rows) in [(form, window.start), (vectors, size)] {
-            for start in (0..rows).step_by(LANES) {
-                let end = rows.min(start + LANES);
+        let all = 0..vectors.size;
+        for (matrix, rows) in [(form, reach.start..window.start), (vectors, all)] {
+            for start in rows.clone().step_by(LANES) {
+                let end = rows.end.min(start + LANES);
                 for (strip, column) in tile.iter_mut().zip(window.clone()) {
                     strip.load(&matrix.column(column)[start..end]);
                 }

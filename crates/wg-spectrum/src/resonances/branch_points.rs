@@ -75,6 +75,7 @@ struct Pair {
     middle: c64,
     /// The square of half their distance, or of its sine.
     square: c64,
+    is_of_section: bool,
 }
 
 impl Plane<'_> {
@@ -117,39 +118,64 @@ impl Plane<'_> {
             let wraps = !spectrum.is_of_section() && (alpha - partner).im.abs() < FAR;
             let first = Pair::of(&spectrum, k.into(), [alpha, partner], wraps);
             let second = Pair::of(&next, beside, [alpha, partner].map(|own| next.nearest(own)[0]), wraps);
-            let mut pairs = vec![first, second];
-            for _ in 0..MOST_STEPS {
-                let (root, last) = (root(&pairs, spectrum.is_of_section()), pairs[pairs.len() - 1]);
-                if !within.holds(root) || found.iter().any(|known: &c64| (known - root).norm() < 1e-10 * k) {
-                    break;
-                }
-                if (root - last.k).norm() < 1e-10 * k {
-                    found.push(if root.im.abs() < 0.1 * LEAST_BLUR * k { root.re.into() } else { root });
-                    break;
-                }
-                let there = self.spectrum(lead, root)?.1;
-                let one = there.nearest(last.middle)[0];
-                let other =
-                    there.nearest(2.0 * last.middle - one).into_iter().find(|&other| other != one).unwrap_or(one);
-                pairs.push(Pair::of(&there, root, [one, other], wraps));
+            let Some(root) = self.merging(lead, [first, second], (wraps, None), within, &found)? else { continue };
+            found.push(root);
+            // The same two modes merge again at the other edge of a gap, which the nearer edge hides.
+            if !spectrum.is_of_section() {
+                found.extend(self.merging(lead, [first, second], (wraps, Some(root)), within, &found)?);
             }
         }
         Ok(found)
+    }
+
+    /// Where two modes merge, from their pairs at two real k, unless that is `found` already. A `known` place is divided out.
+    fn merging(
+        &self,
+        lead: usize,
+        start: [Pair; 2],
+        (wraps, known): (bool, Option<c64>),
+        within: &Tile,
+        found: &[c64],
+    ) -> Result<Option<c64>, Error> {
+        let deflated =
+            |pair: Pair| Pair { square: pair.square / known.map_or(c64::ONE, |known| pair.k - known), ..pair };
+        let (k, mut pairs) = (start[0].k.re, start.map(deflated).to_vec());
+        for _ in 0..MOST_STEPS {
+            let (root, last) = (root(&pairs), pairs[pairs.len() - 1]);
+            // Beside a known place the quotient is rounding. The search has other starts for an edge that is so near.
+            let is_known = |other: &c64| (other - root).norm() < k * if known.is_some() { SAME } else { 1e-10 };
+            if !within.holds(root) || found.iter().any(is_known) {
+                break;
+            }
+            if (root - last.k).norm() < 1e-10 * k {
+                return Ok(Some(if root.im.abs() < 0.1 * LEAST_BLUR * k { root.re.into() } else { root }));
+            }
+            let there = self.spectrum(lead, root)?.1;
+            let one = there.nearest(last.middle)[0];
+            let other = there.nearest(2.0 * last.middle - one).into_iter().find(|&other| other != one).unwrap_or(one);
+            pairs.push(deflated(Pair::of(&there, root, [one, other], wraps)));
+        }
+        Ok(None)
     }
 }
 
 impl Pair {
     fn of(spectrum: &Spectrum, k: c64, [one, other]: [c64; 2], wraps: bool) -> Self {
         let half = 0.5 * spectrum.difference(one, other);
-        Self { k, middle: other + half, square: if wraps { half.sin() } else { half }.powi(2) }
+        Self {
+            k,
+            middle: other + half,
+            square: if wraps { half.sin() } else { half }.powi(2),
+            is_of_section: spectrum.is_of_section(),
+        }
     }
 }
 
 /// The nearest zero of the curve through the last pairs: a line in k² for a cross-section, and else Muller's parabola.
-fn root(pairs: &[Pair], is_of_section: bool) -> c64 {
+fn root(pairs: &[Pair]) -> c64 {
     let slope = |a: &Pair, b: &Pair| (a.square - b.square) / (a.k - b.k);
     match pairs {
-        [.., before, last] if is_of_section => {
+        [.., before, last] if last.is_of_section => {
             (last.k * last.k - last.square * (last.k + before.k) / slope(last, before)).sqrt()
         }
         [.., first, before, last] => {

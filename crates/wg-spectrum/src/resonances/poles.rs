@@ -63,7 +63,10 @@ impl Plane<'_> {
         let leaks = !outlets.are_only_loss || outlets.channels.iter().any(|channels| channels.count() > 0);
         for _ in 0..MOST_POLISHINGS {
             let (error, width) = (residues[0].error, residues[0].pole.im.abs().max(TRAPPED * first.re));
-            let leak_is_known = !leaks || error.powi(2) < 1e-8 * width * first.re && residues[0].is_polished;
+            // A mode's values are off by no more than the root of its pole's error.
+            let is_fitted = !is_narrow(&residues) && error < (0.1 * self.options.tolerance).powi(2) * first.re;
+            let leak_is_known =
+                !leaks || is_fitted || error.powi(2) < 1e-8 * width * first.re && residues[0].is_polished;
             if leak_is_known && (residues[0].is_polished || error < 0.05 * self.options.tolerance * first.re) {
                 break;
             }

@@ -16,8 +16,8 @@ const MOST_FAILURES: usize = 6;
 const NARROWEST: f64 = 1e-7;
 /// A contour is not tried round more modes than this.
 const MOST_MODES: f64 = 18.0;
-/// The same beside a periodic lead, until a count fails. In its gap, a crystal has few of the modes of Weyl's law.
-const MOST_MODES_OF_A_CRYSTAL: f64 = 60.0;
+/// The same until a count fails, where few of the modes of Weyl's law are near the axis: in a crystal's gap, or between open sides.
+const MOST_SPARSE_MODES: f64 = 60.0;
 /// The layers beyond open sides have modes of their own at the slope 1. Contours stay above this one.
 const STEEPEST: f64 = 0.62;
 /// A tile that is smaller than this share of k, and still meets a Rayleigh anomaly of an open side, is given up.
@@ -31,8 +31,8 @@ impl Plane<'_> {
         let whole = Tile { low: c64::new(from, -region.slope * to), high: c64::new(to, top) };
         let mut branch_points = Vec::new();
         self.find_branch_points(&whole, &mut branch_points);
-        let is_crystal = self.leads().into_iter().any(|lead| !self.model.uniform[lead]);
-        self.cover(whole, region, branch_points, if is_crystal { MOST_MODES_OF_A_CRYSTAL } else { MOST_MODES }, 0)
+        let is_sparse = self.model.exterior.is_open() || self.leads().into_iter().any(|lead| !self.model.uniform[lead]);
+        self.cover(whole, region, branch_points, if is_sparse { MOST_SPARSE_MODES } else { MOST_MODES }, 0)
     }
 
     /// Whether an order that leaves by an open side turns from decaying to travelling in or near a contour.

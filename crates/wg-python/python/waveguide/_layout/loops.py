@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .edges import Edge
 
@@ -43,28 +44,34 @@ def near(edges: list[Edge], points: list[complex], reach: float) -> Iterator[tup
     """The indices of each edge and of each point that lies near its chord."""
     starts, ends = (np.array([getattr(edge, key) for edge in edges], dtype=complex) for key in ("start", "end"))
     at = np.array(points, dtype=complex)
-    # An edge is tested against the points in its range of x or in its range of y, whichever are fewer.
-    orders, firsts, counts = [], [], []
-    for part in (np.real, np.imag):
-        orders.append(np.argsort(part(at)))
-        keys, low, high = (
-            part(at)[orders[-1]],
-            np.minimum(part(starts), part(ends)),
-            np.maximum(part(starts), part(ends)),
-        )
-        firsts.append(keys.searchsorted(low - reach))
-        counts.append(keys.searchsorted(high + reach, "right") - firsts[-1])
-    order, count = np.concatenate(orders), np.minimum(*counts)
-    first = np.where(counts[0] <= counts[1], firsts[0], firsts[1] + len(at))
-    for chunk in np.array_split(np.arange(len(edges)), 1 + count.sum() // 500_000):
-        edge = np.repeat(chunk, count[chunk])
-        point = order[
-            np.arange(len(edge)) + np.repeat(first[chunk] + count[chunk] - count[chunk].cumsum(), count[chunk])
-        ]
+    if not len(edges) or not len(at):
+        return
+    # The points are sorted into rows, and then along each. An edge is cut into parts that are about as long as a row is high.
+    height = max(abs(ends - starts).mean(), reach)
+    keys = at.imag // height + 1j * at.real
+    order = np.argsort(keys)
+    cuts = np.ceil(abs(ends - starts) / height).astype(int)
+    of_part, place = _counted(cuts)
+    first, last = (starts[of_part] + (ends - starts)[of_part] * ((place + end) / cuts[of_part]) for end in (0, 1))
+    (left, right), (bottom, top) = (np.sort([part(first), part(last)], axis=0) for part in (np.real, np.imag))
+    bottom, top = (bottom - reach) // height, (top + reach) // height
+    part, row = _counted((top - bottom + 1).astype(int))
+    low, high = (keys[order].searchsorted(bottom[part] + row + 1j * x[part]) for x in (left - 2 * reach, right + 2 * reach))
+    # Each edge lies in one chunk, so that no pair is given twice.
+    tested = np.bincount(of_part[part], high - low).cumsum()[of_part[part]]
+    for chunk in np.split(np.arange(len(part)), np.flatnonzero(np.diff(tested // 500_000)) + 1):
+        own, step = _counted((high - low)[chunk])
+        edge, point = np.divmod(np.unique(of_part[part[chunk[own]]] * len(at) + order[low[chunk[own]] + step]), len(at))
         length = abs(ends[edge] - starts[edge])
         local = (at[point] - starts[edge]) * (length / (ends[edge] - starts[edge]))
         is_near = (abs(local.imag) <= reach) & (abs(local.real - length / 2) <= length / 2 + reach)
         yield from zip(edge[is_near].tolist(), point[is_near].tolist(), strict=True)
+
+
+def _counted(counts: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Each index as often as its count, and which of those times it is."""
+    index = np.repeat(np.arange(len(counts)), counts)
+    return index, np.arange(len(index)) - (counts.cumsum() - counts)[index]
 
 
 def merged(loops: list[Loop], tolerance: float) -> list[Loop]:

@@ -1,5 +1,6 @@
 """A loop's area, and what lies inside it."""
 
+import math
 from collections.abc import Iterator
 from typing import Literal
 
@@ -90,9 +91,16 @@ class Outline:
 def neighbours(outlines: list[Outline], others: list[Outline], reach: float) -> Iterator[tuple[int, list[int]]]:
     """For each outline, those of the others whose boxes meet its own."""
     boxes = np.array([other.bounds for other in others]).reshape(-1, 4)
+    # The widest few are always tried. The rest are found by their left edges.
+    by_width = np.argsort(boxes[:, 0] - boxes[:, 2])
+    wide, rest = np.split(by_width, [math.isqrt(len(boxes))])
+    width = 1.001 * (boxes[rest, 2] - boxes[rest, 0]).max(initial=0) + reach
+    rest = rest[np.argsort(boxes[rest, 0])]
+    lefts = boxes[rest, 0]
     for at, outline in enumerate(outlines):
         low, high = np.array(outline.bounds[:2]) - reach, np.array(outline.bounds[2:]) + reach
-        yield at, np.flatnonzero(np.all((boxes[:, :2] <= high) & (boxes[:, 2:] >= low), axis=1)).tolist()
+        tried = np.concatenate([wide, rest[lefts.searchsorted(low[0] - width) : lefts.searchsorted(high[0], "right")]])
+        yield at, sorted(tried[np.all((boxes[tried, :2] <= high) & (boxes[tried, 2:] >= low), axis=1)].tolist())
 
 
 def _against(points: Complexes, starts: Complexes, ends: Complexes) -> tuple[NDArray[np.bool_], Reals]:

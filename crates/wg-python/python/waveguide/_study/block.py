@@ -3,6 +3,7 @@
 import base64
 import json
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -10,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _native
 from .._result import complexes, reals
 
 # Each array that a study has, with its type and the axes that follow the parameters'.
@@ -41,6 +43,8 @@ ARRAYS: dict[str, tuple[type, tuple[str, ...]]] = {
 }
 # The arrays that a point with an answer may still lack.
 OPTIONAL = {"incoming_probes", "far_field_amplitude", "far_field_power", "gradient", "gradient_error_estimate"}
+# So many points are held as JSON at once.
+POINTS_READ = 256
 
 
 def blank(key: str, shape: Sequence[int], channels: int, sizes: Mapping[str, int]) -> NDArray[Any]:
@@ -48,6 +52,10 @@ def blank(key: str, shape: Sequence[int], channels: int, sizes: Mapping[str, int
     kind, axes = ARRAYS[key]
     own = [channels if axis.endswith("channel") else sizes[axis] for axis in axes]
     return np.full((*shape, *own), complex(math.nan, math.nan) if kind is complex else math.nan)
+
+
+def bytes_of_a_point(channels: int, sizes: Mapping[str, int]) -> int:
+    return sum(blank(key, [], channels, sizes).nbytes for key in ARRAYS)
 
 
 def among(key: str, places: Sequence[int]) -> tuple[Any, ...]:
@@ -70,12 +78,27 @@ class Block:
     refused: int = 0
 
     @classmethod
-    def of_sweep(cls, text: str, refused: int) -> Self:
-        """From the JSON of a sweep."""
-        sweep = json.loads(text)
-        points = {at: point for at, point in enumerate(sweep["points"]) if "s_matrix" in point}
-        errors = {at: point["error"] for at, point in enumerate(sweep["points"]) if point["error"]}
-        block = cls(errors=errors, solves=sweep["solves"], refused=refused)
+    def of_sweep(cls, swept: _native.Swept, refused: int) -> Self:
+        block, firsts = cls(solves=swept.solves, refused=refused), range(0, len(swept), POINTS_READ)
+        parts = {first: cls._of_points(json.loads(swept.points(first, POINTS_READ))) for first in firsts}
+        block.channels = sorted({channel for part in parts.values() for channel in part.channels})
+        sizes: Counter[str] = Counter()
+        for key, array in (pair for part in parts.values() for pair in part.arrays.items()):
+            sizes |= Counter(dict(zip(ARRAYS[key][1], array.shape[1:], strict=True)))
+        if any(part.arrays for part in parts.values()):
+            block.arrays = {key: blank(key, [len(swept)], len(block.channels), sizes) for key in ARRAYS}
+        for first, part in parts.items():
+            block.errors |= {first + at: error for at, error in part.errors.items()}
+            block.warnings = dict(Counter(block.warnings) + Counter(part.warnings))
+            own = [block.channels.index(channel) for channel in part.channels]
+            for key, values in (pair for pair in part.arrays.items() if pair[1].size):
+                block.arrays[key][first : first + len(values)][among(key, own)] = values
+        return block
+
+    @classmethod
+    def _of_points(cls, given: list[dict[str, Any]]) -> Self:
+        points = {at: point for at, point in enumerate(given) if "s_matrix" in point}
+        block = cls(errors={at: point["error"] for at, point in enumerate(given) if point["error"]})
         # Points with the same channels are converted together.
         groups: dict[tuple[tuple[int, int], ...], list[int]] = {}
         for at, point in points.items():
@@ -90,7 +113,7 @@ class Block:
             group = [entries[at] for at in places]
             for key, (kind, _) in ARRAYS.items():
                 if key not in block.arrays:
-                    block.arrays[key] = blank(key, [len(sweep["points"])], len(block.channels), sizes)
+                    block.arrays[key] = blank(key, [len(given)], len(block.channels), sizes)
                 rows, index = block.arrays[key][places], among(key, [block.channels.index(one) for one in own])
                 convert = complexes if kind is complex else reals
                 # An incoming channel that is closed has no field.

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from .block import ARRAYS, Block, among, blank
+from .._errors import InputError
+from .block import ARRAYS, Block, among, blank, bytes_of_a_point
 from .folder import Folder
 from .plan import Plan
 from .task import Job, Outcome, Point, joined
@@ -19,6 +21,11 @@ Unit = tuple[int, int | None]
 
 # A warning may quote a number, and so differ at every point.
 MOST_WARNINGS = 100
+# The results may take this share of the free memory, since they are copied when a channel opens.
+MEMORY_SHARE = 0.5
+ASSUMED_MEMORY = 8 << 30
+# The bytes that a point takes besides its arrays.
+BOOKKEEPING = 10
 
 
 class Ledger:
@@ -37,6 +44,7 @@ class Ledger:
         self.sizes["varied"] = len(varied := flags.get("gradient", ()))
         self.sizes["variable"] = sum(problem.grids[name].values.size if name in problem.grids else 1 for name in varied)
         self.channels: list[tuple[int, int]] = []
+        self._refuse_if_too_large(leads)
         self.arrays = {key: blank(key, self.shape, 0, self.sizes) for key in ARRAYS}
         self.errors: NDArray[np.object_] = np.full(self.shape, None)
         self.warnings: dict[str, int] = {}
@@ -158,7 +166,17 @@ class Ledger:
         self.refused += block.refused
         self.is_finished[line] = True
 
+    def _refuse_if_too_large(self, channels: int) -> None:
+        points, free = math.prod(self.shape), _native.free_memory() or ASSUMED_MEMORY
+        needed = points * (bytes_of_a_point(channels, self.sizes) + BOOKKEEPING)
+        if needed > MEMORY_SHARE * free and not self.flags.get("force"):
+            raise InputError(
+                f"the results of {points:,} points with {channels} channels would take {needed / 2**30:.3g} GiB, and the "
+                f"limit is {MEMORY_SHARE:.0%} of the {free / 2**30:.3g} GiB that are free\n  = split the study along one axis"
+            )
+
     def _widen(self, channels: list[tuple[int, int]]) -> None:
+        self._refuse_if_too_large(len(channels))
         kept = [channels.index(channel) for channel in self.channels]
         for key, (_, axes) in ARRAYS.items():
             if any(axis.endswith("channel") for axis in axes):

@@ -13,6 +13,7 @@ from .._result import Reals
 # As in the solver: it fits no fewer values, and takes no more.
 FEWEST_FITTED = 8
 MOST_VALUES = 100_000
+MOST_POINTS = 100_000_000
 
 
 class Plan:
@@ -31,6 +32,8 @@ class Plan:
             raise InputError(f"a parameter is varied twice, among {listed(map(repr, axes))}")
         if along is not None and along not in self.axes:
             raise InputError(f"`along` must be one of {listed(self.axes)}, not {along!r}")
+        if (points := math.prod(map(len, self.axes.values()))) > MOST_POINTS:
+            raise InputError(f"the study has {points:,} points, and the limit is {MOST_POINTS:,}")
         fitted = [name for name in self.axes if self._can_be_fitted(name)]
         self.along = along or max(reversed(fitted or self.axes), key=lambda name: len(self.axes[name]))
         self.is_adaptive = self.along in fitted

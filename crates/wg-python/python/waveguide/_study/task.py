@@ -91,8 +91,8 @@ class Task:
             # One by one, each point gets its own reason, and a bug at one value does not cost the others.
             points = self._points(job.settings, job.values, listener)
             return joined(self.along, job.values, points), all(point.is_final for point in points)
-        text, marks = found
-        return Block.of_sweep(text, sum(refused for refused, _ in marks)), not any(short for _, short in marks)
+        swept, marks = found
+        return Block.of_sweep(swept, sum(refused for refused, _ in marks)), not any(short for _, short in marks)
 
     def _points(
         self, settings: dict[str, float], values: list[float], listener: Callable[[Any], object]
