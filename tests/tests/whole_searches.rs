@@ -218,3 +218,20 @@ fn a_mode_is_found_beside_an_edge_whose_wave_has_a_node_on_the_port() {
         }
     }
 }
+
+#[test]
+fn the_far_edge_of_a_narrow_gap_is_a_branch_point_too() {
+    let text = "junction = { wall = 'neumann', shape = [{ rectangle = [[0, 0], [1, 0.2]] }] }\n\
+        lead = [{ name = 'out', port = [[1, 0], [1, 0.2]], period = 1, shape = [{ rectangle = [[1.2, 0], [1.7, 0.2]], q = 1.01 }] }]";
+    // Half the trace of a period's transfer matrix is −1 at both edges.
+    let index = 1.01_f64.sqrt();
+    let beyond = |k: f64| {
+        let [(sin, cos), (other_sin, other_cos)] = [0.5 * k, 0.5 * k * index].map(f64::sin_cos);
+        cos * other_cos - 0.5 * (index + index.recip()) * sin * other_sin + 1.0
+    };
+    let middle = 2.0 * PI / (1.0 + index);
+    let edges = [root(beyond, [3.1, middle]), root(beyond, [middle, 3.2])];
+    let found = resonances(&problem(3.0, text), [edges[0] - 1e-3, edges[1] + 0.1], 200.0, &options(1e-6, Method::Auto)).unwrap();
+    assert_eq!((found.shortfall, found.branch_points.len()), (None, 2));
+    found.branch_points.iter().zip(edges).for_each(|(&point, edge)| assert_close(point, edge.into(), 1e-6));
+}

@@ -48,9 +48,9 @@ impl Tree {
         let mut nodes = Vec::new();
         let period_of =
             |item: &Item| periods.iter().position(|period| period.triangles.binary_search(&item.triangle).is_ok());
-        let is_apart = periods.is_empty() && has_short_border(mesh, (edges, edge_count), is_real);
-        let group_of = |item: &Item| (period_of(item), is_apart && is_real[mesh.medium(item.triangle as usize)]);
-        if is_apart || !periods.is_empty() {
+        let core = periods.is_empty().then(|| real_core(mesh, (edges, edge_count), is_real)).flatten();
+        let group_of = |item: &Item| (period_of(item), core.as_ref().map(|core| core[item.triangle as usize]));
+        if core.is_some() || !periods.is_empty() {
             items.sort_by_cached_key(group_of);
         }
         let (mut start, mut roots) = (0, Vec::new());
@@ -77,16 +77,22 @@ impl Tree {
     }
 }
 
-/// Whether the real media meet the others along far fewer edges than a cut across them has, as pixels do their layers.
-fn has_short_border(mesh: &Mesh, (edges, edge_count): (&[[u32; 3]], usize), is_real: &[bool]) -> bool {
-    let (mut kinds, mut real) = (vec![[false; 2]; edge_count], 0);
-    for (triangle, own) in edges.iter().enumerate().filter(|_| !is_real.is_empty()) {
-        let kind = usize::from(is_real[mesh.medium(triangle)]);
-        own.iter().for_each(|&edge| kinds[edge as usize][kind] = true);
-        real += kind;
+/// Whether each triangle is among real ones, if those have a border far shorter than a cut across them, as pixels do.
+///
+/// The ones that touch any other are left out, since they may hold taps with complex weights.
+fn real_core(mesh: &Mesh, (edges, edge_count): (&[[u32; 3]], usize), is_real: &[bool]) -> Option<Vec<bool>> {
+    let mut is_touched = vec![false; mesh.vertices().len()];
+    for (triangle, corners) in mesh.triangles().iter().enumerate() {
+        let is_complex = !is_real.get(mesh.medium(triangle))?;
+        corners.iter().for_each(|&corner| is_touched[corner as usize] |= is_complex);
+    }
+    let core: Vec<bool> = mesh.triangles().iter().map(|own| own.iter().all(|&at| !is_touched[at as usize])).collect();
+    let mut kinds = vec![[false; 2]; edge_count];
+    for (own, &is_in_core) in edges.iter().zip(&core) {
+        own.iter().for_each(|&edge| kinds[edge as usize][usize::from(is_in_core)] = true);
     }
     let border = kinds.iter().filter(|kinds| **kinds == [true; 2]).count();
-    border > 0 && 4 * border * border < real
+    (border > 0 && 4 * border * border < core.iter().filter(|&&is_in_core| is_in_core).count()).then_some(core)
 }
 
 struct Cutter<'a> {

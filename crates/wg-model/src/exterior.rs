@@ -5,6 +5,7 @@
 use crate::Approach;
 use std::f64::consts::FRAC_PI_4;
 use wg_dense::c64;
+use wg_base::distance;
 use wg_mesh::Side;
 use wg_operator::Zone;
 
@@ -48,6 +49,19 @@ pub(crate) struct Exit {
 }
 
 impl Exterior {
+    /// Whether it is another but for the rounding of slanted sides, which changes with the length of a lead's cell.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let Self { sides, leads, media, walls, outermost, margin, absorbs, deepening, approaches } = self;
+        let is_near = |(a, b): (&Side, &Side)| {
+            distance(a.point, b.point) <= 1e-5 * a.slack && distance(a.normal, b.normal) <= 1e-13 && a.zone == b.zone
+        };
+        sides.len() == other.sides.len()
+            && sides.iter().zip(&other.sides).all(is_near)
+            && (margin - other.margin).abs() <= 1e-13 * margin
+            && (leads, media, walls, outermost) == (&other.leads, &other.media, &other.walls, &other.outermost)
+            && (absorbs, deepening, approaches) == (&other.absorbs, &other.deepening, &other.approaches)
+    }
+
     /// Whether any side is open.
     pub fn is_open(&self) -> bool {
         !self.sides.is_empty()

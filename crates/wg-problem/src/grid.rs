@@ -130,6 +130,17 @@ impl Grid {
         if cells < 0.05 && centre.is_finite() {
             return [-1.0, 1.0].map(|side| centre + side * OVERSHOOT * cells * (high - low));
         }
+        let spans = [0, 1].map(|axis| (region[axis][1] - region[axis][0]) / self.spacing()[axis]);
+        if spans.iter().all(|&span| span <= 1.0) {
+            let along = |axis: usize, n: u8| {
+                let coordinate = region[axis][0] + (region[axis][1] - region[axis][0]) * f64::from(n) / 6.0;
+                coordinate.clamp(self.bounds[0][axis], self.bounds[1][axis])
+            };
+            let [least, most] = extremes((0..49).map(|n| self.at([along(0, n / 7), along(1, n % 7)])));
+            // Between samples it bends by its curvature, and by a kink on a line between values.
+            let beyond = (high - low) * spans.iter().map(|span| span / 6.0 * (0.25 + span)).sum::<f64>();
+            return [least - beyond, most + beyond];
+        }
         let beyond = OVERSHOOT * self.detail_at([1; 2], self.indices(region)).max(0.01 * (high - low));
         [low - beyond, high + beyond]
     }

@@ -32,7 +32,7 @@ def slab_index(width, wavelength=1.55):
 def test_a_stock_component_solves_as_it_is(gf, name):
     component = getattr(gf.components, name)()
     found = wg.solve(wg.from_gdsfactory(component), tol=3e-2)
-    ports = [port.name for port in component.ports if port.port_type == "optical"]
+    ports = sorted(port.name for port in component.ports if port.port_type == "optical")
     powers = [abs(found[port, "o1"]) ** 2 for port in ports[1:]]
     assert 0.5 < sum(powers) < 1.01 and abs(found["o1", "o1"]) < 0.2
 
@@ -47,6 +47,26 @@ def test_a_turned_guide_has_the_phase_of_a_slab_between_its_ports(gf, angle):
     expected = np.exp(2j * np.pi * slab_index(0.5) * 2 / 1.55)
     # Turned corners lie on a grid of 1 nm.
     assert abs(study.to_sax(["o1", "o2"])(wl=1.55)["o1", "o2"] - expected) < (2e-2 if angle % 90 else 1e-3)
+
+
+@pytest.mark.parametrize("margin", [0.5, 2])
+def test_two_guides_side_by_side_couple_as_their_common_modes_do(gf, margin):
+    from scipy.optimize import brentq
+
+    def mismatch(n, power):
+        inside, outside = 2 * np.pi / 1.55 * np.sqrt([2.85**2 - n**2, n**2 - 1.444**2])
+        ratio = 2.85**2 / 1.444**2 * outside / inside
+        return 0.5 * inside - np.arctan(ratio) - np.arctan(ratio * np.tanh(0.135 * outside) ** power)
+
+    even, odd = (np.exp(2j * np.pi / 1.55 * 3 * brentq(mismatch, 2, 2.8, (power,))) for power in (1, -1))
+    found = wg.solve(wg.from_gdsfactory(gf.components.coupler_straight(3, 0.27), margin=margin, **INDICES), tol=1e-4)
+    assert abs(abs(found["o4", "o1"]) - abs(even + odd) / 2) < 1e-4 and abs(found["o4:2", "o1"]) < 1e-4
+    assert abs(abs(found["o3", "o1"]) - abs(even - odd) / 2) < 1e-4
+
+
+def test_a_model_whose_modes_would_not_join_is_refused():
+    with pytest.raises(wg.InputError, match="however a part is turned"):
+        wg.sweep(wg.example("grooves"), {"k": [4.0]}, tol=1e-2).to_sax()()
 
 
 def test_pins_are_ports(tmp_path):

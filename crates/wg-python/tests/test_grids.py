@@ -56,16 +56,16 @@ def test_layers_that_fill_a_duct_have_the_product_of_their_transfer_matrices():
 
 
 def test_a_smooth_grid_is_the_function_that_it_samples_and_hides_no_spike():
-    x, y = np.meshgrid(np.linspace(0.2, 1, 161), np.linspace(0.1, 0.7, 121), indexing="ij")
+    x, y = np.meshgrid(np.linspace(0.2, 1, 81), np.linspace(0.1, 0.7, 61), indexing="ij")
     values = np.sin(5 * x) * np.cos(3 * y) + 1
     exact = wg.solve(duct(values, q="3 + 2*sin(5*x)*cos(3*y)"), tol=1e-7).s
     assert np.max(abs(wg.solve(duct(values, smooth=True)).s - exact)) < 1e-6
 
     # To first order, a lone value counts by its gradient.
     found = wg.solve(duct(values, smooth=True), gradient="g")
-    values[77, 53] += 20
+    values[37, 23] += 5
     change = wg.solve(duct(values, smooth=True)).s - found.s
-    assert np.max(abs(change)) > 1e-3 and np.max(abs(change - 20 * found.gradient["g"][77, 53])) < 0.1 * np.max(abs(change))
+    assert np.max(abs(change)) > 1e-3 and np.max(abs(change - 5 * found.gradient["g"][37, 23])) < 0.1 * np.max(abs(change))
 
 
 MAXWELL = {"physics": "electromagnetic", "kz": 1.0}
@@ -112,6 +112,12 @@ def test_bad_grids_are_refused_with_their_cause():
             mistake()
     with pytest.raises(wg.SolveError, match="kink"), pytest.warns(wg.WaveguideWarning):
         wg.solve(duct(np.zeros((4, 3)), q="1 + abs(g)"), gradient="g")
+
+
+def test_a_rough_smooth_grid_may_stand_in_a_denominator():
+    values = rough(9, 8)
+    found = wg.solve(duct(values, smooth=True, q="1/(2 + g)"), tol=1e-5)
+    assert np.max(abs(found.s - wg.solve(duct(values, smooth=True, q="exp(-log(2 + g))"), tol=1e-5).s)) < 2e-5
 
 
 def test_files_of_values_as_people_save_them_are_one_grid(tmp_path):

@@ -343,3 +343,15 @@ def test_random_tiles_that_abut_and_touch_merge_to_their_area_and_mesh(gds, dxf,
         assert area(shapes) == len(tiles) > len(shapes)
         problem = wg.Problem(k=1, shapes=[wg.Rectangle((0, 0), (8, 8)), shapes], leads=wg.Lead("in", [(8, 0), (8, 8)]))
         assert wg.check(problem).warnings == []
+
+
+def test_a_mesh_of_thousands_of_slanted_bars_is_one_shape(tmp_path):
+    import gdstk
+
+    bars = [gdstk.rectangle((0, 0), corner, layer=1) for corner in ((1.3, 0.3), (0.3, 1.3))]
+    cell = gdstk.Cell("bars").add(*bars)
+    top = gdstk.Cell("top").add(gdstk.Reference(cell, rotation=0.3, columns=46, rows=46, spacing=(1, 1)))
+    gdstk.Library().add(top, cell).write_gds(tmp_path / "mesh.gds")
+    (shape,) = wg.read_gds(tmp_path / "mesh.gds")
+    x, y = np.array(shape["polygon"]).T
+    assert abs(np.sum(x * np.roll(y, -1) - y * np.roll(x, -1)) / 2 - (46**2 * 0.51 + 2 * 46 * 0.09)) < 1e-3

@@ -242,3 +242,11 @@ def test_a_one_way_junction_goes_the_same_way_in_every_library():
     dense, ports = sax.sdense(study.to_sax())
     order = [ports[lead] for lead in study.leads]
     assert_array_equal(np.asarray(dense)[0][np.ix_(order, order)], s)
+
+
+def test_a_study_too_large_for_memory_is_refused_at_once():
+    iris, many = wg.example("iris"), np.linspace(8, 12, 100_000)
+    with pytest.raises(wg.InputError, match="the limit is 100,000,000"):
+        wg.sweep(iris, {"ghz": many, "aperture": many})
+    with pytest.raises(wg.InputError, match="GiB that are free"):
+        wg.sweep(iris.replace(probes=[(0, 0)] * 10_000), {"ghz": many, "aperture": many[:1000]})

@@ -18,7 +18,7 @@ use wg_system::{Discretisation, Level, System};
 /// A generous bound on a solve's memory, to decide how many may run at once.
 const BYTES_PER_UNKNOWN: u64 = 2_000;
 /// A sweep starts below the order of a single solve, but not below this one, if that meets this share of the tolerance.
-const LOWEST_START: usize = 6;
+const LOWEST_START: usize = 5;
 const START_SHARE: f64 = 0.8;
 /// What one more order is expected to divide the error by, at the least.
 const GAIN: f64 = 4.5;
@@ -81,9 +81,6 @@ impl<'a> Resolution<'a> {
         let below =
             |index: usize| self.kept.served(self.runner, index).map_or(f64::NAN, |own| self.system(&own).modes_below());
         let modes = (below(indices[0]) - below(indices[indices.len() - 1])).abs();
-        if std::env::var("DBG").is_ok() {
-            eprintln!("modes {modes}");
-        }
         // Across cut-offs, the leads' own modes show some.
         let unseen = if crosses_cut_offs { modes - 20.0 } else { modes };
         ANTENNAS_FOR_MODES.iter().find(|row| unseen >= row.0).map_or(ANTENNAS, |row| row.1)

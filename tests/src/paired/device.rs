@@ -91,9 +91,14 @@ pub struct Device {
     pub substrate: Option<(f64, f64)>,
     /// How far above an open guide a second one leaves as a lead of its own.
     pub neighbour: Option<f64>,
+    /// The cells along each side of a grid, whether it is smooth, and the material that is made of it.
+    pub grid: Option<(usize, bool, &'static str)>,
     /// Where the obstacles lie.
     pub seed: u64,
 }
+
+/// The box of a grid, which no obstacle reaches.
+const GRID: [[f64; 2]; 2] = [[0.5, 0.73], [0.8, 0.93]];
 
 /// The materials that nothing is lost in, and in which modes can be counted.
 const LOSSLESS_LAYERS: [&str; 4] = ["3", "eps", "2.5 + 0.2*K", "4 - 2/K^2"];
@@ -147,6 +152,9 @@ impl Device {
         let most = if setting == Setting::Open { 1 } else { 3 };
         device.channels = (rng.u8(0..5) == 0).then(|| rng.u32(0..=most));
         device.is_driven = rng.u8(0..3) == 0 && !matches!(setting, Setting::Magnetic(_));
+        let mut own = Rng::with_seed(device.seed);
+        device.grid = (own.u8(0..6) == 0)
+            .then(|| (own.usize(2..4), own.bool(), pick(&mut own, &["q = '1 + eps*g'", "a = '2/(2 + g)'"])));
         device
     }
 
@@ -171,6 +179,7 @@ impl Device {
             is_driven: false,
             substrate: (is_open && rng.bool()).then(|| pick(rng, &[(0.05, 1.3), (-2.6, 9.0)])),
             neighbour: (is_open && rng.u8(0..3) == 0).then(|| between(rng, 0.9, 1.6)),
+            grid: None,
             seed: rng.u64(..),
         }
     }
@@ -185,7 +194,7 @@ impl Device {
         let (head, k) = self.head(spelling.variable);
         let leads = [self.lead(0, spelling), self.lead(1, spelling), self.neighbour(spelling)].concat();
         let probes = if self.is_driven { "[output]\nprobes = [[0.05, 0.5], [1.35, 0.55]]\n" } else { "" };
-        [head, self.junction(spelling), leads, probes.into()].concat().replace('K', k)
+        [head, self.grids(), self.junction(spelling), leads, probes.into()].concat().replace('K', k)
     }
 
     fn length(&self) -> f64 {
@@ -211,6 +220,13 @@ impl Device {
             format!("version = 1\nk = {definition}\n[parameters]\neps = 3.5\nsize = 0.12\n{parameter}\n{setting}"),
             written,
         )
+    }
+
+    fn grids(&self) -> String {
+        let Some((count, is_smooth, _)) = self.grid else { return String::new() };
+        let mut rng = Rng::with_seed(self.seed);
+        let values: Vec<Vec<f64>> = (0..count).map(|_| (0..count).map(|_| rng.f64()).collect()).collect();
+        format!("[grids.g]\nbox = {GRID:?}\nsmooth = {is_smooth}\nvalues = {values:?}\n")
     }
 
     fn junction(&self, spelling: Spelling) -> String {
@@ -252,6 +268,7 @@ impl Device {
             let keys = if outline.starts_with("line") { keys.replace("hole = true\n", "") } else { (*keys).into() };
             shape(format!("{outline}\n{keys}"));
         }
+        self.grid.iter().for_each(|grid| shape(rectangle(GRID[0], GRID[1]) + grid.2));
         if self.is_driven {
             shape(rectangle([0.1, 0.25], [0.18, 0.45]) + "f = '1 + y'");
         }

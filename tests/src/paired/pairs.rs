@@ -118,7 +118,23 @@ fn shortcut(rng: &mut Rng) -> Pair {
         Shortcut::KeptMeshes | Shortcut::SweepFit => command = any_sweep(rng, &device),
         Shortcut::CutOffFit => {
             device = Device { layers: [None; 2], is_periodic: false, ..Device::lossless(rng, Setting::Plane) };
+            // A potential across a lead keeps its modes' shapes too.
+            device.layers[0] = pick(rng, &[None, Some("1 + 6/K^2")]);
             command = Command::Sweep("k", [device.k - 1.5, device.k + 2.0], 41);
+        }
+        Shortcut::BlockFit => {
+            device = Device { repeats: 30, is_periodic: false, ..Device::lossless(rng, device.setting) };
+            let reach = if device.setting == Setting::Open { 0.4 } else { 1.0 };
+            command = Command::Sweep("k", [device.k, device.k + reach], 61);
+        }
+        Shortcut::Pixels => {
+            let material = pick(rng, &["q = '1 + eps*g'", "q = '2 + i*g'", "a = '4/(4 + g)'"]);
+            device.grid = Some((rng.usize(8..11), false, material));
+            command = pick(rng, &[Command::Solve, Command::Gradient("eps")]);
+        }
+        Shortcut::BinnedGradients => {
+            device.obstacles[0] = "q = 'eps'";
+            command = Command::Gradient(pick(rng, &["eps", "size"]));
         }
         Shortcut::ReducedBands => {
             device = Device { layers: [Some("eps"); 2], ..crystal(rng) };

@@ -29,7 +29,11 @@ impl Array {
         let lengths = entry("'shape'", '(', ')')?.split(',').map(str::trim).filter(|length| !length.is_empty());
         let [rows, columns] = checked_shape(&Vec::from_iter(lengths.map(|length| length.parse().unwrap_or(u64::MAX))))?;
         let kind = entry("'descr'", '\'', '\'')?;
-        let unreal = || format!("its type is {kind}, and must be real; give a complex array as two grids");
+        let unreal = || {
+            format!(
+                "its type is {kind}, and must be float64, float32, an integer or bool; give a complex array as two grids"
+            )
+        };
         let (size, decode) = decoder(kind).ok_or_else(unreal)?;
         let data = data.get(..rows * columns * size).ok_or("the file ends before its last value")?;
         let is_by_columns = entry("'fortran_order'", ':', ',')?.trim() == "True";
@@ -58,7 +62,21 @@ impl Array {
             };
             fields.iter().map(number).collect::<Result<Vec<f64>, String>>()
         };
-        Self::of_rows(lines.enumerate().map(row).collect::<Result<_, _>>()?)
+        Self::of_rows(lines.enumerate().map(row).collect::<Result<_, _>>()?)?.unless_labelled()
+    }
+
+    /// A table's program may have written each row's number before it, or each column's above it.
+    fn unless_labelled(self) -> Result<Self, String> {
+        let [rows, columns] = self.shape;
+        let counts =
+            |first: usize, step: usize, count: usize| (0..count).all(|at| self.values[first + at * step] == at as f64);
+        let has_header = rows > 1 && columns > 2 && counts(0, 1, columns) && !counts(columns, 1, columns);
+        let has_index = columns > 1 && rows > 2 && counts(0, columns, rows) && !counts(1, columns, rows);
+        if !(has_header || has_index) {
+            return Ok(self);
+        }
+        let line = if has_header { "row" } else { "column" };
+        Err(format!("its first {line} is 0, 1, 2 and so on, like labels; save it without those, or as a .npy file"))
     }
 }
 

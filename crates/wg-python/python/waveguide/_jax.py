@@ -28,6 +28,7 @@ def to_jax(problem: Problem, channels: Iterable[str] | None = None, **options: U
     solver = _Solver(problem, tuple(solve(problem, **options).channels if channels is None else channels), options)
 
     def function(**values: Any) -> Any:
+        values = {name: jax.numpy.asarray(value) if _is_traced(jax, value) else value for name, value in values.items()}
         # A number that JAX does not trace keeps all its digits.
         fixed = {name: value for name, value in values.items() if not isinstance(value, jax.core.Tracer)}
         traced = {name: value for name, value in values.items() if name not in fixed}
@@ -75,6 +76,10 @@ class _Solver:
         return np.ix_(places, places)
 
 
+def _is_traced(jax: Any, value: Any) -> bool:
+    return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(value))
+
+
 def _differentiable(jax: Any, solver: _Solver, fixed: dict[str, Any]) -> Callable[[dict[str, Any]], Any]:
     """The function of a dictionary of the other values."""
     of_s = jax.ShapeDtypeStruct((len(solver.channels),) * 2, jax.dtypes.canonicalize_dtype(complex))
@@ -84,7 +89,7 @@ def _differentiable(jax: Any, solver: _Solver, fixed: dict[str, Any]) -> Callabl
             return jax.tree.map(lambda value, like: np.asarray(value, like.dtype), function(*own), results)
 
         # Outside `jit`, an error of the solver keeps its own type.
-        if not any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(arguments)):
+        if not _is_traced(jax, arguments):
             return jax.tree.map(jax.numpy.asarray, typed(*arguments))
         return jax.pure_callback(typed, results, *arguments, vmap_method="sequential")
 

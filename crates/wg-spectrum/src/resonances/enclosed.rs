@@ -213,24 +213,6 @@ impl Plane<'_> {
                 .map(|terms| terms.into_iter().filter(|term| is_confirmed(term, &places)).collect::<Vec<_>>())
         };
         let poles = confirmed(points.iter().map(|point| point.outputs.as_ref()).collect())?;
-        if std::env::var("DBG").is_ok() {
-            let all = terms(
-                &places,
-                &points.iter().map(|point| point.outputs.as_ref()).collect::<Vec<_>>(),
-                separation(points),
-            )?;
-            eprintln!(
-                "  fit {} div {} terms {} confirmed {} inside {:?}",
-                points.len(),
-                points[0].divisors.len(),
-                all.len(),
-                poles.len(),
-                all.iter()
-                    .filter(|t| contour.depth(t.at) < 1.0)
-                    .map(|t| format!("{:.2}/{:.0e}", t.at, t.error))
-                    .collect::<Vec<_>>()
-            );
-        }
         let mut factors: Vec<(c64, f64)> = poles.iter().map(|term| (term.at, 1.0)).collect();
         for (at, divisor) in points[0].divisors.iter().enumerate() {
             let own = confirmed(points.iter().map(|point| point.divisors[at].response.as_ref()).collect())?;

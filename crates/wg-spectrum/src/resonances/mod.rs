@@ -115,7 +115,7 @@ fn search(
         return Ok(Resonances { shortfall: Some(format!("nothing was searched: {reason}")), ..result });
     }
     let at_one_level = |spaces: Arc<Discretisation>| {
-        let sensors = &Sensors::new(&model, &spaces, std::env::var("SRC").map_or(SOURCES, |s| s.parse().unwrap()));
+        let sensors = &Sensors::new(&model, &spaces, SOURCES);
         let plane = Plane { problem, model: &model, spaces: &spaces, options, sensors, materials: &materials };
         Ok((Discrete::new(&plane, region)?, spaces))
     };

@@ -67,7 +67,11 @@ impl Plane<'_> {
             let is_fitted = !is_narrow(&residues) && error < (0.1 * self.options.tolerance).powi(2) * first.re;
             let leak_is_known =
                 !leaks || is_fitted || error.powi(2) < 1e-8 * width * first.re && residues[0].is_polished;
-            if leak_is_known && (residues[0].is_polished || error < 0.05 * self.options.tolerance * first.re) {
+            let has_meters = residues.iter().all(|residue| residue.right.nrows() == self.sensors.outputs());
+            if has_meters
+                && leak_is_known
+                && (residues[0].is_polished || error < 0.05 * self.options.tolerance * first.re)
+            {
                 break;
             }
             residues = self.polished(&residues, is_narrow(&residues))?;
@@ -91,12 +95,15 @@ impl Plane<'_> {
 
     /// By one solve so near the poles that the response is all theirs.
     fn polished(&self, residues: &[Residue], is_narrow: bool) -> Result<Vec<Residue>, Error> {
-        let ([right, left], sources) = (vectors(residues), self.sensors.sources());
+        let sources = self.sensors.sources();
+        let read =
+            |residue: &Residue| Residue { right: residue.right.subrows(0, sources).to_owned(), ..residue.clone() };
+        let [right, left] = vectors(&Vec::from_iter(residues.iter().map(read)));
         let k = if is_narrow { residues[0].pole.re.into() } else { residues[0].pole } * (1.0 + 1e-11);
         let ((sample, branches), strengths) = (self.reached(k)?, exciting(&left)?);
         let outputs = self.response(&sample, &branches, strengths.as_ref())?.outputs;
         // In the fit's basis the response is (k − Λ)⁻¹.
-        let (inverses, mix) = eig(least_squares(right.subrows(0, sources), outputs.subrows(0, sources))?.as_ref())?;
+        let (inverses, mix) = eig(least_squares(right.as_ref(), outputs.subrows(0, sources))?.as_ref())?;
         let (right, left) = (mul(outputs.as_ref(), mix.as_ref()), solve(mix.as_ref(), left.transpose())?);
         let residue = |(at, inverse): (usize, &c64)| Residue {
             pole: k - inverse.inv(),

@@ -82,19 +82,10 @@ impl Plane<'_> {
         if let Some(contour) = contour.filter(|contour| cut.is_none() && is_shallow(contour) && !is_blocked) {
             let order = self.spaces.level.order;
             wg_base::report(format_args!("order {order}, poles from {:.4} to {:.4}", tile.low.re, tile.high.re), None);
-            let got = self.enclosed(&tile, &contour, &branch_points);
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "o{order} tile {:.6} {:.6} unf {} modes {:.1} bp {:?} -> {:?}",
-                    tile.low,
-                    tile.high,
-                    contour.is_unfolded,
-                    density * contour.span(),
-                    branch_points.iter().map(|p| (p.k.re, p.k.im, p.spread)).collect::<Vec<_>>(),
-                    got.as_ref().map(|f| f.residues.len()).map_err(|e| e.to_string())
-                );
-            }
-            match got {
+            // A solve beside each pole reads the meters, but there is none beside a branch point.
+            let sources = &self.sensors.without_meters();
+            let plane = Plane { sensors: if contour.is_unfolded { self.sensors } else { sources }, ..*self };
+            match plane.enclosed(&tile, &contour, &branch_points) {
                 Ok(found) => return Ok(Found { branch_points, ..found }),
                 Err(error) if !matches!(error.kind(), ErrorKind::NoAnswer | ErrorKind::Input) => return Err(error),
                 Err(_) if density * contour.span() >= MOST_MODES => most_modes = MOST_MODES,

@@ -117,16 +117,6 @@ impl<'a> BlockFit<'a> {
         let mut moved: Vec<_> = open.par_iter().step_by(open.len().div_ceil(CANDIDATES)).map(moved).collect();
         moved.sort_by(|a, b| b.0.total_cmp(&a.0));
         let excess = worst(missed, moved[0].0) / known.target(true).max(ROUNDING);
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "n {} of {} size {} missed {missed:.1e} moved {:.1e} median {:.1e}",
-                samples.len(),
-                open.len(),
-                responses[0].1.nrows(),
-                moved[0].0,
-                moved[moved.len() / 2].0
-            );
-        }
         if excess <= 1.0 && self.response.learn(known, &usable) {
             let estimate = |&place: &usize| self.estimate(known, place, [&earlier, &fit], missed, &usable);
             let found: Vec<Option<Estimate>> = open.par_iter().map(estimate).collect();

@@ -15,7 +15,8 @@ use wg_model::{Error, TapLine};
 /// Own modes with less than this share in the common ones are not all guided once the cores lie side by side.
 const LEAST_SHARE: f64 = 1e-3;
 
-/// Own modes of different ranks combine if a common mode has this share of its power in each.
+/// Own modes of different ranks combine if a common mode has this share of its power in each. Where two modes mix, their
+/// shares go inversely as their distances from its β.
 const MATCHED_SHARE: f64 = 0.05;
 
 /// A lead among those that share a line, and whether it runs against the first of them.
@@ -100,7 +101,15 @@ impl System<'_> {
         // Rounding leaves modes that are nearly degenerate short of orthogonal.
         let gram = common.amplitudes(common.outgoing.traces.as_ref(), common.outgoing.fluxes.as_ref());
         let ranks: Vec<usize> = own.iter().flat_map(|guided| 0..guided.modes.count()).collect();
-        let projected = within_families(solve(gram.as_ref(), overlaps.as_ref())?, ranks);
+        let leads: Vec<usize> =
+            own.iter().enumerate().flat_map(|(at, guided)| vec![at; guided.modes.count()]).collect();
+        let detuning = |mode: usize, own: usize| (common.exponents[mode] - in_first_cell[own]).norm();
+        // A weak mode's tail overlaps its neighbour's modes whatever their phases, so a large share alone shows nothing.
+        let is_in_phase = |mode: usize, own: usize| {
+            let share = |other: usize| if leads[other] == leads[own] { 1.0 } else { MATCHED_SHARE };
+            (0..leads.len()).all(|other| share(other) * detuning(mode, own) <= detuning(mode, other))
+        };
+        let projected = within_families(solve(gram.as_ref(), overlaps.as_ref())?, ranks, is_in_phase);
         let overlaps = mul(gram.as_ref(), projected.as_ref());
         let root = inverse_root(mul_transpose(overlaps.as_ref(), projected.as_ref()));
         let combinations = mul(projected.as_ref(), root.ok_or_else(|| self.too_close(group))?.as_ref());
@@ -137,10 +146,10 @@ impl System<'_> {
 }
 
 /// Keeps each common mode, a row, in the family of own modes that has most of it. A family starts as one rank.
-fn within_families(shares: CMat, mut families: Vec<usize>) -> CMat {
+fn within_families(shares: CMat, mut families: Vec<usize>, is_in_phase: impl Fn(usize, usize) -> bool) -> CMat {
     let power = |common: usize, own: usize| shares[(common, own)].norm_sqr();
     for common in 0..shares.nrows() {
-        let matched = (0..shares.ncols()).filter(|&own| power(common, own) > MATCHED_SHARE);
+        let matched = (0..shares.ncols()).filter(|&own| power(common, own) > MATCHED_SHARE && is_in_phase(common, own));
         let merged: Vec<usize> = matched.map(|own| families[own]).collect();
         families.iter_mut().filter(|family| merged.contains(family)).for_each(|family| *family = merged[0]);
     }

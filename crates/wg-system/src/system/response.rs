@@ -52,6 +52,17 @@ impl Sensors {
         Self { taps, sources, rows }
     }
 
+    /// Its sources alone, which cost far less to carry through the junction. They tell no tapped lead's amplitudes.
+    #[must_use]
+    pub fn without_meters(&self) -> Self {
+        Self { taps: self.taps[..self.sources].to_vec(), sources: self.sources, rows: Vec::new() }
+    }
+
+    /// The rows of [`Response::outputs`].
+    pub fn outputs(&self) -> usize {
+        self.rows.iter().map(|rows| rows.end).fold(self.taps.len(), usize::max)
+    }
+
     /// How many are sources.
     pub fn sources(&self) -> usize {
         self.sources

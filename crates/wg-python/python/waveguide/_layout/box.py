@@ -17,6 +17,8 @@ ROUNDING = 2.5e-3
 # Ports whose directions differ by fewer radians than this point the same way.
 PARALLEL = 1e-6
 MOST_ROUNDS = 200
+# What is nearer to a plane than this lies in it.
+FLUSH = 1e-9
 
 
 class Port(NamedTuple):
@@ -51,13 +53,15 @@ def boxed(shapes: Sequence[Shape], ports: Sequence[Port], margin: float) -> tupl
     ]
     windows = [_window(port, reach, ports, margin) for port, reach in zip(ports, reaches, strict=True)]
     normals = _normals(ports)
-    offsets, lengths = _sides(normals, np.concatenate(outlines), ports, [reach + margin for reach in reaches], margin)
+    points, halves = np.concatenate(outlines), [reach + margin for reach in reaches]
+    room = [_room(normal, points, ports, ends, margin) for normal in normals]
+    offsets, lengths = _sides(normals, points, ports, halves, room)
 
     drawn: list[Shape] = [Polygon(_corners(normals, offsets))]
     for at, shape in enumerate(shapes):
         drawn.append(shape)
         for port, own, length in zip(ports, ends, lengths, strict=True):
-            if (end := own[at]) is not None:
+            if (end := own[at]) is not None and length > FLUSH:
                 far = [port.at(complex(length, side.imag)) for side in port.local(end[[-1, 0]])]
                 drawn.append(shape.replace(path=None, rectangle=None, polygon=[*zip(end.real, end.imag, strict=True), *far]))
     for port, reach in zip(ports, reaches, strict=True):
@@ -135,13 +139,31 @@ def direction(degrees: float) -> complex:
     )
 
 
+def _room(
+    normal: complex,
+    points: NDArray[np.complex128],
+    ports: Sequence[Port],
+    ends: list[list[NDArray[np.complex128] | None]],
+    margin: float,
+) -> float:
+    """How far a side is from the device. Guides side by side would go on coupling, so they get as little as will do."""
+    own = [at for at, port in enumerate(ports) if _are_parallel(port.outward, normal)]
+    if len(own) < 2:
+        return 0.5 * margin if own else margin
+    depths = (points / normal).real
+    outermost = points[depths >= depths.max() - ROUNDING]
+    of_guides = np.concatenate([end for at in own for end in ends[at] if end is not None])
+    is_flush = np.isin(outermost, of_guides).all() and np.ptp((outermost / normal).real) <= FLUSH
+    return 0.0 if is_flush else 2 * ROUNDING
+
+
 def _sides(
-    normals: list[complex], points: NDArray[np.complex128], ports: Sequence[Port], halves: list[float], margin: float
+    normals: list[complex], points: NDArray[np.complex128], ports: Sequence[Port], halves: list[float], room: list[float]
 ) -> tuple[list[float], list[float]]:
     """Each side's distance from the origin, and each port's from its side. A side holds these `halves` of its guides."""
     sides = [int(np.argmin([abs(port.outward - normal) for normal in normals])) for port in ports]
     offsets = np.array([(points / normal).real.max() for normal in normals])
-    offsets += [0.5 * margin if side in sides else margin for side in range(len(normals))]
+    offsets += room
     for _ in range(MOST_ROUNDS):
         lengths = [offsets[side] - (port.centre / port.outward).real for port, side in zip(ports, sides, strict=True)]
         held = np.array(
@@ -152,9 +174,9 @@ def _sides(
             ]
         )
         needed = np.array([(held / normal).real.max() for normal in normals])
-        if np.all(needed <= offsets + 1e-3 * margin):
+        if np.all(needed <= offsets + 1e-3 * min(halves)):
             return offsets.tolist(), [float(length) for length in lengths]
-        offsets = np.maximum(offsets, needed)
+        offsets = np.where(needed > offsets + FLUSH, needed, offsets)
     raise InputError(
         "the guides of two ports would meet beyond them, so no box has a side for each\n  = add bends that part them"
     )

@@ -6,6 +6,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, Unpack
 
 import numpy as np
@@ -20,6 +21,8 @@ from .regions import shapes
 OASIS = b"%SEMI-OASIS"
 # As in a problem file.
 MOST_POINTS = 1_000_000
+# So many polygons are merged in one step.
+MOST_AT_ONCE = 4000
 # Points off the grid, as after a rotation or where two edges cross, are kept to this share of a step.
 PRECISION = 1e-3
 # What is on average thinner than twice this share of a step is left over from rounding.
@@ -74,7 +77,7 @@ def read_gds(
     healed = cracks.closed([_anticlockwise(points) for points in drawn if len(points) > 2])
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        union = gdstk.boolean([gdstk.Polygon(points) for points in healed], [], "or", precision=PRECISION)
+        union = _union(gdstk, [gdstk.Polygon(points) for points in healed])
     if caught:
         raise InputError(f"{name}: the polygons on {listed(layers)} cannot be merged: {caught[0].message}")
     # gdstk joins each hole to its polygon by a cut, whose end is a new point that is not quite on the edge.
@@ -94,6 +97,22 @@ def top_cell(gdstk: Any, name: str, cell: str | None) -> Any:
     if (total := _points_by_layer(top, name).total()) > 10 * MOST_POINTS:
         raise InputError(f'{name}: cell "{top.name}" has {total} points, and the limit is {10 * MOST_POINTS}')
     return top
+
+
+def _union(gdstk: Any, polygons: list[Any]) -> list[Any]:
+    """Polygons that cover the same, and may abut. gdstk's time goes as the square of the holes, so many are taken in strips."""
+    if len(polygons) <= MOST_AT_ONCE:
+        return list(gdstk.boolean(polygons, [], "or", precision=PRECISION))
+    (left, bottom), (right, top) = np.array([polygon.bounding_box() for polygon in polygons]).transpose(1, 2, 0)
+    inner = np.sort(left)[MOST_AT_ONCE // 8 :: MOST_AT_ONCE // 8]
+    # Between the points of the grid, so that no cut runs along an edge.
+    cuts = np.unique(np.r_[left.min() - 1, np.floor(inner) + 0.4, right.max() + 1])
+    found = []
+    for low, high in pairwise(cuts):
+        strip = gdstk.rectangle((low, bottom.min() - 1), (high, top.max() + 1))
+        own = [polygons[at] for at in np.flatnonzero((left < high) & (right > low))]
+        found += gdstk.boolean(own, strip, "and", precision=PRECISION)
+    return found
 
 
 def _layers(layer: Any) -> list[Layer]:

@@ -66,7 +66,7 @@ class SaxModel(dict[tuple[str, str], Complexes]):
                 f"{self._study.problem.name} was swept from {keyword} = {low:.10g} to {high:.10g}, "
                 f"and has no S at {outside[0]:.10g}\n  = sweep a wider range"
             )
-        return self._spectrum(np.clip(to_axis(wanted), *np.sort(self._values[[0, -1]]))) * self._factors
+        return self._factors * self._spectrum(np.clip(to_axis(wanted), *np.sort(self._values[[0, -1]])))
 
     @cached_property
     def _name(self) -> str:

@@ -20,7 +20,7 @@ POINTS = 2001
 
 
 def joint_factors(problem: Problem, channels: Sequence[str]) -> tuple[Complexes, Complexes]:
-    """The factor on each channel's row of S, and on its column. It is 1 but in a scalar field's uniform leads."""
+    """The factor on each channel's row of S, and on its column."""
     leaving, arriving = np.ones((2, len(channels)), complex)
     document = problem._document
     polarisation = str(document.get("polarisation", "")).strip().upper()[:1]
@@ -28,12 +28,17 @@ def joint_factors(problem: Problem, channels: Sequence[str]) -> tuple[Complexes,
         problem.physics == "electromagnetic"
         and not polarisation
         or document.keys() & {"floquet", "magnetic", "axisymmetric"}
+        or any("period" in lead for lead in problem.leads)
     ):
-        return leaving, arriving
+        raise InputError(
+            "only a scalar field in the plane, with uniform leads and no phase or magnetic field, has modes that join "
+            "however a part is turned\n  = `lambda: study.to_sax()` is a model at the study's own points, for parts that "
+            "are joined as they are drawn, with their ports' points in the same order"
+        )
     keys = [wave_name(problem, name).keys for name in channels]
     for index, (lead, found) in enumerate(zip(problem.leads, check(problem).to_dict()["leads"], strict=False)):
         own = {at: of["number"] for at, of in enumerate(keys) if of["inlet"] == index}
-        if "period" in lead or not own:
+        if not own:
             continue
         outward = complex(*found["outward"])
         ends = [complex(*map(problem.evaluate, point)) for point in lead["port"]]
