@@ -68,10 +68,13 @@ fn a_parabolic_wire_is_fitted_across_its_cut_offs() {
     let text = "junction = { q = '1 - 400*y^2/k^2', shape = [{ rectangle = [[0, -1.8], [0.5, 1.8]] }] }\n\
         lead = [{ name = 'in', port = [[0, -1.8], [0, 1.8]], q = '1 - 400*y^2/k^2' }, \
         { name = 'out', port = [[0.5, -1.8], [0.5, 1.8]], q = '1 - 400*y^2/k^2' }]";
-    let found = sweep(&problem(4.0, text), &SweepRange::new("k", 4.0, 11.0, 120).unwrap(), &options(1e-5, Method::Auto)).unwrap();
+    let found =
+        sweep(&problem(4.0, text), &SweepRange::new("k", 4.0, 11.0, 120).unwrap(), &options(1e-5, Method::Auto))
+            .unwrap();
     for point in &found.points {
         let solution = point.solution.as_ref().unwrap();
-        let squares: Vec<f64> = [20.0, 60.0, 100.0].iter().map(|own| point.value.powi(2) - own).filter(|&square| square > 0.0).collect();
+        let squares: Vec<f64> =
+            [20.0, 60.0, 100.0].iter().map(|own| point.value.powi(2) - own).filter(|&square| square > 0.0).collect();
         for (mode, square) in squares.iter().enumerate() {
             let through = solution.s(squares.len() + mode, mode);
             assert_close(through * through, Complex::cis(square.sqrt()), 2e-5);

@@ -231,7 +231,8 @@ fn the_far_edge_of_a_narrow_gap_is_a_branch_point_too() {
     };
     let middle = 2.0 * PI / (1.0 + index);
     let edges = [root(beyond, [3.1, middle]), root(beyond, [middle, 3.2])];
-    let found = resonances(&problem(3.0, text), [edges[0] - 1e-3, edges[1] + 0.1], 200.0, &options(1e-6, Method::Auto)).unwrap();
+    let found = resonances(&problem(3.0, text), [edges[0] - 1e-3, edges[1] + 0.1], 200.0, &options(1e-6, Method::Auto))
+        .unwrap();
     assert_eq!((found.shortfall, found.branch_points.len()), (None, 2));
-    found.branch_points.iter().zip(edges).for_each(|(&point, edge)| assert_close(point, edge.into(), 1e-6));
+    found.branch_points.iter().zip(edges).for_each(|(&point, edge)| assert_close(point, edge, 1e-6));
 }

@@ -4,8 +4,8 @@
 
 use crate::Approach;
 use std::f64::consts::FRAC_PI_4;
-use wg_dense::c64;
 use wg_base::distance;
+use wg_dense::c64;
 use wg_mesh::Side;
 use wg_operator::Zone;
 

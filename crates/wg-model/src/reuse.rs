@@ -102,7 +102,8 @@ impl Model {
             && self.creases.serves(creases)
             && self.pixels.len() == pixels.len()
             && self.pixels.iter().zip(pixels).all(|(ours, theirs)| ours.serves(theirs, SLACK))
-            && self.exterior.is_like(exterior) && self.slabs == *slabs
+            && self.exterior.is_like(exterior)
+            && self.slabs == *slabs
             && self.scales.serve(scales, SLACK)
             && (0..uniform.len()).all(lead_holds)
             && self.sizing.edge.iter().zip(&sizing.edge).all(|(ours, theirs)| *ours <= SLACK * theirs)

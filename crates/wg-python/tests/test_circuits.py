@@ -102,7 +102,9 @@ def test_a_mach_zehnder_of_turned_parts_is_the_whole_with_its_odd_modes(polarisa
 
     ends = {"o1": entrance, "o2": turned(entrance)}
     whole = ducts([*half, *map(turned, half)], ends, posts + turned(posts), polarisation)
-    part, expected = (wg.sweep(of, {"wavelength": np.linspace(*band, 3)}, tol=1e-5).to_sax() for of in (splitter, whole))
+    part, expected = (
+        wg.sweep(of, {"wavelength": np.linspace(*band, 3)}, tol=1e-5).to_sax() for of in (splitter, whole)
+    )
     netlist = {
         "instances": {"a": "splitter", "b": "splitter"},
         "connections": {"a,up": "b,down", "a,down": "b,up"},
@@ -118,7 +120,9 @@ def test_a_mach_zehnder_of_turned_parts_is_the_whole_with_its_odd_modes(polarisa
 
 def test_a_model_meets_the_tolerance_between_its_points_on_a_sharp_resonance():
     cavity = ducts([[(-1, 0), (2, 1)]], {"o1": [(-1, 0), (-1, 1)], "o2": [(2, 0), (2, 1)]})
-    cavity = cavity.replace(shapes=[*cavity.shapes, *(wg.Rectangle((x, 0.35), (x + 0.1, 1), hole=True) for x in (0, 1.1))])
+    cavity = cavity.replace(
+        shapes=[*cavity.shapes, *(wg.Rectangle((x, 0.35), (x + 0.1, 1), hole=True) for x in (0, 1.1))]
+    )
     model = wg.sweep(cavity, {"wavelength": [1.3, 1.5]}, tol=1e-5).to_sax()
     wl = np.linspace(1.3, 1.5, 20001)
     through = model(wl=wl)["o1", "o2"]

@@ -27,7 +27,9 @@ def duct(values, smooth=False, others=(), **material):
 
 def as_rectangles(values, key, others=()):
     x, y = (np.linspace(BOX[0][axis], BOX[1][axis], count + 1) for axis, count in enumerate(values.shape))
-    cells = [wg.Rectangle((x[i], y[j]), (x[i + 1], y[j + 1]), **{key: 1 + 2 * g}) for (i, j), g in np.ndenumerate(values)]
+    cells = [
+        wg.Rectangle((x[i], y[j]), (x[i + 1], y[j + 1]), **{key: 1 + 2 * g}) for (i, j), g in np.ndenumerate(values)
+    ]
     return wg.Problem(k=4.5, shapes=[DUCT, *cells, *others], leads=LEADS)
 
 
@@ -65,7 +67,9 @@ def test_a_smooth_grid_is_the_function_that_it_samples_and_hides_no_spike():
     found = wg.solve(duct(values, smooth=True), gradient="g")
     values[37, 23] += 5
     change = wg.solve(duct(values, smooth=True)).s - found.s
-    assert np.max(abs(change)) > 1e-3 and np.max(abs(change - 5 * found.gradient["g"][37, 23])) < 0.1 * np.max(abs(change))
+    assert np.max(abs(change)) > 1e-3 and np.max(abs(change - 5 * found.gradient["g"][37, 23])) < 0.1 * np.max(
+        abs(change)
+    )
 
 
 MAXWELL = {"physics": "electromagnetic", "kz": 1.0}
@@ -146,7 +150,9 @@ def test_an_array_of_vertices_has_the_difference_of_s_for_its_gradient(material)
     outline = np.c_[0.6 + 0.25 * np.cos(angles), 0.45 + 0.15 * np.sin(angles)]
     # Three in a line, and one that sticks out through the wall.
     outline[1], outline[6, 1] = (outline[0] + outline[2]) / 2, -0.1
-    problem = wg.Problem(k=4.5, parameters={"post": outline}, shapes=[DUCT, wg.Polygon("post", **material)], leads=LEADS)
+    problem = wg.Problem(
+        k=4.5, parameters={"post": outline}, shapes=[DUCT, wg.Polygon("post", **material)], leads=LEADS
+    )
     gradient, direction = wg.solve(problem, gradient="post").gradient["post"], np.cos(7 * rough(8, 2))
     expected = slope(lambda step: wg.solve(problem.replace(post=outline + step * direction), tol=1e-9).s)
     assert gradient.shape == (8, 2, 2, 2) and np.max(abs(np.tensordot(direction, gradient) - expected)) < 2e-5
@@ -154,7 +160,11 @@ def test_an_array_of_vertices_has_the_difference_of_s_for_its_gradient(material)
 
 def test_a_sweep_gives_the_gradients_of_each_solve(tmp_path):
     problem = wg.Problem(
-        k=4.5, parameters={"c": 1.0}, grids={"g": wg.Grid(rough(3, 2), BOX)}, shapes=[DUCT, wg.Rectangle(*BOX, q="c + g")], leads=LEADS
+        k=4.5,
+        parameters={"c": 1.0},
+        grids={"g": wg.Grid(rough(3, 2), BOX)},
+        shapes=[DUCT, wg.Rectangle(*BOX, q="c + g")],
+        leads=LEADS,
     )
     for _ in range(2):
         study = wg.sweep(problem, {"c": [1, 2], "k": np.linspace(4, 7, 8)}, gradient=["g", "c"], out=tmp_path, tol=1e-4)

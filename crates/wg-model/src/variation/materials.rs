@@ -76,17 +76,20 @@ impl Model {
         changed: impl Fn(&[MaterialChange], f64) -> Result<Problem, wg_problem::Error>,
         may_move_jumps: bool,
     ) -> Result<(Operator, Vec<MaterialChange>), Error> {
+        let first_steps: Vec<f64> = changes.iter().map(|change| change.step).collect();
         for trial in 1.. {
             wg_base::checkpoint();
             let ends = [changed(&changes, -1.0)?, changed(&changes, 1.0)?]
                 .map(|end| Materials::undispersed(&end, &self.exterior));
             let (mut served, mut is_settled) = (Vec::new(), true);
-            for change in &mut changes {
+            for (change, first_step) in changes.iter_mut().zip(&first_steps) {
                 let Some(Differences { first, second }) = self.differences_in(&change.media, &ends, may_move_jumps)
                 else {
                     continue;
                 };
-                let is_stationary = first <= 1e-14 && second <= STATIONARY && (second > 0.0 || trial > 2);
+                // At a kink it would fall only as fast as the step.
+let least = STATIONARY * (change.step / first_step).min(1.0).powi(2);
+let is_stationary = first <= 1e-14 && second <= least && (second > 0.0 || trial > 2);
                 let factor = match first.max(second) / CHANGE {
                     _ if is_stationary => 1.0,
                     size if size > 10.0 || size < 0.01 && trial < 3 => size.recip().min(1e4),

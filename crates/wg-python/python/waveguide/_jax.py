@@ -20,7 +20,7 @@ def to_jax(problem: Problem, channels: Iterable[str] | None = None, **options: U
 
     It works under `jax.grad`, `jax.jit` and `jax.vmap`. Only the values that are differentiated by cost a gradient.
 
-    channels: the rows and columns of S. Unless given, they are those that the problem has as it stands, which takes a solve.
+    channels: the rows and columns of S. Unless given, they are those of the problem as it stands, which takes a solve.
     options: see `Options`.
     """
     jax = optional("jax", "to_jax", "jax")

@@ -63,7 +63,9 @@ def boxed(shapes: Sequence[Shape], ports: Sequence[Port], margin: float) -> tupl
         for port, own, length in zip(ports, ends, lengths, strict=True):
             if (end := own[at]) is not None and length > FLUSH:
                 far = [port.at(complex(length, side.imag)) for side in port.local(end[[-1, 0]])]
-                drawn.append(shape.replace(path=None, rectangle=None, polygon=[*zip(end.real, end.imag, strict=True), *far]))
+                drawn.append(
+                    shape.replace(path=None, rectangle=None, polygon=[*zip(end.real, end.imag, strict=True), *far])
+                )
     for port, reach in zip(ports, reaches, strict=True):
         _refuse_obstacles(port, reach, outlines)
     leads = [
@@ -116,7 +118,7 @@ def _are_parallel(one: complex, other: complex) -> bool:
 
 
 def _normals(ports: Sequence[Port]) -> list[complex]:
-    """Those of the box's sides, anticlockwise: each way that a port points, and as few others as leave no acute corner."""
+    """Those of the box's sides, anticlockwise: each way that a port points, and enough for no acute corner."""
     own: list[complex] = []
     for port in ports:
         own += [] if any(_are_parallel(port.outward, known) for known in own) else [port.outward]
@@ -158,9 +160,13 @@ def _room(
 
 
 def _sides(
-    normals: list[complex], points: NDArray[np.complex128], ports: Sequence[Port], halves: list[float], room: list[float]
+    normals: list[complex],
+    points: NDArray[np.complex128],
+    ports: Sequence[Port],
+    halves: list[float],
+    room: list[float],
 ) -> tuple[list[float], list[float]]:
-    """Each side's distance from the origin, and each port's from its side. A side holds these `halves` of its guides."""
+    """Each side's distance from the origin, and each port's from its side, which holds `halves` of its guides."""
     sides = [int(np.argmin([abs(port.outward - normal) for normal in normals])) for port in ports]
     offsets = np.array([(points / normal).real.max() for normal in normals])
     offsets += room

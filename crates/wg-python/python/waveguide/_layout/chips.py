@@ -28,8 +28,8 @@ class Chip(TypedDict, total=False):
     """How a layout in micrometres becomes a problem.
 
     wavelength: in µm, 1.55 unless given.
-    layers: for each (layer, datatype), its effective index, or a material such as `film` gives. Later ones cover earlier
-        ones. Unless given, (1, 0), (2, 0) and (3, 0) are films of silicon 220, 150 and 90 nm thick.
+    layers: for each (layer, datatype), its effective index, or a material such as `film` gives. Later ones cover
+        earlier ones. Unless given, (1, 0), (2, 0) and (3, 0) are films of silicon 220, 150 and 90 nm thick.
     cladding: an index or a material, "SiO2" unless given.
     mode: "TE", unless it is "TM".
     margin: the cladding round the device, in µm. Unless given, it is two thirds of the wavelength.

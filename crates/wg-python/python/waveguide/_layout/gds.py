@@ -100,7 +100,7 @@ def top_cell(gdstk: Any, name: str, cell: str | None) -> Any:
 
 
 def _union(gdstk: Any, polygons: list[Any]) -> list[Any]:
-    """Polygons that cover the same, and may abut. gdstk's time goes as the square of the holes, so many are taken in strips."""
+    """Polygons that may abut. gdstk's time goes as the square of the holes, so many are merged in strips."""
     if len(polygons) <= MOST_AT_ONCE:
         return list(gdstk.boolean(polygons, [], "or", precision=PRECISION))
     (left, bottom), (right, top) = np.array([polygon.bounding_box() for polygon in polygons]).transpose(1, 2, 0)

@@ -46,7 +46,7 @@ def near(edges: list[Edge], points: list[complex], reach: float) -> Iterator[tup
     at = np.array(points, dtype=complex)
     if not len(edges) or not len(at):
         return
-    # The points are sorted into rows, and then along each. An edge is cut into parts that are about as long as a row is high.
+    # The points are sorted into rows, and along each. An edge is cut into parts about as long as a row is high.
     height = max(abs(ends - starts).mean(), reach)
     keys = at.imag // height + 1j * at.real
     order = np.argsort(keys)
@@ -56,7 +56,9 @@ def near(edges: list[Edge], points: list[complex], reach: float) -> Iterator[tup
     (left, right), (bottom, top) = (np.sort([part(first), part(last)], axis=0) for part in (np.real, np.imag))
     bottom, top = (bottom - reach) // height, (top + reach) // height
     part, row = _counted((top - bottom + 1).astype(int))
-    low, high = (keys[order].searchsorted(bottom[part] + row + 1j * x[part]) for x in (left - 2 * reach, right + 2 * reach))
+    low, high = (
+        keys[order].searchsorted(bottom[part] + row + 1j * x[part]) for x in (left - 2 * reach, right + 2 * reach)
+    )
     # Each edge lies in one chunk, so that no pair is given twice.
     tested = np.bincount(of_part[part], high - low).cumsum()[of_part[part]]
     for chunk in np.split(np.arange(len(part)), np.flatnonzero(np.diff(tested // 500_000)) + 1):

@@ -118,8 +118,8 @@ class Block:
                 convert = complexes if kind is complex else reals
                 # An incoming channel that is closed has no field.
                 unknown = np.full((*rows[index].shape[1:], *([2] if kind is complex else [])), math.nan)
-                given = [unknown if point[key] is None else point[key] for point in group]
-                rows[index] = convert(given, *rows[index].shape)
+                listed = [unknown if point[key] is None else point[key] for point in group]
+                rows[index] = convert(listed, *rows[index].shape)
                 block.arrays[key][places] = rows
         return block
 

@@ -93,7 +93,7 @@ class SaxModel(dict[tuple[str, str], Complexes]):
     def _axis(self) -> tuple[str, Callable[[Reals], Reals], Callable[[Reals], Reals]]:
         """The model's keyword, the function that gives it from the study's axis, and the inverse of that."""
         problem, name = self._problem, self._name
-        values = np.linspace(*self._values, 3)
+        values = np.linspace(self._values[0], self._values[1], 3)
         wavenumbers = np.array([problem.replace({name: value}).k for value in values])
         has_micrometres = problem.physics == "electromagnetic" and "unit" in problem._document
         micrometre = problem.evaluate("1 um") if has_micrometres else 1.0

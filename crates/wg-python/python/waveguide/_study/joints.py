@@ -32,8 +32,8 @@ def joint_factors(problem: Problem, channels: Sequence[str]) -> tuple[Complexes,
     ):
         raise InputError(
             "only a scalar field in the plane, with uniform leads and no phase or magnetic field, has modes that join "
-            "however a part is turned\n  = `lambda: study.to_sax()` is a model at the study's own points, for parts that "
-            "are joined as they are drawn, with their ports' points in the same order"
+            "however a part is turned\n  = `lambda: study.to_sax()` is a model at the study's own points, for "
+            "parts that are joined as they are drawn, with their ports' points in the same order"
         )
     keys = [wave_name(problem, name).keys for name in channels]
     for index, (lead, found) in enumerate(zip(problem.leads, check(problem).to_dict()["leads"], strict=False)):

@@ -171,8 +171,9 @@ class Ledger:
         needed = points * (bytes_of_a_point(channels, self.sizes) + BOOKKEEPING)
         if needed > MEMORY_SHARE * free and not self.flags.get("force"):
             raise InputError(
-                f"the results of {points:,} points with {channels} channels would take {needed / 2**30:.3g} GiB, and the "
-                f"limit is {MEMORY_SHARE:.0%} of the {free / 2**30:.3g} GiB that are free\n  = split the study along one axis"
+                f"the results of {points:,} points with {channels} channels would take {needed / 2**30:.3g} GiB, "
+                f"and the limit is {MEMORY_SHARE:.0%} of the {free / 2**30:.3g} GiB that are free\n"
+                "  = split the study along one axis"
             )
 
     def _widen(self, channels: list[tuple[int, int]]) -> None:

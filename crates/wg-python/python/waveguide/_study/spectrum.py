@@ -36,7 +36,7 @@ class Spectrum:
         tolerance = flags.get("tol", 1e-6)
         self._flags = {key: value for key, value in flags.items() if key not in ("gradient", "far_field", "incoming")}
         self._flags["tol"] = SWEEP_SHARE * tolerance
-        self._values = np.linspace(*ends, TABULATED if ends[0] != ends[1] else 1)
+        self._values = np.linspace(ends[0], ends[1], TABULATED if ends[0] != ends[1] else 1)
         if not problem._native.same_geometry(problem.replace({name: ends[1]})._native):
             raise InputError(f"`{name}` moves the drawing, so no one fit gives S between its values")
         self._samples: list[str] = []
@@ -77,7 +77,7 @@ class Spectrum:
 
     def _readable(self, allowed: float) -> NDArray[np.bool_]:
         """For each step of the table, whether a polynomial holds in it."""
-        middles = np.arange(len(self._values) - 1) + 0.5
+        middles = np.arange(0.5, len(self._values) - 1, dtype=np.float64)
         errors = abs(self._read(middles, STENCIL) - self._read(middles, STENCIL - 2)).max(axis=(1, 2), initial=0)
         # A sweep solves both neighbours of a pole that is narrower than a step, though S may not show it there.
         is_solved = np.isin(self._values, [json.loads(sample)["value"] for sample in self._samples])
