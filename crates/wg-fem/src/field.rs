@@ -52,6 +52,28 @@ impl Field {
 
     /// A vector field's E and its curl at points of one triangle. The `equation` tells what its unknowns are.
     pub fn vectors_at(&self, equation: &Operator, triangle: usize, reference: &[Point]) -> Vec<[[c64; 3]; 2]> {
+        self.vectors_from(equation, triangle, reference, |unknowns| {
+            let nodal: [Mat<f64>; 6] =
+                std::array::from_fn(|part| self.space.nedelec().nodal_values(part, unknowns.as_ref()));
+            self.space.element.interpolate(reference, wg_dense::hstack(&nodal.each_ref().map(Mat::as_ref)).as_ref())
+        })
+    }
+
+    /// The same at the points of [`Field::rule_in`], for which the element has tables.
+    pub fn vectors_on_rule(&self, equation: &Operator, triangle: usize) -> Vec<[[c64; 3]; 2]> {
+        self.vectors_from(equation, triangle, &self.space.element.points, |unknowns| {
+            wg_dense::hstack(&self.space.nedelec().jets(unknowns).each_ref().map(Mat::as_ref))
+        })
+    }
+
+    /// `jets` takes the real and the imaginary parts of the unknowns to those of each part of the jet, at the points.
+    fn vectors_from(
+        &self,
+        equation: &Operator,
+        triangle: usize,
+        reference: &[Point],
+        jets: impl Fn(&Mat<f64>) -> Mat<f64>,
+    ) -> Vec<[[c64; 3]; 2]> {
         let (space, mesh) = (&self.space, self.space.mesh());
         let Some(medium) = &equation.media[mesh.medium(triangle)].vector else { return Vec::new() };
         let (nodes, phases) =
@@ -60,8 +82,7 @@ impl Field {
             let value = self.values[nodes[i] as usize] * phases[i];
             if half == 0 { value.re } else { value.im }
         });
-        let nodal: [Mat<f64>; 6] = std::array::from_fn(|part| space.nedelec().nodal_values(part, unknowns.as_ref()));
-        let found = space.element.interpolate(reference, wg_dense::hstack(&nodal.each_ref().map(Mat::as_ref)).as_ref());
+        let found = jets(&unknowns);
         let mapped = mesh.mapped(triangle, reference);
         let maps = medium.jets.sample(&Vec::from_iter(mapped.iter().map(|at| at.point)));
         let at = |point: usize| {

@@ -63,6 +63,15 @@ impl Nedelec {
         remembered(&self.tables, || self.at(&self.lagrange.points))
     }
 
+    /// Each part of the jets of the fields with these columns of unknowns, with a row for each quadrature point.
+    pub fn jets(&self, unknowns: &Mat<f64>) -> [Mat<f64>; 6] {
+        std::array::from_fn(|part| {
+            let support = &self.supports[part];
+            let own = Mat::from_fn(support.len(), unknowns.ncols(), |i, j| unknowns[(support[i], j)]);
+            mul(self.tables()[part].as_ref(), own.as_ref())
+        })
+    }
+
     /// The integrals of one part of the test functions, by rows, times one part of the trial functions.
     pub fn products(&self, test: usize, trial: usize) -> &Mat<f64> {
         let product =

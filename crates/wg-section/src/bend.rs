@@ -33,15 +33,16 @@ pub(crate) fn of_bend(
     for group in straight.modes.chunk_by(may_swap) {
         let near = 0.5 * (group[0].n_eff.re + group[group.len() - 1].n_eff.re);
         let found = match section(problem, Wanted { count: Some(group.len()), near: Some(near) }, options) {
-            Err(error) if error.kind() == ErrorKind::NoAnswer && !all.modes.is_empty() => Section::default(),
+            Err(error) if error.kind() == ErrorKind::NoAnswer => {
+                return Err(lost(model, near, all.modes.len(), &format!("({error})")));
+            }
             found => found?,
         };
         let slack = 10.0 * options.tolerance;
         let is_new = |mode: &SectionMode| all.modes.iter().all(|known| (known.n_eff - mode.n_eff).norm() > slack);
         let new: Vec<SectionMode> = found.modes.into_iter().filter(is_new).collect();
         if new.len() < group.len() {
-            let (lost, count) = (group.len() - new.len(), group.len());
-            all.warnings.push(format!("{lost} of the straight guide's {count} modes near {near:.4} were not found in the bend, where they may leak too much"));
+            return Err(lost(model, near, all.modes.len(), "and probably leaks too much to be told from radiation"));
         }
         all.modes.extend(new);
         all.error_estimate = worst(all.error_estimate, found.error_estimate);
@@ -51,4 +52,13 @@ pub(crate) fn of_bend(
     }
     all.modes.sort_by(|a, b| b.n_eff.re.total_cmp(&a.n_eff.re));
     Ok(all)
+}
+
+/// The refusal of a bend in which a mode was not found. So many modes were `found` before those near its index.
+fn lost(model: &Model, near: f64, found: usize, reason: &str) -> Error {
+    let cause = format!("a mode of the straight guide near n_eff = {near:.4} was not found in the bend {reason}");
+    let fewer = if found > 0 { format!("ask for a `count` of {found}, ") } else { String::new() };
+    let help = format!("{fewer}make the radius larger, or search `near` an index");
+    let place = model.problem.setting().bend.map_or(model.problem.junction().place, |(_, place)| place);
+    wg_model::Error::new(ErrorKind::NoAnswer, model.problem.error_at(place, cause).with_help(help)).into()
 }

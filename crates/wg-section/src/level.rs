@@ -2,10 +2,11 @@
 
 use crate::Wanted;
 use crate::light_line::{Ceiling, LightLine};
+use crate::outskirts::Outskirts;
 use crate::pencil::Pencil;
 use crate::search::{Search, Window};
 use std::sync::Arc;
-use wg_dense::{CMat, Scalar, c64, complexify, hstack, mul_adjoint, pick_columns};
+use wg_dense::{CMat, Entry, Scalar, c64, complexify, hstack, mul_adjoint, pick_columns};
 use wg_fem::{Field, Form};
 use wg_model::Model;
 use wg_operator::ModeEquation;
@@ -20,6 +21,12 @@ pub(crate) const WEAKEST: f64 = 1e-8;
 const MOST_REJECTED: usize = 12;
 /// The share by which the layers are deepened, to see which modes move.
 const DEEPENING: f64 = 1e-4;
+/// A mode of the layers moves by about its Im β, and a true one by less than this share of it, however shallow they are.
+const SHARE_OF_LOSS: f64 = 0.1;
+/// One that hardly leaks still moves by the error in its tail, which is less than this share of its distance from a light line.
+const SHARE_OF_DISTANCE: f64 = 0.02;
+/// That limit is kept between these shares of β: above rounding, and low enough for a slab, whose light line is not known.
+const TAIL_MOTION: [f64; 2] = [1e-6, 1e-3];
 
 #[derive(Clone)]
 pub(crate) struct Level {
@@ -126,7 +133,7 @@ impl Level {
         }
     }
 
-    fn pencil<T: Scalar>(
+    fn pencil<T: Entry>(
         &self,
         model: &Model,
         equation: &ModeEquation,
@@ -139,7 +146,7 @@ impl Level {
         Ok(found.map_err(|error| model.materials.explain(&model.problem, &error))?)
     }
 
-    fn with_modes<T: Scalar>(
+    fn with_modes<T: Entry>(
         self,
         model: &Model,
         equation: &ModeEquation,
@@ -154,18 +161,10 @@ impl Level {
         }
         // A pair of complex modes carries no power. It is listed only among a closed guide's evanescent ones.
         let drops_complex = is_lossless && window.floor.is_finite();
-        let (mesh, depth) = (self.spaces.junction.mesh(), self.depth());
-        let is_outermost = |triangle: usize| {
-            let zone = Some(model.materials.zone_of(mesh.medium(triangle)))
-                .filter(|&zone| zone > 0 && model.exterior.absorbs());
-            zone.is_some_and(|zone| {
-                wg_base::distance(model.exterior.zone(zone).beyond(mesh.centre(triangle).point), [0.0; 2])
-                    > 0.45 * depth
-            })
-        };
-        let insides = [pencil.matrices.unknowns_in(is_outermost), pencil.matrices.unknowns_in(|_| true)];
-        let mut search =
-            model.timings.time("modes", || Search::new(pencil, window, self.spaces.junction.gradients(), insides))?;
+        let outskirts = Outskirts::new(model, &self.spaces.junction, &pencil.matrices, self.depth());
+        let mut search = model
+            .timings
+            .time("modes", || Search::new(pencil, window, self.spaces.junction.gradients(), outskirts.as_ref()))?;
         loop {
             let (squares, vectors) = model.timings.time("modes", || search.modes())?;
             let found = self.paired(model, equation, pencil, (&squares, &vectors), window)?;
@@ -184,7 +183,7 @@ impl Level {
     }
 
     /// With these modes, and those of the adjoint equation that go with them.
-    fn paired<T: Scalar>(
+    fn paired<T: Entry>(
         &self,
         model: &Model,
         equation: &ModeEquation,
@@ -256,6 +255,11 @@ impl Level {
         let (equations, mesh) = ([equation(-DEEPENING)?, equation(DEEPENING)?], self.spaces.junction.mesh());
         let layers: Vec<u32> =
             (0..mesh.triangles().len() as u32).filter(|&at| !model.is_physical(mesh.medium(at as usize))).collect();
+        let square_in = |&at: &u32| {
+            let medium = model.materials.medium_of(mesh.medium(at as usize));
+            model.materials.bulk[medium].square().at(mesh.centre(at as usize).point)
+        };
+        let squares: Vec<c64> = layers.iter().map(square_in).collect();
         let [left, right] = [&self.left, &self.right].map(|of| self.fields(model, of));
         let mut kept = Vec::new();
         for (at, beta) in self.betas.iter().enumerate() {
@@ -266,7 +270,10 @@ impl Level {
             });
             let partners = (0..self.betas.len()).map(|other| self.slopes[(at, other)].norm()).fold(0.0, f64::max);
             let motion = (after?[(0, 0)] - before?[(0, 0)]).norm() / (2.0 * DEEPENING * partners);
-            let allowed = (100.0 * self.spaces.level.error()).clamp(1e-6, 1e-3) * beta.norm();
+            let from_light_line =
+                squares.iter().map(|square| (beta * beta - square).norm()).fold(f64::INFINITY, f64::min);
+            let of_tail = (SHARE_OF_DISTANCE * from_light_line / beta.norm_sqr()).clamp(TAIL_MOTION[0], TAIL_MOTION[1]);
+            let allowed = (SHARE_OF_LOSS * beta.im.abs()).max(of_tail * beta.norm());
             kept.extend((motion < allowed).then_some(at));
         }
         Ok(kept)

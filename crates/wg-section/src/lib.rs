@@ -16,6 +16,7 @@ mod gradient;
 mod level;
 mod light_line;
 mod measures;
+mod outskirts;
 mod overlap;
 mod pencil;
 mod report;

@@ -147,7 +147,7 @@ fn samples(model: &Model, whole: &Operator, field: &Field, beta: c64) -> Vec<Sam
             [[u, c64::ZERO], [2.0 * beta * medium.a.first().at(point) * u, c64::ZERO]]
         };
         let parts: Vec<[[c64; 2]; 2]> = match field.space().has_vectors() {
-            true => field.vectors_at(whole, triangle, references).into_iter().zip(&places).map(of_vector).collect(),
+            true => field.vectors_on_rule(whole, triangle).into_iter().zip(&places).map(of_vector).collect(),
             false => field.at(triangle, references).into_iter().zip(&places).map(of_scalar).collect(),
         };
         places.into_iter().zip(parts).map(|((point, weight), [electric, magnetic])| Sample {

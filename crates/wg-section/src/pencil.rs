@@ -1,7 +1,7 @@
 //! A mode's equation as matrices: a polynomial in β, which is mostly the line A + β²B.
 
 use std::sync::Arc;
-use wg_dense::{Breakdown, Mat, MatRef, Scalar, c64};
+use wg_dense::{Breakdown, Entry, Mat, MatRef, c64};
 use wg_fem::{FemError, Matrices, Shifted, Space};
 use wg_operator::ModeEquation;
 
@@ -14,7 +14,7 @@ pub(crate) struct Pencil<T> {
     constraints: Vec<usize>,
 }
 
-impl<T: Scalar> Pencil<T> {
+impl<T: Entry> Pencil<T> {
     /// `beta` is about that of the modes. There is none if real numbers cannot hold it.
     pub fn new(
         space: &Arc<Space>,

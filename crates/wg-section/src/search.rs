@@ -3,9 +3,10 @@
 //! Without loss, the signs of the pivots count the modes above a shift, so the search goes on until it has them all.
 //! Otherwise shifts are tried all the way down to the light line, each for as long as a mode near it takes to show.
 
+use crate::outskirts::Outskirts;
 use crate::pencil::Pencil;
 use crate::subspace::{Ritz, Subspace};
-use wg_dense::{CMat, Mat, Scalar, c64, hstack};
+use wg_dense::{CMat, Entry, Mat, c64, hstack};
 use wg_fem::Shifted;
 use wg_scatter::Error;
 
@@ -19,8 +20,6 @@ const KRYLOV_STEPS: usize = 7;
 const PATIENCE: usize = 9;
 /// So many modes are improved at once.
 const BLOCK: usize = 8;
-/// A mode with more than this share of its squared length in the outermost layer is that layer's own.
-const OUTERMOST: f64 = 0.02;
 
 /// Which modes are sought. All values are of β².
 #[derive(Clone, Copy)]
@@ -51,8 +50,6 @@ pub(crate) struct Search<'a, T> {
     pub window: Window,
     /// The negative pivots that stand for no mode.
     gradients: usize,
-    /// The unknowns inside the triangles of the outermost absorbing layer, and those inside all.
-    insides: [Vec<usize>; 2],
     shift: c64,
     factors: Shifted<T>,
     /// The steps that have been taken with those.
@@ -67,22 +64,21 @@ pub(crate) struct Search<'a, T> {
     counted: Option<(f64, usize)>,
 }
 
-impl<'a, T: Scalar> Search<'a, T> {
+impl<'a, T: Entry> Search<'a, T> {
     pub fn new(
         pencil: &'a Pencil<T>,
         window: Window,
         gradients: usize,
-        insides: [Vec<usize>; 2],
+        outskirts: Option<&'a Outskirts<T>>,
     ) -> Result<Self, Error> {
         let shift = c64::from(window.near.map_or(window.above_light(FIRST_RUNG), |near| near * (1.0 + 1e-5)));
-        let (space, factors) = (Subspace::new(pencil), pencil.factored(shift, true));
+        let (space, factors) = (Subspace::new(pencil, outskirts), pencil.factored(shift, true));
         let (converged, counted) = (Vec::new(), None);
         let mut search = Self {
             pencil,
             space,
             window,
             gradients,
-            insides,
             shift,
             factors,
             steps: 0,
@@ -130,13 +126,7 @@ impl<'a, T: Scalar> Search<'a, T> {
         modes.retain(|mode| mode.square.re < ceiling && mode.square.norm() > 1e-9 * self.shift.norm().min(typical));
         let rank = |mode: &Ritz| near.map_or(-mode.square.re, |near| (mode.square.sqrt() - near.sqrt()).norm());
         modes.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-        if !self.insides[0].is_empty() && !modes.is_empty() {
-            let vectors = self.space.vectors(&modes);
-            let energy = |at: usize, rows: &[usize]| rows.iter().map(|&row| vectors[(row, at)].norm_sqr()).sum::<f64>();
-            let share = |at: usize| energy(at, &self.insides[0]) / energy(at, &self.insides[1]);
-            modes = modes.into_iter().enumerate().filter(|(at, _)| share(*at) < OUTERMOST).map(|pair| pair.1).collect();
-        }
-        Ok(modes)
+        Ok(self.space.without_those_of_layers(modes))
     }
 
     /// The first few of the wanted modes that have not converged.
@@ -165,7 +155,7 @@ impl<'a, T: Scalar> Search<'a, T> {
             );
         }
         self.steps += 1;
-        let residuals: Vec<Mat<T>> = pending.iter().map(|mode| self.space.residual(mode)).collect();
+        let residuals = self.space.residuals(pending);
         let corrections =
             self.pencil.solve(&self.factors, hstack(&Vec::from_iter(residuals.iter().map(Mat::as_ref))))?;
         let (mut first, mut useful) = (0, Vec::new());

@@ -27,8 +27,6 @@ const LEAST_LOSS: f64 = 3e-10;
 const IMPEDANCE_SLACK: f64 = 10.0;
 /// A guide has the modes that it would have without its loss, if that is below this share of its contrast in k²ε.
 const FAINT_LOSS: f64 = 0.01;
-/// Shallow layers reflect enough for a leaky mode to be taken for one of their own. This tolerance makes them deep.
-const DEEP_TOLERANCE: f64 = 1e-6;
 /// Above this index, the tolerance is relative.
 const LARGE_INDEX: f64 = 10.0;
 
@@ -42,12 +40,6 @@ pub fn section(problem: &Problem, wanted: Wanted, options: &Options) -> Result<S
     let model = Model::new(problem, &request)?;
     if !model.exterior.is_open() || wanted.near.is_some() {
         let refined = to_tolerance(&model, wanted, options)?;
-        let is_short = model.exterior.is_open() && Some(refined.answer.betas.len()) < wanted.count;
-        if is_short && options.tolerance > DEEP_TOLERANCE {
-            let mut tighter = options.clone();
-            tighter.tolerance = DEEP_TOLERANCE;
-            return section(problem, wanted, &tighter);
-        }
         return report(model, &request, refined, wanted, options);
     }
     refuse_modes_on_the_light_line(&model)?;

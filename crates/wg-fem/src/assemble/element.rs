@@ -87,11 +87,7 @@ impl Elements<'_> {
             front.column(equation)[unknown] += T::from_complex(entry);
         }
         let phases = self.space.phases(number, self.operator.gauge.as_ref()).unwrap_or_default();
-        for (own, phase) in phases.into_iter().enumerate().filter(|pair| pair.1 != c64::ONE) {
-            let [forth, back] = [phase, phase.inv()].map(T::from_complex);
-            (0..size).for_each(|equation| front.column(equation)[own] *= forth);
-            front.column(own).iter_mut().for_each(|entry| *entry *= back);
-        }
+        VectorTriangle::share(&mut front, &phases);
         for equation in 0..size {
             let column = front.column(equation);
             column[size] = column[..size].iter().fold(T::ZERO, |sum, &entry| sum + entry);

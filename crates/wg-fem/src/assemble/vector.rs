@@ -4,10 +4,10 @@ use crate::nedelec::Nedelec;
 use crate::quadrature::gauss;
 use crate::{FemError, Space};
 use wg_base::{Point, dot, minus, moved};
-use wg_dense::{CMat, Mat, Scalar, ZERO, c64, mul, mul_transpose, pick_columns};
+use wg_dense::{CMat, Mat, Scalar, ZERO, c64, mul_transpose, pick_columns};
 use wg_frontal::Front;
 use wg_mesh::{BoundaryEdge, CORNERS, Mapped};
-use wg_operator::{CURL, IN_PLANE, JetMatrix, NORMAL, Operator, Owner, VectorMedium};
+use wg_operator::{CURL, IN_PLANE, JetMatrix, NORMAL, Operator, Owner, SLOPES, VectorMedium};
 
 /// The term in the curl is held to this many times that in the field.
 ///
@@ -20,6 +20,9 @@ const STIFFEST: f64 = 1e12;
 /// Only that part gives E across the triangle what no gradient has. Where a dense slab runs out through the layers, such a
 /// field would have hardly any curl and never see the cladding, and so make false modes of nearly the slab's own index.
 const PENALTY: f64 = 1e3;
+
+/// The parts of a jet, in groups that the same functions have.
+const ALIKE: [&[usize]; 3] = [&IN_PLANE, &[CURL], &[NORMAL, SLOPES[0], SLOPES[1]]];
 
 /// Maxwell's equations on one triangle.
 pub(crate) struct VectorTriangle {
@@ -88,14 +91,43 @@ impl VectorTriangle {
             }
         }
         let [density] = &self.densities[..] else { return self.add_by_quadrature(front) };
-        for (test, trial) in (0..36).map(|at| (at / 6, at % 6)).filter(|&(i, j)| density.0[i][j] != ZERO) {
-            let (factor, products) = (T::from_complex(density.0[test][trial]), self.element.products(trial, test));
-            for (at, &equation) in supports[test].iter().enumerate() {
+        // A closure is compiled for the wider vectors only if it consumes something.
+        let scratch = Vec::with_capacity(self.element.size());
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || self.add_exactly(density, front, scratch),
+        );
+    }
+
+    /// Takes a whole matrix from the triangle's own unknowns to the shared ones, given the `phases` between them.
+    pub fn share<T: Scalar>(front: &mut Front<T>, phases: &[c64]) {
+        for (own, &phase) in phases.iter().enumerate().filter(|pair| *pair.1 != c64::ONE) {
+            let [forth, back] = [phase, phase.inv()].map(T::from_complex);
+            (0..phases.len()).for_each(|equation| front.column(equation)[own] *= forth);
+            front.column(own).iter_mut().for_each(|entry| *entry *= back);
+        }
+    }
+
+    /// The terms on the same functions are summed first, since only that can be done with whole vectors.
+    #[inline(always)]
+    fn add_exactly<T: Scalar>(&self, density: &JetMatrix, front: &mut Front<T>, mut sums: Vec<T>) {
+        let supports = &self.element.supports;
+        for (tests, trials) in ALIKE.into_iter().flat_map(|tests| ALIKE.map(|trials| (tests, trials))) {
+            let pairs = tests.iter().flat_map(|&test| trials.iter().map(move |&trial| (test, trial)));
+            let term = |(test, trial): (usize, usize)| {
+                (T::from_complex(density.0[test][trial]), self.element.products(trial, test))
+            };
+            let terms: Vec<_> = pairs.filter(|&(test, trial)| density.0[test][trial] != ZERO).map(term).collect();
+            let Some((first, others)) = terms.split_first() else { continue };
+            let rows = &supports[trials[0]];
+            sums.resize(rows.len(), T::ZERO);
+            for (at, &equation) in supports[tests[0]].iter().enumerate() {
+                sums.iter_mut().zip(first.1.col_as_slice(at)).for_each(|(sum, &product)| *sum = first.0 * product);
+                for &(factor, products) in others {
+                    sums.iter_mut().zip(products.col_as_slice(at)).for_each(|(sum, &product)| *sum += factor * product);
+                }
                 let column = front.column(equation);
-                supports[trial]
-                    .iter()
-                    .zip(products.col_as_slice(at))
-                    .for_each(|(&row, &product)| column[row] += factor * product);
+                rows.iter().zip(&sums).for_each(|(&row, &sum)| column[row] += sum);
             }
         }
     }
@@ -134,11 +166,7 @@ impl VectorTriangle {
 
     /// Each part of the jets of such fields, with a row for each quadrature point.
     pub fn jets(&self, unknowns: &Mat<f64>) -> [Mat<f64>; 6] {
-        let (supports, tables) = (&self.element.supports, self.element.tables());
-        std::array::from_fn(|part| {
-            let own = Mat::from_fn(supports[part].len(), unknowns.ncols(), |i, j| unknowns[(supports[part][i], j)]);
-            mul(tables[part].as_ref(), own.as_ref())
-        })
+        self.element.jets(unknowns)
     }
 
     /// The weighted density times those.

@@ -7,9 +7,12 @@ use crate::{Error, Materials, Model, Request};
 use std::f64::consts::{SQRT_2, TAU};
 use wg_base::{distance, dot};
 use wg_dense::c64;
+use wg_problem::Boundary;
 
 /// Each layer ends this many times as deep as the one before. What it cannot resolve has died out before it.
 const RATIO: f64 = 3.0;
+/// Tails that only decay are resolved as well with this ratio as a corner's field is by its rings, which have it too.
+const RATIO_FOR_TAILS: f64 = 5.0;
 /// Unless they are found to need more, layers serve tails that decay by this share of the cladding's wavenumber.
 const USUAL_TAIL: f64 = 0.25;
 /// An order with less than this share of the wavenumber across the side is on its Rayleigh anomaly.
@@ -57,8 +60,18 @@ impl Scales {
             _ => deepest,
         };
         let first = (3.0 / self.fastest).min(4.0 * model.exterior.margin);
-        let count = (deepest / first).log(RATIO).ceil().max(1.0) as i32;
-        (0..=count).rev().map(|layer| deepest / RATIO.powi(layer)).collect()
+        let ratio = if self.hold_only_tails(model) { RATIO_FOR_TAILS } else { RATIO };
+        let count = (deepest / first).log(ratio).ceil().max(1.0) as i32;
+        (0..=count).rev().map(|layer| deepest / ratio.powi(layer)).collect()
+    }
+
+    /// Whether the layers continue one cladding round a cross-section, and need not tell weak modes from its light line.
+    fn hold_only_tails(&self, model: &Model) -> bool {
+        let exterior = &model.exterior;
+        let is_one_cladding = exterior.outermost.windows(2).all(|pair| pair[0] == pair[1])
+            && model.problem.setting().floquet.is_none()
+            && model.problem.junction().boundaries().all(|wall| *wall == Boundary::Open);
+        model.is_cross_section && !exterior.absorbs && is_one_cladding && self.decay >= USUAL_TAIL * self.slowest
     }
 }
 
