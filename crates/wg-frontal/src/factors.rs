@@ -5,9 +5,6 @@ use std::any::Any;
 use std::sync::Arc;
 use wg_dense::{Scalar, c64};
 
-/// A factor with up to so many entries stays in the processor's cache while it is used.
-const CACHED: usize = 32_768;
-
 /// How much of a front is kept. The factors are most of the memory.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Storage {
@@ -118,7 +115,6 @@ impl<T: Scalar> pulp::WithSimd for Carrying<'_, T> {
                 imaginary.extend(rows.iter().map(|&row| T::ONE * self.rhs[row as usize].im));
             }
             let mut rest = if columns.is_empty() { &equations[..] } else { &columns[..] };
-            fetch(rest);
             for (j, &inverse) in inverse_pivots.iter().enumerate() {
                 let column;
                 (rest, column) = rest.split_at(rest.len() - (rows.len() - j - 1));
@@ -129,15 +125,6 @@ impl<T: Scalar> pulp::WithSimd for Carrying<'_, T> {
             }
             rows.iter().enumerate().for_each(|(at, &row)| self.rhs[row as usize] = joined(&loads, &imaginary, at));
         }
-    }
-}
-
-/// Brings a small factor into the cache from its start. From its end, as it is then used, each read would wait for memory.
-#[inline(always)]
-fn fetch<T: Scalar>(entries: &[T]) {
-    if entries.len() <= CACHED {
-        let lines = entries.chunks(64 / size_of::<T>());
-        std::hint::black_box(lines.fold(0, |bits, line| bits ^ line[0].to_complex().re.to_bits()));
     }
 }
 

@@ -1,5 +1,6 @@
 //! An open bend's modes. They all leak, so they are sought near those of the straight guide.
 
+use crate::sample::Sample;
 use crate::{Section, SectionMode, Wanted};
 use wg_dense::worst;
 use wg_model::{ErrorKind, Model};
@@ -20,7 +21,8 @@ pub(crate) fn of_bend(
     let (problem, mut rough) = (&model.problem, options.clone());
     (rough.tolerance, rough.gradient) = (1e-3, Vec::new());
     let straight = section(&problem.straightened()?, wanted, &rough)?;
-    let rise = problem.setting().bend.map_or(0.0, |(radius, _)| MOTION * model.extent(None) / radius);
+    let radius = problem.setting().bend.map_or(f64::INFINITY, |(radius, _)| radius);
+    let rise = MOTION * model.extent(None) / radius;
     let may_swap =
         |one: &SectionMode, next: &SectionMode| one.n_eff.re < next.n_eff.re * (1.0 + rise) + 2.0 * rough.tolerance;
     let mut all = Section {
@@ -44,6 +46,13 @@ pub(crate) fn of_bend(
         if new.len() < group.len() {
             return Err(lost(model, near, all.modes.len(), "and probably leaks too much to be told from radiation"));
         }
+        // Where one has moved out of reach, a mode of a higher order takes its place. That has a far lower index.
+        let has_sunk = |(own, partner): (&SectionMode, &SectionMode)| {
+            own.n_eff.re < partner.n_eff.re * (1.0 + centre(partner) / radius - rise) - 2.0 * rough.tolerance
+        };
+        if new.iter().zip(group).any(has_sunk) {
+            return Err(lost(model, near, all.modes.len(), "and has probably moved to a much higher index"));
+        }
         all.modes.extend(new);
         all.error_estimate = worst(all.error_estimate, found.error_estimate);
         all.unknowns = all.unknowns.max(found.unknowns);
@@ -52,6 +61,13 @@ pub(crate) fn of_bend(
     }
     all.modes.sort_by(|a, b| b.n_eff.re.total_cmp(&a.n_eff.re));
     Ok(all)
+}
+
+/// The mean of x over a mode's intensity.
+fn centre(mode: &SectionMode) -> f64 {
+    let intensity = |at: &Sample| at.weight * (at.electric[0].norm_sqr() + at.electric[1].norm_sqr());
+    let moment: f64 = mode.samples.iter().map(|at| at.point[0] * intensity(at)).sum();
+    moment / mode.samples.iter().map(intensity).sum::<f64>()
 }
 
 /// The refusal of a bend in which a mode was not found. So many modes were `found` before those near its index.
