@@ -46,7 +46,8 @@ impl Section {
         if !found.modes.is_empty() {
             output.write("modes.npz", || fields(&found));
         }
-        let listed = if found.modes.is_empty() { "No mode is guided.\n".to_owned() } else { table.aligned() };
+        let none = if found.warnings.is_empty() { "No mode is guided.\n" } else { "No mode was found.\n" };
+let listed = if found.modes.is_empty() { none.to_owned() } else { table.aligned() };
         let text = format!("{}, {}\n\n{listed}", spectral_place(&problem, 10), estimate_in_words(found.error_estimate));
         output.finish(&found.warnings, &text, &found.timings)?;
         Failure::unless_none(found.shortfall.as_ref())

@@ -9,12 +9,15 @@ use wg_mesh::Hats;
 use wg_operator::{Operator, Owner};
 use wg_problem::{Influence, VertexMotion};
 
+/// Some corners by their indices, each with its velocity.
+type Velocities = Vec<(usize, Point)>;
+
 /// Those of some parameters whose influence is local in a model. Each is known by its index among them.
 pub struct Binned {
     /// How the mesh follows each corner that moves.
     pub hats: Hats,
-    /// Each parameter of corners, with the index and the velocity of each, and how much of it moves them by a triangle.
-    pub motions: Vec<(usize, Vec<(usize, Point)>, f64)>,
+    /// Each parameter of corners, with their velocities, and how much of it moves them by a triangle.
+    pub motions: Vec<(usize, Velocities, f64)>,
     /// Groups of parameters that share no medium, each with the difference of the equation across their steps.
     pub groups: Vec<(Operator, Vec<MaterialChange>)>,
 }

@@ -88,8 +88,8 @@ impl Model {
                     continue;
                 };
                 // At a kink it would fall only as fast as the step.
-let least = STATIONARY * (change.step / first_step).min(1.0).powi(2);
-let is_stationary = first <= 1e-14 && second <= least && (second > 0.0 || trial > 2);
+                let least = STATIONARY * (change.step / first_step).min(1.0).powi(2);
+                let is_stationary = first <= 1e-14 && second <= least && (second > 0.0 || trial > 2);
                 let factor = match first.max(second) / CHANGE {
                     _ if is_stationary => 1.0,
                     size if size > 10.0 || size < 0.01 && trial < 3 => size.recip().min(1e4),

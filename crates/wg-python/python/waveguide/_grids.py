@@ -43,7 +43,7 @@ def real_array(values: Any, what: str) -> NDArray[np.float64]:
     try:
         if np.iscomplexobj(values):
             raise ValueError("they are complex; give the real and the imaginary part apart")
-        array = np.ma.filled(np.ma.array(values, dtype=float), np.nan).copy(order="C")
+        array: NDArray[np.float64] = np.ma.filled(np.ma.array(values, dtype=float), np.nan).copy(order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be an array of real numbers: {error}") from None
     if len(bad := np.argwhere(~np.isfinite(array))):

@@ -63,13 +63,15 @@ impl Level<'_> {
         if let Some(pairing) = self.pairing() {
             pairing.visit(difference, (&triangles, None), |triangle, _, form| {
                 if let Some(at) = owners[mesh.medium(triangle)] {
-add(&mut sums[at].0, form, 1.0);
-sums[at].1 += form.iter().map(|term| term.norm_sqr()).fold(0.0, f64::max).sqrt();
-}
+                    add(&mut sums[at].0, form, 1.0);
+                    sums[at].1 += form.iter().map(|term| term.norm_sqr()).fold(0.0, f64::max).sqrt();
+                }
             })?;
         }
-        let summed = |((sum, size), change): (&(Vec<c64>, f64), &MaterialChange)| (self.in_s(sum, 0.5 / change.step), 0.25 * size / change.step);
-Ok(sums.iter().zip(changes).map(summed).collect())
+        let summed = |((sum, size), change): (&(Vec<c64>, f64), &MaterialChange)| {
+            (self.in_s(sum, 0.5 / change.step), 0.25 * size / change.step)
+        };
+        Ok(sums.iter().zip(changes).map(summed).collect())
     }
 
     /// There is none if no channel is open.

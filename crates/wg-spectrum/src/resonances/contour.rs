@@ -5,6 +5,9 @@ use wg_dense::c64;
 /// A tile is cut at this share, so that no round number is on the cut.
 const CUT: f64 = 0.493_7;
 
+/// A tile that is this many times as deep as it is wide is cut at this share from its foot.
+const TALL: f64 = 4.0;
+const DEEP_CUT: f64 = 0.713;
 /// Without gain, tiles reach this share of their width above the real axis.
 pub(super) const HEADROOM: f64 = 0.02;
 /// A cut keeps this share of a tile's height away from the real axis.
@@ -52,7 +55,9 @@ impl Tile {
         if self.width() > 0.8 * height {
             return self.cut_at(self.low.re + CUT * self.width());
         }
-        let middle = self.low.im + CUT * height;
+        // What blocks a tall tile lies near the real axis, and its deep part has a contour that is clear of that.
+let is_tall = top <= 0.0 && height > TALL * self.width();
+let middle = self.low.im + if is_tall { DEEP_CUT } else { CUT } * height;
         let im = if middle.abs() < OFF_AXIS * height { -OFF_AXIS * height } else { middle };
         [Self { high: c64::new(self.high.re, im), ..*self }, Self { low: c64::new(self.low.re, im), ..*self }]
     }
