@@ -10,6 +10,8 @@ pub enum Shortcut {
     MergedLeads,
     /// A uniform lead is closed by the modes of its cross-section, and not of a cell.
     SectionModes,
+    /// A wide port of one medium between periodic sides holds only the diffraction orders that reach it.
+    PlaneWaves,
     /// What hardly passes through a cell is left out of its eigenproblem.
     LowRankCells,
     /// Only the skin of a conductor is meshed finely.
@@ -32,10 +34,11 @@ pub enum Shortcut {
 
 impl Shortcut {
     /// Every shortcut.
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::ShortenedRuns,
         Self::MergedLeads,
         Self::SectionModes,
+        Self::PlaneWaves,
         Self::LowRankCells,
         Self::Skins,
         Self::KeptMeshes,

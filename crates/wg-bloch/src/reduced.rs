@@ -13,6 +13,8 @@ use wg_fem::project;
 
 /// Modes that change by more than this in a period are far from any band.
 const FASTEST: f64 = 2.0;
+/// Where even the slowest mode changes by more than this, as between narrow bands, the excess is not held against any.
+const SLOWEST: f64 = 1.0;
 /// A field that is this near to its own resonance is not eliminated.
 const NEAR_RESONANCE: f64 = 1e-2;
 
@@ -28,12 +30,15 @@ pub struct ReducedCell {
 impl ReducedCell {
     /// From the cell at some rising k. No coefficient may depend on k. Modes are followed to about this `accuracy`.
     ///
+    /// `lacking` is shown the basis of those, and names any further k that it should have.
+    ///
     /// # Errors
     /// Also where the cell, held at zero on its faces, has a state at or below the lowest k.
     pub fn new(
         wavenumbers: &[f64],
         cell: impl Fn(f64) -> Result<ElementCell, ClosureError> + Sync,
         accuracy: f64,
+        lacking: impl FnOnce(&Self) -> Vec<f64>,
     ) -> Result<Self, ClosureError> {
         let (lowest, highest) = (wavenumbers[0], wavenumbers[wavenumbers.len() - 1]);
         let base = cell(lowest)?;
@@ -47,18 +52,42 @@ impl ReducedCell {
                 (0..faces.ncols()).into_par_iter().map(|j| condensed.recover(faces.col_as_slice(j), false)).collect();
             nodal(&fields, base.space.unknowns())
         };
-        let snapshots = wavenumbers.par_iter().map(|&k| {
+        let snapshot = |&k: &f64| {
             let (modes, mut fields) = slow_modes(&cell(k)?, condensed.is_real(), accuracy)?;
             let far = mul(modes.traces.as_ref(), modes.step.as_ref());
             // A mode counts the less, the further it is from a band.
-            let weight = |(j, z): (usize, c64)| (z.norm().min(z.norm().recip())).powi(2) / fields.col(j).norm_l2();
+            let excess = excess_decay(&modes.multipliers());
+            let weight = |(j, z): (usize, c64)| (2.0 * (excess - decay(z))).exp() / fields.col(j).norm_l2();
             let weights: Vec<f64> = modes.multipliers().into_iter().enumerate().map(weight).collect();
             fields -= continued(modes.traces.as_ref(), far.as_ref());
             let on_face = (fields.nrows() as f64 / n as f64).sqrt();
             Ok([(modes.traces, on_face), (fields, 1.0)]
                 .map(|(part, by)| CMat::from_fn(part.nrows(), part.ncols(), |i, j| part[(i, j)] * (by * weights[j]))))
-        });
-        let snapshots: Vec<[CMat; 2]> = snapshots.collect::<Result<_, ClosureError>>()?;
+        };
+        let snapshots_at =
+            |wavenumbers: &[f64]| wavenumbers.par_iter().map(snapshot).collect::<Result<Vec<_>, ClosureError>>();
+        let top = cell(highest)?;
+        let in_span =
+            |snapshots: &[[CMat; 2]]| Self::in_span(snapshots, [&base, &top], [lowest, highest], continued, accuracy);
+        let mut snapshots = snapshots_at(wavenumbers)?;
+        let first = in_span(&snapshots)?;
+        let more = lacking(&first);
+        if more.is_empty() {
+            return Ok(first);
+        }
+        snapshots.extend(snapshots_at(&more)?);
+        in_span(&snapshots)
+    }
+
+    /// From the traces and inner fields of some modes, and the cell at the range's ends. Traces are `continued` into it.
+    fn in_span(
+        snapshots: &[[CMat; 2]],
+        [base, top]: [&ElementCell; 2],
+        [lowest, highest]: [f64; 2],
+        continued: impl Fn(CRef<'_>, CRef<'_>) -> CMat,
+        accuracy: f64,
+    ) -> Result<Self, ClosureError> {
+        let (condensed, n) = (base.eliminated()?, base.section().len());
         let [traces, inner] =
             [0, 1].map(|part| spanning(snapshots.iter().map(|both| &both[part]), condensed.is_real(), accuracy));
         // The constant is exact, so that a band which starts at k = 0 still does.
@@ -67,8 +96,7 @@ impl ReducedCell {
         let [near, far] = [continued(traces.as_ref(), none.as_ref()), continued(none.as_ref(), traces.as_ref())];
         let basis = hstack(&[near.as_ref(), far.as_ref(), inner?.as_ref()]);
         let stiffness = project(&base.space, &base.operator, basis.as_ref()).map_err(assembly_error)?;
-        let mass = project(&base.space, &cell(highest)?.dispersion, basis.as_ref()).map_err(assembly_error)?
-            * -highest.powi(-2);
+        let mass = project(&base.space, &top.dispersion, basis.as_ref()).map_err(assembly_error)? * -highest.powi(-2);
         let [inner_mass, inner_stiffness] = [&mass, &stiffness].map(|of| of.get(faces.., faces..));
         let mix = match real(inner_mass).zip(real(inner_stiffness)) {
             Some((mass, stiffness)) => complexify(eigh_general(mass.as_ref(), stiffness.as_ref())?.1.as_ref()),
@@ -102,13 +130,22 @@ impl ReducedCell {
 /// A cell's slow modes in both directions, and their nodal values. Of a real cell's, one of each conjugate pair.
 fn slow_modes(cell: &ElementCell, is_real: bool, accuracy: f64) -> Result<(ModeBasis, CMat), ClosureError> {
     let coupling = Coupling::new(cell.condensed()?.matrix(), cell.section().len(), &|_| 1e-3 * accuracy)?;
-    let (values, decay) = (coupling.pencil.values(), |z: c64| z.norm().ln().abs());
+    let values = coupling.pencil.values();
+    let fastest = FASTEST + excess_decay(values);
     let mut slow: Vec<usize> =
-        (0..values.len()).filter(|&at| decay(values[at]) < FASTEST && !(is_real && values[at].im < -1e-3)).collect();
+        (0..values.len()).filter(|&at| decay(values[at]) < fastest && !(is_real && values[at].im < -1e-3)).collect();
     slow.sort_by(|&a, &b| decay(values[a]).total_cmp(&decay(values[b])));
     let modes = coupling.modes(&coupling.pencil.subspace(&slow)?);
     let fields = nodal(&cell.fields(&modes)?, cell.space.unknowns());
     Ok((modes, fields))
+}
+
+fn decay(multiplier: c64) -> f64 {
+    multiplier.norm().ln().abs()
+}
+
+fn excess_decay(multipliers: &[c64]) -> f64 {
+    multipliers.iter().map(|&z| decay(z)).reduce(f64::min).map_or(0.0, |slowest| (slowest - SLOWEST).max(0.0))
 }
 
 fn nodal(fields: &[wg_fem::Field], unknowns: usize) -> CMat {

@@ -2,7 +2,7 @@
 
 use crate::{exact, strip};
 use std::sync::{Arc, OnceLock};
-use wg_dense::{CMat, CRef, Samples, c64, least_squares, mul, norm_max, vstack};
+use wg_dense::{CMat, CRef, Functional, Samples, c64, least_squares, mul, norm_max, vstack};
 use wg_dtn::{Absorption, Cell, CellMatrix, Channels, ClosureError, Face, ModeBasis, Strip, VectorFace};
 use wg_fem::{Condensed, FemError, Field, Form, Keep, Port, Section, Space, condense};
 use wg_mesh::Mesh;
@@ -204,6 +204,14 @@ impl Cell for ElementCell {
     fn exact_square(&self, trace: CRef<'_>, guess: f64) -> Result<f64, ClosureError> {
         let raised = self.face.raised(exact::finest_order(self.space.order(), 2));
         Ok(exact::square(raised, &self.operator, trace, [guess, self.width])?)
+    }
+
+    fn plane_wave(&self, kappa: f64, polarisations: [[c64; 2]; 2]) -> Option<Vec<[c64; 2]>> {
+        self.face.plane_wave(&self.operator, kappa, polarisations)
+    }
+
+    fn interpolation(&self) -> Vec<Functional> {
+        self.face.interpolation()
     }
 
     fn radians_across(&self) -> f64 {

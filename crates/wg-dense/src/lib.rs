@@ -22,7 +22,7 @@ pub use faer::{Mat, MatMut, MatRef, c64};
 pub use low_rank::{complement, principal, row_space};
 pub use lu::{Lu, null_space, solve, solve_in, underdetermined};
 pub use product::{mul, mul_adjoint, mul_transpose, zero_padded};
-pub use samples::Samples;
+pub use samples::{Functional, Samples};
 pub use scalar::Scalar;
 pub use triangular::{exp_upper, sqrt_upper};
 

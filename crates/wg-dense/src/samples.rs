@@ -21,3 +21,12 @@ impl Samples {
         mul_transpose(self.basis.as_ref(), weighted.as_ref())
     }
 }
+
+/// A weighted sum of the values that one component of a function has at some points of a line.
+#[derive(Clone, Default)]
+pub struct Functional {
+    /// The component, counted as in [`Samples::components`].
+    pub component: usize,
+    /// Each point's position and weight.
+    pub terms: Vec<(f64, f64)>,
+}

@@ -3,7 +3,7 @@
 use crate::{ClosureError, ModeBasis};
 use std::f64::consts::TAU;
 use std::sync::Arc;
-use wg_dense::{CMat, CRef, ONE, Samples, c64, mul, mul_adjoint, vstack};
+use wg_dense::{CMat, CRef, Functional, ONE, Samples, c64, mul, mul_adjoint, vstack};
 
 /// A lead's cell, whatever it is discretised by.
 pub type LeadCell = dyn Cell;
@@ -57,6 +57,18 @@ pub trait Cell: Send + Sync {
 
     /// The β² of the pencil's mode with this trace, without the error of the discretisation. It is 0 at a cut-off.
     fn exact_square(&self, trace: CRef<'_>, guess: f64) -> Result<f64, ClosureError>;
+
+    /// The pencil's `[M, K]` for each of the `polarisations` of a wave that goes as e^{iκt} across the face's first medium.
+    ///
+    /// There is none unless that medium is constant, has no drift, and keeps the polarisations apart.
+    fn plane_wave(&self, _kappa: f64, _polarisations: [[c64; 2]; 2]) -> Option<Vec<[c64; 2]>> {
+        None
+    }
+
+    /// What gives each of a face's unknowns from a [`Cell::plane_wave`], if it has any.
+    fn interpolation(&self) -> Vec<Functional> {
+        Vec::new()
+    }
 
     /// About the phase that a plane wave gains across the port.
     fn radians_across(&self) -> f64;

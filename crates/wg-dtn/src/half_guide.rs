@@ -1,7 +1,7 @@
 //! A whole lead as the junction sees it: some buffer cells, and then the closure.
 
 use crate::buffer::Buffer;
-use crate::{Cell, Channels, Closure, ClosureError, ModeBasis, Taps};
+use crate::{Cell, Channels, Closure, ClosureError, ModeBasis, PlaneWaves, Taps};
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
 use wg_dense::{CMat, CRef, I, c64, diagonal, hstack, mul, vstack};
@@ -24,6 +24,8 @@ pub struct HalfGuide<C> {
     incoming: ModeBasis,
     /// What launches and reads its waves, if the junction's mesh holds it whole.
     taps: Option<Taps>,
+    /// The waves whose amplitudes its traces are, if they are not the face's unknowns.
+    plane_waves: Option<Arc<PlaneWaves>>,
 }
 
 impl<C: Cell> HalfGuide<C> {
@@ -49,7 +51,7 @@ impl<C: Cell> HalfGuide<C> {
         }
         let at_end = channels.amplitudes(closure.outgoing.traces.as_ref(), closure.outgoing.fluxes.as_ref());
         let readout = mul(along(&channels.dual).transpose(), at_end.as_ref());
-        Ok(Self { cell, readout, incoming, channels, flipped, buffer: faces, end, taps: None })
+        Ok(Self { cell, readout, incoming, channels, flipped, buffer: faces, end, taps: None, plane_waves: None })
     }
 
     /// A uniform lead that the junction's mesh holds whole, with its taps `cells` beyond the port.
@@ -71,6 +73,64 @@ impl<C: Cell> HalfGuide<C> {
             buffer: Vec::new(),
             end: ModeBasis::new(traces, fluxes, step),
             taps: Some(taps),
+            plane_waves: None,
+        }
+    }
+
+    /// A lead whose `closure` is that of some plane `waves`, of which the first `count` are channels.
+    ///
+    /// The junction's mesh holds `inside` of its cells.
+    pub fn of_plane_waves(
+        cell: Arc<C>,
+        closure: &Closure,
+        waves: Arc<PlaneWaves>,
+        count: usize,
+        inside: usize,
+    ) -> Self {
+        let channels = waves.orders.channels(count);
+        let mut arriving = channels.dual.clone();
+        let mut readout = CMat::zeros(count, closure.outgoing.count());
+        for (at, alpha) in channels.exponents.iter().enumerate() {
+            let back = (-I * alpha * inside as f64).exp();
+            arriving.traces[(at, at)] *= back;
+            arriving.fluxes[(at, at)] *= back;
+            readout[(at, at)] = back / channels.outgoing.traces[(at, at)];
+        }
+        Self {
+            cell,
+            readout,
+            incoming: channels.dual.clone(),
+            channels,
+            flipped: false,
+            buffer: Vec::new(),
+            end: closure.outgoing.joined(&arriving),
+            taps: None,
+            plane_waves: Some(waves),
+        }
+    }
+
+    /// The waves whose amplitudes its traces are, if they are not the face's unknowns.
+    pub fn plane_waves(&self) -> Option<&PlaneWaves> {
+        self.plane_waves.as_deref()
+    }
+
+    /// [`Cell::trace_norm`] for its traces. A tap's unknown is no trace, and has no norm.
+    pub fn trace_norm(&self) -> CMat {
+        match (&self.plane_waves, self.traces().nrows()) {
+            (Some(waves), _) => waves.trace_norm(),
+            (None, rows) if rows == self.cell.section().len() => self.cell.trace_norm(),
+            (None, taps) => CMat::zeros(taps, taps),
+        }
+    }
+
+    /// [`Channels::orders`] of its channels.
+    pub fn orders(&self) -> Option<Vec<(i64, bool)>>
+    where
+        C: 'static,
+    {
+        match &self.plane_waves {
+            Some(waves) => Some(waves.orders.labels().take(self.channels.count()).collect()),
+            None => self.channels.orders(self.cell.as_ref()),
         }
     }
 
@@ -103,9 +163,18 @@ impl<C: Cell> HalfGuide<C> {
     ///
     /// If the equation is not symmetric, the series of the incoming mode's conjugate follows.
     pub fn profiles(&self) -> Vec<Vec<c64>> {
+        let terms = 12 + 3 * self.channels.count();
+        if let Some(waves) = &self.plane_waves {
+            let profile = |channel: usize| {
+                let series = waves.cosine_series(channel, terms);
+                let length = (2.0 * series.iter().map(c64::norm_sqr).sum::<f64>()).sqrt();
+                series.iter().copied().chain(series.iter().map(c64::conj)).map(|term| term / length).collect()
+            };
+            return (0..self.channels.count()).map(profile).collect();
+        }
         let samples = self.cell.samples(8);
         let parts = samples.components;
-        let cosines = CMat::from_fn(parts * (12 + 3 * self.channels.count()), samples.across.len(), |row, i| {
+        let cosines = CMat::from_fn(parts * terms, samples.across.len(), |row, i| {
             let n = row / parts;
             let share = samples.across[i] / self.cell.width();
             let angle = PI * n as f64 * if self.flipped { 1.0 - share } else { share };

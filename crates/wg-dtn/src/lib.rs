@@ -37,6 +37,7 @@ mod diagnosis;
 mod error;
 mod half_guide;
 mod phase;
+mod plane_waves;
 mod select;
 mod taps;
 
@@ -47,4 +48,5 @@ pub use closure::{Closure, LeadClosure, order_mirrored, reduced};
 pub use error::ClosureError;
 pub use half_guide::HalfGuide;
 pub use phase::continuation;
+pub use plane_waves::{Orders, PlaneWaves, square_of_medium};
 pub use taps::Taps;

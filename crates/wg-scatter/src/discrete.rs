@@ -41,6 +41,9 @@ pub struct Diagnostics {
     pub source_strength: f64,
     /// How much rounding may change S. Two levels can share that by chance.
     pub rounding: f64,
+    /// How much the diffraction orders that wide ports leave out may change S. Two levels can share those too.
+    #[serde(skip)]
+    pub truncation: f64,
     /// What the junction shows of its resonances.
     pub interior: Interior,
     /// Where the caller fixed the closure, the distance from the solution with our exact one.
@@ -69,7 +72,16 @@ impl Diagnostics {
 impl DiscreteSolution {
     /// Solves at this k, which must be that of the system's coefficients.
     pub fn new(system: System<'_>, k: f64) -> Result<(Self, PortSolution), Error> {
-        let ((junction, leads), options) = (system.reduce()?, system.options);
+        Self::of_reduced(system, k, system.reduce()?)
+    }
+
+    /// The same from the system's condensed junction and closed leads.
+    pub(crate) fn of_reduced(
+        system: System<'_>,
+        k: f64,
+        (junction, leads): (Junction, Vec<ClosedLead>),
+    ) -> Result<(Self, PortSolution), Error> {
+        let options = system.options;
         let (mut found, ports) = Self::join(system, k, junction.clone(), &leads, system.buffer())?;
         if options.has_fixed_closure() && options.order.zip(options.edge).is_none() {
             let exact_options = options.with_exact_closure();
@@ -159,6 +171,7 @@ impl DiscreteSolution {
             nearby: [nearby, incoming_nearby.unwrap_or(0.0)],
             source_strength: wg_fem::source_strength(&system.materials.operator, system.spaces.junction.mesh()),
             rounding: leads.iter().map(ClosedLead::rounding).fold(ports.rounding(), worst),
+            truncation: ports.truncation(),
             interior: Interior::new(&ports),
             ..Diagnostics::default()
         };
@@ -187,7 +200,8 @@ impl DiscreteSolution {
         let (size, quantity) = self.distance_from(fine, tolerance).unwrap_or((f64::INFINITY, "S"));
         let cause =
             if fine.diagnostics.interior.is_resonant() { "S, from rounding on a sharp resonance," } else { quantity };
-        Difference::Size(size, quantity).worse(Difference::Size(fine.diagnostics.rounding, cause))
+        let truncation = Difference::Size(fine.diagnostics.truncation, "S, from the orders that a port leaves out,");
+        Difference::Size(size, quantity).worse(Difference::Size(fine.diagnostics.rounding, cause)).worse(truncation)
     }
 
     /// What the error of a probe is relative to.
@@ -268,7 +282,7 @@ fn describe_leads(
     for (lead, (closed, guide)) in leads.iter().zip(&ports.system.leads).enumerate() {
         let (name, exponents) =
             (model.problem.leads()[lead].name.clone(), system.exponents(lead, guide.paired_channels()));
-        let orders = model.uniform[lead].then(|| guide.paired_channels().orders(guide.cell().as_ref())).flatten();
+        let orders = model.uniform[lead].then(|| guide.orders()).flatten();
         let types = system.mode_types(lead, guide);
         let channel = |(number, alpha): (usize, &c64)| Channel {
             lead,

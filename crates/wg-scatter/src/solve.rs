@@ -7,7 +7,7 @@ use crate::gradient::Differentiable;
 use crate::refine::{refine, with_room};
 use crate::{Channel, Error, Solution};
 use std::sync::Arc;
-use wg_base::show_point;
+use wg_base::{Shortcut, show_point};
 use wg_model::ErrorKind;
 use wg_problem::Problem;
 use wg_system::{Discretisation, Options, PortSystem, System};
@@ -16,7 +16,7 @@ use wg_system::{Discretisation, Options, PortSystem, System};
 ///
 /// If that is out of reach the error says why, and [`Error::best`] has the best solution found.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
-    Ok(solve_with_ports(problem, options)?.0)
+    Ok(solve_to_tolerance(problem, options)?.0)
 }
 
 /// A solution with its port system, unless a field has taken that.
@@ -24,6 +24,13 @@ type WithPorts = (Solution, Option<Arc<PortSystem>>);
 
 /// The same as [`solve`], for a caller that wants more of the discrete problem.
 pub fn solve_with_ports(problem: &Problem, options: &Options) -> Result<WithPorts, Error> {
+    // That caller compares port systems, so their unknowns must be the faces' own.
+    let mut whole = options.clone();
+    whole.shortcuts = options.shortcuts.without(Shortcut::PlaneWaves);
+    solve_to_tolerance(problem, &whole)
+}
+
+fn solve_to_tolerance(problem: &Problem, options: &Options) -> Result<WithPorts, Error> {
     let attempt = |tolerance: f64| {
         let mut tighter = options.clone();
         tighter.tolerance = tolerance;
@@ -79,7 +86,7 @@ fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked
 
     let at_one_level = |spaces: Arc<Discretisation>| {
         let system = System::new(model, &model.materials, &spaces, &keeping);
-        let (mut found, ports) = DiscreteSolution::new(system, model.problem.k())?;
+        let (mut found, ports) = DiscreteSolution::of_reduced(system, model.problem.k(), system.reduce_for_s()?)?;
         if !keeping.fields {
             return Ok(Solved { found, spaces, samples: None, ports: Some(Arc::new(ports.system)) });
         }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 use wg_cell::ElementCell;
 use wg_dense::c64;
-use wg_dtn::{Channels, Closure, ClosureError, Convention, Taps, reduced};
+use wg_dtn::{Channels, Closure, ClosureError, Convention, PlaneWaves, Taps, reduced};
 use wg_model::{Error, Model};
 
 /// The Fourier method's exponents are no better than its eigensolver's residual.
@@ -28,6 +28,8 @@ pub struct ClosedLead {
     pub lossless: Option<Arc<Lossless>>,
     /// In such a lead with walls, the exponents of the modes that would propagate without.
     pub(crate) damped: Vec<c64>,
+    /// The waves whose amplitudes its closure is written in, if that is not in the face's unknowns.
+    pub(crate) plane_waves: Option<Arc<PlaneWaves>>,
 }
 
 /// A lead as it would be without its loss or gain.

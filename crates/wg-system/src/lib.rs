@@ -8,6 +8,7 @@ mod discretisation;
 mod junction;
 mod lead;
 mod options;
+mod port_basis;
 mod ports;
 mod system;
 

@@ -1,12 +1,13 @@
 //! The small dense system T(k) that joins the condensed junction to its leads.
 
+use crate::port_basis::PortBasis;
 use crate::{Junction, lead_error};
 use std::f64::consts::{FRAC_PI_2, PI};
 use wg_cell::ElementCell;
 use wg_dense::{
     CMat, CRef, Lu, block_diagonal, c64, diagonal, hstack, mul, mul_adjoint, norm_max, solve, vstack, worst,
 };
-use wg_dtn::{Cell, HalfGuide};
+use wg_dtn::HalfGuide;
 use wg_fem::Field;
 use wg_model::{Error, Model};
 
@@ -76,6 +77,8 @@ impl PortSystem {
             sum
         });
         let equations = corrected.as_ref().map_or(junction.matrix(), CMat::as_ref);
+        let projected = PortBasis(&leads).project(equations);
+        let equations = projected.as_ref().map_or(equations, CMat::as_ref);
         let (size, open) = (equations.nrows(), leads.iter().map(|lead| lead.channels().count()).sum::<usize>());
         let (taps, emitters) = (junction.illumination.taps.len(), junction.illumination.emitters());
         let (mut matrix, mut incoming) = (CMat::zeros(size, size), CMat::zeros(size, open + emitters));
@@ -103,6 +106,10 @@ impl PortSystem {
 
     pub(crate) fn referred(self, factors: Factors) -> Self {
         Self { factors, ..self }
+    }
+
+    fn basis(&self) -> PortBasis<'_> {
+        PortBasis(&self.leads)
     }
 
     fn inner_unknowns(&self) -> usize {
@@ -137,14 +144,15 @@ impl PortSystem {
 
     /// Each of these loads on the ports, times the traces that each other gives. The antennas follow as further loads.
     pub(crate) fn response_to(&self, loads: CRef<'_>) -> Result<CMat, Error> {
-        let inner = CMat::zeros(self.matrix.nrows() - loads.nrows(), loads.ncols());
+        let inner = CMat::zeros(self.junction.matrix().nrows() - loads.nrows(), loads.ncols());
         let loads = vstack(&[loads, inner.as_ref()]);
         self.response_with(&Lu::new(self.matrix.as_ref()), loads.as_ref())
     }
 
     fn response_with(&self, factors: &Lu, loads: CRef<'_>) -> Result<CMat, Error> {
         let reception = self.junction.reception();
-        let traces = by_blocks(&self.traces, &factors.solve(hstack(&[loads, reception.loads.as_ref()]).as_ref())?);
+        let all = self.basis().moments(hstack(&[loads, reception.loads.as_ref()]).as_ref());
+        let traces = self.basis().unknowns(by_blocks(&self.traces, &factors.solve(all.as_ref())?).as_ref());
         let mut response = mul(vstack(&[loads.transpose(), reception.readings.as_ref()]).as_ref(), traces.as_ref());
         let mut among_antennas =
             response.as_mut().submatrix_mut(loads.ncols(), loads.ncols(), reception.count(), reception.count());
@@ -175,8 +183,9 @@ impl PortSystem {
 
     /// Solves for every incoming wave, and for the sources.
     pub fn solve(self) -> Result<PortSolution, Error> {
-        let load = self.junction.load().to_vec();
-        let solution = self.solve_with(&load, true)?;
+        let load = self.junction.load();
+        let load = self.basis().moments(CRef::from_column_major_slice(load, load.len(), 1));
+        let solution = self.solve_with(load.col_as_slice(0), true)?;
         if solution.stored_energy() > EXCITED && solution.relative_rounding() > UNRESOLVED {
             return Err(trapped_error());
         }
@@ -214,7 +223,8 @@ impl PortSystem {
             return Err(Error::no_answer(format!("the solve failed: {cause}")));
         }
         let nearest_eigenvalue = self.nearest_eigenvalue(&factors)?;
-        let antenna_response = self.response_with(&factors, CMat::zeros(matrix.nrows(), 0).as_ref())?;
+        let load_rows = self.junction.matrix().nrows();
+        let antenna_response = self.response_with(&factors, CMat::zeros(load_rows, 0).as_ref())?;
         Ok(PortSolution { antenna_response, ..self.solution(&found, nearest_eigenvalue, driven) })
     }
 
@@ -232,7 +242,7 @@ impl PortSystem {
         let readings = found.subrows(start, taps).to_owned();
         values.extend([-arrivals.subrows(channel, emitters), CMat::zeros(taps - emitters, found.ncols())]);
         values.push(found.subrows(start + taps, self.inner_unknowns()).to_owned());
-        let values = vstack(&views(&values));
+        let values = self.basis().unknowns(vstack(&views(&values)).as_ref());
         PortSolution {
             system: self,
             nearest_eigenvalue,
@@ -247,12 +257,7 @@ impl PortSystem {
     /// By inverse iteration, from a start that no symmetry is orthogonal to.
     fn nearest_eigenvalue(&self, factors: &Lu) -> Result<f64, Error> {
         let (size, inner) = (self.matrix.nrows(), self.inner_unknowns() + self.junction.illumination.taps.len());
-        // A tap's unknown is no trace.
-        let norm = |lead: &HalfGuide<ElementCell>| match lead.traces().nrows() {
-            rows if rows == lead.cell().section().len() => lead.cell().trace_norm(),
-            taps => CMat::zeros(taps, taps),
-        };
-        let norms = self.leads.iter().map(norm).chain([CMat::zeros(inner, inner)]);
+        let norms = self.leads.iter().map(HalfGuide::trace_norm).chain([CMat::zeros(inner, inner)]);
         let norms: Vec<CMat> = norms.collect();
         let (mut traces, mut length) = (CMat::from_fn(size, 1, |i, _| c64::cis((i * i) as f64)), 0.0);
         for _ in 0..5 {
@@ -322,7 +327,7 @@ impl PortSolution {
     /// S with the antennas as further channels, after the others. Each resonance is a pole of rank one in it.
     pub fn with_antennas(&self) -> Result<CMat, Error> {
         let (system, reception, channels) = (&self.system, self.system.junction.reception(), self.channels());
-        let found = solve(system.matrix.as_ref(), reception.loads.as_ref())?;
+        let found = solve(system.matrix.as_ref(), system.basis().moments(reception.loads.as_ref()).as_ref())?;
         let (mut blocks, mut start) = (Vec::new(), 0);
         for lead in &system.leads {
             let (count, none) = (lead.traces().nrows(), CMat::zeros(lead.channels().count(), found.ncols()));
@@ -354,6 +359,12 @@ impl PortSolution {
         let inside = self.detuning() * self.stored_energy();
         let has_source = junction.load().iter().any(|&load| load != c64::ZERO);
         worst(worst(on_ports, inside), if has_source { self.relative_rounding() } else { 0.0 })
+    }
+
+    /// How much the orders that its ports leave out may change S. A resonance magnifies that, as it does any change of k.
+    pub fn truncation(&self) -> f64 {
+        let waves = self.system.leads.iter().filter_map(HalfGuide::plane_waves);
+        waves.map(|waves| waves.left_out).reduce(f64::max).map_or(0.0, |share| share * self.stored_energy())
     }
 
     /// The share of k by which the rounding of the elements' matrices may move a resonance.

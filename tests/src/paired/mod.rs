@@ -5,6 +5,7 @@
 mod ask;
 mod compare;
 mod device;
+mod grating;
 mod pairs;
 mod physical;
 mod vectors;

@@ -3,6 +3,7 @@
 use super::ask::{Command, Question};
 use super::compare::Likeness;
 use super::device::{Device, Setting, Spelling, Variable, between, pick};
+use super::grating::wide_grating;
 use super::physical::Physical;
 use super::vectors::{CrossSection, Duct};
 use fastrand::Rng;
@@ -126,7 +127,10 @@ fn shortcut(rng: &mut Rng) -> Pair {
         }
         _ => {}
     }
-    let usual = question(&device, Spelling::new(rng), command);
+    let usual = match shortcut {
+        Shortcut::PlaneWaves => about(wide_grating(rng), command),
+        _ => question(&device, Spelling::new(rng), command),
+    };
     let plain = Question { shortcuts: Shortcuts::default().without(shortcut), ..usual.clone() };
     Pair::alike([usual, plain], Likeness::Whole)
 }

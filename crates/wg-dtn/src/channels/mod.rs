@@ -10,6 +10,7 @@ use port::Port;
 use wg_dense::{CMat, CRef, I, c64, mul_transpose, pick_columns};
 
 pub use port::Convention;
+pub(crate) use port::direction;
 
 /// Outgoing modes of a lead, and the solutions that read their amplitudes.
 #[derive(Debug, Clone)]

@@ -125,7 +125,7 @@ impl Port {
 /// What takes u and the E along a face to an order's TE amplitude, and to its TM one. E_z is `sense` times iu.
 ///
 /// Without kz, TE has E along z and TM along the face. Both turn with the plane of incidence.
-fn direction(VectorFace { kz, orientation }: VectorFace, across: f64, sense: f64) -> [[c64; 2]; 2] {
+pub(crate) fn direction(VectorFace { kz, orientation }: VectorFace, across: f64, sense: f64) -> [[c64; 2]; 2] {
     let turn = if across == 0.0 { kz.atan2(0.0) } else { (kz / (orientation * across)).atan() };
     let (sin, cos) = turn.sin_cos();
     [[I * sense * cos, (-sin).into()], [I * sense * sin, cos.into()]]

@@ -2,6 +2,7 @@
 
 mod functions;
 mod pencil;
+mod plane;
 mod points;
 mod vector;
 

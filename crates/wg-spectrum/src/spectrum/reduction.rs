@@ -11,6 +11,10 @@ use wg_system::Options;
 
 /// The share of the tolerance by which the basis may move a band's end.
 const SHARE: f64 = 0.1;
+/// A band's modes are still slow this many of its widths outside it.
+const SLOW_WIDTHS: f64 = 1.4;
+/// A band needs this many samples of k so near to it.
+const SAMPLES_NEAR: usize = 3;
 
 impl BandSearch<'_> {
     /// A basis for the whole range, where one can serve. It grows with the level, so the estimate sees its error.
@@ -33,7 +37,11 @@ impl BandSearch<'_> {
             (0..=steps).map(|step| from + (to - from) * (0.5 * PI * step as f64 / steps as f64).sin()).collect();
         let failed = |error: Error| ClosureError::Failed(error.to_string());
         let cell = |k: f64| Ok(self.cell(k).map_err(failed)?.keeping(Keep::Everywhere));
-        Ok(ReducedCell::new(&wavenumbers, cell, level.error().min(SHARE * options.tolerance).sqrt()).ok())
+        let lacking = |first: &ReducedCell| {
+            let extents = BandSearch { reduced: Some(first), ..*self }.extents().unwrap_or_default();
+            in_narrow_bands(&extents, &wavenumbers, 1 + level.depth as usize / 4)
+        };
+        Ok(ReducedCell::new(&wavenumbers, cell, level.error().min(SHARE * options.tolerance).sqrt(), lacking).ok())
     }
 
     /// Whether the bands of a basis are those of the cell. They cannot lie lower, so one count below each end tells.
@@ -49,4 +57,17 @@ impl BandSearch<'_> {
         let last = extents.last().map_or(0, |extent| extent.number);
         Ok(!ends.contains(&false) && exact.crossings(to - slack)?.counts.iter().all(|&count| count <= last))
     }
+}
+
+/// So many k in each band that the `sampled` ones pass over. They are about evenly spaced in α.
+fn in_narrow_bands(extents: &[Extent], sampled: &[f64], count: usize) -> Vec<f64> {
+    let mut added: Vec<f64> = Vec::new();
+    for &Extent { ends: [low, high], .. } in extents.iter().filter(|extent| extent.ends[0] < extent.ends[1]) {
+        let (middle, width) = (0.5 * (low + high), high - low);
+        let near = sampled.iter().chain(&added).filter(|&k| (k - middle).abs() < (0.5 + SLOW_WIDTHS) * width);
+        if near.count() < SAMPLES_NEAR {
+            added.extend((0..count).map(|at| middle - 0.5 * width * (PI * (at as f64 + 0.5) / count as f64).cos()));
+        }
+    }
+    added
 }

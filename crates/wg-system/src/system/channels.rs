@@ -83,7 +83,8 @@ impl System<'_> {
     /// It vanishes at a band edge. It also falls where two channels nearly share an exponent, since the elements' own
     /// error could then split degenerate modes, or mix distinct ones, in the same way at both resolutions.
     pub fn margin(&self, lead: usize, closed: &ClosedLead, channels: &Channels) -> f64 {
-        let exponents = if self.has_pure_orders(lead, &closed.cell) { &[][..] } else { &channels.exponents[..] };
+        let has_pure_orders = closed.plane_waves.is_some() || self.has_pure_orders(lead, &closed.cell);
+        let exponents = if has_pure_orders { &[][..] } else { &channels.exponents[..] };
         let splits = (0..exponents.len()).flat_map(|i| (0..i).map(move |j| (exponents[i] - exponents[j]).norm()));
         let least = splits.filter(|&split| split >= TIE).fold(NEARLY_DEGENERATE, f64::min);
         closed.closure.margin * least / NEARLY_DEGENERATE

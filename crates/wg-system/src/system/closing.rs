@@ -170,6 +170,15 @@ impl System<'_> {
             damped = closure.continuing(cell.as_ref(), &lossless.modes).map_err(self.in_lead(lead))?;
         }
         let closure = Arc::new(closure);
-        Ok(ClosedLead { cell: cell.clone(), closure, method, transposed: None, guided, lossless, damped })
+        Ok(ClosedLead {
+            cell: cell.clone(),
+            closure,
+            method,
+            transposed: None,
+            guided,
+            lossless,
+            damped,
+            plane_waves: None,
+        })
     }
 }

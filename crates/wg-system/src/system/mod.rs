@@ -13,6 +13,7 @@ mod modal;
 mod mode_types;
 mod open_modes;
 mod ownership;
+mod plane_waves;
 mod reference;
 mod response;
 mod sides;
@@ -61,17 +62,28 @@ impl<'a> System<'a> {
 
     /// The junction condensed to its ports, and every lead closed by the method of the options.
     pub fn reduce(&self) -> Result<(Junction, Vec<ClosedLead>), Error> {
-        self.reduce_with(|| self.illumination())
+        self.reduce_with(|| self.illumination(), |_, _| None)
+    }
+
+    /// The same for a caller that wants S at this k alone, and nothing of the port system.
+    ///
+    /// A wide port between periodic sides may then hold only some plane waves, whose number changes with k.
+    pub fn reduce_for_s(&self) -> Result<(Junction, Vec<ClosedLead>), Error> {
+        let by_plane_waves = |lead: usize, cell: &Arc<ElementCell>| {
+            self.model.timings.time("lead modes", || self.close_by_plane_waves(lead, cell))
+        };
+        self.reduce_with(|| self.illumination(), by_plane_waves)
     }
 
     /// The same without any beam or point source.
     pub fn reduce_unlit(&self) -> Result<(Junction, Vec<ClosedLead>), Error> {
-        self.reduce_with(|| Ok(Arc::default()))
+        self.reduce_with(|| Ok(Arc::default()), |_, _| None)
     }
 
     fn reduce_with(
         &self,
         light: impl FnOnce() -> Result<Arc<Illumination>, Error> + Send,
+        known: impl Fn(usize, &Arc<ElementCell>) -> Option<ClosedLead> + Sync,
     ) -> Result<(Junction, Vec<ClosedLead>), Error> {
         self.refuse_crossing_vectors()?;
         let cells = self.cells();
@@ -81,7 +93,10 @@ impl<'a> System<'a> {
         let illumination = illumination?;
         let close = || {
             self.condense_hosts(&cells);
-            self.close_all(|lead| tapped[lead].clone().map_or_else(|| self.close(lead, &cells[lead], 0), Ok))
+            self.close_all(|lead| {
+                let closed = tapped[lead].clone().or_else(|| known(lead, &cells[lead]));
+                closed.map_or_else(|| self.close(lead, &cells[lead], 0), Ok)
+            })
         };
         // The leads first, since their modes take one thread, and the junction can keep the others busy meanwhile.
         let (leads, junction) = rayon::join(close, || self.condense(&cells, &tapped, illumination));
@@ -240,6 +255,10 @@ impl<'a> System<'a> {
         let (inside, flipped) = (self.model.cells_inside(lead), self.model.host(lead).flipped);
         let cells = [inside, buffer.saturating_sub(inside)];
         self.model.timings.time("channels and buffer cells", || {
+            if let Some(waves) = closed.plane_waves.clone() {
+                let count = self.model.problem.leads()[lead].channels.map_or(closed.carriers(), |asked| asked.0);
+                return Ok(HalfGuide::of_plane_waves(closed.cell.clone(), &closed.closure, waves, count, inside));
+            }
             let channels = self.channels(lead, closed, transposed)?;
             if let Some((line, guided)) = self.spaces.taps[lead].as_ref().zip(closed.guided.as_ref()) {
                 let cells = line.depth / closed.cell.period();

@@ -14,7 +14,7 @@ impl System<'_> {
     pub fn mode_types(&self, lead: usize, guide: &HalfGuide<ElementCell>) -> Vec<(&'static str, Option<String>)> {
         let (cell, channels) = (guide.cell(), guide.paired_channels());
         let Some(square) = self.square_of_filling(lead, cell) else { return Vec::new() };
-        if let Some(orders) = channels.orders(cell.as_ref()) {
+        if let Some(orders) = guide.orders() {
             return orders.into_iter().map(|(_, is_tm)| (if is_tm { "TM" } else { "TE" }, None)).collect();
         }
         let Some(m) = self.model.problem.setting().azimuthal.map(i32::unsigned_abs) else { return Vec::new() };
