@@ -1,8 +1,10 @@
 //! Periodic sides.
 
 use std::f64::consts::{PI, TAU};
-use wg_solve::{Complex, Method, Problem, Solution, SweepRange, bands, solve, sweep, trapped};
-use wg_tests::{assert_close, assert_same, example, open_channels, options, pairs, problem, root, solved, straight};
+use wg_solve::{Complex, Method, Problem, Shortcut, Solution, SweepRange, bands, solve, sweep, trapped};
+use wg_tests::{
+    assert_close, assert_same, example, open_channels, options, pairs, problem, root, solved, straight, written,
+};
 
 /// Vacuum on the left of x = 1 and these keys on the right, with sides that are 1 apart.
 fn face(k: f64, phase: f64, right: &str) -> Problem {
@@ -126,4 +128,39 @@ fn rods_that_touch_across_the_sides_equal_those_that_touch_inside() {
     };
     // The one order that is open does not notice half a step.
     assert_same(&rods(whole), &rods(&(half("sin(t)/2") + &half("1 - sin(t)/2"))), 2e-9);
+}
+
+/// A ridge on a substrate, with a period of 22. `head` has the wave, and the port `in` is `clearance` from the ridge.
+fn wide_grating(head: &str, [ridge, substrate]: [&str; 2], clearance: f64) -> Problem {
+    let x = -clearance;
+    let text = format!(
+        "{head}\nstep = [0, 22]\n\
+         [[junction.shape]]\nrectangle = [[{x:?}, 0], [1, 22]]\n\
+         [[junction.shape]]\nrectangle = [[0, 3], [0.4, 11]]\n{ridge}\n\
+         [[junction.shape]]\nrectangle = [[0.4, 0], [1, 22]]\n{substrate}\n\
+         [[lead]]\nname = 'in'\nport = [[{x:?}, 0], [{x:?}, 22]]\n\
+         [[lead]]\nname = 'out'\nport = [[1, 0], [1, 22]]\n{substrate}\n"
+    );
+    written(&text)
+}
+
+#[test]
+fn a_wide_port_of_plane_waves_gives_the_channels_and_the_s_of_all_its_unknowns() {
+    let conical =
+        "physics = 'electromagnetic'\nunit = 'um'\nwavelength = 1.03\n[floquet]\nangle = '40 deg'\nazimuth = '65 deg'";
+    let gratings = [
+        wide_grating("k = '2*pi'\n[floquet]\nphase = 0", ["a = 0.5", "q = 1"], 0.05),
+        wide_grating("k = 6.1\n[floquet]\nphase = 31", ["q = 2", "q = '1.1 + 0.1*i'"], 0.0),
+        wide_grating(conical, ["epsilon = 2", "epsilon = 1"], 0.6),
+    ];
+    for grating in gratings {
+        let usual = options(1e-2, Method::Auto);
+        let mut plain = usual.clone();
+        plain.shortcuts = usual.shortcuts.without(Shortcut::PlaneWaves);
+        let [usual, plain] = [usual, plain].map(|options| solve(&grating, &options).unwrap());
+        let names = |of: &Solution| Vec::from_iter(of.channels.iter().map(|of| (of.order, of.polarisation.clone())));
+        assert_eq!(names(&usual), names(&plain));
+        assert_ne!(usual.error_estimate(), plain.error_estimate(), "the shortcut was not taken");
+        assert_same(&usual, &plain, 1e-5);
+    }
 }

@@ -42,6 +42,22 @@ impl Coupling {
         }
     }
 
+    /// The eigenproblem of the cell whose matrix is the conjugate.
+    pub fn conjugate(&self) -> Self {
+        let [own, ahead, felt, response] =
+            [&self.own, &self.ahead, &self.felt, &self.response.0].map(|part| part.conjugate().to_owned());
+        let response = (response, self.response.1.conj());
+        Self {
+            pencil: self.pencil.conjugate(),
+            scale: self.scale.clone(),
+            unknowns: self.unknowns,
+            own,
+            ahead,
+            felt,
+            response,
+        }
+    }
+
     /// How many of its modes are outgoing.
     pub fn rank(&self) -> usize {
         self.felt.ncols()

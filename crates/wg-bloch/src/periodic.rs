@@ -39,9 +39,30 @@ impl Bloch {
 
 impl LeadClosure for Bloch {
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError> {
-        let condensed = cell.condensed()?;
+        self.of_coupling(cell, &self.coupling(cell)?, cell.condensed()?.is_lossless())
+    }
+
+    fn close_with_transposed(&self, [cell, transposed]: [&LeadCell; 2]) -> Result<Option<[Closure; 2]>, ClosureError> {
+        if !cell.condensed()?.is_lossless() {
+            return Ok(None);
+        }
+        // The matrix is Hermitian, so its transpose is its conjugate, and has the conjugate modes.
+        let coupling = self.coupling(cell)?;
+        let (own, other) = rayon::join(
+            || self.of_coupling(cell, &coupling, true),
+            || self.of_coupling(transposed, &coupling.conjugate(), true),
+        );
+        Ok(Some([own?, other?]))
+    }
+}
+
+impl Bloch {
+    fn coupling(&self, cell: &LeadCell) -> Result<Coupling, ClosureError> {
         let accuracy = |rank: usize| self.accuracy * (rank as f64 / MANY).powi(4).clamp(1.0, self.slack);
-        let coupling = Coupling::new(condensed.matrix(), cell.section().len(), &accuracy)?;
+        Coupling::new(cell.condensed()?.matrix(), cell.section().len(), &accuracy)
+    }
+
+    fn of_coupling(&self, cell: &LeadCell, coupling: &Coupling, lossless: bool) -> Result<Closure, ClosureError> {
         let values = coupling.pencil.values();
         // The split keeps clear of every multiplier, so that it parts no two that merge.
         let split = (-clearest(values.iter().map(|z| -z.norm().ln()), PLAIN_DECAYS)).exp();
@@ -58,7 +79,7 @@ impl LeadClosure for Bloch {
             }
             Ok(coupling.completed(&vectors, &block_diagonal(&[outgoing.step.as_ref(), fast.action.as_ref()])))
         };
-        let (modes, lossless) = (coupling.modes(&slow), condensed.is_lossless());
+        let modes = coupling.modes(&slow);
         let closure = Closure::from_surviving_modes(cell, &modes, lossless, self.resolution, (needed, complete))?;
         Ok(closure.with_multipliers(&multipliers))
     }

@@ -16,6 +16,11 @@ const FAINT_DECAY: f64 = 2e-6;
 pub trait LeadClosure: Sync {
     /// The outgoing solutions of the lead that repeats this cell for ever.
     fn close(&self, cell: &LeadCell) -> Result<Closure, ClosureError>;
+
+    /// The complete closures of a cell and of its transposed equation's, if one computation gives both.
+    fn close_with_transposed(&self, _cells: [&LeadCell; 2]) -> Result<Option<[Closure; 2]>, ClosureError> {
+        Ok(None)
+    }
 }
 
 /// The outgoing solutions of a lead.

@@ -4,7 +4,7 @@ use crate::buffer::Buffer;
 use crate::{Cell, Channels, Closure, ClosureError, ModeBasis, PlaneWaves, Taps};
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
-use wg_dense::{CMat, CRef, I, c64, diagonal, hstack, mul, vstack};
+use wg_dense::{CMat, CRef, I, ZERO, c64, diagonal, hstack, mul, vstack};
 
 /// The solutions of a lead on the face where it meets the junction's mesh.
 ///
@@ -195,6 +195,19 @@ impl<C: Cell> HalfGuide<C> {
         self.face(0).traces.as_ref()
     }
 
+    /// The trace of each column of states, on the junction's face.
+    pub fn traces_of(&self, states: CRef<'_>) -> CMat {
+        let traces = self.traces();
+        if self.plane_waves.is_none() {
+            return mul(traces, states);
+        }
+        // Each plane wave that goes out or comes in is one of the traces.
+        let (size, count) = (traces.nrows(), self.channels.count());
+        let arriving =
+            |i: usize, j: usize| if i < count { traces[(i, size + i)] * states[(size + i, j)] } else { ZERO };
+        CMat::from_fn(size, states.ncols(), |i, j| states[(i, j)] + arriving(i, j))
+    }
+
     /// The flux of each coefficient of a state, on the junction's face.
     pub fn fluxes(&self) -> CRef<'_> {
         self.face(0).fluxes.as_ref()
@@ -202,6 +215,9 @@ impl<C: Cell> HalfGuide<C> {
 
     /// The outgoing amplitudes, referred to the port, of each column of states.
     pub fn amplitudes(&self, states: CRef<'_>) -> CMat {
+        if self.plane_waves.is_some() {
+            return CMat::from_fn(self.readout.nrows(), states.ncols(), |i, j| self.readout[(i, i)] * states[(i, j)]);
+        }
         let at_end = self.advance(states, self.buffer.len() as u64);
         mul(self.readout.as_ref(), at_end.subrows(0, self.readout.ncols()))
     }
@@ -227,9 +243,7 @@ impl<C: Cell> HalfGuide<C> {
         }
         // A damped channel's incoming wave overflows far down the lead, even where its amplitude is zero.
         let (mut step, outgoing) = (self.end.step.clone(), self.cell.section().len());
-        (outgoing..step.nrows())
-            .filter(|&at| states.row(at).norm_max() == 0.0)
-            .for_each(|at| step[(at, at)] = wg_dense::ZERO);
+        (outgoing..step.nrows()).filter(|&at| states.row(at).norm_max() == 0.0).for_each(|at| step[(at, at)] = ZERO);
         mul(power(step.as_ref(), cells - stepped).as_ref(), states.as_ref())
     }
 }

@@ -88,6 +88,13 @@ impl Pencil {
         Ok(Self { schur, scale, shift: None, values })
     }
 
+    /// The decomposed eigenproblem of the conjugate matrices.
+    #[must_use]
+    pub fn conjugate(&self) -> Self {
+        let values = self.values.iter().map(c64::conj).collect();
+        Self { schur: self.schur.conjugate(), scale: self.scale, shift: self.shift.map(|shift| shift.conj()), values }
+    }
+
     /// The eigenvalues, in no order. An infinite one is huge or has infinite norm, and is never NaN.
     pub fn values(&self) -> &[c64] {
         &self.values

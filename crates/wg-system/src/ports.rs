@@ -234,7 +234,7 @@ impl PortSystem {
         for lead in &self.leads {
             let (count, open) = (lead.traces().nrows(), lead.channels().count());
             let state = vstack(&[found.subrows(start, count), arrivals.subrows(channel, open)]);
-            values.push(mul(lead.traces(), state.as_ref()));
+            values.push(lead.traces_of(state.as_ref()));
             states.push(state);
             (start, channel) = (start + count, channel + open);
         }

@@ -12,6 +12,8 @@ use wg_base::{Point, show_number, show_point};
 const RIGHT_ANGLE_TOLERANCE: f64 = 1e-6;
 /// A jump in a wall's curvature is weakly singular too. Relative to the port's width.
 const CURVATURE_TOLERANCE: f64 = 1e-2;
+/// A port is wide if it is this many times the length of its lead's cell.
+const WIDE: f64 = 50.0;
 
 /// The walls at the two ends of a face that is one edge over the whole port, met squarely by two walls.
 pub(crate) fn plain_walls<'a>(graph: &'a PlanarGraph, role: Role, frame: &Frame, touch: f64) -> Option<[&'a Edge; 2]> {
@@ -32,6 +34,18 @@ pub(crate) fn plain_walls<'a>(graph: &'a PlanarGraph, role: Role, frame: &Frame,
         is_plain.then_some(&graph.edges[edge])
     };
     Some([wall(0)?, wall(1)?])
+}
+
+/// Whether a plain port is wide, and has an edge of the junction less than a cell behind it.
+///
+/// Between periodic sides, a cell more lets the fast diffraction orders die out, so that the port need not hold them.
+pub(crate) fn is_wide_and_crowded(junction: &PlanarGraph, port: &Port) -> bool {
+    let frame = &port.frame;
+    // The port itself and the two sides reach its line.
+    let is_near = |edge: usize| {
+        (-frame.period..-port.slack).contains(&junction.curve(edge).extent(frame.origin, frame.outward)[1])
+    };
+    frame.width > WIDE * frame.period && (0..junction.edges.len()).any(is_near)
 }
 
 /// A copy of `cell` whose near face matches the junction's port edge for edge. What only one side has open is walled.

@@ -18,7 +18,7 @@ mod spans;
 mod tiling;
 mod typed;
 
-use self::adapter::{attach, plain_walls};
+use self::adapter::{attach, is_wide_and_crowded, plain_walls};
 use self::cell::build_cell;
 use self::collision::HalfStrip;
 use self::joining::Joiner;
@@ -103,7 +103,8 @@ impl Arrangement {
             };
             let mut kept = domain.junction.iter().chain(&lead.subdomains).flat_map(|shape| &shape.kept_vertices);
             let is_plain = port_ends[index].is_some() && cell_ends == [port_ends[index]; 2] && !kept.any(is_at_port);
-            let adapter = if is_plain {
+            let needs_room = || domain.step.is_some() && lead.uniform && is_wide_and_crowded(&junction, port);
+            let adapter = if is_plain && !needs_room() {
                 None
             } else {
                 let sides = [outlines, Outlines { stack: &cell_stack, nodes: &labelled.nodes }];

@@ -31,6 +31,13 @@ impl Schur {
         Ok((schur, scale))
     }
 
+    /// The decomposition of the conjugate matrix.
+    pub(crate) fn conjugate(&self) -> Self {
+        let mut conjugate = self.clone();
+        conjugate.form.entries.iter_mut().chain(&mut conjugate.vectors.entries).for_each(|entry| *entry = entry.conj());
+        conjugate
+    }
+
     pub(crate) fn diagonal(&self) -> impl Iterator<Item = c64> {
         (0..self.form.size).map(|i| self.form[(i, i)])
     }

@@ -6,7 +6,7 @@ use crate::GridGradient;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;
-use wg_dense::{CMat, c64, worst};
+use wg_dense::{CMat, c64, mul_adjoint, norm_max, worst};
 use wg_radiation::FarField;
 use wg_system::{LeadMethod, NoChannel};
 
@@ -214,13 +214,11 @@ impl Solution {
     ///
     /// A coarse mesh is unitary too, so this is no error estimate.
     pub fn unitarity_defect(&self) -> Option<f64> {
-        let open = |count: usize| (0..count).filter(|&at| self.channels[at].alpha_imag == 0.0);
-        let miss = |(i, j): (usize, usize)| {
-            let (left, right) = (self.s.col_as_slice(i), self.s.col_as_slice(j));
-            (open(left.len()).map(|row| left[row].conj() * right[row]).sum::<c64>() - f64::from(i == j)).norm_sqr()
-        };
-        let pairs = open(self.channels.len()).flat_map(|j| open(j + 1).map(move |i| (i, j)));
-        self.lossless.then(|| pairs.map(miss).fold(0.0, worst).sqrt())
+        self.lossless.then(|| {
+            let open: Vec<usize> = (0..self.channels.len()).filter(|&at| self.channels[at].alpha_imag == 0.0).collect();
+            let s = CMat::from_fn(open.len(), open.len(), |i, j| self.s[(open[i], open[j])]);
+            norm_max((mul_adjoint(s.as_ref(), s.as_ref()) - CMat::identity(open.len(), open.len())).as_ref())
+        })
     }
 
     /// The largest entry of S − Sᵀ. It is an error only if the solution is [`Solution::reciprocal`].

@@ -132,6 +132,16 @@ impl System<'_> {
         lossless: &[Arc<Lossless>],
     ) -> Result<ClosedLead, Error> {
         let timings = &self.model.timings;
+        let transposed = cell.transposed().map(Arc::new);
+        if let Some(transposed) = transposed.as_ref().filter(|_| method == LeadMethod::Cell && lossless.is_empty()) {
+            timings.time(CELLS, || cell.condensed()).map_err(self.in_lead(lead))?;
+            let both = timings.time("lead modes", || by[0].close_with_transposed([cell.as_ref(), transposed.as_ref()]));
+            if let Some([own, other]) = both.map_err(self.in_lead(lead))? {
+                let (own, other) =
+                    (self.closed(lead, cell, own, method, None)?, self.closed(lead, transposed, other, method, None)?);
+                return Ok(ClosedLead { transposed: Some(Arc::new(other)), ..own });
+            }
+        }
         let close = |cell: &Arc<ElementCell>, at: usize| {
             if method != LeadMethod::Uniform {
                 let condensed = timings.time(CELLS, || cell.condensed());
@@ -140,8 +150,7 @@ impl System<'_> {
             let closure = timings.time("lead modes", || by[at].close(cell.as_ref())?.completed(cell.as_ref()));
             self.closed(lead, cell, closure.map_err(self.in_lead(lead))?, method, lossless.get(at).cloned())
         };
-        let (closed, transposed) =
-            rayon::join(|| close(cell, 0), || cell.transposed().map(|cell| close(&Arc::new(cell), 1)));
+        let (closed, transposed) = rayon::join(|| close(cell, 0), || transposed.as_ref().map(|cell| close(cell, 1)));
         Ok(ClosedLead { transposed: transposed.transpose()?.map(Arc::new), ..closed? })
     }
 

@@ -38,11 +38,11 @@ impl System<'_> {
         let clearance = clearances.reduce(f64::min).filter(|&clearance| clearance > 0.0)?;
 
         // What is left out falls with the elements' error, so that the estimate sees it.
-        let square = square_of_medium(cell.as_ref())?.re.max(0.0);
+        let square = square_of_medium(cell.as_ref())?.re;
         let wanted_decay = -0.5 * self.spaces.level.error().ln() / clearance;
         let longest = vertices.windows(2).map(|ends| ends[1] - ends[0]).fold(0.0, f64::max);
         let followed = RADIANS_PER_ORDER * cell.space.order() as f64 / longest;
-        let reach = (square + wanted_decay * wanted_decay).sqrt().min(followed);
+        let reach = (square + wanted_decay * wanted_decay).max(0.0).sqrt().min(followed);
         let left_out = (-2.0 * clearance * (reach * reach - square).sqrt()).exp();
         if !(left_out <= (SHARE * self.options.tolerance).max(1.001 * self.spaces.level.error())) {
             return None;
