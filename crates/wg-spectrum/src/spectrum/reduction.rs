@@ -13,7 +13,7 @@ use wg_system::Options;
 const SHARE: f64 = 0.1;
 /// A band's modes are still slow this many of its widths outside it.
 const SLOW_WIDTHS: f64 = 1.4;
-/// A band needs this many samples of k so near to it.
+/// A band needs this many samples of k so near to it, and one inside it.
 const SAMPLES_NEAR: usize = 3;
 
 impl BandSearch<'_> {
@@ -65,7 +65,8 @@ fn in_narrow_bands(extents: &[Extent], sampled: &[f64], count: usize) -> Vec<f64
     for &Extent { ends: [low, high], .. } in extents.iter().filter(|extent| extent.ends[0] < extent.ends[1]) {
         let (middle, width) = (0.5 * (low + high), high - low);
         let near = sampled.iter().chain(&added).filter(|&k| (k - middle).abs() < (0.5 + SLOW_WIDTHS) * width);
-        if near.count() < SAMPLES_NEAR {
+        let near: Vec<f64> = near.copied().collect();
+        if near.len() < SAMPLES_NEAR || !near.iter().any(|k| (low..=high).contains(k)) {
             added.extend((0..count).map(|at| middle - 0.5 * width * (PI * (at as f64 + 0.5) / count as f64).cos()));
         }
     }

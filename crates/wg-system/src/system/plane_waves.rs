@@ -8,7 +8,7 @@ use crate::{ClosedLead, LeadMethod, Lossless, Method, System};
 use std::sync::Arc;
 use wg_base::{Point, Shortcut, distance};
 use wg_cell::ElementCell;
-use wg_dtn::{Cell, Orders, PlaneWaves, square_of_medium};
+use wg_dtn::{Orders, PlaneWaves, square_of_medium};
 use wg_operator::{Medium, Owner};
 
 /// A port with fewer segments keeps all its unknowns, since its eigenproblem is small.
