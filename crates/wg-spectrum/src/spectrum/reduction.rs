@@ -13,8 +13,10 @@ use wg_system::Options;
 const SHARE: f64 = 0.1;
 /// A band's modes are still slow this many of its widths outside it.
 const SLOW_WIDTHS: f64 = 1.4;
-/// A band needs this many samples of k so near to it, and one inside it.
+/// A band needs this many samples of k so near to it.
 const SAMPLES_NEAR: usize = 3;
+/// This many of those must lie inside it.
+const SAMPLES_INSIDE: usize = 2;
 
 impl BandSearch<'_> {
     /// A basis for the whole range, where one can serve. It grows with the level, so the estimate sees its error.
@@ -65,8 +67,8 @@ fn in_narrow_bands(extents: &[Extent], sampled: &[f64], count: usize) -> Vec<f64
     for &Extent { ends: [low, high], .. } in extents.iter().filter(|extent| extent.ends[0] < extent.ends[1]) {
         let (middle, width) = (0.5 * (low + high), high - low);
         let near = sampled.iter().chain(&added).filter(|&k| (k - middle).abs() < (0.5 + SLOW_WIDTHS) * width);
-        let near: Vec<f64> = near.copied().collect();
-        if near.len() < SAMPLES_NEAR || !near.iter().any(|k| (low..=high).contains(k)) {
+        let inside = near.clone().filter(|&k| (low..=high).contains(k));
+        if near.count() < SAMPLES_NEAR || inside.count() < SAMPLES_INSIDE {
             added.extend((0..count).map(|at| middle - 0.5 * width * (PI * (at as f64 + 0.5) / count as f64).cos()));
         }
     }
