@@ -1,10 +1,10 @@
 //! A whole lead as the junction sees it: some buffer cells, and then the closure.
 
 use crate::buffer::Buffer;
-use crate::{Cell, Channels, Closure, ClosureError, ModeBasis, Taps};
+use crate::{Cell, Channels, Closure, ClosureError, ModeBasis, PlaneWaves, Taps};
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
-use wg_dense::{CMat, CRef, I, c64, diagonal, hstack, mul, vstack};
+use wg_dense::{CMat, CRef, I, ZERO, c64, diagonal, hstack, mul, vstack};
 
 /// The solutions of a lead on the face where it meets the junction's mesh.
 ///
@@ -24,6 +24,8 @@ pub struct HalfGuide<C> {
     incoming: ModeBasis,
     /// What launches and reads its waves, if the junction's mesh holds it whole.
     taps: Option<Taps>,
+    /// The waves whose amplitudes its traces are, if they are not the face's unknowns.
+    plane_waves: Option<Arc<PlaneWaves>>,
 }
 
 impl<C: Cell> HalfGuide<C> {
@@ -49,7 +51,7 @@ impl<C: Cell> HalfGuide<C> {
         }
         let at_end = channels.amplitudes(closure.outgoing.traces.as_ref(), closure.outgoing.fluxes.as_ref());
         let readout = mul(along(&channels.dual).transpose(), at_end.as_ref());
-        Ok(Self { cell, readout, incoming, channels, flipped, buffer: faces, end, taps: None })
+        Ok(Self { cell, readout, incoming, channels, flipped, buffer: faces, end, taps: None, plane_waves: None })
     }
 
     /// A uniform lead that the junction's mesh holds whole, with its taps `cells` beyond the port.
@@ -71,6 +73,64 @@ impl<C: Cell> HalfGuide<C> {
             buffer: Vec::new(),
             end: ModeBasis::new(traces, fluxes, step),
             taps: Some(taps),
+            plane_waves: None,
+        }
+    }
+
+    /// A lead whose `closure` is that of some plane `waves`, of which the first `count` are channels.
+    ///
+    /// The junction's mesh holds `inside` of its cells.
+    pub fn of_plane_waves(
+        cell: Arc<C>,
+        closure: &Closure,
+        waves: Arc<PlaneWaves>,
+        count: usize,
+        inside: usize,
+    ) -> Self {
+        let channels = waves.orders.channels(count);
+        let mut arriving = channels.dual.clone();
+        let mut readout = CMat::zeros(count, closure.outgoing.count());
+        for (at, alpha) in channels.exponents.iter().enumerate() {
+            let back = (-I * alpha * inside as f64).exp();
+            arriving.traces[(at, at)] *= back;
+            arriving.fluxes[(at, at)] *= back;
+            readout[(at, at)] = back / channels.outgoing.traces[(at, at)];
+        }
+        Self {
+            cell,
+            readout,
+            incoming: channels.dual.clone(),
+            channels,
+            flipped: false,
+            buffer: Vec::new(),
+            end: closure.outgoing.joined(&arriving),
+            taps: None,
+            plane_waves: Some(waves),
+        }
+    }
+
+    /// The waves whose amplitudes its traces are, if they are not the face's unknowns.
+    pub fn plane_waves(&self) -> Option<&PlaneWaves> {
+        self.plane_waves.as_deref()
+    }
+
+    /// [`Cell::trace_norm`] for its traces. A tap's unknown is no trace, and has no norm.
+    pub fn trace_norm(&self) -> CMat {
+        match (&self.plane_waves, self.traces().nrows()) {
+            (Some(waves), _) => waves.trace_norm(),
+            (None, rows) if rows == self.cell.section().len() => self.cell.trace_norm(),
+            (None, taps) => CMat::zeros(taps, taps),
+        }
+    }
+
+    /// [`Channels::orders`] of its channels.
+    pub fn orders(&self) -> Option<Vec<(i64, bool)>>
+    where
+        C: 'static,
+    {
+        match &self.plane_waves {
+            Some(waves) => Some(waves.orders.labels().take(self.channels.count()).collect()),
+            None => self.channels.orders(self.cell.as_ref()),
         }
     }
 
@@ -103,9 +163,18 @@ impl<C: Cell> HalfGuide<C> {
     ///
     /// If the equation is not symmetric, the series of the incoming mode's conjugate follows.
     pub fn profiles(&self) -> Vec<Vec<c64>> {
+        let terms = 12 + 3 * self.channels.count();
+        if let Some(waves) = &self.plane_waves {
+            let profile = |channel: usize| {
+                let series = waves.cosine_series(channel, terms);
+                let length = (2.0 * series.iter().map(c64::norm_sqr).sum::<f64>()).sqrt();
+                series.iter().copied().chain(series.iter().map(c64::conj)).map(|term| term / length).collect()
+            };
+            return (0..self.channels.count()).map(profile).collect();
+        }
         let samples = self.cell.samples(8);
         let parts = samples.components;
-        let cosines = CMat::from_fn(parts * (12 + 3 * self.channels.count()), samples.across.len(), |row, i| {
+        let cosines = CMat::from_fn(parts * terms, samples.across.len(), |row, i| {
             let n = row / parts;
             let share = samples.across[i] / self.cell.width();
             let angle = PI * n as f64 * if self.flipped { 1.0 - share } else { share };
@@ -126,6 +195,19 @@ impl<C: Cell> HalfGuide<C> {
         self.face(0).traces.as_ref()
     }
 
+    /// The trace of each column of states, on the junction's face.
+    pub fn traces_of(&self, states: CRef<'_>) -> CMat {
+        let traces = self.traces();
+        if self.plane_waves.is_none() {
+            return mul(traces, states);
+        }
+        // Each plane wave that goes out or comes in is one of the traces.
+        let (size, count) = (traces.nrows(), self.channels.count());
+        let arriving =
+            |i: usize, j: usize| if i < count { traces[(i, size + i)] * states[(size + i, j)] } else { ZERO };
+        CMat::from_fn(size, states.ncols(), |i, j| states[(i, j)] + arriving(i, j))
+    }
+
     /// The flux of each coefficient of a state, on the junction's face.
     pub fn fluxes(&self) -> CRef<'_> {
         self.face(0).fluxes.as_ref()
@@ -133,6 +215,9 @@ impl<C: Cell> HalfGuide<C> {
 
     /// The outgoing amplitudes, referred to the port, of each column of states.
     pub fn amplitudes(&self, states: CRef<'_>) -> CMat {
+        if self.plane_waves.is_some() {
+            return CMat::from_fn(self.readout.nrows(), states.ncols(), |i, j| self.readout[(i, i)] * states[(i, j)]);
+        }
         let at_end = self.advance(states, self.buffer.len() as u64);
         mul(self.readout.as_ref(), at_end.subrows(0, self.readout.ncols()))
     }
@@ -158,9 +243,7 @@ impl<C: Cell> HalfGuide<C> {
         }
         // A damped channel's incoming wave overflows far down the lead, even where its amplitude is zero.
         let (mut step, outgoing) = (self.end.step.clone(), self.cell.section().len());
-        (outgoing..step.nrows())
-            .filter(|&at| states.row(at).norm_max() == 0.0)
-            .for_each(|at| step[(at, at)] = wg_dense::ZERO);
+        (outgoing..step.nrows()).filter(|&at| states.row(at).norm_max() == 0.0).for_each(|at| step[(at, at)] = ZERO);
         mul(power(step.as_ref(), cells - stepped).as_ref(), states.as_ref())
     }
 }
