@@ -47,7 +47,7 @@ impl Section {
             output.write("modes.npz", || fields(&found));
         }
         let none = if found.warnings.is_empty() { "No mode is guided.\n" } else { "No mode was found.\n" };
-let listed = if found.modes.is_empty() { none.to_owned() } else { table.aligned() };
+        let listed = if found.modes.is_empty() { none.to_owned() } else { table.aligned() };
         let text = format!("{}, {}\n\n{listed}", spectral_place(&problem, 10), estimate_in_words(found.error_estimate));
         output.finish(&found.warnings, &text, &found.timings)?;
         Failure::unless_none(found.shortfall.as_ref())

@@ -56,8 +56,8 @@ impl Tile {
             return self.cut_at(self.low.re + CUT * self.width());
         }
         // What blocks a tall tile lies near the real axis, and its deep part has a contour that is clear of that.
-let is_tall = top <= 0.0 && height > TALL * self.width();
-let middle = self.low.im + if is_tall { DEEP_CUT } else { CUT } * height;
+        let is_tall = top <= 0.0 && height > TALL * self.width();
+        let middle = self.low.im + if is_tall { DEEP_CUT } else { CUT } * height;
         let im = if middle.abs() < OFF_AXIS * height { -OFF_AXIS * height } else { middle };
         [Self { high: c64::new(self.high.re, im), ..*self }, Self { low: c64::new(self.low.re, im), ..*self }]
     }
