@@ -28,6 +28,7 @@ mod assembly;
 mod curves;
 mod domain;
 mod error;
+mod filled;
 mod geometry;
 mod grading;
 mod mesh;

@@ -5,7 +5,7 @@ use crate::exterior::{Exterior, Scales};
 use crate::layout::{Layout, layout};
 use crate::materials::{Materials, PerOwner, Term};
 use crate::model::{mesh_error, place_of, warning_at};
-use crate::pixels::{self, Pixels};
+use crate::pixels::Pixels;
 use crate::regions::{Meshes, Regions};
 use crate::{
     Error, Model, Request, Timings, across, checks, conductors, corners, equivalence, magnetic, open, periods,
@@ -81,7 +81,7 @@ impl Model {
     pub fn graded(&self, base: &BaseMeshes, order: f64) -> Meshes {
         self.timings.time("meshing", || {
             let mut meshes = self.completed(self.without_layers(base, order), order);
-            pixels::limit_orders(self, &mut meshes, order);
+            crate::pixel_orders::limit_orders(self, &mut meshes, order);
             meshes
         })
     }

@@ -54,7 +54,7 @@ impl Answer {
                 gradient.product(&weights).map(|entries| bytes(&entries))
             }
         };
-        run(py, None, |_| Ok(()), move || entries().map_err(raised))
+        run(py, None, |_| Ok(()), move || entries().map_err(|error| raised(error.into())))
     }
 
     /// The field of the n-th mode.

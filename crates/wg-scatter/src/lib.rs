@@ -12,13 +12,13 @@ mod shape_check;
 mod solve;
 mod study;
 
+pub use answer::GridGradient;
 pub use answer::{
     Channel, Component, CrossSections, Drawing, Emitter, Error, Field, FieldData, Gradient, Grid, LeadReport, Member,
     NO_FAR_FIELD, Profile, Quantities, Solution, Surface, WaveName, impedance,
 };
 pub use check::{Preview, check};
 pub use discrete::{Diagnostics, DiscreteSolution};
-pub use gradient::GridGradient;
 pub use interior::Interior;
 pub use modal::{ModalResponse, Mode, with_own_ends};
 pub use refine::{Difference, Refined, check_channels, refine, with_room};

@@ -60,7 +60,7 @@ impl Solve {
             None if chosen.is_none() && !solution.emitters.is_empty() => Some(solution.channels.len()),
             None => chosen.iter().flatten().chain(&channels::open([solution])).find_map(|port| port.index(solution)),
         };
-        solution.grid_gradients.iter().try_for_each(|gradient| gradient.check_size())?;
+        solution.grid_gradients.iter().try_for_each(|gradient| gradient.check_size()).map_err(wg_solve::Error::from)?;
         let (mut json, mut warnings) = (solution.to_json(), solution.warnings.to_vec());
         if let Some(ports) = &chosen {
             json["chosen"] = channels::to_json(ports, solution);

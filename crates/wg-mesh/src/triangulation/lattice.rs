@@ -1,101 +1,13 @@
 //! A rectangle of pixels, which is filled directly and not cut into edges first.
 
 use super::boundary::Boundary;
-use super::plan::Plan;
-use super::sizing::Sizing;
+use super::cells::{Cells, ON_LINE};
 use super::source::{Segment, Triangulation};
-use crate::arrangement::Role;
-use crate::geometry::Geometry;
-use crate::plane::{Vector, between};
+use crate::plane::Vector;
 use std::collections::HashMap;
 use wg_base::Point;
 
-/// A vertex within this share of a cell from a line of the lattice is on that line.
-const ON_LINE: f64 = 1e-6;
-/// The size of the triangles beside a lattice, in cells.
-const BESIDE: f64 = 1.5;
-
-/// A medium of the junction that fills a rectangle, and whose triangles are the halves of equal cells.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Lattice {
-    /// Its id.
-    pub medium: usize,
-    /// If the cells' corners are to be graded, the id that every other cell gets.
-    pub alternate: Option<usize>,
-    /// The lowest and the highest corner.
-    pub bounds: [Point; 2],
-    /// The cells along x, and along y.
-    pub counts: [usize; 2],
-}
-
-impl Geometry {
-    /// Whether a lattice's medium fills its rectangle and nothing else, with no edge inside.
-    ///
-    /// Its sides may be only the walls that are `allowed`, or ports if that holds for `None`.
-    pub fn is_filled_by(&self, lattice: &Lattice, allowed: impl Fn(Option<usize>) -> bool) -> bool {
-        let (graph, touch) = (&self.0.junction, self.0.precision.touch);
-        let [low, high] = lattice.bounds;
-        let mut length = 0.0;
-        for edge in graph.edges.iter().filter(|edge| edge.media.contains(&Some(lattice.medium))) {
-            let ends = edge.ends.map(|end| graph.vertices[end]);
-            let is_on = |axis: usize, line: f64| ends.iter().all(|end| (end[axis] - line).abs() <= touch);
-            let is_on_a_side = (0..2).any(|axis| is_on(axis, low[axis]) || is_on(axis, high[axis]));
-            let is_allowed = match edge.role {
-                Role::Wall => allowed(Some(edge.wall)),
-                Role::Port(_) => allowed(None),
-                _ => edge.media[0] != edge.media[1],
-            };
-            if !(is_on_a_side && is_allowed && edge.curve.is_none()) {
-                return false;
-            }
-            length += ends[0].distance(ends[1]);
-        }
-        (length - 2.0 * (high[0] - low[0] + high[1] - low[1])).abs() <= 16.0 * touch
-    }
-}
-
-/// A lattice at one scale of the mesh.
-pub(super) struct Cells<'a> {
-    lattice: &'a Lattice,
-    /// Into how many each of its cells is cut along an axis.
-    parts: usize,
-    counts: [usize; 2],
-}
-
-impl<'a> Cells<'a> {
-    pub fn all(sizing: &'a Sizing) -> Vec<Self> {
-        let of_lattice = |lattice: &'a Lattice| {
-            let whole = Self { lattice, parts: 1, counts: lattice.counts };
-            let edge = sizing.edge.get(lattice.medium).map_or(whole.size(), |edge| edge.min(whole.size()));
-            let parts = (whole.size() / (edge * sizing.scale) - 1e-9).ceil().clamp(1.0, 1e4) as usize;
-            Self { lattice, parts, counts: lattice.counts.map(|count| count * parts) }
-        };
-        sizing.lattices.iter().map(of_lattice).collect()
-    }
-
-    pub fn triangles(&self) -> usize {
-        2 * self.counts[0] * self.counts[1]
-    }
-
-    /// Divides the junction's edges round it at its lines, and lets the sizes beside it grow from there.
-    pub fn divide_sides(&self, plan: &mut Plan<'_>) {
-        let (job, mut refinements) = (&mut plan.jobs[0], Vec::new());
-        for edge in
-            (0..job.graph.edges.len()).filter(|&edge| job.graph.edges[edge].media.contains(&Some(self.lattice.medium)))
-        {
-            let [from, to] = [0.0, 1.0].map(|end| self.place(job.point(edge, end)));
-            let axis = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
-            let (from, to) = (from[axis], to[axis]);
-            let lines = (from.min(to) + ON_LINE).ceil() as usize..=(from.max(to) - ON_LINE).floor() as usize;
-            let fractions = &mut plan.divisions[job.links[edge].0].fractions;
-            fractions.extend(lines.map(|line| (line as f64 - from) / (to - from)).chain([0.0, 1.0]));
-            fractions.sort_by(f64::total_cmp);
-            fractions.dedup_by(|later, earlier| (*later - *earlier) * (to - from).abs() < 0.5 * ON_LINE);
-            refinements.extend(fractions.iter().map(|&fraction| (job.point(edge, fraction), BESIDE * self.size())));
-        }
-        job.field.add(refinements);
-    }
-
+impl Cells<'_> {
     /// The segments as a source of triangles sees them, to which it is a hole.
     pub fn hide(&self, segments: &mut Vec<Segment>) {
         segments
@@ -151,23 +63,6 @@ impl<'a> Cells<'a> {
             }
         }
         own
-    }
-
-    /// The longer side of a cell.
-    fn size(&self) -> f64 {
-        let [width, height] = self.point([1.0; 2]).minus(self.lattice.bounds[0]);
-        width.max(height)
-    }
-
-    /// A point in cells from the lowest corner.
-    fn place(&self, point: Point) -> Point {
-        let [low, high] = self.lattice.bounds;
-        [0, 1].map(|axis| (point[axis] - low[axis]) / (high[axis] - low[axis]) * self.counts[axis] as f64)
-    }
-
-    fn point(&self, place: Point) -> Point {
-        [0, 1]
-            .map(|axis| between(self.lattice.bounds.map(|corner| corner[axis]), place[axis] / self.counts[axis] as f64))
     }
 }
 

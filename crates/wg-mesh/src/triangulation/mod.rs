@@ -1,6 +1,7 @@
 //! From planar graphs to triangles: edges are divided, and split further until every graph can be filled validly.
 
 mod boundary;
+mod cells;
 mod constrained;
 mod delaunay;
 mod features;
@@ -12,7 +13,7 @@ mod source;
 
 pub(crate) use self::boundary::Boundary;
 use self::boundary::Split;
-use self::lattice::Cells;
+use self::cells::Cells;
 use self::plan::Job;
 use crate::arrangement::Arrangement;
 use crate::error::MeshError;
@@ -20,8 +21,8 @@ use rayon::prelude::*;
 
 pub use self::delaunay::Delaunay;
 pub(crate) use self::filling::Filling;
-pub use self::lattice::Lattice;
 pub(crate) use self::plan::{LeadPlan, Plan};
+pub use self::sizing::Lattice;
 pub use self::sizing::{EquivalentLead, RefinementPoint, Sizing};
 pub use self::source::{MeshSource, Region, Segment, Triangulation};
 

@@ -1,7 +1,7 @@
 //! The planar graphs to be meshed, and how their edges are divided. Edges that face each other share one division.
 
+use super::cells::{Cells, ON_LINE};
 use super::features::{feature_refinements, longest_segment};
-use super::lattice::Cells;
 use super::sizing::{EQUILATERAL_AREA, EquivalentLead, SizeField, Sizing};
 use crate::arrangement::{Arrangement, PlanarGraph, Role};
 use crate::domain::Frame;
@@ -299,5 +299,29 @@ impl Job<'_> {
             }
         }
         if by_area.is_nan() { f64::INFINITY } else { by_length.max(by_area) }
+    }
+}
+
+/// The size of the triangles beside a lattice, in cells.
+const BESIDE: f64 = 1.5;
+
+impl Cells<'_> {
+    /// Divides the junction's edges round it at its lines, and lets the sizes beside it grow from there.
+    fn divide_sides(&self, plan: &mut Plan<'_>) {
+        let (job, mut refinements) = (&mut plan.jobs[0], Vec::new());
+        for edge in
+            (0..job.graph.edges.len()).filter(|&edge| job.graph.edges[edge].media.contains(&Some(self.lattice.medium)))
+        {
+            let [from, to] = [0.0, 1.0].map(|end| self.place(job.point(edge, end)));
+            let axis = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
+            let (from, to) = (from[axis], to[axis]);
+            let lines = (from.min(to) + ON_LINE).ceil() as usize..=(from.max(to) - ON_LINE).floor() as usize;
+            let fractions = &mut plan.divisions[job.links[edge].0].fractions;
+            fractions.extend(lines.map(|line| (line as f64 - from) / (to - from)).chain([0.0, 1.0]));
+            fractions.sort_by(f64::total_cmp);
+            fractions.dedup_by(|later, earlier| (*later - *earlier) * (to - from).abs() < 0.5 * ON_LINE);
+            refinements.extend(fractions.iter().map(|&fraction| (job.point(edge, fraction), BESIDE * self.size())));
+        }
+        job.field.add(refinements);
     }
 }

@@ -1,6 +1,5 @@
 //! How large triangles should be.
 
-use super::Lattice;
 use crate::error::MeshError;
 use crate::plane::{Bounds, BoxTree, Vector, distance_to_segment};
 use wg_base::Point;
@@ -81,6 +80,19 @@ impl Sizing {
         }
         Ok(())
     }
+}
+
+/// A medium of the junction that fills a rectangle, and whose triangles are the halves of equal cells.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lattice {
+    /// Its id.
+    pub medium: usize,
+    /// If the cells' corners are to be graded, the id that every other cell gets.
+    pub alternate: Option<usize>,
+    /// The lowest and the highest corner.
+    pub bounds: [Point; 2],
+    /// The cells along x, and along y.
+    pub counts: [usize; 2],
 }
 
 /// The size at every point of one planar graph, with the scale applied.

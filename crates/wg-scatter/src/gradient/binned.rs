@@ -1,6 +1,6 @@
 //! The derivatives with respect to parameters of single materials and of single corners, from sums over their triangles.
 
-use super::{Level, Slope};
+use super::slope::{Level, Slope};
 use crate::Error;
 use rayon::prelude::*;
 use wg_dense::{CMat, ZERO, c64};

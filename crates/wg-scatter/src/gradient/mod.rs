@@ -3,24 +3,18 @@
 mod binned;
 mod grid;
 mod moved;
-
-pub use grid::GridGradient;
+mod slope;
 
 use crate::{Error, Gradient, Solution};
 use rayon::prelude::*;
+use slope::{Level, Slope};
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 use wg_base::Shortcut;
-use wg_dense::{CMat, norm_max};
-use wg_model::{Binned, ErrorKind, Model, Request, Variation};
+use wg_model::{Binned, Model, Request, Variation};
 use wg_problem::{Influence, Problem};
-use wg_system::{Adjoint, Discretisation, Options, PortSolution, System};
+use wg_system::{Discretisation, Options, PortSolution, System};
 
-/// A gradient converges more slowly than S, so it may have this many times the tolerance, relative to its largest
-/// entry. If it has more, `solve` tries once more at a hundredth of the tolerance, but not below 1e-10.
-const SLACK: f64 = 100.0;
-/// The differences' own rounding allows no less.
-const LEAST_ERROR: f64 = 3e-7;
 /// The shares of the usual step that are tried.
 const SHARES: [f64; 2] = [1.0, 0.03];
 /// A parameter with no step of its own is changed by this share of itself, to show what it parts and what it bends.
@@ -36,24 +30,6 @@ pub struct Differentiable<'a> {
     binned: Option<Binned>,
     /// For each of the parameters that are not binned, by its index.
     variations: BTreeMap<usize, Result<Variation, wg_model::Error>>,
-}
-
-/// One resolution, solved.
-struct Level<'a> {
-    system: System<'a>,
-    adjoint: Adjoint<'a>,
-    s: CMat,
-}
-
-/// The derivative with respect to one parameter.
-struct Slope {
-    /// At each level, the finest first.
-    levels: Vec<CMat>,
-    /// The error of its step.
-    error: f64,
-    /// How much of the parameter changes the problem by about all of itself.
-    scale: f64,
-    warnings: Vec<String>,
 }
 
 impl<'a> Differentiable<'a> {
@@ -172,30 +148,6 @@ impl<'a> Differentiable<'a> {
     }
 }
 
-impl Level<'_> {
-    fn resolution(&self) -> wg_system::Level {
-        self.system.spaces.level
-    }
-}
-
-impl Slope {
-    /// Returns its shortfall, if it has one.
-    fn add_to(self, solution: &mut Solution, name: &str, tolerance: f64) -> Result<Option<Error>, Error> {
-        let fine = &self.levels[0];
-        let size = norm_max(fine.as_ref());
-        let error_estimate =
-            self.error + self.levels.get(1).map_or(f64::INFINITY, |coarse| norm_max((coarse - fine).as_ref()));
-        if !size.is_finite() || error_estimate.is_nan() {
-            return Err(Error::no_answer("it is not a number"));
-        }
-        let matrix = Some(fine.row_iter().map(|row| row.iter().copied().collect()).collect());
-        solution.gradients.push(Gradient { name: name.to_owned(), matrix, error_estimate });
-        solution.warnings.extend(self.warnings);
-        let falls_short = self.levels.len() > 1 && error_estimate > allowed(tolerance, size, self.scale);
-        Ok(falls_short.then(|| shortfall(name, error_estimate, size)))
-    }
-}
-
 /// The problem with each parameter that has a step changed, unless none has.
 fn nearby(problem: &Problem, parameters: &[&str], steps: &[Option<f64>]) -> Result<Option<Problem>, Error> {
     // Unequal steps, or two things that each follow a parameter of their own would stay alike.
@@ -229,16 +181,4 @@ fn variations(
     model.timings.time("gradient", || {
         (0..parameters.len()).into_par_iter().filter(|at| !served.contains(at)).map(variation).collect()
     })
-}
-
-/// The error that a gradient of this size may have, where `scale` of its parameter changes the whole problem.
-fn allowed(tolerance: f64, size: f64, scale: f64) -> f64 {
-    (SLACK * tolerance).max(LEAST_ERROR) * size.max(0.01 / scale)
-}
-
-fn shortfall(name: &str, error: f64, size: f64) -> Error {
-    let cause = format!(
-        "the gradient with respect to `{name}` has an estimated error of {error:.1e}, and its largest entry is {size:.1e}"
-    );
-    Error::new(ErrorKind::Inaccurate, cause)
 }

@@ -1,7 +1,7 @@
 //! The derivative with respect to any parameter: the equations are differenced on a moved mesh, and nothing is factored
 //! again but the leads that it changes.
 
-use super::{Level, Slope};
+use super::slope::{Level, Slope};
 use crate::Error;
 use rayon::prelude::*;
 use wg_dense::{CMat, norm_max};
