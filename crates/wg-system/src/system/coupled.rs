@@ -15,9 +15,11 @@ use wg_model::{Error, TapLine};
 /// Own modes with less than this share in the common ones are not all guided once the cores lie side by side.
 const LEAST_SHARE: f64 = 1e-3;
 
-/// Own modes of different ranks combine if a common mode has this share of its power in each. Where two modes mix, their
-/// shares go inversely as their distances from its β.
+/// Own modes of different ranks combine if a common mode has this share of its power in each.
 const MATCHED_SHARE: f64 = 0.05;
+
+/// Neither may be more than this many times as far from its β as another mode of the same lead is.
+const FARTHEST_MATCH: f64 = 2.0;
 
 /// A lead among those that share a line, and whether it runs against the first of them.
 #[derive(Clone, Copy)]
@@ -106,8 +108,8 @@ impl System<'_> {
         let detuning = |mode: usize, own: usize| (common.exponents[mode] - in_first_cell[own]).norm();
         // A weak mode's tail overlaps its neighbour's modes whatever their phases, so a large share alone shows nothing.
         let is_in_phase = |mode: usize, own: usize| {
-            let share = |other: usize| if leads[other] == leads[own] { 1.0 } else { MATCHED_SHARE };
-            (0..leads.len()).all(|other| share(other) * detuning(mode, own) <= detuning(mode, other))
+            let mut rivals = (0..leads.len()).filter(|&other| leads[other] == leads[own]);
+            rivals.all(|other| detuning(mode, own) <= FARTHEST_MATCH * detuning(mode, other))
         };
         let projected = within_families(solve(gram.as_ref(), overlaps.as_ref())?, ranks, is_in_phase);
         let overlaps = mul(gram.as_ref(), projected.as_ref());
