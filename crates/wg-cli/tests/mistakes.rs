@@ -177,7 +177,7 @@ fn input_past_a_limit_is_refused() {
         (with_post("repeat = [{ count = 1000000000, step = [1, 0] }]"), 15, "the limit is 100000"),
         (with("period = 1e9"), 10, "period 1e9"),
     ]);
-    assert_eq!(fault(&with(&"#".repeat(5 << 20)), "solve p.toml", &["4 MiB"]), None);
+    assert_eq!(fault(&with(&"#".repeat(33 << 20)), "solve p.toml", &["32 MiB"]), None);
     assert_arguments_refused(&[
         ("solve p.toml --set k=1e4", "check the units"),
         ("modes p.toml --lead east --set k=1e10", "check the units"),

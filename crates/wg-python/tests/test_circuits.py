@@ -46,7 +46,7 @@ def test_a_turned_guide_has_the_phase_of_a_slab_between_its_ports(gf, angle):
     study = wg.sweep(wg.from_gdsfactory(turned, **INDICES), {"wavelength": [1.55]}, tol=1e-3)
     expected = np.exp(2j * np.pi * slab_index(0.5) * 2 / 1.55)
     # Turned corners lie on a grid of 1 nm.
-    assert abs(study.to_sax(["o1", "o2"])(wl=1.55)["o1", "o2"] - expected) < (2e-2 if angle % 90 else 1e-3)
+    assert abs(study.to_sax_model(["o1", "o2"])(wl=1.55)["o1", "o2"] - expected) < (2e-2 if angle % 90 else 1e-3)
 
 
 @pytest.mark.parametrize("margin", [0.5, 2])
@@ -66,7 +66,7 @@ def test_two_guides_side_by_side_couple_as_their_common_modes_do(gf, margin):
 
 def test_a_model_whose_modes_would_not_join_is_refused():
     with pytest.raises(wg.InputError, match="however a part is turned"):
-        wg.sweep(wg.example("grooves"), {"k": [4.0]}, tol=1e-2).to_sax()()
+        wg.sweep(wg.example("grooves"), {"k": [4.0]}, tol=1e-2).to_sax_model()
 
 
 def test_pins_are_ports(tmp_path):
@@ -103,7 +103,7 @@ def test_a_mach_zehnder_of_turned_parts_is_the_whole_with_its_odd_modes(polarisa
     ends = {"o1": entrance, "o2": turned(entrance)}
     whole = ducts([*half, *map(turned, half)], ends, posts + turned(posts), polarisation)
     part, expected = (
-        wg.sweep(of, {"wavelength": np.linspace(*band, 3)}, tol=1e-5).to_sax() for of in (splitter, whole)
+        wg.sweep(of, {"wavelength": np.linspace(*band, 3)}, tol=1e-5).to_sax_model() for of in (splitter, whole)
     )
     netlist = {
         "instances": {"a": "splitter", "b": "splitter"},
@@ -123,7 +123,7 @@ def test_a_model_meets_the_tolerance_between_its_points_on_a_sharp_resonance():
     cavity = cavity.replace(
         shapes=[*cavity.shapes, *(wg.Rectangle((x, 0.35), (x + 0.1, 1), hole=True) for x in (0, 1.1))]
     )
-    model = wg.sweep(cavity, {"wavelength": [1.3, 1.5]}, tol=1e-5).to_sax()
+    model = wg.sweep(cavity, {"wavelength": [1.3, 1.5]}, tol=1e-5).to_sax_model()
     wl = np.linspace(1.3, 1.5, 20001)
     through = model(wl=wl)["o1", "o2"]
     peak = np.argmax(abs(through))

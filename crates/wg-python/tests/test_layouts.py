@@ -354,4 +354,7 @@ def test_a_mesh_of_thousands_of_slanted_bars_is_one_shape(tmp_path):
     gdstk.Library().add(top, cell).write_gds(tmp_path / "mesh.gds")
     (shape,) = wg.read_gds(tmp_path / "mesh.gds")
     x, y = np.array(shape["polygon"]).T
-    assert abs(np.sum(x * np.roll(y, -1) - y * np.roll(x, -1)) / 2 - (46**2 * 0.51 + 2 * 46 * 0.09)) < 1e-3
+    # The file rounds the array's pitch to its grid, so the area is that of what it holds.
+    stored = gdstk.read_gds(tmp_path / "mesh.gds").top_level()[0].get_polygons()
+    expected = sum(polygon.area() for polygon in gdstk.boolean(stored, [], "or", precision=1e-9))
+    assert abs(np.sum(x * np.roll(y, -1) - y * np.roll(x, -1)) / 2 - expected) < 1e-3

@@ -21,18 +21,20 @@ from .spectrum import Spectrum
 ROUNDING = 1e-7
 
 
-class SaxModel(dict[tuple[str, str], Complexes]):
+def dictionary(study: StudyQuantities) -> dict[tuple[str, str], Complexes]:
     """See `Study.to_sax`."""
+    return _entries(_ports(study, lambda number: number), answered(study, without_closed_ports(study)))
+
+
+class SaxModel:
+    """See `Study.to_sax_model`."""
 
     __name__ = "waveguide"
 
     def __init__(self, study: StudyQuantities) -> None:
         self._study, self._whole = study, without_closed_ports(study)
-        parts = [name.rpartition(":")[::2] for name in study.channels]
-        is_single = len({lead for lead, _ in parts}) == len(parts)
-        s = answered(study, self._whole)
-        super().__init__(_entries([lead if is_single else f"{lead}@{number}" for lead, number in parts], s))
-        self._ports = [lead if is_single else f"{lead}@{_mode_name(study.problem, number)}" for lead, number in parts]
+        self._ports = _ports(study, lambda number: _mode_name(study.problem, number))
+        self._factors = np.outer(*joint_factors(self._problem, study.channels))
 
     @property
     def __signature__(self) -> inspect.Signature:
@@ -52,9 +54,6 @@ class SaxModel(dict[tuple[str, str], Complexes]):
         result = jax.ShapeDtypeStruct((*wanted.shape, len(self._ports), len(self._ports)), kind)
         found = jax.pure_callback(lambda own: self._at(own).astype(kind), result, wanted, vmap_method="expand_dims")
         return _entries(self._ports, found)
-
-    def __hash__(self) -> int:  # type: ignore[override]
-        return id(self)
 
     def _at(self, wanted: ArrayLike) -> Complexes:
         keyword, to_keyword, to_axis = self._axis
@@ -111,9 +110,11 @@ class SaxModel(dict[tuple[str, str], Complexes]):
     def _spectrum(self) -> Spectrum:
         return Spectrum(self._problem, self._name, self._values, self._study.channels, self._study._flags)
 
-    @cached_property
-    def _factors(self) -> Complexes:
-        return np.outer(*joint_factors(self._problem, self._study.channels))
+
+def _ports(study: StudyQuantities, mode_name: Callable[[str], str]) -> list[str]:
+    parts = [name.rpartition(":")[::2] for name in study.channels]
+    is_single = len({lead for lead, _ in parts}) == len(parts)
+    return [lead if is_single else f"{lead}@{mode_name(number)}" for lead, number in parts]
 
 
 def _entries(ports: list[str], s: Any) -> dict[tuple[str, str], Any]:

@@ -10,8 +10,8 @@ from .. import _native, _plots
 from .._errors import InputError, listed, optional
 from .._result import Complexes
 from .._tables import Shown, Table, estimate_in_words, fixed
+from . import circuit
 from .block import ARRAYS
-from .circuit import SaxModel
 from .network import UNITS, network
 from .quantities import StudyQuantities
 
@@ -86,15 +86,21 @@ class Study(StudyQuantities, Shown):
         numbers = found.s.tobytes(), b"" if found.impedances is None else found.impedances.tobytes()
         _native.touchstone(path, found.unit, found.ports, found.remarks, found.frequencies.tolist(), *numbers)
 
-    def to_sax(self, channels: Iterable[str] | None = None) -> SaxModel:
+    def to_sax(self, channels: Iterable[str] | None = None) -> dict[tuple[str, str], Complexes]:
+        """SAX's dictionary from (in, out) to `s` at the study's own points.
+
+        A port has its lead's name, or is LEAD@N if a lead has several channels. Below its cut-off a channel is its
+        evanescent mode, as in `to_network`.
+        """
+        return circuit.dictionary(self._chosen(channels))
+
+    def to_sax_model(self, channels: Iterable[str] | None = None) -> circuit.SaxModel:
         """A model that `sax.circuit` takes: called with `wl` in µm, it gives S to the tolerance anywhere in the range.
 
         A port has its lead's name. If a lead has several channels they are modes, as in o1@TE0 and o1@TE1. Their signs
-        hold however the part is turned. Below its cut-off a channel is its evanescent mode, as in `to_network`.
-
-        It is also the dictionary from (in, out) to `s` at the study's own points, in which modes are LEAD@N.
+        hold however the part is turned.
         """
-        return SaxModel(self._chosen(channels))
+        return circuit.SaxModel(self._chosen(channels))
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Writes a row for each point, with the columns of the command's `sweep.csv`."""
