@@ -105,18 +105,13 @@ impl Common {
                 )));
             }
         }
-        let is_roomy = room.is_none_or(|room| room >= 4 * count.max(4));
-        let start = move |is_idle: bool| {
-            progress::attach();
-            is_roomy.then(|| memory::prepare_heap(is_idle));
-        };
         let mut threads = rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(memory::STACK);
         // That saves a thread's start, and a wait at each parallel step.
         if room.is_none() && memory::has_deep_stack() {
             threads = threads.use_current_thread();
-            start(false);
+            progress::attach();
         }
-        let threads = threads.start_handler(move |_| start(true));
+        let threads = threads.start_handler(|_| progress::attach());
         threads.build_global().map_err(|error| Failure::input(format!("cannot start the threads: {error}")))
     }
 }

@@ -53,16 +53,16 @@ impl Field {
     /// A vector field's E and its curl at points of one triangle. The `equation` tells what its unknowns are.
     pub fn vectors_at(&self, equation: &Operator, triangle: usize, reference: &[Point]) -> Vec<[[c64; 3]; 2]> {
         self.vectors_from(equation, triangle, reference, |unknowns| {
-            let nodal: [Mat<f64>; 6] =
-                std::array::from_fn(|part| self.space.nedelec().nodal_values(part, unknowns.as_ref()));
-            self.space.element.interpolate(reference, wg_dense::hstack(&nodal.each_ref().map(Mat::as_ref)).as_ref())
+            let element = self.space.nedelec_of(triangle);
+            let nodal: [Mat<f64>; 6] = std::array::from_fn(|part| element.nodal_values(part, unknowns.as_ref()));
+            element.lagrange.interpolate(reference, wg_dense::hstack(&nodal.each_ref().map(Mat::as_ref)).as_ref())
         })
     }
 
     /// The same at the points of [`Field::rule_in`], for which the element has tables.
     pub fn vectors_on_rule(&self, equation: &Operator, triangle: usize) -> Vec<[[c64; 3]; 2]> {
-        self.vectors_from(equation, triangle, &self.space.element.points, |unknowns| {
-            wg_dense::hstack(&self.space.nedelec().jets(unknowns).each_ref().map(Mat::as_ref))
+        self.vectors_from(equation, triangle, &self.space.element_of(triangle).points, |unknowns| {
+            wg_dense::hstack(&self.space.nedelec_of(triangle).jets(unknowns).each_ref().map(Mat::as_ref))
         })
     }
 
@@ -82,7 +82,7 @@ impl Field {
             let value = self.values[nodes[i] as usize] * phases[i];
             if half == 0 { value.re } else { value.im }
         });
-        let found = jets(&unknowns);
+        let found = jets(&space.own_values(triangle, unknowns));
         let mapped = mesh.mapped(triangle, reference);
         let maps = medium.jets.sample(&Vec::from_iter(mapped.iter().map(|at| at.point)));
         let at = |point: usize| {
@@ -124,7 +124,7 @@ impl Field {
 
     /// The points of a rule in a triangle, in its own coordinates, each with its place and the area that it stands for.
     pub fn rule_in(&self, triangle: usize) -> (&[Point], Vec<(Point, f64)>) {
-        let element = self.space.element;
+        let element = self.space.element_of(triangle);
         let mapped = self.space.mesh().mapped(triangle, &element.points);
         (
             &element.points,

@@ -1,6 +1,6 @@
 //! Some operators' matrices, kept triangle by triangle, for an eigenproblem that factors many combinations of them.
 
-use crate::assemble::{Assembler, VectorTriangle};
+use crate::assemble::{Assembler, Elements, VectorTriangle};
 use crate::error::Halt;
 use crate::local_matrix::{LANES, LocalMatrix};
 use crate::walls::WallData;
@@ -132,12 +132,8 @@ impl<T: Entry> Matrices<T> {
         if !(own.is_lossless || T::COMPLEX) {
             return Err(Halt::Complex);
         }
-        let mut front = Front::zeros(nodes, self.is_symmetric);
-        own.add_to(&mut front);
-        for &(equation, unknown, entry) in walls.entries_of(triangle) {
-            front.column(equation)[unknown] += T::from_complex(entry);
-        }
-        VectorTriangle::share(&mut front, &space.phases(triangle, operator.gauge.as_ref()).unwrap_or_default());
+        let elements = Elements { space, operator, walls, is_symmetric: self.is_symmetric };
+        let front = elements.vector_matrix(triangle, &own);
         Ok(Some((LocalMatrix::new(&front, unknowns), own.is_lossless)))
     }
 

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use wg_base::{cross, dot, minus};
 use wg_mesh::{Mesh, Period};
 
-/// Orders fall in steps of two, so that few elements are built, and not below this.
+/// Orders fall no lower than this.
 const LOWEST: usize = 3;
 /// A triangle is a sliver if it is this many times as long as it is thick.
 const SLIVER: f64 = 100.0;
@@ -23,7 +23,8 @@ pub(crate) struct Orders {
 pub(crate) type Weight = (usize, usize, f64);
 
 impl Orders {
-    /// Unless they are `relieved`, all are the `highest`. So are those on a face, a period's side or a sliver.
+    /// Orders fall by the `step` from level to level. With none, all are the `highest`, as are those on a face, a period's
+    /// side or a sliver.
     ///
     /// A sliver ties its sides together so stiffly that any mismatch between them grows with the depth of the grading.
     pub fn new(
@@ -31,14 +32,14 @@ impl Orders {
         (edges, edge_count): (&[[u32; 3]], usize),
         periods: &[Period],
         highest: usize,
-        relieved: bool,
+        step: Option<usize>,
     ) -> Self {
-        let steps = if relieved { highest.saturating_sub(LOWEST) / 2 } else { 0 };
-        let limit = |triangle: usize| if relieved { mesh.order_limit(triangle) } else { highest };
-        let order = |triangle: usize| {
-            (highest - 2 * steps.min((0.5 * mesh.relief(triangle)) as usize)).min(limit(triangle)) as u8
+        let order = |triangle: usize, step: usize| {
+            let relief = (mesh.relief(triangle) as usize).min(highest.saturating_sub(LOWEST));
+            (highest - relief / step * step).min(mesh.order_limit(triangle))
         };
-        let triangles: Vec<u8> = (0..edges.len()).map(order).collect();
+        let triangles: Vec<u8> =
+            (0..edges.len()).map(|at| step.map_or(highest, |step| order(at, step)) as u8).collect();
         let vary = triangles.iter().any(|&order| usize::from(order) != highest);
         let mut orders = Self { triangles, edges: vec![highest as u8; edge_count], vary };
         if !vary {

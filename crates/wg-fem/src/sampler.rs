@@ -5,6 +5,8 @@
 use crate::Space;
 use crate::quadrature;
 use rayon::prelude::*;
+use std::collections::HashMap;
+use wg_base::Point;
 use wg_dense::{CMat, Mat, MatRef, Scalar, c64, mul};
 use wg_operator::{IN_PLANE, Operator};
 
@@ -23,32 +25,35 @@ impl<T: Scalar> Sampler<T> {
     /// Each unknown is first multiplied by its scale. Of the `equation`, only the gauge matters.
     pub(crate) fn new(space: &Space, equation: &Operator, scales: &[f64]) -> Self {
         let (points, weights) = quadrature::triangle(POINTS_ACROSS);
-        let size = space.element.size();
-        let (functions, tables): (Vec<usize>, Vec<Mat<f64>>) = match space.has_vectors() {
-            true => (space.nedelec().supports[IN_PLANE[0]].clone(), space.nedelec().at(&points)[..2].to_vec()),
-            false => {
-                ((0..size).collect(), vec![space.element.interpolate(&points, Mat::identity(size, size).as_ref())])
-            }
-        };
-        let parts = tables.len();
+        let parts = 1 + usize::from(space.has_vectors());
+        let mut tables = HashMap::new();
+        for triangle in 0..space.mesh().triangles().len() {
+            tables.entry(space.element_of(triangle).order).or_insert_with(|| values_at(space, triangle, &points));
+        }
         let of_triangle = |triangle: usize| {
             let (nodes, phases) = (space.nodes_of(triangle), space.phases(triangle, equation.gauge.as_ref()));
-            let mut values = CMat::zeros(parts * points.len(), functions.len());
+            let mut own = tables[&space.element_of(triangle).order].clone();
+            if space.weights(triangle).is_some() {
+                let to_element = space.own_values(triangle, Mat::identity(nodes.len(), nodes.len()));
+                own.iter_mut().for_each(|table| *table = mul(table.as_ref(), to_element.as_ref()));
+            }
+            let is_seen = |&j: &usize| nodes[j] < space.free && own.iter().any(|table| table.col(j).norm_max() > 0.0);
+            let free = Vec::from_iter((0..nodes.len()).filter(is_seen));
+            let mut values = CMat::zeros(parts * points.len(), free.len());
             for (point, at) in space.mesh().mapped(triangle, &points).iter().enumerate() {
                 let (map, root) = (space.to_plane(at).0, (weights[point] * at.determinant()).sqrt());
                 for (part, from) in (0..parts * parts).map(|pair| (pair / parts, pair % parts)) {
                     let factor = root * if space.has_vectors() { map[part][from] } else { c64::ONE };
-                    (0..functions.len())
-                        .for_each(|j| values[(parts * point + part, j)] += factor * tables[from][(point, j)]);
+                    for (j, &unknown) in free.iter().enumerate() {
+                        values[(parts * point + part, j)] += factor * own[from][(point, unknown)];
+                    }
                 }
             }
-            let free = Vec::from_iter((0..functions.len()).filter(|&j| nodes[functions[j]] < space.free));
             let entry = |i: usize, j: usize| {
-                let own = functions[free[j]];
-                let phase = phases.as_ref().map_or(c64::ONE, |phases| phases[own]);
-                T::from_complex(values[(i, free[j])] * phase * scales[nodes[own] as usize])
+                let phase = phases.as_ref().map_or(c64::ONE, |phases| phases[free[j]]);
+                T::from_complex(values[(i, j)] * phase * scales[nodes[free[j]] as usize])
             };
-            (free.iter().map(|&j| nodes[functions[j]]).collect(), Mat::from_fn(values.nrows(), free.len(), entry))
+            (free.iter().map(|&j| nodes[j]).collect(), Mat::from_fn(values.nrows(), free.len(), entry))
         };
         let triangles = (0..space.mesh().triangles().len()).into_par_iter().map(of_triangle).collect();
         Self { triangles, per_triangle: parts * points.len() }
@@ -68,4 +73,18 @@ impl<T: Scalar> Sampler<T> {
         }
         samples
     }
+}
+
+/// The functions of a triangle's element at some points, by columns: their values, or their two parts in the plane.
+fn values_at(space: &Space, triangle: usize, points: &[Point]) -> Vec<Mat<f64>> {
+    let element = space.element_of(triangle);
+    if !space.has_vectors() {
+        return vec![element.interpolate(points, Mat::identity(element.size(), element.size()).as_ref())];
+    }
+    let vectors = space.nedelec_of(triangle);
+    let all = Mat::identity(vectors.size(), vectors.size());
+    IN_PLANE
+        .iter()
+        .map(|&part| element.interpolate(points, vectors.nodal_values(part, all.as_ref()).as_ref()))
+        .collect()
 }

@@ -52,7 +52,7 @@ pub(crate) fn axial_range(model: &Model, request: &Request) -> Option<[f64; 2]> 
 }
 
 /// The least and the greatest real part of a medium's squared wavenumber.
-fn squares_in(model: &Model, id: usize) -> [f64; 2] {
+pub(crate) fn squares_in(model: &Model, id: usize) -> [f64; 2] {
     let squares = model.materials.bulk[id].square().sample(model.points_of(Owner::Medium(id)));
     [f64::min, f64::max].map(|pick| squares.iter().map(|square| square.re).reduce(pick).unwrap_or(0.0))
 }

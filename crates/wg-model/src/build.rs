@@ -82,6 +82,7 @@ impl Model {
         self.timings.time("meshing", || {
             let mut meshes = self.completed(self.without_layers(base, order), order);
             crate::pixel_orders::limit_orders(self, &mut meshes, order);
+            crate::tail_orders::limit_orders(self, &mut meshes, order);
             meshes
         })
     }

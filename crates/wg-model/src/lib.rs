@@ -40,6 +40,7 @@ mod repetition;
 mod reuse;
 mod shapes;
 mod sizes;
+mod tail_orders;
 mod thin_walls;
 mod units;
 mod variation;

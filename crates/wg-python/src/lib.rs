@@ -14,6 +14,9 @@ mod threads;
 
 use pyo3::prelude::*;
 
+#[global_allocator]
+static ALLOCATOR: wg_cli::memory::Allocator = wg_cli::memory::Allocator;
+
 #[pymodule]
 mod _native {
     use super::*;

@@ -7,6 +7,9 @@ use procfs_core::process::{Limit, LimitValue, Limits, Status};
 use std::path::Path;
 use sysinfo::System;
 
+/// It takes huge pages, without which page faults are up to a third of a solve.
+pub use mimalloc::MiMalloc as Allocator;
+
 /// The stack of each of the solver's threads, in bytes.
 pub const STACK: usize = 16 << 20;
 
@@ -14,16 +17,22 @@ pub const STACK: usize = 16 << 20;
 const ARENA: u64 = 64 << 20;
 /// For what a thread keeps beside the solver's estimate: tables, and the buffers of matrix products.
 const SCRATCH: u64 = 16 << 20;
-/// Nearly the largest block that glibc will take from a heap.
-const HEAP: usize = 30 << 20;
-/// As much as can be touched while the problem is read.
-const FIRST_PAGES: usize = 1 << 20;
 
 /// The bytes that a solve in the current thread pool may take, for [`wg_solve::Options::memory`].
 ///
 /// This is the least of the machine's free memory and of what is left under each limit on the process: those of its
 /// cgroups, `ulimit -v` and `ulimit -d`. It is `None` if the system tells nothing.
 pub fn available() -> Option<u64> {
+    let free = free()?;
+    // Much of what the process holds may be left over from an earlier solve.
+    if 4 * status(|status| status.vmrss) < free {
+        return Some(free);
+    }
+    mimalloc::collect(true);
+    self::free()
+}
+
+fn free() -> Option<u64> {
     // A thread's arena is reserved when it first allocates, and must be counted as in use.
     let reserve = |_| rayon::broadcast(|_| std::hint::black_box(Box::new(0_u8))).len() as u64;
     let threads = room_for_threads().map(reserve);
@@ -34,14 +43,6 @@ pub fn available() -> Option<u64> {
         .into_iter()
         .flat_map(|threads| under_ulimits().map(|room| Some(room?.saturating_sub(threads * SCRATCH))));
     [machine, cgroup::available(Path::new("/"))].into_iter().chain(ulimits).flatten().min()
-}
-
-/// Has glibc keep what is freed, for use again, and grow the current thread's heap in one step and not in hundreds.
-///
-/// It goes by the largest block that has been freed. A thread that `is_idle` also touches the pages that it needs first.
-pub(crate) fn prepare_heap(is_idle: bool) {
-    (0..2).for_each(|_| drop(std::hint::black_box(Vec::<u8>::with_capacity(HEAP))));
-    drop(std::hint::black_box(vec![1_u8; usize::from(is_idle) * FIRST_PAGES]));
 }
 
 /// Whether the main thread has a stack that will do for one of the solver's.
@@ -59,13 +60,27 @@ pub fn room_for_threads() -> Option<usize> {
 fn under_ulimits() -> [Option<u64>; 2] {
     let room = |limit: Option<u64>, kibibytes_used: fn(Status) -> Option<u64>| {
         let limit = limit?;
-        let used = Status::from_file("/proc/self/status").ok().and_then(kibibytes_used).unwrap_or(0);
-        Some(limit.saturating_sub(used << 10))
+        let used = status(kibibytes_used).saturating_sub(idle_reserve());
+        Some(limit.saturating_sub(used))
     };
     [
         room(soft_limit(|limits| limits.max_address_space), |status| status.vmsize),
         room(soft_limit(|limits| limits.max_data_size), |status| status.vmdata),
     ]
+}
+
+/// At least this much of the allocator's address space is not in use, and serves the next solve.
+fn idle_reserve() -> u64 {
+    let reserved = || {
+        let statistics: serde_json::Value = serde_json::from_str(mimalloc::stats_json()?.as_str()).ok()?;
+        statistics["reserved"]["current"].as_u64()
+    };
+    reserved().unwrap_or(0).saturating_sub(status(|status| status.vmrss))
+}
+
+/// One of the process's sizes, in bytes, or 0 if the system does not tell it.
+fn status(kibibytes: fn(Status) -> Option<u64>) -> u64 {
+    Status::from_file("/proc/self/status").ok().and_then(kibibytes).unwrap_or(0) << 10
 }
 
 /// One of the process's limits, in bytes, if it is set.

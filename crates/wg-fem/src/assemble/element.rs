@@ -51,8 +51,8 @@ impl Elements<'_> {
         let mut front = Front::zeros((0..(size + self.carried()) as u32).collect(), self.is_symmetric);
         if self.is_plain(mesh.medium(number)) {
             symmetric::write(triangle, mesh.is_affine(number), &mut front, scratch);
-            for j in (0..size).filter(|_| !self.is_symmetric) {
-                (0..j).for_each(|i| front.column(j)[i] = front.get(j, i));
+            if !self.is_symmetric {
+                mirror(&mut front, size);
             }
         } else {
             general::write(element, &triangle.densities(self.operator, mesh), &mut front, scratch);
@@ -80,18 +80,30 @@ impl Elements<'_> {
 
     /// The same for a vector field, which has no load.
     pub fn vector_front<T: Scalar>(&self, number: usize, triangle: &VectorTriangle) -> Front<T> {
-        let size = self.space.nedelec().size();
-        let mut front = Front::zeros((0..=size as u32).collect(), self.is_symmetric);
-        triangle.add_to(&mut front);
-        for &(equation, unknown, entry) in self.walls.entries_of(number) {
-            front.column(equation)[unknown] += T::from_complex(entry);
-        }
-        let phases = self.space.phases(number, self.operator.gauge.as_ref()).unwrap_or_default();
-        VectorTriangle::share(&mut front, &phases);
+        let mut front = self.vector_matrix(number, triangle);
+        let size = front.rows.len() - 1;
         for equation in 0..size {
             let column = front.column(equation);
             column[size] = column[..size].iter().fold(T::ZERO, |sum, &entry| sum + entry);
         }
+        front
+    }
+
+    /// That with all its entries set, but for the sums.
+    pub fn vector_matrix<T: Scalar>(&self, number: usize, triangle: &VectorTriangle) -> Front<T> {
+        let element = self.space.nedelec_of(number);
+        let mut front = Front::zeros((0..=element.size() as u32).collect(), self.is_symmetric);
+        triangle.add_to(&mut front);
+        for &(equation, unknown, entry) in self.walls.entries_of(number) {
+            front.column(equation)[unknown] += T::from_complex(entry);
+        }
+        if let Some(weights) = self.space.weights(number) {
+            front = restricted(&front, &weights, element.inside(), 1);
+            let size = front.rows.len() - 1;
+            mirror(&mut front, size);
+        }
+        let phases = self.space.phases(number, self.operator.gauge.as_ref()).unwrap_or_default();
+        VectorTriangle::share(&mut front, &phases);
         front
     }
 
@@ -106,6 +118,14 @@ impl Elements<'_> {
             load.iter_mut().zip(values).for_each(|(entry, value)| *entry -= weight * value);
         }
         load
+    }
+}
+
+/// Sets the upper triangle of the first so many rows from the lower.
+#[inline(always)]
+fn mirror<T: Scalar>(front: &mut Front<T>, size: usize) {
+    for j in 0..size {
+        (0..j).for_each(|i| front.column(j)[i] = front.get(j, i));
     }
 }
 

@@ -169,8 +169,9 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         let own = VectorTriangle::new(space, operator, triangle as usize)?;
         self.note_loss(own.is_lossless)?;
         let mut front = self.elements.vector_front(triangle as usize, &own);
-        if self.condenses && !walls.taps_inside(space, triangle, space.nedelec().inside()) {
-            front.eliminate(space.nedelec().inside() as u32, space.nedelec().size() as u32);
+        let inside = space.nedelec_of(triangle as usize).inside();
+        if self.condenses && !walls.taps_inside(space, triangle, inside) {
+            front.eliminate(inside as u32, front.rows.len() as u32 - 1);
         }
         Ok(Local { pivots: front.pivots(), front, factor: None })
     }

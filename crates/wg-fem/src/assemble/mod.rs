@@ -8,6 +8,7 @@ mod sampled;
 mod symmetric;
 mod vector;
 
+pub(crate) use element::Elements;
 pub(crate) use general::applied;
 pub(crate) use leaf::Assembler;
 pub(crate) use mixed::{MixedAssembler, seem_real};

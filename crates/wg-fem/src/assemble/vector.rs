@@ -37,7 +37,7 @@ pub(crate) struct VectorTriangle {
 
 impl VectorTriangle {
     pub fn new(space: &Space, operator: &Operator, triangle: usize) -> Result<Self, FemError> {
-        let (mesh, element) = (space.mesh(), space.nedelec());
+        let (mesh, element) = (space.mesh(), space.nedelec_of(triangle));
         let id = mesh.medium(triangle);
         let VectorMedium { materials, jets, .. } = medium(operator, id);
         let is_constant = materials.as_constant().is_some() && jets.as_constant().is_some();
@@ -214,7 +214,8 @@ pub(crate) fn wall_entries(
     operator: &Operator,
     edge: &BoundaryEdge,
 ) -> Result<Vec<(usize, usize, c64)>, FemError> {
-    let (mesh, element, triangle) = (space.mesh(), space.nedelec(), edge.triangle as usize);
+    let (mesh, triangle) = (space.mesh(), edge.triangle as usize);
+    let element = space.nedelec_of(triangle);
     let (start, rule) = (CORNERS[usize::from(edge.side)], gauss(space.order() + 4));
     let step = minus(CORNERS[(usize::from(edge.side) + 1) % 3], start);
     let reference: Vec<Point> = rule.iter().map(|at| moved(start, step, at.0)).collect();

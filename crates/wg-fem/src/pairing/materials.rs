@@ -127,9 +127,11 @@ impl Pairing<'_> {
         let (space, mut parts) = (self.space(), Parts { owners: Vec::new(), forms: Vec::new() });
         for triangle in block.iter().map(|&triangle| triangle as usize) {
             let own = VectorTriangle::new(space, equation, triangle)?;
-            let jets = own.jets(&self.unknowns(equation, triangle));
+            let jets = own.jets(&space.own_values(triangle, self.unknowns(equation, triangle)));
             let fluxes = own.fluxes(jets.clone());
-            for (point, place) in space.mesh().mapped(triangle, &space.element.points).into_iter().enumerate() {
+            for (point, place) in
+                space.mesh().mapped(triangle, &space.element_of(triangle).points).into_iter().enumerate()
+            {
                 let form = parts.last((pointwise || point == 0).then_some((triangle, place.point)), self.size());
                 let of = |all: &[Mat<f64>; 6], function: usize| {
                     all.each_ref().map(|part| entry(part.as_ref(), function, point))

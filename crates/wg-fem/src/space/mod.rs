@@ -155,7 +155,8 @@ impl Space {
     /// What takes a triangle's unknowns to the nodal values of its own element, unless they are those.
     pub(crate) fn weights(&self, triangle: usize) -> Option<Vec<Weight>> {
         let order = self.orders.triangles[triangle].into();
-        self.orders.vary.then(|| orders::weights(order, self.side_orders(triangle)))?
+        let scalar = self.orders.vary.then(|| orders::weights(order, self.side_orders(triangle)))??;
+        Some(if self.has_vectors() { self.vector_weights(triangle, &scalar) } else { scalar })
     }
 
     /// From columns of a triangle's unknowns, the nodal values of the element of the highest order.
@@ -166,9 +167,8 @@ impl Space {
 
     /// The same for its own element.
     pub(crate) fn own_values(&self, triangle: usize, mut values: Mat<f64>) -> Mat<f64> {
-        let own = self.element_of(triangle);
         if let Some(weights) = self.weights(triangle) {
-            let empty = Mat::zeros(own.size(), values.ncols());
+            let empty = Mat::zeros(weights[weights.len() - 1].0 + 1, values.ncols());
             let unknowns = std::mem::replace(&mut values, empty);
             for column in 0..unknowns.ncols() {
                 weights.iter().for_each(|&(node, unknown, weight)| {
@@ -179,7 +179,7 @@ impl Space {
         values
     }
 
-    fn side_orders(&self, triangle: usize) -> [usize; 3] {
+    pub(crate) fn side_orders(&self, triangle: usize) -> [usize; 3] {
         self.edges[triangle].map(|edge| self.orders.edges[edge as usize].into())
     }
 

@@ -53,8 +53,14 @@ impl Space {
         let media = mesh.media();
         let is_symmetric = equation.is_symmetric_in(media.iter().copied());
         // A gauge's phases belong to the nodes of one order, and only symmetric fronts are taken to a lower one.
-        let may_vary = is_symmetric && mesh.joined().is_empty() && scale.is_none() && !is_cross_section;
-        let orders = Orders::new(&mesh, (&edges, edge_count), &periods, order, may_vary);
+        let may_vary = is_symmetric && mesh.joined().is_empty();
+        let overlaps = overlaps(&mesh, equation);
+        // A vector's traces, on a port or a sheet, are of the highest order.
+        let step = match is_cross_section {
+            true => (may_vary && overlaps.is_empty()).then_some(1),
+            false => (may_vary && scale.is_none()).then_some(2),
+        };
+        let orders = Orders::new(&mesh, (&edges, edge_count), &periods, order, step);
 
         let leaf_size = |triangle: usize| match is_cross_section {
             true => 1,
@@ -62,7 +68,7 @@ impl Space {
         };
         let is_real = if is_symmetric { seem_real(&mesh, equation) } else { Vec::new() };
         let (tree, roots) = Tree::new(&mesh, (&edges, edge_count), leaf_size, &periods, &is_real);
-        let (joins, overlaps) = (Joins::new(&mesh, &edges), overlaps(&mesh, equation));
+        let joins = Joins::new(&mesh, &edges);
         let first = [mesh.vertices().len(), mesh.vertices().len() + edge_count];
         let entities = Entities { mesh: &mesh, edges: &edges, joins: &joins, tree: &tree, first };
         let spans = entities.spans(&overlaps);
@@ -71,7 +77,7 @@ impl Space {
             true => GaugeTree::new(&mesh, (&edges, edge_count), |wall| equation.walls[wall].fixed),
             false => GaugeTree::none(&mesh, edge_count),
         });
-        gauge.iter().for_each(|gauge| entities.add_vector_runs(&mut runs, gauge, &spans, order));
+        gauge.iter().for_each(|gauge| entities.add_vector_runs(&mut runs, gauge, &spans, &orders));
 
         let (mut starts, mut ends) = entities.place(&runs);
         let is_inner = |&entity: &usize| runs.owners[entity] < tree.nodes.len();
@@ -205,7 +211,7 @@ impl Entities<'_> {
         Runs { sizes, owners, originals }: &mut Runs,
         gauge: &GaugeTree,
         spans: &[Span],
-        order: usize,
+        orders: &Orders,
     ) {
         let (count, [vertices, inside]) = (spans.len(), self.first);
         let mut hats = vec![UNTOUCHED; vertices];
@@ -219,7 +225,10 @@ impl Entities<'_> {
                     let own = gauge.potentials[entity].unwrap_or(entity);
                     (own, u32::from(own == entity), self.owner(hats[entity]))
                 }
-                1 if !is_edge => (entity, sizes[entity] + nedelec::bubbles(order) as u32, owners[entity]),
+                1 if !is_edge => {
+                    let bubbles = nedelec::bubbles(orders.triangles[entity - inside].into());
+                    (entity, sizes[entity] + bubbles as u32, owners[entity])
+                }
                 1 => (originals[entity], sizes[entity], owners[entity]),
                 _ if is_edge && gauge.is_in_tree[entity - vertices] => (entity, 1, self.owner(UNTOUCHED)),
                 _ => (originals[entity], u32::from(is_edge && originals[entity] == entity), owners[entity]),

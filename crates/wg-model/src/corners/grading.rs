@@ -10,6 +10,8 @@ use wg_mesh::{Corner, Grading};
 const DEEPEST_ORDER: f64 = 22.0;
 /// Exponents below this are guesses, or decay too slowly to relieve anything.
 const LOWEST_RELIEVED: f64 = 0.45;
+/// The rings hold most of a cross-section's error, and each with its full relief would add as much as the first.
+const SHARE_IN_SECTIONS: f64 = 0.55;
 /// In radians.
 const SLIGHT_KINK: f64 = 0.5;
 
@@ -56,6 +58,7 @@ pub(crate) fn grading(model: &Model, corner: &Corner, order: f64) -> Grading {
     let levels = if relief > 0.0 && levels > 2.0 { levels + 0.7 } else { levels };
     // Two resolutions with the same levels would share their error, so the coarser ones stop short of the limit.
     let allowed = corner.max_levels as f64 - 0.5 * (DEEPEST_ORDER - order).max(0.0);
+    let relief = if model.is_cross_section { SHARE_IN_SECTIONS * relief } else { relief };
     Grading { levels: (levels + 0.7).min(allowed) as usize, relief, around }
 }
 
