@@ -33,7 +33,8 @@ impl Cells {
         polygons.flat_map(|of| (2..of.len()).map(move |at| [of[0].1, of[at - 1].1, of[at].1])).collect()
     }
 
-    fn place(&self, point: Point) -> Point {
+    /// A point in cells from the origin.
+    pub fn place(&self, point: Point) -> Point {
         [0, 1].map(|axis| (point[axis] - self.origin[axis]) / self.spacing[axis])
     }
 }

@@ -28,13 +28,15 @@ pub enum Shortcut {
     ReducedBands,
     /// A fine grid is meshed as a lattice, and has a low order.
     Pixels,
+    /// In a single solve, each triangle of such a lattice spans several cells.
+    PixelBlocks,
     /// Parameters of single materials or corners have their gradients from one pass over the mesh.
     BinnedGradients,
 }
 
 impl Shortcut {
     /// Every shortcut.
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::ShortenedRuns,
         Self::MergedLeads,
         Self::SectionModes,
@@ -47,6 +49,7 @@ impl Shortcut {
         Self::BlockFit,
         Self::ReducedBands,
         Self::Pixels,
+        Self::PixelBlocks,
         Self::BinnedGradients,
     ];
 }

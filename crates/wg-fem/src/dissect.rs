@@ -77,7 +77,7 @@ impl Tree {
     }
 }
 
-/// Whether each triangle is among real ones, if those have a border far shorter than a cut across them, as pixels do.
+/// Whether each triangle is among real ones, if those have a border hardly longer than a cut across them, as pixels do.
 ///
 /// The ones that touch any other are left out, since they may hold taps with complex weights.
 fn real_core(mesh: &Mesh, (edges, edge_count): (&[[u32; 3]], usize), is_real: &[bool]) -> Option<Vec<bool>> {
@@ -92,7 +92,7 @@ fn real_core(mesh: &Mesh, (edges, edge_count): (&[[u32; 3]], usize), is_real: &[
         own.iter().for_each(|&edge| kinds[edge as usize][usize::from(is_in_core)] = true);
     }
     let border = kinds.iter().filter(|kinds| **kinds == [true; 2]).count();
-    (border > 0 && 4 * border * border < core.iter().filter(|&&is_in_core| is_in_core).count()).then_some(core)
+    (border > 0 && border * border < core.iter().filter(|&&is_in_core| is_in_core).count()).then_some(core)
 }
 
 struct Cutter<'a> {

@@ -21,6 +21,7 @@ pub(crate) struct Element {
     table: OnceLock<Mat<f64>>,
     values: OnceLock<Vec<f64>>,
     mirrored: OnceLock<Mirrored>,
+    raisings: [OnceLock<Mat<f64>>; MAX_ORDER],
     /// The integral of each basis function.
     pub integrals: Vec<f64>,
     /// The integrals of products of values; and the lower triangles of those of ∂ξ ∂ξ, of ∂ξ ∂η + ∂η ∂ξ, and of ∂η ∂η.
@@ -87,6 +88,12 @@ impl Element {
         mul(orthogonal(self.order, points).subrows(0, points.len()), mul(self.to_lagrange.as_ref(), nodal).as_ref())
     }
 
+    /// What takes its nodal values to those of an element of a `higher` order.
+    pub fn raising(&self, higher: &Self) -> &Mat<f64> {
+        let identity = || Mat::identity(self.size(), self.size());
+        remembered(&self.raisings[higher.order - 1], || self.interpolate(&higher.nodes, identity().as_ref()))
+    }
+
     /// The matrices that take nodal values to those of ∂/∂ξ, and of ∂/∂η.
     pub fn slopes(&self) -> [Mat<f64>; 2] {
         let modal = orthogonal(self.order, &self.nodes);
@@ -117,8 +124,8 @@ impl Element {
             products[2][j * size + i] += products[2][i * size + j];
         }
         let integrals = to_lagrange.row(0).iter().map(|mean| mean * FRAC_1_SQRT_2).collect();
-        let (table, values, mirrored) = Default::default();
-        Self { order, nodes, points, weights, table, values, mirrored, integrals, products, to_lagrange }
+        let (table, values, mirrored, raisings) = Default::default();
+        Self { order, nodes, points, weights, table, values, mirrored, raisings, integrals, products, to_lagrange }
     }
 }
 
@@ -128,6 +135,14 @@ fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Vec<f64> {
     let mut entries = vec![0.0; rows * columns];
     f64::gemm(MatMut::from_column_major_slice_mut(&mut entries, rows, columns), false, left, false, right, 1.0);
     entries
+}
+
+/// Computes outside the lock, since the work may use the thread pool.
+pub(crate) fn remembered<T>(slot: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
+    slot.get().unwrap_or_else(|| {
+        let value = compute();
+        slot.get_or_init(|| value)
+    })
 }
 
 /// How many nodes are inside a triangle of this order.

@@ -3,7 +3,7 @@
 use crate::{Space, phases};
 use rayon::prelude::*;
 use std::sync::Arc;
-use wg_dense::{Mat, MatRef, c64, mul};
+use wg_dense::{Mat, c64, mul};
 use wg_mesh::{Mapped, Point};
 use wg_operator::{Coefficient, Gauge, JetMatrix, Operator};
 
@@ -172,21 +172,30 @@ impl Field {
 
     /// ∫ |u|².
     pub fn norm_squared(&self) -> f64 {
-        let (element, mesh) = (self.space.element, self.space.mesh());
-        let mass = MatRef::from_column_major_slice(&element.products[0], element.size(), element.size());
         self.sum_over_blocks(|triangles| {
-            // A straight triangle's mass matrix is the reference one times its area.
-            let (straight, curved): (Vec<u32>, Vec<u32>) = triangles.iter().partition(|&&t| mesh.is_affine(t as usize));
-            let parts = self.nodal_parts(&straight);
-            let (weighted, mut mapped) = (mul(mass, parts.as_ref()), [Mapped::default()]);
-            let form =
-                |j: usize| parts.col_as_slice(j).iter().zip(weighted.col_as_slice(j)).map(|(a, b)| a * b).sum::<f64>();
-            let exact = straight.iter().enumerate().map(|(at, &t)| {
-                mesh.map(t as usize, &[[0.0, 0.0]], &mut mapped);
-                mapped[0].determinant() * (form(2 * at) + form(2 * at + 1))
-            });
-            exact.sum::<f64>() + self.distance_on(&curved, &Coefficient::constant(0.0))
+            let is_straight = |&&triangle: &&u32| self.space.mesh().is_affine(triangle as usize);
+            let (straight, curved): (Vec<u32>, Vec<u32>) = triangles.iter().partition(is_straight);
+            self.norms_squared(&straight).iter().sum::<f64>() + self.distance_on(&curved, &Coefficient::constant(0.0))
         })
+    }
+
+    /// The sum over some straight triangles of that, times a weight for each.
+    pub fn weighted_norm_squared(&self, weights: &[(u32, f64)]) -> f64 {
+        let of_block = |block: &[(u32, f64)]| {
+            let norms = self.norms_squared(&Vec::from_iter(block.iter().map(|pair| pair.0)));
+            norms.iter().zip(block).map(|(norm, pair)| norm * pair.1).sum()
+        };
+        weights.par_chunks(BLOCK).map(of_block).collect::<Vec<f64>>().iter().sum()
+    }
+
+    /// A straight triangle's mass matrix is the reference one times its area.
+    fn norms_squared(&self, straight: &[u32]) -> Vec<f64> {
+        let parts = self.nodal_parts(straight);
+        let weighted = mul(self.space.element.mass(), parts.as_ref());
+        let form =
+            |j: usize| parts.col_as_slice(j).iter().zip(weighted.col_as_slice(j)).map(|(a, b)| a * b).sum::<f64>();
+        let areas = straight.iter().map(|&triangle| self.space.mesh().centre(triangle as usize).determinant());
+        areas.enumerate().map(|(at, area)| area * (form(2 * at) + form(2 * at + 1))).collect()
     }
 
     /// ∫ |u − other|², where `other` is any function.

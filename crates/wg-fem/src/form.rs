@@ -1,6 +1,6 @@
 //! An equation's matrix between a few fields, by quadrature. That is far cheaper than its element matrices.
 
-use crate::assemble::{SampledMedium, Triangle, VectorTriangle, applied};
+use crate::assemble::{SampledMedium, Triangle, VectorTriangle, applied, write_in_pieces};
 use crate::element::Element;
 use crate::sheets::Coupling;
 use crate::walls::WallData;
@@ -8,6 +8,7 @@ use crate::{FemError, Field, Space, Tap};
 use rayon::prelude::*;
 use std::collections::HashMap;
 use wg_dense::{CMat, Mat, c64, complexify, mul, mul_adjoint, mul_transpose};
+use wg_frontal::Front;
 use wg_operator::Operator;
 
 /// Sums are taken in blocks of this many triangles, so that they do not depend on the threads.
@@ -122,9 +123,17 @@ impl<'a> Form<'a> {
     fn scalar_fluxes(&self, triangle: usize, nodal: &Mat<f64>) -> Result<CMat, FemError> {
         let element = self.element(triangle);
         let mesh = self.space.mesh();
-        let mapped = &mesh.mapped(triangle, &element.points);
+        let pieces = self.space.pieces(self.equation, triangle, element);
+        let mapped = &mesh.mapped(triangle, pieces.as_ref().map_or(&element.points, |pieces| &pieces.points));
         let medium = &SampledMedium::new(self.equation, mesh.medium(triangle), mapped)?;
-        let densities = Triangle { number: triangle, element, mapped, medium, first: 0 }.densities(self.equation, mesh);
+        let sampled = Triangle { number: triangle, element, mapped, medium, first: 0 };
+        if let Some(pieces) = pieces {
+            let mut front = Front::zeros((0..=element.size() as u32).collect(), true);
+            write_in_pieces(&sampled, &pieces, &mut front);
+            let matrix = CMat::from_fn(element.size(), element.size(), |i, j| front.get(i, j));
+            return Ok(mul(matrix.as_ref(), joined(nodal).as_ref()));
+        }
+        let densities = sampled.densities(self.equation, mesh);
         let jets = mul(nodal.transpose(), element.at_points().transpose());
         let jet = |row: usize, field: usize| c64::new(jets[(2 * field, row)], jets[(2 * field + 1, row)]);
         Ok(applied(element, &densities, nodal.ncols() / 2, jet))

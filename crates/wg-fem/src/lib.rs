@@ -43,6 +43,7 @@ mod outline_antennas;
 mod overlaps;
 mod pairing;
 mod phases;
+mod pieces;
 mod port;
 mod projection;
 mod quadrature;

@@ -9,7 +9,7 @@
 //! the order of a Lagrange element; and each side's circulation.
 
 use crate::MAX_ORDER;
-use crate::element::{Element, inside};
+use crate::element::{Element, inside, remembered};
 use std::sync::OnceLock;
 use wg_base::{Point, dot, minus};
 use wg_dense::{Mat, MatRef, Scalar, hstack, inverse, mul, mul_transpose, pick_columns};
@@ -176,12 +176,4 @@ fn bubble_functions(lagrange: &Element, slopes: &Fields, whitney: &Fields) -> (F
     let (squares, vectors) = f64::eigh(gram.as_ref()).expect("the curls are finite");
     let mix = Mat::from_fn(vectors.nrows(), vectors.ncols(), |i, j| vectors[(i, j)] / squares[j].sqrt());
     (rough.map(|part| mul(part.as_ref(), mix.as_ref())), mul(curls.as_ref(), mix.as_ref()))
-}
-
-/// Computes outside the lock, since the work may use the thread pool.
-fn remembered<T>(slot: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
-    slot.get().unwrap_or_else(|| {
-        let value = compute();
-        slot.get_or_init(|| value)
-    })
 }

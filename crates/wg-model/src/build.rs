@@ -9,7 +9,7 @@ use crate::pixels::Pixels;
 use crate::regions::{Meshes, Regions};
 use crate::{
     Error, Model, Request, Timings, across, checks, conductors, corners, equivalence, magnetic, open, periods,
-    repetition, shapes, sizes, thin_walls, units, variation,
+    pixel_blocks, pixel_orders, repetition, shapes, sizes, tail_orders, thin_walls, units, variation,
 };
 use wg_base::{Shortcut, Slab, Subject, show_point};
 use wg_mesh::{BaseMeshes, Domain, Geometry, Sizing};
@@ -81,8 +81,8 @@ impl Model {
     pub fn graded(&self, base: &BaseMeshes, order: f64) -> Meshes {
         self.timings.time("meshing", || {
             let mut meshes = self.completed(self.without_layers(base, order), order);
-            crate::pixel_orders::limit_orders(self, &mut meshes, order);
-            crate::tail_orders::limit_orders(self, &mut meshes, order);
+            pixel_orders::limit_orders(self, &mut meshes, order);
+            tail_orders::limit_orders(self, &mut meshes, order);
             meshes
         })
     }
@@ -221,7 +221,11 @@ impl Model {
         self.unresolved = analysis.unresolved + at_corners.error;
         self.unfollowed_jump = analysis.unfollowed_jump;
         self.non_smooth |= at_corners.error > 0.1 * request.tolerance;
-        self.first_order = sizes::first_order(self, &analysis, request);
+        for at in 0..self.pixels.len() {
+            self.pixels[at].block_order = pixel_blocks::order(self, request, &self.pixels[at]);
+        }
+        let of_blocks = self.pixels.iter().filter_map(|pixels| pixels.block_order);
+        self.first_order = of_blocks.fold(sizes::first_order(self, &analysis, request), usize::max);
         self.spare_orders = sizes::spare_orders(self, request);
         self.sizing = sizes::sizing(self, &analysis, request)?;
         for lead in 0..layout.leads.len() {

@@ -10,6 +10,7 @@ mod lossless;
 mod materials;
 mod model;
 mod outlines;
+mod pixel_blocks;
 mod pixel_orders;
 mod pixels;
 mod regions;

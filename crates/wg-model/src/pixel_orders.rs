@@ -11,7 +11,7 @@ const BESIDE_GRID: f64 = 3.0;
 
 /// Limits the order of the pixels' triangles, and of the small ones beside them.
 ///
-/// Each limit rises by one from level to level, so that the estimate sees their error.
+/// Each limit rises from level to level, so that the estimate sees their error.
 pub(crate) fn limit_orders(model: &Model, meshes: &mut Meshes, depth: f64) {
     let rise = 0.5 * (depth - model.first_order as f64);
     let may_vary =
@@ -25,7 +25,8 @@ pub(crate) fn limit_orders(model: &Model, meshes: &mut Meshes, depth: f64) {
     let on_taps: HashSet<u32> = sides.flat_map(|side| mesh.triangles()[side.0]).collect();
     let lowest = |pixels: &Pixels| {
         let of_waves = order_for(model, pixels.wavenumber, distance(pixels.grid.spacing(), [0.0; 2]));
-        if pixels.is_singular { of_waves.max(0.5 - model.tolerance.log10()) } else { of_waves }
+        let of_corners = if pixels.is_singular { 0.5 - model.tolerance.log10() } else { 0.0 };
+        pixels.block_order.map_or(of_waves.max(of_corners), |order| order as f64 + rise)
     };
     let lowest: Vec<f64> = model.pixels.iter().map(lowest).collect();
     let limit = |triangle: usize| {
@@ -52,7 +53,7 @@ pub(crate) fn limit_orders(model: &Model, meshes: &mut Meshes, depth: f64) {
 /// The lowest order at which triangles of this size turn a wave by less than the tolerance, across the whole drawing.
 ///
 /// That error is the one of Ainsworth, SIAM J. Numer. Anal. 42, 2004.
-fn order_for(model: &Model, wavenumber: f64, size: f64) -> f64 {
+pub(crate) fn order_for(model: &Model, wavenumber: f64, size: f64) -> f64 {
     let error = |order: i32| {
         let ratio: f64 = (order + 1..=2 * order).map(|factor| wavenumber * size / f64::from(factor)).product();
         (wavenumber * model.length()).max(1.0) * ratio * ratio / f64::from(4 * order + 2)

@@ -1,6 +1,7 @@
 //! Media that are constant in each cell of a fine grid. The mesh follows every cell, so they need only a low order.
 
 use crate::materials::{BESIDE, Materials, OPEN, modulus};
+use crate::pixel_blocks::BLOCK;
 use crate::{Error, Request};
 use std::sync::Arc;
 use wg_base::{Point, Shortcut, distance, show_point};
@@ -25,6 +26,8 @@ pub(crate) struct Pixels {
     pub is_singular: bool,
     /// Whether the mesher fills it as a lattice. Otherwise the lines between its cells are drawn, as creases are.
     pub is_lattice: bool,
+    /// If that lattice is one of blocks, their order at the first level.
+    pub block_order: Option<usize>,
 }
 
 impl Pixels {
@@ -53,7 +56,14 @@ impl Pixels {
                 materials.bulk[medium].square().sample(&centres).iter().map(modulus).fold(0.0, worst).sqrt();
             let is_singular = problem.setting().has_vectors() || !materials.media[medium].a.is_constant();
             if centres.len() >= FEWEST_CELLS && wavenumber * distance(grid.spacing(), [0.0; 2]) <= MOST_RADIANS {
-                found.push(Self { ids: [medium, alternate], grid: grid.clone(), wavenumber, is_singular, is_lattice });
+                found.push(Self {
+                    ids: [medium, alternate],
+                    grid: grid.clone(),
+                    wavenumber,
+                    is_singular,
+                    is_lattice,
+                    block_order: None,
+                });
             }
         }
         Ok(found)
@@ -66,6 +76,7 @@ impl Pixels {
             alternate,
             bounds: self.grid.bounds,
             counts: self.grid.shape,
+            block: if self.block_order.is_some() { BLOCK } else { 1 },
         })
     }
 

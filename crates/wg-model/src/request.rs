@@ -35,6 +35,8 @@ pub struct Request {
     pub nearby: Option<Problem>,
     /// Whether one period may stand for a run of them. No field can be recovered there.
     pub shortens: bool,
+    /// Whether pixels may be meshed in blocks. The caller must then allow for [`crate::Model::missed_in_blocks`].
+    pub merges_pixels: bool,
     /// The other shortcuts that may be taken.
     pub shortcuts: Shortcuts,
 }
@@ -64,6 +66,7 @@ impl Request {
             near: None,
             nearby: None,
             shortens: false,
+            merges_pixels: false,
             shortcuts: Shortcuts::default(),
         }
     }

@@ -174,3 +174,27 @@ def test_a_sweep_gives_the_gradients_of_each_solve(tmp_path):
         assert np.isnan(study.gradient["c"][0, 0, 1, 1]) and study.gradient_error_estimate["g"].shape == (2, 8)
     assert study.resumed == 16 and study.sel(c=2).select(["out"]).gradient["g"].shape == (8, 3, 2, 1, 1)
     assert study.to_xarray()["gradient_g"].shape == (2, 8, 3, 2, 4, 4)
+
+
+@pytest.mark.parametrize("pattern", ["stripes", "noise", "resonator"])
+def test_blocks_of_pixels_are_within_their_estimate_of_the_product_of_transfer_matrices(pattern):
+    count, k = 121, 4.5
+    q = 1 + 6 * (np.arange(count) % 2 if pattern == "stripes" else np.random.default_rng(1).random(count))
+    if pattern == "resonator":
+        q[:12] = q[-12:] = -30
+    box = [(0, 0), (1, 1)]
+    problem = wg.Problem(
+        k=k,
+        wall="neumann",
+        grids={"g": wg.Grid(np.repeat(q[:, None], 90, axis=1), box)},
+        shapes=[wg.Rectangle(*box, q="g")],
+        leads=[wg.Lead(name, [(x, 0), (x, 1)], wall="neumann") for name, x in (("in", 0), ("out", 1))],
+    )
+    transfer = np.eye(2)
+    for wavenumber in k * np.emath.sqrt(q):
+        cos, sin = np.cos(wavenumber / count), np.sin(wavenumber / count)
+        transfer = np.array([[cos, sin / wavenumber], [-wavenumber * sin, cos]]) @ transfer
+    through = 2 / (np.trace(transfer) - 1j * k * transfer[0, 1] + 1j * transfer[1, 0] / k)
+    found = wg.solve(problem, tol=1e-3)
+    assert found.unknowns < 4 * count * 90
+    assert abs(found["out:1", "in:1"] - through) <= found.error_estimate <= 1e-3

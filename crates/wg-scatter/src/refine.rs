@@ -126,7 +126,12 @@ pub fn refine<T: Send + Clone>(
     // Where rounding spoils the high orders, the lower ones that a looser tolerance would use are better.
     let gained_nothing =
         history.sizes.first().is_some_and(|start| history.sizes.iter().all(|size| *size >= 0.1 * start));
-    if history.estimate() > tolerance && gained_nothing && !model.non_smooth && options.order.is_none() {
+    if history.estimate() > tolerance
+        && gained_nothing
+        && !model.non_smooth
+        && options.order.is_none()
+        && levels.len() > 2
+    {
         let mut coarser = History::new(false);
         for order in (LOWEST_ORDER..=model.first_order).rev().step_by(2).collect::<Vec<_>>().into_iter().rev() {
             coarser.record(solve(discretise(&[Level::of_order(order)])?.remove(0)), compare)?;

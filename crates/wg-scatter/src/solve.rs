@@ -3,12 +3,13 @@
 use crate::answer::FieldData;
 use crate::discrete::DiscreteSolution;
 use crate::field_check::FieldSamples;
-use crate::gradient::Differentiable;
+use crate::gradient::{Differentiable, Level};
 use crate::refine::{refine, with_room};
 use crate::{Channel, Error, Solution};
+use rayon::prelude::*;
 use std::sync::Arc;
 use wg_base::{Shortcut, show_point};
-use wg_model::ErrorKind;
+use wg_model::{ErrorKind, Request};
 use wg_problem::Problem;
 use wg_system::{Discretisation, Options, PortSystem, System};
 
@@ -26,7 +27,7 @@ type WithPorts = (Solution, Option<Arc<PortSystem>>);
 pub fn solve_with_ports(problem: &Problem, options: &Options) -> Result<WithPorts, Error> {
     // That caller compares port systems, so their unknowns must be the faces' own.
     let mut whole = options.clone();
-    whole.shortcuts = options.shortcuts.without(Shortcut::PlaneWaves);
+    whole.shortcuts = options.shortcuts.without(Shortcut::PlaneWaves).without(Shortcut::PixelBlocks);
     solve_to_tolerance(problem, &whole)
 }
 
@@ -34,9 +35,16 @@ fn solve_to_tolerance(problem: &Problem, options: &Options) -> Result<WithPorts,
     let attempt = |tolerance: f64| {
         let mut tighter = options.clone();
         tighter.tolerance = tolerance;
-        with_room(tighter.request_for_ports()?, |request| {
+        let mut request = tighter.request_for_ports()?;
+        request.merges_pixels = options.shortcuts.allow(Shortcut::PixelBlocks) && !options.fields && !options.far_field;
+        with_room(request, |request| {
             let mut first = Differentiable::new(problem, request, &options.gradient)?;
             match solve_model(&mut first, &tighter, options.tolerance) {
+                Err(error) if error.retry.is_none() && first.model.has_blocks() => {
+                    let single = Request { merges_pixels: false, ..request.clone() };
+                    let mut single = Differentiable::new(problem, &single, &options.gradient)?;
+                    solve_model(&mut single, &tighter, options.tolerance)
+                }
                 // The whole drawing may not have this fault, and else tells its true place.
                 Err(error)
                     if error.kind() == ErrorKind::Input && error.retry.is_none() && !first.model.slabs.is_empty() =>
@@ -80,9 +88,9 @@ fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked
     let unshared = Arc::get_mut(&mut differentiable.model).expect("nothing has been solved on the model");
     let points = checks_fields.then(|| unshared.resolve_fields(tolerance)).transpose()?;
     let model = &differentiable.model;
-    // Gradients are integrals of the solved fields, so those must be kept.
+    // Gradients, and what blocks of pixels miss, are integrals of the solved fields, so those must be kept.
     let mut keeping = options.clone();
-    keeping.fields |= wants_gradient;
+    keeping.fields |= wants_gradient || model.has_blocks();
 
     let at_one_level = |spaces: Arc<Discretisation>| {
         let system = System::new(model, &model.materials, &spaces, &keeping);
@@ -110,14 +118,23 @@ fn solve_model(differentiable: &mut Differentiable<'_>, options: &Options, asked
         }
     };
     let refined = refine(model, &keeping, at_one_level, compare)?;
-    let levels = [&refined.answer].into_iter().chain(&refined.coarser).filter(|_| wants_gradient);
-    let solved: Vec<_> =
-        levels.filter_map(|level| Some((&*level.spaces, &level.found.solution.field_data.as_ref()?.ports))).collect();
+    let needed = if wants_gradient { 2 } else { usize::from(model.has_blocks()) };
+    let solved: Vec<&Solved> = [&refined.answer].into_iter().chain(&refined.coarser).take(needed).collect();
+    let levels = solved.into_par_iter().filter_map(|level| {
+        let system = System::new(model, &model.materials, &level.spaces, &keeping);
+        Some(Level::new(system, &level.found.solution.field_data.as_ref()?.ports))
+    });
+    let levels: Vec<Level<'_>> = model.timings.time("gradient", || levels.collect::<Result<_, _>>())?;
+    let with_blocks = refined.estimate + if model.has_blocks() { levels[0].missed_in_blocks() } else { 0.0 };
     let mut solution = refined.answer.found.solution.clone();
     let in_gradients =
-        model.timings.time("gradient", || differentiable.add_gradients(&mut solution, &solved, &keeping, asked))?;
+        model.timings.time("gradient", || differentiable.add_gradients(&mut solution, &levels, asked))?;
+    drop(levels);
     let ports = refined.answer.ports.clone();
     let mut refined = refined.map(|level| level.found);
+    if model.has_blocks() {
+        refined.allow_for(with_blocks, tolerance, "blocks of pixels may leave an error of");
+    }
     let closure_error = refined.answer.diagnostics.closure_error;
     let with_elements = closure_error + if closure_error > tolerance { refined.estimate } else { 0.0 };
     let cause = "the closure, harmonics, modes or buffer cells that were fixed leave an error of";

@@ -70,7 +70,9 @@ impl Level {
             let halved = Self { scale: 0.5 * last.scale, depth: last.depth + 2.0, ..*last };
             (options.edge.is_none() && last.scale > smallest).then_some(halved)
         };
-        std::iter::successors(Some(Self::of_order(options.order.unwrap_or(model.first_order))), finer).collect()
+        let levels = std::iter::successors(Some(Self::of_order(options.order.unwrap_or(model.first_order))), finer);
+        // Further orders would gain little against the jumps within blocks of pixels.
+        levels.take(if model.has_blocks() { 2 } else { usize::MAX }).collect()
     }
 }
 

@@ -133,6 +133,11 @@ fn shortcut(rng: &mut Rng) -> Pair {
             device.grid = Some((rng.usize(8..11), false, material));
             command = pick(rng, &[Command::Solve, Command::Gradient("eps")]);
         }
+        Shortcut::PixelBlocks => {
+            let material = pick(rng, &["q = '1 + 0.1*eps*g'", "q = '2 + 0.2*i*g'"]);
+            device.grid = Some((rng.usize(24..31), false, material));
+            command = pick(rng, &[Command::Solve, Command::Gradient("eps")]);
+        }
         Shortcut::BinnedGradients => {
             device.obstacles[0] = "q = 'eps'";
             command = Command::Gradient(pick(rng, &["eps", "size"]));
@@ -145,6 +150,7 @@ fn shortcut(rng: &mut Rng) -> Pair {
     }
     let usual = match shortcut {
         Shortcut::PlaneWaves => about(wide_grating(rng), command),
+        Shortcut::PixelBlocks => Question { tolerance: 1e-4, ..question(&device, Spelling::new(rng), command) },
         _ => question(&device, Spelling::new(rng), command),
     };
     let plain = Question { shortcuts: Shortcuts::default().without(shortcut), ..usual.clone() };

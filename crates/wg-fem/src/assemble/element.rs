@@ -5,6 +5,7 @@ use super::{VectorTriangle, general, symmetric};
 use crate::Space;
 use crate::element::inside;
 use crate::orders::Weight;
+use crate::pieces::Pieces;
 use crate::sheets::Coupling;
 use crate::walls::WallData;
 use wg_dense::{Scalar, ZERO, c64};
@@ -44,13 +45,21 @@ impl Elements<'_> {
 
     /// The rows are numbered from 0. `source` has the values of f at the triangle's points, or none.
     #[inline(always)]
-    pub fn front<T: Scalar>(&self, triangle: &Triangle<'_>, source: &[c64], scratch: &mut Vec<f64>) -> Front<T> {
+    pub fn front<T: Scalar>(
+        &self,
+        (triangle, pieces): (&Triangle<'_>, Option<&Pieces>),
+        source: &[c64],
+        scratch: &mut Vec<f64>,
+    ) -> Front<T> {
         let Triangle { number, element, .. } = *triangle;
         let mesh = self.space.mesh();
         let size = element.size();
         let mut front = Front::zeros((0..(size + self.carried()) as u32).collect(), self.is_symmetric);
         if self.is_plain(mesh.medium(number)) {
-            symmetric::write(triangle, mesh.is_affine(number), &mut front, scratch);
+            match pieces {
+                Some(pieces) => symmetric::write_in_pieces(triangle, pieces, &mut front),
+                None => symmetric::write(triangle, mesh.is_affine(number), &mut front, scratch),
+            }
             if !self.is_symmetric {
                 mirror(&mut front, size);
             }

@@ -194,24 +194,26 @@ impl<'a, T: Scalar> Assembler<'a, T> {
         let mut mapped = Vec::new();
         let mut spans = Vec::with_capacity(group.len());
         for triangle in group.iter().map(|&t| t as usize) {
-            let points = &space.element_of(triangle).points;
+            let element = space.element_of(triangle);
+            let pieces = space.pieces(operator, triangle, element);
+            let points = pieces.as_ref().map_or(&element.points, |pieces| &pieces.points);
             let is_exact =
                 is_plain && mesh.is_affine(triangle) && operator.media[id].is_constant_on(mesh.corners(triangle));
             let points = if is_exact { &points[..1] } else { points };
             let first = mapped.len();
             mapped.resize(first + points.len(), Mapped::default());
             mesh.map(triangle, points, &mut mapped[first..]);
-            spans.push(first..mapped.len());
+            spans.push((first..mapped.len(), pieces));
         }
         let medium = &SampledMedium::new(operator, id, &mapped)?;
         self.note_loss(medium.is_lossless())?;
         let source = source_at(operator, id, &mapped)?;
-        for (&number, span) in group.iter().zip(spans) {
+        for (&number, (span, pieces)) in group.iter().zip(spans) {
             let element = space.element_of(number as usize);
             let source = source.get(span.clone()).unwrap_or_default();
             let triangle =
                 Triangle { number: number as usize, element, first: span.start, mapped: &mapped[span], medium };
-            let mut front = self.elements.front(&triangle, source, scratch);
+            let mut front = self.elements.front((&triangle, pieces.as_deref()), source, scratch);
             if self.condenses
                 && element.order >= LOWEST_CONDENSED
                 && !walls.taps_inside(space, number, inside(element.order))

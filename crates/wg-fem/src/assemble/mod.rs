@@ -13,4 +13,5 @@ pub(crate) use general::applied;
 pub(crate) use leaf::Assembler;
 pub(crate) use mixed::{MixedAssembler, seem_real};
 pub(crate) use sampled::{SampledMedium, Triangle};
+pub(crate) use symmetric::write_in_pieces;
 pub(crate) use vector::{VectorTriangle, wall_entries};

@@ -2,6 +2,7 @@
 
 use super::sampled::Triangle;
 use crate::element::Element;
+use crate::pieces::Pieces;
 use wg_dense::{Congruent, MatMut, MatRef, Scalar, c64};
 use wg_frontal::Front;
 use wg_operator::Density;
@@ -53,6 +54,23 @@ pub(super) fn write<T: Scalar>(triangle: &Triangle<'_>, is_affine: bool, front: 
         sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum += mass * value);
     }
     write_sums(element, sums.into_iter(), front);
+}
+
+/// The same for a straight triangle that has been sampled once in each of its pieces.
+#[inline(always)]
+pub(crate) fn write_in_pieces<T: Scalar>(triangle: &Triangle<'_>, pieces: &Pieces, front: &mut Front<T>) {
+    let (element, size) = (triangle.element, triangle.element.size());
+    let density = |piece: usize| triangle.density(piece).pulled_back(triangle.mapped[0].jacobian, 1.0).0;
+    let stiffness = density(0);
+    write_exact(element, [c64::ZERO, stiffness[1][1], stiffness[1][2], stiffness[2][2]].map(T::from_complex), front);
+    for piece in 0..pieces.points.len() {
+        let mass = T::from_complex(density(piece)[0][0]);
+        for j in 0..size {
+            let (column, products) = (front.column(j), pieces.column(piece, j));
+            column[j..size].iter_mut().zip(&products[j..]).for_each(|(entry, &product)| *entry += mass * product);
+            column[size] += mass * pieces.integrals[piece * size + j];
+        }
+    }
 }
 
 #[inline(always)]

@@ -3,7 +3,9 @@
 use super::{Pairing, Parts, entry};
 use crate::FemError;
 use crate::assemble::{SampledMedium, Triangle, VectorTriangle};
+use crate::pieces::Pieces;
 use crate::quadrature;
+use std::sync::Arc;
 use wg_base::{Cells, Point, cross, minus, moved};
 use wg_dense::{Mat, ZERO, c64, hstack, mul, vstack};
 use wg_mesh::{CORNERS, Mapped, Mesh};
@@ -14,6 +16,16 @@ const STRAIGHT_PARTS: usize = 8;
 
 /// Forms, each with its triangle and a point in it.
 type Located = Parts<(usize, Point)>;
+
+/// How a triangle is integrated.
+#[derive(PartialEq)]
+enum Rule {
+    /// By the mass matrices of its pieces, or of the whole.
+    Masses(Option<Arc<Pieces>>),
+    /// By a rule in each of its pieces.
+    Cut,
+    Quadrature,
+}
 
 impl Pairing<'_> {
     /// Tells each triangle's part of the media's form, with a point in it.
@@ -27,7 +39,10 @@ impl Pairing<'_> {
     ) -> Result<(), FemError> {
         let of_block = |block: &[u32]| match cells {
             _ if self.space().has_vectors() => self.vector_parts(equation, block, cells.is_some()),
-            Some(cells) => self.cut_parts(equation, block, cells),
+            Some(cells) => {
+                let mut parts = Parts { owners: Vec::new(), forms: Vec::new() };
+                self.add_cut(equation, block, cells, &mut parts).map(|()| parts)
+            }
             None => self.scalar_parts(equation, block),
         };
         self.in_blocks(triangles, of_block, |(triangle, point), form| visit(triangle, point, form))
@@ -35,41 +50,62 @@ impl Pairing<'_> {
 
     fn scalar_parts(&self, equation: &Operator, block: &[u32]) -> Result<Located, FemError> {
         let (space, mesh) = (self.space(), self.space().mesh());
-        let kind = |triangle: usize| {
-            let medium = &equation.media[mesh.medium(triangle)];
-            let is_mass = medium.constant_a() == Some(ZERO) && equation.gauge.is_none() && mesh.is_affine(triangle);
-            (
-                mesh.medium(triangle),
-                space.element_of(triangle).order,
-                is_mass && medium.is_constant_on(mesh.corners(triangle)),
-            )
+        let kind = |&number: &u32| {
+            let (triangle, id) = (number as usize, mesh.medium(number as usize));
+            let (medium, element) = (&equation.media[id], space.element_of(triangle));
+            let is_mass = medium.constant_a() == Some(ZERO) && equation.field() == 0.0 && mesh.is_affine(triangle);
+            let rule = match space.pieces(equation, triangle, element) {
+                Some(pieces) if is_mass => Rule::Masses(Some(pieces)),
+                _ if is_mass && medium.is_constant_on(mesh.corners(triangle)) => Rule::Masses(None),
+                Some(_) => Rule::Cut,
+                None => Rule::Quadrature,
+            };
+            ((id, element.order, rule), number)
         };
-        let kinds: Vec<_> = block.iter().map(|&triangle| (kind(triangle as usize), triangle)).collect();
+        let mut kinds: Vec<_> = block.iter().map(kind).collect();
+        // The two halves of a block take turns.
+        kinds.sort_by_cached_key(
+            |&(_, number)| matches!(mesh.corners(number as usize), [first, second, _] if first < second),
+        );
         let mut parts = Parts { owners: Vec::new(), forms: Vec::new() };
         for alike in kinds.chunk_by(|a, b| a.0 == b.0) {
-            let ((id, _, is_even_mass), group) = (alike[0].0, Vec::from_iter(alike.iter().map(|pair| pair.1)));
-            let add = if is_even_mass { Self::add_masses } else { Self::add_by_quadrature };
-            add(self, equation, id, &group, &mut parts)?;
+            let ((id, _, rule), group) = (&alike[0].0, Vec::from_iter(alike.iter().map(|pair| pair.1)));
+            match (rule, equation.media[*id].b.cells()) {
+                (Rule::Masses(pieces), _) => self.add_masses(equation, &group, pieces.as_deref(), &mut parts)?,
+                (Rule::Cut, Some(cells)) => self.add_cut(equation, &group, cells, &mut parts)?,
+                _ => self.add_by_quadrature(equation, *id, &group, &mut parts)?,
+            }
         }
         Ok(parts)
     }
 
-    /// For straight triangles of one medium and one order, in each of which the density is a constant mass.
-    fn add_masses(&self, equation: &Operator, id: usize, group: &[u32], parts: &mut Located) -> Result<(), FemError> {
-        let element = self.space().element_of(group[0] as usize);
-        let centres: Vec<Mapped> = group.iter().map(|&at| self.space().mesh().centre(at as usize)).collect();
-        let medium = &SampledMedium::new(equation, id, &centres)?;
+    /// For straight triangles of one medium and one order, whose density is a mass that is constant in each of their pieces.
+    fn add_masses(
+        &self,
+        equation: &Operator,
+        group: &[u32],
+        pieces: Option<&Pieces>,
+        parts: &mut Located,
+    ) -> Result<(), FemError> {
+        let (mesh, element) = (self.space().mesh(), self.space().element_of(group[0] as usize));
+        let points = pieces.map_or(&[[1.0 / 3.0; 2]][..], |pieces| &pieces.points);
+        let mapped: Vec<Mapped> = group.iter().flat_map(|&at| mesh.mapped(at as usize, points)).collect();
+        let medium = &SampledMedium::new(equation, mesh.medium(group[0] as usize), &mapped)?;
         let nodal = self.nodal(equation, group);
-        let weighted = mul(element.mass(), nodal.as_ref());
-        let [nodal, weighted] = [&nodal, &weighted].map(|all| move |at: usize| all.col_as_slice(at));
-        for (at, (&number, centre)) in group.iter().zip(&centres).enumerate() {
-            let triangle = Triangle { number: number as usize, element, mapped: &centres[at..=at], medium, first: at };
-            let mass = triangle.density(0).0[0][0] * centre.determinant();
-            let form = parts.last(Some((triangle.number, centre.point)), self.size());
+        let first_of = |at: usize| at * self.columns() + 2 * self.tests.len();
+        let fields =
+            hstack(&Vec::from_iter((0..group.len()).map(|at| nodal.subcols(first_of(at), 2 * self.fields.len()))));
+        let weighted = mul(pieces.map_or(element.mass(), Pieces::stacked), fields.as_ref());
+        for (index, place) in mapped.iter().enumerate() {
+            let (at, piece) = (index / points.len(), index % points.len());
+            let triangle = Triangle { number: group[at] as usize, element, mapped: &mapped, medium, first: 0 };
+            let mass = triangle.density(index).0[0][0] * place.determinant();
+            let form = parts.last(Some((triangle.number, place.point)), self.size());
             for (test, row) in form.chunks_exact_mut(self.fields.len()).enumerate() {
-                let [re, im] = [0, 1].map(|part| nodal(at * self.columns() + 2 * test + part));
-                for (field, sum) in (self.tests.len()..).zip(row) {
-                    let [of_re, of_im] = [0, 1].map(|part| weighted(at * self.columns() + 2 * field + part));
+                let [re, im] = [0, 1].map(|part| nodal.col_as_slice(at * self.columns() + 2 * test + part));
+                for (field, sum) in (at * self.fields.len()..).zip(row) {
+                    let [of_re, of_im] =
+                        [0, 1].map(|part| &weighted.col_as_slice(2 * field + part)[piece * element.size()..]);
                     let terms = re.iter().zip(im).zip(of_re.iter().zip(of_im));
                     *sum = mass * terms.map(|((&a, &b), (&c, &d))| c64::new(a, -b) * c64::new(c, d)).sum::<c64>();
                 }
@@ -101,9 +137,8 @@ impl Pairing<'_> {
         Ok(())
     }
 
-    fn cut_parts(&self, equation: &Operator, block: &[u32], cells: Cells) -> Result<Located, FemError> {
+    fn add_cut(&self, equation: &Operator, block: &[u32], cells: Cells, parts: &mut Located) -> Result<(), FemError> {
         let (space, mesh) = (self.space(), self.space().mesh());
-        let mut parts = Parts { owners: Vec::new(), forms: Vec::new() };
         for &number in block {
             wg_base::checkpoint();
             let element = space.element_of(number as usize);
@@ -120,7 +155,7 @@ impl Pairing<'_> {
                 self.add_density(form, jets.as_ref(), point, density);
             }
         }
-        Ok(parts)
+        Ok(())
     }
 
     fn vector_parts(&self, equation: &Operator, block: &[u32], pointwise: bool) -> Result<Located, FemError> {

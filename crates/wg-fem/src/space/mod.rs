@@ -7,10 +7,11 @@ use crate::element::{self, Element};
 use crate::joins::{Entity, Joins};
 use crate::orders::{self, Orders, Weight};
 use crate::overlaps::Overlap;
+use crate::pieces::KnownPieces;
 use crate::{ANTENNAS, Factorisation, phases};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
-use wg_dense::{I, Mat, c64};
+use wg_dense::{I, Mat, c64, mul};
 use wg_frontal::Chain;
 use wg_mesh::{FaceSegment, Mesh};
 use wg_operator::{Gauge, Medium, Operator};
@@ -58,6 +59,7 @@ pub struct Space {
     starts: Vec<u32>,
     /// What a vector field has besides those, which are then the nodes of its part out of the plane.
     pub(crate) vectors: Option<Vectors>,
+    pub(crate) known_pieces: Arc<KnownPieces>,
 }
 
 /// What a space of vector fields has besides the nodes of a scalar one.
@@ -162,7 +164,7 @@ impl Space {
     /// From columns of a triangle's unknowns, the nodal values of the element of the highest order.
     pub(crate) fn raised(&self, triangle: usize, unknowns: Mat<f64>) -> Mat<f64> {
         let (own, values) = (self.element_of(triangle), self.own_values(triangle, unknowns));
-        if own.order < self.order() { own.interpolate(&self.element.nodes, values.as_ref()) } else { values }
+        if own.order < self.order() { mul(own.raising(self.element).as_ref(), values.as_ref()) } else { values }
     }
 
     /// The same for its own element.

@@ -312,12 +312,15 @@ impl Cells<'_> {
         for edge in
             (0..job.graph.edges.len()).filter(|&edge| job.graph.edges[edge].media.contains(&Some(self.lattice.medium)))
         {
-            let [from, to] = [0.0, 1.0].map(|end| self.place(job.point(edge, end)));
+            let ends = [0.0, 1.0].map(|end| job.point(edge, end));
+            let [from, to] = ends.map(|end| self.place(end));
             let axis = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
             let (from, to) = (from[axis], to[axis]);
             let lines = (from.min(to) + ON_LINE).ceil() as usize..=(from.max(to) - ON_LINE).floor() as usize;
             let fractions = &mut plan.divisions[job.links[edge].0].fractions;
-            fractions.extend(lines.map(|line| (line as f64 - from) / (to - from)).chain([0.0, 1.0]));
+            let fraction =
+                |line: usize| (self.point([line as f64; 2])[axis] - ends[0][axis]) / (ends[1][axis] - ends[0][axis]);
+            fractions.extend(lines.map(fraction).chain([0.0, 1.0]));
             fractions.sort_by(f64::total_cmp);
             fractions.dedup_by(|later, earlier| (*later - *earlier) * (to - from).abs() < 0.5 * ON_LINE);
             refinements.extend(fractions.iter().map(|&fraction| (job.point(edge, fraction), BESIDE * self.size())));

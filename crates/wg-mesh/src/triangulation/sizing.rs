@@ -93,6 +93,8 @@ pub struct Lattice {
     pub bounds: [Point; 2],
     /// The cells along x, and along y.
     pub counts: [usize; 2],
+    /// Up to this many cells along each axis are meshed as one.
+    pub block: usize,
 }
 
 /// The size at every point of one planar graph, with the scale applied.

@@ -7,13 +7,13 @@ mod slope;
 
 use crate::{Error, Gradient, Solution};
 use rayon::prelude::*;
-use slope::{Level, Slope};
+pub(crate) use slope::Level;
+use slope::Slope;
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 use wg_base::Shortcut;
 use wg_model::{Binned, Model, Request, Variation};
 use wg_problem::{Influence, Problem};
-use wg_system::{Discretisation, Options, PortSolution, System};
 
 /// The shares of the usual step that are tried.
 const SHARES: [f64; 2] = [1.0, 0.03];
@@ -83,17 +83,10 @@ impl<'a> Differentiable<'a> {
     pub fn add_gradients(
         &self,
         solution: &mut Solution,
-        solved: &[(&Discretisation, &PortSolution)],
-        options: &Options,
+        levels: &[Level<'_>],
         tolerance: f64,
     ) -> Result<Option<Error>, Error> {
         let model = &*self.model;
-        let levels = solved.par_iter().map(|&(spaces, ports)| {
-            let system = System::new(model, &model.materials, spaces, options);
-            let s = ports.amplitudes().subcols(0, ports.channels()).to_owned();
-            Ok(Level { system, adjoint: system.adjoint(ports)?, s })
-        });
-        let levels: Vec<Level<'_>> = levels.collect::<Result<_, Error>>()?;
         let mut faults = Vec::new();
         let refuse = |name: &str, cause: Error, solution: &mut Solution| {
             let fault = Error::no_answer(format!(
@@ -104,7 +97,7 @@ impl<'a> Differentiable<'a> {
             solution.gradients.push(Gradient { name: name.to_owned(), matrix: None, error_estimate: f64::INFINITY });
             Some(fault)
         };
-        for (at, slope) in self.slopes(&levels)? {
+        for (at, slope) in self.slopes(levels)? {
             let name = self.parameters[at];
             faults.push(
                 slope
@@ -113,7 +106,7 @@ impl<'a> Differentiable<'a> {
             );
         }
         for &index in &self.grids {
-            faults.push(match grid::gradient(model, index, &levels, tolerance) {
+            faults.push(match grid::gradient(model, index, levels, tolerance) {
                 Ok((gradient, shortfall)) => {
                     solution.grid_gradients.push(gradient);
                     shortfall

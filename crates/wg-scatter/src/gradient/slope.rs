@@ -1,9 +1,10 @@
 //! A derivative at each resolution, and the error that it may have.
 
 use crate::{Error, Gradient, Solution};
-use wg_dense::{CMat, norm_max};
+use wg_dense::{CMat, norm_max, worst};
+use wg_fem::Field;
 use wg_model::ErrorKind;
-use wg_system::{Adjoint, System};
+use wg_system::{Adjoint, PortSolution, System};
 
 /// A gradient converges more slowly than S, so it may have this many times the tolerance, relative to its largest
 /// entry. If it has more, `solve` tries once more at a hundredth of the tolerance, but not below 1e-10.
@@ -12,7 +13,7 @@ const SLACK: f64 = 100.0;
 const LEAST_ERROR: f64 = 3e-7;
 
 /// One resolution, solved.
-pub(super) struct Level<'a> {
+pub(crate) struct Level<'a> {
     pub system: System<'a>,
     pub adjoint: Adjoint<'a>,
     pub s: CMat,
@@ -29,7 +30,24 @@ pub(super) struct Slope {
     pub warnings: Vec<String>,
 }
 
-impl Level<'_> {
+impl<'a> Level<'a> {
+    /// The `ports` must have kept their fields.
+    pub fn new(system: System<'a>, ports: &'a PortSolution) -> Result<Self, Error> {
+        let s = ports.amplitudes().subcols(0, ports.channels()).to_owned();
+        Ok(Self { system, adjoint: system.adjoint(ports)?, s })
+    }
+
+    /// A bound on the error that blocks of pixels leave in S, by the inequality of Cauchy and Schwarz.
+    pub fn missed_in_blocks(&self) -> f64 {
+        let weights = self.system.model.missed_in_blocks(self.system.spaces.junction.mesh());
+        let largest =
+            |fields: &[Field]| fields.iter().map(|field| field.weighted_norm_squared(&weights)).fold(0.0, worst);
+        let forward = largest(&self.adjoint.fields);
+        let backward =
+            if self.system.materials.operator.is_symmetric() { forward } else { largest(&self.adjoint.tests) };
+        0.5 * (forward * backward).sqrt()
+    }
+
     pub fn resolution(&self) -> wg_system::Level {
         self.system.spaces.level
     }
