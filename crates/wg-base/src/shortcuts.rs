@@ -12,6 +12,8 @@ pub enum Shortcut {
     SectionModes,
     /// A wide port of one medium between periodic sides holds only the diffraction orders that reach it.
     PlaneWaves,
+    /// An open lead's taps stop before its modes' tails have ended, where the field shows that S loses nothing by it.
+    CutTails,
     /// What hardly passes through a cell is left out of its eigenproblem.
     LowRankCells,
     /// Only the skin of a conductor is meshed finely.
@@ -36,11 +38,12 @@ pub enum Shortcut {
 
 impl Shortcut {
     /// Every shortcut.
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::ShortenedRuns,
         Self::MergedLeads,
         Self::SectionModes,
         Self::PlaneWaves,
+        Self::CutTails,
         Self::LowRankCells,
         Self::Skins,
         Self::KeptMeshes,

@@ -129,6 +129,9 @@ impl Model {
             warnings.push(warning_at(problem, place_of(problem, &places, *source), Subject::Drawing, warning));
         }
         let leads = problem.leads().len();
+        let has_only_s =
+            problem.probes().is_empty() && problem.setting().illuminations().next().is_none() && !materials.driven();
+        let cuts_tails = request.cuts_tails && has_only_s && materials.operator.is_symmetric();
         let mut model = Self {
             problem: problem.clone(),
             materials,
@@ -136,6 +139,7 @@ impl Model {
             exterior: Exterior::default(),
             slabs: slabs.to_vec(),
             reach: request.reach,
+            cuts_tails,
             is_cross_section: request.is_cross_section,
             scales: Scales::default(),
             uniform: vec![false; leads],

@@ -31,6 +31,8 @@ pub struct Model {
     pub slabs: Vec<Slab>,
     /// The room that was asked for beyond open sides.
     pub reach: Reach,
+    /// Whether a tap may stop short of its mode's tail, since only S is wanted.
+    pub cuts_tails: bool,
     pub(crate) scales: Scales,
     /// Whether the drawing is the cross-section of a guide along z.
     pub is_cross_section: bool,

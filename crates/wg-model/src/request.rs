@@ -37,6 +37,8 @@ pub struct Request {
     pub shortens: bool,
     /// Whether pixels may be meshed in blocks. The caller must then allow for [`crate::Model::missed_in_blocks`].
     pub merges_pixels: bool,
+    /// Whether a tap may stop where its mode's tail has not ended. The caller must then bound what that leaves out of S.
+    pub cuts_tails: bool,
     /// The other shortcuts that may be taken.
     pub shortcuts: Shortcuts,
 }
@@ -48,12 +50,17 @@ pub struct Reach {
     pub decay: f64,
     /// The factor on the usual margin between the drawing and the layers.
     pub margin: f64,
+    /// How far beside its port the polygon reaches, for each lead that is `widened`.
+    pub beside: f64,
+    /// A bit for each lead.
+    pub widened: u128,
 }
 
 impl Request {
     /// With nothing fixed, and no limit on memory.
     pub fn new(tolerance: f64) -> Self {
-        let (mesher, reach) = (Arc::new(Delaunay), Reach { decay: f64::INFINITY, margin: 1.0 });
+        let (mesher, reach) =
+            (Arc::new(Delaunay), Reach { decay: f64::INFINITY, margin: 1.0, beside: 0.0, widened: 0 });
         Self {
             tolerance,
             order: None,
@@ -67,6 +74,7 @@ impl Request {
             nearby: None,
             shortens: false,
             merges_pixels: false,
+            cuts_tails: false,
             shortcuts: Shortcuts::default(),
         }
     }

@@ -94,6 +94,7 @@ impl Model {
             points: _,
             wavenumbers: _,
             first_order: _,
+            cuts_tails: _,
             spare_orders: _,
             timings: _,
         } = other;

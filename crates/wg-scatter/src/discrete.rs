@@ -41,7 +41,7 @@ pub struct Diagnostics {
     pub source_strength: f64,
     /// How much rounding may change S. Two levels can share that by chance.
     pub rounding: f64,
-    /// How much the diffraction orders that wide ports leave out may change S. Two levels can share those too.
+    /// How much the diffraction orders or the tails that ports leave out may change S. Two levels can share those too.
     #[serde(skip)]
     pub truncation: f64,
     /// What the junction shows of its resonances.
@@ -171,7 +171,7 @@ impl DiscreteSolution {
             nearby: [nearby, incoming_nearby.unwrap_or(0.0)],
             source_strength: wg_fem::source_strength(&system.materials.operator, system.spaces.junction.mesh()),
             rounding: leads.iter().map(ClosedLead::rounding).fold(ports.rounding(), worst),
-            truncation: ports.truncation(),
+            truncation: ports.truncation() + system.missed_in_tails(leads, &ports)?,
             interior: Interior::new(&ports),
             ..Diagnostics::default()
         };
@@ -200,7 +200,7 @@ impl DiscreteSolution {
         let (size, quantity) = self.distance_from(fine, tolerance).unwrap_or((f64::INFINITY, "S"));
         let cause =
             if fine.diagnostics.interior.is_resonant() { "S, from rounding on a sharp resonance," } else { quantity };
-        let truncation = Difference::Size(fine.diagnostics.truncation, "S, from the orders that a port leaves out,");
+        let truncation = Difference::Size(fine.diagnostics.truncation, "S, from what a port leaves out,");
         Difference::Size(size, quantity).worse(Difference::Size(fine.diagnostics.rounding, cause)).worse(truncation)
     }
 

@@ -20,6 +20,7 @@ pub(crate) fn on_kept_meshes(runner: &Runner<'_>) -> Result<Vec<Option<Solution>
         return Ok(solutions);
     }
     let Some((wavenumbers, valid)) = with_one_geometry(runner) else { return Ok(solutions) };
+    runner.make_room_for([valid[0], valid[valid.len() - 1]]);
     let mut rest = &valid[..];
     while rest.len() >= FEWEST_VALUES {
         if let (indices, Some(kept)) = next_group(runner, &mut rest, &wavenumbers) {

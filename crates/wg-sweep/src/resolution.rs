@@ -20,8 +20,9 @@ const BYTES_PER_UNKNOWN: u64 = 2_000;
 /// A sweep starts below the order of a single solve, but not below this one, if that meets this share of the tolerance.
 const LOWEST_START: usize = 5;
 const START_SHARE: f64 = 0.8;
-/// What one more order is expected to divide the error by, at the least.
+/// What one more order is expected to divide the error by, at the least and at the most.
 const GAIN: f64 = 4.5;
+const MOST_GAIN: f64 = 40.0;
 
 /// If the values pass so many of the junction's modes, the samples get so many antennas, and are fitted as matrices.
 const ANTENNAS_FOR_MODES: [(f64, usize); 3] = [(150.0, 32), (60.0, 24), (10.0, 16)];
@@ -51,7 +52,7 @@ impl<'a> Resolution<'a> {
 
     /// None if it would not fit into memory.
     pub fn new(runner: &'a Runner<'a>, kept: &'a KeptMeshes, level: Level) -> Option<Self> {
-        let spaces = Discretisation::new(&kept.model, &kept.base, level, runner.options).ok()?;
+        let spaces = Discretisation::new(&kept.model, &kept.base, level, runner.options).ok()?.for_many_solves();
         Some(Self { runner, kept, spaces, cut_offs: None, antennas: ANTENNAS, tried: OnceLock::new() })
     }
 
@@ -111,11 +112,22 @@ impl<'a> Resolution<'a> {
             found[0].as_ref().ok().zip(found[1].as_ref().ok()).map(|(a, b)| a.difference_from(b, tolerance));
         both.iter().zip(found).for_each(|(resolution, outcome)| drop(resolution.tried.set((hardest, outcome))));
         let Some(Difference::Size(size, _)) = difference else { return Ok(vec![self]) };
-        Ok(match self.kept.model.caution() * size / (START_SHARE * tolerance) {
-            ..=1.0 => vec![lower, self],
-            ..=GAIN => vec![self.at_order(self.order() - 1).unwrap_or(self)],
-            _ => vec![self],
-        })
+        let excess = self.kept.model.caution() * size / (START_SHARE * tolerance);
+        if excess <= 1.0 {
+            return Ok(vec![lower, self]);
+        }
+        let between = (excess <= MOST_GAIN).then(|| self.at_order(self.order() - 1)).flatten();
+        Ok(vec![between.filter(|between| excess <= GAIN || between.agrees_with(&self, hardest)).unwrap_or(self)])
+    }
+
+    /// Whether this level is good enough to start with, at the value that a finer one has tried.
+    fn agrees_with(&self, finer: &Self, index: usize) -> bool {
+        let tolerance = self.runner.options.tolerance;
+        let (Ok(ours), Ok(Ok(theirs))) = (self.sample(index), finer.sample(index)) else { return false };
+        let difference = ours.as_ref().map(|ours| ours.difference_from(&theirs, tolerance));
+        let agrees = matches!(difference, Ok(Difference::Size(size, _)) if self.kept.model.caution() * size <= START_SHARE * tolerance);
+        drop(self.tried.set((index, ours)));
+        agrees
     }
 
     fn at_order(&self, order: usize) -> Option<Self> {

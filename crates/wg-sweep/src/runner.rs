@@ -7,11 +7,12 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+use wg_base::{Point, cross, dot, minus};
 use wg_dense::c64;
-use wg_model::{ErrorKind, Model, landmarks};
-use wg_problem::Problem;
-use wg_scatter::{Error, Solution, solve};
-use wg_system::Options;
+use wg_model::{ErrorKind, Model, Reach, Request, landmarks};
+use wg_problem::{Boundary, Lead, Problem};
+use wg_scatter::{DiscreteSolution, Error, Solution, solve, with_room};
+use wg_system::{Discretisation, Options, System};
 
 /// The problems that are kept have about this many points in their drawings, all told.
 const KEPT_POINTS: usize = 250_000;
@@ -26,6 +27,7 @@ pub(crate) struct Runner<'a> {
     solves: AtomicUsize,
     /// The problem at the first values, each of which is looked at several times.
     problems: Vec<OnceLock<Problem>>,
+    reach: OnceLock<Reach>,
 }
 
 impl<'a> Runner<'a> {
@@ -40,7 +42,17 @@ impl<'a> Runner<'a> {
         let stored = reusable.map(|sample| ((sample.value.to_bits(), sample.elements), sample.outcome)).collect();
         let (name, values) = (range.name(), range.values());
         let problems = vec![OnceLock::new(); values.len().min(KEPT_POINTS / (100 + landmarks(problem).len()))];
-        Self { options, values, watcher, problem, name, stored, solves: AtomicUsize::new(0), problems }
+        Self {
+            options,
+            values,
+            watcher,
+            problem,
+            name,
+            stored,
+            solves: AtomicUsize::new(0),
+            problems,
+            reach: OnceLock::new(),
+        }
     }
 
     pub fn problem_at(&self, index: usize) -> Result<Problem, Error> {
@@ -51,7 +63,34 @@ impl<'a> Runner<'a> {
     }
 
     pub fn model_at(&self, index: usize) -> Result<Model, Error> {
-        Ok(Model::new(&self.problem_at(index)?, &self.options.request_for_ports()?)?)
+        Ok(Model::new(&self.problem_at(index)?, &self.request()?)?)
+    }
+
+    /// Makes room in every later model for what these values need where a tap's line ends at a corner.
+    pub fn make_room_for(&self, indices: [usize; 2]) {
+        let direction = |lead: &Lead| minus(lead.port[1], lead.port[0]);
+        let is_oblique = |one: Point, other: Point| (2.0 * cross(one, other).atan2(dot(one, other))).sin().abs() > 1e-9;
+        let leads = self.problem.leads();
+        let has_open_wall = self.problem.junction().boundaries().any(|wall| *wall == Boundary::Open);
+        if !has_open_wall || !leads.iter().any(|lead| is_oblique(direction(&leads[0]), direction(lead))) {
+            return;
+        }
+        let room_at = |request: Request, index: usize| {
+            with_room(request, |request| {
+                let model = Model::new(&self.problem_at(index)?, request)?;
+                let spaces = Discretisation::first(&model, self.options)?;
+                DiscreteSolution::new(System::new(&model, &model.materials, &spaces, self.options), model.problem.k())?;
+                Ok(request.clone())
+            })
+        };
+        if let Ok(request) = self.request().and_then(|request| indices.into_iter().try_fold(request, room_at)) {
+            self.reach.get_or_init(|| request.reach);
+        }
+    }
+
+    fn request(&self) -> Result<Request, Error> {
+        let request = self.options.request_for_ports()?;
+        Ok(Request { reach: self.reach.get().copied().unwrap_or(request.reach), ..request })
     }
 
     pub fn problem_with(&self, value: f64) -> Result<Problem, Error> {

@@ -21,6 +21,7 @@ pub struct Level {
 }
 
 /// The spaces do not depend on the coefficients' values, so they serve any k.
+#[derive(Clone)]
 pub struct Discretisation {
     /// How fine it is.
     pub level: Level,
@@ -122,6 +123,12 @@ impl Discretisation {
     #[must_use]
     pub fn with_antennas(self, count: usize) -> Self {
         Self { junction: Arc::new(Arc::unwrap_or_clone(self.junction).with_antenna_count(count)), ..self }
+    }
+
+    /// The same, made for many values of k or of other constants.
+    #[must_use]
+    pub fn for_many_solves(self) -> Self {
+        Self { junction: Arc::new(Arc::unwrap_or_clone(self.junction).for_many_solves()), ..self }
     }
 
     /// The same unknowns on meshes that have been moved, unless their triangles are others. It has no probes.

@@ -129,6 +129,7 @@ impl Options {
             && self.gradient.is_empty()
             && self.backend.factorisation.is_none()
             && self.order.is_none_or(|order| order > 2);
+        request.cuts_tails = self.shortcuts.allow(Shortcut::CutTails) && !self.fields && !self.far_field;
         Ok(request)
     }
 

@@ -1,7 +1,7 @@
 //! One triangle's matrix, row sums and load, as a front over its own unknowns.
 
 use super::sampled::Triangle;
-use super::{VectorTriangle, general, symmetric};
+use super::{VectorTriangle, general, hermitian, symmetric};
 use crate::Space;
 use crate::element::inside;
 use crate::orders::Weight;
@@ -33,6 +33,13 @@ impl Elements<'_> {
         medium.is_symmetric && medium.c.is_none() && self.operator.field() == 0.0
     }
 
+    /// Whether a triangle is straight and has no loss, with one real `a` all over it.
+    fn is_hermitian(&self, Triangle { number, medium: sampled, .. }: &Triangle<'_>) -> bool {
+        let medium = &self.operator.media[self.space.mesh().medium(*number)];
+        let is_even = sampled.has_constant_stiffness() && self.space.mesh().is_affine(*number);
+        is_even && medium.is_symmetric && medium.c.is_none() && sampled.is_lossless()
+    }
+
     /// A sheet's front, whose rows count its own nodes.
     pub fn coupling<T: Scalar>(&self, Coupling { nodes, matrix }: &Coupling) -> Front<T> {
         let mut front = Front::zeros((0..(nodes.len() + self.carried()) as u32).collect(), self.is_symmetric);
@@ -58,11 +65,14 @@ impl Elements<'_> {
         if self.is_plain(mesh.medium(number)) {
             match pieces {
                 Some(pieces) => symmetric::write_in_pieces(triangle, pieces, &mut front),
+                None if self.keeps_integrals(number) => self.write_kept(triangle, &mut front, scratch),
                 None => symmetric::write(triangle, mesh.is_affine(number), &mut front, scratch),
             }
             if !self.is_symmetric {
                 mirror(&mut front, size);
             }
+        } else if self.is_hermitian(triangle) {
+            hermitian::write(element, &triangle.densities(self.operator, mesh), &mut front, scratch);
         } else {
             general::write(element, &triangle.densities(self.operator, mesh), &mut front, scratch);
         }

@@ -199,7 +199,9 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             let points = pieces.as_ref().map_or(&element.points, |pieces| &pieces.points);
             let is_exact =
                 is_plain && mesh.is_affine(triangle) && operator.media[id].is_constant_on(mesh.corners(triangle));
-            let points = if is_exact { &points[..1] } else { points };
+            let is_kept = is_plain && space.kept.as_ref().is_some_and(|kept| kept[triangle].get().is_some());
+            let points =
+                if is_exact || is_kept && self.elements.keeps_integrals(triangle) { &points[..1] } else { points };
             let first = mapped.len();
             mapped.resize(first + points.len(), Mapped::default());
             mesh.map(triangle, points, &mut mapped[first..]);

@@ -2,6 +2,8 @@
 
 mod element;
 mod general;
+mod hermitian;
+mod kept;
 mod leaf;
 mod mixed;
 mod sampled;
@@ -10,6 +12,7 @@ mod vector;
 
 pub(crate) use element::Elements;
 pub(crate) use general::applied;
+pub(crate) use kept::KeptIntegrals;
 pub(crate) use leaf::Assembler;
 pub(crate) use mixed::{MixedAssembler, seem_real};
 pub(crate) use sampled::{SampledMedium, Triangle};

@@ -80,7 +80,7 @@ fn write_sums<T: Scalar>(element: &Element, sums: impl Iterator<Item = T>, front
 
 /// Writes the element's integrals of φφ, ∂ξ∂ξ, ∂ξ∂η and ∂η∂η, each times its factor.
 #[inline(always)]
-fn write_exact<T: Scalar>(element: &Element, factors: [T; 4], front: &mut Front<T>) {
+pub(super) fn write_exact<T: Scalar>(element: &Element, factors: [T; 4], front: &mut Front<T>) {
     let size = element.size();
     for j in 0..size {
         let [m, xx, xy, yy] = element.products.each_ref().map(|product| &product[j * size + j..(j + 1) * size]);
@@ -105,7 +105,7 @@ fn add_by_quadrature<T: Scalar>(element: &Element, weights: &[[T; 4]], front: &m
 
 /// The lower triangle of a matrix with one `part` of these weights of φφ, ∂ξ∂ξ, ∂ξ∂η and ∂η∂η, unless that is zero.
 #[inline(always)]
-fn by_quadrature<'a, T: Copy>(
+pub(super) fn by_quadrature<'a, T: Copy>(
     element: &Element,
     weights: &[[T; 4]],
     part: impl Fn(T) -> f64,

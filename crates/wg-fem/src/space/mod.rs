@@ -2,6 +2,7 @@
 
 mod numbering;
 
+use crate::assemble::KeptIntegrals;
 use crate::dissect::Tree;
 use crate::element::{self, Element};
 use crate::joins::{Entity, Joins};
@@ -59,6 +60,7 @@ pub struct Space {
     starts: Vec<u32>,
     /// What a vector field has besides those, which are then the nodes of its part out of the plane.
     pub(crate) vectors: Option<Vectors>,
+    pub(crate) kept: Option<KeptIntegrals>,
     pub(crate) known_pieces: Arc<KnownPieces>,
 }
 
@@ -116,13 +118,14 @@ impl Space {
         (mesh.triangles() == self.mesh.triangles()).then(|| Self {
             mesh: Arc::new(mesh),
             originals: Vec::new(),
+            kept: None,
             ..self.clone()
         })
     }
 
     /// The same numbering on [`Mesh::backwards`].
     pub fn backwards(&self) -> Self {
-        Self { mesh: Arc::new(self.mesh.backwards()), ..self.clone() }
+        Self { mesh: Arc::new(self.mesh.backwards()), kept: None, ..self.clone() }
     }
 
     /// The mesh.

@@ -117,6 +117,7 @@ impl Space {
             stepped,
             starts,
             vectors,
+            kept: None,
             known_pieces: Arc::default(),
         };
         if order >= LOWEST_CONDENSED && scale.is_none() {

@@ -65,7 +65,10 @@ fn surround_with(model: &mut Model, drawn: &Domain, request: &Request, footprint
         frames.iter().flat_map(|(frame, _)| [0.0, frame.width].map(|end| (frame.to_global([0.0, end]), frame.outward))),
     );
     let ports: Vec<_> = frames.iter().filter(|lead| !lead.1).map(|(frame, _)| (frame.origin, frame.outward)).collect();
-    let points = [boundary.points(), probes_outside(model, drawn, &is_open), footprints.to_vec()].concat();
+    let mut points = [boundary.points(), probes_outside(model, drawn, &is_open), footprints.to_vec()].concat();
+    let widened = open.iter().zip(&frames).filter(|(lead, _)| request.reach.widened >> **lead & 1 == 1);
+    let tails: Vec<Point> = widened.flat_map(|(_, (frame, _))| beside(frame, &points, request.reach.beside)).collect();
+    points.extend(tails);
     let (sides, margin) =
         polygon::around(&points, &rays, &ports, boundary.main_normal(), MARGIN * size * request.reach.margin)
             .map_err(|cause| model.problem.error_at(model.problem.junction().place, cause))?;
@@ -129,6 +132,12 @@ fn surround_with(model: &mut Model, drawn: &Domain, request: &Request, footprint
     model.materials = Materials::new(&model.problem, &exterior)?;
     (model.geometry, model.exterior) = (Regions::new(geometry, &tapped), exterior);
     Ok(())
+}
+
+/// The points that are so far on each side of a lead's port, and as far out as any other.
+fn beside(frame: &Frame, others: &[Point], distance: f64) -> [Point; 2] {
+    let depth = others.iter().map(|&point| frame.to_local(point)[0]).fold(0.0, f64::max);
+    [-distance, frame.width + distance].map(|across| frame.to_global([depth, across]))
 }
 
 /// The geometry of these shapes and leads, each with its index in the file.

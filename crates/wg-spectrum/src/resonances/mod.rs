@@ -115,6 +115,7 @@ fn search(
         return Ok(Resonances { shortfall: Some(format!("nothing was searched: {reason}")), ..result });
     }
     let at_one_level = |spaces: Arc<Discretisation>| {
+        let spaces = Arc::new(Arc::unwrap_or_clone(spaces).for_many_solves());
         let sensors = &Sensors::new(&model, &spaces, SOURCES);
         let plane = Plane { problem, model: &model, spaces: &spaces, options, sensors, materials: &materials };
         Ok((Discrete::new(&plane, region)?, spaces))

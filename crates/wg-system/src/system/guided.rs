@@ -10,8 +10,6 @@ use wg_model::Error;
 
 /// The slowest decay of a tail, as a share of the wavenumber, that is followed for a mode which is no channel.
 const FOLLOWED_DECAY: f64 = 1e-4;
-/// The margin round the drawing grows to at most this many times the usual one.
-const WIDEST_MARGIN: f64 = 300.0;
 
 impl System<'_> {
     /// Sorts the `exponents` of an open lead's outgoing modes.
@@ -50,7 +48,7 @@ impl System<'_> {
         let envelopes = Envelope::of(cell, &modes);
         let tail_at = |end: f64| envelopes.iter().take(asked).map(|mode| mode.share_near(end)).fold(0.0, f64::max);
         let tails = [0.0, cell.width()].map(tail_at);
-        self.check_cuts(lead, tails)?;
+        self.check_cuts(lead, cell, &modes.exponents[..asked.min(modes.count())], tails)?;
         let shares_modes = shared.count() > count;
         let is_taken = |alpha: &c64| {
             let of_channels = modes.exponents.iter().take(asked);
@@ -71,23 +69,5 @@ impl System<'_> {
             modes,
             shared,
         })
-    }
-
-    /// Where the taps stop short of the section, the channels' tails must have ended.
-    fn check_cuts(&self, lead: usize, tails: [f64; 2]) -> Result<(), Error> {
-        let Some(line) = &self.spaces.taps[lead] else { return Ok(()) };
-        let is_cut = |end: &usize| line.cuts[*end].is_some() && tails[*end] > 0.3 * self.options.tolerance;
-        let Some(end) = (0..2).find(is_cut) else { return Ok(()) };
-        let about = &self.model.problem.leads()[lead];
-        let message = format!(
-            "lead \"{}\": its mode still has {:.0e} of its peak where another lead begins",
-            about.name, tails[end]
-        );
-        let help = "draw the junction larger, so that the ports are further apart";
-        let mut error: Error = self.model.problem.error_at(about.port_place, message).with_help(help).into();
-        let mut reach = self.model.reach;
-        reach.margin *= 2.0;
-        error.retry = (line.cuts[end] == Some(true) && reach.margin < WIDEST_MARGIN).then_some(reach);
-        Err(error)
     }
 }

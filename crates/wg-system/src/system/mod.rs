@@ -6,6 +6,7 @@ mod cladding;
 mod closing;
 mod coupled;
 mod custom;
+mod cuts;
 mod guided;
 mod losses;
 mod lossy;
@@ -291,8 +292,11 @@ impl<'a> System<'a> {
     /// The triangles of one mesh whose field is wanted. `is_ours` is asked of the lead that each probe lies in.
     fn keep(&self, is_ours: impl Fn(Option<usize>) -> bool) -> Keep {
         let probed = self.spaces.probes.iter().filter(|site| is_ours(site.cell.map(|cell| cell.0)));
-        let lossy = if is_ours(None) { self.lossy_triangles() } else { Vec::new() };
-        let triangles = probed.map(|site| site.triangle).chain(lossy.into_iter().map(|triangle| triangle as usize));
-        if self.options.fields { Keep::Everywhere } else { Keep::Triangles(triangles.collect()) }
+        let mut triangles: Vec<usize> = probed.map(|site| site.triangle).collect();
+        if is_ours(None) {
+            triangles
+                .extend(self.lossy_triangles().into_iter().map(|triangle| triangle as usize).chain(self.beside_cuts()));
+        }
+        if self.options.fields { Keep::Everywhere } else { Keep::Triangles(triangles) }
     }
 }
