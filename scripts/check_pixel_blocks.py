@@ -4,7 +4,7 @@ The part of the field that pixels add is u w, where -Δw = b. Elements miss a sh
 the error of S. Both it and the sum of the squared jumps between pixels are quadratic forms in the pixels' values, so
 the worst pattern is an eigenvector, at some Bloch phase from block to block. The exact energy is a Fourier series.
 
-usage: check_pixel_blocks.py    prints the largest ratio of the two, times the order cubed, if a pixel's longer side is 1
+usage: check_pixel_blocks.py    prints the largest ratio of the two, times the order cubed, for a pixel of length 1
 """
 
 import itertools
@@ -26,7 +26,10 @@ def pieces(counts: tuple[int, int], order: int) -> tuple[Reals, Reals, NDArray[n
     for left, right in itertools.pairwise(np.unique(np.r_[columns, rows].round(12))):
         for x, across in zip(left + (right - left) * nodes, (right - left) * weights, strict=True):
             for low, high in itertools.pairwise(np.r_[rows[rows < x], x]):
-                found += [(x, low + (high - low) * y, across * (high - low) * up) for y, up in zip(nodes, weights, strict=True)]
+                found += [
+                    (x, low + (high - low) * y, across * (high - low) * up)
+                    for y, up in zip(nodes, weights, strict=True)
+                ]
     x, y, weight = np.array(found).T
     return np.c_[x, y], weight, (x * counts[0]).astype(int) * counts[1] + (y * counts[1]).astype(int)
 
@@ -44,7 +47,7 @@ def triangle(counts: tuple[int, int], sides: Reals, order: int) -> tuple[list[tu
     slopes = [modal(points + 1e-30j * step).imag * 1e30 @ to_nodal for step in np.eye(2) / sides]
     loads = np.zeros((counts[0] * counts[1], len(nodes)))
     np.add.at(loads, pixels, weights[:, None] * modal(points) @ to_nodal)
-    return nodes, sum(slope.T @ (weights[:, None] * slope) for slope in slopes), loads.T
+    return nodes, np.einsum("dpi,p,dpj->ij", slopes, weights, slopes, optimize=True), loads.T
 
 
 def captured(half: tuple[list[tuple[int, int]], Reals, Reals], order: int, phase: Reals) -> Complexes:
@@ -56,7 +59,7 @@ def captured(half: tuple[list[tuple[int, int]], Reals, Reals], order: int, phase
         shared[np.arange(len(nodes)), places % order @ [order, 1]] = np.exp(1j * (places // order @ phase))
         matrix += shared.conj().T @ stiffness @ shared
         load += shared.conj().T @ own
-    return load.conj().T @ np.linalg.solve(matrix, load)
+    return np.asarray(load.conj().T @ np.linalg.solve(matrix, load), np.complex128)
 
 
 def exact(counts: tuple[int, int], sides: Reals, phase: Reals) -> Complexes:
@@ -66,7 +69,9 @@ def exact(counts: tuple[int, int], sides: Reals, phase: Reals) -> Complexes:
         for wave, count in zip(waves, counts, strict=True)
     )
     inverse = 1 / np.add.outer((waves[0] / sides[0]) ** 2, (waves[1] / sides[1]) ** 2)
-    return np.einsum("mi,mk,mn,nj,nl->ijkl", x.conj(), x, inverse, y.conj(), y, optimize=True).reshape(x.shape[1] * y.shape[1], -1)
+    return np.einsum("mi,mk,mn,nj,nl->ijkl", x.conj(), x, inverse, y.conj(), y, optimize=True).reshape(
+        x.shape[1] * y.shape[1], -1
+    )
 
 
 def jumps(counts: tuple[int, int], phase: Reals) -> Complexes:

@@ -84,18 +84,16 @@ impl Space {
             (0..count).for_each(|n| values[n] = gain * (2.0 * groups[n / ANTENNAS].f64() - 1.0));
             values
         };
-        let mut visit = |node: u32, weight: &dyn Fn(usize) -> f64| {
-            let mut weights = [0.0; MOST_ANTENNAS];
-            (0..count).for_each(|n| weights[n] = weight(n));
-            visit(node, &weights[..count]);
-        };
+        let mut weights = [0.0; MOST_ANTENNAS];
         let at_corners = [draw(), draw(), draw()];
         for side in 0..3 {
             let [from, to] = [&at_corners[side], &at_corners[(side + 1) % 3]];
             let nodes = self.side_nodes((triangle, side as u8));
             let order = nodes.len() - 1;
             for ((node, share), weight) in nodes.into_iter().zip(lobatto(order)).zip(lobatto_weights(order)) {
-                visit(node, &|n| weight * (from[n] + share * (to[n] - from[n])));
+                let ends = weights[..count].iter_mut().zip(from).zip(to);
+                ends.for_each(|((own, from), to)| *own = weight * (from + share * (to - from)));
+                visit(node, &weights[..count]);
             }
             // The part along the side gets a function of its own. By parts, a gradient meets only that function's slope.
             if !self.has_vectors() {
@@ -106,7 +104,8 @@ impl Space {
                 let weight = |n: usize| {
                     if at < order { lobatto_weights(order)[at] * (from[n] - to[n]) } else { 0.5 * (from[n] + to[n]) }
                 };
-                visit(node, &|n| sign * weight(n));
+                (0..count).for_each(|n| weights[n] = sign * weight(n));
+                visit(node, &weights[..count]);
             }
         }
     }

@@ -1,12 +1,12 @@
 //! A straight triangle that spans a few cells of a grid, and the mass matrix of its piece in each.
 
 use crate::element::Element;
-use crate::{Space, quadrature};
+use crate::quadrature;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, PoisonError, RwLock};
 use wg_base::{Cells, Point, box_round, cross, minus, moved};
 use wg_dense::{Mat, MatRef, mul_transpose};
-use wg_mesh::CORNERS;
+use wg_mesh::{CORNERS, Mesh};
 use wg_operator::Operator;
 
 /// A triangle that spans more cells than this along an axis is left to quadrature.
@@ -24,12 +24,15 @@ pub(crate) struct Pieces {
 }
 
 /// The pieces that have been made, by the element's order and the places of the corners.
-pub(crate) type KnownPieces = RwLock<HashMap<(usize, [[i64; 2]; 3]), Arc<Pieces>>>;
+#[derive(Default)]
+pub(crate) struct KnownPieces(RwLock<HashMap<Key, Arc<Pieces>>>);
 
-impl Space {
+type Key = (usize, [[i64; 2]; 3]);
+
+impl KnownPieces {
     /// A triangle's pieces, if it has several and only b differs between them.
-    pub(crate) fn pieces(&self, operator: &Operator, triangle: usize, element: &Element) -> Option<Arc<Pieces>> {
-        let (mesh, medium) = (self.mesh(), &operator.media[self.mesh().medium(triangle)]);
+    pub fn of(&self, mesh: &Mesh, operator: &Operator, triangle: usize, element: &Element) -> Option<Arc<Pieces>> {
+        let medium = &operator.media[mesh.medium(triangle)];
         let (cells, corners) = (medium.b.cells()?, mesh.corners(triangle));
         let is_plain = medium.constant_a().is_some()
             && medium.is_symmetric
@@ -43,11 +46,11 @@ impl Space {
 
         let places = places.map(|place| minus(place, low.map(f64::round)));
         let key = (element.order, places.map(|place| place.map(|along| (along / ALIKE).round() as i64)));
-        let known = self.known_pieces.read().unwrap_or_else(PoisonError::into_inner).get(&key).cloned();
+        let known = self.0.read().unwrap_or_else(PoisonError::into_inner).get(&key).cloned();
         known.or_else(|| {
             // From the key, so that they do not depend on which triangle came first.
             let pieces = Arc::new(Pieces::new(element, key.1.map(|place| place.map(|along| along as f64 * ALIKE))));
-            Some(self.known_pieces.write().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert(pieces).clone())
+            Some(self.0.write().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert(pieces).clone())
         })
     }
 }

@@ -4,13 +4,11 @@
 //! the elements miss, weighted by half the two fields. Two orders may miss the same pattern, so that is bounded apart.
 
 use crate::pixel_orders::order_for;
-use crate::pixels::Pixels;
+use crate::pixels::{BLOCK, Pixels};
 use crate::{Model, Request};
 use wg_base::{box_round, distance};
 use wg_mesh::Mesh;
 
-/// A block has this many pixels along each side, or one fewer.
-pub(crate) const BLOCK: usize = 4;
 /// With fewer along a side of the grid, some blocks would be narrower.
 const FEWEST_PIXELS: usize = 9;
 /// Across a block, u turns by no more radians than this.

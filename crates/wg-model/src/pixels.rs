@@ -1,7 +1,6 @@
 //! Media that are constant in each cell of a fine grid. The mesh follows every cell, so they need only a low order.
 
 use crate::materials::{BESIDE, Materials, OPEN, modulus};
-use crate::pixel_blocks::BLOCK;
 use crate::{Error, Request};
 use std::sync::Arc;
 use wg_base::{Point, Shortcut, distance, show_point};
@@ -13,6 +12,8 @@ use wg_problem::{Grid, Kind, Problem};
 /// A grid is fine if it has this many cells, and a wave turns by less than so many radians across each.
 const FEWEST_CELLS: usize = 64;
 const MOST_RADIANS: f64 = 1.5;
+/// A block has this many pixels along each side, or one fewer.
+pub(crate) const BLOCK: usize = 4;
 
 /// A medium of the junction that varies only through a fine grid of cells.
 #[derive(Clone)]

@@ -29,7 +29,9 @@ pub struct Request {
     pub absorbs: bool,
     /// Whether the drawing is the cross-section of a guide along z.
     pub is_cross_section: bool,
-    /// In such a drawing, the β² near which modes are sought, if not the guided ones.
+    /// Whether only poles are wanted. Their relative error does not grow with the waves across the drawing, as a phase's does.
+    pub is_for_poles: bool,
+    /// In a cross-section, the β² near which modes are sought, if not the guided ones.
     pub near: Option<f64>,
     /// The problem with the parameters of a gradient changed a little. What differs there is not merged here.
     pub nearby: Option<Problem>,
@@ -70,6 +72,7 @@ impl Request {
             reach,
             absorbs: true,
             is_cross_section: false,
+            is_for_poles: false,
             near: None,
             nearby: None,
             shortens: false,

@@ -11,6 +11,9 @@ use wg_mesh::{Locator, RefinementPoint, Sizing};
 /// The phase that a wave gains along an edge. High orders on large triangles are the cheapest way to accuracy.
 pub(crate) const RADIANS_PER_EDGE: f64 = 4.0;
 
+/// A Q is wanted to 1% at any tolerance, which a lower order seldom gives.
+const LOWEST_FOR_Q: f64 = 6.0;
+
 pub(crate) fn sizing(model: &Model, analysis: &Analysis, request: &Request) -> Result<Sizing, Error> {
     let media = &model.materials.media;
     let mut edges = Vec::new();
@@ -69,10 +72,13 @@ pub(crate) fn first_order(model: &Model, analysis: &Analysis, request: &Request)
     let radians = undamped(model, background, analysis.wavenumbers[background]) * model.length();
     let pointwise = model.materials.driven() && !model.problem.probes().is_empty();
     // Fitted to the examples. The phase error grows with the waves across, and a point value converges slowly.
+    let of_phase = 1.6 + 0.9 * digits + 0.8 * radians.max(1.0).log10();
     let order = if model.is_cross_section {
         (0.3 + 0.9 * digits).max(4.0)
+    } else if request.is_for_poles {
+        of_phase.min((1.6 + 0.9 * digits).max(LOWEST_FOR_Q))
     } else {
-        1.6 + 0.9 * digits + 0.8 * radians.max(1.0).log10()
+        of_phase
     };
     (order.max(if pointwise { 2.5 + 1.2 * digits } else { 3.0 }).ceil() as usize).min(HIGHEST_ORDER - 4)
 }

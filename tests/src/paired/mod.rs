@@ -6,6 +6,7 @@ mod ask;
 mod compare;
 mod device;
 mod grating;
+mod leaning;
 mod pairs;
 mod physical;
 mod vectors;

@@ -4,6 +4,7 @@ use super::ask::{Command, Question};
 use super::compare::Likeness;
 use super::device::{Device, Setting, Spelling, Variable, between, pick};
 use super::grating::wide_grating;
+use super::leaning::leaning_guide;
 use super::physical::Physical;
 use super::vectors::{CrossSection, Duct};
 use fastrand::Rng;
@@ -150,6 +151,7 @@ fn shortcut(rng: &mut Rng) -> Pair {
     }
     let usual = match shortcut {
         Shortcut::PlaneWaves => about(wide_grating(rng), command),
+        Shortcut::CutTails => Question { tolerance: 1e-3, ..about(leaning_guide(rng), command) },
         Shortcut::PixelBlocks => Question { tolerance: 1e-4, ..question(&device, Spelling::new(rng), command) },
         _ => question(&device, Spelling::new(rng), command),
     };

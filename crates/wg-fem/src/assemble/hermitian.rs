@@ -23,15 +23,15 @@ pub(super) fn write<T: Scalar>(element: &Element, densities: &[Density], front: 
     for (point, fluxes) in fluxes.chunks_exact_mut(2 * size).enumerate() {
         let [mass, by_xi, by_eta] = densities[point].0[0];
         let [values, along_xi, along_eta] = [0, 1, 2].map(|part| &table.col_as_slice(part * points + point)[..size]);
-        let (real, imaginary) = fluxes.split_at_mut(size);
-        let (real_sums, imaginary_sums) = sums.split_at_mut(size);
-        for at in 0..size {
-            let first_order = by_xi * along_xi[at] + by_eta * along_eta[at];
-            real[at] = 0.5 * mass.re * values[at] + first_order.re;
-            imaginary[at] = first_order.im;
-            real_sums[at] += mass.re * values[at] + first_order.re;
-            imaginary_sums[at] -= first_order.im;
+        let parts = [[0.5 * mass.re, by_xi.re, by_eta.re], [0.0, by_xi.im, by_eta.im]];
+        for (fluxes, [a, b, c]) in fluxes.chunks_exact_mut(size).zip(parts) {
+            for (((flux, value), xi), eta) in fluxes.iter_mut().zip(values).zip(along_xi).zip(along_eta) {
+                *flux = a * value + b * xi + c * eta;
+            }
         }
+        // The form with the constant 1 has the conjugate of each flux, and the other half of the mass.
+        sums.iter_mut().zip(&*fluxes).for_each(|(sum, flux)| *sum += flux);
+        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += 0.5 * mass.re * value);
     }
     let fluxes = MatRef::from_column_major_slice(fluxes, 2 * size, points);
     let values = element.at_points().subrows(0, points);
@@ -47,7 +47,7 @@ pub(super) fn write<T: Scalar>(element: &Element, densities: &[Density], front: 
             front.column(unknown)[equation] = T::from_complex(entry.conj());
             front.column(equation)[unknown] = T::from_complex(entry);
         }
-        front.column(equation)[size] = T::from_complex(c64::new(sums[equation], sums[size + equation]));
+        front.column(equation)[size] = T::from_complex(c64::new(sums[equation], -sums[size + equation]));
     }
 }
 

@@ -4,7 +4,7 @@ use super::element::Elements;
 use super::sampled::Triangle;
 use super::symmetric::by_quadrature;
 use crate::Space;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 use wg_base::Tensor;
 use wg_dense::{Scalar, c64};
 use wg_frontal::Front;
@@ -12,9 +12,6 @@ use wg_operator::Density;
 
 /// They are not kept if they would take more bytes than this.
 const MOST_BYTES: usize = 256 << 20;
-
-/// For each triangle, the lower triangle of the two side by side, and after each column the integral of its function.
-pub(crate) type KeptIntegrals = Arc<[OnceLock<Vec<[f64; 2]>>]>;
 
 impl Space {
     /// The same space, made for many equations that differ in their constants.
@@ -53,6 +50,7 @@ impl Elements<'_> {
     }
 }
 
+/// The lower triangle of the two side by side, and after each column the integral of its function.
 fn integrals(Triangle { element, mapped, .. }: &Triangle<'_>, scratch: &mut Vec<f64>) -> Vec<[f64; 2]> {
     let size = element.size();
     let mut integrals = vec![[0.0; 2]; size * (size + 3) / 2];

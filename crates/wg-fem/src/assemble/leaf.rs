@@ -132,7 +132,13 @@ impl<'a, T: Scalar> Assembler<'a, T> {
             space.antenna_weights(triangle, |node, weights| {
                 // A node on a Dirichlet wall has no row.
                 let Ok(column) = front.rows.binary_search(&node) else { return };
-                (first..).zip(weights).for_each(|(row, &weight)| couple(front, [row, column], T::ONE * weight));
+                front.column(column)[first..]
+                    .iter_mut()
+                    .zip(weights)
+                    .for_each(|(entry, &weight)| *entry += T::ONE * weight);
+                for (row, &weight) in (first..).zip(weights).filter(|_| !self.elements.is_symmetric) {
+                    front.add(column, row, T::ONE * weight);
+                }
             });
         }
     }

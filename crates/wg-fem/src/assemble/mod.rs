@@ -12,7 +12,6 @@ mod vector;
 
 pub(crate) use element::Elements;
 pub(crate) use general::applied;
-pub(crate) use kept::KeptIntegrals;
 pub(crate) use leaf::Assembler;
 pub(crate) use mixed::{MixedAssembler, seem_real};
 pub(crate) use sampled::{SampledMedium, Triangle};

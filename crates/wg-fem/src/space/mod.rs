@@ -2,20 +2,22 @@
 
 mod numbering;
 
-use crate::assemble::KeptIntegrals;
 use crate::dissect::Tree;
 use crate::element::{self, Element};
 use crate::joins::{Entity, Joins};
 use crate::orders::{self, Orders, Weight};
 use crate::overlaps::Overlap;
-use crate::pieces::KnownPieces;
+use crate::pieces::{KnownPieces, Pieces};
 use crate::{ANTENNAS, Factorisation, phases};
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use wg_dense::{I, Mat, c64, mul};
 use wg_frontal::Chain;
 use wg_mesh::{FaceSegment, Mesh};
 use wg_operator::{Gauge, Medium, Operator};
+
+/// For each curved triangle that has been assembled, the entries of its stiffness and of its mass.
+type KeptIntegrals = Arc<[OnceLock<Vec<[f64; 2]>>]>;
 
 /// From this order on, a triangle's inside is eliminated on its own, and once for all its copies.
 pub(crate) const LOWEST_CONDENSED: usize = 5;
@@ -61,7 +63,7 @@ pub struct Space {
     /// What a vector field has besides those, which are then the nodes of its part out of the plane.
     pub(crate) vectors: Option<Vectors>,
     pub(crate) kept: Option<KeptIntegrals>,
-    pub(crate) known_pieces: Arc<KnownPieces>,
+    known_pieces: Arc<KnownPieces>,
 }
 
 /// What a space of vector fields has besides the nodes of a scalar one.
@@ -80,6 +82,10 @@ pub(crate) struct Vectors {
 }
 
 impl Space {
+    pub(crate) fn pieces(&self, operator: &Operator, triangle: usize, element: &Element) -> Option<Arc<Pieces>> {
+        self.known_pieces.of(self.mesh(), operator, triangle, element)
+    }
+
     /// Of `equation`, only the kinds of the walls matter, and which coefficients are constant.
     ///
     /// # Panics

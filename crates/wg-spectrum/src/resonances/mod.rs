@@ -62,9 +62,9 @@ pub fn resonances(problem: &Problem, between: [f64; 2], min_q: f64, options: &Op
     let mut searching = options.clone();
     (searching.fields, searching.incoming) = (false, None);
     searching.backend = searching.backend.without_factorisation();
-    let mut found = with_room(searching.request()?, |request| {
-        search(problem, between, min_q, request, (&searching, options.fields))
-    })?;
+    let request = Request { is_for_poles: true, ..searching.request()? };
+    let mut found =
+        with_room(request, |request| search(problem, between, min_q, request, (&searching, options.fields)))?;
     found.axis = wg_problem::SpectralAxis::of(problem);
     for pole in found.poles.iter_mut().filter(|_| found.axis.name == "energy") {
         pole.energy = Some(found.axis.at_complex(pole.k));

@@ -110,13 +110,19 @@ impl<'a> BlockFit<'a> {
             self.apart(known, earlier.at(known.values[place]).as_ref(), sample.map(|at| &responses[at].1))
         };
         let missed = checks.iter().map(miss).fold(0.0, worst);
+        let target = known.target(true).max(ROUNDING);
+        if !(missed < TELLING * target) {
+            return Some(
+                self.checked_at(fit, emptiest(&places, further(missed / target, samples.len(), usable.len()))),
+            );
+        }
         let moved = |&place: &usize| {
             let [a, b] = [&earlier, &fit].map(|of| of.at(known.values[place]));
             (self.apart(known, a.as_ref(), b.as_ref()), place)
         };
         let mut moved: Vec<_> = open.par_iter().step_by(open.len().div_ceil(CANDIDATES)).map(moved).collect();
         moved.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let excess = worst(missed, moved[0].0) / known.target(true).max(ROUNDING);
+        let excess = worst(missed, moved[0].0) / target;
         if excess <= 1.0 && self.response.learn(known, &usable) {
             let estimate = |&place: &usize| self.estimate(known, place, [&earlier, &fit], missed, &usable);
             let found: Vec<Option<Estimate>> = open.par_iter().map(estimate).collect();
@@ -124,8 +130,7 @@ impl<'a> BlockFit<'a> {
             self.accepted = Some(open.into_iter().zip(found).filter_map(|(at, found)| Some((at, found?))).collect());
             return Some(Step::Sample(left));
         }
-        // Two more samples gain a digit or two, once there are enough to gain any. A fit uses an odd number.
-        let count = 2 * ((excess.log10() / 3.0) as usize).clamp(1, (samples.len() / 5).max(1)) + 1 - usable.len() % 2;
+        let count = further(excess, samples.len(), usable.len());
         let (gap, mut next) = (|place: usize| places.partition_point(|&at| at < place), Vec::new());
         for (_, place) in moved {
             if next.len() < count && next.iter().all(|&other| gap(other) != gap(place)) {
@@ -167,6 +172,13 @@ impl<'a> BlockFit<'a> {
         let in_ports = distance(one.map(among_ports).as_ref(), other.map(among_ports).as_ref());
         in_ports.max(antenna_weight(known.tolerance) * distance(one, other))
     }
+}
+
+/// How many more samples to take, if a fit misses its target by this factor.
+///
+/// Two gain a digit or two, once there are enough to gain any. A fit uses an odd number.
+fn further(excess: f64, taken: usize, usable: usize) -> usize {
+    2 * ((excess.log10() / 3.0) as usize).clamp(1, (taken / 5).max(1)) + 1 - usable % 2
 }
 
 /// Up to `count` places between these rising ones, which bring them nearest to Chebyshev's spacing.
