@@ -173,6 +173,20 @@ fn a_disc_has_the_poles_of_its_bessel_equation_and_most_of_them_twice() {
 }
 
 #[test]
+fn degenerate_pairs_of_a_high_q_are_told_apart_among_broad_poles() {
+    let ring = "[junction]\nwall = 'open'\nshape = [{ rectangle = [[-1.3, -1.3], [1.3, 1.3]] }, \
+                { circle = { center = [0, 0], radius = 1 }, q = 9 }, { circle = { center = [0, 0], radius = 0.8 }, q = 1 }]";
+    let found = poles(&problem(6.0, ring), [6.0, 6.8], 20.0, 1e-2);
+    assert_eq!(found.poles.len(), 10);
+    // The root of the ring's Bessel equation with m = 15.
+    let expected = Complex::new(6.442_207, -8.475e-9);
+    for pole in &found.poles[2..4] {
+        assert_close(pole.k.re, expected.re, 1e-3);
+        assert_close(pole.k.im, expected.im, 0.01 * expected.im.abs());
+    }
+}
+
+#[test]
 fn a_grating_lit_at_an_angle_has_the_poles_of_a_slab_in_each_order() {
     let text = format!(
         "floquet = {{ step = [0, 1], phase = '0.3*k' }}\n{}",

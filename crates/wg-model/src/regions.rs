@@ -54,6 +54,8 @@ pub struct TapLine {
     pub port: [f64; 2],
     /// For each end at which the line stops though the section goes on, whether a wider margin would move it.
     pub cuts: [Option<bool>; 2],
+    /// The angle by which the polygon turns at each end.
+    pub turns: [f64; 2],
     /// For each end at which it runs on past a corner of the polygon, that corner's number.
     pub corners: [Option<usize>; 2],
     /// The cell with the cores of the other leads on this line in it, if there are any.

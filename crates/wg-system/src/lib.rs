@@ -18,4 +18,4 @@ pub use junction::Junction;
 pub use lead::{ClosedLead, Doubtful, Guided, LeadMethod, Lossless, NoChannel, lead_error};
 pub use options::{Method, Options};
 pub use ports::{PortSolution, PortSystem, trapped_error};
-pub use system::{Adjoint, Cladding, RESOLUTION, Response, Sensors, System, TailSource, claddings};
+pub use system::{Adjoint, Cladding, OfLeads, RESOLUTION, Response, Sensors, System, TailSource, claddings};

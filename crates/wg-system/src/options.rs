@@ -129,7 +129,8 @@ impl Options {
             && self.gradient.is_empty()
             && self.backend.factorisation.is_none()
             && self.order.is_none_or(|order| order > 2);
-        request.cuts_tails = self.shortcuts.allow(Shortcut::CutTails) && !self.fields && !self.far_field;
+        request.cuts_tails =
+            self.shortcuts.allow(Shortcut::CutTails) && !self.fields && !self.far_field && self.gradient.is_empty();
         Ok(request)
     }
 

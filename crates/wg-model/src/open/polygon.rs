@@ -9,6 +9,8 @@ use wg_mesh::{Contour, Piece, Side, Subdomain};
 pub(super) const PARALLEL: f64 = 1e-13;
 /// The margin grows by half at most this often, until every ray leaves by its own side.
 const MOST_WIDENINGS: usize = 16;
+/// The least and the most share of the margin between a ray and the end of its side. The least suits rays 8° apart.
+const ROOM: [f64; 2] = [0.07, 0.3];
 
 /// A point and a unit vector.
 type Ray = (Point, Point);
@@ -56,7 +58,10 @@ pub(super) fn around(
                 let room = if port_of(side.normal).is_some() {
                     -side.slack
                 } else {
-                    0.3 * margin * cross(side.normal, direction).abs()
+                    let sine = cross(side.normal, direction).abs();
+                    // A wider margin lengthens a side only by the tangent of half the angle to its neighbour.
+                    let tangent = sine / (1.0 + dot(side.normal, direction)).max(PARALLEL);
+                    (0.5 * tangent).clamp(ROOM[0], ROOM[1]) * margin * sine
                 };
                 is_parallel(side.normal, direction) || dot(side.normal, minus(side.point, exit)) >= room
             };
@@ -70,7 +75,8 @@ pub(super) fn around(
         }
         margin *= 1.5;
     }
-    Err("guides or walls leave the open sides in directions that are nearly, but not quite, parallel".into())
+    let cause = "guides or walls leave the open sides in directions that are nearly, but not quite, parallel";
+    Err(format!("{cause}; bend them until they are parallel"))
 }
 
 /// The directions anticlockwise, with right angles added until no two are more than 135° apart.

@@ -51,17 +51,18 @@ pub(super) fn tapped_cell(model: &Model, junction: &Mesh, lead: usize, depths: &
     let extremes = [common[0], common[common.len() - 1]];
     let span = [0, 1].map(|end| extremes[end].across[end]);
     let mut sides: Vec<_> = common.iter().map(|of| Some(of.side)).collect();
+    let count = exterior.sides.len();
+    let neighbour = |end: usize| (index + if exit.is_at_start(end) { count - 1 } else { 1 }) % count;
     let mut cuts = [None; 2];
     let mut corners = [None; 2];
     for end in exit.open_ends(&common) {
         let is_at_start = exit.is_at_start(end);
         let beyond = outer.iter().filter(|of| (of.across[0] > span[0]) == (end == 1));
         let mut beyond: Vec<_> = beyond.map(|of| Some(of.side)).collect();
-        let count = exterior.sides.len();
         if beyond.len() == depths.len() {
             corners[end] = Some((index + usize::from(!is_at_start)) % count);
         } else {
-            cuts[end] = Some(!exterior.is_port((index + if is_at_start { count - 1 } else { 1 }) % count));
+            cuts[end] = Some(!exterior.is_port(neighbour(end)));
             beyond = vec![None; depths.len()];
         }
         sides.splice(end * sides.len()..end * sides.len(), beyond);
@@ -73,6 +74,7 @@ pub(super) fn tapped_cell(model: &Model, junction: &Mesh, lead: usize, depths: &
         width: span[1] - span[0],
         port: [-span[0], frame.width - span[0]],
         cuts,
+        turns: [0, 1].map(|end| dot(side.normal, exterior.sides[neighbour(end)].normal).clamp(-1.0, 1.0).acos()),
         corners,
         common: hides_a_lead.then(|| Arc::new(exit.cell(&common))),
     };

@@ -37,7 +37,7 @@ pub(super) fn slope(
 }
 
 impl Level<'_> {
-    /// S at the higher end less S at the lower, and the error that the leads' curvature makes in that.
+    /// S at the higher end less S at the lower, and the error that the leads' curvature and their cut tails make in that.
     fn difference(&self, meshes: &wg_mesh::Meshes, ends: &[Neighbour<'_>; 2]) -> Result<(CMat, f64), Error> {
         let [low, high] = ends.each_ref().map(|end| self.moved(meshes, end));
         let spaces = [low?, high?];
@@ -52,16 +52,18 @@ impl Level<'_> {
             return Ok((difference, 0.0));
         }
         let (lower, higher) = rayon::join(|| low.through_leads(&self.adjoint), || high.through_leads(&self.adjoint));
-        let ([lower, lower_taps], [higher, higher_taps]) = (lower?, higher?);
-        let (first, second) =
-            (norm_max((&higher - &lower).as_ref()), norm_max((&higher + &lower - &self.s - &self.s).as_ref()));
+        let (lower, higher) = (lower?, higher?);
+        let first = norm_max((&higher.s - &lower.s).as_ref());
+        let second = norm_max((&higher.s + &lower.s - &self.s - &self.s).as_ref());
         if !(second <= LARGEST_BEND * first + 1e-9) {
             return Err(Error::no_answer(
                 "S has a kink or a jump at this very value, as on a cut-off, or where two channels change places",
             ));
         }
-        difference += higher - lower + higher_taps - lower_taps;
-        Ok((difference, second * (second / first).min(LARGEST_BEND)))
+        difference += higher.s - lower.s + higher.by_taps - lower.by_taps;
+        // A weak mode's far tail changes by many times its own share of the parameter.
+        let in_tails: f64 = higher.missed.iter().zip(&lower.missed).map(|(high, low)| (high - low).abs()).sum();
+        Ok((difference, second * (second / first).min(LARGEST_BEND) + in_tails))
     }
 
     /// A neighbour's spaces, unless they are ours.

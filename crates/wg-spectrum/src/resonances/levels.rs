@@ -7,7 +7,6 @@ use super::poles::{CLOSE, Pole, TRAPPED};
 use super::region::Region;
 use super::{Resonance, Resonances, Unsearched};
 use crate::brink::{NARROWEST_GAP, NEAR, Verdict, objection_to_gap};
-use rayon::prelude::*;
 use wg_base::show_number;
 use wg_dense::{c64, worst};
 use wg_scatter::{Difference, Error};
@@ -37,10 +36,7 @@ impl Discrete {
             Region { ends: [from - beyond, to + beyond], slope: 1.02 * region.slope + 1e-6, rise: 1.02 * region.rise };
         let mut found = plane.search(wider)?;
         found.residues.retain(|residue| wider.holds(residue.pole));
-        found.residues.sort_by(|a, b| a.pole.re.total_cmp(&b.pole.re));
-        let residues = std::mem::take(&mut found.residues);
-        let groups: Vec<_> = residues.chunk_by(|a, b| (a.pole - b.pole).norm() < CLOSE * a.pole.re).collect();
-        let mut poles = groups.into_par_iter().map(|group| plane.poles(group)).collect::<Result<Vec<_>, _>>()?.concat();
+        let mut poles = plane.poles(std::mem::take(&mut found.residues))?;
         poles.sort_by(|a, b| a.k.re.total_cmp(&b.k.re));
         found.branch_points.sort_by(|a, b| a.k.re.total_cmp(&b.k.re));
         Ok(Self { region, poles, found, has_layers: plane.model.exterior.is_open() })

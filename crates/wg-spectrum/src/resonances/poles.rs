@@ -3,6 +3,7 @@
 use super::branch_points::Offset;
 use super::enclosed::Residue;
 use super::plane::Plane;
+use rayon::prelude::*;
 use std::f64::consts::SQRT_2;
 use wg_bloch::Spectrum;
 use wg_dense::{CMat, c64, diagonal, eig, hstack, least_squares, mul, solve};
@@ -16,6 +17,11 @@ pub(super) const TRAPPED: f64 = 1e-13;
 const NARROW: f64 = 1e-7;
 /// Poles that are closer than this share of k are treated together.
 pub(super) const CLOSE: f64 = 1e-6;
+
+/// The fit may have mixed two poles that are closer than so many times the sum of their errors.
+const MIXED: f64 = 5.0;
+/// A width that the fit knows to this share needs no polishing.
+const WIDTH_ERROR: f64 = 1e-3;
 
 /// A solve beside a pole squares the pole's error, so this many of them are enough.
 const MOST_POLISHINGS: usize = 2;
@@ -43,8 +49,21 @@ struct Outlets {
 }
 
 impl Plane<'_> {
+    /// The poles of a search's residues, in no order.
+    pub fn poles(&self, residues: Vec<Residue>) -> Result<Vec<Pole>, Error> {
+        let may_be_mixed =
+            |a: &Residue, b: &Residue| are_close(a, b) || (a.pole - b.pole).norm() < MIXED * (a.error + b.error);
+        // A mixture of two modes cannot be polished alone.
+        let unmixed = |group: &[Residue]| {
+            let is_out_of_reach = group.iter().any(|own| own.offset.as_ref().is_some_and(Offset::is_within_margin));
+            let stays = is_out_of_reach || group.is_sorted_by(are_close);
+            if stays { Ok(group.to_vec()) } else { self.polished(group, false) }
+        };
+        in_groups(in_groups(residues, may_be_mixed, unmixed)?, are_close, |group| self.close_poles(group))
+    }
+
     /// The poles of residues that are [`CLOSE`] together.
-    pub fn poles(&self, residues: &[Residue]) -> Result<Vec<Pole>, Error> {
+    fn close_poles(&self, residues: &[Residue]) -> Result<Vec<Pole>, Error> {
         let (first, mut residues) = (residues[0].pole, residues.to_vec());
         // There no solve can be near enough to the pole to polish it, and the fit knows its distance very well.
         if let Some(offset) = residues[0].offset.filter(Offset::is_within_margin) {
@@ -64,7 +83,8 @@ impl Plane<'_> {
         for _ in 0..MOST_POLISHINGS {
             let (error, width) = (residues[0].error, residues[0].pole.im.abs().max(TRAPPED * first.re));
             // A mode's values are off by no more than the root of its pole's error.
-            let is_fitted = !is_narrow(&residues) && error < (0.1 * self.options.tolerance).powi(2) * first.re;
+            let allowed = ((0.1 * self.options.tolerance).powi(2) * first.re).min(WIDTH_ERROR * width);
+            let is_fitted = !is_narrow(&residues) && error < allowed;
             let leak_is_known =
                 !leaks || is_fitted || error.powi(2) < 1e-8 * width * first.re && residues[0].is_polished;
             let has_meters = residues.iter().all(|residue| residue.right.nrows() == self.sensors.outputs());
@@ -176,6 +196,21 @@ impl Plane<'_> {
         let overlap = closed.iter().filter_map(|closed| closed.guided.as_ref()?.overlap).fold(0.0, f64::max);
         Ok(Outlets { channels: all, overlap, are_only_loss: take_all_power && self.is_lossless(&materials) })
     }
+}
+
+fn are_close(a: &Residue, b: &Residue) -> bool {
+    (a.pole - b.pole).norm() < CLOSE * a.pole.re
+}
+
+/// What each run of neighbours that belong together gives.
+fn in_groups<T: Clone + Send>(
+    mut residues: Vec<Residue>,
+    belong_together: impl Fn(&Residue, &Residue) -> bool,
+    of_group: impl Fn(&[Residue]) -> Result<Vec<T>, Error> + Send + Sync,
+) -> Result<Vec<T>, Error> {
+    residues.sort_by(|a, b| a.pole.re.total_cmp(&b.pole.re));
+    let groups: Vec<_> = residues.chunk_by(belong_together).collect();
+    Ok(groups.into_par_iter().map(of_group).collect::<Result<Vec<_>, _>>()?.concat())
 }
 
 /// Puts the poles on the real axis that cannot be told from it.

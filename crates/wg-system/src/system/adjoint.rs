@@ -23,6 +23,16 @@ pub struct Adjoint<'a> {
     factors: Vec<(u32, c64)>,
 }
 
+/// What a neighbour's leads make of the fields of an [`Adjoint`].
+pub struct OfLeads {
+    /// S with them and the adjoint's own junction.
+    pub s: CMat,
+    /// What their taps add to that.
+    pub by_taps: CMat,
+    /// The most that those leave out, at each cut of their lines.
+    pub missed: Vec<f64>,
+}
+
 impl System<'_> {
     /// From this system's solution, which must have kept its fields.
     pub fn adjoint<'p>(&self, ports: &'p PortSolution) -> Result<Adjoint<'p>, Error> {
@@ -56,8 +66,8 @@ impl System<'_> {
         Ok(CMat::from_fn(form.nrows(), form.ncols(), |i, j| adjoint.factor * form[(i, j)]))
     }
 
-    /// What the leads of a neighbour add: S with them and the adjoint's own junction, and then what their taps add.
-    pub fn through_leads(&self, adjoint: &Adjoint<'_>) -> Result<[CMat; 2], Error> {
+    /// What the leads of a neighbour add.
+    pub fn through_leads(&self, adjoint: &Adjoint<'_>) -> Result<OfLeads, Error> {
         let (cells, known) = (self.cells(), &adjoint.ports.system);
         let leads = self.close_all(|lead| self.close(lead, &cells[lead], 0))?;
         let guides = leads
@@ -77,6 +87,8 @@ impl System<'_> {
         let relit = Junction { illumination: self.illumination()?, ..known.junction.clone() };
         let s = self.port_system(relit.clone(), guides).solve()?.amplitudes().subcols(0, count).to_owned();
 
+        let cuts = leads.iter().enumerate().flat_map(|(lead, closed)| self.cuts(lead, closed, &adjoint.fields));
+        let missed = cuts.map(|cut| cut.missed).collect();
         let tapped: Vec<Option<ClosedLead>> = leads
             .into_iter()
             .enumerate()
@@ -99,7 +111,7 @@ impl System<'_> {
         let beams = relit.illumination.channels();
         let strength = |beam: usize, channel: usize| -c64::from(f64::from(count - beams + beam == channel));
         add(&relit.illumination.taps[..beams], &|_| CMat::from_fn(beams, count, strength));
-        Ok([s, by_taps])
+        Ok(OfLeads { s, by_taps, missed })
     }
 
     fn port_factors(&self) -> Vec<(u32, c64)> {

@@ -14,6 +14,8 @@ use wg_model::{Error, TapLine};
 const ENDED: f64 = 0.3;
 /// One whose square is above this share of it would lose too much of its own field.
 const LARGEST_SQUARE: f64 = 0.2;
+/// At a flatter corner, the line would run on towards the next side's guides, whose fields grow faster than the layers damp them.
+const LEAST_TURN: f64 = 50_f64.to_radians();
 /// What the tails leave out of S may be this share of it.
 const MISSED_SHARE: f64 = 0.5;
 /// The tail beyond a cut is judged by the stretches before it in which it falls by e to these powers.
@@ -22,6 +24,17 @@ const WINDOWS: [f64; 2] = [0.4, 0.8];
 const WIDEST_MARGIN: f64 = 300.0;
 /// And a line to at most this many times the drawing's size beside its port.
 const LONGEST_LINE: f64 = 12.0;
+
+/// One end of a line that stops before the layers.
+pub(crate) struct Cut {
+    end: usize,
+    /// The least rate at which the channels' tails fall there.
+    decay: f64,
+    /// Their largest share of their peaks.
+    tail: f64,
+    /// About the most that an entry of S loses by it.
+    pub missed: f64,
+}
 
 impl System<'_> {
     /// The `tails` of the channels with these exponents, as shares of their peaks, must be small at each cut.
@@ -36,7 +49,8 @@ impl System<'_> {
         let tolerance = self.options.tolerance;
         for end in (0..2).filter(|&end| line.cuts[end].is_some()) {
             let decay = self.slowest_decay(lead, cell, exponents, end);
-            let is_bounded_later = self.model.cuts_tails && line.cuts[end] == Some(true) && decay > 0.0;
+            let is_bounded_later =
+                self.model.cuts_tails && line.cuts[end] == Some(true) && decay > 0.0 && line.turns[end] > LEAST_TURN;
             let allowed = if is_bounded_later { (LARGEST_SQUARE * tolerance).sqrt() } else { ENDED * tolerance };
             if tails[end] > allowed {
                 // Two leads that lean towards each other shorten each other's lines, and need a wider margin.
@@ -54,31 +68,39 @@ impl System<'_> {
     /// # Errors
     /// If that is too much. The error asks for a longer line.
     pub fn missed_in_tails(&self, leads: &[ClosedLead], ports: &PortSolution) -> Result<f64, Error> {
-        let is_left_open = |&lead: &usize| {
-            self.cut_line(lead).is_some()
-                && leads[lead].guided.as_ref().is_some_and(|guided| guided.tail > ENDED * self.options.tolerance)
-        };
-        let open: Vec<usize> = (0..leads.len()).filter(is_left_open).collect();
-        let columns = 0..if open.is_empty() { 0 } else { ports.channels() };
+        let cut: Vec<usize> = (0..leads.len()).filter(|&lead| self.cut_line(lead).is_some()).collect();
+        let columns = 0..if cut.is_empty() { 0 } else { ports.channels() };
         let fields: Vec<Field> =
             columns.map(|column| ports.field(self.model, column, None)).collect::<Result<_, _>>()?;
-        let mut most = 0.0;
-        for lead in open {
-            let (closed, line) = (&leads[lead], self.cut_line(lead).expect("its line is cut"));
-            let guided = closed.guided.as_ref().expect("it has taps");
-            let decays = [0, 1].map(|end| self.slowest_decay(lead, &closed.cell, &guided.channels.exponents, end));
-            let ends = (0..2).filter(|&end| line.cuts[end] == Some(true) && decays[end] > 0.0);
-            let beyond: Vec<(usize, f64)> =
-                ends.map(|end| (end, self.beyond_cut(closed, line, end, decays[end], &fields))).collect();
-            // It is lost once as a source, and once as a reading.
-            let (missed, allowed) =
-                (2.0 * beyond.iter().map(|pair| pair.1).sum::<f64>(), MISSED_SHARE * self.options.tolerance);
-            if let Some(&(end, _)) = beyond.iter().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| !(missed <= allowed)) {
-                return Err(self.cut_error(lead, end, guided.tail, Some((2.0 * missed / allowed).ln() / decays[end])));
+        let (mut most, allowed) = (0.0, MISSED_SHARE * self.options.tolerance);
+        for lead in cut {
+            let cuts = self.cuts(lead, &leads[lead], &fields);
+            let missed: f64 = cuts.iter().map(|cut| cut.missed).sum();
+            if let Some(cut) = cuts.iter().max_by(|a, b| a.missed.total_cmp(&b.missed)).filter(|_| !(missed <= allowed))
+            {
+                let further = (2.0 * missed / allowed).ln() / cut.decay;
+                return Err(self.cut_error(lead, cut.end, cut.tail, Some(further)));
             }
             most = worst(most, missed);
         }
         Ok(most)
+    }
+
+    /// The ends at which a lead's line is cut, and what these fields lose at each.
+    pub(crate) fn cuts(&self, lead: usize, closed: &ClosedLead, fields: &[Field]) -> Vec<Cut> {
+        let Some((line, guided)) = self.cut_line(lead).zip(closed.guided.as_ref()) else { return Vec::new() };
+        let at_end = |end: usize| {
+            let decay = self.slowest_decay(lead, &closed.cell, &guided.channels.exponents, end);
+            // It is lost once as a source, and once as a reading.
+            let missed = || 2.0 * self.beyond_cut(closed, line, end, decay, fields);
+            (line.cuts[end] == Some(true) && decay > 0.0).then(|| Cut {
+                end,
+                decay,
+                tail: guided.tail,
+                missed: missed(),
+            })
+        };
+        (0..2).filter_map(at_end).collect()
     }
 
     /// The triangles whose field [`System::missed_in_tails`] may read.
@@ -88,7 +110,7 @@ impl System<'_> {
     }
 
     fn cut_line(&self, lead: usize) -> Option<&TapLine> {
-        self.spaces.taps[lead].as_ref().filter(|line| self.model.cuts_tails && line.cuts.contains(&Some(true)))
+        self.spaces.taps[lead].as_ref().filter(|line| line.cuts.contains(&Some(true)))
     }
 
     /// The largest reading that a tap would have beyond one cut, in any of the fields.

@@ -20,7 +20,7 @@ mod response;
 mod sides;
 mod taps;
 
-pub use adjoint::Adjoint;
+pub use adjoint::{Adjoint, OfLeads};
 pub use cladding::{Cladding, claddings};
 pub use closing::RESOLUTION;
 pub use response::{Response, Sensors};
