@@ -25,7 +25,8 @@ const GAIN: f64 = 4.5;
 const MOST_GAIN: f64 = 40.0;
 
 /// If the values pass so many of the junction's modes, the samples get so many antennas, and are fitted as matrices.
-const ANTENNAS_FOR_MODES: [(f64, usize); 3] = [(150.0, 32), (60.0, 24), (10.0, 16)];
+const ANTENNAS_FOR_MODES: [(f64, usize); 3] = [(150.0, 32), (60.0, 24), (FEWEST_MODES, 16)];
+const FEWEST_MODES: f64 = 10.0;
 
 pub(crate) struct Resolution<'a> {
     runner: &'a Runner<'a>,
@@ -79,12 +80,13 @@ impl<'a> Resolution<'a> {
         if !(is_allowed && suits && (FEWEST_VALUES..self.unknowns()).contains(&indices.len())) {
             return ANTENNAS;
         }
-        let below =
-            |index: usize| self.kept.served(self.runner, index).map_or(f64::NAN, |own| self.system(&own).modes_below());
-        let modes = (below(indices[0]) - below(indices[indices.len() - 1])).abs();
+        let below = |index: usize| Some(self.system(&*self.kept.served(self.runner, index).ok()?).modes_below());
+        let Some((first, last)) = below(indices[0]).zip(below(indices[indices.len() - 1])) else { return ANTENNAS };
         // Across cut-offs, the leads' own modes show some.
-        let unseen = if crosses_cut_offs { modes - 20.0 } else { modes };
-        ANTENNAS_FOR_MODES.iter().find(|row| unseen >= row.0).map_or(ANTENNAS, |row| row.1)
+        let unseen = (first - last).re.abs() - if crosses_cut_offs { 20.0 } else { 0.0 };
+        // Modes that are as wide as the range take no samples of their own. A part without loss may still have sharp ones.
+        let sharp = (unseen - 2.0 * first.im.max(last.im)).max(unseen.min(FEWEST_MODES));
+        ANTENNAS_FOR_MODES.iter().find(|row| sharp >= row.0).map_or(ANTENNAS, |row| row.1)
     }
 
     pub fn spaces(&self) -> &Discretisation {

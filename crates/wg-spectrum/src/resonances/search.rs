@@ -69,7 +69,8 @@ impl Plane<'_> {
         // Each level has its own samples, so that the error estimate covers the fit.
         let wider = 1.0 + 0.011 * (self.spaces.level.depth % 5.0);
         let contour = Contour::round(&tile, &branch_points.iter().map(|point| point.k).collect::<Vec<_>>(), wider);
-        let density = 2.0 * self.system(&self.materials_at(tile.centre().re.into())?).modes_below() / tile.centre().re;
+        let density =
+            2.0 * self.system(&self.materials_at(tile.centre().re.into())?).modes_below().re / tile.centre().re;
         let contour = contour.filter(|contour| density * contour.span() < most_modes);
         let is_shallow = |contour: &Contour| !self.model.exterior.is_open() || contour.steepness() < STEEPEST;
         let mut reason = "it lies between branch points that are too close together".to_owned();

@@ -79,21 +79,23 @@ impl System<'_> {
     }
 
     /// By Weyl's law, about how many modes the junction would have below this k if it were closed.
-    pub fn modes_below(&self) -> f64 {
+    ///
+    /// The imaginary part is how many lie within half the width that its loss gives to one.
+    pub fn modes_below(&self) -> c64 {
         let mesh = self.spaces.junction.mesh();
         let own = |triangle: usize| {
             let (medium, mut centre) = (&self.materials.bulk[mesh.medium(triangle)], [wg_mesh::Mapped::default()]);
             mesh.map(triangle, &[[1.0 / 3.0; 2]], &mut centre);
             let [a, b] = [&medium.a, &medium.b].map(|of| of.sample(&[centre[0].point])[0]);
             let square = b / a;
-            if square.re > square.im.abs() { square.re * centre[0].determinant() } else { 0.0 }
+            if square.re > square.im.abs() { square * centre[0].determinant() } else { c64::ZERO }
         };
         let periods = mesh.periods().unwrap_or_default();
         let copies = |triangle: usize| {
             periods.iter().find(|of| of.triangles.binary_search(&(triangle as u32)).is_ok()).map_or(1, |of| of.count)
         };
         let physical = (0..mesh.triangles().len()).filter(|&triangle| self.model.is_physical(mesh.medium(triangle)));
-        physical.map(|triangle| own(triangle) * copies(triangle) as f64).sum::<f64>() / (8.0 * std::f64::consts::PI)
+        physical.map(|triangle| own(triangle) * copies(triangle) as f64).sum::<c64>() / (8.0 * std::f64::consts::PI)
     }
 
     /// The junction, condensed to these cells' sections and to the sensors.
