@@ -67,9 +67,11 @@ def interrupt() -> None:
     for name, work in calls.items():
         for delay in (0.1, 1.0, 4.0):
             sent: list[float] = []
-            threading.Timer(delay, send).start()
+            timer = threading.Timer(delay, send)
+            timer.start()
             try:
                 work()
+                timer.cancel()
             except KeyboardInterrupt:
                 raised, used = time.perf_counter() - sent[0], -1.0
                 while time.process_time() > used + 0.002:

@@ -138,6 +138,14 @@ fn a_junction_in_a_magnetic_field() {
 }
 
 #[test]
+fn a_lossy_layered_lead_between_periodic_sides_at_an_angle() {
+    let text = "floquet = { step = [0, 1], phase = -1.1 }\n[junction]\nshape = [{ rectangle = [[0, 0], [1.5, 1]] }, \
+                { rectangle = [[0.5, 0.5], [0.7, 0.6]], q = 'post' }]\n[[lead]]\nname = 'in'\nport = [[0, 0], [0, 1]]\n\
+                [[lead]]\nname = 'out'\nport = [[1.5, 0], [1.5, 1]]\nshape = [{ rectangle = [[1.5, 0.15], [3.5, 0.45]], q = '3 + 1e-3*i' }]";
+    wg_tests::assert_gradient(&problem(4.29, &format!("parameters = {{ post = 3 }}\n{text}")), "post", 1e-2);
+}
+
+#[test]
 fn a_change_of_topology_or_a_kink_gives_no_number_and_spoils_no_other() {
     let shapes = "[[junction.shape]]\ncircle = { center = [0.3, 0.2], radius = '0.2 + touch' }\nq = '2 + abs(kink) + smooth'\n\
                   [[junction.shape]]\nrectangle = [[0.6, 0], [0.7, 0.5]]\nhole = true\n[[junction.shape]]\nrectangle = [['0.7 + gap', 0], [0.8, 0.5]]\nhole = true\n[[lead]]";

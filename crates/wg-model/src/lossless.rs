@@ -61,6 +61,9 @@ impl Model {
     /// The limit of no loss in a good conductor, or in a wall of low impedance, is a perfect conductor. Dropping their
     /// imaginary parts would leave air and a Neumann wall, so they keep their moduli and become opaque instead.
     pub fn without_loss(&self, materials: &Materials, lead: usize) -> Materials {
+        if materials.is_transposed {
+            return self.without_loss(&materials.transposed(), lead).transposed();
+        }
         let mut real = materials.clone();
         let walls = real.walls.iter_mut().flat_map(|wall| wall.boundary.formulas_mut());
         let formulas = real.media.iter_mut().flat_map(Medium::coefficients_mut).chain(walls);

@@ -36,14 +36,12 @@ impl Duct {
         );
         let mut leads = vec!["", "epsilon = 1.5", "epsilon = '1.5 + 0.01*i'"];
         leads.push("period = 0.4\nshape = [{ rectangle = [[1.1, 0.8], [1.25, 0.95]], epsilon = 2 }]");
-        Self {
-            k: between(rng, 3.4, 5.5),
-            setting,
-            floor: if is_round { pick(rng, &[0.0, 0.2]) } else { 0.0 },
-            wall: pick(rng, &["'pec'", "'pec'", "'pmc'", "{ impedance = 3 }"]),
-            post: pick(rng, &posts),
-            lead: pick(rng, &leads),
-        }
+        let (k, floor) = (between(rng, 3.4, 5.5), if is_round { pick(rng, &[0.0, 0.2]) } else { 0.0 });
+        let wall = pick(rng, &["'pec'", "'pec'", "'pmc'", "{ impedance = 3 }"]);
+        let (post, lead) = (pick(rng, &posts), pick(rng, &leads));
+        // A lossy periodic lead's modes are scaled by E in a vector field, and by H in that scalar.
+        let is_scaled_alike = mixes || !(wall.contains("impedance") && lead.contains("period"));
+        Self { k, setting, floor, wall: if is_scaled_alike { wall } else { "'pec'" }, post, lead }
     }
 
     /// Its file, for one polarisation or for both.

@@ -29,6 +29,8 @@ pub struct Materials {
     pub k: c64,
     /// The constants of the gauge, and kz.
     gauge: Vec<(Kind, Formula)>,
+    /// Whether the equation is the transpose of what the expressions give.
+    pub(crate) is_transposed: bool,
 }
 
 impl Materials {
@@ -76,8 +78,17 @@ impl Materials {
         let none = Operator::new(Vec::new(), Vec::new());
         let gauge = problem.setting().terms().map(|(kind, formula)| (kind, formula.clone())).collect();
         let k = problem.k().into();
-        let materials =
-            Self { media, walls, parts, gauge, k, operator: none.clone(), dispersion: none, bulk: Vec::new() };
+        let materials = Self {
+            media,
+            walls,
+            parts,
+            gauge,
+            k,
+            operator: none.clone(),
+            dispersion: none,
+            bulk: Vec::new(),
+            is_transposed: false,
+        };
         let plane = materials.plane(problem, k);
         materials.with_plane(&plane, problem, exterior)
     }
@@ -96,7 +107,8 @@ impl Materials {
 
     /// The materials of the transposed equation.
     pub fn transposed(&self) -> Self {
-        Self { operator: self.operator.transposed(), dispersion: self.dispersion.transposed(), ..self.clone() }
+        let [operator, dispersion] = [&self.operator, &self.dispersion].map(Operator::transposed);
+        Self { operator, dispersion, is_transposed: !self.is_transposed, ..self.clone() }
     }
 
     /// The operator in the plane, with no axis and no layers.

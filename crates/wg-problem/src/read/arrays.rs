@@ -48,7 +48,11 @@ impl Array {
 
     /// From a line for each row. Where semicolons or tabs part the numbers, a comma is a decimal one.
     pub fn of_text(text: &str) -> Result<Self, String> {
-        let lines = text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+        let is_blank = |line: &mut &str| line.trim_matches([',', ';', ' ', '\t']).is_empty();
+        let mut lines: Vec<&str> = text.split(['\n', '\r']).map(str::trim).collect();
+        lines.retain(|line| !line.is_empty() && !is_comment(line));
+        // A spreadsheet writes its separators in the empty rows after a table too.
+        while lines.pop_if(is_blank).is_some() {}
         let row = |(at, line): (usize, &str)| {
             let line = line.trim_end_matches([',', ';']);
             let fields: Vec<&str> = match [';', '\t', ','].into_iter().find(|&separator| line.contains(separator)) {
@@ -62,7 +66,7 @@ impl Array {
             };
             fields.iter().map(number).collect::<Result<Vec<f64>, String>>()
         };
-        Self::of_rows(lines.enumerate().map(row).collect::<Result<_, _>>()?)?.unless_labelled()
+        Self::of_rows(lines.into_iter().enumerate().map(row).collect::<Result<_, _>>()?)?.unless_labelled()
     }
 
     /// A table's program may have written each row's number before it, or each column's above it.
@@ -78,6 +82,12 @@ impl Array {
         let line = if has_header { "row" } else { "column" };
         Err(format!("its first {line} is 0, 1, 2 and so on, like labels; save it without those, or as a .npy file"))
     }
+}
+
+/// A spreadsheet's errors, such as #N/A, start with the same sign as a comment.
+fn is_comment(line: &str) -> bool {
+    let starts_text = |next: char| next.is_whitespace() || next.is_lowercase() || next == '#';
+    line.strip_prefix('#').is_some_and(|rest| rest.chars().next().is_none_or(starts_text))
 }
 
 /// The header and the data.
@@ -120,4 +130,16 @@ fn checked_shape(shape: &[u64]) -> Result<[usize; 2], String> {
         ));
     }
     Ok([rows as usize, columns as usize])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_spreadsheets_error_is_no_comment_and_its_empty_rows_are_none() {
+        assert!(Array::of_text("#N/A,2\n3,4\n5,6\n").is_err_and(|cause| cause.contains("#N/A")));
+        let read = Array::of_text("# Density\n#x,y\n5,2\n3,4\n,\n,\n").unwrap();
+        assert_eq!((read.shape, read.values), ([2, 2], vec![5.0, 2.0, 3.0, 4.0]));
+    }
 }

@@ -5,9 +5,12 @@
 use crate::{ClosedLead, Junction, PortSolution, System};
 use rayon::prelude::*;
 use std::sync::Arc;
-use wg_dense::{CMat, I, c64, mul, mul_transpose};
+use wg_dense::{CMat, I, c64, mul, mul_transpose, norm_max};
 use wg_fem::{Field, Form, Port, Tap};
 use wg_model::Error;
+
+/// Rounding and the closures part the two equations' S by less than this.
+const MISMATCH: f64 = 1e-4;
 
 /// The fields of one resolution's waves in the junction.
 pub struct Adjoint<'a> {
@@ -44,6 +47,9 @@ impl System<'_> {
         };
         let fields = waves(ports)?;
         let transposed = (!self.materials.operator.is_symmetric()).then(|| self.solve_transposed()).transpose()?;
+        if transposed.as_ref().is_some_and(|transposed| !self.are_reciprocal(ports, transposed)) {
+            return Err(Error::no_answer("there is no gradient, since the transposed equation has other channels"));
+        }
         let backward = transposed.as_ref().map(waves).transpose()?;
         let tests = backward.as_ref().unwrap_or(&fields).iter().map(Field::conjugate).collect();
         Ok(Adjoint {
@@ -112,6 +118,13 @@ impl System<'_> {
         let strength = |beam: usize, channel: usize| -c64::from(f64::from(count - beams + beam == channel));
         add(&relit.illumination.taps[..beams], &|_| CMat::from_fn(beams, count, strength));
         Ok(OfLeads { s, by_taps, missed })
+    }
+
+    /// The two have one S but for its order, if their channels match.
+    fn are_reciprocal(&self, ports: &PortSolution, transposed: &PortSolution) -> bool {
+        let [s, other] = [ports, transposed].map(|of| of.amplitudes().subcols(0, of.channels()).to_owned());
+        let allowed = (10.0 * self.options.tolerance).max(MISMATCH) * norm_max(s.as_ref()).max(1.0);
+        s.shape() == other.shape() && norm_max((&s - other.transpose()).as_ref()) <= allowed
     }
 
     fn port_factors(&self) -> Vec<(u32, c64)> {
