@@ -3,7 +3,7 @@
 use super::device::between;
 use fastrand::Rng;
 
-/// The problem file of a weak guide that leans towards a dense one, with a rod between them.
+/// The problem file of a weak guide that leans over the end of a dense one, with a rod between them.
 pub fn leaning_guide(rng: &mut Rng) -> String {
     let (k, angle, q) = (between(rng, 3.5, 4.5), between(rng, 0.15, 0.6), between(rng, 1.12, 1.2));
     let at = |across: f64, along: f64| {
@@ -17,7 +17,7 @@ pub fn leaning_guide(rng: &mut Rng) -> String {
         "version = 1\nk = {k:?}\n[junction]\nwall = 'open'\n\
          [[junction.shape]]\npolygon = {outline:?}\n\
          [[junction.shape]]\npolygon = {inside:?}\nq = {q:?}\n\
-         [[junction.shape]]\nrectangle = [[-2, -0.1], [2.5, 0.1]]\nq = 6\n\
+         [[junction.shape]]\nrectangle = [[-2, -0.1], [2, 0.1]]\nq = 6\n\
          [[junction.shape]]\ncircle = {{ center = [0, 0.35], radius = 0.2 }}\nq = 5\n\
          [[lead]]\nname = 'in'\nport = [[-2, -0.6], [-2, 0.6]]\n\
          [[lead.shape]]\nrectangle = [[-9, -0.1], [-2, 0.1]]\nq = 6\n\
