@@ -28,7 +28,7 @@ import waveguide as wg
 installed = {package.name for package in importlib.metadata.distributions()} - {"pip", "setuptools"}
 assert installed == {"numpy", "waveguide"}, installed
 assert {"py.typed", "_native.pyi", "FONT-NOTICE.txt"} <= {file.name for file in importlib.metadata.files("waveguide")}
-solution = wg.solve(wg.Problem.read("iris.toml"))
+solution = wg.solve(wg.Problem.read("iris.toml"), fields=True)
 assert solution.to_dict() == json.loads(pathlib.Path("out/solution.json").read_text())
 assert abs(solution.transmission[1, 0] - 0.500438) < 2e-6
 END
